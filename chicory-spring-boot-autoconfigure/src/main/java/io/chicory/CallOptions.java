@@ -1,0 +1,108 @@
+package io.chicory;
+
+import java.time.Duration;
+import java.time.Instant;
+import java.util.Arrays;
+import java.util.Collections;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+
+import org.jspecify.annotations.Nullable;
+
+/**
+ * What was set on a {@link TaskCall}. An accessor gives {@code null} where the call
+ * leaves the choice to the task.
+ */
+public final class CallOptions {
+
+	static final CallOptions NONE = new CallOptions();
+
+	// Only TaskCall writes these, on a fresh copy, before it puts that in a final field.
+
+	@Nullable String queue;
+
+	@Nullable Priority priority;
+
+	@Nullable Duration delay;
+
+	@Nullable Instant eta;
+
+	@Nullable RetryPolicy retry;
+
+	@Nullable Duration timeout;
+
+	@Nullable String id;
+
+	final Map<String, String> headers = new LinkedHashMap<>();
+
+	private CallOptions() {
+	}
+
+	CallOptions(CallOptions other) {
+		this.queue = other.queue;
+		this.priority = other.priority;
+		this.delay = other.delay;
+		this.eta = other.eta;
+		this.retry = other.retry;
+		this.timeout = other.timeout;
+		this.id = other.id;
+		this.headers.putAll(other.headers);
+	}
+
+	/** Returns the value of {@link TaskCall#withQueue}. */
+	public @Nullable String queue() {
+		return this.queue;
+	}
+
+	/** Returns the value of {@link TaskCall#withPriority}. */
+	public @Nullable Priority priority() {
+		return this.priority;
+	}
+
+	/** Returns the value of {@link TaskCall#withDelay}. */
+	public @Nullable Duration delay() {
+		return this.delay;
+	}
+
+	/** Returns the value of {@link TaskCall#withEta}. */
+	public @Nullable Instant eta() {
+		return this.eta;
+	}
+
+	/** Returns the value of {@link TaskCall#withRetry}. */
+	public @Nullable RetryPolicy retry() {
+		return this.retry;
+	}
+
+	/** Returns the value of {@link TaskCall#withTimeout}. */
+	public @Nullable Duration timeout() {
+		return this.timeout;
+	}
+
+	/** Returns the value of {@link TaskCall#withId}. */
+	public @Nullable String id() {
+		return this.id;
+	}
+
+	/** Returns the values of {@link TaskCall#withHeader}. */
+	public Map<String, String> headers() {
+		return Collections.unmodifiableMap(this.headers);
+	}
+
+	@Override
+	public boolean equals(@Nullable Object other) {
+		return other instanceof CallOptions that && values().equals(that.values());
+	}
+
+	@Override
+	public int hashCode() {
+		return values().hashCode();
+	}
+
+	private List<@Nullable Object> values() {
+		return Arrays.<@Nullable Object>asList(this.queue, this.priority, this.delay, this.eta, this.retry,
+				this.timeout, this.id, this.headers);
+	}
+
+}

@@ -1,0 +1,92 @@
+package io.chicory;
+
+import java.lang.invoke.MethodHandleInfo;
+import java.lang.invoke.MethodType;
+import java.lang.invoke.SerializedLambda;
+import java.lang.reflect.Method;
+import java.util.concurrent.atomic.AtomicReference;
+
+import org.jspecify.annotations.Nullable;
+
+import org.springframework.core.BridgeMethodResolver;
+import org.springframework.core.annotation.AnnotatedElementUtils;
+import org.springframework.util.Assert;
+import org.springframework.util.ClassUtils;
+import org.springframework.util.ReflectionUtils;
+
+import io.chicory.TaskCall.Target.Referenced;
+
+/**
+ * Finds the method behind a {@link TaskReference}, once for each place that it is
+ * written.
+ */
+final class ReferenceReader {
+
+	private static final String RIGHT_FORM = " Write TaskCall.of(Invoices::render, 42L), where Invoices is the class or"
+			+ " interface and render has @ChicoryTask, or TaskCall.named(\"invoices.render\", 42L).";
+
+	// A ClassValue lets a restarted application's classes be unloaded.
+	private static final ClassValue<AtomicReference<@Nullable Referenced>> CACHE = new ClassValue<>() {
+
+		@Override
+		protected AtomicReference<@Nullable Referenced> computeValue(Class<?> type) {
+			return new AtomicReference<>();
+		}
+
+	};
+
+	private ReferenceReader() {
+	}
+
+	static Referenced read(TaskReference reference) {
+		Assert.notNull(reference, "task must not be null");
+		AtomicReference<@Nullable Referenced> cached = CACHE.get(reference.getClass());
+		Referenced target = cached.get();
+		if (target == null) {
+			target = resolve(serialized(reference), reference.getClass().getClassLoader());
+			cached.set(target);
+		}
+		return target;
+	}
+
+	private static SerializedLambda serialized(TaskReference reference) {
+		Method writeReplace = ReflectionUtils.findMethod(reference.getClass(), "writeReplace");
+		if (writeReplace != null) {
+			ReflectionUtils.makeAccessible(writeReplace);
+			if (ReflectionUtils.invokeMethod(writeReplace, reference) instanceof SerializedLambda lambda) {
+				return lambda;
+			}
+		}
+		throw refusal("An instance of " + reference.getClass().getName() + " is not a method reference.");
+	}
+
+	private static Referenced resolve(SerializedLambda lambda, ClassLoader loader) {
+		String name = lambda.getImplMethodName();
+		if (name.contains("lambda$")) {
+			throw refusal("A lambda cannot be enqueued, as only a task's name is stored.");
+		}
+		if (lambda.getCapturedArgCount() > 0) {
+			throw refusal("The reference to '" + name + "' is bound to an object, which a worker cannot have.");
+		}
+		int kind = lambda.getImplMethodKind();
+		if (kind == MethodHandleInfo.REF_invokeStatic || kind == MethodHandleInfo.REF_newInvokeSpecial) {
+			throw refusal("'" + name + "' is static or a constructor, but a task is a method of a bean.");
+		}
+		Class<?> type = MethodType.fromMethodDescriptorString(lambda.getInstantiatedMethodType(), loader)
+			.parameterType(0);
+		MethodType signature = MethodType.fromMethodDescriptorString(lambda.getImplMethodSignature(), loader);
+		Method method = ReflectionUtils.findMethod(type, name, signature.parameterArray());
+		if (method == null) {
+			method = ClassUtils.getMethodIfAvailable(type, name, signature.parameterArray());
+		}
+		if (method == null || !AnnotatedElementUtils.hasAnnotation(method, ChicoryTask.class)) {
+			throw refusal(type.getSimpleName() + "." + name + " is not annotated with @ChicoryTask.");
+		}
+		return new Referenced(type, BridgeMethodResolver.findBridgedMethod(method));
+	}
+
+	private static IllegalArgumentException refusal(String cause) {
+		return new IllegalArgumentException(cause + RIGHT_FORM);
+	}
+
+}

@@ -1,0 +1,56 @@
+package io.chicory.internal.store;
+
+import java.util.List;
+import java.util.Set;
+import java.util.concurrent.CompletableFuture;
+
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Holds tasks from enqueue until they end. The broker alone decides how a task ends, and
+ * sees to it that the matching result reaches its {@link Backend}.
+ */
+public interface Broker {
+
+	/** The most tasks that one {@link #enqueue} takes. */
+	int MAX_BATCH = 500;
+
+	/** The size in bytes after which no more is added to a batch. */
+	int MAX_BATCH_BYTES = 1 << 20;
+
+	/**
+	 * Stores tasks, all or none. A task whose id is taken is skipped: an id is taken
+	 * while its task waits, runs or is a dead letter, and while a success or failure is
+	 * stored for it.
+	 * @return for each task, whether it was new; fails with a {@link StoreException}
+	 */
+	CompletableFuture<List<Boolean>> enqueue(String queue, List<NewTask> tasks);
+
+	/**
+	 * Finds a task, or else its result.
+	 * @param queue its queue, or {@code null} to look in all
+	 */
+	CompletableFuture<TaskStatus> find(String id, @Nullable String queue);
+
+	/**
+	 * Ends a task that waits or runs. Its worker, if any, loses the lease and is told.
+	 * @param queue its queue, or {@code null} to look in all
+	 * @param result what to store for it
+	 * @return whether there was such a task
+	 */
+	CompletableFuture<Boolean> cancel(String id, @Nullable String queue, byte[] result);
+
+	/**
+	 * Opens a worker's side of one queue. Succeeds even while the store is down.
+	 * @param worker an id that no other consumer has had
+	 */
+	QueueConsumer consume(String queue, String worker, QueueConsumer.Listener listener);
+
+	/** Names the queues that have been enqueued to or consumed. */
+	CompletableFuture<Set<String>> queues();
+
+	CompletableFuture<QueueDepth> depth(String queue);
+
+	DeadLetterStore deadLetters();
+
+}

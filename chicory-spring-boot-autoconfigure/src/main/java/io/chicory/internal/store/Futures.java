@@ -1,0 +1,50 @@
+package io.chicory.internal.store;
+
+import java.util.List;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CompletionException;
+
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Combines and awaits the stores' answers.
+ */
+public final class Futures {
+
+	private Futures() {
+	}
+
+	public static CompletableFuture<Void> done() {
+		return CompletableFuture.allOf();
+	}
+
+	public static <T> CompletableFuture<List<T>> all(List<CompletableFuture<T>> futures) {
+		return CompletableFuture.allOf(futures.toArray(CompletableFuture<?>[]::new))
+			.thenApply((none) -> futures.stream().map(CompletableFuture::join).toList());
+	}
+
+	/**
+	 * Waits for an answer, which every store gives or fails within its own timeout. An
+	 * interrupt does not end the wait, as the caller would not know what had happened.
+	 */
+	public static <T extends @Nullable Object> T await(CompletableFuture<T> answer) {
+		try {
+			return answer.join();
+		}
+		catch (CompletionException ex) {
+			if (ex.getCause() instanceof RuntimeException cause) {
+				// It was made on an I/O thread, whose frames would not show the caller.
+				cause.fillInStackTrace();
+				throw cause;
+			}
+			throw ex;
+		}
+	}
+
+	/** Removes the wrapper that a dependent stage puts around a failure. */
+	public static Throwable unwrap(Throwable failure) {
+		Throwable cause = failure.getCause();
+		return (failure instanceof CompletionException && cause != null) ? cause : failure;
+	}
+
+}

@@ -1,0 +1,19 @@
+package io.chicory.internal.store;
+
+import java.time.Duration;
+
+/**
+ * One queue's counts, all taken at the same moment.
+ *
+ * @param ready the tasks that wait only for a worker, including delayed ones that are due
+ * @param scheduled the delayed tasks that are not due
+ * @param running the tasks that are leased
+ * @param deadLetters the dead letters
+ * @param oldestReady how long the oldest ready task has been ready, or zero
+ * @param attended whether a consumer has {@linkplain QueueConsumer#recover looked after}
+ * the queue within the last half lease
+ */
+public record QueueDepth(long ready, long scheduled, long running, long deadLetters, Duration oldestReady,
+		boolean attended) {
+
+}

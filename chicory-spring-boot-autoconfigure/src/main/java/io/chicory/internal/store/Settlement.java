@@ -1,0 +1,98 @@
+package io.chicory.internal.store;
+
+import java.time.Duration;
+import java.time.Instant;
+
+import org.jspecify.annotations.Nullable;
+
+/**
+ * What a worker asks the broker to do with a delivery.
+ */
+public sealed interface Settlement {
+
+	Delivery delivery();
+
+	/** Returns roughly how many bytes this sends. */
+	default int size() {
+		return delivery().data().length;
+	}
+
+	/**
+	 * Ends the task.
+	 *
+	 * @param delivery the delivery
+	 * @param taskId the id that the result is stored under
+	 * @param result what to store, if anything
+	 */
+	record Finish(Delivery delivery, String taskId, byte @Nullable [] result) implements Settlement {
+
+		@Override
+		public int size() {
+			return (this.result != null) ? this.result.length : 0;
+		}
+
+	}
+
+	/**
+	 * Delays the task for its next attempt, in the state {@code RETRY}.
+	 *
+	 * @param delivery the delivery
+	 * @param taskId the task's id
+	 * @param delay the wait
+	 * @param data the message for that attempt
+	 */
+	record RetryLater(Delivery delivery, String taskId, Duration delay, byte[] data) implements Settlement {
+
+	}
+
+	/**
+	 * Delays the task unchanged, in the state {@code SCHEDULED}.
+	 *
+	 * @param delivery the delivery
+	 * @param taskId the task's id
+	 * @param delay the wait
+	 * @param unknownSince when a worker first did not know the task, if that is the
+	 * reason
+	 */
+	record Postpone(Delivery delivery, String taskId, Duration delay,
+			@Nullable Instant unknownSince) implements Settlement {
+
+	}
+
+	/**
+	 * Makes the task ready again, unchanged, behind the others of its priority.
+	 *
+	 * @param delivery the delivery
+	 */
+	record HandBack(Delivery delivery) implements Settlement {
+
+	}
+
+	/**
+	 * Ends the task as a dead letter, with its message unchanged.
+	 *
+	 * @param delivery the delivery
+	 * @param taskId the task's id
+	 * @param taskName the task's name
+	 * @param retries the retries that it spent
+	 * @param error the exception's class name and message
+	 * @param trace the stack trace
+	 * @param result what to store as its result
+	 */
+	record Bury(Delivery delivery, String taskId, String taskName, int retries, String error, String trace,
+			byte[] result) implements Settlement {
+
+	}
+
+	/**
+	 * Acknowledges an at-most-once task before it runs. The consumer keeps a lease on it
+	 * under a new receipt, so that it can still be seen, cancelled and settled, and
+	 * whoever recovers it finds it {@linkplain Delivery#started() started}.
+	 *
+	 * @param delivery the delivery
+	 */
+	record Start(Delivery delivery) implements Settlement {
+
+	}
+
+}

@@ -1,0 +1,42 @@
+package io.chicory.internal.store;
+
+import org.jspecify.annotations.Nullable;
+
+import io.chicory.ChicoryException;
+
+/**
+ * A store did not do what was asked, or did not say that it had.
+ */
+public final class StoreException extends ChicoryException {
+
+	private final Kind kind;
+
+	public StoreException(Kind kind, String message, @Nullable Throwable cause) {
+		super(message, cause);
+		this.kind = kind;
+	}
+
+	public Kind kind() {
+		return this.kind;
+	}
+
+	/**
+	 * What the caller may conclude.
+	 */
+	public enum Kind {
+
+		/** The request was never sent. */
+		UNREACHABLE,
+
+		/** The store answered with an error. */
+		REFUSED,
+
+		/** The queue is at its cap, and nothing was stored. */
+		FULL,
+
+		/** The request may or may not have taken effect. */
+		UNCONFIRMED
+
+	}
+
+}

@@ -1,0 +1,49 @@
+package io.chicory.internal.store;
+
+import io.chicory.TaskState;
+
+/**
+ * What the stores know of an id.
+ */
+public sealed interface TaskStatus {
+
+	/**
+	 * The task has not ended.
+	 *
+	 * @param state pending, scheduled, retry or started; a task that is due is pending
+	 * @param queue where it is
+	 */
+	record Live(TaskState state, String queue) implements TaskStatus {
+
+	}
+
+	/**
+	 * The task is a dead letter, whether or not its result has expired.
+	 *
+	 * @param error the exception's class name and message
+	 * @param trace the stack trace
+	 */
+	record Dead(String error, String trace) implements TaskStatus {
+
+	}
+
+	/**
+	 * The task has ended and left its queue.
+	 *
+	 * @param result its {@linkplain StoredResults stamped} result
+	 */
+	record Ended(byte[] result) implements TaskStatus {
+
+	}
+
+	/**
+	 * No task or result has the id.
+	 *
+	 * @param certain {@code false} while a queue holds entries that another program
+	 * added, whose ids are not known until a worker fetches them
+	 */
+	record Unknown(boolean certain) implements TaskStatus {
+
+	}
+
+}
