@@ -52,7 +52,8 @@ public interface TaskAdmin {
 	 * @param queue the queue
 	 * @param after the {@link DeadLetter#id()} that ended the last page, or {@code null}
 	 * @param limit how many at most, from 1 to 1,000
-	 * @return the page, which is empty after the last
+	 * @return the page, which is shorter where messages are large, and empty after the
+	 * last
 	 */
 	List<DeadLetter> deadLetters(String queue, @Nullable String after, int limit);
 

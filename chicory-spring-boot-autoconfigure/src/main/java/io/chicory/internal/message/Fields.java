@@ -1,0 +1,109 @@
+package io.chicory.internal.message;
+
+import java.time.DateTimeException;
+import java.time.Duration;
+import java.time.Instant;
+import java.time.LocalDateTime;
+import java.time.ZoneOffset;
+import java.time.ZonedDateTime;
+import java.time.format.DateTimeFormatter;
+import java.time.temporal.TemporalAccessor;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+
+import org.jspecify.annotations.Nullable;
+
+import org.springframework.util.Assert;
+
+import io.chicory.internal.support.Durations;
+
+/**
+ * Reads a JSON object's fields by type. A field that is {@code null} counts as absent.
+ */
+final class Fields {
+
+	private final Map<String, String> fields;
+
+	Fields(String json, String what) {
+		this.fields = RawJson.fields(json, what);
+	}
+
+	@Nullable String raw(String name) {
+		String json = this.fields.get(name);
+		return "null".equals(json) ? null : json;
+	}
+
+	@Nullable String string(String name) {
+		String json = raw(name);
+		return (json != null) ? RawJson.string(json, label(name)) : null;
+	}
+
+	String string(String name, String fallback) {
+		return Objects.requireNonNullElse(string(name), fallback);
+	}
+
+	int count(String name, int fallback) {
+		String json = raw(name);
+		double value = (json != null) ? RawJson.number(json, label(name)) : fallback;
+		Assert.isTrue(value >= 0 && value == (int) value, () -> label(name) + " is not a whole number of 0 or more");
+		return (int) value;
+	}
+
+	boolean flag(String name) {
+		String json = raw(name);
+		Assert.isTrue(json == null || json.equals("true") || json.equals("false"),
+				() -> label(name) + " is not true or false");
+		return "true".equals(json);
+	}
+
+	@Nullable Duration seconds(String name) {
+		String json = raw(name);
+		if (json == null) {
+			return null;
+		}
+		double seconds = RawJson.number(json, label(name));
+		Assert.isTrue(seconds >= 0 && seconds <= Durations.LONGEST.toSeconds(),
+				() -> label(name) + " is not between 0 seconds and 100 years");
+		return Duration.ofMillis(Math.round(seconds * 1000));
+	}
+
+	/** Reads epoch seconds, or ISO-8601 that is UTC unless it says otherwise. */
+	@Nullable Instant instant(String name) {
+		String json = raw(name);
+		if (json == null) {
+			return null;
+		}
+		if (!json.startsWith("\"")) {
+			return Instant.ofEpochMilli(Math.round(RawJson.number(json, label(name)) * 1000));
+		}
+		try {
+			String text = RawJson.string(json, label(name)).replace(' ', 'T');
+			TemporalAccessor time = DateTimeFormatter.ISO_DATE_TIME.parseBest(text, ZonedDateTime::from,
+					LocalDateTime::from);
+			return (time instanceof LocalDateTime local) ? local.toInstant(ZoneOffset.UTC) : Instant.from(time);
+		}
+		catch (DateTimeException ex) {
+			throw new IllegalArgumentException(label(name) + " is not an ISO-8601 date and time");
+		}
+	}
+
+	List<String> elements(String name) {
+		String json = raw(name);
+		return (json != null) ? RawJson.elements(json, label(name)) : List.of();
+	}
+
+	List<String> strings(String name) {
+		return elements(name).stream().map((json) -> RawJson.string(json, "an element of " + label(name))).toList();
+	}
+
+	Map<String, String> fields(String name) {
+		String json = raw(name);
+		return (json != null) ? RawJson.fields(json, label(name)) : Map.of();
+	}
+
+	private static String label(String name) {
+		return "its '" + name + "'";
+	}
+
+}

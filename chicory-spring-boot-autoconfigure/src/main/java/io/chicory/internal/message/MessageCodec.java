@@ -1,0 +1,158 @@
+package io.chicory.internal.message;
+
+import java.nio.charset.StandardCharsets;
+import java.time.Duration;
+import java.time.Instant;
+import java.util.Collections;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Locale;
+import java.util.Map;
+import java.util.Objects;
+
+import org.jspecify.annotations.Nullable;
+
+import org.springframework.util.Assert;
+
+import io.chicory.Backoff;
+import io.chicory.RetryPolicy;
+import io.chicory.internal.support.Durations;
+import io.chicory.internal.support.Names;
+
+/**
+ * Reads and writes messages. A message that is rewritten keeps every field that this code
+ * does not know.
+ */
+public final class MessageCodec {
+
+	/**
+	 * The room that a message has beyond its arguments, for names, headers and errors.
+	 */
+	public static final int ENVELOPE_BYTES = 128 * 1024;
+
+	private static final byte PICKLE_PROTOCOL = (byte) 0x80;
+
+	private MessageCodec() {
+	}
+
+	public static byte[] encode(Message message) {
+		Map<String, String> fields = new LinkedHashMap<>();
+		fields.put("id", RawJson.quote(message.id()));
+		fields.put("name", RawJson.quote(message.name()));
+		fields.put("args", RawJson.array(message.args()));
+		if (!message.headers().isEmpty()) {
+			Map<String, String> headers = new LinkedHashMap<>();
+			message.headers().forEach((name, value) -> headers.put(name, RawJson.quote(value)));
+			fields.put("headers", RawJson.object(headers));
+		}
+		if (message.retry() != null) {
+			fields.put("retry_policy", encode(message.retry()));
+		}
+		if (message.timeout() != null) {
+			fields.put("timeout", Durations.toSeconds(message.timeout()));
+		}
+		return RawJson.object(fields).getBytes(StandardCharsets.UTF_8);
+	}
+
+	/**
+	 * Reads any bytes.
+	 * @throws UnreadableMessageException if they are not a message
+	 */
+	public static Message decode(byte[] data) {
+		if (data.length > 1 && data[0] == PICKLE_PROTOCOL) {
+			throw new UnreadableMessageException(
+					"it is a Python pickle, which is never decoded. Give Python Chicory and this application different key prefixes",
+					null, "");
+		}
+		String id = null;
+		String name = "";
+		try {
+			Fields fields = new Fields(RawJson.text(data), "it");
+			id = label(fields, "id");
+			name = label(fields, "name");
+			int version = fields.count("v", Message.VERSION);
+			if (version > Message.VERSION) {
+				return new Message(id, name, version, List.of(), Map.of(), 0, null, Map.of(), null, null);
+			}
+			Duration timeout = fields.seconds("timeout");
+			Assert.isTrue(timeout == null || !timeout.isZero(), "its 'timeout' is less than a millisecond");
+			return new Message(id, name, version, fields.elements("args"), fields.fields("kwargs"),
+					fields.count("retries", 0), fields.instant("eta"), headers(fields),
+					policy(fields.raw("retry_policy")), timeout);
+		}
+		catch (IllegalArgumentException ex) {
+			throw new UnreadableMessageException(String.valueOf(ex.getMessage()), id, name);
+		}
+	}
+
+	/** Rewrites a readable message for its next attempt. */
+	public static byte[] forRetry(byte[] data, int retries, Failure failure, Instant failedAt) {
+		Map<String, String> fields = RawJson.fields(RawJson.text(data), "it");
+		fields.put("retries", Integer.toString(retries));
+		if (fields.getOrDefault("first_failure_at", "null").equals("null")) {
+			fields.put("first_failure_at", RawJson.quote(failedAt.toString()));
+		}
+		fields.put("last_error", RawJson.quote(failure.error()));
+		return RawJson.object(fields).getBytes(StandardCharsets.UTF_8);
+	}
+
+	/** Gives a message all its retries back. What cannot be read is left as it is. */
+	public static byte[] withRetriesReset(byte[] data) {
+		try {
+			if (decode(data).retries() == 0) {
+				return data;
+			}
+		}
+		catch (UnreadableMessageException ex) {
+			return data;
+		}
+		Map<String, String> fields = RawJson.fields(RawJson.text(data), "it");
+		fields.put("retries", "0");
+		return RawJson.object(fields).getBytes(StandardCharsets.UTF_8);
+	}
+
+	private static String label(Fields fields, String name) {
+		String text = fields.string(name);
+		Assert.notNull(text, () -> "it has no '" + name + "'");
+		Assert.isTrue(Names.isLabel(text), () -> "its '" + name + "' is not " + Names.LABEL_RULE);
+		return text;
+	}
+
+	private static Map<String, String> headers(Fields fields) {
+		Map<String, String> headers = new LinkedHashMap<>();
+		fields.fields("headers").forEach((name, json) -> headers.put(name, RawJson.string(json, "a header")));
+		return Collections.unmodifiableMap(headers);
+	}
+
+	private static String encode(RetryPolicy policy) {
+		Map<String, String> fields = new LinkedHashMap<>();
+		fields.put("max_retries", Integer.toString(policy.maxRetries()));
+		fields.put("retry_delay", Durations.toSeconds(policy.delay()));
+		fields.put("backoff", RawJson.quote(policy.backoff().name().toLowerCase(Locale.ROOT)));
+		fields.put("max_delay", Durations.toSeconds(policy.maxDelay()));
+		fields.put("jitter", Boolean.toString(policy.jitter()));
+		fields.put("retry_on", RawJson.strings(policy.retryOn()));
+		fields.put("ignore_on", RawJson.strings(policy.ignoreOn()));
+		return RawJson.object(fields);
+	}
+
+	private static @Nullable RetryPolicy policy(@Nullable String json) {
+		if (json == null) {
+			return null;
+		}
+		Fields fields = new Fields(json, "its 'retry_policy'");
+		RetryPolicy defaults = RetryPolicy.defaults();
+		int maxRetries = fields.count("max_retries", defaults.maxRetries());
+		Duration delay = Objects.requireNonNullElse(fields.seconds("retry_delay"), defaults.delay());
+		Duration maxDelay = Objects.requireNonNullElse(fields.seconds("max_delay"), defaults.maxDelay());
+		String backoff = fields.string("backoff", defaults.backoff().name()).toUpperCase(Locale.ROOT);
+		try {
+			return new RetryPolicy(maxRetries, delay, Backoff.valueOf(backoff), maxDelay, fields.flag("jitter"),
+					fields.strings("retry_on"), fields.strings("ignore_on"));
+		}
+		catch (IllegalArgumentException ex) {
+			throw new IllegalArgumentException("its 'retry_policy' has a bad backoff, jitter, retry_on or ignore_on");
+		}
+	}
+
+}

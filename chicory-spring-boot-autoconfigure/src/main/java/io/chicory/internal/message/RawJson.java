@@ -1,0 +1,152 @@
+package io.chicory.internal.message;
+
+import java.nio.ByteBuffer;
+import java.nio.charset.CharacterCodingException;
+import java.nio.charset.StandardCharsets;
+import java.util.ArrayList;
+import java.util.HexFormat;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.StringJoiner;
+import java.util.function.Function;
+
+import org.jspecify.annotations.Nullable;
+import tools.jackson.core.JacksonException;
+import tools.jackson.core.JsonParser;
+import tools.jackson.core.JsonToken;
+import tools.jackson.core.StreamReadConstraints;
+import tools.jackson.core.TokenStreamLocation;
+import tools.jackson.core.exc.StreamConstraintsException;
+import tools.jackson.core.json.JsonFactory;
+import tools.jackson.databind.json.JsonMapper;
+
+import org.springframework.util.Assert;
+
+/**
+ * Takes JSON apart and puts it together one level at a time, leaving each value's text
+ * exactly as it was. Bad input is refused with an {@link IllegalArgumentException} that
+ * quotes none of it.
+ */
+final class RawJson {
+
+	/** How deep a user's value may nest. */
+	static final int MAX_DEPTH = 200;
+
+	// A message puts two levels around an argument.
+	private static final JsonMapper JSON = new JsonMapper(JsonFactory.builder()
+		.streamReadConstraints(StreamReadConstraints.builder().maxNestingDepth(MAX_DEPTH + 2).build())
+		.build());
+
+	private RawJson() {
+	}
+
+	static String text(byte[] data) {
+		try {
+			String text = StandardCharsets.UTF_8.newDecoder().decode(ByteBuffer.wrap(data)).toString();
+			return text.startsWith("\uFEFF") ? text.substring(1) : text;
+		}
+		catch (CharacterCodingException ex) {
+			throw new IllegalArgumentException("it is not valid UTF-8");
+		}
+	}
+
+	static Map<String, String> fields(String json, String what) {
+		return parse(json, (parser) -> {
+			Assert.isTrue(parser.nextToken() == JsonToken.START_OBJECT, () -> what + " is not a JSON object");
+			Map<String, String> fields = new LinkedHashMap<>();
+			while (parser.nextToken() != JsonToken.END_OBJECT) {
+				String name = parser.currentName();
+				parser.nextToken();
+				fields.put(name, slice(json, parser));
+			}
+			return fields;
+		});
+	}
+
+	static List<String> elements(String json, String what) {
+		return parse(json, (parser) -> {
+			Assert.isTrue(parser.nextToken() == JsonToken.START_ARRAY, () -> what + " is not a JSON array");
+			List<String> elements = new ArrayList<>();
+			while (parser.nextToken() != JsonToken.END_ARRAY) {
+				elements.add(slice(json, parser));
+			}
+			return elements;
+		});
+	}
+
+	/** Reads a value that {@link #fields} or {@link #elements} gave. */
+	static String string(String json, String what) {
+		Assert.isTrue(json.startsWith("\""), () -> what + " is not a string");
+		return (json.indexOf('\\') < 0) ? json.substring(1, json.length() - 1)
+				: parse(json, JsonParser::nextStringValue);
+	}
+
+	/** Reads a value that {@link #fields} or {@link #elements} gave. */
+	static double number(String json, String what) {
+		Assert.isTrue(json.charAt(0) == '-' || Character.isDigit(json.charAt(0)), () -> what + " is not a number");
+		return Double.parseDouble(json);
+	}
+
+	static String quote(@Nullable String text) {
+		if (text == null) {
+			return "null";
+		}
+		StringBuilder json = new StringBuilder(text.length() + 2).append('"');
+		for (int i = 0; i < text.length(); i++) {
+			char c = text.charAt(i);
+			if (c == '"' || c == '\\') {
+				json.append('\\').append(c);
+			}
+			else if (c == '\n' || c == '\t') {
+				json.append((c == '\n') ? "\\n" : "\\t");
+			}
+			else if (c < ' ' || Character.isSurrogate(c)) {
+				json.append("\\u").append(HexFormat.of().toHexDigits(c));
+			}
+			else {
+				json.append(c);
+			}
+		}
+		return json.append('"').toString();
+	}
+
+	static String array(List<String> elements) {
+		return "[" + String.join(",", elements) + "]";
+	}
+
+	static String strings(List<String> texts) {
+		return array(texts.stream().map(RawJson::quote).toList());
+	}
+
+	static String object(Map<String, String> fields) {
+		StringJoiner json = new StringJoiner(",", "{", "}");
+		fields.forEach((name, value) -> json.add(quote(name) + ":" + value));
+		return json.toString();
+	}
+
+	private static String slice(String json, JsonParser parser) {
+		int start = (int) parser.currentTokenLocation().getCharOffset();
+		parser.skipChildren();
+		parser.finishToken();
+		return json.substring(start, (int) parser.currentLocation().getCharOffset());
+	}
+
+	private static <T> T parse(String json, Function<JsonParser, T> reader) {
+		try (JsonParser parser = JSON.createParser(json.toCharArray())) {
+			T value = reader.apply(parser);
+			Assert.isTrue(parser.nextToken() == null, "it has more after its JSON ends");
+			return value;
+		}
+		catch (StreamConstraintsException ex) {
+			throw new IllegalArgumentException(
+					"it nests more than " + MAX_DEPTH + " levels deep, or has an overlong number or name");
+		}
+		catch (JacksonException ex) {
+			TokenStreamLocation where = ex.getLocation();
+			throw new IllegalArgumentException(
+					"it is not valid JSON" + ((where != null) ? " at character " + where.getCharOffset() : ""));
+		}
+	}
+
+}

@@ -1,0 +1,35 @@
+package io.chicory.internal.message;
+
+import java.security.SecureRandom;
+
+/**
+ * Makes ids that cannot be guessed: 21 letters and digits, or 125 bits. Redis holds an id
+ * three times, so it is shorter than a UUID, and no shell or URL needs it quoted.
+ */
+public final class TaskIds {
+
+	private static final String ALPHABET = "0123456789ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz";
+
+	private static final int LENGTH = 21;
+
+	private static final SecureRandom RANDOM = new SecureRandom();
+
+	private TaskIds() {
+	}
+
+	public static String next() {
+		StringBuilder id = new StringBuilder(LENGTH);
+		byte[] random = new byte[LENGTH + 3];
+		while (id.length() < LENGTH) {
+			RANDOM.nextBytes(random);
+			for (int i = 0; i < random.length && id.length() < LENGTH; i++) {
+				int index = random[i] & 63;
+				if (index < ALPHABET.length()) {
+					id.append(ALPHABET.charAt(index));
+				}
+			}
+		}
+		return id.toString();
+	}
+
+}

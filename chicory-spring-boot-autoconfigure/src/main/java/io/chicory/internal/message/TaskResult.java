@@ -1,0 +1,72 @@
+package io.chicory.internal.message;
+
+import java.nio.charset.StandardCharsets;
+import java.util.Arrays;
+import java.util.List;
+import java.util.Objects;
+
+import org.jspecify.annotations.Nullable;
+
+import io.chicory.ChicoryException;
+import io.chicory.TaskState;
+
+/**
+ * How a task ended, as it is stored.
+ *
+ * @param state success, failure, dead-lettered or cancelled
+ * @param value the JSON of what it returned
+ * @param failure what it threw
+ * @param warnings what it warned of
+ */
+public record TaskResult(TaskState state, String value, @Nullable Failure failure, List<String> warnings) {
+
+	public static TaskResult success(String value, List<String> warnings) {
+		return new TaskResult(TaskState.SUCCESS, value, null, warnings);
+	}
+
+	public static TaskResult failure(TaskState state, Failure failure) {
+		return new TaskResult(state, "null", failure, List.of());
+	}
+
+	public static TaskResult cancelled() {
+		return new TaskResult(TaskState.CANCELLED, "null", null, List.of());
+	}
+
+	/**
+	 * Reads a stored result.
+	 * @throws ChicoryException if something else has been put under its key
+	 */
+	public static TaskResult decode(String taskId, byte[] data) {
+		try {
+			Fields fields = new Fields(RawJson.text(data), "it");
+			String name = fields.string("state", "");
+			TaskState state = Arrays.stream(TaskState.values())
+				.filter((candidate) -> candidate.name().equalsIgnoreCase(name))
+				.findFirst()
+				.orElseThrow(() -> new IllegalArgumentException("its 'state' is not known"));
+			String error = fields.string("error");
+			return new TaskResult(state, Objects.requireNonNullElse(fields.raw("result"), "null"),
+					(error != null) ? Failure.parse(error, fields.string("traceback", "")) : null,
+					fields.strings("warnings"));
+		}
+		catch (IllegalArgumentException ex) {
+			throw new ChicoryException(
+					"The stored result of task " + taskId + " cannot be read: " + ex.getMessage() + ".");
+		}
+	}
+
+	/** Writes the state first, which is where stores look for it. */
+	public byte[] encode(String taskId) {
+		String json = "{\"state\":\"" + this.state + "\",\"task_id\":" + RawJson.quote(taskId) + ",\"result\":"
+				+ this.value + ",\"error\":" + RawJson.quote((this.failure != null) ? this.failure.error() : null)
+				+ ",\"traceback\":" + RawJson.quote((this.failure != null) ? this.failure.trace() : null)
+				+ (this.warnings.isEmpty() ? "" : ",\"warnings\":" + RawJson.strings(this.warnings)) + "}";
+		return json.getBytes(StandardCharsets.UTF_8);
+	}
+
+	@Override
+	public String toString() {
+		return "TaskResult[" + this.state + "]";
+	}
+
+}

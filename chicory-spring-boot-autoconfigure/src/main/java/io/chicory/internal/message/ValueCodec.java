@@ -1,0 +1,186 @@
+package io.chicory.internal.message;
+
+import java.io.ByteArrayOutputStream;
+import java.lang.reflect.Type;
+import java.nio.charset.StandardCharsets;
+import java.util.List;
+import java.util.Map;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.function.Supplier;
+
+import org.jspecify.annotations.Nullable;
+import tools.jackson.core.JacksonException;
+import tools.jackson.core.exc.StreamConstraintsException;
+import tools.jackson.databind.JavaType;
+import tools.jackson.databind.ObjectReader;
+import tools.jackson.databind.ObjectWriter;
+import tools.jackson.databind.exc.InvalidDefinitionException;
+import tools.jackson.databind.exc.InvalidTypeIdException;
+import tools.jackson.databind.exc.MismatchedInputException;
+import tools.jackson.databind.json.JsonMapper;
+
+import org.springframework.core.NestedExceptionUtils;
+import org.springframework.util.Assert;
+import org.springframework.util.function.SingletonSupplier;
+
+import io.chicory.internal.support.Names;
+
+/**
+ * Turns arguments and results into JSON and back, by their declared types.
+ */
+public final class ValueCodec {
+
+	private final Supplier<JsonMapper> mapper;
+
+	private final int maxBytes;
+
+	private final Map<Type, ObjectReader> readers = new ConcurrentHashMap<>();
+
+	private final Map<Type, ObjectWriter> writers = new ConcurrentHashMap<>();
+
+	/**
+	 * Creates a codec.
+	 * @param application gives the application's mapper, when a value first needs it
+	 * @param maxBytes the most that one value's JSON may take
+	 */
+	public ValueCodec(Supplier<JsonMapper> application, int maxBytes) {
+		this.mapper = SingletonSupplier.of(() -> ExactMapper.copyOf(application.get()));
+		this.maxBytes = maxBytes;
+	}
+
+	public int maxBytes() {
+		return this.maxBytes;
+	}
+
+	/**
+	 * Writes a value.
+	 * @param type its declared type, or {@code Object} to go by its class
+	 * @throws ValueException as soon as it proves too large, too deep or not writable
+	 */
+	public String write(@Nullable Object value, Type type) {
+		if (value == null) {
+			return "null";
+		}
+		BoundedOutput output = new BoundedOutput(this.maxBytes);
+		try {
+			this.writers
+				.computeIfAbsent(type, (key) -> this.mapper.get().writerFor(this.mapper.get().constructType(key)))
+				.writeValue(output, value);
+		}
+		catch (RuntimeException | StackOverflowError ex) {
+			throw output.overflowed ? tooLarge() : new ValueException("cannot be written as JSON" + explain(ex));
+		}
+		String json = output.toString(StandardCharsets.UTF_8);
+		checkEmbeddable(json);
+		return json;
+	}
+
+	/**
+	 * Reads a value.
+	 * @throws ValueException if the JSON does not fit the type
+	 */
+	public @Nullable Object read(String json, Type type) {
+		ObjectReader reader = this.readers.computeIfAbsent(type,
+				(key) -> this.mapper.get().readerFor(this.mapper.get().constructType(key)));
+		JavaType target = reader.getValueType();
+		if (target.hasRawClass(void.class) || target.hasRawClass(Void.class)) {
+			return null;
+		}
+		if (target.isPrimitive() && (json.equals("null") || json.equals("\"\""))) {
+			throw new ValueException("is null or empty, but must be a " + target.toCanonical());
+		}
+		try {
+			return reader.readValue(json);
+		}
+		catch (RuntimeException | LinkageError ex) {
+			throw new ValueException("cannot be read as " + target.toCanonical() + explain(ex));
+		}
+	}
+
+	/**
+	 * Checks values that travel together.
+	 * @throws ValueException if they are too large in all
+	 */
+	public void checkTotalSize(List<String> values) {
+		long chars = 0;
+		for (String json : values) {
+			chars += json.length();
+		}
+		if (chars * 3 > this.maxBytes && values.stream()
+			.mapToLong((json) -> json.getBytes(StandardCharsets.UTF_8).length)
+			.sum() > this.maxBytes) {
+			throw tooLarge();
+		}
+	}
+
+	private ValueException tooLarge() {
+		return new ValueException("is larger than chicory.max-payload-size, " + this.maxBytes
+				+ " bytes. Store the data elsewhere, and pass its key");
+	}
+
+	// What a worker or a waiter could not parse must not be stored: a value that nests
+	// too deep, an endless number, or a custom serializer's raw text.
+	private static void checkEmbeddable(String json) {
+		try {
+			Assert.isTrue(RawJson.elements("[[" + json + "]]", "it").size() == 1 && !json.isBlank(),
+					"it is not one JSON value");
+		}
+		catch (IllegalArgumentException ex) {
+			throw new ValueException("cannot be stored: " + ex.getMessage());
+		}
+	}
+
+	// Jackson's own messages quote the value, except those about a type's definition.
+	private static String explain(Throwable failure) {
+		Throwable root = NestedExceptionUtils.getMostSpecificCause(failure);
+		if (root instanceof StreamConstraintsException || root instanceof StackOverflowError) {
+			return ": it refers to itself, or nests more than " + RawJson.MAX_DEPTH + " levels deep";
+		}
+		if (!(failure instanceof JacksonException jackson)) {
+			return " (" + root.getClass().getName() + ")";
+		}
+		if (jackson instanceof InvalidDefinitionException) {
+			return path(jackson) + ": " + jackson.getOriginalMessage();
+		}
+		if (jackson instanceof InvalidTypeIdException) {
+			return path(jackson) + ": it does not name a declared subtype";
+		}
+		if (jackson instanceof MismatchedInputException mismatch && mismatch.getTargetType() != null) {
+			return jackson.getPath().isEmpty() ? ""
+					: path(jackson) + ": a " + mismatch.getTargetType().getSimpleName() + " is expected";
+		}
+		return path(jackson) + " (" + root.getClass().getName() + ")";
+	}
+
+	private static String path(JacksonException failure) {
+		StringBuilder path = new StringBuilder();
+		for (JacksonException.Reference step : failure.getPath().stream().limit(10).toList()) {
+			// A map's keys are data.
+			path.append((step.from() instanceof Map) ? "[*]"
+					: (step.getPropertyName() != null) ? "." + step.getPropertyName() : "[" + step.getIndex() + "]");
+		}
+		return path.isEmpty() ? "" : " at " + Names.quote(path.toString());
+	}
+
+	private static final class BoundedOutput extends ByteArrayOutputStream {
+
+		private final int limit;
+
+		private boolean overflowed;
+
+		BoundedOutput(int limit) {
+			this.limit = limit;
+		}
+
+		@Override
+		public synchronized void write(byte[] bytes, int offset, int length) {
+			if (length > this.limit - size()) {
+				this.overflowed = true;
+				throw new IllegalStateException("Too large");
+			}
+			super.write(bytes, offset, length);
+		}
+
+	}
+
+}

@@ -1,0 +1,57 @@
+package io.chicory.internal.support;
+
+import java.util.regex.Pattern;
+
+/**
+ * The rules for text that becomes part of a key or a log line.
+ */
+public final class Names {
+
+	/** What a queue's name must be, for error messages. */
+	public static final String QUEUE_RULE = "1 to 128 letters, digits, dots, dashes or underscores";
+
+	/** What an id or a task's name must be, for error messages. */
+	public static final String LABEL_RULE = "1 to 200 characters, none of them a control character";
+
+	private static final int LONGEST_LABEL = 200;
+
+	private static final Pattern QUEUE = Pattern.compile("[A-Za-z0-9._-]{1,128}");
+
+	private Names() {
+	}
+
+	public static boolean isQueue(String name) {
+		return QUEUE.matcher(name).matches();
+	}
+
+	/** Tells whether text can be an id or a task's name. */
+	public static boolean isLabel(String text) {
+		if (text.isEmpty() || text.length() > LONGEST_LABEL) {
+			return false;
+		}
+		for (int i = 0; i < text.length();) {
+			int codePoint = text.codePointAt(i);
+			// Half a surrogate pair has no UTF-8 form, so two ids could share a key.
+			if (Character.isISOControl(codePoint) || Character.getType(codePoint) == Character.SURROGATE) {
+				return false;
+			}
+			i += Character.charCount(codePoint);
+		}
+		return true;
+	}
+
+	/** Quotes anyone's text so that it is short and cannot forge or colour a log line. */
+	public static String quote(String text) {
+		StringBuilder quoted = new StringBuilder("'");
+		text.codePoints().limit(LONGEST_LABEL).forEach((codePoint) -> {
+			switch (Character.getType(codePoint)) {
+				case Character.CONTROL, Character.FORMAT, Character.SURROGATE, Character.LINE_SEPARATOR,
+						Character.PARAGRAPH_SEPARATOR ->
+					quoted.append(String.format("\\u%04x", codePoint));
+				default -> quoted.appendCodePoint(codePoint);
+			}
+		});
+		return quoted.append((text.length() > LONGEST_LABEL) ? "...'" : "'").toString();
+	}
+
+}

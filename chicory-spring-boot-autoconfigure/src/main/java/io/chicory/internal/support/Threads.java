@@ -1,0 +1,51 @@
+package io.chicory.internal.support;
+
+import java.util.concurrent.BlockingQueue;
+import java.util.concurrent.ScheduledExecutorService;
+import java.util.concurrent.ScheduledThreadPoolExecutor;
+import java.util.concurrent.ThreadFactory;
+import java.util.concurrent.ThreadPoolExecutor;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.atomic.AtomicInteger;
+
+/**
+ * Makes Chicory's background threads. They are daemons that start on demand and end when
+ * idle, so they neither keep a JVM alive nor cost an idle application anything.
+ */
+public final class Threads {
+
+	private static final long IDLE_SECONDS = 60;
+
+	private Threads() {
+	}
+
+	/** Returns a factory whose threads have this thread's context class loader. */
+	public static ThreadFactory daemons(String name) {
+		ClassLoader loader = Thread.currentThread().getContextClassLoader();
+		AtomicInteger count = new AtomicInteger();
+		return (work) -> {
+			Thread thread = new Thread(null, work, name + "-" + count.incrementAndGet(), 0, false);
+			thread.setDaemon(true);
+			thread.setContextClassLoader(loader);
+			return thread;
+		};
+	}
+
+	public static ThreadPoolExecutor pool(String name, int threads, BlockingQueue<Runnable> queue) {
+		ThreadPoolExecutor pool = new ThreadPoolExecutor(threads, threads, IDLE_SECONDS, TimeUnit.SECONDS, queue,
+				daemons(name));
+		pool.allowCoreThreadTimeOut(true);
+		return pool;
+	}
+
+	/** Returns a timer that, once shut down, ignores what it is given. */
+	public static ScheduledExecutorService timer(String name) {
+		ScheduledThreadPoolExecutor timer = new ScheduledThreadPoolExecutor(1, daemons(name),
+				new ThreadPoolExecutor.DiscardPolicy());
+		timer.setKeepAliveTime(IDLE_SECONDS, TimeUnit.SECONDS);
+		timer.allowCoreThreadTimeOut(true);
+		timer.setRemoveOnCancelPolicy(true);
+		return timer;
+	}
+
+}

@@ -1,0 +1,119 @@
+package io.chicory.internal.task;
+
+import java.lang.reflect.InvocationTargetException;
+import java.lang.reflect.Method;
+import java.lang.reflect.Modifier;
+import java.util.Arrays;
+import java.util.List;
+import java.util.function.Supplier;
+
+import org.jspecify.annotations.Nullable;
+
+import org.springframework.aop.support.AopUtils;
+import org.springframework.util.ClassUtils;
+import org.springframework.util.ReflectionUtils;
+
+import io.chicory.TaskContext;
+import io.chicory.TaskInterceptor;
+import io.chicory.internal.support.InvalidConfigurationException;
+
+/**
+ * A task together with the bean that runs it.
+ */
+public final class TaskHandler {
+
+	private final TaskDefinition definition;
+
+	private final Supplier<Object> bean;
+
+	private final Method invocable;
+
+	/**
+	 * Binds a task to its bean.
+	 * @param bean gives the bean for each attempt, so that its scope applies
+	 * @param sample one such bean
+	 * @throws InvalidConfigurationException if the bean's proxy hides the method
+	 */
+	public TaskHandler(TaskDefinition definition, Supplier<Object> bean, Object sample) {
+		this.definition = definition;
+		this.bean = bean;
+		this.invocable = invocable(definition.signature(), sample);
+		ReflectionUtils.makeAccessible(this.invocable);
+	}
+
+	private static Method invocable(TaskSignature signature, Object sample) {
+		Method method = signature.method();
+		if (AopUtils.isCglibProxy(sample) && Modifier.isFinal(method.getModifiers())) {
+			throw new InvalidConfigurationException(
+					"Task method " + signature + " is final, so its bean's proxy cannot pass the call on.",
+					"Remove 'final'.");
+		}
+		if (method.getDeclaringClass().isInstance(sample)) {
+			return method;
+		}
+		// Behind a JDK proxy. A generic interface has the method with erased parameters.
+		return ClassUtils.getAllInterfacesAsSet(sample)
+			.stream()
+			.flatMap((type) -> Arrays.stream(type.getMethods()))
+			.filter((candidate) -> AopUtils.getMostSpecificMethod(candidate, signature.owner()).equals(method))
+			.findFirst()
+			.orElseThrow(() -> new InvalidConfigurationException(
+					"Task method " + signature + " is in none of the interfaces that its bean's proxy has.",
+					"Add it to one of them, or set spring.aop.proxy-target-class=true."));
+	}
+
+	public TaskDefinition definition() {
+		return this.definition;
+	}
+
+	/** Calls the method through the interceptors and the bean's proxy. */
+	public @Nullable Object invoke(TaskContext context, List<@Nullable Object> arguments,
+			List<TaskInterceptor> interceptors) throws Throwable {
+		return new Chain(context, arguments, interceptors, 0).proceed();
+	}
+
+	private final class Chain implements TaskInterceptor.Invocation {
+
+		private final TaskContext context;
+
+		private final List<@Nullable Object> arguments;
+
+		private final List<TaskInterceptor> interceptors;
+
+		private final int next;
+
+		Chain(TaskContext context, List<@Nullable Object> arguments, List<TaskInterceptor> interceptors, int next) {
+			this.context = context;
+			this.arguments = arguments;
+			this.interceptors = interceptors;
+			this.next = next;
+		}
+
+		@Override
+		public Method method() {
+			return definition().signature().method();
+		}
+
+		@Override
+		public List<@Nullable Object> arguments() {
+			return this.arguments;
+		}
+
+		@Override
+		public @Nullable Object proceed() throws Throwable {
+			if (this.next < this.interceptors.size()) {
+				return this.interceptors.get(this.next)
+					.intercept(this.context, new Chain(this.context, this.arguments, this.interceptors, this.next + 1));
+			}
+			try {
+				return TaskHandler.this.invocable.invoke(TaskHandler.this.bean.get(),
+						definition().signature().parameters(this.context, this.arguments));
+			}
+			catch (InvocationTargetException ex) {
+				throw ex.getTargetException();
+			}
+		}
+
+	}
+
+}

@@ -1,0 +1,127 @@
+package io.chicory.internal.task;
+
+import java.util.Comparator;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.function.Supplier;
+import java.util.stream.Stream;
+
+import org.jspecify.annotations.Nullable;
+
+import org.springframework.util.function.SingletonSupplier;
+
+import io.chicory.TaskCall.Target;
+import io.chicory.admin.TaskInfo;
+import io.chicory.internal.support.InvalidConfigurationException;
+
+/**
+ * The tasks that this application's beans declare, by name and alias.
+ */
+public final class TaskRegistry {
+
+	private final DefinitionReader reader;
+
+	private final Supplier<List<TaskDefinition>> preview;
+
+	private final Map<Target.Referenced, TaskDefinition> referenced = new ConcurrentHashMap<>();
+
+	private volatile @Nullable Map<String, TaskDefinition> definitions;
+
+	private volatile Map<String, TaskHandler> handlers = Map.of();
+
+	/**
+	 * Creates a registry.
+	 * @param preview gives the tasks that show before all beans exist, for a bean that
+	 * enqueues while it is being initialised
+	 */
+	public TaskRegistry(DefinitionReader reader, Supplier<List<TaskDefinition>> preview) {
+		this.reader = reader;
+		this.preview = SingletonSupplier.of(preview);
+	}
+
+	/**
+	 * Sets the tasks, once all beans exist.
+	 * @param runnable those of them that a worker here may run
+	 * @throws InvalidConfigurationException if two have one name
+	 */
+	public void register(List<TaskDefinition> declared, List<TaskHandler> runnable) {
+		Map<String, TaskDefinition> byName = new HashMap<>();
+		for (TaskDefinition definition : declared) {
+			names(definition).forEach((name) -> {
+				TaskDefinition other = byName.put(name, definition);
+				if (other != null) {
+					throw duplicate(name, other.signature(), definition.signature());
+				}
+			});
+		}
+		Map<String, TaskHandler> handlersByName = new HashMap<>();
+		runnable.forEach((handler) -> names(handler.definition()).forEach((name) -> handlersByName.put(name, handler)));
+		this.handlers = handlersByName;
+		this.definitions = byName;
+	}
+
+	private static InvalidConfigurationException duplicate(String name, TaskSignature one, TaskSignature other) {
+		if (!one.method().equals(other.method())) {
+			return new InvalidConfigurationException(
+					"Task '" + name + "' is declared by both " + one + " and " + other + ".",
+					"Give one of them another name, with @ChicoryTask(name = \"...\").");
+		}
+		return new InvalidConfigurationException(
+				"Task '" + name + "' is declared by two beans, of " + one.owner().getName() + " and "
+						+ other.owner().getName() + ".",
+				"Keep one such bean, or override the method in each class with its own @ChicoryTask.");
+	}
+
+	private static Stream<String> names(TaskDefinition definition) {
+		return Stream.concat(Stream.of(definition.name()), definition.info().aliases().stream());
+	}
+
+	public @Nullable TaskHandler handler(String name) {
+		return this.handlers.get(name);
+	}
+
+	/** Finds what a call refers to. Only a call by name can have no definition. */
+	public @Nullable TaskDefinition definition(Target target) {
+		if (target instanceof Target.Referenced reference) {
+			TaskDefinition read = this.referenced.computeIfAbsent(reference,
+					(key) -> this.reader.read(key.type(), key.method()));
+			// The bean's class knows the types that a generic interface leaves open.
+			Map<String, TaskDefinition> known = this.definitions;
+			TaskDefinition bean = (known != null) ? known.get(read.name()) : null;
+			return (bean != null && reference.type().isAssignableFrom(bean.signature().owner())) ? bean : read;
+		}
+		String name = ((Target.Named) target).name();
+		Map<String, TaskDefinition> known = this.definitions;
+		if (known != null) {
+			return known.get(name);
+		}
+		return this.preview.get()
+			.stream()
+			.filter((definition) -> names(definition).anyMatch(name::equals))
+			.findFirst()
+			.orElse(null);
+	}
+
+	/** Returns the settings of a task that only another application declares. */
+	public TaskInfo undeclared(String name) {
+		return this.reader.undeclared(name);
+	}
+
+	/** Lists the tasks by name. */
+	public List<TaskInfo> tasks() {
+		Map<String, TaskDefinition> known = this.definitions;
+		return ((known != null) ? known.values() : this.preview.get()).stream()
+			.map(TaskDefinition::info)
+			.distinct()
+			.sorted(Comparator.comparing(TaskInfo::name))
+			.toList();
+	}
+
+	/** Lists the queues that the tasks name. */
+	public List<String> queues() {
+		return tasks().stream().map(TaskInfo::queue).distinct().sorted().toList();
+	}
+
+}
