@@ -28,12 +28,16 @@ public interface Backend {
 
 	CompletableFuture<Optional<byte[]>> getResult(String id);
 
-	CompletableFuture<Void> deleteResult(String id);
+	/**
+	 * Deletes a result, unless it {@linkplain StoredResults#keepsId keeps its id}.
+	 * @return whether the id is free
+	 */
+	CompletableFuture<Boolean> releaseId(String id);
 
 	/**
 	 * Watches for a result. An id has at most one watcher at a time. The watcher is told
-	 * once the watch is in place, and then whenever a result may have been stored.
-	 * Notices can be lost, so it should also look from time to time.
+	 * once the watch is in place or has failed to be, and then whenever a result may have
+	 * been stored. Notices can be lost, so it should also look from time to time.
 	 * @param watcher gets the result, or {@code null} if it should ask the broker
 	 */
 	void watch(String id, Consumer<byte @Nullable []> watcher);
@@ -47,5 +51,8 @@ public interface Backend {
 
 	/** Forgets the workers whose heartbeat has expired. */
 	CompletableFuture<Void> removeStaleWorkers();
+
+	/** Completes once the backend has answered. */
+	CompletableFuture<Void> ping();
 
 }

@@ -13,7 +13,10 @@ import io.chicory.admin.DeadLetter;
  */
 public interface DeadLetterStore {
 
-	/** Lists dead letters, oldest first, after the one with the given id. */
+	/**
+	 * Lists dead letters, oldest first, after the one with the given id. Large ones may
+	 * make the page shorter.
+	 */
 	CompletableFuture<List<DeadLetter>> list(String queue, @Nullable String after, int limit);
 
 	/** Finds a dead letter by its task's id, or else by its own. */

@@ -1,8 +1,12 @@
 package io.chicory.internal.store;
 
+import java.util.Iterator;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionException;
+import java.util.concurrent.CompletionStage;
+import java.util.function.Function;
+import java.util.stream.IntStream;
 
 import org.jspecify.annotations.Nullable;
 
@@ -21,6 +25,34 @@ public final class Futures {
 	public static <T> CompletableFuture<List<T>> all(List<CompletableFuture<T>> futures) {
 		return CompletableFuture.allOf(futures.toArray(CompletableFuture<?>[]::new))
 			.thenApply((none) -> futures.stream().map(CompletableFuture::join).toList());
+	}
+
+	/** Completes when the other does, even if that fails. */
+	public static CompletableFuture<Void> quietly(CompletableFuture<?> future) {
+		return CompletableFuture.allOf(future.handle((value, failure) -> true));
+	}
+
+	/** Completes one future as another completes, with no wrapper around a failure. */
+	public static <T extends @Nullable Object> void forward(CompletionStage<? extends T> from,
+			CompletableFuture<T> to) {
+		from.whenComplete((value, failure) -> {
+			if (failure != null) {
+				to.completeExceptionally(unwrap(failure));
+			}
+			else {
+				to.complete(value);
+			}
+		});
+	}
+
+	/** Asks about the chosen items only, and answers {@code false} for the others. */
+	public static <T> CompletableFuture<List<Boolean>> onlyWhere(List<Boolean> chosen, List<T> items,
+			Function<List<T>, CompletableFuture<List<Boolean>>> question) {
+		List<T> asked = IntStream.range(0, items.size()).filter(chosen::get).mapToObj(items::get).toList();
+		return question.apply(asked).thenApply((answers) -> {
+			Iterator<Boolean> next = answers.iterator();
+			return chosen.stream().map((wasAsked) -> wasAsked && next.next()).toList();
+		});
 	}
 
 	/**

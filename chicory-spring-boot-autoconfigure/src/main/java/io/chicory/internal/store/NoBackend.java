@@ -31,8 +31,8 @@ public final class NoBackend implements Backend {
 	}
 
 	@Override
-	public CompletableFuture<Void> deleteResult(String id) {
-		return Futures.done();
+	public CompletableFuture<Boolean> releaseId(String id) {
+		return CompletableFuture.completedFuture(true);
 	}
 
 	@Override
@@ -56,6 +56,11 @@ public final class NoBackend implements Backend {
 
 	@Override
 	public CompletableFuture<Void> removeStaleWorkers() {
+		return Futures.done();
+	}
+
+	@Override
+	public CompletableFuture<Void> ping() {
 		return Futures.done();
 	}
 

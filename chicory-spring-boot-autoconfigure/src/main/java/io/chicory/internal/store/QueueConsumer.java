@@ -17,7 +17,8 @@ public interface QueueConsumer {
 	 * priority and then age. A settlement applies only while this consumer holds its
 	 * lease.
 	 * @param sequence rises with each exchange. After a failure the caller sends the same
-	 * exchange again, and if the first did apply, gets the first's answer.
+	 * sequence and settlements again, and if the first did apply, gets the first's
+	 * answer.
 	 * @param wanted how many deliveries at most
 	 */
 	CompletableFuture<Exchange> exchange(long sequence, List<Settlement> settlements, int wanted);

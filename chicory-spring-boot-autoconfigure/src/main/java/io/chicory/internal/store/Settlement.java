@@ -14,7 +14,18 @@ public sealed interface Settlement {
 
 	/** Returns roughly how many bytes this sends. */
 	default int size() {
-		return delivery().data().length;
+		return 0;
+	}
+
+	/**
+	 * A settlement after which the task does not run again.
+	 */
+	sealed interface Ending extends Settlement {
+
+		String taskId();
+
+		byte @Nullable [] result();
+
 	}
 
 	/**
@@ -24,7 +35,7 @@ public sealed interface Settlement {
 	 * @param taskId the id that the result is stored under
 	 * @param result what to store, if anything
 	 */
-	record Finish(Delivery delivery, String taskId, byte @Nullable [] result) implements Settlement {
+	record Finish(Delivery delivery, String taskId, byte @Nullable [] result) implements Ending {
 
 		@Override
 		public int size() {
@@ -42,6 +53,11 @@ public sealed interface Settlement {
 	 * @param data the message for that attempt
 	 */
 	record RetryLater(Delivery delivery, String taskId, Duration delay, byte[] data) implements Settlement {
+
+		@Override
+		public int size() {
+			return this.data.length;
+		}
 
 	}
 
@@ -80,7 +96,12 @@ public sealed interface Settlement {
 	 * @param result what to store as its result
 	 */
 	record Bury(Delivery delivery, String taskId, String taskName, int retries, String error, String trace,
-			byte[] result) implements Settlement {
+			byte[] result) implements Ending {
+
+		@Override
+		public int size() {
+			return this.trace.length() + this.result.length;
+		}
 
 	}
 

@@ -16,6 +16,21 @@ public final class StoreException extends ChicoryException {
 		this.kind = kind;
 	}
 
+	public static StoreException full(long cap) {
+		return new StoreException(Kind.FULL, "It would exceed chicory.broker.redis.max-stream-length, which is " + cap,
+				null);
+	}
+
+	/** Reports that a request was not sent, because one that had to precede it failed. */
+	public static StoreException unsent(Throwable earlier) {
+		Throwable cause = Futures.unwrap(earlier);
+		return new StoreException(Kind.UNREACHABLE, String.valueOf(cause.getMessage()), cause);
+	}
+
+	public static boolean is(Kind kind, Throwable failure) {
+		return Futures.unwrap(failure) instanceof StoreException store && store.kind == kind;
+	}
+
 	public Kind kind() {
 		return this.kind;
 	}

@@ -7,6 +7,11 @@ import io.chicory.TaskState;
  */
 public sealed interface TaskStatus {
 
+	/** Tells whether a new task is refused this id. */
+	default boolean keepsId() {
+		return (this instanceof Ended ended) ? StoredResults.keepsId(ended.result()) : !(this instanceof Unknown);
+	}
+
 	/**
 	 * The task has not ended.
 	 *

@@ -1,0 +1,122 @@
+package io.chicory.internal.store.memory;
+
+import java.time.Clock;
+import java.time.Duration;
+import java.time.Instant;
+import java.util.HashMap;
+import java.util.Iterator;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.function.Consumer;
+
+import org.jspecify.annotations.Nullable;
+
+import io.chicory.admin.WorkerInfo;
+import io.chicory.internal.store.Backend;
+import io.chicory.internal.store.Futures;
+import io.chicory.internal.store.StoredResults;
+
+/**
+ * Results and heartbeats in maps.
+ */
+public final class MemoryBackend implements Backend {
+
+	private final Clock clock;
+
+	private final Duration resultTtl;
+
+	// In the order of their expiry, as all have one TTL.
+	private final Map<String, Expiring<byte[]>> results = new LinkedHashMap<>();
+
+	private final Map<String, Expiring<WorkerInfo>> heartbeats = new HashMap<>();
+
+	private final Map<String, Consumer<byte @Nullable []>> watchers = new ConcurrentHashMap<>();
+
+	public MemoryBackend(Clock clock, Duration resultTtl) {
+		this.clock = clock;
+		this.resultTtl = resultTtl;
+	}
+
+	@Override
+	public CompletableFuture<Void> putResult(String id, byte[] result) {
+		synchronized (this) {
+			if (StoredResults.finishedAt(result) > stored(id).map(StoredResults::finishedAt).orElse(-1.0)) {
+				this.results.remove(id);
+				this.results.put(id, new Expiring<>(result, this.clock.instant().plus(this.resultTtl)));
+			}
+		}
+		Consumer<byte @Nullable []> watcher = this.watchers.get(id);
+		if (watcher != null) {
+			watcher.accept(null);
+		}
+		return Futures.done();
+	}
+
+	@Override
+	public synchronized CompletableFuture<Optional<byte[]>> getResult(String id) {
+		return CompletableFuture.completedFuture(stored(id));
+	}
+
+	@Override
+	public synchronized CompletableFuture<Boolean> releaseId(String id) {
+		boolean free = stored(id).filter(StoredResults::keepsId).isEmpty();
+		if (free) {
+			this.results.remove(id);
+		}
+		return CompletableFuture.completedFuture(free);
+	}
+
+	private Optional<byte[]> stored(String id) {
+		Iterator<Expiring<byte[]>> oldest = this.results.values().iterator();
+		while (oldest.hasNext() && hasExpired(oldest.next())) {
+			oldest.remove();
+		}
+		return Optional.ofNullable(this.results.get(id)).map(Expiring::value);
+	}
+
+	@Override
+	public void watch(String id, Consumer<byte @Nullable []> watcher) {
+		this.watchers.put(id, watcher);
+		watcher.accept(null);
+	}
+
+	@Override
+	public void unwatch(String id) {
+		this.watchers.remove(id);
+	}
+
+	@Override
+	public synchronized CompletableFuture<Void> putHeartbeat(WorkerInfo worker, Duration ttl) {
+		this.heartbeats.put(worker.workerId(), new Expiring<>(worker, this.clock.instant().plus(ttl)));
+		return Futures.done();
+	}
+
+	@Override
+	public synchronized CompletableFuture<List<WorkerInfo>> heartbeats() {
+		return CompletableFuture.completedFuture(
+				this.heartbeats.values().stream().filter((beat) -> !hasExpired(beat)).map(Expiring::value).toList());
+	}
+
+	@Override
+	public synchronized CompletableFuture<Void> removeStaleWorkers() {
+		this.heartbeats.values().removeIf(this::hasExpired);
+		return Futures.done();
+	}
+
+	@Override
+	public CompletableFuture<Void> ping() {
+		return Futures.done();
+	}
+
+	private boolean hasExpired(Expiring<?> entry) {
+		return !entry.expiresAt().isAfter(this.clock.instant());
+	}
+
+	private record Expiring<T>(T value, Instant expiresAt) {
+	}
+
+}

@@ -1,0 +1,195 @@
+package io.chicory.internal.store.memory;
+
+import java.time.Clock;
+import java.time.Instant;
+import java.util.Collections;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.Set;
+import java.util.TreeSet;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.function.Function;
+import java.util.stream.IntStream;
+
+import org.jspecify.annotations.Nullable;
+
+import io.chicory.TaskState;
+import io.chicory.internal.store.Backend;
+import io.chicory.internal.store.Broker;
+import io.chicory.internal.store.BrokerSettings;
+import io.chicory.internal.store.DeadLetterStore;
+import io.chicory.internal.store.Futures;
+import io.chicory.internal.store.NewTask;
+import io.chicory.internal.store.QueueConsumer;
+import io.chicory.internal.store.QueueDepth;
+import io.chicory.internal.store.StoreException;
+import io.chicory.internal.store.StoredResults;
+import io.chicory.internal.store.TaskStatus;
+
+/**
+ * The broker in memory. It calls its backend outside any lock, as a watcher may call
+ * back.
+ */
+public final class MemoryBroker implements Broker {
+
+	private final Clock clock;
+
+	private final BrokerSettings settings;
+
+	private final Backend backend;
+
+	private final Map<String, MemoryQueue> queues = new ConcurrentHashMap<>();
+
+	public MemoryBroker(Clock clock, BrokerSettings settings, Backend backend) {
+		this.clock = clock;
+		this.settings = settings;
+		this.backend = backend;
+	}
+
+	@Override
+	public CompletableFuture<List<Boolean>> enqueue(String name, List<NewTask> tasks) {
+		MemoryQueue queue = this.queues.computeIfAbsent(name, MemoryQueue::new);
+		return Futures.all(tasks.stream().map((task) -> isFree(name, task)).toList())
+			.exceptionallyCompose((failure) -> CompletableFuture.failedFuture(StoreException.unsent(failure)))
+			.thenCompose((free) -> Futures.onlyWhere(free, tasks,
+					(rest) -> CompletableFuture.completedFuture(store(queue, rest))));
+	}
+
+	private CompletableFuture<Boolean> isFree(String queue, NewTask task) {
+		if (!task.chosenId()) {
+			return CompletableFuture.completedFuture(true);
+		}
+		return read(queue, (found) -> found.locate(task.id(), now())).thenCompose((status) -> status.keepsId()
+				? CompletableFuture.completedFuture(false) : this.backend.releaseId(task.id()));
+	}
+
+	private List<Boolean> store(MemoryQueue queue, List<NewTask> tasks) {
+		synchronized (queue) {
+			Instant now = now();
+			Set<String> seen = new HashSet<>();
+			List<Boolean> fresh = tasks.stream()
+				.map((task) -> seen.add(task.id()) && !queue.locate(task.id(), now).keepsId())
+				.toList();
+			int count = Collections.frequency(fresh, true);
+			if (this.settings.maxLength() > 0 && count > 0 && queue.size() + count > this.settings.maxLength()) {
+				throw StoreException.full(this.settings.maxLength());
+			}
+			IntStream.range(0, tasks.size())
+				.filter(fresh::get)
+				.mapToObj(tasks::get)
+				.forEach((task) -> store(queue, task, now));
+			return fresh;
+		}
+	}
+
+	private static void store(MemoryQueue queue, NewTask task, Instant now) {
+		StoredTask stored = new StoredTask(task.id(), task.priority(), task.data(), now);
+		Instant due = (task.eta() != null) ? task.eta() : now.plus(task.delay());
+		queue.outcomes.remove(task.id());
+		if (due.isAfter(now)) {
+			queue.delay(stored, TaskState.SCHEDULED, due);
+		}
+		else {
+			queue.makeReady(stored, now);
+		}
+	}
+
+	@Override
+	public CompletableFuture<TaskStatus> find(String id, @Nullable String name) {
+		for (MemoryQueue queue : select(name)) {
+			synchronized (queue) {
+				TaskStatus status = queue.locate(id, now());
+				if (!(status instanceof TaskStatus.Unknown)) {
+					return CompletableFuture.completedFuture(status);
+				}
+			}
+		}
+		return this.backend.getResult(id)
+			.thenApply((result) -> result.<TaskStatus>map(TaskStatus.Ended::new).orElse(new TaskStatus.Unknown(true)));
+	}
+
+	@Override
+	public CompletableFuture<Boolean> cancel(String id, @Nullable String name, byte[] result) {
+		for (MemoryQueue queue : select(name)) {
+			synchronized (queue) {
+				StoredTask task = queue.get(id);
+				if (task == null) {
+					continue;
+				}
+				end(queue, task, result);
+				queue.consumers.forEach((consumer) -> consumer.listener().cancelled(task.receipt()));
+			}
+			return copyResults(queue).thenApply((copied) -> true);
+		}
+		return CompletableFuture.completedFuture(false);
+	}
+
+	@Override
+	public QueueConsumer consume(String name, String worker, QueueConsumer.Listener listener) {
+		MemoryQueue queue = this.queues.computeIfAbsent(name, MemoryQueue::new);
+		MemoryConsumer consumer = new MemoryConsumer(this, queue, this.settings, worker, listener);
+		synchronized (queue) {
+			queue.consumers.add(consumer);
+		}
+		return consumer;
+	}
+
+	@Override
+	public CompletableFuture<Set<String>> queues() {
+		return CompletableFuture.completedFuture(new TreeSet<>(this.queues.keySet()));
+	}
+
+	@Override
+	public CompletableFuture<QueueDepth> depth(String name) {
+		return read(name, (queue) -> queue.depth(now()));
+	}
+
+	@Override
+	public DeadLetterStore deadLetters() {
+		return new MemoryDeadLetters(this, this.backend);
+	}
+
+	Instant now() {
+		return this.clock.instant();
+	}
+
+	/** Works on a queue under its lock. One that was never used is empty. */
+	<T> CompletableFuture<T> read(String name, Function<MemoryQueue, T> work) {
+		MemoryQueue queue = Objects.requireNonNullElseGet(this.queues.get(name), () -> new MemoryQueue(name));
+		synchronized (queue) {
+			return CompletableFuture.completedFuture(work.apply(queue));
+		}
+	}
+
+	/** Ends a task, under its queue's lock. {@link #copyResults} must follow. */
+	void end(MemoryQueue queue, StoredTask task, byte @Nullable [] result) {
+		queue.remove(task);
+		if (result != null && this.backend.isEnabled()) {
+			queue.outcomes.put(task.id, StoredResults.stamp(result, now()));
+		}
+	}
+
+	/** Copies results to the backend. Those that it refuses stay for the next time. */
+	CompletableFuture<Void> copyResults(MemoryQueue queue) {
+		Map<String, byte[]> results;
+		synchronized (queue) {
+			results = Map.copyOf(queue.outcomes);
+		}
+		return Futures.quietly(Futures.all(results.entrySet()
+			.stream()
+			.map((entry) -> this.backend.putResult(entry.getKey(), entry.getValue()).thenRun(() -> {
+				synchronized (queue) {
+					queue.outcomes.remove(entry.getKey(), entry.getValue());
+				}
+			}))
+			.toList()));
+	}
+
+	private List<MemoryQueue> select(@Nullable String name) {
+		return this.queues.values().stream().filter((queue) -> name == null || queue.name.equals(name)).toList();
+	}
+
+}

@@ -1,0 +1,182 @@
+package io.chicory.internal.store.memory;
+
+import java.time.Duration;
+import java.time.Instant;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Objects;
+import java.util.concurrent.CompletableFuture;
+import java.util.stream.Stream;
+
+import org.jspecify.annotations.Nullable;
+
+import io.chicory.TaskState;
+import io.chicory.internal.store.BrokerSettings;
+import io.chicory.internal.store.Delivery;
+import io.chicory.internal.store.Exchange;
+import io.chicory.internal.store.QueueConsumer;
+import io.chicory.internal.store.Recovery;
+import io.chicory.internal.store.Settlement;
+import io.chicory.internal.store.Verdict;
+
+/**
+ * One worker's side of one queue in memory. No answer is ever lost here, so it has no
+ * repeats to recognise.
+ */
+final class MemoryConsumer implements QueueConsumer {
+
+	private final MemoryBroker broker;
+
+	private final MemoryQueue queue;
+
+	private final BrokerSettings settings;
+
+	private final String worker;
+
+	private final Listener listener;
+
+	private boolean watching;
+
+	MemoryConsumer(MemoryBroker broker, MemoryQueue queue, BrokerSettings settings, String worker, Listener listener) {
+		this.broker = broker;
+		this.queue = queue;
+		this.settings = settings;
+		this.worker = worker;
+		this.listener = listener;
+	}
+
+	@Override
+	public CompletableFuture<Exchange> exchange(long sequence, List<Settlement> settlements, int wanted) {
+		Exchange exchange;
+		synchronized (this.queue) {
+			Instant now = this.broker.now();
+			List<Verdict> verdicts = settlements.stream().map((settlement) -> settle(settlement, now)).toList();
+			int dropped = (this.settings.maxDeadLetters() > 0) ? this.queue.dead.trimTo(this.settings.maxDeadLetters())
+					: 0;
+			Duration nextDue = this.queue.promote(now);
+			List<Delivery> deliveries = Stream.generate(this.queue::takeReady)
+				.limit(wanted)
+				.takeWhile(Objects::nonNull)
+				.map((task) -> deliver(task, now))
+				.toList();
+			exchange = new Exchange(verdicts, deliveries, nextDue, dropped);
+		}
+		this.broker.copyResults(this.queue);
+		return CompletableFuture.completedFuture(exchange);
+	}
+
+	private Verdict settle(Settlement settlement, Instant now) {
+		StoredTask task = owned(settlement.delivery().receipt());
+		if (task == null) {
+			return new Verdict.LeaseLost();
+		}
+		task.unknownSince = null;
+		if (settlement instanceof Settlement.Ending ending) {
+			if (ending instanceof Settlement.Bury bury) {
+				this.queue.dead.add(this.queue.name, bury, now);
+			}
+			this.broker.end(this.queue, task, ending.result());
+		}
+		else if (settlement instanceof Settlement.RetryLater retry) {
+			task.data = retry.data();
+			this.queue.delay(task, TaskState.RETRY, now.plus(retry.delay()));
+		}
+		else if (settlement instanceof Settlement.Postpone postpone) {
+			task.unknownSince = postpone.unknownSince();
+			this.queue.delay(task, TaskState.SCHEDULED, now.plus(postpone.delay()));
+		}
+		else if (settlement instanceof Settlement.HandBack) {
+			this.queue.makeReady(task, now);
+		}
+		else {
+			this.queue.start(task);
+			task.leaseEnds = now.plus(this.settings.lease());
+			return new Verdict.Started(task.receipt());
+		}
+		return new Verdict.Applied();
+	}
+
+	private Delivery deliver(StoredTask task, Instant now) {
+		task.owner = this.worker;
+		task.leaseEnds = now.plus(this.settings.lease());
+		task.deliveries++;
+		return task.toDelivery(now);
+	}
+
+	private @Nullable StoredTask owned(String receipt) {
+		StoredTask task = this.queue.leased.get(receipt);
+		return (task != null && task.owner.equals(this.worker)) ? task : null;
+	}
+
+	@Override
+	public void watch() {
+		synchronized (this.queue) {
+			this.watching = true;
+			if (this.queue.hasReady()) {
+				ring();
+			}
+		}
+	}
+
+	void ring() {
+		if (this.watching) {
+			this.watching = false;
+			this.listener.mayHaveWork();
+		}
+	}
+
+	Listener listener() {
+		return this.listener;
+	}
+
+	@Override
+	public CompletableFuture<List<String>> renew(List<String> receipts) {
+		List<String> lost = new ArrayList<>();
+		synchronized (this.queue) {
+			for (String receipt : receipts) {
+				StoredTask task = owned(receipt);
+				if (task != null) {
+					task.leaseEnds = this.broker.now().plus(this.settings.lease());
+				}
+				else {
+					lost.add(receipt);
+				}
+			}
+		}
+		return CompletableFuture.completedFuture(lost);
+	}
+
+	@Override
+	public CompletableFuture<Recovery> recover(int wanted, int lastDelivery, boolean suspects) {
+		List<Delivery> taken = new ArrayList<>();
+		boolean more = false;
+		boolean suspectLeft = false;
+		synchronized (this.queue) {
+			Instant now = this.broker.now();
+			boolean attended = this.queue.attend(now, this.settings.lease().dividedBy(2));
+			for (StoredTask task : this.queue.leased.values()) {
+				if (!attended || task.leaseEnds.isAfter(now)) {
+					continue;
+				}
+				boolean suspect = task.deliveries + 1 == lastDelivery && !task.started;
+				if (suspect == suspects && taken.size() < wanted) {
+					taken.add(deliver(task, now));
+				}
+				else {
+					suspectLeft |= suspect;
+					more |= !suspect;
+				}
+			}
+		}
+		return CompletableFuture.completedFuture(new Recovery(taken, more, suspectLeft, 0));
+	}
+
+	@Override
+	public CompletableFuture<Void> close() {
+		synchronized (this.queue) {
+			this.queue.consumers.remove(this);
+		}
+		return this.broker.copyResults(this.queue);
+	}
+
+}

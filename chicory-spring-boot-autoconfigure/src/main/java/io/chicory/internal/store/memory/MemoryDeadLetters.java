@@ -1,0 +1,62 @@
+package io.chicory.internal.store.memory;
+
+import java.util.List;
+import java.util.Optional;
+import java.util.concurrent.CompletableFuture;
+
+import org.jspecify.annotations.Nullable;
+
+import io.chicory.Priority;
+import io.chicory.admin.DeadLetter;
+import io.chicory.internal.store.Backend;
+import io.chicory.internal.store.DeadLetterStore;
+
+/**
+ * The memory broker's dead letters.
+ */
+final class MemoryDeadLetters implements DeadLetterStore {
+
+	private final MemoryBroker broker;
+
+	private final Backend backend;
+
+	MemoryDeadLetters(MemoryBroker broker, Backend backend) {
+		this.broker = broker;
+		this.backend = backend;
+	}
+
+	@Override
+	public CompletableFuture<List<DeadLetter>> list(String name, @Nullable String after, int limit) {
+		return this.broker.read(name, (queue) -> queue.dead.list(after, limit));
+	}
+
+	@Override
+	public CompletableFuture<Optional<DeadLetter>> find(String name, String id) {
+		return this.broker.read(name, (queue) -> queue.dead.find(id));
+	}
+
+	@Override
+	public CompletableFuture<Boolean> replay(DeadLetter letter, byte[] data) {
+		return this.backend.releaseId(letter.taskId())
+			.thenCompose((released) -> this.broker.read(letter.queue(), (queue) -> {
+				Priority priority = queue.dead.remove(letter.id());
+				if (priority != null) {
+					queue.outcomes.remove(letter.taskId());
+					queue.makeReady(new StoredTask(letter.taskId(), priority, data, this.broker.now()),
+							this.broker.now());
+				}
+				return priority != null;
+			}));
+	}
+
+	@Override
+	public CompletableFuture<Boolean> delete(DeadLetter letter) {
+		return this.broker.read(letter.queue(), (queue) -> queue.dead.remove(letter.id()) != null);
+	}
+
+	@Override
+	public CompletableFuture<Long> purge(String name) {
+		return this.broker.read(name, (queue) -> (long) queue.dead.trimTo(0));
+	}
+
+}

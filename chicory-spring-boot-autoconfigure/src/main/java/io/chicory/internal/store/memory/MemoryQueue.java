@@ -1,0 +1,167 @@
+package io.chicory.internal.store.memory;
+
+import java.time.Duration;
+import java.time.Instant;
+import java.util.Comparator;
+import java.util.HashMap;
+import java.util.HashSet;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.NavigableSet;
+import java.util.Set;
+import java.util.TreeSet;
+import java.util.stream.Stream;
+
+import org.jspecify.annotations.Nullable;
+
+import io.chicory.Priority;
+import io.chicory.TaskState;
+import io.chicory.admin.DeadLetter;
+import io.chicory.internal.store.QueueDepth;
+import io.chicory.internal.store.TaskStatus;
+
+/**
+ * One queue's tasks. Callers hold its lock for the whole of a change, as a script holds
+ * Redis.
+ */
+final class MemoryQueue {
+
+	final String name;
+
+	final Map<String, StoredTask> leased = new LinkedHashMap<>();
+
+	final Set<MemoryConsumer> consumers = new HashSet<>();
+
+	/** Results that the backend has yet to confirm. */
+	final Map<String, byte[]> outcomes = new HashMap<>();
+
+	final DeadLetterShelf dead = new DeadLetterShelf();
+
+	private final Map<String, StoredTask> live = new HashMap<>();
+
+	private final NavigableSet<StoredTask> ready = new TreeSet<>(
+			Comparator.<StoredTask, Priority>comparing((task) -> task.priority)
+				.thenComparingLong((task) -> task.number));
+
+	private final NavigableSet<StoredTask> delayed = new TreeSet<>(
+			Comparator.<StoredTask, Instant>comparing((task) -> task.readyAt).thenComparingLong((task) -> task.number));
+
+	private long numbers;
+
+	private Instant attendedSince = Instant.MIN;
+
+	private Instant attendedUntil = Instant.MIN;
+
+	MemoryQueue(String name) {
+		this.name = name;
+	}
+
+	int size() {
+		return this.live.size();
+	}
+
+	boolean hasReady() {
+		return !this.ready.isEmpty();
+	}
+
+	@Nullable StoredTask get(String id) {
+		return this.live.get(id);
+	}
+
+	void makeReady(StoredTask task, Instant now) {
+		move(task, TaskState.PENDING, now);
+		this.ready.add(task);
+		this.consumers.forEach(MemoryConsumer::ring);
+	}
+
+	void delay(StoredTask task, TaskState state, Instant due) {
+		move(task, state, due);
+		this.delayed.add(task);
+		if (this.delayed.first().equals(task)) {
+			this.consumers.forEach((consumer) -> consumer.listener().scheduleChanged());
+		}
+	}
+
+	/** Gives a leased task a new receipt, as one that has started. */
+	void start(StoredTask task) {
+		move(task, TaskState.STARTED, task.readyAt);
+		task.started = true;
+		task.deliveries = 1;
+		this.leased.put(task.receipt(), task);
+	}
+
+	private void move(StoredTask task, TaskState state, Instant readyAt) {
+		remove(task);
+		task.state = state;
+		task.readyAt = readyAt;
+		task.number = ++this.numbers;
+		task.deliveries = 0;
+		task.started = false;
+		this.live.put(task.id, task);
+	}
+
+	void remove(StoredTask task) {
+		this.live.remove(task.id);
+		this.leased.remove(task.receipt());
+		this.ready.remove(task);
+		this.delayed.remove(task);
+	}
+
+	/** Makes due tasks ready, and returns the time until the next. */
+	@Nullable Duration promote(Instant now) {
+		while (!this.delayed.isEmpty() && !this.delayed.first().readyAt.isAfter(now)) {
+			makeReady(this.delayed.first(), now);
+		}
+		return this.delayed.isEmpty() ? null : Duration.between(now, this.delayed.first().readyAt);
+	}
+
+	@Nullable StoredTask takeReady() {
+		StoredTask task = this.ready.pollFirst();
+		if (task != null) {
+			task.state = TaskState.STARTED;
+			this.leased.put(task.receipt(), task);
+		}
+		return task;
+	}
+
+	/**
+	 * Notes a worker's visit, and tells whether there has been one all through the last
+	 * period.
+	 */
+	boolean attend(Instant now, Duration period) {
+		if (!now.isBefore(this.attendedUntil)) {
+			this.attendedSince = now;
+		}
+		this.attendedUntil = now.plus(period);
+		return !now.isBefore(this.attendedSince.plus(period));
+	}
+
+	TaskStatus locate(String id, Instant now) {
+		StoredTask task = this.live.get(id);
+		if (task != null) {
+			boolean due = task.state != TaskState.STARTED && !task.readyAt.isAfter(now);
+			return new TaskStatus.Live(due ? TaskState.PENDING : task.state, this.name);
+		}
+		DeadLetter letter = this.dead.ofTask(id);
+		if (letter != null) {
+			return new TaskStatus.Dead(letter.error(), letter.trace());
+		}
+		byte[] result = this.outcomes.get(id);
+		return (result != null) ? new TaskStatus.Ended(result) : new TaskStatus.Unknown(true);
+	}
+
+	QueueDepth depth(Instant now) {
+		List<Instant> readySince = Stream
+			.concat(this.ready.stream(), this.delayed.stream().takeWhile((task) -> !task.readyAt.isAfter(now)))
+			.map((task) -> task.readyAt)
+			.toList();
+		Duration oldest = readySince.stream()
+			.min(Comparator.naturalOrder())
+			.map((since) -> Duration.between(since, now))
+			.orElse(Duration.ZERO);
+		return new QueueDepth(readySince.size(), size() - readySince.size() - this.leased.size(), this.leased.size(),
+				this.dead.size(), oldest, now.isBefore(this.attendedUntil));
+	}
+
+}

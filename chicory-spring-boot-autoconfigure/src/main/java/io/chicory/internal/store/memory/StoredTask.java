@@ -1,0 +1,57 @@
+package io.chicory.internal.store.memory;
+
+import java.nio.charset.StandardCharsets;
+import java.time.Instant;
+
+import org.jspecify.annotations.Nullable;
+
+import io.chicory.Priority;
+import io.chicory.TaskState;
+import io.chicory.internal.store.Delivery;
+
+/**
+ * A task in a {@link MemoryQueue}, whose lock guards it.
+ */
+final class StoredTask {
+
+	final String id;
+
+	final Priority priority;
+
+	byte[] data;
+
+	TaskState state = TaskState.PENDING;
+
+	/** Orders tasks, and is new each time that the task moves. */
+	long number;
+
+	/** When it became ready, or will. */
+	Instant readyAt;
+
+	@Nullable Instant unknownSince;
+
+	String owner = "";
+
+	Instant leaseEnds = Instant.MIN;
+
+	int deliveries;
+
+	boolean started;
+
+	StoredTask(String id, Priority priority, byte[] data, Instant now) {
+		this.id = id;
+		this.priority = priority;
+		this.data = data;
+		this.readyAt = now;
+	}
+
+	String receipt() {
+		return Long.toString(this.number);
+	}
+
+	Delivery toDelivery(Instant now) {
+		return new Delivery(receipt(), this.id.getBytes(StandardCharsets.UTF_8), this.priority, this.data,
+				this.deliveries, this.started, this.readyAt, now, this.unknownSince);
+	}
+
+}

@@ -1,0 +1,103 @@
+package io.chicory.internal.store.redis;
+
+import java.time.Duration;
+import java.util.List;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.function.Consumer;
+
+import io.lettuce.core.api.StatefulConnection;
+import io.lettuce.core.codec.ByteArrayCodec;
+import io.lettuce.core.output.VoidOutput;
+import io.lettuce.core.protocol.CommandArgs;
+import io.lettuce.core.protocol.CommandType;
+
+import io.chicory.internal.store.QueueConsumer;
+
+/**
+ * Wakes an idle worker. It blocks in a plain {@code XREAD}, which takes nothing from the
+ * queue, so a read that is abandoned or broken strands no task, and every fetch goes
+ * through the one script that knows of priorities and free slots.
+ */
+final class Doorbell {
+
+	private static final String CANCEL = "cancel:";
+
+	private final RedisServer server;
+
+	private final QueueKeys keys;
+
+	private final Duration block;
+
+	private final QueueConsumer.Listener listener;
+
+	private final Link<StatefulConnection<byte[], byte[]>> link;
+
+	private final Consumer<byte[]> signals = this::onSignal;
+
+	private final AtomicBoolean watching = new AtomicBoolean();
+
+	private volatile List<String> cursors = List.of("0-0", "0-0", "0-0");
+
+	Doorbell(RedisServer server, QueueKeys keys, Duration block, QueueConsumer.Listener listener) {
+		this.server = server;
+		this.keys = keys;
+		this.block = block;
+		this.listener = listener;
+		this.link = server.newLink();
+		// A delay may have been added before the subscription was in place.
+		server.subscriptions().add(keys.signals(), this.signals).thenRun(listener::scheduleChanged);
+	}
+
+	/** Notes the last entry that was delivered from each lane, if that is known. */
+	void moveTo(List<String> lastDelivered) {
+		if (!lastDelivered.isEmpty()) {
+			this.cursors = lastDelivered;
+		}
+	}
+
+	void watch() {
+		if (!this.watching.compareAndSet(false, true)) {
+			return;
+		}
+		CommandArgs<byte[], byte[]> args = new CommandArgs<>(ByteArrayCodec.INSTANCE).add("COUNT")
+			.add(1)
+			.add("BLOCK")
+			.add(this.block.toMillis())
+			.add("STREAMS")
+			.addKeys(this.keys.readyLanes());
+		this.cursors.forEach(args::add);
+		this.link
+			.call(this.block,
+					(connection) -> RedisServer.commands(connection)
+						.dispatch(CommandType.XREAD, VoidOutput.create(), args))
+			.whenComplete((none, failure) -> {
+				this.watching.set(false);
+				// Ringing on a failure would spin. The worker's own slow poll comes back
+				// here.
+				if (failure == null) {
+					this.listener.mayHaveWork();
+				}
+			});
+	}
+
+	CompletableFuture<Void> keepListening() {
+		return this.server.subscriptions().refresh(this.keys.signals());
+	}
+
+	private void onSignal(byte[] message) {
+		String signal = Reply.text(message);
+		if (signal.startsWith(CANCEL)) {
+			this.listener.cancelled(signal.substring(CANCEL.length()));
+		}
+		else {
+			this.listener.scheduleChanged();
+		}
+	}
+
+	void close() {
+		this.server.subscriptions().remove(this.keys.signals(), this.signals);
+		this.server.release(this.link);
+	}
+
+}

@@ -1,0 +1,178 @@
+package io.chicory.internal.store.redis;
+
+import java.time.Duration;
+import java.time.Instant;
+import java.util.ArrayDeque;
+import java.util.ArrayList;
+import java.util.Deque;
+import java.util.List;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.TimeoutException;
+import java.util.function.Supplier;
+
+import org.jspecify.annotations.Nullable;
+
+import io.chicory.internal.store.Broker;
+import io.chicory.internal.store.Futures;
+import io.chicory.internal.store.NewTask;
+import io.chicory.internal.store.StoreException;
+import io.chicory.internal.store.StoreException.Kind;
+import io.chicory.internal.support.Durations;
+
+/**
+ * One process's enqueues to one queue. One request is under way at a time, and whatever
+ * callers add meanwhile goes together in the next. That batches concurrent callers with
+ * no timer, and lets a single sequence number make every request safe to repeat.
+ */
+final class EnqueueLane {
+
+	private static final int REPEATS = 2;
+
+	private final RedisServer server;
+
+	private final QueueKeys keys;
+
+	private final ResultRoute results;
+
+	private final Supplier<CompletableFuture<Void>> announcement;
+
+	private final long maxLength;
+
+	private final @Nullable ReplicatedWrites replicated;
+
+	private final Deque<Batch> waiting = new ArrayDeque<>();
+
+	private boolean sending;
+
+	private long sequence;
+
+	EnqueueLane(RedisServer server, QueueKeys keys, ResultRoute results, Supplier<CompletableFuture<Void>> announcement,
+			long maxLength, int minReplicas) {
+		this.server = server;
+		this.keys = keys;
+		this.results = results;
+		this.announcement = announcement;
+		this.maxLength = maxLength;
+		this.replicated = (minReplicas > 0) ? new ReplicatedWrites(server, minReplicas) : null;
+	}
+
+	CompletableFuture<List<Boolean>> enqueue(List<NewTask> tasks) {
+		Batch batch = new Batch(tasks, new CompletableFuture<>());
+		boolean idle;
+		synchronized (this) {
+			this.waiting.add(batch);
+			idle = !this.sending;
+			this.sending = true;
+		}
+		if (idle) {
+			sendNext();
+		}
+		return batch.answer();
+	}
+
+	private void sendNext() {
+		List<Batch> batches = new ArrayList<>();
+		long number;
+		synchronized (this) {
+			long tasks = 0;
+			long bytes = 0;
+			while (!this.waiting.isEmpty() && tasks < Broker.MAX_BATCH && bytes < Broker.MAX_BATCH_BYTES) {
+				Batch batch = this.waiting.remove();
+				batches.add(batch);
+				for (NewTask task : batch.tasks()) {
+					tasks++;
+					bytes += task.data().length;
+				}
+			}
+			this.sending = !batches.isEmpty();
+			number = ++this.sequence;
+		}
+		if (!batches.isEmpty()) {
+			this.announcement.get()
+				.thenCompose((announced) -> send(request(number, batches), REPEATS))
+				.whenComplete((reply, failure) -> finish(batches, reply, failure));
+		}
+	}
+
+	private Request request(long number, List<Batch> batches) {
+		Request request = this.keys.request()
+			.add(number)
+			.add(QueueKeys.MEMO_TTL.toMillis())
+			.add(this.maxLength)
+			.add(this.results.isHere());
+		for (Batch batch : batches) {
+			request.add(batch.tasks().size());
+			for (NewTask task : batch.tasks()) {
+				request.add(task.id())
+					.add(task.chosenId())
+					.add(QueueKeys.lane(task.priority()))
+					.add(when(task))
+					.add(task.data());
+				if (task.chosenId()) {
+					this.results.addKey(request, task.id());
+				}
+			}
+		}
+		return request;
+	}
+
+	private static String when(NewTask task) {
+		if (task.eta() != null) {
+			return task.eta().isAfter(Instant.EPOCH)
+					? "@" + Durations.toSeconds(Duration.between(Instant.EPOCH, task.eta())) : "";
+		}
+		return task.delay().isZero() ? "" : "+" + Durations.toSeconds(task.delay());
+	}
+
+	private CompletableFuture<Reply> send(Request request, int repeats) {
+		CompletableFuture<Reply> answer = (this.replicated != null) ? this.replicated.run(Script.ENQUEUE, request)
+				: this.server.run(Script.ENQUEUE, request);
+		return answer.exceptionallyCompose((failure) -> {
+			// After a timeout the caller has waited long enough.
+			if (repeats == 0 || !StoreException.is(Kind.UNCONFIRMED, failure)
+					|| Futures.unwrap(failure).getCause() instanceof TimeoutException) {
+				return CompletableFuture.failedFuture(failure);
+			}
+			// Whatever stops the repeat, the first attempt may still have been stored.
+			return send(request, repeats - 1).exceptionallyCompose((again) -> CompletableFuture.failedFuture(failure));
+		});
+	}
+
+	private void finish(List<Batch> batches, @Nullable Reply reply, @Nullable Throwable failure) {
+		List<Batch> unsent = List.of();
+		if (failure != null && !StoreException.is(Kind.REFUSED, failure)) {
+			// Each request behind this one would wait out a timeout of its own.
+			synchronized (this) {
+				unsent = List.copyOf(this.waiting);
+				this.waiting.clear();
+			}
+		}
+		sendNext();
+		if (reply != null) {
+			answer(batches, reply.text(0));
+		}
+		else if (failure != null) {
+			Throwable cause = Futures.unwrap(failure);
+			batches.forEach((batch) -> batch.answer().completeExceptionally(cause));
+			unsent.forEach((batch) -> batch.answer().completeExceptionally(StoreException.unsent(cause)));
+		}
+	}
+
+	private void answer(List<Batch> batches, String letters) {
+		int start = 0;
+		for (Batch batch : batches) {
+			String own = letters.substring(start, start + batch.tasks().size());
+			start += own.length();
+			if (own.startsWith("F")) {
+				batch.answer().completeExceptionally(StoreException.full(this.maxLength));
+			}
+			else {
+				batch.answer().complete(own.chars().mapToObj((letter) -> letter == 'N').toList());
+			}
+		}
+	}
+
+	private record Batch(List<NewTask> tasks, CompletableFuture<List<Boolean>> answer) {
+	}
+
+}

@@ -1,0 +1,195 @@
+package io.chicory.internal.store.redis;
+
+import java.time.Duration;
+import java.util.List;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CompletionStage;
+import java.util.concurrent.Executor;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.TimeoutException;
+import java.util.function.Function;
+
+import io.lettuce.core.RedisChannelHandler;
+import io.lettuce.core.RedisCommandExecutionException;
+import io.lettuce.core.RedisConnectionStateListener;
+import io.lettuce.core.api.StatefulConnection;
+import io.netty.util.Timeout;
+import org.jspecify.annotations.Nullable;
+
+import org.springframework.core.NestedExceptionUtils;
+
+import io.chicory.internal.store.Futures;
+import io.chicory.internal.store.StoreException;
+import io.chicory.internal.store.StoreException.Kind;
+import io.chicory.internal.support.Durations;
+
+/**
+ * One long-lived connection, opened on demand and thrown away at the first doubt. Left to
+ * itself, Lettuce would queue commands through an outage, send them again unasked, and
+ * never notice a half-open socket.
+ *
+ * @param <C> the kind of connection
+ */
+final class Link<C extends StatefulConnection<byte[], byte[]>> {
+
+	// These say that the server is no longer the one to talk to.
+	private static final List<String> WRONG_SERVER = List.of("READONLY", "MASTERDOWN", "CLUSTERDOWN", "UNBLOCKED",
+			"NOAUTH");
+
+	private final Opener<C> opener;
+
+	private final Executor connector;
+
+	private final Duration timeout;
+
+	private @Nullable CompletableFuture<C> current;
+
+	private boolean closed;
+
+	Link(Opener<C> opener, Executor connector, Duration timeout) {
+		this.opener = opener;
+		this.connector = connector;
+		this.timeout = timeout;
+	}
+
+	/** Sends a request. The answer fails with a {@link StoreException}. */
+	<T> CompletableFuture<T> call(Function<C, CompletionStage<T>> request) {
+		return call(Duration.ZERO, request);
+	}
+
+	/** Sends a request that Redis may take some time over. */
+	<T> CompletableFuture<T> call(Duration blocking, Function<C, CompletionStage<T>> request) {
+		CompletableFuture<T> answer = new CompletableFuture<>();
+		connection().whenComplete((connection, failure) -> {
+			if (failure != null) {
+				answer.completeExceptionally(unreachable(failure));
+			}
+			else {
+				send(connection, this.timeout.plus(blocking), request, answer);
+			}
+		});
+		return answer;
+	}
+
+	private <T> void send(C connection, Duration limit, Function<C, CompletionStage<T>> request,
+			CompletableFuture<T> answer) {
+		try {
+			Timeout deadline = connection.getResources().timer().newTimeout((expired) -> {
+				StoreException silence = new StoreException(Kind.UNCONFIRMED,
+						"Redis did not answer within " + Durations.describe(limit), new TimeoutException());
+				// Closing fails every request, so this one gets its true cause first.
+				boolean inUse = forget(connection);
+				answer.completeExceptionally(silence);
+				if (inUse) {
+					connection.closeAsync();
+				}
+			}, limit.toMillis(), TimeUnit.MILLISECONDS);
+			request.apply(connection).whenComplete((value, failure) -> {
+				deadline.cancel();
+				if (failure == null) {
+					answer.complete(value);
+				}
+				else {
+					answer.completeExceptionally(translate(connection, Futures.unwrap(failure)));
+				}
+			});
+		}
+		catch (RuntimeException ex) {
+			discard(connection);
+			answer.completeExceptionally(unreachable(ex));
+		}
+	}
+
+	private StoreException translate(C connection, Throwable failure) {
+		if (failure instanceof RedisCommandExecutionException) {
+			String error = String.valueOf(failure.getMessage());
+			if (WRONG_SERVER.stream().anyMatch(error::contains)) {
+				discard(connection);
+			}
+			return new StoreException(Kind.REFUSED, "Redis refused: " + error, failure);
+		}
+		discard(connection);
+		return new StoreException(Kind.UNCONFIRMED, "The connection to Redis was lost before it answered", failure);
+	}
+
+	private StoreException unreachable(Throwable failure) {
+		Throwable cause = Futures.unwrap(failure);
+		Throwable root = NestedExceptionUtils.getMostSpecificCause(cause);
+		String reason = (cause instanceof TimeoutException) ? "no connection within " + Durations.describe(this.timeout)
+				: cause.getMessage() + (root.equals(cause) ? "" : " (" + root.getMessage() + ")");
+		return new StoreException(Kind.UNREACHABLE, "Redis cannot be reached: " + reason, cause);
+	}
+
+	private synchronized CompletableFuture<C> connection() {
+		if (this.closed) {
+			return CompletableFuture.failedFuture(new IllegalStateException("the application has shut down"));
+		}
+		if (this.current == null || this.current.isCompletedExceptionally()) {
+			boolean afterFailure = this.current != null;
+			CompletableFuture<C> opening = new CompletableFuture<C>().orTimeout(this.timeout.toMillis(),
+					TimeUnit.MILLISECONDS);
+			this.current = opening;
+			this.connector.execute(() -> open(opening, afterFailure));
+		}
+		return this.current;
+	}
+
+	private void open(CompletableFuture<C> opening, boolean afterFailure) {
+		try {
+			C connection = this.opener.open(afterFailure);
+			// The application's command timeout is for its own commands.
+			connection.setTimeout(Duration.ofHours(1));
+			connection.addListener(new RedisConnectionStateListener() {
+				@Override
+				public void onRedisDisconnected(RedisChannelHandler<?, ?> handler) {
+					discard(connection);
+				}
+			});
+			if (!opening.complete(connection)) {
+				connection.closeAsync();
+			}
+		}
+		catch (Throwable ex) {
+			opening.completeExceptionally(ex);
+		}
+	}
+
+	private void discard(C connection) {
+		if (forget(connection) && !(connection instanceof RedisChannelHandler<?, ?> handler && handler.isClosed())) {
+			connection.closeAsync();
+		}
+	}
+
+	private synchronized boolean forget(C connection) {
+		CompletableFuture<C> known = this.current;
+		if (known == null || known.isCompletedExceptionally() || !connection.equals(known.getNow(null))) {
+			return false;
+		}
+		this.current = CompletableFuture.failedFuture(new IllegalStateException("the connection was lost"));
+		return true;
+	}
+
+	void close() {
+		CompletableFuture<C> last;
+		synchronized (this) {
+			this.closed = true;
+			last = this.current;
+		}
+		if (last != null) {
+			last.thenAccept(this::discard);
+		}
+	}
+
+	/**
+	 * Opens a connection, on a thread that may block.
+	 *
+	 * @param <C> the kind of connection
+	 */
+	@FunctionalInterface
+	interface Opener<C> {
+
+		C open(boolean afterFailure);
+
+	}
+
+}

@@ -1,0 +1,61 @@
+package io.chicory.internal.store.redis;
+
+import java.util.Map;
+import java.util.Set;
+import java.util.TreeSet;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.TimeUnit;
+
+import io.chicory.internal.store.Futures;
+import io.chicory.internal.store.StoreException;
+import io.chicory.internal.store.StoreException.Kind;
+import io.chicory.internal.support.Names;
+
+/**
+ * The set of queues in use, so that they can be listed without scanning keys.
+ */
+final class QueueDirectory {
+
+	// Often enough that the set soon mends if Redis forgets it.
+	private static final long REPEAT_NANOS = TimeUnit.SECONDS.toNanos(10);
+
+	private final RedisServer server;
+
+	private final byte[] key;
+
+	private final Map<String, Long> addedAt = new ConcurrentHashMap<>();
+
+	QueueDirectory(RedisServer server, String keyPrefix) {
+		this.server = server;
+		this.key = Request.bytes(keyPrefix + ":queues");
+	}
+
+	/** Adds a queue. A refusal, as at maxmemory, is left for the next attempt. */
+	CompletableFuture<Void> add(String queue) {
+		long now = System.nanoTime();
+		Long last = this.addedAt.get(queue);
+		if (last != null && now - last < REPEAT_NANOS) {
+			return Futures.done();
+		}
+		return this.server.call((commands) -> commands.sadd(this.key, Request.bytes(queue)))
+			.handle((added, failure) -> {
+				if (failure == null) {
+					this.addedAt.put(queue, now);
+				}
+				else if (!StoreException.is(Kind.REFUSED, failure)) {
+					throw StoreException.unsent(failure);
+				}
+				return null;
+			});
+	}
+
+	CompletableFuture<Set<String>> list() {
+		return this.server.call((commands) -> commands.smembers(this.key)).thenApply((members) -> {
+			Set<String> queues = new TreeSet<>(this.addedAt.keySet());
+			members.stream().map(Reply::text).filter(Names::isQueue).forEach(queues::add);
+			return queues;
+		});
+	}
+
+}

@@ -1,0 +1,142 @@
+package io.chicory.internal.store.redis;
+
+import java.time.Duration;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CompletionStage;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.function.BiFunction;
+import java.util.function.Consumer;
+
+import io.lettuce.core.SetArgs;
+import io.lettuce.core.cluster.api.async.RedisClusterAsyncCommands;
+import org.jspecify.annotations.Nullable;
+
+import io.chicory.admin.WorkerInfo;
+import io.chicory.internal.store.Backend;
+import io.chicory.internal.store.Futures;
+
+/**
+ * Results and heartbeats as Redis strings that expire.
+ */
+public final class RedisBackend implements Backend {
+
+	// The set of workers outlives each heartbeat, and goes after the last.
+	private static final Duration WORKERS_TTL = Duration.ofDays(1);
+
+	private final RedisServer server;
+
+	private final String keyPrefix;
+
+	private final Duration resultTtl;
+
+	private final String resultChannels;
+
+	private final byte[] workersKey;
+
+	private final Map<String, Consumer<byte[]>> watchers = new ConcurrentHashMap<>();
+
+	public RedisBackend(RedisServer server, String keyPrefix, Duration resultTtl) {
+		this.server = server;
+		this.keyPrefix = keyPrefix;
+		this.resultTtl = resultTtl;
+		this.resultChannels = server.channel(keyPrefix, "results");
+		this.workersKey = Request.bytes(keyPrefix + ":workers");
+	}
+
+	@Override
+	public CompletableFuture<Void> putResult(String id, byte[] result) {
+		Request request = new Request().key(resultKey(id))
+			.add(result)
+			.add(this.resultTtl.toMillis())
+			.add(this.resultChannels + id);
+		return CompletableFuture.allOf(this.server.run(Script.PUT_RESULT, request));
+	}
+
+	@Override
+	public CompletableFuture<Optional<byte[]>> getResult(String id) {
+		return this.server.call((commands) -> commands.get(resultKey(id)).thenApply(Optional::ofNullable));
+	}
+
+	@Override
+	public CompletableFuture<Boolean> releaseId(String id) {
+		return this.server.run(Script.RELEASE_ID, new Request().key(resultKey(id))).thenApply((reply) -> reply.flag(0));
+	}
+
+	@Override
+	public void watch(String id, Consumer<byte @Nullable []> watcher) {
+		Consumer<byte[]> listener = (message) -> watcher.accept((message.length > 0) ? message : null);
+		this.watchers.put(id, listener);
+		this.server.subscriptions().add(this.resultChannels + id, listener).thenRun(() -> watcher.accept(null));
+	}
+
+	@Override
+	public void unwatch(String id) {
+		Consumer<byte[]> listener = this.watchers.remove(id);
+		if (listener != null) {
+			this.server.subscriptions().remove(this.resultChannels + id, listener);
+		}
+	}
+
+	@Override
+	public CompletableFuture<Void> putHeartbeat(WorkerInfo worker, Duration ttl) {
+		byte[] id = Request.bytes(worker.workerId());
+		return this.server
+			.call((commands) -> commands.set(heartbeatKey(id), HeartbeatJson.write(worker), SetArgs.Builder.px(ttl))
+				.thenCompose((stored) -> commands.sadd(this.workersKey, id))
+				.thenCompose((added) -> commands.pexpire(this.workersKey, WORKERS_TTL.plus(ttl)))
+				.thenAccept((expires) -> {
+				}));
+	}
+
+	@Override
+	public CompletableFuture<List<WorkerInfo>> heartbeats() {
+		return forEachWorker((commands, id) -> commands.get(heartbeatKey(id))
+			.thenApply((json) -> Optional.ofNullable(json).flatMap(HeartbeatJson::read)))
+			.thenApply((found) -> found.stream().flatMap(Optional::stream).toList());
+	}
+
+	@Override
+	public CompletableFuture<Void> removeStaleWorkers() {
+		// A worker that comes back between the two commands adds itself again at its next
+		// heartbeat.
+		return CompletableFuture.allOf(forEachWorker((commands, id) -> commands.exists(heartbeatKey(id))
+			.thenCompose((exists) -> (exists == 0) ? commands.srem(this.workersKey, id)
+					: CompletableFuture.completedStage(0L))));
+	}
+
+	private <T> CompletableFuture<List<T>> forEachWorker(
+			BiFunction<RedisClusterAsyncCommands<byte[], byte[]>, byte[], CompletionStage<T>> request) {
+		return this.server.call((commands) -> commands.smembers(this.workersKey)
+			.thenCompose((ids) -> Futures
+				.all(ids.stream().map((id) -> request.apply(commands, id).toCompletableFuture()).toList())));
+	}
+
+	@Override
+	public CompletableFuture<Void> ping() {
+		return CompletableFuture.allOf(this.server.call((commands) -> commands.exists(this.workersKey)));
+	}
+
+	boolean isOn(RedisServer other) {
+		return this.server.equals(other);
+	}
+
+	Duration resultTtl() {
+		return this.resultTtl;
+	}
+
+	String resultChannels() {
+		return this.resultChannels;
+	}
+
+	byte[] resultKey(String id) {
+		return Request.bytes(this.keyPrefix + ":result:" + id);
+	}
+
+	private byte[] heartbeatKey(byte[] worker) {
+		return Request.bytes(this.keyPrefix + ":heartbeat:" + Reply.text(worker));
+	}
+
+}

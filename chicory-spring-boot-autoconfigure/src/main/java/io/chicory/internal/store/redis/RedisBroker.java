@@ -1,0 +1,158 @@
+package io.chicory.internal.store.redis;
+
+import java.time.Duration;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import java.util.UUID;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.function.Function;
+
+import org.jspecify.annotations.Nullable;
+
+import io.chicory.TaskState;
+import io.chicory.internal.store.Backend;
+import io.chicory.internal.store.Broker;
+import io.chicory.internal.store.BrokerSettings;
+import io.chicory.internal.store.DeadLetterStore;
+import io.chicory.internal.store.Futures;
+import io.chicory.internal.store.NewTask;
+import io.chicory.internal.store.QueueConsumer;
+import io.chicory.internal.store.QueueDepth;
+import io.chicory.internal.store.StoreException;
+import io.chicory.internal.store.StoredResults;
+import io.chicory.internal.store.TaskStatus;
+
+/**
+ * The broker on Redis Streams.
+ */
+public final class RedisBroker implements Broker {
+
+	private final String producer = UUID.randomUUID().toString();
+
+	private final RedisServer server;
+
+	private final BrokerSettings settings;
+
+	private final RedisSettings redis;
+
+	private final Backend backend;
+
+	private final ResultRoute results;
+
+	private final QueueDirectory directory;
+
+	private final Map<String, EnqueueLane> lanes = new ConcurrentHashMap<>();
+
+	public RedisBroker(RedisServer server, BrokerSettings settings, RedisSettings redis, Backend backend) {
+		this.server = server;
+		this.settings = settings;
+		this.redis = redis;
+		this.backend = backend;
+		this.results = new ResultRoute(server, backend);
+		this.directory = new QueueDirectory(server, redis.keyPrefix());
+	}
+
+	@Override
+	public CompletableFuture<List<Boolean>> enqueue(String queue, List<NewTask> tasks) {
+		EnqueueLane lane = this.lanes.computeIfAbsent(queue, (name) -> new EnqueueLane(this.server, keys(name),
+				this.results, () -> this.directory.add(name), this.settings.maxLength(), this.redis.minReplicas()));
+		if (!this.results.isElsewhere() || tasks.stream().noneMatch(NewTask::chosenId)) {
+			return lane.enqueue(tasks);
+		}
+		// The script cannot see the backend, where a result may still hold a chosen id.
+		return Futures.all(tasks.stream().map((task) -> isFree(queue, task)).toList())
+			.exceptionallyCompose((failure) -> CompletableFuture.failedFuture(StoreException.unsent(failure)))
+			.thenCompose((free) -> Futures.onlyWhere(free, tasks, lane::enqueue));
+	}
+
+	private CompletableFuture<Boolean> isFree(String queue, NewTask task) {
+		if (!task.chosenId()) {
+			return CompletableFuture.completedFuture(true);
+		}
+		return locate(task.id(), queue).thenCompose((status) -> status.keepsId()
+				? CompletableFuture.completedFuture(false) : this.backend.releaseId(task.id()));
+	}
+
+	@Override
+	public CompletableFuture<TaskStatus> find(String id, @Nullable String queue) {
+		// A task leaves its queue only once the backend has its result, so looking in
+		// this order cannot miss both.
+		return inEach(queue, (name) -> locate(id, name)).thenCompose((found) -> {
+			Optional<TaskStatus> known = found.stream()
+				.filter((status) -> !(status instanceof TaskStatus.Unknown))
+				.findFirst();
+			if (known.isPresent()) {
+				return CompletableFuture.completedFuture(known.get());
+			}
+			TaskStatus unknown = new TaskStatus.Unknown(!found.contains(new TaskStatus.Unknown(false)));
+			return this.backend.getResult(id)
+				.thenApply((result) -> result.<TaskStatus>map(TaskStatus.Ended::new).orElse(unknown));
+		});
+	}
+
+	private CompletableFuture<TaskStatus> locate(String id, String queue) {
+		return this.server.run(Script.LOCATE, keys(queue).request().add(id))
+			.thenApply((reply) -> switch (reply.text(0)) {
+				case "dead" -> new TaskStatus.Dead(reply.text(1), reply.text(2));
+				case "ended" -> new TaskStatus.Ended(reply.bytes(1));
+				case "absent" -> new TaskStatus.Unknown(true);
+				case "unsure" -> new TaskStatus.Unknown(false);
+				default -> new TaskStatus.Live(TaskState.valueOf(reply.text(0)), queue);
+			});
+	}
+
+	@Override
+	public CompletableFuture<Boolean> cancel(String id, @Nullable String queue, byte[] result) {
+		return inEach(queue, (name) -> cancelIn(keys(name), id, result))
+			.thenApply((cancelled) -> cancelled.contains(true));
+	}
+
+	private CompletableFuture<Boolean> cancelIn(QueueKeys keys, String id, byte[] result) {
+		Request request = this.results.addResult(this.results.addSettings(keys.request()).add(id), id, result);
+		return this.server.run(Script.CANCEL, request).thenCompose((reply) -> {
+			boolean cancelled = reply.size() > 0;
+			Map<String, byte[]> stamped = (cancelled && this.results.isElsewhere())
+					? Map.of(id, StoredResults.stamp(result, reply.instant(0))) : Map.of();
+			return this.results.copy(keys, stamped).thenApply((copied) -> cancelled);
+		});
+	}
+
+	private <T> CompletableFuture<List<T>> inEach(@Nullable String queue,
+			Function<String, CompletableFuture<T>> request) {
+		CompletableFuture<Set<String>> queues = (queue != null) ? CompletableFuture.completedFuture(Set.of(queue))
+				: queues();
+		return queues.thenCompose((names) -> Futures.all(names.stream().map(request).toList()));
+	}
+
+	@Override
+	public QueueConsumer consume(String queue, String worker, QueueConsumer.Listener listener) {
+		QueueKeys keys = new QueueKeys(this.server, this.redis, queue, worker);
+		return new RedisConsumer(this.server, keys, worker, this.settings, this.results,
+				() -> this.directory.add(queue), new Doorbell(this.server, keys, this.redis.block(), listener));
+	}
+
+	@Override
+	public CompletableFuture<Set<String>> queues() {
+		return this.directory.list();
+	}
+
+	@Override
+	public CompletableFuture<QueueDepth> depth(String queue) {
+		return this.server.run(Script.DEPTH, keys(queue).request())
+			.thenApply((reply) -> new QueueDepth(reply.number(0), reply.number(1), reply.number(2), reply.number(3),
+					Duration.ofMillis(reply.number(4)), reply.flag(5)));
+	}
+
+	@Override
+	public DeadLetterStore deadLetters() {
+		return new RedisDeadLetters(this.server, this::keys, this.results);
+	}
+
+	private QueueKeys keys(String queue) {
+		return new QueueKeys(this.server, this.redis, queue, this.producer);
+	}
+
+}

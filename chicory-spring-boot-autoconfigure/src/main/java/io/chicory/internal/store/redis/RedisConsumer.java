@@ -1,0 +1,204 @@
+package io.chicory.internal.store.redis;
+
+import java.time.Duration;
+import java.time.Instant;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.concurrent.CompletableFuture;
+import java.util.function.Supplier;
+
+import io.chicory.internal.store.BrokerSettings;
+import io.chicory.internal.store.Delivery;
+import io.chicory.internal.store.Exchange;
+import io.chicory.internal.store.Futures;
+import io.chicory.internal.store.QueueConsumer;
+import io.chicory.internal.store.Recovery;
+import io.chicory.internal.store.Settlement;
+import io.chicory.internal.store.StoredResults;
+import io.chicory.internal.store.Verdict;
+import io.chicory.internal.support.Durations;
+
+/**
+ * One worker's side of one queue on Redis.
+ */
+final class RedisConsumer implements QueueConsumer {
+
+	private static final int VALUES_PER_DELIVERY = 6;
+
+	private static final int LEFTOVER_PAGES = 40;
+
+	private final RedisServer server;
+
+	private final QueueKeys keys;
+
+	private final String worker;
+
+	private final BrokerSettings settings;
+
+	private final ResultRoute results;
+
+	private final Supplier<CompletableFuture<Void>> announcement;
+
+	private final Doorbell doorbell;
+
+	// Completes when every copy of results that has begun has ended.
+	private volatile CompletableFuture<Void> copies = Futures.done();
+
+	private CompletableFuture<Void> chores = Futures.done();
+
+	private long nextTidy = System.nanoTime();
+
+	RedisConsumer(RedisServer server, QueueKeys keys, String worker, BrokerSettings settings, ResultRoute results,
+			Supplier<CompletableFuture<Void>> announcement, Doorbell doorbell) {
+		this.server = server;
+		this.keys = keys;
+		this.worker = worker;
+		this.settings = settings;
+		this.results = results;
+		this.announcement = announcement;
+		this.doorbell = doorbell;
+	}
+
+	@Override
+	public CompletableFuture<Exchange> exchange(long sequence, List<Settlement> settlements, int wanted) {
+		Request request = this.results.addSettings(request())
+			.add(this.settings.maxDeadLetters())
+			.add(sequence)
+			.add(QueueKeys.MEMO_TTL.toMillis())
+			.add(wanted)
+			.add(settlements.size());
+		settlements.forEach((settlement) -> add(request, settlement));
+		return this.server.run(Script.EXCHANGE, request).thenApply((reply) -> {
+			List<Verdict> verdicts = reply.list(4).texts().stream().map(RedisConsumer::verdict).toList();
+			if (this.results.isElsewhere()) {
+				copyResults(settlements, verdicts, reply.instant(1));
+			}
+			this.doorbell.moveTo(reply.list(6).texts());
+			return new Exchange(verdicts, deliveries(reply.list(5), reply.instant(0)),
+					(reply.number(2) >= 0) ? Duration.ofMillis(reply.number(2)) : null, (int) reply.number(3));
+		});
+	}
+
+	private void add(Request request, Settlement settlement) {
+		Delivery delivery = settlement.delivery();
+
+		if (settlement instanceof Settlement.Finish finish) {
+			this.results.addResult(begin(request, "finish", delivery).add(finish.taskId()), finish.taskId(),
+					finish.result());
+		}
+		else if (settlement instanceof Settlement.RetryLater retry) {
+			begin(request, "delay", delivery).add(retry.taskId())
+				.add(Durations.toSeconds(retry.delay()))
+				.add("R")
+				.add(retry.data());
+		}
+		else if (settlement instanceof Settlement.Postpone postpone) {
+			begin(request, "delay", delivery).add(postpone.taskId())
+				.add(Durations.toSeconds(postpone.delay()))
+				.add("S")
+				.add((postpone.unknownSince() != null) ? Long.toString(postpone.unknownSince().toEpochMilli()) : "");
+		}
+		else if (settlement instanceof Settlement.Bury bury) {
+			begin(request, "bury", delivery).add(bury.taskId())
+				.add(bury.taskName())
+				.add(bury.retries())
+				.add(bury.error())
+				.add(bury.trace());
+			this.results.addResult(request, bury.taskId(), bury.result());
+		}
+		else {
+			begin(request, (settlement instanceof Settlement.Start) ? "start" : "back", delivery);
+		}
+	}
+
+	private static Request begin(Request request, String way, Delivery delivery) {
+		return request.add(way).add(delivery.receipt()).add(delivery.key());
+	}
+
+	private static Verdict verdict(String text) {
+		return switch (text.charAt(0)) {
+			case '+' -> new Verdict.Applied();
+			case '-' -> new Verdict.LeaseLost();
+			case '!' -> new Verdict.Refused(text.substring(1));
+			default -> new Verdict.Started(text);
+		};
+	}
+
+	private static List<Delivery> deliveries(Reply reply, Instant now) {
+		List<Delivery> deliveries = new ArrayList<>(reply.size() / VALUES_PER_DELIVERY);
+		for (int i = 0; i < reply.size(); i += VALUES_PER_DELIVERY) {
+			String receipt = reply.text(i);
+			// An entry's id begins with its time, unless another program chose the id.
+			long addedAt = Long.parseUnsignedLong(receipt, 1, receipt.indexOf('-'), 10);
+			Instant readyAt = (addedAt >= 0 && addedAt <= now.toEpochMilli()) ? Instant.ofEpochMilli(addedAt) : now;
+			deliveries.add(new Delivery(receipt, reply.bytes(i + 1), QueueKeys.priority(reply.text(i + 2)),
+					reply.bytes(i + 3), (int) reply.number(i + 4), receipt.charAt(0) == 's', readyAt, now,
+					(reply.number(i + 5) > 0) ? Instant.ofEpochMilli(reply.number(i + 5)) : null));
+		}
+		return deliveries;
+	}
+
+	private void copyResults(List<Settlement> settlements, List<Verdict> verdicts, Instant stamp) {
+		Map<String, byte[]> stamped = new HashMap<>();
+		for (int i = 0; i < settlements.size(); i++) {
+			if (verdicts.get(i) instanceof Verdict.Applied && settlements.get(i) instanceof Settlement.Ending ending
+					&& ending.result() != null) {
+				stamped.put(ending.taskId(), StoredResults.stamp(ending.result(), stamp));
+			}
+		}
+		this.copies = CompletableFuture.allOf(this.copies, this.results.copy(this.keys, stamped));
+	}
+
+	@Override
+	public void watch() {
+		this.doorbell.watch();
+	}
+
+	@Override
+	public CompletableFuture<List<String>> renew(List<String> receipts) {
+		Request request = request();
+		receipts.forEach(request::add);
+		return this.server.run(Script.RENEW, request).thenApply(Reply::texts);
+	}
+
+	@Override
+	public CompletableFuture<Recovery> recover(int wanted, int lastDelivery, boolean suspects) {
+		if (this.chores.isDone()) {
+			this.chores = doChores();
+		}
+		return this.server
+			.run(Script.RECOVER,
+					request().add(this.settings.lease().toMillis()).add(wanted).add(lastDelivery).add(suspects))
+			.thenApply((reply) -> new Recovery(deliveries(reply.list(4), reply.instant(0)), reply.flag(1),
+					reply.flag(2), (int) reply.number(3)));
+	}
+
+	// These run beside recovery and report no failure: what stops them stops that too,
+	// and the next round makes up for them.
+	private CompletableFuture<Void> doChores() {
+		CompletableFuture<?> tidied = Futures.done();
+		if (System.nanoTime() - this.nextTidy >= 0) {
+			this.nextTidy = System.nanoTime() + this.settings.lease().toNanos();
+			tidied = tidy(false);
+		}
+		return Futures.quietly(CompletableFuture.allOf(tidied, this.announcement.get(), this.doorbell.keepListening(),
+				this.results.copyLeftovers(this.keys, LEFTOVER_PAGES)));
+	}
+
+	private CompletableFuture<Reply> tidy(boolean leaving) {
+		return this.server.run(Script.TIDY, request().add(this.settings.lease().toMillis()).add(leaving));
+	}
+
+	@Override
+	public CompletableFuture<Void> close() {
+		this.doorbell.close();
+		return CompletableFuture.allOf(this.copies, tidy(true));
+	}
+
+	private Request request() {
+		return this.keys.request().add(this.worker);
+	}
+
+}

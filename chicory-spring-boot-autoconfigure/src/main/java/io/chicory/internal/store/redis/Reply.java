@@ -1,0 +1,64 @@
+package io.chicory.internal.store.redis;
+
+import java.nio.charset.StandardCharsets;
+import java.time.Instant;
+import java.time.temporal.ChronoUnit;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.stream.IntStream;
+
+/**
+ * A script's answer: a list of numbers, strings and further lists.
+ *
+ * @param values the elements, as Lettuce gives them
+ */
+record Reply(List<?> values) {
+
+	static String text(byte[] bytes) {
+		return new String(bytes, StandardCharsets.UTF_8);
+	}
+
+	int size() {
+		return this.values.size();
+	}
+
+	long number(int index) {
+		return (Long) this.values.get(index);
+	}
+
+	boolean flag(int index) {
+		return number(index) == 1;
+	}
+
+	/** Reads epoch microseconds. */
+	Instant instant(int index) {
+		return Instant.EPOCH.plus(number(index), ChronoUnit.MICROS);
+	}
+
+	byte[] bytes(int index) {
+		return (byte[]) this.values.get(index);
+	}
+
+	String text(int index) {
+		return text(bytes(index));
+	}
+
+	Reply list(int index) {
+		return new Reply((List<?>) this.values.get(index));
+	}
+
+	List<String> texts() {
+		return IntStream.range(0, size()).mapToObj(this::text).toList();
+	}
+
+	/** Reads names and values in turn. */
+	Map<String, byte[]> pairs() {
+		Map<String, byte[]> pairs = new LinkedHashMap<>();
+		for (int i = 0; i < size(); i += 2) {
+			pairs.put(text(i), bytes(i + 1));
+		}
+		return pairs;
+	}
+
+}

@@ -1,0 +1,50 @@
+package io.chicory.internal.store.redis;
+
+import java.nio.charset.StandardCharsets;
+import java.util.ArrayList;
+import java.util.List;
+
+/**
+ * A script's keys and arguments, in the order that it reads them.
+ */
+final class Request {
+
+	private final List<byte[]> keys = new ArrayList<>();
+
+	private final List<byte[]> args = new ArrayList<>();
+
+	static byte[] bytes(String text) {
+		return text.getBytes(StandardCharsets.UTF_8);
+	}
+
+	Request key(byte[] key) {
+		this.keys.add(key);
+		return this;
+	}
+
+	Request add(byte[] value) {
+		this.args.add(value);
+		return this;
+	}
+
+	Request add(String value) {
+		return add(bytes(value));
+	}
+
+	Request add(long value) {
+		return add(Long.toString(value));
+	}
+
+	Request add(boolean value) {
+		return add(value ? "1" : "0");
+	}
+
+	byte[][] keys() {
+		return this.keys.toArray(byte[][]::new);
+	}
+
+	byte[][] args() {
+		return this.args.toArray(byte[][]::new);
+	}
+
+}

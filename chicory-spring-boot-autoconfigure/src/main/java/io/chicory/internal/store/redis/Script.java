@@ -1,0 +1,61 @@
+package io.chicory.internal.store.redis;
+
+import java.io.IOException;
+import java.io.UncheckedIOException;
+import java.nio.charset.StandardCharsets;
+import java.util.List;
+import java.util.Locale;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CompletionStage;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+
+import io.lettuce.core.RedisNoScriptException;
+import io.lettuce.core.ScriptOutputType;
+import io.lettuce.core.cluster.api.async.RedisClusterAsyncCommands;
+import io.lettuce.core.codec.Base16;
+
+import org.springframework.core.io.ClassPathResource;
+
+import io.chicory.internal.store.Futures;
+
+/**
+ * The Lua scripts. Each is a resource whose {@code --include} lines stand for shared
+ * fragments.
+ */
+enum Script {
+
+	ENQUEUE, EXCHANGE, RENEW, RECOVER, TIDY, LOCATE, CANCEL, DEPTH, LIST_OUTCOMES, CONFIRM_OUTCOMES, FIND_DEAD_LETTER,
+	LIST_DEAD_LETTERS, REPLAY, DELETE_DEAD_LETTERS, PUT_RESULT, RELEASE_ID;
+
+	private final String source;
+
+	private final String digest;
+
+	Script() {
+		this.source = Pattern.compile("^--include (\\S+)$", Pattern.MULTILINE)
+			.matcher(read(name().toLowerCase(Locale.ROOT).replace('_', '-')))
+			.replaceAll((include) -> Matcher.quoteReplacement(read("fragments/" + include.group(1))));
+		this.digest = Base16.digest(Request.bytes(this.source));
+	}
+
+	private static String read(String name) {
+		try {
+			return new ClassPathResource(name + ".lua", Script.class).getContentAsString(StandardCharsets.UTF_8);
+		}
+		catch (IOException ex) {
+			throw new UncheckedIOException(ex);
+		}
+	}
+
+	CompletionStage<Reply> run(RedisClusterAsyncCommands<byte[], byte[]> commands, Request request) {
+		byte[][] keys = request.keys();
+		byte[][] args = request.args();
+		return commands.<List<Object>>evalsha(this.digest, ScriptOutputType.MULTI, keys, args)
+			.exceptionallyCompose((failure) -> (Futures.unwrap(failure) instanceof RedisNoScriptException)
+					? commands.<List<Object>>eval(Request.bytes(this.source), ScriptOutputType.MULTI, keys, args)
+					: CompletableFuture.failedStage(failure))
+			.thenApply(Reply::new);
+	}
+
+}

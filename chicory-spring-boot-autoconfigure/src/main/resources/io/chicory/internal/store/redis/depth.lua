@@ -1,0 +1,24 @@
+-- Counts a queue's tasks. XINFO's lag is missing or wrong on some versions; since settled
+-- entries are deleted, whatever is in a stream and not leased is ready.
+-- Returns ready, scheduled, running, dead, the oldest ready task's age in ms, and 1 if a worker attends.
+--include queue
+local due = redis.call('ZCOUNT', DELAYED, '-inf', score(NOW))
+local ready, running, oldest = due, redis.call('XLEN', LANES.s), NOW
+if due > 0 then
+  oldest = math.max(0, tonumber(redis.call('ZRANGE', DELAYED, 0, 0, 'WITHSCORES')[2]))
+end
+for _, lane in ipairs(READY) do
+  local stream = LANES[lane]
+  local length = redis.call('XLEN', stream)
+  if length > 0 then
+    local group = groupOf(stream) or { pending = 0, ['last-delivered-id'] = '0-0' }
+    local leased = math.min(group.pending, length)
+    ready, running = ready + length - leased, running + leased
+    local first = redis.call('XRANGE', stream, '(' .. group['last-delivered-id'], '+', 'COUNT', 1)[1]
+    if first then
+      oldest = math.min(oldest, string.match(first[1], '^%d+') / 1000)
+    end
+  end
+end
+return { ready, redis.call('ZCARD', DELAYED) - due, running, redis.call('XLEN', DEAD), math.floor((NOW - oldest) * 1000),
+  redis.call('EXISTS', ATTENDED) }

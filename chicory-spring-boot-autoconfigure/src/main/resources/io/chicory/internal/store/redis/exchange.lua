@@ -1,0 +1,65 @@
+-- A worker's one round trip: settles deliveries, makes due tasks ready and fetches more.
+-- A repeat settles nothing, and gets the first call's verdicts and deliveries.
+-- KEYS: if results are here, the key of each result
+-- ARGV: the fragments', then sequence, the memo's TTL in ms, how many to fetch, how many
+--       settlements, and the settlements
+-- Returns now and the results' stamp in microseconds, the ms until a task is due or -1, the
+-- dead letters dropped, the verdicts, the deliveries, and where to watch the three lanes from.
+--include queue
+--include deliveries
+--include results
+--include delays
+--include remove-dead-letter
+--include dead-letters
+--include settle
+--include promote
+local sequence, memoTtl, wanted, count = tonumber(nextArg()), nextArg(), tonumber(nextArg()), tonumber(nextArg())
+
+local memo = redis.call('GET', MEMO)
+memo = memo and cmsgpack.unpack(memo)
+if memo and memo.sequence > sequence then
+  return redis.error_reply('ERR this exchange was repeated before it arrived')
+elseif memo and memo.sequence == sequence then
+  local taken, deliveries = {}, {}
+  for _, receipt in ipairs(memo.receipts) do
+    local lane, entry = split(receipt)
+    local fields = isLeased(LANES[lane], entry, CONSUMER) and readEntry(LANES[lane], entry)
+    if fields then
+      redis.call('XCLAIM', LANES[lane], GROUP, CONSUMER, 0, entry, 'JUSTID')
+      taken[#taken + 1] = { receipt, fields, 1 }
+    end
+  end
+  describe(deliveries, taken)
+  return { NOW_MICROS, memo.stamp, 0, memo.dropped, memo.verdicts, deliveries, {} }
+end
+
+local verdicts = settle(count)
+
+local nextDue, receipts, deliveries, cursors = -1, {}, {}, {}
+local ok, failure = pcall(function()
+  nextDue = promote()
+  local taken, lengths = {}, {}
+  for i, lane in ipairs(READY) do
+    lengths[i] = #taken < wanted and redis.call('XLEN', LANES[lane]) or 0
+    for _, entry in ipairs(lengths[i] > 0 and readNew(LANES[lane], wanted - #taken) or {}) do
+      taken[#taken + 1] = { lane .. entry[1], toMap(entry[2]), 1 }
+      receipts[#taken] = lane .. entry[1]
+    end
+  end
+  describe(deliveries, taken)
+  if #taken < wanted then
+    for i, lane in ipairs(READY) do
+      cursors[i] = lengths[i] > 0 and groupOf(LANES[lane])['last-delivered-id'] or '0-0'
+    end
+  end
+end)
+-- Verdicts must reach the worker. The failure will come again in an exchange that has none.
+if not ok and count == 0 then
+  return redis.error_reply(reasonOf(failure))
+end
+
+if count > 0 or #receipts > 0 then
+  redis.call('SET', MEMO, cmsgpack.pack({ sequence = sequence, stamp = NOW_MICROS, dropped = droppedDeadLetters,
+    verdicts = verdicts, receipts = receipts }), 'PX', memoTtl)
+end
+return { NOW_MICROS, NOW_MICROS, nextDue, droppedDeadLetters, verdicts, deliveries, cursors }

@@ -1,0 +1,7 @@
+local function removeDeadLetter(entry, fields)
+  local key = fields.index_key or fields.task_id or ''
+  redis.call('XDEL', DEAD, entry)
+  if redis.call('HGET', INDEX, key) == 'd' .. entry then
+    redis.call('HDEL', INDEX, key)
+  end
+end

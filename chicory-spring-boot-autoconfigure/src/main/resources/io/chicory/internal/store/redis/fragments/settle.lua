@@ -1,0 +1,115 @@
+-- Settles deliveries. Each way writes its consequence first and removes the entry after, so
+-- that a failure in between repeats a task and never loses one.
+local APPLIED, LEASE_LOST = '+', '-'
+
+-- An entry that is not in the index takes its own id if that is free.
+local function indexKey(s)
+  if s.key ~= '' then
+    return s.key
+  end
+  return whereIs(s.id) and s.id .. '~' .. s.receipt or s.id
+end
+
+-- Each way reads its own arguments, and returns what to do if the lease holds.
+local ways = {}
+
+-- ARGV: task id, result
+function ways.finish(s)
+  local id, result = nextArg(), nextArg()
+  local key = resultKey(result)
+  return function()
+    storeResult(id, key, result)
+    s.ended = s.key ~= ''
+  end
+end
+
+-- ARGV: task id, seconds, 'R' and the new message or 'S' and the time since which it is unknown
+function ways.delay(s)
+  s.id = nextArg()
+  local due, state, detail = NOW + nextArg(), nextArg(), nextArg()
+  return function(fields)
+    local key, retry = indexKey(s), state == 'R'
+    hold(key, priorityOf(s.lane, fields), retry and '' or detail, retry and detail or dataOf(fields), due)
+    redis.call('HSET', INDEX, key, state)
+  end
+end
+
+local function move(s, fields, lane)
+  local entry = redis.call('XADD', LANES[lane], '*', 'data', dataOf(fields), 'task_id', s.key,
+    'priority', priorityOf(s.lane, fields))
+  if s.key ~= '' then
+    redis.call('HSET', INDEX, s.key, lane .. entry)
+  end
+  return entry
+end
+
+function ways.back(s)
+  return function(fields)
+    move(s, fields, priorityOf(s.lane, fields))
+  end
+end
+
+function ways.start(s)
+  return function(fields)
+    local entry = move(s, fields, 's')
+    readNew(LANES.s, 100)
+    return 's' .. entry
+  end
+end
+
+-- ARGV: task id, name, retries, error, trace, result
+function ways.bury(s)
+  s.id = nextArg()
+  local letter = { id = s.id }
+  letter.name, letter.retries, letter.error, letter.trace = nextArg(), nextArg(), nextArg(), nextArg()
+  local result = nextArg()
+  local key = resultKey(result)
+  return function(fields)
+    letter.data, letter.priority = dataOf(fields), priorityOf(s.lane, fields)
+    addDeadLetter(indexKey(s), letter)
+    storeResult(s.id, key, result)
+  end
+end
+
+local function apply(s, action)
+  local stream = LANES[s.lane]
+  if not isLeased(stream, s.entry, CONSUMER) then
+    return LEASE_LOST
+  end
+  local fields = s.way ~= 'finish' and readEntry(stream, s.entry)
+  if fields == nil then
+    return LEASE_LOST
+  end
+  return action(fields) or APPLIED
+end
+
+local function reasonOf(failure)
+  return type(failure) == 'table' and failure.err or tostring(failure)
+end
+
+-- ARGV for each settlement: its way, the receipt, the index key, then the way's own
+-- Returns for each: '+', '-', the new receipt of a start, or '!' and Redis's error.
+local function settle(count)
+  local verdicts, settled, ended = {}, {}, {}
+  for i = 1, count do
+    local s = {}
+    s.way, s.receipt, s.key = nextArg(), nextArg(), nextArg()
+    s.lane, s.entry = split(s.receipt)
+    local ok, verdict = pcall(apply, s, ways[s.way](s))
+    verdicts[i] = ok and verdict or '!' .. reasonOf(verdict)
+    if ok and verdict ~= LEASE_LOST then
+      settled[s.lane] = settled[s.lane] or {}
+      table.insert(settled[s.lane], s.entry)
+      ended[#ended + 1] = s.ended and s.key or nil
+    end
+  end
+  for lane, entries in pairs(settled) do
+    redis.call('XDEL', LANES[lane], unpack(entries))
+    redis.call('XACK', LANES[lane], GROUP, unpack(entries))
+  end
+  if #ended > 0 then
+    redis.call('HDEL', INDEX, unpack(ended))
+  end
+  announceDelays()
+  return verdicts
+end
