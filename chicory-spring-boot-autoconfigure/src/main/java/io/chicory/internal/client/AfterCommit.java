@@ -1,0 +1,101 @@
+package io.chicory.internal.client;
+
+import java.util.ArrayList;
+import java.util.IdentityHashMap;
+import java.util.List;
+
+import org.apache.commons.logging.Log;
+import org.apache.commons.logging.LogFactory;
+
+import org.springframework.transaction.support.TransactionSynchronization;
+import org.springframework.transaction.support.TransactionSynchronizationManager;
+
+import io.chicory.internal.store.Futures;
+
+/**
+ * The calls that one transaction holds back until it commits.
+ */
+final class AfterCommit implements TransactionSynchronization {
+
+	private static final Log logger = LogFactory.getLog(AfterCommit.class);
+
+	private final Sender sender;
+
+	private final List<Submission> calls = new ArrayList<>();
+
+	private final IdentityHashMap<Object, Integer> savepoints = new IdentityHashMap<>();
+
+	private boolean committed;
+
+	private AfterCommit(Sender sender) {
+		this.sender = sender;
+	}
+
+	/** Holds calls back if this thread is in a transaction, and tells whether it is. */
+	static boolean holdBack(Sender sender, List<Submission> calls) {
+		if (!TransactionSynchronizationManager.isActualTransactionActive()
+				|| !TransactionSynchronizationManager.isSynchronizationActive()) {
+			return false;
+		}
+		AfterCommit current = current(sender);
+		if (current.committed) {
+			return false;
+		}
+		calls.forEach(Submission::holdBack);
+		current.calls.addAll(calls);
+		return true;
+	}
+
+	// Spring suspends synchronizations with their transaction, so each has its own.
+	private static AfterCommit current(Sender sender) {
+		for (TransactionSynchronization synchronization : TransactionSynchronizationManager.getSynchronizations()) {
+			if (synchronization instanceof AfterCommit found && found.sender.equals(sender)) {
+				return found;
+			}
+		}
+		AfterCommit created = new AfterCommit(sender);
+		TransactionSynchronizationManager.registerSynchronization(created);
+		return created;
+	}
+
+	@Override
+	public void savepoint(Object savepoint) {
+		this.savepoints.put(savepoint, this.calls.size());
+	}
+
+	@Override
+	public void savepointRollback(Object savepoint) {
+		// A savepoint that is not known here came before the first call.
+		int kept = Math.min(this.savepoints.getOrDefault(savepoint, 0), this.calls.size());
+		withdraw(this.calls.subList(kept, this.calls.size()), "its transaction was rolled back to a savepoint");
+	}
+
+	@Override
+	public void afterCommit() {
+		this.committed = true;
+		Futures.await(this.sender.send(this.calls.stream().filter(Submission::release).toList()));
+	}
+
+	@Override
+	public void afterCompletion(int status) {
+		if (status == STATUS_ROLLED_BACK) {
+			withdraw(this.calls, "its transaction was rolled back");
+		}
+		else if (status == STATUS_UNKNOWN) {
+			logger.error(this.calls.size()
+					+ " task(s) were not sent, as it is not known whether their transaction committed");
+			withdraw(this.calls, "it is not known whether its transaction committed");
+		}
+		else if (!this.committed) {
+			// The calls came from another afterCommit callback, or one of those threw.
+			// Spring logs what is thrown here.
+			afterCommit();
+		}
+	}
+
+	private static void withdraw(List<Submission> calls, String reason) {
+		calls.forEach((call) -> call.withdraw(reason));
+		calls.clear();
+	}
+
+}

@@ -1,0 +1,86 @@
+package io.chicory.internal.client;
+
+import java.util.List;
+import java.util.concurrent.CompletableFuture;
+
+import org.jspecify.annotations.Nullable;
+
+import org.springframework.core.ParameterizedTypeReference;
+
+import io.chicory.ChicoryException;
+import io.chicory.TaskCall;
+import io.chicory.TaskClient;
+import io.chicory.TaskHandle;
+import io.chicory.internal.message.ValueCodec;
+import io.chicory.internal.store.Backend;
+import io.chicory.internal.store.Broker;
+import io.chicory.internal.store.Futures;
+import io.chicory.internal.task.TaskRegistry;
+
+/**
+ * The {@link TaskClient}.
+ */
+public final class BrokerTaskClient implements TaskClient, AutoCloseable {
+
+	private final CallEncoder encoder;
+
+	private final Sender sender;
+
+	private final Results results;
+
+	public BrokerTaskClient(Broker broker, Backend backend, TaskRegistry registry, ValueCodec values) {
+		this.encoder = new CallEncoder(registry, values);
+		this.sender = new Sender(broker);
+		this.results = new Results(broker, backend, values);
+	}
+
+	@Override
+	public <R extends @Nullable Object> TaskHandle<R> enqueue(TaskCall<R> call) {
+		Submission submission = this.encoder.encode(call);
+		Futures.await(submit(List.of(submission)));
+		return new StoredTaskHandle<>(this.results, submission);
+	}
+
+	@Override
+	public <R extends @Nullable Object> CompletableFuture<TaskHandle<R>> enqueueAsync(TaskCall<R> call) {
+		try {
+			Submission submission = this.encoder.encode(call);
+			TaskHandle<R> handle = new StoredTaskHandle<>(this.results, submission);
+			CompletableFuture<Void> sent = submit(List.of(submission));
+			return sent.isDone() ? sent.thenApply((none) -> handle)
+					: this.results.offStoreThreads(sent).thenApply((none) -> handle);
+		}
+		catch (ChicoryException ex) {
+			return CompletableFuture.failedFuture(ex);
+		}
+	}
+
+	@Override
+	public <R extends @Nullable Object> List<TaskHandle<R>> enqueueAll(List<? extends TaskCall<? extends R>> calls) {
+		List<Submission> submissions = calls.stream().map(this.encoder::encode).toList();
+		Futures.await(submit(submissions));
+		return submissions.stream()
+			.<TaskHandle<R>>map((submission) -> new StoredTaskHandle<>(this.results, submission))
+			.toList();
+	}
+
+	private CompletableFuture<Void> submit(List<Submission> calls) {
+		return AfterCommit.holdBack(this.sender, calls) ? Futures.done() : this.sender.send(calls);
+	}
+
+	@Override
+	public <R> TaskHandle<R> handle(String id, Class<R> resultType) {
+		return new StoredTaskHandle<>(this.results, id, resultType);
+	}
+
+	@Override
+	public <R> TaskHandle<R> handle(String id, ParameterizedTypeReference<R> resultType) {
+		return new StoredTaskHandle<>(this.results, id, resultType.getType());
+	}
+
+	@Override
+	public void close() {
+		this.results.close();
+	}
+
+}

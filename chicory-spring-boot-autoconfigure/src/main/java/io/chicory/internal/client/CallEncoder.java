@@ -1,0 +1,125 @@
+package io.chicory.internal.client;
+
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+
+import org.jspecify.annotations.Nullable;
+
+import org.springframework.util.Assert;
+
+import io.chicory.CallOptions;
+import io.chicory.RetryPolicy;
+import io.chicory.TaskCall;
+import io.chicory.TaskValidationException;
+import io.chicory.admin.TaskInfo;
+import io.chicory.internal.message.Message;
+import io.chicory.internal.message.MessageCodec;
+import io.chicory.internal.message.TaskIds;
+import io.chicory.internal.message.ValueCodec;
+import io.chicory.internal.message.ValueException;
+import io.chicory.internal.store.NewTask;
+import io.chicory.internal.support.Names;
+import io.chicory.internal.task.TaskDefinition;
+import io.chicory.internal.task.TaskRegistry;
+
+/**
+ * Checks a call, and turns it into a message.
+ */
+final class CallEncoder {
+
+	private static final int MAX_HEADER_CHARS = 8192;
+
+	private static final int MAX_RETRY_CLASSES = 64;
+
+	private final TaskRegistry registry;
+
+	private final ValueCodec values;
+
+	CallEncoder(TaskRegistry registry, ValueCodec values) {
+		this.registry = registry;
+		this.values = values;
+	}
+
+	/**
+	 * Prepares a call.
+	 * @throws TaskValidationException if it is wrong
+	 */
+	Submission encode(TaskCall<?> call) {
+		Assert.notNull(call, "call must not be null");
+		TaskDefinition definition = this.registry.definition(call.target());
+		TaskInfo task = (definition != null) ? definition.info() : this.registry.undeclared(call.target().toString());
+		CallOptions options = call.options();
+		check(task.name(), options);
+		String id = (options.id() != null) ? options.id() : TaskIds.next();
+		byte[] data = MessageCodec
+			.encode(Message.of(id, task.name(), arguments(task.name(), definition, call), options));
+		NewTask stored = new NewTask(id, options.id() != null,
+				Objects.requireNonNullElse(options.priority(), task.priority()),
+				Objects.requireNonNullElse(options.delay(), Duration.ZERO), options.eta(), data);
+		return new Submission(task.name(), Objects.requireNonNullElse(options.queue(), task.queue()), stored,
+				shape(call, definition, task));
+	}
+
+	private static void check(String name, CallOptions options) {
+		if (!Names.isLabel(name)) {
+			throw refusal(name, "its name must be " + Names.LABEL_RULE);
+		}
+		if (options.queue() != null && !Names.isQueue(options.queue())) {
+			throw refusal(name, "the queue " + Names.quote(options.queue()) + " must be " + Names.QUEUE_RULE);
+		}
+		if (options.id() != null && !Names.isLabel(options.id())) {
+			throw refusal(name, "the id " + Names.quote(options.id()) + " must be " + Names.LABEL_RULE);
+		}
+		long headerChars = 0;
+		for (Map.Entry<String, String> header : options.headers().entrySet()) {
+			headerChars += (long) header.getKey().length() + header.getValue().length();
+		}
+		if (headerChars > MAX_HEADER_CHARS) {
+			throw refusal(name, "its headers have more than " + MAX_HEADER_CHARS + " characters");
+		}
+		RetryPolicy retry = options.retry();
+		if (retry != null && retry.retryOn().size() + retry.ignoreOn().size() > MAX_RETRY_CLASSES) {
+			throw refusal(name, "its retry policy names more than " + MAX_RETRY_CLASSES + " exceptions");
+		}
+	}
+
+	private List<String> arguments(String name, @Nullable TaskDefinition definition, TaskCall<?> call) {
+		List<String> json = (definition != null) ? definition.writeArguments(call.arguments())
+				: writeUntyped(name, call.arguments());
+		try {
+			this.values.checkTotalSize(json);
+			return json;
+		}
+		catch (ValueException ex) {
+			throw refusal(name, "the JSON of its arguments " + ex.getMessage());
+		}
+	}
+
+	private List<String> writeUntyped(String name, List<@Nullable Object> arguments) {
+		List<String> json = new ArrayList<>();
+		try {
+			arguments.forEach((argument) -> json.add(this.values.write(argument, Object.class)));
+			return json;
+		}
+		catch (ValueException ex) {
+			throw refusal(name, "argument " + (json.size() + 1) + " " + ex.getMessage());
+		}
+	}
+
+	private static ResultShape shape(TaskCall<?> call, @Nullable TaskDefinition definition, TaskInfo task) {
+		if (call.resultType() != null || definition == null) {
+			return new ResultShape(Objects.requireNonNullElse(call.resultType(), Object.class), false,
+					task.ignoreResult());
+		}
+		boolean stage = call.target() instanceof TaskCall.Target.Referenced && definition.signature().returnsStage();
+		return new ResultShape(definition.signature().resultType(), stage, task.ignoreResult());
+	}
+
+	private static TaskValidationException refusal(String name, String reason) {
+		return new TaskValidationException("Task " + Names.quote(name) + ": " + reason + ".");
+	}
+
+}

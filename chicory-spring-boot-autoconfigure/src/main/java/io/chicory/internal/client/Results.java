@@ -1,0 +1,129 @@
+package io.chicory.internal.client;
+
+import java.util.Objects;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.Executor;
+import java.util.concurrent.ForkJoinPool;
+import java.util.concurrent.ForkJoinWorkerThread;
+
+import org.jspecify.annotations.Nullable;
+
+import io.chicory.ChicoryException;
+import io.chicory.TaskCancelledException;
+import io.chicory.TaskFailedException;
+import io.chicory.TaskState;
+import io.chicory.TaskValidationException;
+import io.chicory.internal.message.Failure;
+import io.chicory.internal.message.TaskResult;
+import io.chicory.internal.message.ValueCodec;
+import io.chicory.internal.message.ValueException;
+import io.chicory.internal.store.Backend;
+import io.chicory.internal.store.Broker;
+import io.chicory.internal.store.Futures;
+import io.chicory.internal.store.TaskStatus;
+import io.chicory.internal.support.Names;
+
+/**
+ * What handles ask of the stores.
+ */
+final class Results {
+
+	private final Broker broker;
+
+	private final Backend backend;
+
+	private final ValueCodec values;
+
+	private final ResultWaiters waiters;
+
+	private final Executor callbacks;
+
+	Results(Broker broker, Backend backend, ValueCodec values) {
+		this.broker = broker;
+		this.backend = backend;
+		this.values = values;
+		this.waiters = new ResultWaiters(broker, backend);
+		ClassLoader loader = Thread.currentThread().getContextClassLoader();
+		// This kind of pool grows when a callback joins another future, and its idle
+		// threads end by themselves.
+		this.callbacks = new ForkJoinPool(Math.max(4, Runtime.getRuntime().availableProcessors()), (pool) -> {
+			ForkJoinWorkerThread thread = ForkJoinPool.defaultForkJoinWorkerThreadFactory.newThread(pool);
+			thread.setName("chicory-callback");
+			thread.setContextClassLoader(loader);
+			return thread;
+		}, null, true);
+	}
+
+	boolean areKept() {
+		return this.backend.isEnabled();
+	}
+
+	CompletableFuture<TaskStatus> find(TaskAddress task) {
+		return Names.isLabel(task.id()) ? this.broker.find(task.id(), task.queue())
+				: CompletableFuture.completedFuture(new TaskStatus.Unknown(true));
+	}
+
+	/** Waits until a task is no longer live. Cancelling the future ends the wait. */
+	CompletableFuture<TaskStatus> awaitEnd(TaskAddress task) {
+		return Names.isLabel(task.id()) ? this.waiters.add(task) : find(task);
+	}
+
+	boolean cancel(TaskAddress task) {
+		return Names.isLabel(task.id())
+				&& Futures.await(this.broker.cancel(task.id(), task.queue(), TaskResult.cancelled().encode(task.id())));
+	}
+
+	static TaskState stateOf(String id, TaskStatus status) {
+		if (status instanceof TaskStatus.Live live) {
+			return live.state();
+		}
+		if (status instanceof TaskStatus.Ended ended) {
+			return TaskResult.decode(id, ended.result()).state();
+		}
+		return (status instanceof TaskStatus.Dead) ? TaskState.DEAD_LETTERED : TaskState.UNKNOWN;
+	}
+
+	/** Returns the value of a task that is no longer live, or throws why it has none. */
+	@Nullable Object valueOf(String id, TaskStatus status, ResultShape shape) {
+		if (status instanceof TaskStatus.Dead dead) {
+			throw failed(id, Failure.parse(dead.error(), dead.trace()));
+		}
+		if (!(status instanceof TaskStatus.Ended ended)) {
+			throw new ChicoryException("Task " + Names.quote(id)
+					+ " is not known: it was never enqueued, its result has expired, or it does not store one.");
+		}
+		TaskResult result = TaskResult.decode(id, ended.result());
+		if (result.state() == TaskState.CANCELLED) {
+			throw new TaskCancelledException(id, "Task " + id + " was cancelled.");
+		}
+		if (result.state() != TaskState.SUCCESS) {
+			throw failed(id, Objects.requireNonNullElse(result.failure(), new Failure(result.state().name(), "", "")));
+		}
+		try {
+			Object value = this.values.read(result.value(), shape.type());
+			return shape.stage() ? CompletableFuture.completedFuture(value) : value;
+		}
+		catch (ValueException ex) {
+			throw new TaskValidationException("The result of task " + id + " " + ex.getMessage() + ".");
+		}
+	}
+
+	private static TaskFailedException failed(String id, Failure failure) {
+		return new TaskFailedException(id, failure.type(), failure.message(), failure.trace());
+	}
+
+	/**
+	 * Moves what follows a store's answer off its I/O thread, where users' code could
+	 * block everything.
+	 */
+	<T extends @Nullable Object> CompletableFuture<T> offStoreThreads(CompletableFuture<T> answer) {
+		CompletableFuture<T> moved = new CompletableFuture<>();
+		answer.whenComplete((value, failure) -> this.callbacks.execute(() -> Futures.forward(answer, moved)));
+		return moved;
+	}
+
+	void close() {
+		this.waiters.close();
+	}
+
+}

@@ -1,0 +1,196 @@
+package io.chicory.internal.client;
+
+import java.lang.reflect.Type;
+import java.time.Duration;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.ExecutionException;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.TimeoutException;
+
+import org.jspecify.annotations.Nullable;
+
+import org.springframework.util.Assert;
+
+import io.chicory.ChicoryException;
+import io.chicory.ResultTimeoutException;
+import io.chicory.TaskCancelledException;
+import io.chicory.TaskHandle;
+import io.chicory.TaskState;
+import io.chicory.internal.store.Futures;
+import io.chicory.internal.store.StoreException;
+import io.chicory.internal.store.TaskStatus;
+import io.chicory.internal.support.Durations;
+import io.chicory.internal.support.Names;
+
+/**
+ * The {@link TaskHandle}.
+ *
+ * @param <R> the type of the result
+ */
+final class StoredTaskHandle<R extends @Nullable Object> implements TaskHandle<R> {
+
+	private static final long LAST_LOOK_MILLIS = 1_000;
+
+	private final Results results;
+
+	private final TaskAddress task;
+
+	private final ResultShape shape;
+
+	private final CompletableFuture<Boolean> stored;
+
+	// Kept only while a transaction holds the call back, as it has the whole message.
+	private volatile @Nullable Submission unsent;
+
+	StoredTaskHandle(Results results, Submission submission) {
+		this.results = results;
+		this.task = new TaskAddress(submission.task.id(), submission.queue);
+		this.shape = submission.shape;
+		this.stored = submission.stored;
+		this.unsent = submission;
+		this.stored.whenComplete((fresh, failure) -> this.unsent = null);
+	}
+
+	StoredTaskHandle(Results results, String id, Type resultType) {
+		Assert.notNull(id, "id must not be null");
+		Assert.notNull(resultType, "resultType must not be null");
+		this.results = results;
+		this.task = new TaskAddress(id, null);
+		this.shape = new ResultShape(resultType, false, false);
+		this.stored = CompletableFuture.completedFuture(true);
+	}
+
+	@Override
+	public String id() {
+		return this.task.id();
+	}
+
+	@Override
+	public TaskState state() {
+		if (!this.stored.isDone()) {
+			return TaskState.PENDING;
+		}
+		return isWithdrawn() ? TaskState.CANCELLED : Results.stateOf(id(), Futures.await(this.results.find(this.task)));
+	}
+
+	@Override
+	public R get(Duration timeout) {
+		Assert.notNull(timeout, "timeout must not be null");
+		checkResultIsKept();
+		checkNotHeldBack();
+		CompletableFuture<TaskStatus> end = awaitEnd();
+		try {
+			return valueOf(end.get(TimeUnit.NANOSECONDS.convert(timeout), TimeUnit.NANOSECONDS));
+		}
+		catch (TimeoutException ex) {
+			return lookOnceMore(timeout);
+		}
+		catch (ExecutionException ex) {
+			throw (ex.getCause() instanceof ChicoryException cause) ? cause
+					: new ChicoryException("The wait for task " + id() + " failed.", ex.getCause());
+		}
+		catch (InterruptedException ex) {
+			Thread.currentThread().interrupt();
+			throw new ChicoryException("The wait for task " + id() + " was interrupted.", ex);
+		}
+		finally {
+			end.cancel(false);
+		}
+	}
+
+	// A timeout shorter than a round trip must still get a result that is there.
+	private R lookOnceMore(Duration waited) {
+		String known = "its transaction has not ended";
+		if (this.stored.isDone()) {
+			try {
+				TaskStatus status = Futures.await(this.results.find(this.task)
+					.orTimeout(LAST_LOOK_MILLIS, TimeUnit.MILLISECONDS)
+					.exceptionally((failure) -> {
+						throw StoreException.unsent(failure);
+					}));
+				if (!(status instanceof TaskStatus.Live) && !status.equals(new TaskStatus.Unknown(false))) {
+					return valueOf(status);
+				}
+				known = "it is " + Results.stateOf(id(), status);
+			}
+			catch (StoreException ex) {
+				known = "the store does not answer";
+			}
+		}
+		throw new ResultTimeoutException(id(),
+				"Task " + id() + " did not end within " + Durations.describe(waited) + ": " + known + ".");
+	}
+
+	@Override
+	public CompletableFuture<R> toFuture() {
+		CompletableFuture<R> result = new GuardedFuture<>(this::checkNotHeldBack);
+		try {
+			checkResultIsKept();
+		}
+		catch (ChicoryException ex) {
+			return CompletableFuture.failedFuture(ex);
+		}
+		CompletableFuture<TaskStatus> end = awaitEnd();
+		Futures.forward(this.results.offStoreThreads(end).thenApply(this::valueOf), result);
+		result.whenComplete((value, failure) -> end.cancel(false));
+		return result;
+	}
+
+	private CompletableFuture<TaskStatus> awaitEnd() {
+		CompletableFuture<TaskStatus> end = new CompletableFuture<>();
+		Futures.forward(this.stored.thenCompose((fresh) -> {
+			CompletableFuture<TaskStatus> waiter = this.results.awaitEnd(this.task);
+			end.whenComplete((status, failure) -> waiter.cancel(false));
+			return waiter;
+		}), end);
+		return end;
+	}
+
+	@SuppressWarnings({ "unchecked", "NullAway" }) // The shape was made from R, which
+													// allows null wherever the task can
+													// return it.
+	private R valueOf(TaskStatus status) {
+		return (R) this.results.valueOf(id(), status, this.shape);
+	}
+
+	private void checkResultIsKept() {
+		if (!this.results.areKept() || this.shape.ignored()) {
+			throw new ChicoryException("Task " + Names.quote(id()) + " will have no result to wait for, as "
+					+ (this.shape.ignored() ? "it is declared with ignoreResult." : "chicory.backend.type is none."));
+		}
+	}
+
+	private void checkNotHeldBack() {
+		Submission held = this.unsent;
+		if (held != null && held.isHeldBackByThisThread()) {
+			throw new ChicoryException("Task " + id()
+					+ " is sent only when this thread's transaction commits, so waiting for it here would never end. Wait after the commit.");
+		}
+	}
+
+	@Override
+	public boolean cancel() {
+		Submission held = this.unsent;
+		if (held != null && held.withdraw("it was cancelled before its transaction committed")) {
+			return true;
+		}
+		// A commit may be sending it just now.
+		Futures.await(Futures.quietly(this.stored));
+		return !isWithdrawn() && this.results.cancel(this.task);
+	}
+
+	private boolean isWithdrawn() {
+		return this.stored.handle((fresh, failure) -> failure instanceof TaskCancelledException).getNow(false);
+	}
+
+	@Override
+	public boolean isDuplicate() {
+		return !this.stored.isCompletedExceptionally() && !this.stored.getNow(true);
+	}
+
+	@Override
+	public String toString() {
+		return "TaskHandle[" + Names.quote(id()) + "]";
+	}
+
+}

@@ -1,0 +1,58 @@
+package io.chicory.internal.client;
+
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.atomic.AtomicReference;
+
+import org.jspecify.annotations.Nullable;
+
+import io.chicory.TaskCancelledException;
+import io.chicory.internal.store.NewTask;
+
+/**
+ * A checked call on its way to the broker.
+ */
+final class Submission {
+
+	final String name;
+
+	final String queue;
+
+	final NewTask task;
+
+	final ResultShape shape;
+
+	/** Whether the broker took it as new. Fails if it was refused, or never sent. */
+	final CompletableFuture<Boolean> stored = new CompletableFuture<>();
+
+	// The thread whose transaction holds it back.
+	private final AtomicReference<@Nullable Thread> holder = new AtomicReference<>();
+
+	Submission(String name, String queue, NewTask task, ResultShape shape) {
+		this.name = name;
+		this.queue = queue;
+		this.task = task;
+		this.shape = shape;
+	}
+
+	void holdBack() {
+		this.holder.set(Thread.currentThread());
+	}
+
+	boolean isHeldBackByThisThread() {
+		return Thread.currentThread().equals(this.holder.get());
+	}
+
+	/**
+	 * Ends the hold. Of a commit and a cancellation, only the first gets {@code true}.
+	 */
+	boolean release() {
+		return this.holder.getAndSet(null) != null;
+	}
+
+	/** Makes sure that it is never sent, unless it is too late for that. */
+	boolean withdraw(String reason) {
+		return release() && this.stored.completeExceptionally(new TaskCancelledException(this.task.id(),
+				"Task " + this.task.id() + " was never sent: " + reason + "."));
+	}
+
+}

@@ -1,0 +1,185 @@
+package io.chicory.internal.worker;
+
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.concurrent.ThreadLocalRandom;
+import java.util.concurrent.TimeoutException;
+
+import org.jspecify.annotations.Nullable;
+
+import org.springframework.util.Assert;
+
+import io.chicory.ChicoryException;
+import io.chicory.RetryPolicy;
+import io.chicory.TaskContext;
+import io.chicory.admin.TaskInfo;
+import io.chicory.internal.message.Message;
+import io.chicory.internal.support.Durations;
+import io.chicory.internal.task.TaskDefinition;
+
+/**
+ * One run of a task: its {@link TaskContext}, and the judge of how it ended.
+ */
+final class Attempt implements TaskContext {
+
+	private static final int MOST_WARNINGS = 100;
+
+	private static final int LONGEST_WARNING = 2_000;
+
+	private final Job job;
+
+	private final Message message;
+
+	private final TaskDefinition definition;
+
+	private final RetryPolicy policy;
+
+	private final List<String> warnings = new ArrayList<>();
+
+	private @Nullable Outcome chosen;
+
+	Attempt(Job job, Message message, TaskDefinition definition) {
+		this.job = job;
+		this.message = message;
+		this.definition = definition;
+		this.policy = Objects.requireNonNullElse(message.retry(), definition.info().retry());
+	}
+
+	TaskInfo task() {
+		return this.definition.info();
+	}
+
+	@Nullable Duration timeout() {
+		return (this.message.timeout() != null) ? this.message.timeout() : task().timeout();
+	}
+
+	/**
+	 * Judges the attempt. Having been stopped counts before the task's own choice, and
+	 * that before what it returned or threw.
+	 */
+	Outcome outcome(Job.@Nullable Stop stop, @Nullable Object value, @Nullable Throwable thrown) {
+		if (stop == Job.Stop.TIMEOUT) {
+			return afterFailure(timedOut(thrown));
+		}
+		if (stop != null) {
+			return new Outcome.Interrupted();
+		}
+		List<String> warned;
+		synchronized (this) {
+			if (this.chosen != null) {
+				return this.chosen;
+			}
+			warned = List.copyOf(this.warnings);
+		}
+		if (thrown != null) {
+			return afterFailure(thrown);
+		}
+		try {
+			return new Outcome.Succeeded(this.definition.writeResult(value), warned);
+		}
+		catch (RuntimeException ex) {
+			// Its work is done, and doing it again would give the same kind of result.
+			return new Outcome.Failed(ex);
+		}
+	}
+
+	private Throwable timedOut(@Nullable Throwable thrown) {
+		TimeoutException timeout = new TimeoutException(
+				"The task ran longer than " + Durations.describe(Objects.requireNonNull(timeout())) + ".");
+		if (thrown != null) {
+			// Its frames show where the task was.
+			timeout.addSuppressed(thrown);
+		}
+		return timeout;
+	}
+
+	private Outcome afterFailure(Throwable cause) {
+		return Retries.after(cause, this.policy, retries(), ThreadLocalRandom.current());
+	}
+
+	@Override
+	public String id() {
+		return this.message.id();
+	}
+
+	@Override
+	public String name() {
+		return this.definition.name();
+	}
+
+	@Override
+	public String queue() {
+		return this.job.queue();
+	}
+
+	@Override
+	public Map<String, String> headers() {
+		return this.message.headers();
+	}
+
+	@Override
+	public int retries() {
+		return this.message.retries();
+	}
+
+	@Override
+	public int maxRetries() {
+		return this.policy.maxRetries();
+	}
+
+	@Override
+	public boolean isCancelled() {
+		return this.job.stopReason() != null;
+	}
+
+	@Override
+	public void retry() {
+		retry(isLastAttempt() ? Duration.ZERO : Retries.delay(this.policy, retries() + 1, ThreadLocalRandom.current()));
+	}
+
+	@Override
+	public void retry(Duration delay) {
+		Assert.notNull(delay, "delay must not be null");
+		// A delay worked out from another server's Retry-After may already be past.
+		Duration wait = Durations.min(Durations.max(delay, Duration.ZERO), Durations.LONGEST);
+		throw choose(isLastAttempt()
+				? new Outcome.Failed(new ChicoryException("The task asked for a retry, but had none left."))
+				: new Outcome.RetryLater(wait, new ChicoryException("The task asked for a retry.")));
+	}
+
+	@Override
+	public void fail(Throwable cause) {
+		Assert.notNull(cause, "cause must not be null");
+		throw choose(new Outcome.Failed(cause));
+	}
+
+	private synchronized AttemptEnded choose(Outcome outcome) {
+		if (this.chosen == null) {
+			this.chosen = outcome;
+		}
+		return new AttemptEnded();
+	}
+
+	@Override
+	public synchronized void warn(String warning) {
+		Assert.notNull(warning, "warning must not be null");
+		if (this.warnings.size() < MOST_WARNINGS) {
+			this.warnings.add(warning.substring(0, Math.min(warning.length(), LONGEST_WARNING)));
+		}
+	}
+
+	/**
+	 * Unwinds a task that has chosen its outcome.
+	 */
+	private static final class AttemptEnded extends Error {
+
+		AttemptEnded() {
+			super("The task has ended its attempt through its TaskContext", null, false, false);
+		}
+
+	}
+
+}

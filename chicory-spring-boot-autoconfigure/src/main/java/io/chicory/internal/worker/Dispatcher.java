@@ -1,0 +1,117 @@
+package io.chicory.internal.worker;
+
+import java.util.ArrayList;
+import java.util.Comparator;
+import java.util.List;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.locks.LockSupport;
+
+import org.apache.commons.logging.Log;
+import org.apache.commons.logging.LogFactory;
+
+/**
+ * A worker's loop. It never blocks on Redis and runs none of users' code, so nothing that
+ * either does can stop leases from being renewed.
+ */
+final class Dispatcher implements Runnable {
+
+	private static final Log logger = LogFactory.getLog(Dispatcher.class);
+
+	private static final long LONGEST_SLEEP_NANOS = TimeUnit.SECONDS.toNanos(1);
+
+	private static final long PAUSE_AFTER_FAULT_NANOS = TimeUnit.MILLISECONDS.toNanos(100);
+
+	private final Workshop shop;
+
+	private final List<QueueFeed> feeds;
+
+	private final Alarm sweep = Alarm.ringingNow();
+
+	private boolean over;
+
+	Dispatcher(Workshop shop, List<QueueFeed> feeds) {
+		this.shop = shop;
+		this.feeds = feeds;
+	}
+
+	/** Serves the queues until a shutdown is over. */
+	@Override
+	public void run() {
+		while (!this.over) {
+			try {
+				this.shop.inbox().runAll();
+				long sleep = step(System.nanoTime());
+				if (!this.over) {
+					this.shop.inbox().await(sleep);
+				}
+			}
+			catch (Throwable ex) {
+				LockSupport.parkNanos(PAUSE_AFTER_FAULT_NANOS);
+				logFault(ex);
+			}
+		}
+	}
+
+	private static void logFault(Throwable fault) {
+		try {
+			logger.error("The worker's loop met a fault, and goes on", fault);
+		}
+		catch (OutOfMemoryError ex) {
+			// A task has filled the heap. That task fails, and the loop must outlive it.
+		}
+	}
+
+	/** Does what is due, and returns how long there is nothing more to do. */
+	private long step(long now) {
+		handBackWaiting(now);
+		int load = 0;
+		boolean stored = true;
+		for (QueueFeed feed : this.feeds) {
+			feed.step(now);
+			load += feed.load();
+			stored &= !feed.hasSettlements();
+		}
+		int concurrency = this.shop.settings().concurrency();
+		boolean mayFetch = !this.shop.isDraining()
+				&& this.shop.quarantine().step(now, load == 0 && stored, load < concurrency);
+		ask(mayFetch ? concurrency + this.shop.prefetch().size(now) - load : 0, now);
+		this.over = this.shop.drain().step(now, this.shop.slots(), this.feeds);
+		long sleep = Math.min(LONGEST_SLEEP_NANOS, this.shop.drain().sleepLimit(now));
+		for (QueueFeed feed : this.feeds) {
+			sleep = Math.min(sleep, feed.sleepLimit(now));
+		}
+		return sleep;
+	}
+
+	private void handBackWaiting(long now) {
+		if (this.shop.isDraining() || this.sweep.hasRung(now)) {
+			this.sweep.setIn(LONGEST_SLEEP_NANOS / 4);
+			this.shop.slots()
+				.removeWaiting((job) -> this.shop.isDraining() || this.shop.prefetch().hasWaitedTooLong(job, now))
+				.forEach((job) -> job.feed.handBack(job));
+		}
+	}
+
+	// A queue whose request is under way keeps its share for when that is answered. One
+	// that is failing probes with a single slot, as it may tie that up until it times
+	// out.
+	private void ask(int slots, long now) {
+		int free = slots;
+		for (QueueFeed feed : this.feeds) {
+			if (feed.progress().isFailing() && feed.mayAsk(now)) {
+				feed.ask((free-- > 0) ? 1 : 0, now);
+			}
+		}
+		List<QueueFeed> hungry = new ArrayList<>(this.feeds);
+		hungry.removeIf((feed) -> !feed.wantsSlots() || feed.progress().isFailing());
+		hungry.sort(Comparator.comparingLong((feed) -> feed.lastTurn() - now));
+		int[] shares = SlotShares.of(free, hungry.stream().mapToInt(QueueFeed::load).toArray());
+		for (QueueFeed feed : this.feeds) {
+			if (feed.mayAsk(now)) {
+				int turn = hungry.indexOf(feed);
+				feed.ask((turn >= 0) ? shares[turn] : 0, now);
+			}
+		}
+	}
+
+}

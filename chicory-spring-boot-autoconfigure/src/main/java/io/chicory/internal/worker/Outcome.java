@@ -1,0 +1,51 @@
+package io.chicory.internal.worker;
+
+import java.time.Duration;
+import java.util.List;
+
+/**
+ * How an attempt ended.
+ */
+sealed interface Outcome {
+
+	/** Names the kind of outcome, for meters. */
+	String label();
+
+	record Succeeded(String result, List<String> warnings) implements Outcome {
+
+		@Override
+		public String label() {
+			return "success";
+		}
+
+	}
+
+	record RetryLater(Duration delay, Throwable cause) implements Outcome {
+
+		@Override
+		public String label() {
+			return "retry";
+		}
+
+	}
+
+	record Failed(Throwable cause) implements Outcome {
+
+		@Override
+		public String label() {
+			return "failure";
+		}
+
+	}
+
+	/** It was cancelled, lost its lease, or was cut short by a shutdown. */
+	record Interrupted() implements Outcome {
+
+		@Override
+		public String label() {
+			return "interrupted";
+		}
+
+	}
+
+}

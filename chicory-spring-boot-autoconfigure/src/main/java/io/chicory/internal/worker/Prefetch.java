@@ -1,0 +1,62 @@
+package io.chicory.internal.worker;
+
+import java.util.concurrent.TimeUnit;
+
+import org.jspecify.annotations.Nullable;
+
+/**
+ * How many jobs a worker holds beyond its slots. Unless that is fixed, it holds extra
+ * ones only while it is getting through short tasks: for those a round trip is a real
+ * delay, whereas holding long ones would keep them from idle workers.
+ */
+final class Prefetch {
+
+	private static final long SHORT_TASK_NANOS = TimeUnit.MILLISECONDS.toNanos(10);
+
+	private static final long WINDOW_NANOS = TimeUnit.MILLISECONDS.toNanos(100);
+
+	private static final long LONGEST_WAIT_NANOS = TimeUnit.SECONDS.toNanos(1);
+
+	private static final int FEWEST_SHORT_TASKS = 16;
+
+	private final @Nullable Integer fixed;
+
+	private final int concurrency;
+
+	private long windowStart = System.nanoTime();
+
+	private int inLastWindow;
+
+	private int inThisWindow;
+
+	Prefetch(@Nullable Integer fixed, int concurrency) {
+		// Those who ask for one task at a time expect a strict order of priorities.
+		this.fixed = (fixed == null && concurrency == 1) ? Integer.valueOf(0) : fixed;
+		this.concurrency = concurrency;
+	}
+
+	void onEnded(long nanos) {
+		if (nanos < SHORT_TASK_NANOS) {
+			this.inThisWindow++;
+		}
+	}
+
+	int size(long now) {
+		if (now - this.windowStart >= WINDOW_NANOS) {
+			this.inLastWindow = (now - this.windowStart < 2 * WINDOW_NANOS) ? this.inThisWindow : 0;
+			this.inThisWindow = 0;
+			this.windowStart = now;
+		}
+		int recent = Math.max(this.inLastWindow, this.inThisWindow);
+		return (this.fixed != null) ? this.fixed
+				: (recent >= FEWEST_SHORT_TASKS) ? Math.min(recent, this.concurrency) : 0;
+	}
+
+	/** Tells whether a waiting job was taken on a wrong guess, and should go back. */
+	boolean hasWaitedTooLong(Job job, long now) {
+		// Handing back makes a new entry, which would forget how many workers it has
+		// cost.
+		return this.fixed == null && job.delivery().count() == 1 && now - job.receivedAt > LONGEST_WAIT_NANOS;
+	}
+
+}

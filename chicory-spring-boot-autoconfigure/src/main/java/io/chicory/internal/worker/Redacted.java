@@ -1,0 +1,26 @@
+package io.chicory.internal.worker;
+
+import org.jspecify.annotations.Nullable;
+
+/**
+ * An exception's type, frames and causes, without the messages.
+ */
+final class Redacted extends Exception {
+
+	private static final int DEEPEST_CAUSE = 10;
+
+	private Redacted(Throwable original, @Nullable Redacted cause) {
+		super(original.getClass().getName(), cause);
+		setStackTrace(original.getStackTrace());
+	}
+
+	static Throwable copyOf(Throwable original) {
+		return copyOf(original, DEEPEST_CAUSE);
+	}
+
+	private static Redacted copyOf(Throwable original, int depth) {
+		Throwable cause = original.getCause();
+		return new Redacted(original, (cause != null && depth > 0) ? copyOf(cause, depth - 1) : null);
+	}
+
+}

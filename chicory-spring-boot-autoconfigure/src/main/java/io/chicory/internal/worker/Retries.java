@@ -1,0 +1,57 @@
+package io.chicory.internal.worker;
+
+import java.time.Duration;
+import java.util.List;
+import java.util.Objects;
+import java.util.random.RandomGenerator;
+import java.util.stream.Stream;
+
+import io.chicory.RetryPolicy;
+import io.chicory.internal.support.Durations;
+
+/**
+ * Applies a {@link RetryPolicy}.
+ */
+final class Retries {
+
+	private static final double JITTER = 0.25;
+
+	// Causes can form a ring.
+	private static final int DEEPEST_CAUSE = 50;
+
+	private Retries() {
+	}
+
+	/** Decides what follows a failure, when so many retries have been spent. */
+	static Outcome after(Throwable cause, RetryPolicy policy, int retries, RandomGenerator random) {
+		boolean wanted = (policy.retryOn().isEmpty() || matches(cause, policy.retryOn()))
+				&& !matches(cause, policy.ignoreOn());
+		return (wanted && retries < policy.maxRetries())
+				? new Outcome.RetryLater(delay(policy, retries + 1, random), cause) : new Outcome.Failed(cause);
+	}
+
+	/** Returns the wait before a retry, of which the first has the number 1. */
+	static Duration delay(RetryPolicy policy, int retry, RandomGenerator random) {
+		double factor = switch (policy.backoff()) {
+			case FIXED -> 1;
+			case LINEAR -> retry;
+			case EXPONENTIAL -> Math.pow(2, Math.min(retry - 1, 100));
+		};
+		double longest = (double) policy.maxDelay().toNanos();
+		// Capped before the jitter too, so that tasks at the cap still spread out.
+		double nanos = Math.min((double) policy.delay().toNanos() * factor, longest);
+		if (policy.jitter()) {
+			nanos *= random.nextDouble(1 - JITTER, 1 + JITTER);
+		}
+		return Durations.min(Duration.ofNanos(Math.round(nanos)), policy.maxDelay());
+	}
+
+	private static boolean matches(Throwable thrown, List<String> names) {
+		return !names.isEmpty() && Stream.iterate(thrown, Objects::nonNull, Throwable::getCause)
+			.limit(DEEPEST_CAUSE)
+			.flatMap((cause) -> Stream.<Class<?>>iterate(cause.getClass(), Objects::nonNull, Class::getSuperclass))
+			.anyMatch((type) -> names.contains(type.getName()) || names.contains(type.getSimpleName())
+					|| names.contains(type.getName().replace('$', '.')));
+	}
+
+}

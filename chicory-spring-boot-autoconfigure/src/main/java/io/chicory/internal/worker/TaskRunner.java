@@ -1,0 +1,135 @@
+package io.chicory.internal.worker;
+
+import java.time.Duration;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CompletionStage;
+import java.util.concurrent.Executor;
+import java.util.concurrent.Future;
+import java.util.concurrent.ScheduledExecutorService;
+import java.util.concurrent.TimeUnit;
+
+import org.jspecify.annotations.Nullable;
+
+import io.chicory.DeliveryMode;
+import io.chicory.internal.store.Delivery;
+import io.chicory.internal.store.Futures;
+import io.chicory.internal.task.TaskDefinition;
+
+/**
+ * Takes one job from its bytes to its report, on a task thread.
+ */
+final class TaskRunner {
+
+	private final Triage triage;
+
+	private final Reports reports;
+
+	private final WorkerHooks hooks;
+
+	private final ScheduledExecutorService timer;
+
+	private final Executor taskThreads;
+
+	TaskRunner(Triage triage, Reports reports, WorkerHooks hooks, ScheduledExecutorService timer,
+			Executor taskThreads) {
+		this.triage = triage;
+		this.reports = reports;
+		this.hooks = hooks;
+		this.timer = timer;
+		this.taskThreads = taskThreads;
+	}
+
+	/** Runs a job. The report is complete on return, unless the task gave a stage. */
+	CompletableFuture<Report> run(Job job) {
+		Triage.Decision decision = this.triage.examine(job);
+		if (decision instanceof Triage.Settle settle) {
+			return CompletableFuture.completedFuture(settle.report());
+		}
+		Triage.Run run = (Triage.Run) decision;
+		TaskDefinition definition = run.handler().definition();
+		if (definition.info().delivery() == DeliveryMode.AT_MOST_ONCE && job.stopReason() == null
+				&& !job.feed.acknowledge(job).join()) {
+			return CompletableFuture.completedFuture(Report.ABANDONED);
+		}
+		if (!job.onStop(Thread.currentThread()::interrupt)) {
+			job.onStop(null);
+			return CompletableFuture.completedFuture(Report.handBack(job));
+		}
+		return new Execution(job, new Attempt(job, run.message(), definition)).run(run);
+	}
+
+	private final class Execution {
+
+		private final Job job;
+
+		private final Attempt attempt;
+
+		private final long startedAt = System.nanoTime();
+
+		private final @Nullable Future<?> deadline;
+
+		Execution(Job job, Attempt attempt) {
+			this.job = job;
+			this.attempt = attempt;
+			Duration timeout = attempt.timeout();
+			this.deadline = (timeout != null) ? TaskRunner.this.timer.schedule(() -> job.stop(Job.Stop.TIMEOUT),
+					timeout.toNanos(), TimeUnit.NANOSECONDS) : null;
+		}
+
+		CompletableFuture<Report> run(Triage.Run run) {
+			Object value = null;
+			Throwable thrown = null;
+			try {
+				Delivery delivery = this.job.delivery();
+				long inQueue = TimeUnit.NANOSECONDS
+					.convert(Duration.between(delivery.readyAt(), delivery.deliveredAt()));
+				TaskRunner.this.hooks.observer()
+					.started(this.attempt.name(), this.job.queue(), inQueue + (this.startedAt - this.job.receivedAt));
+				value = run.handler().invoke(this.attempt, run.arguments(), TaskRunner.this.hooks.interceptors());
+			}
+			catch (Throwable ex) {
+				thrown = ex;
+			}
+			this.job.onStop(null);
+			Thread.interrupted();
+			return (value instanceof CompletionStage<?> stage) ? follow(stage)
+					: CompletableFuture.completedFuture(end(value, thrown));
+		}
+
+		// No thread runs the task now, so stopping it means ending the wait.
+		private CompletableFuture<Report> follow(CompletionStage<?> stage) {
+			CompletableFuture<@Nullable Object> ended = new CompletableFuture<>();
+			CompletableFuture<Report> report = ended.handleAsync((value, failure) -> {
+				Report result = end(value, failure);
+				cancel(stage);
+				return result;
+			}, TaskRunner.this.taskThreads);
+			Futures.forward(stage, ended);
+			if (!this.job.onStop(() -> ended.complete(null))) {
+				ended.complete(null);
+			}
+			return report;
+		}
+
+		private void cancel(CompletionStage<?> stage) {
+			try {
+				stage.toCompletableFuture().cancel(true);
+			}
+			catch (UnsupportedOperationException ex) {
+				// Such a stage can only see isCancelled().
+			}
+		}
+
+		private Report end(@Nullable Object value, @Nullable Throwable thrown) {
+			if (this.deadline != null) {
+				this.deadline.cancel(false);
+			}
+			long ran = System.nanoTime() - this.startedAt;
+			Outcome outcome = this.attempt.outcome(this.job.stopReason(), value, thrown);
+			TaskRunner.this.hooks.observer().ended(this.attempt.name(), this.job.queue(), outcome.label(), ran);
+			return TaskRunner.this.reports.of(this.job, this.attempt, outcome);
+		}
+
+	}
+
+}

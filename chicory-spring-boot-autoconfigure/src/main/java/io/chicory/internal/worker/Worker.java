@@ -1,0 +1,110 @@
+package io.chicory.internal.worker;
+
+import java.util.List;
+import java.util.function.Supplier;
+
+import org.jspecify.annotations.Nullable;
+
+import org.springframework.context.ApplicationContext;
+import org.springframework.context.ApplicationContextAware;
+import org.springframework.context.ApplicationListener;
+import org.springframework.context.SmartLifecycle;
+import org.springframework.context.event.ContextClosedEvent;
+
+import io.chicory.ChicoryWorker;
+import io.chicory.WorkerStats;
+import io.chicory.internal.store.Backend;
+import io.chicory.internal.store.Broker;
+import io.chicory.internal.task.TaskRegistry;
+
+/**
+ * The {@link ChicoryWorker}.
+ */
+public final class Worker implements ChicoryWorker, ApplicationContextAware, ApplicationListener<ContextClosedEvent> {
+
+	// It starts after the web server. It stops after that has finished its requests,
+	// which may enqueue, but before it closes, so that probes are answered.
+	private static final int PHASE = SmartLifecycle.DEFAULT_PHASE - 1536;
+
+	private final Parts parts;
+
+	private volatile @Nullable Shift shift;
+
+	private @Nullable ApplicationContext context;
+
+	public Worker(Parts parts) {
+		this.parts = parts;
+	}
+
+	@Override
+	public synchronized void start() {
+		if (!isRunning() && !this.parts.registry().tasks().isEmpty()) {
+			Shift next = new Shift(this.parts, queues());
+			next.begin();
+			this.shift = next;
+		}
+	}
+
+	@Override
+	public void setApplicationContext(ApplicationContext context) {
+		this.context = context;
+	}
+
+	/** Stops fetching at once, so that the tasks drain while the web server does. */
+	@Override
+	public void onApplicationEvent(ContextClosedEvent event) {
+		Shift current = this.shift;
+		if (current != null && current.isRunning() && event.getApplicationContext().equals(this.context)) {
+			current.end();
+		}
+	}
+
+	// This blocks, rather than take Spring's callback, whose own time limit could close
+	// the data source under a task that is still allowed to run.
+	@Override
+	public void stop() {
+		Shift current = this.shift;
+		if (current != null && current.isRunning()) {
+			current.end().join();
+		}
+	}
+
+	@Override
+	public boolean isRunning() {
+		Shift current = this.shift;
+		return current != null && current.isRunning();
+	}
+
+	@Override
+	public int getPhase() {
+		return PHASE;
+	}
+
+	@Override
+	public WorkerStats stats() {
+		Shift current = this.shift;
+		return (current != null) ? current.stats() : new WorkerStats("", queues(), this.parts.settings().concurrency(),
+				false, 0, 0, 0, 0, List.of(), null);
+	}
+
+	private List<String> queues() {
+		List<String> configured = this.parts.settings().queues();
+		return configured.isEmpty() ? this.parts.registry().queues() : configured;
+	}
+
+	/**
+	 * What a worker is made of.
+	 *
+	 * @param settings its settings
+	 * @param broker where tasks come from
+	 * @param backend where heartbeats go
+	 * @param registry the tasks that it can run
+	 * @param hooks gives the beans that take part, at each start, as they may depend on
+	 * the worker
+	 * @param maxPayloadBytes the most that a task's arguments may take
+	 */
+	public record Parts(WorkerSettings settings, Broker broker, Backend backend, TaskRegistry registry,
+			Supplier<WorkerHooks> hooks, int maxPayloadBytes) {
+	}
+
+}

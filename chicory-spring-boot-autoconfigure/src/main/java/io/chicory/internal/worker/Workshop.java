@@ -1,0 +1,21 @@
+package io.chicory.internal.worker;
+
+/**
+ * What all of a worker's queues share.
+ *
+ * @param settings the worker's settings
+ * @param inbox the way onto the dispatcher's thread
+ * @param slots where jobs run
+ * @param prefetch how many more jobs may wait for a slot
+ * @param quarantine where a job on its last delivery runs
+ * @param notices who counts and announces what is stored
+ * @param drain how far a shutdown has come
+ */
+record Workshop(WorkerSettings settings, Inbox inbox, Slots slots, Prefetch prefetch, Quarantine quarantine,
+		Notices notices, Drain drain) {
+
+	boolean isDraining() {
+		return this.drain.hasBegun();
+	}
+
+}
