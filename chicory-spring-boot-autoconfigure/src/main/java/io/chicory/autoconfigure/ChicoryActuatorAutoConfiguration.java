@@ -1,0 +1,89 @@
+package io.chicory.autoconfigure;
+
+import io.micrometer.core.instrument.MeterRegistry;
+
+import org.springframework.beans.factory.ObjectProvider;
+import org.springframework.beans.factory.config.ConfigurableListableBeanFactory;
+import org.springframework.boot.actuate.autoconfigure.endpoint.condition.ConditionalOnAvailableEndpoint;
+import org.springframework.boot.autoconfigure.AutoConfiguration;
+import org.springframework.boot.autoconfigure.condition.ConditionalOnBean;
+import org.springframework.boot.autoconfigure.condition.ConditionalOnClass;
+import org.springframework.boot.autoconfigure.condition.ConditionalOnMissingBean;
+import org.springframework.boot.health.autoconfigure.contributor.ConditionalOnEnabledHealthIndicator;
+import org.springframework.context.annotation.Bean;
+import org.springframework.context.annotation.Configuration;
+import org.springframework.core.env.Environment;
+
+import io.chicory.ChicoryWorker;
+import io.chicory.admin.TaskAdmin;
+import io.chicory.internal.actuate.ChicoryEndpoint;
+import io.chicory.internal.actuate.ChicoryHealthIndicator;
+import io.chicory.internal.actuate.QueueMeters;
+import io.chicory.internal.actuate.TaskMeters;
+import io.chicory.internal.store.Backend;
+import io.chicory.internal.store.Broker;
+
+/**
+ * Configures Chicory's endpoint, health contributor and meters, each where its library is
+ * present.
+ */
+@AutoConfiguration(after = ChicoryAutoConfiguration.class,
+		afterName = "org.springframework.boot.micrometer.metrics.autoconfigure.CompositeMeterRegistryAutoConfiguration")
+public final class ChicoryActuatorAutoConfiguration {
+
+	ChicoryActuatorAutoConfiguration() {
+	}
+
+	@Configuration(proxyBeanMethods = false)
+	@ConditionalOnClass(ConditionalOnAvailableEndpoint.class)
+	@ConditionalOnBean(ChicoryAutoConfiguration.class)
+	static class EndpointConfiguration {
+
+		@Bean
+		@ConditionalOnAvailableEndpoint
+		ChicoryEndpoint chicoryEndpoint(TaskAdmin admin) {
+			return new ChicoryEndpoint(admin);
+		}
+
+	}
+
+	@Configuration(proxyBeanMethods = false)
+	@ConditionalOnClass(ConditionalOnEnabledHealthIndicator.class)
+	static class HealthConfiguration {
+
+		@Bean
+		@ConditionalOnBean(ChicoryAutoConfiguration.class)
+		@ConditionalOnEnabledHealthIndicator("chicory")
+		@ConditionalOnMissingBean(name = { "chicoryHealthIndicator", "chicoryHealthContributor" })
+		ChicoryHealthIndicator chicoryHealthIndicator(Broker broker, Backend backend,
+				ObjectProvider<ChicoryWorker> worker, ChicoryProperties properties) {
+			return new ChicoryHealthIndicator(broker, backend, worker.getIfUnique(),
+					properties.worker().heartbeatTtl());
+		}
+
+		// Also where Chicory is switched off: it is the starter that brings the check.
+		@Bean
+		UnusedRedisHealth chicoryUnusedRedisHealth(ConfigurableListableBeanFactory beans, Environment environment) {
+			return new UnusedRedisHealth(beans, environment);
+		}
+
+	}
+
+	@Configuration(proxyBeanMethods = false)
+	@ConditionalOnClass(MeterRegistry.class)
+	@ConditionalOnBean({ ChicoryAutoConfiguration.class, MeterRegistry.class })
+	static class MeterConfiguration {
+
+		@Bean
+		QueueMeters chicoryQueueMeters(TaskAdmin admin, Broker broker, ObjectProvider<ChicoryWorker> worker) {
+			return new QueueMeters(admin, broker, worker.getIfUnique());
+		}
+
+		@Bean
+		TaskMeters chicoryTaskMeters(MeterRegistry registry) {
+			return new TaskMeters(registry);
+		}
+
+	}
+
+}

@@ -1,0 +1,83 @@
+package io.chicory.autoconfigure;
+
+import java.util.function.Supplier;
+
+import org.springframework.beans.factory.ObjectProvider;
+import org.springframework.boot.autoconfigure.AutoConfiguration;
+import org.springframework.boot.autoconfigure.condition.ConditionalOnMissingBean;
+import org.springframework.boot.context.properties.ConfigurationPropertiesBindHandlerAdvisor;
+import org.springframework.boot.context.properties.EnableConfigurationProperties;
+import org.springframework.boot.data.redis.autoconfigure.DataRedisAutoConfiguration;
+import org.springframework.boot.logging.LoggingSystem;
+import org.springframework.boot.thread.Threading;
+import org.springframework.context.annotation.Bean;
+import org.springframework.context.annotation.Conditional;
+import org.springframework.context.annotation.Import;
+import org.springframework.core.env.Environment;
+
+import io.chicory.ChicoryWorker;
+import io.chicory.DeadLetterListener;
+import io.chicory.TaskClient;
+import io.chicory.TaskInterceptor;
+import io.chicory.TaskRetryListener;
+import io.chicory.admin.TaskAdmin;
+import io.chicory.internal.admin.BrokerTaskAdmin;
+import io.chicory.internal.client.BrokerTaskClient;
+import io.chicory.internal.message.ValueCodec;
+import io.chicory.internal.store.Backend;
+import io.chicory.internal.store.Broker;
+import io.chicory.internal.task.TaskRegistry;
+import io.chicory.internal.worker.Worker;
+import io.chicory.internal.worker.WorkerHooks;
+import io.chicory.internal.worker.WorkerObserver;
+import io.chicory.internal.worker.WorkerSettings;
+
+/**
+ * Configures Chicory's stores, its {@link TaskClient}, {@link TaskAdmin} and
+ * {@link ChicoryWorker}. Each backs off for a bean of the application's own.
+ */
+@AutoConfiguration(after = DataRedisAutoConfiguration.class)
+@Conditional(OnSwitch.Chicory.class)
+@EnableConfigurationProperties(ChicoryProperties.class)
+@Import({ StoreConfiguration.class, TaskConfiguration.class })
+public final class ChicoryAutoConfiguration {
+
+	ChicoryAutoConfiguration(ChicoryProperties properties, ObjectProvider<LoggingSystem> logging) {
+		if (properties.worker().logLevel() != null) {
+			logging.ifUnique((system) -> system.setLogLevel("io.chicory", properties.worker().logLevel()));
+		}
+	}
+
+	@Bean
+	static ConfigurationPropertiesBindHandlerAdvisor chicorySpellings() {
+		return ChicorySpellings::new;
+	}
+
+	@Bean
+	@ConditionalOnMissingBean(TaskClient.class)
+	BrokerTaskClient chicoryTaskClient(Broker broker, Backend backend, TaskRegistry registry, ValueCodec values) {
+		return new BrokerTaskClient(broker, backend, registry, values);
+	}
+
+	@Bean
+	@ConditionalOnMissingBean
+	TaskAdmin chicoryTaskAdmin(Broker broker, Backend backend, TaskRegistry registry) {
+		return new BrokerTaskAdmin(broker, backend, registry);
+	}
+
+	@Bean
+	@ConditionalOnMissingBean(ChicoryWorker.class)
+	@Conditional(OnSwitch.Worker.class)
+	Worker chicoryWorker(ChicoryProperties properties, Environment environment, Broker broker, Backend backend,
+			TaskRegistry registry, ObjectProvider<TaskInterceptor> interceptors,
+			ObjectProvider<TaskRetryListener> retryListeners, ObjectProvider<DeadLetterListener> deadLetterListeners,
+			ObjectProvider<WorkerObserver> observer) {
+		WorkerSettings settings = properties.worker()
+			.toSettings(properties.broker().toSettings().lease(), Threading.VIRTUAL.isActive(environment));
+		Supplier<WorkerHooks> hooks = () -> new WorkerHooks(interceptors.orderedStream().toList(),
+				retryListeners.orderedStream().toList(), deadLetterListeners.orderedStream().toList(),
+				observer.getIfUnique(() -> WorkerObserver.NONE));
+		return new Worker(new Worker.Parts(settings, broker, backend, registry, hooks, properties.maxPayloadBytes()));
+	}
+
+}

@@ -1,0 +1,87 @@
+package io.chicory.autoconfigure;
+
+import java.io.IOException;
+import java.io.InputStream;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.LinkedHashMap;
+import java.util.Map;
+
+import org.apache.commons.logging.Log;
+
+import org.springframework.boot.EnvironmentPostProcessor;
+import org.springframework.boot.SpringApplication;
+import org.springframework.boot.context.config.ConfigDataEnvironmentPostProcessor;
+import org.springframework.boot.logging.DeferredLogFactory;
+import org.springframework.core.Ordered;
+import org.springframework.core.env.ConfigurableEnvironment;
+import org.springframework.core.env.MutablePropertySources;
+import org.springframework.core.env.StandardEnvironment;
+import org.springframework.core.env.SystemEnvironmentPropertySource;
+
+import io.chicory.internal.support.InvalidConfigurationException;
+
+/**
+ * Adds the {@code CHICORY_*} lines of the working directory's {@code .env}, just below
+ * the real environment variables.
+ */
+class DotEnvPostProcessor implements EnvironmentPostProcessor, Ordered {
+
+	// Spring Boot maps names the way of environment variables only for a source whose
+	// name ends so.
+	private static final String NAME = "chicoryDotEnv-" + StandardEnvironment.SYSTEM_ENVIRONMENT_PROPERTY_SOURCE_NAME;
+
+	private static final int LARGEST_FILE = 1 << 20;
+
+	private final Log logger;
+
+	DotEnvPostProcessor(DeferredLogFactory logs) {
+		this.logger = logs.getLog(DotEnvPostProcessor.class);
+	}
+
+	@Override
+	public int getOrder() {
+		return ConfigDataEnvironmentPostProcessor.ORDER - 1;
+	}
+
+	@Override
+	public void postProcessEnvironment(ConfigurableEnvironment environment, SpringApplication application) {
+		add(Path.of(".env"), environment.getPropertySources());
+	}
+
+	void add(Path file, MutablePropertySources sources) {
+		Map<String, Object> values = new LinkedHashMap<>(DotEnvFile.parse(read(file)));
+		if (values.isEmpty()) {
+			return;
+		}
+		SystemEnvironmentPropertySource source = new SystemEnvironmentPropertySource(NAME, values);
+		if (sources.contains(StandardEnvironment.SYSTEM_ENVIRONMENT_PROPERTY_SOURCE_NAME)) {
+			sources.addAfter(StandardEnvironment.SYSTEM_ENVIRONMENT_PROPERTY_SOURCE_NAME, source);
+		}
+		else {
+			sources.addLast(source);
+		}
+	}
+
+	private byte[] read(Path file) {
+		// A Python virtual environment is often a directory of this name.
+		if (!Files.isRegularFile(file)) {
+			return new byte[0];
+		}
+		try (InputStream input = Files.newInputStream(file)) {
+			byte[] bytes = input.readNBytes(LARGEST_FILE + 1);
+			if (bytes.length > LARGEST_FILE) {
+				throw new InvalidConfigurationException("The .env file in the working directory is larger than 1 MB.",
+						"Shorten it or move it.");
+			}
+			return bytes;
+		}
+		catch (IOException ex) {
+			this.logger.warn(
+					"The .env file in the working directory cannot be read, so any CHICORY_* lines in it do not apply: "
+							+ ex);
+			return new byte[0];
+		}
+	}
+
+}

@@ -1,0 +1,88 @@
+package io.chicory.autoconfigure;
+
+import java.lang.reflect.Method;
+import java.util.List;
+import java.util.Objects;
+import java.util.function.Supplier;
+
+import org.jspecify.annotations.Nullable;
+
+import org.springframework.beans.factory.FactoryBean;
+import org.springframework.beans.factory.annotation.AnnotatedBeanDefinition;
+import org.springframework.beans.factory.config.BeanDefinition;
+import org.springframework.beans.factory.config.ConfigurableListableBeanFactory;
+import org.springframework.beans.factory.support.RootBeanDefinition;
+import org.springframework.boot.autoconfigure.AutoConfigurationPackages;
+import org.springframework.context.annotation.ClassPathScanningCandidateComponentProvider;
+import org.springframework.core.io.DefaultResourceLoader;
+import org.springframework.core.type.classreading.MetadataReader;
+import org.springframework.util.ClassUtils;
+import org.springframework.util.function.SingletonSupplier;
+
+import io.chicory.ChicoryTask;
+
+/**
+ * Spots a bean that has not been made, whose declared type shows no task, but whose class
+ * may have one: a lazy or prototype {@code @Bean} method that returns an interface, say.
+ * Making all such beans would defeat their laziness, so this looks in the application's
+ * packages for classes with tasks, and only if there is such a bean.
+ */
+final class HiddenTasks {
+
+	private final ConfigurableListableBeanFactory beans;
+
+	private final List<String> packages;
+
+	private final Supplier<List<Class<?>>> taskClasses = SingletonSupplier.of(this::scan);
+
+	HiddenTasks(ConfigurableListableBeanFactory beans) {
+		this.beans = beans;
+		this.packages = AutoConfigurationPackages.has(beans) ? AutoConfigurationPackages.get(beans) : List.of();
+	}
+
+	boolean mayBeIn(String name, Class<?> declared) {
+		String maker = maker(name);
+		return maker != null && this.packages.stream().anyMatch((root) -> maker.startsWith(root + "."))
+				&& this.taskClasses.get().stream().anyMatch(declared::isAssignableFrom);
+	}
+
+	/**
+	 * Names the class whose code chooses the bean's class, unless that is known already.
+	 */
+	private @Nullable String maker(String name) {
+		Object singleton = this.beans.getSingleton(name);
+		if (singleton != null) {
+			return (singleton instanceof FactoryBean) ? singleton.getClass().getName() : null;
+		}
+		BeanDefinition definition = this.beans.containsBeanDefinition(name) ? this.beans.getMergedBeanDefinition(name)
+				: null;
+		if (!(definition instanceof RootBeanDefinition root) || !(root.isSingleton() || root.isPrototype())) {
+			return null;
+		}
+		Method factory = root.getResolvedFactoryMethod();
+		return (factory != null) ? factory.getDeclaringClass().getName()
+				: (root.getInstanceSupplier() != null) ? root.getBeanClassName() : null;
+	}
+
+	private List<Class<?>> scan() {
+		ClassPathScanningCandidateComponentProvider scanner = new ClassPathScanningCandidateComponentProvider(false) {
+			@Override
+			protected boolean isCandidateComponent(MetadataReader reader) {
+				return reader.getAnnotationMetadata().hasAnnotatedMethods(ChicoryTask.class.getName());
+			}
+
+			@Override
+			protected boolean isCandidateComponent(AnnotatedBeanDefinition definition) {
+				return true;
+			}
+		};
+		ClassLoader loader = this.beans.getBeanClassLoader();
+		scanner.setResourceLoader(new DefaultResourceLoader(loader));
+		return this.packages.stream()
+			.flatMap((root) -> scanner.findCandidateComponents(root).stream())
+			.<Class<?>>map(
+					(found) -> ClassUtils.resolveClassName(Objects.requireNonNull(found.getBeanClassName()), loader))
+			.toList();
+	}
+
+}

@@ -1,0 +1,41 @@
+package io.chicory.autoconfigure;
+
+import java.time.Duration;
+import java.time.temporal.ChronoUnit;
+
+import org.jspecify.annotations.Nullable;
+
+import org.springframework.boot.convert.DurationUnit;
+
+import io.chicory.DeliveryMode;
+import io.chicory.Priority;
+import io.chicory.ValidationMode;
+import io.chicory.internal.support.Durations;
+import io.chicory.internal.task.TaskSettings;
+
+/**
+ * The properties under {@code chicory.tasks[name]}.
+ *
+ * @param queue Queue that the task's calls go to.
+ * @param priority Priority of the task's calls.
+ * @param delivery Delivery mode.
+ * @param retry Retry policy.
+ * @param timeout How long one attempt may run.
+ * @param ignoreResult Whether a success goes unrecorded.
+ * @param validation Which constraints are checked.
+ */
+record TaskProperties(@Nullable String queue, @Nullable Priority priority, @Nullable DeliveryMode delivery,
+		@Nullable RetryProperties retry, @DurationUnit(ChronoUnit.SECONDS) @Nullable Duration timeout,
+		@Nullable Boolean ignoreResult, @Nullable ValidationMode validation) {
+
+	TaskSettings toSettings(String prefix) {
+		if (this.queue != null) {
+			PropertyRules.queue(prefix + ".queue", this.queue);
+		}
+		PropertyRules.between(prefix + ".timeout", this.timeout, Duration.ofMillis(1), Durations.LONGEST);
+		return new TaskSettings(this.queue, this.priority, this.delivery,
+				(this.retry != null) ? this.retry.toSettings(prefix + ".retry") : null, this.timeout, this.ignoreResult,
+				this.validation);
+	}
+
+}

@@ -1,0 +1,74 @@
+package io.chicory.autoconfigure;
+
+import java.time.Duration;
+import java.time.temporal.ChronoUnit;
+import java.util.List;
+import java.util.Objects;
+
+import org.jspecify.annotations.Nullable;
+
+import org.springframework.boot.context.properties.bind.DefaultValue;
+import org.springframework.boot.convert.DurationUnit;
+import org.springframework.boot.logging.LogLevel;
+
+import io.chicory.internal.support.Durations;
+import io.chicory.internal.worker.WorkerSettings;
+
+/**
+ * The properties under {@code chicory.worker}.
+ *
+ * @param enabled Whether this application runs its tasks. No worker starts where there
+ * are none.
+ * @param queue Queues to take tasks from. By default every queue that the application's
+ * tasks name.
+ * @param concurrency How many tasks run at once. By default the number of cores plus 4,
+ * and at most 32.
+ * @param prefetch How many tasks are held beyond the running ones. By default it adapts,
+ * and holds some only while tasks are short.
+ * @param useDeadLetterQueue Whether a task that fails for good is kept as a dead letter.
+ * @param heartbeatInterval How often the worker reports that it is alive.
+ * @param heartbeatTtl How long after its last heartbeat a worker is still listed.
+ * @param shutdownTimeout How long running tasks get at shutdown, before they are
+ * interrupted and handed back.
+ * @param maxDeliveries How often a task may be delivered to workers that then die, before
+ * it is dead-lettered.
+ * @param unknownTaskTimeout How long a task waits for a worker that knows its name and
+ * format, before it is dead-lettered.
+ * @param logLevel Level of the io.chicory loggers.
+ */
+record WorkerProperties(@DefaultValue("true") boolean enabled, @DefaultValue List<String> queue,
+		@Nullable Integer concurrency, @Nullable Integer prefetch, @DefaultValue("true") boolean useDeadLetterQueue,
+		@DefaultValue("10s") @DurationUnit(ChronoUnit.SECONDS) Duration heartbeatInterval,
+		@DefaultValue("30s") @DurationUnit(ChronoUnit.SECONDS) Duration heartbeatTtl,
+		@DefaultValue("30s") @DurationUnit(ChronoUnit.SECONDS) Duration shutdownTimeout,
+		@DefaultValue("5") int maxDeliveries,
+		@DefaultValue("1h") @DurationUnit(ChronoUnit.SECONDS) Duration unknownTaskTimeout,
+		@Nullable LogLevel logLevel) {
+
+	private static final int MOST_HELD = 100_000;
+
+	WorkerProperties {
+		queue.forEach((name) -> PropertyRules.queue("worker.queue", name));
+		PropertyRules.between("worker.concurrency", concurrency, 1, MOST_HELD);
+		PropertyRules.between("worker.prefetch", prefetch, 0, MOST_HELD);
+		PropertyRules.between("worker.heartbeat-interval", heartbeatInterval, Duration.ofMillis(10),
+				Duration.ofDays(1));
+		PropertyRules.between("worker.heartbeat-ttl", heartbeatTtl, Duration.ofMillis(10), Durations.LONGEST);
+		PropertyRules.check("worker.heartbeat-ttl", heartbeatTtl, heartbeatTtl.compareTo(heartbeatInterval) > 0,
+				"more than chicory.worker.heartbeat-interval, which is " + Durations.describe(heartbeatInterval));
+		PropertyRules.between("worker.shutdown-timeout", shutdownTimeout, Duration.ZERO, Durations.LONGEST);
+		// With one delivery, the tasks that ran beside a crash would be dead-lettered
+		// with it.
+		PropertyRules.atLeast("worker.max-deliveries", maxDeliveries, 2);
+		PropertyRules.between("worker.unknown-task-timeout", unknownTaskTimeout, Duration.ZERO, Durations.LONGEST);
+	}
+
+	WorkerSettings toSettings(Duration lease, boolean virtualThreads) {
+		int slots = Objects.requireNonNullElse(this.concurrency,
+				Math.min(32, Runtime.getRuntime().availableProcessors() + 4));
+		return new WorkerSettings(this.queue.stream().distinct().toList(), slots, this.prefetch, virtualThreads, lease,
+				this.heartbeatInterval, this.heartbeatTtl, this.shutdownTimeout, this.useDeadLetterQueue,
+				this.maxDeliveries, this.unknownTaskTimeout);
+	}
+
+}

@@ -1,0 +1,43 @@
+package io.chicory.internal.actuate;
+
+import java.util.List;
+
+import org.springframework.boot.actuate.endpoint.Access;
+import org.springframework.boot.actuate.endpoint.OperationResponseBody;
+import org.springframework.boot.actuate.endpoint.annotation.Endpoint;
+import org.springframework.boot.actuate.endpoint.annotation.ReadOperation;
+
+import io.chicory.admin.QueueInfo;
+import io.chicory.admin.TaskAdmin;
+import io.chicory.admin.TaskInfo;
+import io.chicory.admin.WorkerInfo;
+
+/**
+ * The {@code chicory} endpoint.
+ */
+@Endpoint(id = "chicory", defaultAccess = Access.READ_ONLY)
+public class ChicoryEndpoint {
+
+	private final TaskAdmin admin;
+
+	public ChicoryEndpoint(TaskAdmin admin) {
+		this.admin = admin;
+	}
+
+	@ReadOperation
+	public Overview overview() {
+		return new Overview(this.admin.queues(), this.admin.workers(), this.admin.declaredTasks());
+	}
+
+	/**
+	 * The endpoint's answer, whose JSON the application's mapper does not affect.
+	 *
+	 * @param queues the queues, over all workers
+	 * @param workers the workers
+	 * @param tasks the tasks that this application declares
+	 */
+	public record Overview(List<QueueInfo> queues, List<WorkerInfo> workers,
+			List<TaskInfo> tasks) implements OperationResponseBody {
+	}
+
+}

@@ -1,0 +1,110 @@
+package io.chicory.internal.actuate;
+
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.TreeMap;
+import java.util.concurrent.CompletableFuture;
+
+import org.jspecify.annotations.Nullable;
+
+import org.springframework.boot.health.contributor.AbstractHealthIndicator;
+import org.springframework.boot.health.contributor.Health;
+
+import io.chicory.ChicoryException;
+import io.chicory.ChicoryWorker;
+import io.chicory.WorkerStats;
+import io.chicory.internal.store.Backend;
+import io.chicory.internal.store.Broker;
+import io.chicory.internal.store.Futures;
+import io.chicory.internal.store.QueueDepth;
+
+/**
+ * Reports this application down when it cannot do its part: a store does not answer, or
+ * its worker has stopped making progress. A backlog, or a queue that nobody serves, is
+ * only a detail, since restarting this application would not help.
+ */
+public final class ChicoryHealthIndicator extends AbstractHealthIndicator {
+
+	private final Broker broker;
+
+	private final Backend backend;
+
+	private final @Nullable ChicoryWorker worker;
+
+	private final Duration heartbeatTtl;
+
+	public ChicoryHealthIndicator(Broker broker, Backend backend, @Nullable ChicoryWorker worker,
+			Duration heartbeatTtl) {
+		super("Chicory health check failed");
+		this.broker = broker;
+		this.backend = backend;
+		this.worker = worker;
+		this.heartbeatTtl = heartbeatTtl;
+	}
+
+	@Override
+	protected void doHealthCheck(Health.Builder health) {
+		health.up();
+		CompletableFuture<List<Map.Entry<String, QueueDepth>>> depths = this.broker.queues()
+			.thenCompose((names) -> Futures.all(names.stream()
+				.map((name) -> this.broker.depth(name).thenApply((depth) -> Map.entry(name, depth)))
+				.toList()));
+		CompletableFuture<Void> ping = this.backend.ping();
+		if (answers(health, "broker", depths)) {
+			describeQueues(health, depths.join());
+		}
+		if (this.backend.isEnabled()) {
+			answers(health, "backend", ping);
+		}
+		if (this.worker != null && this.worker.isRunning()) {
+			describeWorker(health, this.worker.stats());
+		}
+	}
+
+	private static boolean answers(Health.Builder health, String store, CompletableFuture<?> answer) {
+		try {
+			Futures.await(answer);
+			health.withDetail(store, "up");
+			return true;
+		}
+		catch (ChicoryException ex) {
+			health.down().withDetail(store, String.valueOf(ex.getMessage()));
+			return false;
+		}
+	}
+
+	private static void describeQueues(Health.Builder health, List<Map.Entry<String, QueueDepth>> depths) {
+		Map<String, Object> queues = new LinkedHashMap<>();
+		List<String> unserved = new ArrayList<>();
+		for (Map.Entry<String, QueueDepth> queue : depths) {
+			QueueDepth depth = queue.getValue();
+			queues.put(queue.getKey(), new TreeMap<>(Map.of("ready", depth.ready(), "scheduled", depth.scheduled(),
+					"running", depth.running(), "deadLetters", depth.deadLetters())));
+			if (!depth.attended() && depth.ready() + depth.scheduled() + depth.running() > 0) {
+				unserved.add(queue.getKey());
+			}
+		}
+		health.withDetail("queues", queues).withDetail("queuesWithoutWorker", unserved);
+	}
+
+	private void describeWorker(Health.Builder health, WorkerStats stats) {
+		Map<String, Object> details = new LinkedHashMap<>();
+		details.put("id", stats.workerId());
+		details.put("activeTasks", stats.activeTasks());
+		details.put("stuckTasks", stats.stuckTasks());
+		details.put("stalledQueues", stats.stalledQueues());
+		Duration age = stats.heartbeatAge();
+		if (age != null) {
+			details.put("heartbeatAgeSeconds", age.toMillis() / 1000.0);
+		}
+		health.withDetail("worker", details);
+		if (!stats.stalledQueues().isEmpty() || stats.stuckTasks() >= stats.concurrency()
+				|| (age != null && age.compareTo(this.heartbeatTtl) > 0)) {
+			health.down();
+		}
+	}
+
+}

@@ -1,0 +1,123 @@
+package io.chicory.internal.actuate;
+
+import java.util.Collection;
+import java.util.HashSet;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import java.util.concurrent.ScheduledExecutorService;
+import java.util.concurrent.TimeUnit;
+import java.util.function.Function;
+import java.util.function.ToDoubleFunction;
+import java.util.stream.Collectors;
+
+import io.micrometer.core.instrument.Gauge;
+import io.micrometer.core.instrument.MeterRegistry;
+import io.micrometer.core.instrument.TimeGauge;
+import io.micrometer.core.instrument.binder.MeterBinder;
+import org.jspecify.annotations.Nullable;
+
+import io.chicory.ChicoryWorker;
+import io.chicory.admin.QueueInfo;
+import io.chicory.admin.TaskAdmin;
+import io.chicory.admin.TaskInfo;
+import io.chicory.admin.WorkerInfo;
+import io.chicory.internal.store.Broker;
+import io.chicory.internal.support.Threads;
+
+/**
+ * The gauges. Those of queues and the fleet count over all workers, so every instance
+ * reports the same; they read NaN while the store does not answer.
+ */
+public final class QueueMeters implements MeterBinder, AutoCloseable {
+
+	// Queue names come from callers, so the tag needs a bound.
+	private static final int MOST_QUEUES = 100;
+
+	private static final long DISCOVERY_SECONDS = 10;
+
+	private static final Map<String, ToDoubleFunction<QueueInfo>> STATES = Map.of("ready", QueueInfo::ready,
+			"scheduled", QueueInfo::scheduled, "running", QueueInfo::running, "waiting", QueueInfo::waiting, "dead",
+			QueueInfo::deadLetters);
+
+	private final ScheduledExecutorService timer = Threads.timer("chicory-meters");
+
+	private final TaskAdmin admin;
+
+	private final Broker broker;
+
+	private final @Nullable ChicoryWorker worker;
+
+	private final Recent<Map<String, QueueInfo>> queues;
+
+	private final Recent<Long> activeWorkers;
+
+	public QueueMeters(TaskAdmin admin, Broker broker, @Nullable ChicoryWorker worker) {
+		this.admin = admin;
+		this.broker = broker;
+		this.worker = worker;
+		this.queues = new Recent<>(
+				() -> admin.queues().stream().collect(Collectors.toMap(QueueInfo::name, Function.identity())));
+		this.activeWorkers = new Recent<>(() -> admin.workers().stream().filter(WorkerInfo::running).count());
+	}
+
+	@Override
+	public void bindTo(MeterRegistry registry) {
+		Gauge
+			.builder("chicory.workers.active", () -> this.activeWorkers.get().map(Long::doubleValue).orElse(Double.NaN))
+			.description("Workers with a fresh heartbeat")
+			.register(registry);
+		if (this.worker != null) {
+			bindWorker(registry, this.worker);
+		}
+		Set<String> bound = new HashSet<>();
+		bindQueues(registry, bound, this.admin.declaredTasks().stream().map(TaskInfo::queue).toList());
+		this.timer.scheduleWithFixedDelay(
+				() -> this.broker.queues().thenAcceptAsync((names) -> bindQueues(registry, bound, names), this.timer),
+				1, DISCOVERY_SECONDS, TimeUnit.SECONDS);
+	}
+
+	private static void bindWorker(MeterRegistry registry, ChicoryWorker worker) {
+		TimeGauge
+			.builder("chicory.worker.heartbeat.age",
+					() -> Optional.ofNullable(worker.stats().heartbeatAge())
+						.map((age) -> (double) age.toMillis())
+						.orElse(Double.NaN),
+					TimeUnit.MILLISECONDS)
+			.description("Time since this worker stored a heartbeat")
+			.register(registry);
+		Gauge.builder("chicory.task.active", () -> worker.stats().activeTasks())
+			.description("Tasks that this worker is running")
+			.register(registry);
+		Gauge.builder("chicory.task.stuck", () -> worker.stats().stuckTasks())
+			.description("Tasks of this worker that ignore an interrupt")
+			.register(registry);
+	}
+
+	private void bindQueues(MeterRegistry registry, Set<String> bound, Collection<String> names) {
+		for (String name : names) {
+			if (bound.size() < MOST_QUEUES && bound.add(name)) {
+				STATES.forEach((state, count) -> Gauge.builder("chicory.queue.depth", () -> read(name, count))
+					.description("Tasks in a queue, by state")
+					.tag("queue", name)
+					.tag("state", state)
+					.register(registry));
+				TimeGauge
+					.builder("chicory.queue.oldest", () -> read(name, QueueInfo::oldestReadySeconds), TimeUnit.SECONDS)
+					.description("How long a queue's oldest ready task has waited")
+					.tag("queue", name)
+					.register(registry);
+			}
+		}
+	}
+
+	private double read(String queue, ToDoubleFunction<QueueInfo> figure) {
+		return this.queues.get().map((all) -> all.get(queue)).map(figure::applyAsDouble).orElse(Double.NaN);
+	}
+
+	@Override
+	public void close() {
+		this.timer.shutdownNow();
+	}
+
+}

@@ -1,0 +1,61 @@
+package io.chicory.internal.actuate;
+
+import java.util.List;
+import java.util.Map;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.TimeUnit;
+
+import io.micrometer.core.instrument.Counter;
+import io.micrometer.core.instrument.MeterRegistry;
+import io.micrometer.core.instrument.Timer;
+
+import io.chicory.internal.worker.WorkerObserver;
+
+/**
+ * The timers and counters of this application's worker.
+ */
+public final class TaskMeters implements WorkerObserver {
+
+	private final MeterRegistry registry;
+
+	private final Map<List<String>, Timer> timers = new ConcurrentHashMap<>();
+
+	public TaskMeters(MeterRegistry registry) {
+		this.registry = registry;
+	}
+
+	@Override
+	public void started(String task, String queue, long waitedNanos) {
+		this.timers
+			.computeIfAbsent(List.of(task, queue),
+					(key) -> Timer.builder("chicory.task.wait")
+						.description("Time from a task being ready until it starts")
+						.tag("task", task)
+						.tag("queue", queue)
+						.register(this.registry))
+			.record(waitedNanos, TimeUnit.NANOSECONDS);
+	}
+
+	@Override
+	public void ended(String task, String queue, String outcome, long ranNanos) {
+		this.timers
+			.computeIfAbsent(List.of(task, queue, outcome),
+					(key) -> Timer.builder("chicory.task.execution")
+						.description("Time that an attempt takes")
+						.tag("task", task)
+						.tag("queue", queue)
+						.tag("outcome", outcome)
+						.register(this.registry))
+			.record(ranNanos, TimeUnit.NANOSECONDS);
+	}
+
+	@Override
+	public void droppedDeadLetters(String queue, int count) {
+		Counter.builder("chicory.queue.dropped")
+			.description("Dead letters deleted at dlq-max-length")
+			.tag("queue", queue)
+			.register(this.registry)
+			.increment(count);
+	}
+
+}
