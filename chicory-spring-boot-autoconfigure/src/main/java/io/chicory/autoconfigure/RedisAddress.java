@@ -1,6 +1,8 @@
 package io.chicory.autoconfigure;
 
 import java.util.Objects;
+import java.util.function.Function;
+import java.util.stream.Stream;
 
 import io.lettuce.core.RedisCredentials;
 import io.lettuce.core.RedisCredentialsProvider;
@@ -53,12 +55,15 @@ record RedisAddress(String prefix, @Nullable String url, @Nullable String host, 
 	}
 
 	/** Tells whether each property is unset, or as another address has it. */
-boolean addsNothingTo(RedisAddress other) {
-return Stream.<Function<RedisAddress, @Nullable Object>>of(RedisAddress::url, RedisAddress::host, RedisAddress::port, RedisAddress::db, RedisAddress::username, RedisAddress::password)
-.allMatch((property) -> property.apply(this) == null || Objects.equals(property.apply(this), property.apply(other)));
-}
+	boolean addsNothingTo(RedisAddress other) {
+		return Stream
+			.<Function<RedisAddress, @Nullable Object>>of(RedisAddress::url, RedisAddress::host, RedisAddress::port,
+					RedisAddress::db, RedisAddress::username, RedisAddress::password)
+			.allMatch((property) -> property.apply(this) == null
+					|| Objects.equals(property.apply(this), property.apply(other)));
+	}
 
-/** Fills what is unset from another address, unless this has a URL. */
+	/** Fills what is unset from another address, unless this has a URL. */
 	RedisURI over(RedisURI base) {
 		RedisURI uri = (this.url != null) ? parse(this.url) : copy(base);
 		if (this.url == null) {

@@ -46,8 +46,10 @@ final class RedisServers implements AutoCloseable {
 
 	RedisServer forBackend() {
 		RedisAddress address = this.properties.backend().redis().address();
-// Sharing the broker's connection lets one script end a task and store its result.
-return address.addsNothingTo(this.properties.broker().redis().address()) ? forBroker() : open(apply(address, brokerTarget()));
+		// Sharing the broker's connection lets one script end a task and store its
+		// result.
+		return address.addsNothingTo(this.properties.broker().redis().address()) ? forBroker()
+				: open(apply(address, brokerTarget()));
 	}
 
 	/** Tells whether anything connects by the application's own settings. */
@@ -144,12 +146,14 @@ return address.addsNothingTo(this.properties.broker().redis().address()) ? forBr
 
 	/**
 	 * A Redis database.
-	 * @param owner whose properties chose it, as URIs that differ only in credentials are equal
-* @param uri where it is, or {@code null} for where the application's is
+	 *
+	 * @param owner whose properties chose it, as URIs that differ only in credentials are
+	 * equal
+	 * @param uri where it is, or {@code null} for where the application's is
 	 * @param ownClient whether it has nothing to do with the application's client
 	 * @param db without a URI, another database than the application's
 	 */
-	private record Target(String owner,@Nullable RedisURI uri, boolean ownClient, @Nullable Integer db) {
+	private record Target(String owner, @Nullable RedisURI uri, boolean ownClient, @Nullable Integer db) {
 	}
 
 }

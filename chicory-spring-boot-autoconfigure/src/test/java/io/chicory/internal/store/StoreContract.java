@@ -1,0 +1,412 @@
+package io.chicory.internal.store;
+
+import java.time.Duration;
+import java.time.Instant;
+import java.time.temporal.ChronoUnit;
+import java.util.Collections;
+import java.util.List;
+import java.util.Random;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.atomic.AtomicInteger;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
+
+import org.junit.jupiter.api.Test;
+
+import io.chicory.Priority;
+import io.chicory.TaskState;
+import io.chicory.admin.DeadLetter;
+import io.chicory.admin.WorkerInfo;
+import io.chicory.internal.message.TaskIds;
+import io.chicory.internal.message.TaskResult;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatExceptionOfType;
+import static org.assertj.core.api.Assertions.tuple;
+import static org.assertj.core.api.Assertions.within;
+import static org.awaitility.Awaitility.await;
+
+/**
+ * What every broker and backend must do.
+ */
+public abstract class StoreContract extends StoreFixture {
+
+	@Test
+	void higherPriorityDrainsFirstAndEachInOrder() {
+		enqueue(task("low", Priority.LOW, Duration.ZERO), task("first"), task("high", Priority.HIGH, Duration.ZERO),
+				task("second"));
+		Taker taker = taker();
+		assertThat(ids(taker.fetch(2))).containsExactly("high", "first");
+		assertThat(ids(taker.fetch(5))).containsExactly("second", "low");
+		assertThat(taker.fetch(5)).isEmpty();
+	}
+
+	@Test
+	void anyBytesComeBackThroughEveryPath() {
+		byte[] data = new byte[70_000];
+		new Random(1).nextBytes(data);
+		enqueue(new NewTask("a", false, Priority.HIGH, Duration.ofMillis(1), null, data));
+		Taker taker = taker();
+		taker.settle(new Settlement.HandBack(taker.next()));
+		taker.settle(new Settlement.Postpone(taker.next(), "a", Duration.ZERO, null));
+		taker.settle(burial(taker.next()));
+		DeadLetter letter = deadLetters().get(0);
+		this.broker.deadLetters().replay(letter, letter.data()).join();
+		Delivery replayed = taker.next();
+		assertThat(replayed.data()).isEqualTo(data);
+		assertThat(replayed.priority()).isEqualTo(Priority.HIGH);
+	}
+
+	@Test
+	void stateFollowsTheTask() {
+		Taker taker = taker();
+		assertThat(this.broker.find("a", null).join()).isEqualTo(new TaskStatus.Unknown(true));
+		enqueue(task("a"), task("b"), task("later", Priority.NORMAL, LONG));
+		assertThat(state("a")).isEqualTo(TaskState.PENDING);
+		assertThat(state("later")).isEqualTo(TaskState.SCHEDULED);
+		List<Delivery> taken = taker.fetch(2);
+		assertThat(state("a")).isEqualTo(TaskState.STARTED);
+		taker.exchange(0, success(taken.get(0), "9007199254740993"),
+				new Settlement.RetryLater(taken.get(1), "b", LONG, bytes("again")));
+		assertThat(state("a")).isEqualTo(TaskState.SUCCESS);
+		assertThat(storedValue("a")).isEqualTo("9007199254740993");
+		assertThat(state("b")).isEqualTo(TaskState.RETRY);
+		assertThat(this.broker.queues().join()).containsExactly(QUEUE);
+	}
+
+	@Test
+	void depthCountsEachTaskOnce() {
+		enqueue(task("runs"), task("starts"), task("dies"), task("ends"), task("waits", Priority.LOW, Duration.ZERO),
+				task("later", Priority.NORMAL, LONG));
+		Taker taker = taker();
+		List<Delivery> taken = taker.fetch(4);
+		taker.exchange(0, new Settlement.Start(taken.get(1)), burial(taken.get(2)), success(taken.get(3), "1"));
+		enqueue(task("due", Priority.NORMAL, Duration.ofMillis(1)));
+		await().until(() -> depth().oldestReady().toMillis() >= 50);
+		assertThat(depth())
+			.extracting(QueueDepth::ready, QueueDepth::scheduled, QueueDepth::running, QueueDepth::deadLetters)
+			.containsExactly(2L, 1L, 2L, 1L);
+		assertThat(state("due")).isEqualTo(TaskState.PENDING);
+		assertThat(this.broker.depth("unused").join()).isEqualTo(new QueueDepth(0, 0, 0, 0, Duration.ZERO, false));
+	}
+
+	@Test
+	void delayedTaskIsNeverEarly() {
+		Taker taker = taker();
+		long start = System.nanoTime();
+		enqueue(task("soon", Priority.NORMAL, Duration.ofMillis(300)),
+				new NewTask("far", true, Priority.HIGH, Duration.ZERO, Instant.now().plus(LONG), bytes("x")));
+		assertThat(text(taker.next().key())).isEqualTo("soon");
+		assertThat(Duration.ofNanos(System.nanoTime() - start)).isGreaterThanOrEqualTo(Duration.ofMillis(300));
+		assertThat(taker.exchange(1).nextDue()).isBetween(LONG.minusMinutes(5), LONG.plusMinutes(5));
+	}
+
+	@Test
+	void etaInThePastIsReadyAtOnce() {
+		enqueue(new NewTask("a", true, Priority.NORMAL, Duration.ZERO, Instant.MIN, bytes("x")),
+				new NewTask("b", true, Priority.NORMAL, Duration.ZERO, Instant.now().minus(LONG), bytes("x")));
+		assertThat(ids(taker().fetch(2))).containsExactly("a", "b");
+	}
+
+	@Test
+	void retryBringsItsNewMessageAndPostponementItsTime() {
+		enqueue(task("a"));
+		Taker taker = taker();
+		Instant since = Instant.parse("2020-02-29T12:00:00.123Z");
+		taker.settle(new Settlement.Postpone(taker.next(), "a", Duration.ZERO, since));
+		Delivery postponed = taker.next();
+		assertThat(postponed.unknownSince()).isEqualTo(since);
+		taker.settle(new Settlement.RetryLater(postponed, "a", Duration.ZERO, bytes("n|12|second")));
+		assertThat(taker.next()).extracting((retry) -> text(retry.data()), Delivery::unknownSince, Delivery::count)
+			.containsExactly("n|12|second", null, 1);
+	}
+
+	@Test
+	void idIsTakenWhileItsTaskLivesOrHasSucceeded() {
+		assertThat(enqueue(task("a"), task("a"), task("dead"), task("later", Priority.NORMAL, LONG)))
+			.containsExactly(true, false, true, true);
+		assertThat(enqueue(task("a"), task("later"))).containsExactly(false, false);
+		Taker taker = taker();
+		List<Delivery> taken = taker.fetch(5);
+		assertThat(enqueue(task("a"))).containsExactly(false);
+		taker.exchange(0, success(taken.get(0), "1"), burial(taken.get(1)));
+		assertThat(enqueue(task("a"), task("new"), task("dead"))).containsExactly(false, true, false);
+		storedValue("a");
+		assertThat(enqueue(task("a"))).containsExactly(false);
+	}
+
+	@Test
+	void cancelledIdIsFreeAndLosesItsOldResult() {
+		enqueue(task("a"));
+		cancel("a");
+		assertThat(enqueue(task("a"))).containsExactly(true);
+		Taker taker = taker();
+		taker.settle(new Settlement.Finish(taker.next(), "a", null));
+		assertThat(state("a")).isEqualTo(TaskState.UNKNOWN);
+	}
+
+	@Test
+	void capRefusesAWholeBatchAndDropsNothing() {
+		open(new BrokerSettings(LEASE, 3, 0), LONG);
+		enqueue(task("a"), task("b", Priority.LOW, LONG));
+		assertThatExceptionOfType(StoreException.class).isThrownBy(() -> enqueue(task("c"), task("d")))
+			.matches((ex) -> ex.kind() == StoreException.Kind.FULL);
+		assertThat(state("c")).isEqualTo(TaskState.UNKNOWN);
+		assertThat(enqueue(task("c"))).containsExactly(true);
+		assertThat(enqueue(task("a"))).containsExactly(false);
+		assertThat(ids(taker().fetch(9))).containsExactly("a", "c");
+	}
+
+	@Test
+	void concurrentEnqueuesEachGetTheirOwnAnswer() {
+		List<CompletableFuture<List<Boolean>>> answers = IntStream.range(0, 1_200)
+			.parallel()
+			.mapToObj((i) -> this.broker.enqueue(QUEUE, List.of(task("same"), task("own-" + i))))
+			.toList();
+		List<List<Boolean>> fresh = Futures.all(answers).join();
+		assertThat(fresh).allMatch((pair) -> pair.get(1)).filteredOn((pair) -> pair.get(0)).hasSize(1);
+		assertThat(depth().ready()).isEqualTo(1_201);
+	}
+
+	@Test
+	void cancelEndsATaskWhereverItWaits() {
+		enqueue(task("ready"), task("later", Priority.NORMAL, Duration.ofMillis(1)));
+		assertThat(List.of(cancel("ready"), cancel("later"), cancel("ready"), cancel("never"))).containsExactly(true,
+				true, false, false);
+		assertThat(state("later")).isEqualTo(TaskState.CANCELLED);
+		assertThat(taker().exchange(5)).extracting(Exchange::deliveries, Exchange::nextDue)
+			.containsExactly(List.of(), null);
+	}
+
+	@Test
+	void cancelTakesTheLeaseAndTellsTheWorker() {
+		Taker taker = listeningTaker();
+		enqueue(task("a"));
+		Delivery delivery = taker.next();
+		assertThat(cancel("a")).isTrue();
+		await().until(() -> taker.hints.contains(delivery.receipt()));
+		assertThat(taker.renew(delivery)).containsExactly(delivery.receipt());
+		assertThat(taker.settle(success(delivery, "1"))).isEqualTo(new Verdict.LeaseLost());
+		assertThat(state("a")).isEqualTo(TaskState.CANCELLED);
+	}
+
+	@Test
+	void watchRingsForANewTaskOfAnyPriority() {
+		Taker taker = taker();
+		for (Priority priority : Priority.values()) {
+			taker.fetch(5);
+			taker.hints.clear();
+			taker.consumer.watch();
+			enqueue(task(priority.name(), priority, Duration.ZERO));
+			await().until(() -> taker.hints.contains("work"));
+		}
+		assertThat(ids(taker.fetch(5))).containsExactly("LOW");
+	}
+
+	@Test
+	void watchIsQuietWhileTheOnlyTasksAreRunning() {
+		enqueue(task("a"));
+		Taker taker = taker();
+		taker.fetch(5);
+		taker.consumer.watch();
+		await().during(Duration.ofMillis(200)).until(() -> !taker.hints.contains("work"));
+	}
+
+	// Hints may be lost until the subscription is in place, and each of these delays is
+	// the earliest so far.
+	private Taker listeningTaker() {
+		Taker taker = taker();
+		AtomicInteger count = new AtomicInteger();
+		await().until(() -> {
+			enqueue(task("probe-" + count.incrementAndGet(), Priority.LOW, LONG.minusSeconds(count.get())));
+			return Collections.frequency(taker.hints, "schedule") >= 2;
+		});
+		return taker;
+	}
+
+	@Test
+	void renewedLeaseIsNeverRecovered() {
+		enqueue(task("kept"), task("dropped"));
+		Taker owner = taker();
+		Taker other = taker();
+		Delivery kept = owner.fetch(2).get(0);
+		List<Delivery> recovered = await().until(() -> {
+			assertThat(owner.renew(kept)).isEmpty();
+			return other.recover().deliveries();
+		}, (deliveries) -> !deliveries.isEmpty());
+		assertThat(ids(recovered)).containsExactly("dropped");
+		assertThat(recovered.get(0).count()).isEqualTo(2);
+	}
+
+	@Test
+	void formerOwnerCanNeitherRenewNorSettle() {
+		enqueue(task("a"));
+		Taker former = taker();
+		Taker heir = taker();
+		Delivery stale = former.next();
+		Delivery recovered = heir.awaitRecovered();
+		assertThat(former.renew(stale)).containsExactly(stale.receipt());
+		assertThat(former
+			.exchange(0, success(stale, "1"), burial(stale), new Settlement.HandBack(stale),
+					new Settlement.Start(stale), new Settlement.RetryLater(stale, "a", LONG, bytes("x")))
+			.verdicts()).containsOnly(new Verdict.LeaseLost());
+		assertThat(heir.settle(success(recovered, "2"))).isEqualTo(new Verdict.Applied());
+		assertThat(storedValue("a")).isEqualTo("2");
+	}
+
+	@Test
+	void leasesGetTimeToBeRenewedAfterNobodyCouldReachTheStore() {
+		enqueue(task("a"));
+		Taker owner = taker();
+		Delivery delivery = owner.next();
+		await().during(LEASE.plusMillis(50)).until(() -> !depth().attended());
+		assertThat(taker().recover().deliveries()).isEmpty();
+		assertThat(owner.renew(delivery)).isEmpty();
+	}
+
+	@Test
+	void lastDeliveryIsTakenOnlyWhenAskedFor() {
+		enqueue(task("a"));
+		taker().next();
+		Taker heir = taker();
+		Recovery passed = await().until(() -> heir.consumer.recover(10, 2, false).join(), Recovery::suspectWaiting);
+		assertThat(passed.deliveries()).isEmpty();
+		assertThat(ids(await().until(() -> heir.consumer.recover(1, 2, true).join().deliveries(),
+				(taken) -> !taken.isEmpty())))
+			.containsExactly("a");
+	}
+
+	@Test
+	void recoveryWithNoSlotSaysThatThereIsMore() {
+		enqueue(task("a"));
+		taker().next();
+		Taker heir = taker();
+		assertThat(await().until(() -> heir.consumer.recover(0, LAST_DELIVERY, false).join(), Recovery::moreExpired)
+			.deliveries()).isEmpty();
+	}
+
+	@Test
+	void startedTaskIsRecoveredAsStarted() {
+		enqueue(task("a", Priority.HIGH, Duration.ZERO));
+		Taker owner = taker();
+		assertThat(owner.settle(new Settlement.Start(owner.next()))).isInstanceOf(Verdict.Started.class);
+		assertThat(state("a")).isEqualTo(TaskState.STARTED);
+		assertThat(owner.fetch(5)).isEmpty();
+		assertThat(taker().awaitRecovered()).extracting(Delivery::started, Delivery::priority)
+			.containsExactly(true, Priority.HIGH);
+	}
+
+	@Test
+	void startedTaskIsSettledUnderItsNewReceipt() {
+		enqueue(task("a"));
+		Taker owner = taker();
+		Delivery fetched = owner.next();
+		Delivery started = fetched.startedAs(((Verdict.Started) owner.settle(new Settlement.Start(fetched))).receipt());
+		assertThat(owner.renew(started)).isEmpty();
+		owner.settle(new Settlement.RetryLater(started, "a", Duration.ZERO, bytes("again")));
+		assertThat(owner.next().started()).isFalse();
+	}
+
+	@Test
+	void deadLettersArePagedFoundAndDeleted() {
+		bury("a", "b", "c");
+		DeadLetterStore store = this.broker.deadLetters();
+		List<DeadLetter> page = store.list(QUEUE, null, 2).join();
+		assertThat(page)
+			.extracting(DeadLetter::taskId, DeadLetter::taskName, DeadLetter::retries, DeadLetter::error,
+					DeadLetter::trace)
+			.containsExactly(tuple("a", "some.task", 2, "Oops: why", "the trace"),
+					tuple("b", "some.task", 2, "Oops: why", "the trace"));
+		assertThat(page.get(0).failedAt()).isCloseTo(Instant.now(), within(5, ChronoUnit.MINUTES));
+		assertThat(store.list(QUEUE, page.get(1).id(), 2).join()).extracting(DeadLetter::taskId).containsExactly("c");
+		assertThat(store.find(QUEUE, "b").join()).contains(page.get(1))
+			.isEqualTo(store.find(QUEUE, page.get(1).id()).join());
+		assertThat(store.find(QUEUE, "99999999999999999999999-0").join()).isEmpty();
+		assertThat(cancel("a")).isFalse();
+		assertThat(List.of(store.delete(page.get(0)).join(), store.delete(page.get(0)).join())).containsExactly(true,
+				false);
+		assertThat(enqueue(task("a"))).containsExactly(true);
+	}
+
+	@Test
+	void replayHappensOnceAndForgetsTheFailure() {
+		bury("a");
+		storedValue("a");
+		DeadLetter letter = deadLetters().get(0);
+		assertThat(this.broker.deadLetters().replay(letter, bytes("anew")).join()).isTrue();
+		assertThat(this.broker.deadLetters().replay(letter, bytes("anew")).join()).isFalse();
+		assertThat(state("a")).isEqualTo(TaskState.PENDING);
+		assertThat(this.backend.getResult("a").join()).isEmpty();
+		assertThat(taker().fetch(5)).extracting((delivery) -> text(delivery.data())).containsExactly("anew");
+	}
+
+	@Test
+	void purgeDeletesMoreThanOneScriptTakes() {
+		for (int batch = 0; batch < 3; batch++) {
+			bury(Stream.generate(TaskIds::next).limit(200).toArray(String[]::new));
+		}
+		assertThat(this.broker.deadLetters().purge(QUEUE).join()).isEqualTo(600);
+		assertThat(depth().deadLetters()).isZero();
+	}
+
+	@Test
+	void oldestDeadLettersMakeWayAndAreCounted() {
+		open(new BrokerSettings(LEASE, 0, 2), LONG);
+		assertThat(bury("a", "b", "c").droppedDeadLetters()).isOne();
+		assertThat(deadLetters()).extracting(DeadLetter::taskId).containsExactly("b", "c");
+	}
+
+	@Test
+	void resultExpiresButADeadLetterStaysKnown() {
+		open(new BrokerSettings(LEASE, 0, 0), Duration.ofMillis(100));
+		bury("dead");
+		enqueue(task("a"));
+		Taker taker = taker();
+		taker.settle(success(taker.next(), "1"));
+		await().until(() -> state("a") == TaskState.UNKNOWN);
+		assertThat(this.broker.find("dead", QUEUE).join()).isEqualTo(new TaskStatus.Dead("Oops: why", "the trace"));
+	}
+
+	private Exchange bury(String... ids) {
+		enqueue(Stream.of(ids).map(StoreFixture::task).toArray(NewTask[]::new));
+		Taker taker = taker();
+		return taker.exchange(0, taker.fetch(ids.length).stream().map(StoreFixture::burial).toArray(Settlement[]::new));
+	}
+
+	@Test
+	void watcherHearsOfAResult() {
+		AtomicInteger notices = new AtomicInteger();
+		this.backend.watch("a", (result) -> notices.incrementAndGet());
+		await().until(() -> notices.get() == 1);
+		enqueue(task("a"));
+		Taker taker = taker();
+		taker.settle(success(taker.next(), "1"));
+		await().until(() -> notices.get() >= 2);
+	}
+
+	@Test
+	void olderResultNeverReplacesANewerOne() {
+		Instant now = Instant.now();
+		this.backend.putResult("a", StoredResults.stamp(TaskResult.success("2", List.of()).encode("a"), now)).join();
+		this.backend
+			.putResult("a", StoredResults.stamp(TaskResult.success("1", List.of()).encode("a"), now.minusNanos(1_000)))
+			.join();
+		assertThat(storedValue("a")).isEqualTo("2");
+	}
+
+	@Test
+	void heartbeatIsListedUntilItExpires() {
+		WorkerInfo lasting = new WorkerInfo("lasting", "host", 7, List.of("a", "b"), 4, 10, 2, 1, Instant.EPOCH,
+				Instant.now(), true);
+		this.backend.putHeartbeat(lasting, LONG).join();
+		this.backend
+			.putHeartbeat(
+					new WorkerInfo("brief", "host", 8, List.of("a"), 4, 0, 0, 0, Instant.EPOCH, Instant.EPOCH, false),
+					Duration.ofMillis(50))
+			.join();
+		await().until(() -> this.backend.heartbeats().join().equals(List.of(lasting)));
+		this.backend.removeStaleWorkers().join();
+		assertThat(this.backend.heartbeats().join()).containsExactly(lasting);
+	}
+
+}

@@ -1,0 +1,188 @@
+package io.chicory.internal.store;
+
+import java.nio.charset.StandardCharsets;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Optional;
+import java.util.concurrent.CopyOnWriteArrayList;
+
+import org.junit.jupiter.api.AfterEach;
+import org.junit.jupiter.api.BeforeEach;
+
+import io.chicory.Priority;
+import io.chicory.TaskState;
+import io.chicory.admin.DeadLetter;
+import io.chicory.internal.message.Failure;
+import io.chicory.internal.message.TaskIds;
+import io.chicory.internal.message.TaskResult;
+
+import static org.awaitility.Awaitility.await;
+
+/**
+ * Shorthand for driving a broker and its backend in tests.
+ */
+public abstract class StoreFixture {
+
+	protected static final String QUEUE = "work";
+
+	protected static final Duration LEASE = Duration.ofMillis(400);
+
+	protected static final Duration LONG = Duration.ofHours(1);
+
+	protected static final int LAST_DELIVERY = 5;
+
+	private final List<Taker> takers = new ArrayList<>();
+
+	protected Broker broker;
+
+	protected Backend backend;
+
+	/** Sets the broker and the backend. */
+	protected abstract void open(BrokerSettings settings, Duration resultTtl);
+
+	@BeforeEach
+	void openWithDefaults() {
+		open(new BrokerSettings(LEASE, 0, 0), LONG);
+	}
+
+	@AfterEach
+	void closeTakers() {
+		this.takers.forEach((taker) -> Futures.quietly(taker.consumer.close()).join());
+	}
+
+	protected static byte[] bytes(String text) {
+		return text.getBytes(StandardCharsets.UTF_8);
+	}
+
+	protected static String text(byte[] bytes) {
+		return new String(bytes, StandardCharsets.UTF_8);
+	}
+
+	protected static NewTask task(String id) {
+		return task(id, Priority.NORMAL, Duration.ZERO);
+	}
+
+	protected static NewTask task(String id, Priority priority, Duration delay) {
+		return new NewTask(id, true, priority, delay, null, bytes("data of " + id));
+	}
+
+	protected static List<String> ids(List<Delivery> deliveries) {
+		return deliveries.stream().map((delivery) -> text(delivery.key())).toList();
+	}
+
+	protected static Settlement success(Delivery delivery, String value) {
+		String id = text(delivery.key());
+		return new Settlement.Finish(delivery, id, TaskResult.success(value, List.of()).encode(id));
+	}
+
+	protected static Settlement burial(Delivery delivery) {
+		String id = text(delivery.key());
+		return new Settlement.Bury(delivery, id, "some.task", 2, "Oops: why", "the trace",
+				TaskResult.failure(TaskState.DEAD_LETTERED, new Failure("Oops", "why", "the trace")).encode(id));
+	}
+
+	protected List<Boolean> enqueue(NewTask... tasks) {
+		return Futures.await(this.broker.enqueue(QUEUE, List.of(tasks)));
+	}
+
+	protected boolean cancel(String id) {
+		return this.broker.cancel(id, null, TaskResult.cancelled().encode(id)).join();
+	}
+
+	protected QueueDepth depth() {
+		return this.broker.depth(QUEUE).join();
+	}
+
+	protected TaskState state(String id) {
+		TaskStatus status = this.broker.find(id, null).join();
+		if (status instanceof TaskStatus.Live live) {
+			return live.state();
+		}
+		if (status instanceof TaskStatus.Ended ended) {
+			return TaskResult.decode(id, ended.result()).state();
+		}
+		return (status instanceof TaskStatus.Dead) ? TaskState.DEAD_LETTERED : TaskState.UNKNOWN;
+	}
+
+	protected String storedValue(String id) {
+		return TaskResult
+			.decode(id, await().until(() -> this.backend.getResult(id).join(), Optional::isPresent).orElseThrow())
+			.value();
+	}
+
+	protected List<DeadLetter> deadLetters() {
+		return this.broker.deadLetters().list(QUEUE, null, 1_000).join();
+	}
+
+	protected Taker taker() {
+		Taker taker = new Taker(this.broker);
+		this.takers.add(taker);
+		return taker;
+	}
+
+	/**
+	 * A consumer that a test drives by hand.
+	 */
+	public static final class Taker implements QueueConsumer.Listener {
+
+		public final List<String> hints = new CopyOnWriteArrayList<>();
+
+		public final QueueConsumer consumer;
+
+		private long sequence;
+
+		Taker(Broker broker) {
+			this.consumer = broker.consume(QUEUE, TaskIds.next(), this);
+		}
+
+		public Exchange exchange(int wanted, Settlement... settlements) {
+			return Futures.await(this.consumer.exchange(++this.sequence, List.of(settlements), wanted));
+		}
+
+		public Exchange repeat(int wanted, Settlement... settlements) {
+			return Futures.await(this.consumer.exchange(this.sequence, List.of(settlements), wanted));
+		}
+
+		public List<Delivery> fetch(int wanted) {
+			return exchange(wanted).deliveries();
+		}
+
+		public Delivery next() {
+			return await().until(() -> fetch(1), (deliveries) -> !deliveries.isEmpty()).get(0);
+		}
+
+		public Verdict settle(Settlement settlement) {
+			return exchange(0, settlement).verdicts().get(0);
+		}
+
+		public Recovery recover() {
+			return this.consumer.recover(10, LAST_DELIVERY, false).join();
+		}
+
+		public Delivery awaitRecovered() {
+			return await().until(() -> recover().deliveries(), (deliveries) -> !deliveries.isEmpty()).get(0);
+		}
+
+		public List<String> renew(Delivery delivery) {
+			return this.consumer.renew(List.of(delivery.receipt())).join();
+		}
+
+		@Override
+		public void mayHaveWork() {
+			this.hints.add("work");
+		}
+
+		@Override
+		public void scheduleChanged() {
+			this.hints.add("schedule");
+		}
+
+		@Override
+		public void cancelled(String receipt) {
+			this.hints.add(receipt);
+		}
+
+	}
+
+}

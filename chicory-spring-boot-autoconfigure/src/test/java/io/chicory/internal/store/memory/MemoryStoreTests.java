@@ -1,0 +1,17 @@
+package io.chicory.internal.store.memory;
+
+import java.time.Clock;
+import java.time.Duration;
+
+import io.chicory.internal.store.BrokerSettings;
+import io.chicory.internal.store.StoreContract;
+
+class MemoryStoreTests extends StoreContract {
+
+	@Override
+	protected void open(BrokerSettings settings, Duration resultTtl) {
+		this.backend = new MemoryBackend(Clock.systemUTC(), resultTtl);
+		this.broker = new MemoryBroker(Clock.systemUTC(), settings, this.backend);
+	}
+
+}

@@ -1,0 +1,108 @@
+package io.chicory.testing;
+
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+import java.util.function.Consumer;
+import java.util.stream.Stream;
+
+import org.springframework.boot.Banner;
+import org.springframework.boot.WebApplicationType;
+import org.springframework.boot.autoconfigure.ImportAutoConfiguration;
+import org.springframework.boot.builder.SpringApplicationBuilder;
+import org.springframework.boot.data.redis.autoconfigure.DataRedisAutoConfiguration;
+import org.springframework.boot.jackson.autoconfigure.JacksonAutoConfiguration;
+import org.springframework.context.annotation.Configuration;
+
+import io.chicory.autoconfigure.ChicoryAutoConfiguration;
+import io.chicory.internal.message.TaskIds;
+
+/**
+ * Starts applications that share a key prefix on the tests' Redis, and closes them.
+ */
+public final class Apps implements AutoCloseable {
+
+	private final String prefix = "test-" + TaskIds.next();
+
+	private final List<App> started = new ArrayList<>();
+
+	/** Describes an application that has these beans or configurations. */
+	public Builder with(Class<?>... beans) {
+		return new Builder(beans);
+	}
+
+	public App start(Class<?>... beans) {
+		return with(beans).start();
+	}
+
+	/** Returns a key's full name. */
+	public String key(String name) {
+		return this.prefix + ":" + name;
+	}
+
+	/** Returns the properties that put an application in this group. */
+	public Map<String, Object> properties() {
+		return Map.of("spring.data.redis.host", TestRedis.HOST, "spring.data.redis.port", TestRedis.shared().port(),
+				"chicory.broker.redis.key-prefix", this.prefix, "chicory.retry.delay", "10ms",
+				"chicory.worker.shutdown-timeout", "1s");
+	}
+
+	@Override
+	public void close() {
+		this.started.forEach(App::close);
+	}
+
+	/**
+	 * An application that has yet to start.
+	 */
+	public final class Builder {
+
+		private final SpringApplicationBuilder application;
+
+		private final List<String> arguments = new ArrayList<>();
+
+		private Builder(Class<?>... beans) {
+			this.application = new SpringApplicationBuilder(beans).sources(Base.class)
+				.web(WebApplicationType.NONE)
+				.bannerMode(Banner.Mode.OFF)
+				.logStartupInfo(false)
+				.registerShutdownHook(false)
+				.properties(Apps.this.properties());
+		}
+
+		/** Sets properties, each given as {@code name=value}. */
+		public Builder set(String... properties) {
+			Stream.of(properties).map("--"::concat).forEach(this.arguments::add);
+			return this;
+		}
+
+		public Builder producerOnly() {
+			return set("chicory.worker.enabled=false");
+		}
+
+		public Builder lease(Duration lease) {
+			return set("chicory.broker.redis.claim-min-idle-ms=" + lease.toMillis());
+		}
+
+		public Builder customize(Consumer<SpringApplicationBuilder> change) {
+			change.accept(this.application);
+			return this;
+		}
+
+		public App start() {
+			App app = new App(this.application.run(this.arguments.toArray(String[]::new)));
+			Apps.this.started.add(app);
+			return app;
+		}
+
+	}
+
+	@Configuration(proxyBeanMethods = false)
+	@ImportAutoConfiguration({ ChicoryAutoConfiguration.class, DataRedisAutoConfiguration.class,
+			JacksonAutoConfiguration.class })
+	static class Base {
+
+	}
+
+}
