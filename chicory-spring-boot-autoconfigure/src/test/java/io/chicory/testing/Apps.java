@@ -4,7 +4,9 @@ import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
+import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.function.Consumer;
+import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
 import org.springframework.boot.Banner;
@@ -26,6 +28,8 @@ public final class Apps implements AutoCloseable {
 	private final String prefix = "test-" + TaskIds.next();
 
 	private final List<App> started = new ArrayList<>();
+
+	private final List<Jvm> forked = new CopyOnWriteArrayList<>();
 
 	/** Describes an application that has these beans or configurations. */
 	public Builder with(Class<?>... beans) {
@@ -50,6 +54,7 @@ public final class Apps implements AutoCloseable {
 
 	@Override
 	public void close() {
+		this.forked.forEach(Jvm::kill);
 		this.started.forEach(App::close);
 	}
 
@@ -62,7 +67,10 @@ public final class Apps implements AutoCloseable {
 
 		private final List<String> arguments = new ArrayList<>();
 
+		private final Class<?>[] beans;
+
 		private Builder(Class<?>... beans) {
+			this.beans = beans;
 			this.application = new SpringApplicationBuilder(beans).sources(Base.class)
 				.web(WebApplicationType.NONE)
 				.bannerMode(Banner.Mode.OFF)
@@ -90,6 +98,23 @@ public final class Apps implements AutoCloseable {
 			return this;
 		}
 
+		/**
+		 * Starts the application in a JVM of its own.
+		 */
+		public Jvm fork() {
+			List<String> all = new ArrayList<>(this.arguments);
+			properties().forEach((name, value) -> {
+				if (this.arguments.stream().noneMatch((argument) -> argument.startsWith("--" + name + "="))) {
+					all.add("--" + name + "=" + value);
+				}
+			});
+			all.add("--spring.main.sources="
+					+ Stream.of(this.beans).map(Class::getName).collect(Collectors.joining(",")));
+			Jvm jvm = new Jvm(Forked.class, all);
+			Apps.this.forked.add(jvm);
+			return jvm;
+		}
+
 		public App start() {
 			App app = new App(this.application.run(this.arguments.toArray(String[]::new)));
 			Apps.this.started.add(app);
@@ -102,6 +127,14 @@ public final class Apps implements AutoCloseable {
 	@ImportAutoConfiguration({ ChicoryAutoConfiguration.class, DataRedisAutoConfiguration.class,
 			JacksonAutoConfiguration.class })
 	static class Base {
+
+	}
+
+	static final class Forked {
+
+		public static void main(String[] args) {
+			new SpringApplicationBuilder(Base.class).web(WebApplicationType.NONE).bannerMode(Banner.Mode.OFF).run(args);
+		}
 
 	}
 

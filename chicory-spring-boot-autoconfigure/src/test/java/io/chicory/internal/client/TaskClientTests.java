@@ -1,0 +1,162 @@
+package io.chicory.internal.client;
+
+import java.io.IOException;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.Collections;
+import java.util.List;
+import java.util.Map;
+import java.util.stream.IntStream;
+
+import org.junit.jupiter.api.AutoClose;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.ValueSource;
+
+import io.chicory.ChicoryException;
+import io.chicory.EnqueueException;
+import io.chicory.QueueFullException;
+import io.chicory.ResultTimeoutException;
+import io.chicory.TaskCall;
+import io.chicory.TaskClient;
+import io.chicory.TaskHandle;
+import io.chicory.TaskState;
+import io.chicory.TaskValidationException;
+import io.chicory.testing.App;
+import io.chicory.testing.Apps;
+import io.chicory.testing.Chores;
+import io.chicory.testing.FaultyProxy;
+import io.chicory.testing.Patience;
+import io.chicory.testing.TestRedis;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatExceptionOfType;
+import static org.awaitility.Awaitility.await;
+
+class TaskClientTests {
+
+	@AutoClose
+	private final Apps apps = new Apps();
+
+	@ParameterizedTest
+	@ValueSource(strings = { "chicory.broker.type=memory", "chicory.backend.type=redis", "chicory.backend.redis.db=1" })
+	void everyWayOfEnqueueingGivesResults(String stores) {
+		TaskClient tasks = this.apps.with(Chores.class).set(stores).start().tasks();
+		assertThat(tasks.enqueue(TaskCall.named("repeat", "a").returning(String.class)).get(Patience.WAIT))
+			.isEqualTo("a");
+		assertThat(tasks.enqueueAsync(TaskCall.of(Chores::echo, "b")).thenCompose(TaskHandle::toFuture))
+			.succeedsWithin(Patience.WAIT)
+			.isEqualTo("b");
+		List<String> texts = IntStream.range(0, 1_200).mapToObj(Integer::toString).toList();
+		assertThat(tasks.enqueueAll(texts.stream().map((text) -> TaskCall.of(Chores::echo, text)).toList()))
+			.extracting((handle) -> handle.get(Patience.WAIT))
+			.isEqualTo(texts);
+	}
+
+	@Test
+	void callbackMayBlockOnAnotherTask() {
+		App app = this.apps.start(Chores.class);
+		assertThat(app.enqueue(TaskCall.of(Chores::echo, "a").withDelay(Duration.ofMillis(50)))
+			.toFuture()
+			.thenApply((first) -> app.run(TaskCall.of(Chores::echo, first + "b")))).succeedsWithin(Patience.WAIT)
+			.isEqualTo("ab");
+	}
+
+	@Test
+	void takenIdStoresNothingAndFollowsTheFirstTask() {
+		App app = this.apps.start(Chores.class);
+		TaskHandle<String> first = app.enqueue(TaskCall.of(Chores::echo, "first").withId("order {7}"));
+		TaskHandle<String> second = app.enqueue(TaskCall.of(Chores::echo, "second").withId("order {7}"));
+		assertThat(List.of(first.isDuplicate(), second.isDuplicate())).containsExactly(false, true);
+		assertThat(second.get(Patience.WAIT)).isEqualTo("first");
+	}
+
+	@Test
+	void unknownIdDiffersFromAQueuedOneAndIsNotWaitedFor() {
+		App app = this.apps.start();
+		TaskHandle<String> queued = app.enqueue(TaskCall.of(Chores::echo, "a"));
+		assertThat(app.tasks().handle(queued.id(), String.class).state()).isEqualTo(TaskState.PENDING);
+		assertThatExceptionOfType(ResultTimeoutException.class).isThrownBy(() -> queued.get(Duration.ofMillis(10)))
+			.withMessageContaining("it is PENDING");
+		for (String id : List.of("made-up", "", "line\nbreak")) {
+			TaskHandle<String> unknown = app.tasks().handle(id, String.class);
+			assertThat(unknown.state()).isEqualTo(TaskState.UNKNOWN);
+			assertThatExceptionOfType(ChicoryException.class).isThrownBy(() -> unknown.get(Duration.ofDays(1)))
+				.withMessageContaining("is not known");
+		}
+	}
+
+	@Test
+	void resultIsThereAtOnceUntilItExpires() {
+		App app = this.apps.with(Chores.class).set("chicory.backend.redis.result-ttl=2s").start();
+		TaskHandle<String> handle = app.enqueue(TaskCall.of(Chores::echo, "a"));
+		await().until(() -> handle.state() == TaskState.SUCCESS);
+		assertThat(handle.get(Duration.ZERO)).isEqualTo("a");
+		await().until(() -> handle.state() == TaskState.UNKNOWN);
+		assertThatExceptionOfType(ChicoryException.class).isThrownBy(() -> handle.get(Duration.ofDays(1)))
+			.withMessageContaining("expired");
+	}
+
+	@ParameterizedTest
+	@CsvSource({ "chicory.backend.type=none, chicory.backend.type is none",
+			"chicory.tasks.echo.ignore-result=true, ignoreResult" })
+	void waitingForAResultThatIsNotKeptFailsAtOnce(String property, String reason) {
+		App app = this.apps.with(Chores.class).set(property).start();
+		TaskHandle<String> handle = app.enqueue(TaskCall.of(Chores::echo, "a"));
+		assertThatExceptionOfType(ChicoryException.class).isThrownBy(() -> handle.get(Duration.ofDays(1)))
+			.withMessageContaining(reason);
+		assertThat(handle.toFuture()).isCompletedExceptionally();
+		await().until(() -> app.worker().stats().tasksProcessed() == 1);
+		assertThat(TestRedis.shared().commands().keys(this.apps.key("result:*"))).isEmpty();
+	}
+
+	@Test
+	void wrongCallsAreRefusedWithTheTaskAndTheCause() {
+		App app = this.apps.with(Chores.class).producerOnly().start();
+		List<Object> ring = new ArrayList<>();
+		ring.add(ring);
+		Map<String, TaskCall<?>> calls = Map.of("takes 1 argument(s), but was given 2",
+				TaskCall.named("echo", "a", "b"), "argument 1 (text) is missing", TaskCall.named("echo"),
+				"cannot be read as java.lang.String", TaskCall.named("echo", List.of(1)), "cannot be written as JSON",
+				TaskCall.named("echo", new Object()), "refers to itself", TaskCall.named("echo", ring),
+				"larger than chicory.max-payload-size", TaskCall.of(Chores::echo, "x".repeat(3_000_000)),
+				"the queue 'a b'", TaskCall.of(Chores::echo, "a").withQueue("a b"), "the id ''",
+				TaskCall.of(Chores::echo, "a").withId(""), "its headers",
+				TaskCall.of(Chores::echo, "a").withHeader("h", "x".repeat(9_000)));
+		calls.forEach((cause, call) -> assertThatExceptionOfType(TaskValidationException.class)
+			.isThrownBy(() -> app.tasks().enqueueAll(List.of(TaskCall.of(Chores::echo, "good"), call)))
+			.withMessageContainingAll("Task 'echo'", cause));
+		assertThat(app.admin().queue("default").ready()).isZero();
+	}
+
+	@Test
+	void fullQueueRefusesNewWorkAndSaysWhatWasStored() {
+		App app = this.apps.with().set("chicory.broker.redis.max-stream-length=600").start();
+		QueueFullException full = assertThatExceptionOfType(QueueFullException.class)
+			.isThrownBy(() -> app.tasks().enqueueAll(Collections.nCopies(700, TaskCall.of(Chores::echo, "a"))))
+			.withMessageContaining("max-stream-length")
+			.actual();
+		assertThat(full.getUnconfirmedIds()).isEqualTo(full.getTaskIds().subList(500, 700));
+		assertThat(app.admin().queue("default").ready()).isEqualTo(500);
+	}
+
+	@Test
+	void failedEnqueueGivesTheIdAndSaysWhetherTheOutcomeIsUnknown() throws IOException {
+		try (FaultyProxy proxy = new FaultyProxy(TestRedis.shared())) {
+			App app = this.apps.with()
+				.set("chicory.broker.redis.url=" + proxy.url(), "chicory.broker.redis.timeout=1s")
+				.start();
+			app.enqueue(TaskCall.of(Chores::echo, "warm"));
+			TaskCall<String> call = TaskCall.of(Chores::echo, "a").withId("mine");
+			proxy.goSilent();
+			assertThatExceptionOfType(EnqueueException.class).isThrownBy(() -> app.enqueue(call))
+				.extracting(EnqueueException::getTaskId, EnqueueException::isOutcomeUnknown)
+				.containsExactly("mine", true);
+			proxy.goDown();
+			assertThatExceptionOfType(EnqueueException.class).isThrownBy(() -> app.enqueue(call))
+				.matches((ex) -> !ex.isOutcomeUnknown());
+		}
+	}
+
+}

@@ -1,0 +1,224 @@
+package io.chicory.internal.worker;
+
+import java.io.IOException;
+import java.time.Duration;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.Queue;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CompletionStage;
+import java.util.concurrent.ConcurrentLinkedQueue;
+import java.util.concurrent.TimeoutException;
+
+import org.junit.jupiter.api.AutoClose;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.extension.ExtendWith;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
+
+import org.springframework.boot.logging.LoggingSystem;
+import org.springframework.boot.test.system.CapturedOutput;
+import org.springframework.boot.test.system.OutputCaptureExtension;
+import org.springframework.context.annotation.Bean;
+import org.springframework.context.annotation.Configuration;
+import org.springframework.core.annotation.Order;
+
+import io.chicory.ChicoryTask;
+import io.chicory.RetryPolicy;
+import io.chicory.TaskCall;
+import io.chicory.TaskCancelledException;
+import io.chicory.TaskClient;
+import io.chicory.TaskContext;
+import io.chicory.TaskFailedException;
+import io.chicory.TaskHandle;
+import io.chicory.TaskInterceptor;
+import io.chicory.TaskState;
+import io.chicory.testing.App;
+import io.chicory.testing.Apps;
+import io.chicory.testing.Chores;
+import io.chicory.testing.Gate;
+import io.chicory.testing.Patience;
+import io.chicory.testing.TestRedis;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatExceptionOfType;
+import static org.awaitility.Awaitility.await;
+
+/**
+ * What happens around and to a running task.
+ */
+class ExecutionTests {
+
+	private static final RetryPolicy NO_RETRIES = RetryPolicy.defaults().withMaxRetries(0);
+
+	@AutoClose
+	private final Apps apps = new Apps();
+
+	@Test
+	void contextDescribesTheCall() {
+		App app = this.apps.start(Odd.class);
+		assertThat(app.run(TaskCall.named("old.describe").withId("id 1").withHeader("tenant", "é\n\"")))
+			.isEqualTo(List.of("id 1", "describe", "default", Map.of("tenant", "é\n\""), 3, false));
+		assertThat(TestRedis.shared().commands().get(this.apps.key("result:id 1"))).contains("\"state\":\"SUCCESS\"",
+				"\"warnings\":[\"half done\"]");
+	}
+
+	@Test
+	void timeoutInterruptsAndCountsAsAFailure() {
+		App app = this.apps.start(Chores.class);
+		TaskFailedException failure = app.failureOf(TaskCall.of(Chores::hold)
+			.withTimeout(Duration.ofMillis(50))
+			.withRetry(NO_RETRIES.withMaxRetries(1).withDelay(Duration.ZERO)));
+		assertThat(failure.getRemoteType()).isEqualTo(TimeoutException.class.getName());
+		assertThat(app.bean(Chores.class).gate.interrupts()).isEqualTo(2);
+	}
+
+	@Test
+	void taskThatIgnoresItsTimeoutShowsAsStuckAndDoesNotSucceed() {
+		App app = this.apps.start(Chores.class);
+		TaskHandle<String> handle = app
+			.enqueue(TaskCall.of(Chores::cling).withTimeout(Duration.ofMillis(50)).withRetry(NO_RETRIES));
+		await().until(() -> app.worker().stats().stuckTasks() == 1);
+		app.bean(Chores.class).gate.open();
+		assertThatExceptionOfType(TaskFailedException.class).isThrownBy(() -> handle.get(Patience.WAIT))
+			.withMessageContaining("longer than 50ms");
+	}
+
+	@Test
+	void anotherProcessCancelsARunningTask() {
+		App worker = this.apps.with(Chores.class).set("chicory.worker.concurrency=1").start();
+		Gate gate = worker.bean(Chores.class).gate;
+		TaskHandle<Integer> running = worker.enqueue(TaskCall.of(Chores::hold));
+		gate.awaitArrivals(1);
+		TaskHandle<String> waiting = worker.enqueue(TaskCall.of(Chores::echo, "cancelled"));
+		TaskClient other = this.apps.start().tasks();
+		assertThat(other.handle(waiting.id(), Object.class).cancel()).isTrue();
+		assertThat(other.handle(running.id(), Object.class).cancel()).isTrue();
+		gate.awaitInterrupts(1);
+		worker.run(TaskCall.of(Chores::echo, "next"));
+		assertThatExceptionOfType(TaskCancelledException.class).isThrownBy(() -> running.get(Patience.WAIT));
+		assertThat(running.cancel()).isFalse();
+		assertThat(gate.arrivals()).isOne();
+		assertThat(worker.bean(Chores.class).done).containsExactly("next");
+	}
+
+	@Test
+	void stageHoldsItsSlotUntilItCompletes() {
+		App app = this.apps.with(Odd.class).set("chicory.worker.concurrency=1").start();
+		Queue<CompletableFuture<String>> stages = app.bean(Odd.class).stages;
+		TaskHandle<CompletionStage<String>> declared = app.enqueue(TaskCall.of(Odd::later));
+		TaskHandle<String> plain = app.enqueue(TaskCall.of(Odd::later).returning(String.class));
+		CompletableFuture<String> first = await().until(stages::poll, Objects::nonNull);
+		assertThat(plain.state()).isEqualTo(TaskState.PENDING);
+		first.complete("first");
+		await().until(stages::poll, Objects::nonNull).completeExceptionally(new IOException());
+		await().until(stages::poll, Objects::nonNull).complete("retried");
+		assertThat(declared.get(Patience.WAIT)).isCompletedWithValue("first");
+		assertThat(plain.get(Patience.WAIT)).isEqualTo("retried");
+	}
+
+	@Test
+	void stageThatTimesOutIsCancelled() {
+		App app = this.apps.start(Odd.class);
+		assertThat(app.failureOf(TaskCall.of(Odd::later).withTimeout(Duration.ofMillis(50)).withRetry(NO_RETRIES))
+			.getRemoteType()).endsWith("TimeoutException");
+		assertThat(app.bean(Odd.class).stages.remove()).isCancelled();
+	}
+
+	@Test
+	void interceptorsSurroundTheTaskInOrder() {
+		assertThat(this.apps.start(Chores.class, Interceptors.class).run(TaskCall.of(Chores::echo, "x")))
+			.isEqualTo("outer echo(inner [x](x))");
+	}
+
+	@ParameterizedTest
+	@ValueSource(strings = { "interrupt", "stack", "memory", "broken exception", "ring" })
+	void nothingThatATaskDoesStopsTheWorker(String mischief) {
+		App app = this.apps.with(Odd.class, Chores.class).set("chicory.worker.concurrency=1").start();
+		app.failureOf(
+				TaskCall.of(Odd::misbehave, mischief).withRetry(NO_RETRIES.withMaxRetries(1).withDelay(Duration.ZERO)));
+		app.bean(Chores.class).gate.open();
+		assertThat(app.run(TaskCall.of(Chores::hold))).isZero();
+	}
+
+	@Test
+	@ExtendWith(OutputCaptureExtension.class)
+	void logsCarryNoTaskData(CapturedOutput output) {
+		App app = this.apps.with(Odd.class).set("chicory.worker.log-level=trace").start();
+		try {
+			app.failureOf(TaskCall.of(Odd::misbehave, "s3cret").withHeader("token", "s3cret"));
+			TestRedis.shared()
+				.commands()
+				.xadd(this.apps.key("stream:default"), "data",
+						"{\"id\":\"a\",\"name\":\"Odd.misbehave\",\"args\":[{\"s3cret\":1}]}");
+			TestRedis.shared().commands().xadd(this.apps.key("stream:default"), "data", "{s3cret");
+			app.awaitDeadLetters(3);
+			assertThat(output).contains("Odd.misbehave", "IllegalArgumentException").doesNotContain("s3cret");
+		}
+		finally {
+			app.bean(LoggingSystem.class).setLogLevel("io.chicory", null);
+		}
+	}
+
+	static class Odd {
+
+		final Queue<CompletableFuture<String>> stages = new ConcurrentLinkedQueue<>();
+
+		@ChicoryTask(name = "describe", aliases = "old.describe")
+		List<Object> describe(TaskContext task) {
+			task.warn("half done");
+			return List.of(task.id(), task.name(), task.queue(), task.headers(), task.maxRetries(), task.isCancelled());
+		}
+
+		@ChicoryTask
+		CompletionStage<String> later() {
+			CompletableFuture<String> stage = new CompletableFuture<>();
+			this.stages.add(stage);
+			return stage;
+		}
+
+		@ChicoryTask
+		void misbehave(String how) throws Exception {
+			switch (how) {
+				case "interrupt" -> {
+					Thread.currentThread().interrupt();
+					throw new InterruptedException();
+				}
+				case "stack" -> misbehave(how);
+				case "memory" -> throw new OutOfMemoryError();
+				case "broken exception" -> throw new Exception() {
+					@Override
+					public String getMessage() {
+						throw new IllegalStateException();
+					}
+				};
+				case "ring" -> {
+					Exception first = new Exception();
+					first.initCause(new Exception(first));
+					throw first;
+				}
+				default -> throw new IllegalArgumentException(how);
+			}
+		}
+
+	}
+
+	@Configuration(proxyBeanMethods = false)
+	static class Interceptors {
+
+		@Bean
+		@Order(2)
+		TaskInterceptor inner() {
+			return (task, invocation) -> "inner " + invocation.arguments() + "(" + invocation.proceed() + ")";
+		}
+
+		@Bean
+		@Order(1)
+		TaskInterceptor outer() {
+			return (task, invocation) -> "outer " + task.name() + "(" + invocation.proceed() + ")";
+		}
+
+	}
+
+}

@@ -1,0 +1,137 @@
+package io.chicory.internal.worker;
+
+import java.nio.charset.StandardCharsets;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Locale;
+import java.util.Objects;
+import java.util.Optional;
+import java.util.stream.Stream;
+
+import io.lettuce.core.api.sync.RedisCommands;
+import org.junit.jupiter.api.AutoClose;
+import org.junit.jupiter.api.Test;
+
+import io.chicory.ChicoryTask;
+import io.chicory.TaskCall;
+import io.chicory.TaskHandle;
+import io.chicory.TaskState;
+import io.chicory.admin.DeadLetter;
+import io.chicory.testing.App;
+import io.chicory.testing.Apps;
+import io.chicory.testing.Chores;
+import io.chicory.testing.Patience;
+import io.chicory.testing.TestRedis;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.awaitility.Awaitility.await;
+
+/**
+ * Entries that other programs, and other versions of an application, have written.
+ */
+class ForeignEntryTests {
+
+	private final RedisCommands<String, String> redis = TestRedis.shared().commands();
+
+	@AutoClose
+	private final Apps apps = new Apps();
+
+	private void add(String message) {
+		this.redis.xadd(this.apps.key("stream:default"), "data", message);
+	}
+
+	private String resultOf(String id) {
+		return await().until(() -> this.redis.get(this.apps.key("result:" + id)), Objects::nonNull);
+	}
+
+	@Test
+	void oneXaddEnqueuesAndOneGetReadsTheOutcome() {
+		add("""
+				{"id": "abc", "name": "render", "args": [9007199254740993], "kwargs": {"locale": "en-GB"}, "retries": 0, "eta": null, "priority": 5}""");
+		App app = this.apps.start(Invoices.class);
+		assertThat(resultOf("abc")).contains("\"task_id\":\"abc\"", "\"state\":\"SUCCESS\"",
+				"\"result\":\"9007199254740993 en_GB\"", "\"error\":null");
+		assertThat(app.tasks().handle("abc", String.class).get(Duration.ZERO)).isEqualTo("9007199254740993 en_GB");
+	}
+
+	@Test
+	void wholeMessageInTheDelayedSetRunsWhenDue() {
+		this.apps.start(Chores.class);
+		this.redis.zadd(this.apps.key("delayed:default"), 1, "{\"id\":\"abc\",\"name\":\"echo\",\"args\":[\"late\"]}");
+		assertThat(resultOf("abc")).contains("\"late\"");
+	}
+
+	@Test
+	void entryWithAnEtaWaitsForIt() {
+		App app = this.apps.start(Chores.class);
+		add("{\"id\":\"abc\",\"name\":\"echo\",\"args\":[\"x\"],\"eta\":\"2999-01-01T00:00:00\"}");
+		await().until(() -> app.tasks().handle("abc", String.class).state() == TaskState.SCHEDULED);
+		assertThat(app.bean(Chores.class).done).isEmpty();
+	}
+
+	@Test
+	void unreadableEntriesAreDeadLetteredIntactAndTheRestRun() {
+		List<byte[]> bad = new ArrayList<>(
+				List.of(new byte[] { (byte) 0x80, 4, 'p' }, new byte[] { '{', (byte) 0xff }, new byte[0]));
+		Stream
+			.of("{\"id\":", "[]", "{\"id\":\"no name\"}", "{\"id\":\"args\",\"name\":\"echo\",\"args\":[[1]]}",
+					"[".repeat(100_000), "x".repeat(3_000_000))
+			.forEach((text) -> bad.add(text.getBytes(StandardCharsets.UTF_8)));
+		bad.forEach((data) -> TestRedis.shared().add(this.apps.key("stream:default"), data));
+		App app = this.apps.with(Chores.class)
+			.set("chicory.worker.concurrency=1", "chicory.worker.use-dead-letter-queue=false")
+			.start();
+		assertThat(app.run(TaskCall.of(Chores::echo, "good"))).isEqualTo("good");
+		List<DeadLetter> letters = app.awaitDeadLetters(bad.size());
+		assertThat(letters).extracting(DeadLetter::data).containsExactlyElementsOf(bad);
+		assertThat(letters).extracting(DeadLetter::retries).containsOnly(0);
+		assertThat(letters.get(0).error()).contains("pickle");
+	}
+
+	@Test
+	void unknownTaskWaitsForAWorkerThatKnowsItAtNoCostInRetries() {
+		App old = this.apps.start(Invoices.class);
+		TaskHandle<Integer> handle = old.enqueue(TaskCall.of(Chores::hold));
+		await().until(() -> handle.state() == TaskState.SCHEDULED);
+		old.worker().stop();
+		this.apps.start(Chores.class).bean(Chores.class).gate.open();
+		assertThat(handle.get(Patience.WAIT)).isZero();
+	}
+
+	@Test
+	void unknownNameOrNewerFormatIsDeadLetteredInTheEnd() {
+		App app = this.apps.with(Chores.class).set("chicory.worker.unknown-task-timeout=200ms").start();
+		add("{\"id\":\"a\",\"name\":\"nobody.knows\"}");
+		add("{\"v\":2,\"id\":\"b\",\"name\":\"echo\",\"args\":{}}");
+		assertThat(app.awaitDeadLetters(2)).extracting(DeadLetter::error)
+			.satisfiesExactlyInAnyOrder((error) -> assertThat(error).contains("knows its name"),
+					(error) -> assertThat(error).contains("reads format 2"));
+	}
+
+	@Test
+	void payloadFromAnotherDeployRunsWithFieldsAddedAndRemoved() {
+		App app = this.apps.start(Invoices.class);
+		add("{\"id\":\"a\",\"name\":\"send\",\"args\":[{\"to\":\"a@example.com\",\"dropped\":true}]}");
+		assertThat(resultOf("a")).contains("Letter[to=a@example.com, copies=0] Optional.empty");
+		assertThat(app.admin().countDeadLetters("default")).isZero();
+	}
+
+	static class Invoices {
+
+		@ChicoryTask(name = "render")
+		String render(long invoiceId, Locale locale) {
+			return invoiceId + " " + locale;
+		}
+
+		@ChicoryTask(name = "send")
+		String send(Letter letter, Optional<String> added) {
+			return letter + " " + added;
+		}
+
+	}
+
+	record Letter(String to, int copies) {
+	}
+
+}

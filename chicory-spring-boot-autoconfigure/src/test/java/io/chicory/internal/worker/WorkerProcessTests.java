@@ -1,0 +1,236 @@
+package io.chicory.internal.worker;
+
+import java.io.IOException;
+import java.time.Duration;
+import java.util.Collections;
+import java.util.List;
+import java.util.concurrent.CountDownLatch;
+import java.util.concurrent.atomic.AtomicInteger;
+import java.util.concurrent.locks.LockSupport;
+import java.util.stream.Stream;
+
+import org.junit.jupiter.api.AutoClose;
+import org.junit.jupiter.api.Test;
+
+import org.springframework.boot.CommandLineRunner;
+import org.springframework.context.event.ContextClosedEvent;
+import org.springframework.context.event.EventListener;
+
+import io.chicory.ChicoryTask;
+import io.chicory.DeliveryMode;
+import io.chicory.TaskCall;
+import io.chicory.TaskClient;
+import io.chicory.TaskContext;
+import io.chicory.TaskFailedException;
+import io.chicory.TaskHandle;
+import io.chicory.TaskState;
+import io.chicory.admin.WorkerInfo;
+import io.chicory.testing.App;
+import io.chicory.testing.Apps;
+import io.chicory.testing.Gate;
+import io.chicory.testing.Jvm;
+import io.chicory.testing.Ledger;
+import io.chicory.testing.Patience;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatExceptionOfType;
+import static org.assertj.core.api.Assertions.catchThrowable;
+import static org.assertj.core.api.Assertions.tuple;
+import static org.awaitility.Awaitility.await;
+
+/**
+ * Workers in JVMs of their own, which die, freeze and are told to stop.
+ */
+class WorkerProcessTests {
+
+	private static final Duration LEASE = Duration.ofSeconds(2);
+
+	@AutoClose
+	private final Apps apps = new Apps();
+
+	private final App producer = this.apps.start(Ledger.class);
+
+	private final Ledger ledger = this.producer.bean(Ledger.class);
+
+	private Apps.Builder worker() {
+		return this.apps.with(Ledger.class, Mortal.class).lease(LEASE);
+	}
+
+	@Test
+	void anotherWorkerFinishesTheTaskOfOneThatIsKilled() {
+		Jvm first = worker().fork();
+		TaskHandle<String> repeated = this.producer.enqueue(TaskCall.of(Mortal::hangTheFirstTime, "a"));
+		TaskHandle<Void> once = this.producer.enqueue(TaskCall.of(Mortal::hangAtMostOnce));
+		this.ledger.awaitLine("a");
+		this.ledger.awaitLine("once");
+		first.kill();
+		worker().start();
+		assertThat(repeated.get(Patience.WAIT)).isEqualTo("run 2, retries 0");
+		assertThatExceptionOfType(TaskFailedException.class).isThrownBy(() -> once.get(Patience.WAIT))
+			.withMessageContaining("at-most-once task is not started again");
+		assertThat(this.ledger.count("once")).isOne();
+	}
+
+	@Test
+	void atMostOnceTaskThatWasFetchedButNotStartedSurvivesAKill() {
+		this.producer.enqueue(TaskCall.of(Mortal::hangTheFirstTime, "a"));
+		TaskHandle<String> held = this.producer.enqueue(TaskCall.of(Mortal::quickAtMostOnce));
+		Jvm first = worker().set("chicory.worker.concurrency=1", "chicory.worker.prefetch=1").fork();
+		this.ledger.awaitLine("a");
+		await().until(() -> this.producer.admin().queue("default").running() == 2);
+		first.kill();
+		worker().start();
+		assertThat(held.get(Patience.WAIT)).isEqualTo("run 1");
+	}
+
+	@Test
+	void frozenWorkerIsInterruptedAndItsOutcomeIsRefused() throws IOException {
+		Jvm frozen = worker().fork();
+		TaskHandle<String> handle = this.producer.enqueue(TaskCall.of(Mortal::hangTheFirstTime, "a"));
+		this.ledger.awaitLine("a");
+		frozen.freeze();
+		worker().start();
+		assertThat(handle.get(Patience.WAIT)).isEqualTo("run 2, retries 0");
+		frozen.thaw();
+		this.ledger.awaitLine("interrupted a");
+		frozen.terminate();
+		frozen.awaitExit();
+		assertThat(handle.get(Patience.WAIT)).isEqualTo("run 2, retries 0");
+	}
+
+	@Test
+	void taskThatKillsItsJvmIsDeadLetteredAndThoseBesideItFinish() {
+		List<TaskHandle<String>> healthy = this.producer.tasks()
+			.enqueueAll(Stream.of("a", "b").map((name) -> TaskCall.of(Mortal::hangTheFirstTime, name)).toList());
+		TaskHandle<Void> poison = this.producer.enqueue(TaskCall.of(Mortal::halt));
+		for (int crash = 0; crash < 2; crash++) {
+			assertThat(worker().set("chicory.worker.max-deliveries=2").fork().awaitExit()).isEqualTo(Mortal.HALTED);
+		}
+		worker().set("chicory.worker.max-deliveries=2").fork();
+		assertThatExceptionOfType(TaskFailedException.class).isThrownBy(() -> poison.get(Patience.WAIT))
+			.withMessageContaining("crashed");
+		assertThat(healthy).allSatisfy((handle) -> assertThat(handle.get(Patience.WAIT)).isEqualTo("run 2, retries 0"));
+		assertThat(this.ledger.count("halt")).isEqualTo(2);
+	}
+
+	@Test
+	void sigtermLetsARunningTaskFinishAndEnqueue() {
+		Jvm worker = worker().set("chicory.worker.shutdown-timeout=30s").fork();
+		TaskHandle<String> handle = this.producer.enqueue(TaskCall.of(Mortal::enqueueWhileClosing));
+		this.ledger.awaitLine("waiting");
+		worker.terminate();
+		worker.awaitExit();
+		assertThat(this.producer.tasks().handle(handle.get(Duration.ZERO), String.class).state())
+			.isEqualTo(TaskState.PENDING);
+		assertThat(this.producer.admin().workers()).extracting(WorkerInfo::running, WorkerInfo::tasksProcessed)
+			.containsExactly(tuple(false, 1L));
+	}
+
+	@Test
+	void workerOnlyApplicationStaysAliveAndKeepsToItsConcurrency() {
+		Jvm worker = worker().set("spring.threads.virtual.enabled=true", "chicory.worker.concurrency=8").fork();
+		worker.awaitOutput("Started ");
+		List<TaskHandle<Integer>> handles = this.producer.tasks()
+			.enqueueAll(Collections.nCopies(10_000, TaskCall.of(Mortal::mostAtOnce)));
+		await().until(() -> this.producer.admin().queue("default"), (queue) -> queue.ready() + queue.running() == 0);
+		assertThat(handles.get(handles.size() - 1).get(Patience.WAIT)).isBetween(2, 8);
+		assertThat(this.producer.run(TaskCall.of(Mortal::describeThread)))
+			.startsWith((Runtime.version().feature() >= 21) ? "VirtualThread" : "Thread");
+		assertThat(worker.isAlive()).isTrue();
+	}
+
+	@Test
+	void producerOnlyApplicationExitsByItself() {
+		worker().start();
+		assertThat(this.apps.with(Ledger.class, Command.class)
+			.set("spring.threads.virtual.enabled=true")
+			.fork()
+			.awaitExit()).isZero();
+		assertThat(this.ledger.lines()).contains("got run 1");
+	}
+
+	static class Mortal {
+
+		static final int HALTED = 77;
+
+		private final CountDownLatch closing = new CountDownLatch(1);
+
+		private final AtomicInteger running = new AtomicInteger();
+
+		private final AtomicInteger most = new AtomicInteger();
+
+		private final Ledger ledger;
+
+		private final TaskClient tasks;
+
+		Mortal(Ledger ledger, TaskClient tasks) {
+			this.ledger = ledger;
+			this.tasks = tasks;
+		}
+
+		@ChicoryTask
+		String hangTheFirstTime(TaskContext task, String name) {
+			int run = this.ledger.add(name);
+			if (run == 1 && catchThrowable(() -> new Gate().pass()) instanceof InterruptedException) {
+				this.ledger.add("interrupted " + name);
+			}
+			return "run " + run + ", retries " + task.retries();
+		}
+
+		@ChicoryTask(delivery = DeliveryMode.AT_MOST_ONCE)
+		void hangAtMostOnce() throws InterruptedException {
+			this.ledger.add("once");
+			new Gate().pass();
+		}
+
+		@ChicoryTask(delivery = DeliveryMode.AT_MOST_ONCE)
+		String quickAtMostOnce() {
+			return "run " + this.ledger.add("quick");
+		}
+
+		@ChicoryTask
+		void halt() {
+			this.ledger.awaitLine("a");
+			this.ledger.awaitLine("b");
+			this.ledger.add("halt");
+			Runtime.getRuntime().halt(HALTED);
+		}
+
+		@ChicoryTask
+		String enqueueWhileClosing() throws InterruptedException {
+			this.ledger.add("waiting");
+			this.closing.await();
+			this.ledger.add("the application's Redis connection is still open");
+			return this.tasks.enqueue(TaskCall.of(Mortal::describeThread)).id();
+		}
+
+		@EventListener(ContextClosedEvent.class)
+		void onClose() {
+			this.closing.countDown();
+		}
+
+		@ChicoryTask
+		int mostAtOnce() {
+			this.most.accumulateAndGet(this.running.incrementAndGet(), Math::max);
+			LockSupport.parkNanos(100_000);
+			this.running.decrementAndGet();
+			return this.most.get();
+		}
+
+		@ChicoryTask
+		String describeThread() {
+			return Thread.currentThread().toString();
+		}
+
+	}
+
+	record Command(TaskClient tasks, Ledger ledger) implements CommandLineRunner {
+
+		@Override
+		public void run(String... args) {
+			this.ledger.add("got " + this.tasks.enqueue(TaskCall.of(Mortal::quickAtMostOnce)).toFuture().join());
+		}
+
+	}
+
+}
