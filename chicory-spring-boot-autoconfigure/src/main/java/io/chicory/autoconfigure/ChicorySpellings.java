@@ -2,6 +2,7 @@ package io.chicory.autoconfigure;
 
 import java.util.Locale;
 import java.util.Map;
+import java.util.Objects;
 
 import org.jspecify.annotations.Nullable;
 
@@ -9,17 +10,23 @@ import org.springframework.boot.context.properties.bind.AbstractBindHandler;
 import org.springframework.boot.context.properties.bind.BindContext;
 import org.springframework.boot.context.properties.bind.BindHandler;
 import org.springframework.boot.context.properties.bind.Bindable;
+import org.springframework.boot.context.properties.source.ConfigurationProperty;
 import org.springframework.boot.context.properties.source.ConfigurationPropertyName;
+import org.springframework.boot.context.properties.source.ConfigurationPropertySource;
+import org.springframework.boot.context.properties.source.IterableConfigurationPropertySource;
 import org.springframework.boot.convert.DurationUnit;
 import org.springframework.boot.logging.LogLevel;
 import org.springframework.core.convert.ConversionFailedException;
 
 import io.chicory.internal.support.Durations;
+import io.chicory.internal.support.InvalidConfigurationException;
 
 /**
  * Accepts, under {@code chicory.*} alone, the values that Python Chicory's users type and
- * Spring's converters refuse: {@code 10.0} for seconds, {@code None} for no limit, and
- * Python's log levels. A converter bean would change the whole application's binding.
+ * Spring's converters refuse: {@code 10.0} for seconds, {@code None} for no limit,
+ * Python's log levels, and an empty value for the default. A converter bean would change
+ * the whole application's binding. It also refuses what Spring would ignore, or would
+ * report with a password.
  */
 final class ChicorySpellings extends AbstractBindHandler {
 
@@ -35,13 +42,49 @@ final class ChicorySpellings extends AbstractBindHandler {
 	}
 
 	@Override
+	public @Nullable Object onSuccess(ConfigurationPropertyName name, Bindable<?> target, BindContext context,
+			Object result) {
+		return (ROOT.isAncestorOf(name) && "".equals(result)) ? null : super.onSuccess(name, target, context, result);
+	}
+
+	// Without brackets, a dotted name reads as a shorter one with unknown settings.
+	@Override
+	public void onFinish(ConfigurationPropertyName name, Bindable<?> target, BindContext context,
+			@Nullable Object result) throws Exception {
+		if (result == null && target.getType().toClass() == TaskProperties.class) {
+			for (ConfigurationPropertySource source : context.getSources()) {
+				if (source instanceof IterableConfigurationPropertySource names) {
+					names.filter(name::isAncestorOf)
+						.forEach((setting) -> refuseUnlessEmpty(source.getConfigurationProperty(setting)));
+				}
+			}
+		}
+		super.onFinish(name, target, context, result);
+	}
+
+	private static void refuseUnlessEmpty(@Nullable ConfigurationProperty setting) {
+		// A placeholder may have stood for an empty value.
+		if (setting != null && !setting.getValue().toString().matches("\\s*|\\$\\{.*:}")) {
+			throw new InvalidConfigurationException("Property " + setting.getName() + " is not a setting of a task.",
+					"Check its spelling, and put a name that has dots in square brackets: chicory.tasks[invoices.render].queue");
+		}
+	}
+
+	@Override
 	public @Nullable Object onFailure(ConfigurationPropertyName name, Bindable<?> target, BindContext context,
 			Exception error) throws Exception {
-		if (!ROOT.isAncestorOf(name) || !(error instanceof ConversionFailedException failed)
-				|| failed.getValue() == null) {
+		if (!ROOT.isAncestorOf(name) || !(error instanceof ConversionFailedException failed)) {
 			return super.onFailure(name, target, context, error);
 		}
-		String text = failed.getValue().toString().strip().toLowerCase(Locale.ROOT);
+		String text = Objects.toString(failed.getValue(), "").strip().toLowerCase(Locale.ROOT);
+		if (text.isEmpty()) {
+			return null;
+		}
+		if (text.contains("://") || text.contains("@")) {
+			// Neither the value nor the cause is shown, as both may have a password.
+			throw new InvalidConfigurationException("Property " + name + " cannot be a URL.",
+					"Put a Redis URL in chicory.broker.redis.url or chicory.backend.redis.url.");
+		}
 		DurationUnit unit = target.getAnnotation(DurationUnit.class);
 		if (unit != null && Durations.isBareNumber(text)) {
 			return Durations.parse(text, unit.value());

@@ -22,10 +22,12 @@ import io.chicory.internal.support.Names;
  */
 final class DotEnvFile {
 
-	private static final Pattern ASSIGNMENT = Pattern.compile("\\h*+(?:export\\h++)?([\\w.-]++)\\h*+(=?)(.*)",
+	private static final Pattern ASSIGNMENT = Pattern.compile("[\\h\\p{Cf}]*+(?:export\\h++)?([\\w.-]++)\\h*+(=?)(.*)",
 			Pattern.DOTALL);
 
 	private static final Pattern COMMENT = Pattern.compile("\\h#");
+
+	private static final Pattern OUR_PREFIX = Pattern.compile("CHICORY_", Pattern.CASE_INSENSITIVE);
 
 	private final List<String> lines;
 
@@ -55,7 +57,16 @@ final class DotEnvFile {
 		Charset charset = (start.equals("fffe") || start.equals("feff")) ? StandardCharsets.UTF_16
 				: start.matches("(?!00)..00") ? StandardCharsets.UTF_16LE
 						: start.matches("00(?!00)..") ? StandardCharsets.UTF_16BE : StandardCharsets.UTF_8;
-		return new String(bytes, charset).replace("\uFEFF", "");
+		String text = new String(bytes, charset).replace("\uFEFF", "");
+		// Lines appended in another encoding would decode to noise, and be skipped.
+		if (OUR_PREFIX.matcher(new String(bytes, StandardCharsets.ISO_8859_1).replace("\0", ""))
+			.results()
+			.count() > OUR_PREFIX.matcher(text).results().count()) {
+			throw new InvalidConfigurationException(
+					"The .env file has a CHICORY_* line that is not in the encoding of the rest, or is neither UTF-8 nor UTF-16.",
+					"Save the whole file as UTF-8.");
+		}
+		return text;
 	}
 
 	private void readLine() {

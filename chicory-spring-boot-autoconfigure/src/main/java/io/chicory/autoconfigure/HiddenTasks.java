@@ -61,7 +61,8 @@ final class HiddenTasks {
 		}
 		Method factory = root.getResolvedFactoryMethod();
 		return (factory != null) ? factory.getDeclaringClass().getName()
-				: (root.getInstanceSupplier() != null) ? root.getBeanClassName() : null;
+				: (root.getInstanceSupplier() != null || this.beans.isFactoryBean(name)) ? root.getBeanClassName()
+						: null;
 	}
 
 	private List<Class<?>> scan() {

@@ -7,6 +7,7 @@ import org.springframework.beans.factory.ObjectProvider;
 import org.springframework.boot.autoconfigure.condition.ConditionalOnMissingBean;
 import org.springframework.context.annotation.Bean;
 import org.springframework.context.annotation.Configuration;
+import org.springframework.context.annotation.Lazy;
 import org.springframework.data.redis.connection.RedisConnectionFactory;
 
 import io.chicory.internal.store.Backend;
@@ -29,7 +30,9 @@ class StoreConfiguration {
 		return new RedisServers(properties, factories);
 	}
 
+	// The stores are never lazy, so that a wrong address always stops start-up.
 	@Bean
+	@Lazy(false)
 	@ConditionalOnMissingBean
 	Backend chicoryBackend(ChicoryProperties properties, RedisServers servers) {
 		BackendProperties.Redis redis = properties.backend().redis();
@@ -43,6 +46,7 @@ class StoreConfiguration {
 	}
 
 	@Bean
+	@Lazy(false)
 	@ConditionalOnMissingBean
 	Broker chicoryBroker(ChicoryProperties properties, RedisServers servers, Backend backend) {
 		BrokerProperties broker = properties.broker();

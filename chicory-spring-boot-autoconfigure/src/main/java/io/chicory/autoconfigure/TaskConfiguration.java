@@ -62,7 +62,7 @@ class TaskConfiguration {
 			registry.tasks().forEach((task) -> unmatched.remove(task.name()));
 			if (runnable && !registry.tasks().isEmpty() && !unmatched.isEmpty()) {
 				logger.warn("chicory.tasks has settings for " + unmatched
-						+ ", which no bean here declares. A name with dots needs brackets: chicory.tasks[invoices.render].queue");
+						+ ", which no bean here declares. They apply only to calls that this application enqueues.");
 			}
 		};
 	}

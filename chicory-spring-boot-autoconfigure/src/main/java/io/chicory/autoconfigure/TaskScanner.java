@@ -6,10 +6,9 @@ import java.util.Arrays;
 import java.util.Collections;
 import java.util.IdentityHashMap;
 import java.util.List;
+import java.util.Objects;
 import java.util.Set;
 import java.util.function.Supplier;
-
-import org.jspecify.annotations.Nullable;
 
 import org.springframework.aop.framework.AopProxyUtils;
 import org.springframework.aop.scope.ScopedProxyUtils;
@@ -55,8 +54,8 @@ final class TaskScanner {
 		HiddenTasks hidden = new HiddenTasks(this.beans);
 		for (String name : names()) {
 			Class<?> type = typeOf(name);
-			if (type == null
-					|| (DefinitionReader.taskMethods(type).isEmpty() && !(runnable && hidden.mayBeIn(name, type)))) {
+			if (DefinitionReader.taskMethods(type).isEmpty()
+					&& !(runnable && hidden.mayBeIn(behindScope(name), type))) {
 				continue;
 			}
 			if (!runnable && !this.beans.containsSingleton(name)) {
@@ -65,7 +64,7 @@ final class TaskScanner {
 			}
 			Object bean = this.beans.getBean(name);
 			// Two names may stand for one object.
-			List<TaskDefinition> tasks = seen.add(bean) ? read(targetClass(name, bean)) : List.of();
+			List<TaskDefinition> tasks = seen.add(bean) ? read(classOf(name, bean)) : List.of();
 			declared.addAll(tasks);
 			if (runnable) {
 				Supplier<Object> source = this.beans.isSingleton(name) ? () -> bean : () -> this.beans.getBean(name);
@@ -78,35 +77,50 @@ final class TaskScanner {
 	// A scoped proxy stands for its target, which is not called directly.
 	private List<String> names() {
 		return Arrays.stream(this.beans.getBeanNamesForType(Object.class, true, false))
-			.filter((name) -> !ScopedProxyUtils.isScopedTarget(name) && !BeanFactoryUtils.isFactoryDereference(name))
+			.map(BeanFactoryUtils::transformedBeanName)
+			.distinct()
+			.filter((name) -> !ScopedProxyUtils.isScopedTarget(name))
 			.toList();
 	}
 
-	private @Nullable Class<?> typeOf(String name) {
+	private String behindScope(String name) {
+		String target = ScopedProxyUtils.getTargetBeanName(name);
+		return this.beans.containsBean(target) ? target : name;
+	}
+
+	/** Tells as much of a bean's class as is known without making it. */
+	private Class<?> typeOf(String beanName) {
+		String name = behindScope(beanName);
 		Object singleton = (this.beans.containsSingleton(name) && !this.beans.isCurrentlyInCreation(name))
 				? this.beans.getSingleton(name) : null;
 		if (singleton != null && !(singleton instanceof FactoryBean)) {
-			return targetClass(name, singleton);
+			return targetClass(singleton);
 		}
-		String target = ScopedProxyUtils.getTargetBeanName(name);
-		Class<?> type = this.beans.getType(this.beans.containsBean(target) ? target : name, false);
-		if (type != null && Proxy.isProxyClass(type) && singleton != null) {
-			// The product of a ProxyFactoryBean or the like, which exists by now.
-			return targetClass(name, this.beans.getBean(name));
+		Class<?> type = Objects.requireNonNullElse(this.beans.getType(name, false), Object.class);
+		if (!Proxy.isProxyClass(type)) {
+			return ClassUtils.getUserClass(type);
 		}
-		return (type != null) ? ClassUtils.getUserClass(type) : null;
+		// A JDK proxy's class says nothing of its target. It is the product of a factory
+		// that exists by now, or a prototype that was advised before.
+		return (singleton != null) ? targetClass(this.beans.getBean(name)) : this.beans.containsBeanDefinition(name)
+				? this.beans.getMergedBeanDefinition(name).getResolvableType().toClass() : type;
 	}
 
-	private Class<?> targetClass(String name, Object bean) {
-		String target = ScopedProxyUtils.getTargetBeanName(name);
-		Class<?> scoped = this.beans.containsBean(target) ? this.beans.getType(target, false) : null;
-		return ClassUtils.getUserClass((scoped != null) ? scoped : AopProxyUtils.ultimateTargetClass(bean));
+	// No other scope than prototype can be relied on to give an instance at start-up.
+	private Class<?> classOf(String name, Object bean) {
+		String target = behindScope(name);
+		if (target.equals(name)) {
+			return targetClass(bean);
+		}
+		return this.beans.isPrototype(target) ? targetClass(this.beans.getBean(target)) : typeOf(name);
 	}
 
-	private List<TaskDefinition> read(@Nullable Class<?> type) {
-		return (type != null)
-				? DefinitionReader.taskMethods(type).stream().map((method) -> this.reader.read(type, method)).toList()
-				: List.of();
+	private static Class<?> targetClass(Object bean) {
+		return ClassUtils.getUserClass(AopProxyUtils.ultimateTargetClass(bean));
+	}
+
+	private List<TaskDefinition> read(Class<?> type) {
+		return DefinitionReader.taskMethods(type).stream().map((method) -> this.reader.read(type, method)).toList();
 	}
 
 }

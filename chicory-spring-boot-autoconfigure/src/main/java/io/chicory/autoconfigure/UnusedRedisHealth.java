@@ -1,24 +1,30 @@
 package io.chicory.autoconfigure;
 
 import java.lang.reflect.Method;
+import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.HashSet;
+import java.util.List;
+import java.util.Map;
 import java.util.Set;
 import java.util.regex.Pattern;
+import java.util.stream.Stream;
+
+import org.jspecify.annotations.Nullable;
 
 import org.springframework.beans.factory.SmartInitializingSingleton;
 import org.springframework.beans.factory.config.ConfigurableListableBeanFactory;
 import org.springframework.beans.factory.support.RootBeanDefinition;
 import org.springframework.boot.context.properties.bind.Bindable;
 import org.springframework.boot.context.properties.bind.Binder;
+import org.springframework.boot.context.properties.bind.DefaultValue;
 import org.springframework.boot.data.redis.autoconfigure.DataRedisConnectionDetails;
 import org.springframework.boot.health.registry.HealthContributorRegistry;
 import org.springframework.boot.health.registry.ReactiveHealthContributorRegistry;
 import org.springframework.core.env.Environment;
 import org.springframework.data.redis.connection.RedisConnectionFactory;
 import org.springframework.util.ClassUtils;
-
-import io.chicory.internal.store.Broker;
+import org.springframework.util.ReflectionUtils;
 
 /**
  * Removes Spring Boot's Redis health check where nothing uses the connection that it
@@ -45,7 +51,7 @@ final class UnusedRedisHealth implements SmartInitializingSingleton {
 
 	@Override
 	public void afterSingletonsInstantiated() {
-		if (!isBoots("redisHealthContributor") || isConfigured() || isUsedByChicory()
+		if (!isBoots("redisHealthContributor") || isConfigured() || isUsedByChicory() || isAwaitedByLazyBean()
 				|| Arrays.stream(this.beans.getBeanNamesForType(RedisConnectionFactory.class, true, false))
 					.anyMatch((name) -> isUsed(name, new HashSet<>()))) {
 			return;
@@ -62,16 +68,49 @@ final class UnusedRedisHealth implements SmartInitializingSingleton {
 		Binder binder = Binder.get(this.environment);
 		return binder.bind("spring.data.redis", Bindable.mapOf(String.class, Object.class)).isBound()
 				|| binder.bind("management.health.redis.enabled", String.class).isBound()
+				|| binder.bind("management.endpoint.health.group", Bindable.mapOf(String.class, Group.class))
+					.orElseGet(Map::of)
+					.values()
+					.stream()
+					.anyMatch((group) -> group.include().contains(NAME) || group.exclude().contains(NAME))
 				|| !Arrays.stream(this.beans.getBeanNamesForType(DataRedisConnectionDetails.class, true, false))
 					.allMatch(this::isBoots);
 	}
 
 	private boolean isUsedByChicory() {
-		// Under lazy initialisation, the stores have yet to say what they connect to.
-		this.beans.getBeanProvider(Broker.class).getIfUnique();
+
 		return this.beans.getBeanProvider(RedisServers.class)
 			.stream()
 			.anyMatch(RedisServers::usesApplicationConnection);
+	}
+
+	// A bean that has not been made is not yet recorded as anyone's dependent.
+	private boolean isAwaitedByLazyBean() {
+		return Arrays.stream(this.beans.getBeanNamesForType(Object.class, true, false))
+			.filter((name) -> this.beans.containsBeanDefinition(name) && !this.beans.containsSingleton(name))
+			.anyMatch(this::asksForRedis);
+	}
+
+	private boolean asksForRedis(String name) {
+		Class<?> type = this.beans.getType(name, false);
+		if (type == null || PLUMBING.matcher(type.getName()).matches()) {
+			return false;
+		}
+		List<Class<?>> needs = new ArrayList<>();
+		Method factory = factoryMethod(name);
+		if (factory != null) {
+			needs.addAll(List.of(factory.getParameterTypes()));
+		}
+		try {
+			Stream.of(type.getDeclaredConstructors())
+				.forEach((constructor) -> needs.addAll(List.of(constructor.getParameterTypes())));
+			ReflectionUtils.doWithFields(type, (field) -> needs.add(field.getType()));
+		}
+		catch (LinkageError | IllegalStateException ex) {
+			// It refers to a library that is absent, so its factory method is all there
+			// is to go by.
+		}
+		return needs.stream().anyMatch((need) -> need.getName().startsWith("org.springframework.data.redis."));
 	}
 
 	private boolean isUsed(String name, Set<String> seen) {
@@ -86,12 +125,25 @@ final class UnusedRedisHealth implements SmartInitializingSingleton {
 	}
 
 	private boolean isBoots(String name) {
-		Method factory = (this.beans.containsBeanDefinition(name)
-				&& this.beans.getMergedBeanDefinition(name) instanceof RootBeanDefinition root)
-						? root.getResolvedFactoryMethod() : null;
+		Method factory = factoryMethod(name);
 		return factory != null && factory.getDeclaringClass()
 			.getName()
 			.startsWith("org.springframework.boot.data.redis.autoconfigure.");
+	}
+
+	private @Nullable Method factoryMethod(String name) {
+		return (this.beans.containsBeanDefinition(name)
+				&& this.beans.getMergedBeanDefinition(name) instanceof RootBeanDefinition root)
+						? root.getResolvedFactoryMethod() : null;
+	}
+
+	/**
+	 * A health group, which Spring Boot refuses if it names a missing check.
+	 *
+	 * @param include the checks that it names as members
+	 * @param exclude the checks that it names to leave out
+	 */
+	record Group(@DefaultValue Set<String> include, @DefaultValue Set<String> exclude) {
 	}
 
 }

@@ -4,12 +4,15 @@ import java.lang.reflect.Method;
 import java.time.Duration;
 import java.time.temporal.ChronoUnit;
 import java.util.Arrays;
+import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Objects;
 import java.util.Set;
+import java.util.stream.Collectors;
 
 import org.jspecify.annotations.Nullable;
 
+import org.springframework.core.BridgeMethodResolver;
 import org.springframework.core.MethodIntrospector;
 import org.springframework.core.annotation.AnnotatedElementUtils;
 import org.springframework.core.annotation.AnnotationUtils;
@@ -55,8 +58,15 @@ public final class DefinitionReader {
 		if (!AnnotationUtils.isCandidateClass(type, ChicoryTask.class)) {
 			return Set.of();
 		}
-		return MethodIntrospector.selectMethods(type, (ReflectionUtils.MethodFilter) (method) -> AnnotatedElementUtils
-			.hasAnnotation(method, ChicoryTask.class));
+		// A bridge has a copy of the annotation, but neither the generic types nor the
+		// class that names the task.
+		return MethodIntrospector
+			.selectMethods(type,
+					(ReflectionUtils.MethodFilter) (method) -> AnnotatedElementUtils.hasAnnotation(method,
+							ChicoryTask.class))
+			.stream()
+			.map(BridgeMethodResolver::findBridgedMethod)
+			.collect(Collectors.toCollection(LinkedHashSet::new));
 	}
 
 	/**

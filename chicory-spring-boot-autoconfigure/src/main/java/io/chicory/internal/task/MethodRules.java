@@ -49,9 +49,10 @@ final class MethodRules {
 					task + " returns a " + returned.getSimpleName() + ", whose end a worker cannot follow.",
 					RETURN_A_STAGE);
 		}
-		if (!stage && (AnnotatedElementUtils.hasAnnotation(method, Async.class)
+		// Spring's @Async cannot return a plain CompletionStage.
+		if (returned != CompletableFuture.class && (AnnotatedElementUtils.hasAnnotation(method, Async.class)
 				|| AnnotatedElementUtils.hasAnnotation(owner, Async.class))) {
-			throw new InvalidConfigurationException(task + " is @Async, so it would seem to succeed before it has run.",
+			throw new InvalidConfigurationException(task + " is @Async, so a worker cannot follow it to its end.",
 					"Remove @Async, or return a CompletableFuture.");
 		}
 	}

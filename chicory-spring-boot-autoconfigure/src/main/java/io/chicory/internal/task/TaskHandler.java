@@ -48,6 +48,14 @@ public final class TaskHandler {
 					"Task method " + signature + " is final, so its bean's proxy cannot pass the call on.",
 					"Remove 'final'.");
 		}
+		if (AopUtils.isCglibProxy(sample) && !Modifier.isPublic(method.getModifiers())
+				&& !Modifier.isProtected(method.getModifiers())
+				&& !method.getDeclaringClass().getPackageName().equals(sample.getClass().getPackageName())) {
+			throw new InvalidConfigurationException(
+					"Task method " + signature
+							+ " is package-private in another package, so its bean's proxy cannot pass the call on.",
+					"Make it public.");
+		}
 		if (method.getDeclaringClass().isInstance(sample)) {
 			return method;
 		}

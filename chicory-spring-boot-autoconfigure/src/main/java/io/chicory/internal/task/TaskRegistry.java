@@ -5,11 +5,14 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.ConcurrentHashMap;
+import java.util.function.Function;
 import java.util.function.Supplier;
+import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
 import org.jspecify.annotations.Nullable;
 
+import org.springframework.util.ClassUtils;
 import org.springframework.util.function.SingletonSupplier;
 
 import io.chicory.TaskCall.Target;
@@ -64,14 +67,25 @@ public final class TaskRegistry {
 
 	private static InvalidConfigurationException duplicate(String name, TaskSignature one, TaskSignature other) {
 		if (!one.method().equals(other.method())) {
+			// Overloads, and classes of one name in two packages, need more to tell them
+			// apart.
+			Function<TaskSignature, String> label = one.toString().equals(other.toString()) ? TaskRegistry::inFull
+					: TaskSignature::toString;
 			return new InvalidConfigurationException(
-					"Task '" + name + "' is declared by both " + one + " and " + other + ".",
+					"Task '" + name + "' is declared by both " + label.apply(one) + " and " + label.apply(other) + ".",
 					"Give one of them another name, with @ChicoryTask(name = \"...\").");
 		}
 		return new InvalidConfigurationException(
 				"Task '" + name + "' is declared by two beans, of " + one.owner().getName() + " and "
 						+ other.owner().getName() + ".",
 				"Keep one such bean, or override the method in each class with its own @ChicoryTask.");
+	}
+
+	private static String inFull(TaskSignature signature) {
+		return ClassUtils.getQualifiedMethodName(signature.method(), signature.owner())
+				+ Stream.of(signature.method().getParameterTypes())
+					.map(Class::getSimpleName)
+					.collect(Collectors.joining(", ", "(", ")"));
 	}
 
 	private static Stream<String> names(TaskDefinition definition) {
