@@ -44,8 +44,15 @@ public record Failure(String type, String message, String trace) {
 
 	// The middle goes, since a trace ends with its root cause.
 	private static String shorten(String text, int longest) {
-		return (text.length() <= longest) ? text
-				: text.substring(0, longest / 2) + " [...] " + text.substring(text.length() - longest / 2);
+		if (text.length() <= longest) {
+			return text;
+		}
+		return text.substring(0, boundary(text, longest / 2)) + " [...] "
+				+ text.substring(boundary(text, text.length() - longest / 2));
+	}
+
+	private static int boundary(String text, int index) {
+		return Character.isLowSurrogate(text.charAt(index)) ? index - 1 : index;
 	}
 
 }

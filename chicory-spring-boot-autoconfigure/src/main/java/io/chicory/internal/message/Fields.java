@@ -23,6 +23,8 @@ import io.chicory.internal.support.Durations;
  */
 final class Fields {
 
+	private static final Instant YEAR_10000 = Instant.parse("+10000-01-01T00:00:00Z");
+
 	private final Map<String, String> fields;
 
 	Fields(String json, String what) {
@@ -74,6 +76,14 @@ final class Fields {
 		if (json == null) {
 			return null;
 		}
+		Instant instant = parseInstant(json, name);
+		// Epoch milliseconds would otherwise park a task for ever, with no sign of why.
+		Assert.isTrue(instant.isBefore(YEAR_10000),
+				() -> label(name) + " is after the year 9999; a number counts seconds");
+		return instant;
+	}
+
+	private static Instant parseInstant(String json, String name) {
 		if (!json.startsWith("\"")) {
 			return Instant.ofEpochMilli(Math.round(RawJson.number(json, label(name)) * 1000));
 		}

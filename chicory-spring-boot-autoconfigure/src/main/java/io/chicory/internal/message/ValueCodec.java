@@ -122,7 +122,9 @@ public final class ValueCodec {
 	// too deep, an endless number, or a custom serializer's raw text.
 	private static void checkEmbeddable(String json) {
 		try {
-			Assert.isTrue(RawJson.elements("[[" + json + "]]", "it").size() == 1 && !json.isBlank(),
+			// A message puts two levels around an argument.
+			List<String> outer = RawJson.elements("[[" + json + "]]", "it");
+			Assert.isTrue(outer.size() == 1 && RawJson.elements(outer.get(0), "it").size() == 1,
 					"it is not one JSON value");
 		}
 		catch (IllegalArgumentException ex) {

@@ -1,0 +1,133 @@
+package io.chicory.internal.message;
+
+import java.math.BigInteger;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.stream.Stream;
+
+import net.jqwik.api.Arbitrary;
+import net.jqwik.api.ForAll;
+import net.jqwik.api.Property;
+import net.jqwik.api.Provide;
+import org.assertj.core.api.ThrowableAssert.ThrowingCallable;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
+import tools.jackson.databind.json.JsonMapper;
+import tools.jackson.databind.util.RawValue;
+
+import io.chicory.TaskCall;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatExceptionOfType;
+import static org.assertj.core.api.Assertions.assertThatNoException;
+
+class ValueCodecTests {
+
+	private static final int LIMIT = 10_000;
+
+	private final ValueCodec codec = new ValueCodec(JsonMapper::shared, LIMIT);
+
+	@Property(seed = "1", tries = 300)
+	void textAndLongsComeBackExactly(@ForAll("texts") String text, @ForAll long number) {
+		Item item = new Item(text, number);
+		assertThat(this.codec.read(this.codec.write(item, Item.class), Item.class)).isEqualTo(item);
+	}
+
+	@Test
+	void limitCountsBytesAndIsExact() {
+		String largest = "é".repeat((LIMIT - 2) / 2);
+		assertThat(Samples.bytes(this.codec.write(largest, String.class))).hasSize(LIMIT);
+		assertRefused(() -> this.codec.write(largest + "x", String.class),
+				"larger than chicory.max-payload-size, 10000 bytes");
+	}
+
+	@Test
+	void valuesThatTravelTogetherShareTheLimit() {
+		String half = "é".repeat(LIMIT / 4);
+		assertThatNoException().isThrownBy(() -> this.codec.checkTotalSize(List.of(half, half)));
+		assertRefused(() -> this.codec.checkTotalSize(List.of(half, half, "1")),
+				"larger than chicory.max-payload-size");
+	}
+
+	@Test
+	void endlessValueIsRefusedAtTheLimit() {
+		assertRefused(() -> this.codec.write(Stream.generate(() -> "secret").iterator(), Object.class),
+				"larger than chicory.max-payload-size");
+	}
+
+	@Test
+	void deepestValueThatIsWrittenCanBeReadFromAMessageAndAResult() {
+		String json = this.codec.write(nested(200), Object.class);
+		Message message = Message.of("abc", "n", List.of(json), TaskCall.named("n").options());
+		assertThat(MessageCodec.decode(MessageCodec.encode(message)).args()).containsExactly(json);
+		assertThat(TaskResult.decode("abc", TaskResult.success(json, List.of()).encode("abc")).value()).isEqualTo(json);
+		assertThat(this.codec.read(json, Object.class)).isEqualTo(nested(200));
+	}
+
+	@ParameterizedTest
+	@ValueSource(ints = { 201, 100_000 })
+	void deeperValueIsRefused(int depth) {
+		assertRefused(() -> this.codec.write(nested(depth), Object.class), "more than 200 levels");
+	}
+
+	@Test
+	void cycleIsRefused() {
+		Map<String, Object> cycle = new HashMap<>();
+		cycle.put("secret", List.of(cycle));
+		assertRefused(() -> this.codec.write(cycle, Object.class), "it refers to itself");
+	}
+
+	@Test
+	void numberTooLongToReadBackIsRefused() {
+		assertRefused(() -> this.codec.write(BigInteger.TEN.pow(2_000), BigInteger.class), "overlong number");
+	}
+
+	@ParameterizedTest
+	@ValueSource(strings = { "secret", "1,2", "1],[2", " " })
+	void rawTextThatIsNotOneValueIsRefused(String raw) {
+		assertRefused(() -> this.codec.write(new RawValue(raw), Object.class), "cannot be stored");
+	}
+
+	@Test
+	void keyWithHalfACharacterIsRefused() {
+		assertRefused(() -> this.codec.write(Map.of("secret\uD83C", 1), Object.class), "cannot be");
+	}
+
+	@Test
+	void valueWithNoJsonIsRefusedByItsClass() {
+		assertRefused(() -> this.codec.write(Map.of("secret", new Object()), Object.class), "java.lang.Object");
+	}
+
+	@Test
+	void jsonThatDoesNotFitIsRefusedByItsPlace() {
+		assertRefused(() -> this.codec.read("{\"number\":\"secret\"}", Item.class), "at '.number': a long is expected");
+		assertRefused(() -> this.codec.read("1.5", long.class), "cannot be read as long");
+		assertRefused(() -> this.codec.read("null", int.class), "is null or empty");
+	}
+
+	@Provide
+	Arbitrary<String> texts() {
+		return Samples.texts();
+	}
+
+	private static List<?> nested(int depth) {
+		List<?> value = List.of();
+		for (int i = 1; i < depth; i++) {
+			value = List.of(value);
+		}
+		return value;
+	}
+
+	private static void assertRefused(ThrowingCallable action, String cause) {
+		assertThatExceptionOfType(ValueException.class).isThrownBy(action)
+			.withMessageContaining(cause)
+			.withMessageNotContaining("secret")
+			.withNoCause();
+	}
+
+	record Item(String text, long number) {
+	}
+
+}
