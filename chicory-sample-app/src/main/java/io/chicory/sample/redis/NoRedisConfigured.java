@@ -1,0 +1,22 @@
+package io.chicory.sample.redis;
+
+import java.util.stream.Stream;
+
+import org.springframework.boot.context.properties.bind.Binder;
+import org.springframework.context.annotation.Condition;
+import org.springframework.context.annotation.ConditionContext;
+import org.springframework.core.type.AnnotatedTypeMetadata;
+
+/** Matches unless a property says where a Redis is, or how to log in to it. */
+class NoRedisConfigured implements Condition {
+
+	@Override
+	public boolean matches(ConditionContext context, AnnotatedTypeMetadata metadata) {
+		Binder binder = Binder.get(context.getEnvironment());
+		return Stream
+			.of("url", "host", "port", "username", "password", "cluster.nodes", "sentinel.nodes", "masterreplica.nodes")
+			.flatMap((name) -> Stream.of("spring.data.redis." + name, "chicory.broker.redis." + name))
+			.noneMatch((name) -> binder.bind(name, String[].class).isBound());
+	}
+
+}

@@ -1,0 +1,45 @@
+package io.chicory.sample.task;
+
+import java.time.Duration;
+
+import com.fasterxml.jackson.annotation.JsonInclude;
+import org.jspecify.annotations.Nullable;
+
+import io.chicory.ResultTimeoutException;
+import io.chicory.TaskCancelledException;
+import io.chicory.TaskFailedException;
+import io.chicory.TaskHandle;
+import io.chicory.TaskState;
+
+/**
+ * Where a task stands, as the routes answer it.
+ *
+ * @param id the task's id
+ * @param state its state
+ * @param result what it returned, once it has succeeded
+ * @param error why it failed, once it has failed for good
+ */
+@JsonInclude(JsonInclude.Include.NON_NULL)
+public record TaskReport(String id, TaskState state, @Nullable Object result, @Nullable String error) {
+
+	private static final int LONGEST_WAIT_SECONDS = 60;
+
+	/** Reports on a task as soon as it ends, or when the wait is over. */
+	public static TaskReport of(TaskHandle<?> task, int waitSeconds) {
+		try {
+			Object result = task.get(Duration.ofSeconds(Math.min(waitSeconds, LONGEST_WAIT_SECONDS)));
+			return new TaskReport(task.id(), TaskState.SUCCESS, result, null);
+		}
+		catch (TaskFailedException ex) {
+			return new TaskReport(task.id(), task.state(), null, ex.getRemoteMessage());
+		}
+		catch (ResultTimeoutException | TaskCancelledException ex) {
+			TaskState state = task.state();
+			// It may have ended between the two questions.
+			boolean ended = state == TaskState.SUCCESS || state == TaskState.FAILURE
+					|| state == TaskState.DEAD_LETTERED;
+			return ended ? of(task, 1) : new TaskReport(task.id(), state, null, null);
+		}
+	}
+
+}

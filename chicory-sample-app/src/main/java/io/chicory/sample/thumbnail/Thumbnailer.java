@@ -1,0 +1,83 @@
+package io.chicory.sample.thumbnail;
+
+import java.awt.image.BufferedImage;
+import java.io.ByteArrayInputStream;
+import java.io.IOException;
+import java.util.Iterator;
+import java.util.UUID;
+
+import javax.imageio.ImageIO;
+import javax.imageio.ImageReader;
+import javax.imageio.stream.ImageInputStream;
+import javax.imageio.stream.MemoryCacheImageInputStream;
+
+import net.coobird.thumbnailator.Thumbnails;
+
+import org.springframework.stereotype.Service;
+
+import io.chicory.ChicoryTask;
+import io.chicory.Retry;
+
+@Service
+class Thumbnailer {
+
+	private static final int SIDE = 200;
+
+	private static final long MOST_PIXELS = 50_000_000;
+
+	private final ImageStore images;
+
+	Thumbnailer(ImageStore images) {
+		this.images = images;
+	}
+
+	// A disk error may pass, so it is retried. A bad image stays bad, so it is not.
+	@ChicoryTask(name = "thumbnails.create", queue = "thumbnails", timeout = "1m",
+			retry = @Retry(ignoreOn = BadImageException.class))
+	public Thumbnail create(UUID key) throws IOException {
+		BufferedImage thumbnail = shrink(this.images.readOriginal(key));
+		// Stored under the same key each time, so running twice does no harm.
+		this.images.saveThumbnail(key, thumbnail);
+		return new Thumbnail("/thumbnails/" + key, thumbnail.getWidth(), thumbnail.getHeight());
+	}
+
+	private static BufferedImage shrink(byte[] image) {
+		try {
+			checkHeader(image);
+			return Thumbnails.of(new ByteArrayInputStream(image)).size(SIDE, SIDE).asBufferedImage();
+		}
+		catch (IOException | IllegalArgumentException | IndexOutOfBoundsException ex) {
+			throw new BadImageException("The image is damaged: " + ex.getMessage());
+		}
+	}
+
+	// A small file can claim a size that would fill the heap once it is decoded.
+	private static void checkHeader(byte[] image) throws IOException {
+		try (ImageInputStream input = new MemoryCacheImageInputStream(new ByteArrayInputStream(image))) {
+			Iterator<ImageReader> readers = ImageIO.getImageReaders(input);
+			if (!readers.hasNext()) {
+				throw new BadImageException("The file is not a PNG, JPEG, GIF, BMP or TIFF image.");
+			}
+			ImageReader reader = readers.next();
+			reader.setInput(input);
+			long pixels = (long) reader.getWidth(0) * reader.getHeight(0);
+			reader.dispose();
+			if (pixels > MOST_PIXELS) {
+				throw new BadImageException(
+						"The image has " + pixels + " pixels, but the limit is " + MOST_PIXELS + ".");
+			}
+		}
+	}
+
+	record Thumbnail(String url, int width, int height) {
+	}
+
+	static class BadImageException extends RuntimeException {
+
+		BadImageException(String message) {
+			super(message);
+		}
+
+	}
+
+}

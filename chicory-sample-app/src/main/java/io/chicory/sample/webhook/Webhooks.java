@@ -1,0 +1,43 @@
+package io.chicory.sample.webhook;
+
+import org.springframework.core.env.Environment;
+import org.springframework.stereotype.Service;
+import org.springframework.web.client.RestClient;
+
+import io.chicory.ChicoryTask;
+import io.chicory.Retry;
+import io.chicory.TaskContext;
+
+@Service
+class Webhooks {
+
+	private final RestClient http = RestClient.create();
+
+	private final Environment environment;
+
+	Webhooks(Environment environment) {
+		this.environment = environment;
+	}
+
+	// An error status throws. The retries come after about 1, 2 and 4 seconds.
+	@ChicoryTask(name = "webhooks.deliver", queue = "webhooks", timeout = "10s",
+			retry = @Retry(maxRetries = 3, delay = "1s", jitter = true))
+	public Receipt deliver(TaskContext context, Webhook webhook) {
+		this.http.post()
+			.uri("http://127.0.0.1:{port}/receiver", this.environment.getRequiredProperty("local.server.port"))
+			// Every attempt has the same id, so a receiver can tell a repeat.
+			.header("Idempotency-Key", context.id())
+			.body(webhook)
+			.retrieve()
+			.toBodilessEntity();
+		return new Receipt(webhook.event(), context.retries());
+	}
+
+	/** An event, and how many times the receiver is to refuse it. */
+	record Webhook(String event, int failures) {
+	}
+
+	record Receipt(String event, int retries) {
+	}
+
+}

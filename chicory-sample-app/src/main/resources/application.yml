@@ -1,0 +1,18 @@
+spring:
+  application.name: chicory-sample
+  mvc.problemdetails.enabled: true
+  servlet.multipart:
+    max-file-size: 20MB
+    max-request-size: 20MB
+
+# No route asks for a login, so only this machine may call them.
+server:
+  address: 127.0.0.1
+  port: 8080
+
+management:
+  endpoints.web.exposure.include: chicory, health, metrics
+  endpoint.health.show-details: always
+
+sample:
+  image-directory: ${java.io.tmpdir}/chicory-sample-${user.name}

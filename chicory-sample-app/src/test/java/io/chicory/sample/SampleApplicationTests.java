@@ -1,0 +1,134 @@
+package io.chicory.sample;
+
+import java.awt.image.BufferedImage;
+import java.io.ByteArrayInputStream;
+import java.io.IOException;
+import java.nio.ByteBuffer;
+import java.nio.charset.StandardCharsets;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.Arrays;
+import java.util.Optional;
+import java.util.UUID;
+import java.util.zip.CRC32;
+
+import javax.imageio.ImageIO;
+
+import org.junit.jupiter.api.Test;
+import tools.jackson.databind.JsonNode;
+
+import org.springframework.boot.test.context.SpringBootTest;
+import org.springframework.boot.test.web.server.LocalServerPort;
+import org.springframework.http.client.MultipartBodyBuilder;
+import org.springframework.test.annotation.DirtiesContext;
+import org.springframework.web.client.HttpClientErrorException;
+import org.springframework.web.client.RestClient;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatExceptionOfType;
+
+/** Walks through the README over HTTP, on the embedded Redis. */
+@SpringBootTest(webEnvironment = SpringBootTest.WebEnvironment.RANDOM_PORT,
+		properties = { "sample.image-directory=target/images", "chicory.tasks[webhooks.deliver].retry.delay=10ms" })
+@DirtiesContext
+class SampleApplicationTests {
+
+	private final RestClient http;
+
+	private final byte[] sample = Files.readAllBytes(Path.of("sample.png"));
+
+	SampleApplicationTests(@LocalServerPort int port) throws IOException {
+		this.http = RestClient.builder().baseUrl("http://127.0.0.1:" + port).build();
+	}
+
+	@Test
+	void uploadBecomesAThumbnail() throws IOException {
+		JsonNode task = get("/tasks/" + upload(this.sample, 0).path("id").asString() + "?wait=30");
+		assertThat(task.path("state").asString()).isEqualTo("SUCCESS");
+		byte[] png = this.http.get().uri(task.at("/result/url").asString()).retrieve().body(byte[].class);
+		BufferedImage thumbnail = ImageIO.read(new ByteArrayInputStream(png));
+		assertThat(thumbnail.getWidth()).isEqualTo(200).isEqualTo(task.at("/result/width").asInt());
+		assertThat(thumbnail.getHeight()).isEqualTo(150).isEqualTo(task.at("/result/height").asInt());
+	}
+
+	@Test
+	void fileThatIsNoImageFailsWithoutRetries() {
+		assertRefused("Dear diary".getBytes(StandardCharsets.UTF_8), "is not a PNG");
+		assertRefused(new byte[0], "is not a PNG");
+	}
+
+	@Test
+	void truncatedImageFailsWithoutRetries() {
+		assertRefused(Arrays.copyOf(this.sample, this.sample.length / 2), "is damaged");
+	}
+
+	@Test
+	void imageThatClaimsAnAbsurdSizeFailsWithoutRetries() {
+		ByteBuffer png = ByteBuffer.wrap(this.sample).putInt(16, 100_000).putInt(20, 100_000);
+		CRC32 checksum = new CRC32();
+		checksum.update(png.array(), 12, 17);
+		assertRefused(png.putInt(29, (int) checksum.getValue()).array(), "has 10000000000 pixels");
+	}
+
+	@Test
+	void webhookIsRetriedUntilItIsAccepted() {
+		JsonNode task = post("/webhooks?event=paid&failures=2&wait=30");
+		assertThat(task.path("result")).hasToString("{\"event\":\"paid\",\"retries\":2}");
+	}
+
+	@Test
+	void webhookThatRunsOutOfRetriesCanBeReplayed() {
+		JsonNode task = post("/webhooks?event=paid&failures=4&wait=30");
+		String id = task.path("id").asString();
+		assertThat(task.path("state").asString()).isEqualTo("DEAD_LETTERED");
+		assertThat(task.path("error").asString()).contains("503");
+		assertThat(deadLetter(id).orElseThrow().path("retries").asInt()).isEqualTo(3);
+		assertThat(post("/dead-letters/" + id + "/replay?wait=30").path("state").asString()).isEqualTo("SUCCESS");
+		assertThat(deadLetter(id)).isEmpty();
+	}
+
+	@Test
+	void whatDoesNotExistIsNotFound() {
+		assertThatExceptionOfType(HttpClientErrorException.NotFound.class).isThrownBy(() -> get("/tasks/made-up"))
+			.withMessageContaining("no such task");
+		assertThatExceptionOfType(HttpClientErrorException.NotFound.class)
+			.isThrownBy(() -> post("/dead-letters/made-up/replay"))
+			.withMessageContaining("no such dead letter");
+		assertThatExceptionOfType(HttpClientErrorException.NotFound.class)
+			.isThrownBy(() -> get("/thumbnails/" + UUID.randomUUID()))
+			.withMessageContaining("no such thumbnail");
+	}
+
+	@Test
+	void actuatorShowsQueuesHealthAndMeters() {
+		assertThat(get("/actuator/chicory").path("queues").findValuesAsString("name")).contains("thumbnails",
+				"webhooks");
+		assertThat(get("/actuator/health").at("/components/chicory/status").asString()).isEqualTo("UP");
+		assertThat(get("/actuator/metrics").path("names").toString()).contains("chicory.queue.depth");
+	}
+
+	private void assertRefused(byte[] file, String reason) {
+		JsonNode task = upload(file, 30);
+		assertThat(task.path("error").asString()).contains(reason);
+		assertThat(deadLetter(task.path("id").asString()).orElseThrow().path("retries").asInt()).isZero();
+	}
+
+	private Optional<JsonNode> deadLetter(String id) {
+		return get("/dead-letters").valueStream().filter((letter) -> letter.path("id").asString().equals(id)).findAny();
+	}
+
+	private JsonNode upload(byte[] file, int wait) {
+		MultipartBodyBuilder form = new MultipartBodyBuilder();
+		form.part("image", file).filename("upload");
+		return this.http.post().uri("/thumbnails?wait=" + wait).body(form.build()).retrieve().body(JsonNode.class);
+	}
+
+	private JsonNode get(String path) {
+		return this.http.get().uri(path).retrieve().body(JsonNode.class);
+	}
+
+	private JsonNode post(String path) {
+		return this.http.post().uri(path).retrieve().body(JsonNode.class);
+	}
+
+}
