@@ -13,6 +13,7 @@ import java.util.UUID;
 import java.util.zip.CRC32;
 
 import javax.imageio.ImageIO;
+import javax.imageio.stream.ImageInputStream;
 
 import org.junit.jupiter.api.Test;
 import tools.jackson.databind.JsonNode;
@@ -68,6 +69,19 @@ class SampleApplicationTests {
 		CRC32 checksum = new CRC32();
 		checksum.update(png.array(), 12, 17);
 		assertRefused(png.putInt(29, (int) checksum.getValue()).array(), "has 10000000000 pixels");
+	}
+
+	@Test
+	void imagesAreReadWithoutTheCacheFilesThatAShutdownCloses() throws IOException {
+		try (ImageInputStream input = ImageIO.createImageInputStream(new ByteArrayInputStream(this.sample))) {
+			assertThat(input.isCachedFile()).isFalse();
+		}
+	}
+
+	@Test
+	void postWithoutAFormIsTheCallersMistake() {
+		assertThatExceptionOfType(HttpClientErrorException.UnsupportedMediaType.class)
+			.isThrownBy(() -> post("/thumbnails"));
 	}
 
 	@Test

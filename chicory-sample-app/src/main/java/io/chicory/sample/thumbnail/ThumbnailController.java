@@ -35,7 +35,7 @@ class ThumbnailController {
 		this.images = images;
 	}
 
-	@PostMapping("/thumbnails")
+	@PostMapping(path = "/thumbnails", consumes = MediaType.MULTIPART_FORM_DATA_VALUE)
 	@ResponseStatus(HttpStatus.ACCEPTED)
 	TaskReport upload(@RequestParam MultipartFile image, @RequestParam(defaultValue = "0") int wait)
 			throws IOException {

@@ -9,7 +9,6 @@ import java.util.UUID;
 import javax.imageio.ImageIO;
 import javax.imageio.ImageReader;
 import javax.imageio.stream.ImageInputStream;
-import javax.imageio.stream.MemoryCacheImageInputStream;
 
 import net.coobird.thumbnailator.Thumbnails;
 
@@ -29,6 +28,8 @@ class Thumbnailer {
 
 	Thumbnailer(ImageStore images) {
 		this.images = images;
+		// ImageIO closes its cache files when a shutdown begins, while tasks still run.
+		ImageIO.setUseCache(false);
 	}
 
 	// A disk error may pass, so it is retried. A bad image stays bad, so it is not.
@@ -47,13 +48,16 @@ class Thumbnailer {
 			return Thumbnails.of(new ByteArrayInputStream(image)).size(SIDE, SIDE).asBufferedImage();
 		}
 		catch (IOException | IllegalArgumentException | IndexOutOfBoundsException ex) {
+			if (ex.getCause() instanceof OutOfMemoryError shortage) {
+				throw shortage;
+			}
 			throw new BadImageException("The image is damaged: " + ex.getMessage());
 		}
 	}
 
 	// A small file can claim a size that would fill the heap once it is decoded.
 	private static void checkHeader(byte[] image) throws IOException {
-		try (ImageInputStream input = new MemoryCacheImageInputStream(new ByteArrayInputStream(image))) {
+		try (ImageInputStream input = ImageIO.createImageInputStream(new ByteArrayInputStream(image))) {
 			Iterator<ImageReader> readers = ImageIO.getImageReaders(input);
 			if (!readers.hasNext()) {
 				throw new BadImageException("The file is not a PNG, JPEG, GIF, BMP or TIFF image.");
