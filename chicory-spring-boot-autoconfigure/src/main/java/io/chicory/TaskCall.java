@@ -316,7 +316,7 @@ public final class TaskCall<R extends @Nullable Object> {
 	 * @return the values, in order
 	 */
 	public List<@Nullable Object> arguments() {
-		return Collections.unmodifiableList(Arrays.asList(this.arguments));
+		return Collections.<@Nullable Object>unmodifiableList(Arrays.<@Nullable Object>asList(this.arguments));
 	}
 
 	/**

@@ -75,6 +75,9 @@ final class CallEncoder {
 		}
 		long headerChars = 0;
 		for (Map.Entry<String, String> header : options.headers().entrySet()) {
+			if (!Names.isLabel(header.getKey())) {
+				throw refusal(name, "the header name " + Names.quote(header.getKey()) + " must be " + Names.LABEL_RULE);
+			}
 			headerChars += (long) header.getKey().length() + header.getValue().length();
 		}
 		if (headerChars > MAX_HEADER_CHARS) {

@@ -51,7 +51,7 @@ public final class Names {
 				default -> quoted.appendCodePoint(codePoint);
 			}
 		});
-		return quoted.append((text.length() > LONGEST_LABEL) ? "...'" : "'").toString();
+		return quoted.append((text.codePointCount(0, text.length()) > LONGEST_LABEL) ? "...'" : "'").toString();
 	}
 
 }

@@ -46,7 +46,7 @@ public final class TaskSignature {
 		this.takesContext = method.getParameterCount() > 0 && method.getParameterTypes()[0] == TaskContext.class;
 		TypeFactory types = TypeFactory.createDefaultInstance();
 		TypeBindings bindings = types.constructType(owner).findSuperType(method.getDeclaringClass()).getBindings();
-		String[] names = new DefaultParameterNameDiscoverer().getParameterNames(method);
+		@Nullable String[] names = new DefaultParameterNameDiscoverer().getParameterNames(method);
 		for (int i = this.takesContext ? 1 : 0; i < method.getParameterCount(); i++) {
 			this.slots.add(new Slot(this.slots.size() + 1, (names != null) ? names[i] : null,
 					types.resolveMemberType(method.getGenericParameterTypes()[i], bindings),

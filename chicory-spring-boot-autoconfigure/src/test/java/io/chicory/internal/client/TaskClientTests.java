@@ -122,7 +122,8 @@ class TaskClientTests {
 				TaskCall.named("echo", new Object()), "refers to itself", TaskCall.named("echo", ring),
 				"larger than chicory.max-payload-size", TaskCall.of(Chores::echo, "x".repeat(3_000_000)),
 				"the queue 'a b'", TaskCall.of(Chores::echo, "a").withQueue("a b"), "the id ''",
-				TaskCall.of(Chores::echo, "a").withId(""), "its headers",
+				TaskCall.of(Chores::echo, "a").withId(""), "the header name",
+				TaskCall.of(Chores::echo, "a").withHeader("\uD800", "x"), "its headers",
 				TaskCall.of(Chores::echo, "a").withHeader("h", "x".repeat(9_000)));
 		calls.forEach((cause, call) -> assertThatExceptionOfType(TaskValidationException.class)
 			.isThrownBy(() -> app.tasks().enqueueAll(List.of(TaskCall.of(Chores::echo, "good"), call)))

@@ -29,7 +29,7 @@ class NamesTests {
 
 	@Test
 	void quotingMarksWhereItCuts() {
-		String longest = "x".repeat(200);
+		String longest = "x\uD83C\uDF3C".repeat(100);
 		assertThat(Names.quote(longest)).isEqualTo("'" + longest + "'");
 		assertThat(Names.quote(longest + "x")).isEqualTo("'" + longest + "...'");
 	}
