@@ -34,6 +34,16 @@ public final class CallOptions {
 
 	@Nullable String id;
 
+	boolean unique;
+
+	boolean debounced;
+
+	@Nullable String uniqueKey;
+
+	@Nullable String limitKey;
+
+	@Nullable Long cost;
+
 	final Map<String, String> headers = new LinkedHashMap<>();
 
 	private CallOptions() {
@@ -47,6 +57,11 @@ public final class CallOptions {
 		this.retry = other.retry;
 		this.timeout = other.timeout;
 		this.id = other.id;
+		this.unique = other.unique;
+		this.debounced = other.debounced;
+		this.uniqueKey = other.uniqueKey;
+		this.limitKey = other.limitKey;
+		this.cost = other.cost;
 		this.headers.putAll(other.headers);
 	}
 
@@ -90,6 +105,48 @@ public final class CallOptions {
 		return Collections.unmodifiableMap(this.headers);
 	}
 
+	/**
+	 * Tells whether the call is {@linkplain TaskCall#unique() unique} or debounced.
+	 */
+	public boolean isUnique() {
+		return this.unique;
+	}
+
+	/**
+	 * Tells whether the call is {@linkplain TaskCall#debounce debounced}, by its
+	 * {@link #delay()}.
+	 */
+	public boolean isDebounced() {
+		return this.debounced;
+	}
+
+	/**
+	 * Returns the key of {@link TaskCall#unique(String)} or {@link TaskCall#debounce}.
+	 */
+	public @Nullable String uniqueKey() {
+		return this.uniqueKey;
+	}
+
+	/**
+	 * Returns the value of {@link TaskCall#withLimitKey}.
+	 */
+	public @Nullable String limitKey() {
+		return this.limitKey;
+	}
+
+	/**
+	 * Returns the value of {@link TaskCall#withCost}.
+	 */
+	public @Nullable Long cost() {
+		return this.cost;
+	}
+
+	void setKey(@Nullable String key, boolean debounce) {
+		this.unique = true;
+		this.uniqueKey = key;
+		this.debounced = debounce;
+	}
+
 	@Override
 	public boolean equals(@Nullable Object other) {
 		return other instanceof CallOptions that && values().equals(that.values());
@@ -102,7 +159,8 @@ public final class CallOptions {
 
 	private List<@Nullable Object> values() {
 		return Arrays.<@Nullable Object>asList(this.queue, this.priority, this.delay, this.eta, this.retry,
-				this.timeout, this.id, this.headers);
+				this.timeout, this.id, this.headers, this.unique, this.debounced, this.uniqueKey, this.limitKey,
+				this.cost);
 	}
 
 }

@@ -88,4 +88,11 @@ public @interface ChicoryTask {
 	 */
 	ValidationMode[] validation() default {};
 
+	/**
+	 * The rate or concurrency limit that its calls wait for. Tasks of one queue may share
+	 * one.
+	 * @return the name of an entry under {@code chicory.limits}; by default none
+	 */
+	String limit() default "";
+
 }

@@ -297,6 +297,63 @@ public final class TaskCall<R extends @Nullable Object> {
 		return with((draft) -> draft.headers.put(name, value));
 	}
 
+	/**
+	 * Adds no task while one with the same name and arguments waits or runs in the queue.
+	 * The handle then {@linkplain TaskHandle#isDuplicate() follows that one}. The order
+	 * of maps and sets does not matter.
+	 * @return a copy of this call
+	 */
+	public TaskCall<R> unique() {
+		return with((draft) -> draft.setKey(null, false));
+	}
+
+	/**
+	 * Adds no task while one with the same name and key waits or runs in the queue. The
+	 * handle then {@linkplain TaskHandle#isDuplicate() follows that one}.
+	 * @param key any text
+	 * @return a copy of this call
+	 */
+	public TaskCall<R> unique(String key) {
+		Assert.hasLength(key, "key must not be empty");
+		return with((draft) -> draft.setKey(key, false));
+	}
+
+	/**
+	 * Delays the task until calls with the same name and key have stopped coming. Each
+	 * replaces the one that waits, and they share its handle. One that comes while the
+	 * task runs begins anew.
+	 * @param key any text
+	 * @param quiet how long after the last call the task starts; it replaces a delay or
+	 * an eta
+	 * @return a copy of this call
+	 */
+	public TaskCall<R> debounce(String key, Duration quiet) {
+		Assert.hasLength(key, "key must not be empty");
+		return withDelay(quiet).with((draft) -> draft.setKey(key, true));
+	}
+
+	/**
+	 * Says whose share of the task's {@linkplain ChicoryTask#limit() limit} the call
+	 * uses. Each key has the whole limit to itself, as do all calls without one together.
+	 * @param key 1 to 200 characters, such as a tenant's id
+	 * @return a copy of this call
+	 */
+	public TaskCall<R> withLimitKey(String key) {
+		Assert.notNull(key, "key must not be null");
+		return with((draft) -> draft.limitKey = key);
+	}
+
+	/**
+	 * Estimates what each attempt takes of its limit's {@code cost}, such as tokens.
+	 * {@link TaskContext#reportCost} corrects it.
+	 * @param cost zero or more; without this, 1
+	 * @return a copy of this call
+	 */
+	public TaskCall<R> withCost(long cost) {
+		Assert.isTrue(cost >= 0, () -> "cost must be 0 or more, but is " + cost);
+		return with((draft) -> draft.cost = cost);
+	}
+
 	private TaskCall<R> with(Consumer<CallOptions> change) {
 		CallOptions draft = new CallOptions(this.options);
 		change.accept(draft);

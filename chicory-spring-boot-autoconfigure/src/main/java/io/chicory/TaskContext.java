@@ -86,6 +86,21 @@ public interface TaskContext {
 	void retry(Duration delay);
 
 	/**
+	 * Does what {@link #retry(Duration)} does, and lets no other task pass this one's
+	 * {@linkplain ChicoryTask#limit() limit} meanwhile, with any key. It suits an HTTP
+	 * 429.
+	 * @param delay the wait, and the pause
+	 */
+	void retryAndPauseLimit(Duration delay);
+
+	/**
+	 * Corrects the estimate of {@link TaskCall#withCost}, when this attempt ends. The
+	 * last value counts. It does nothing where the task has no limit.
+	 * @param cost what the attempt really cost; zero or more
+	 */
+	void reportCost(long cost);
+
+	/**
 	 * Fails the task for good, whatever retries remain.
 	 * @param cause what is recorded as its error
 	 */

@@ -15,7 +15,8 @@ public interface TaskHandle<R extends @Nullable Object> {
 
 	/**
 	 * Returns the task's id.
-	 * @return what {@link TaskClient#handle} takes, in any process
+	 * @return what {@link TaskClient#handle} takes, in any process. Inside a transaction
+	 * it changes at the commit, if the call proves a duplicate by its key.
 	 */
 	String id();
 
@@ -55,8 +56,9 @@ public interface TaskHandle<R extends @Nullable Object> {
 	boolean cancel();
 
 	/**
-	 * Tells whether the call stored nothing because its {@linkplain TaskCall#withId id}
-	 * was taken. This handle then follows the task that was already there.
+	 * Tells whether the call added no task, because its {@linkplain TaskCall#withId id}
+	 * or its {@linkplain TaskCall#unique(String) key} was taken. This handle then follows
+	 * the task that was already there.
 	 * @return {@code true} for a duplicate; inside a transaction, not before the commit
 	 */
 	boolean isDuplicate();

@@ -8,7 +8,7 @@ public enum TaskState {
 	/** Never enqueued, or ended with a result that has expired or was not kept. */
 	UNKNOWN,
 
-	/** Ready, and waiting for a worker. */
+	/** Ready, and waiting for a worker or for its limit. */
 	PENDING,
 
 	/** Waiting for its delay or eta, or for a worker that knows its name. */

@@ -22,8 +22,10 @@ import io.chicory.ValidationMode;
  * @param timeout the limit on one attempt, if any
  * @param ignoreResult whether a success goes unrecorded
  * @param validation which constraints are checked
+ * @param limit the name of its entry under {@code chicory.limits}, if any
  */
 public record TaskInfo(String name, List<String> aliases, String queue, Priority priority, DeliveryMode delivery,
-		RetryPolicy retry, @Nullable Duration timeout, boolean ignoreResult, ValidationMode validation) {
+		RetryPolicy retry, @Nullable Duration timeout, boolean ignoreResult, ValidationMode validation,
+		@Nullable String limit) {
 
 }

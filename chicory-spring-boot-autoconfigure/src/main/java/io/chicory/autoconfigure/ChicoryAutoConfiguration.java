@@ -23,11 +23,13 @@ import io.chicory.TaskRetryListener;
 import io.chicory.admin.TaskAdmin;
 import io.chicory.internal.admin.BrokerTaskAdmin;
 import io.chicory.internal.client.BrokerTaskClient;
+import io.chicory.internal.client.CallEncoder;
 import io.chicory.internal.message.ValueCodec;
 import io.chicory.internal.store.Backend;
 import io.chicory.internal.store.Broker;
 import io.chicory.internal.task.TaskRegistry;
 import io.chicory.internal.worker.Worker;
+import io.chicory.internal.worker.WorkerCompanion;
 import io.chicory.internal.worker.WorkerHooks;
 import io.chicory.internal.worker.WorkerObserver;
 import io.chicory.internal.worker.WorkerSettings;
@@ -39,7 +41,7 @@ import io.chicory.internal.worker.WorkerSettings;
 @AutoConfiguration(after = DataRedisAutoConfiguration.class)
 @Conditional(OnSwitch.Chicory.class)
 @EnableConfigurationProperties(ChicoryProperties.class)
-@Import({ StoreConfiguration.class, TaskConfiguration.class })
+@Import({ StoreConfiguration.class, TaskConfiguration.class, ScheduleConfiguration.class })
 public final class ChicoryAutoConfiguration {
 
 	ChicoryAutoConfiguration(ChicoryProperties properties, ObjectProvider<LoggingSystem> logging) {
@@ -55,8 +57,8 @@ public final class ChicoryAutoConfiguration {
 
 	@Bean
 	@ConditionalOnMissingBean(TaskClient.class)
-	BrokerTaskClient chicoryTaskClient(Broker broker, Backend backend, TaskRegistry registry, ValueCodec values) {
-		return new BrokerTaskClient(broker, backend, registry, values);
+	BrokerTaskClient chicoryTaskClient(Broker broker, Backend backend, CallEncoder encoder, ValueCodec values) {
+		return new BrokerTaskClient(broker, backend, encoder, values);
 	}
 
 	@Bean
@@ -71,13 +73,14 @@ public final class ChicoryAutoConfiguration {
 	Worker chicoryWorker(ChicoryProperties properties, Environment environment, Broker broker, Backend backend,
 			TaskRegistry registry, ObjectProvider<TaskInterceptor> interceptors,
 			ObjectProvider<TaskRetryListener> retryListeners, ObjectProvider<DeadLetterListener> deadLetterListeners,
-			ObjectProvider<WorkerObserver> observer) {
+			ObjectProvider<WorkerObserver> observer, WorkerCompanion companion) {
 		WorkerSettings settings = properties.worker()
 			.toSettings(properties.broker().toSettings().lease(), Threading.VIRTUAL.isActive(environment));
 		Supplier<WorkerHooks> hooks = () -> new WorkerHooks(interceptors.orderedStream().toList(),
 				retryListeners.orderedStream().toList(), deadLetterListeners.orderedStream().toList(),
 				observer.getIfUnique(() -> WorkerObserver.NONE));
-		return new Worker(new Worker.Parts(settings, broker, backend, registry, hooks, properties.maxPayloadBytes()));
+		return new Worker(
+				new Worker.Parts(settings, broker, backend, registry, hooks, companion, properties.maxPayloadBytes()));
 	}
 
 }

@@ -11,6 +11,7 @@ import org.springframework.util.unit.DataSize;
 import io.chicory.DeliveryMode;
 import io.chicory.RetryPolicy;
 import io.chicory.ValidationMode;
+import io.chicory.internal.task.Limits;
 import io.chicory.internal.task.TaskDefaults;
 import io.chicory.internal.task.TaskSettings;
 
@@ -26,6 +27,8 @@ import io.chicory.internal.task.TaskSettings;
  * @param retry What fills the gaps in tasks' retry policies.
  * @param tasks Settings that override one task's annotation, by its name. Put a name that
  * has dots in square brackets.
+ * @param limits Rate and concurrency limits that tasks can name. Each has a rate or a
+ * cost with a period (per), a concurrency, or both.
  * @param maxPayloadSize Most that a call's arguments, or a result, may take as JSON.
  * @param worker How this application runs tasks.
  */
@@ -35,7 +38,8 @@ record ChicoryProperties(@DefaultValue("true") boolean enabled,
 		@NestedConfigurationProperty @DefaultValue BackendProperties backend,
 		@DefaultValue("at-least-once") DeliveryMode deliveryMode, @DefaultValue("inputs") ValidationMode validationMode,
 		@NestedConfigurationProperty @DefaultValue RetryProperties retry,
-		@DefaultValue Map<String, TaskProperties> tasks, @DefaultValue("2MB") DataSize maxPayloadSize,
+		@DefaultValue Map<String, TaskProperties> tasks, @DefaultValue Map<String, LimitProperties> limits,
+		@DefaultValue("2MB") DataSize maxPayloadSize,
 		@NestedConfigurationProperty @DefaultValue WorkerProperties worker) {
 
 	ChicoryProperties {
@@ -52,7 +56,11 @@ record ChicoryProperties(@DefaultValue("true") boolean enabled,
 		Map<String, TaskSettings> overrides = new HashMap<>();
 		this.tasks.forEach((name, task) -> overrides.put(name, task.toSettings("tasks[" + name + "]")));
 		return new TaskDefaults(this.deliveryMode, this.validationMode,
-				this.retry.toSettings("retry").over(RetryPolicy.defaults()), overrides);
+				this.retry.toSettings("retry").over(RetryPolicy.defaults()), overrides,
+				new Limits(this.limits.entrySet()
+					.stream()
+					.map((limit) -> limit.getValue().toLimit(limit.getKey()))
+					.toList()));
 	}
 
 }

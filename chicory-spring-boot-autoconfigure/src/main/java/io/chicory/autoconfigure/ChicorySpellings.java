@@ -1,8 +1,11 @@
 package io.chicory.autoconfigure;
 
+import java.lang.reflect.RecordComponent;
+import java.util.List;
 import java.util.Locale;
 import java.util.Map;
 import java.util.Objects;
+import java.util.stream.Stream;
 
 import org.jspecify.annotations.Nullable;
 
@@ -51,7 +54,11 @@ final class ChicorySpellings extends AbstractBindHandler {
 	@Override
 	public void onFinish(ConfigurationPropertyName name, Bindable<?> target, BindContext context,
 			@Nullable Object result) throws Exception {
-		if (result == null && target.getType().toClass() == TaskProperties.class) {
+		Class<?> type = target.getType().toClass();
+		if (type == LimitProperties.class) {
+			refuseUnknownLimitSettings(name, context);
+		}
+		if (result == null && type == TaskProperties.class) {
 			for (ConfigurationPropertySource source : context.getSources()) {
 				if (source instanceof IterableConfigurationPropertySource names) {
 					names.filter(name::isAncestorOf)
@@ -60,6 +67,23 @@ final class ChicorySpellings extends AbstractBindHandler {
 			}
 		}
 		super.onFinish(name, target, context, result);
+	}
+
+	// A misspelt bound would be no bound at all.
+	private static void refuseUnknownLimitSettings(ConfigurationPropertyName limit, BindContext context) {
+		List<String> known = Stream.of(LimitProperties.class.getRecordComponents())
+			.map(RecordComponent::getName)
+			.toList();
+		for (ConfigurationPropertySource source : context.getSources()) {
+			if (source instanceof IterableConfigurationPropertySource names) {
+				names.filter(limit::isAncestorOf).forEach((setting) -> {
+					if (known.stream().map(limit::append).noneMatch(setting::equals)) {
+						throw new InvalidConfigurationException("Property " + setting + " is not a setting of a limit.",
+								"Use " + known + ", and put a name that has dots in square brackets.");
+					}
+				});
+			}
+		}
 	}
 
 	private static void refuseUnlessEmpty(@Nullable ConfigurationProperty setting) {

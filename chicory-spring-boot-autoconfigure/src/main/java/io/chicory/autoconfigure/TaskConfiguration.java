@@ -20,7 +20,9 @@ import org.springframework.context.annotation.Configuration;
 import org.springframework.core.env.Environment;
 import org.springframework.util.function.SingletonSupplier;
 
+import io.chicory.internal.client.CallEncoder;
 import io.chicory.internal.message.ValueCodec;
+import io.chicory.internal.schedule.Declarations;
 import io.chicory.internal.task.BeanConstraints;
 import io.chicory.internal.task.Constraints;
 import io.chicory.internal.task.DefinitionReader;
@@ -53,11 +55,17 @@ class TaskConfiguration {
 	}
 
 	@Bean
+	CallEncoder chicoryCallEncoder(TaskRegistry registry, ValueCodec values) {
+		return new CallEncoder(registry, values);
+	}
+
+	@Bean
 	SmartInitializingSingleton chicoryTaskRegistration(ConfigurableListableBeanFactory beans, DefinitionReader reader,
-			TaskRegistry registry, ChicoryProperties properties) {
+			TaskRegistry registry, Declarations declarations, ChicoryProperties properties) {
 		return () -> {
 			boolean runnable = properties.worker().enabled();
 			new TaskScanner(beans, reader).register(registry, runnable);
+			declarations.read(registry.definitions());
 			Set<String> unmatched = new TreeSet<>(properties.tasks().keySet());
 			registry.tasks().forEach((task) -> unmatched.remove(task.name()));
 			if (runnable && !registry.tasks().isEmpty() && !unmatched.isEmpty()) {

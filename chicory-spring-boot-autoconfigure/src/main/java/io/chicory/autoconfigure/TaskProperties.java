@@ -23,10 +23,11 @@ import io.chicory.internal.task.TaskSettings;
  * @param timeout How long one attempt may run.
  * @param ignoreResult Whether a success goes unrecorded.
  * @param validation Which constraints are checked.
+ * @param limit Name of an entry under chicory.limits.
  */
 record TaskProperties(@Nullable String queue, @Nullable Priority priority, @Nullable DeliveryMode delivery,
 		@Nullable RetryProperties retry, @DurationUnit(ChronoUnit.SECONDS) @Nullable Duration timeout,
-		@Nullable Boolean ignoreResult, @Nullable ValidationMode validation) {
+		@Nullable Boolean ignoreResult, @Nullable ValidationMode validation, @Nullable String limit) {
 
 	TaskSettings toSettings(String prefix) {
 		if (this.queue != null) {
@@ -35,7 +36,7 @@ record TaskProperties(@Nullable String queue, @Nullable Priority priority, @Null
 		PropertyRules.between(prefix + ".timeout", this.timeout, Duration.ofMillis(1), Durations.LONGEST);
 		return new TaskSettings(this.queue, this.priority, this.delivery,
 				(this.retry != null) ? this.retry.toSettings(prefix + ".retry") : null, this.timeout, this.ignoreResult,
-				this.validation);
+				this.validation, this.limit);
 	}
 
 }

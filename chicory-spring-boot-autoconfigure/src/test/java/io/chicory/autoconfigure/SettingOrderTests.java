@@ -39,9 +39,9 @@ class SettingOrderTests {
 		RetryPolicy defaults = RetryPolicy.defaults().withDelay(Duration.ofMillis(10)).withJitter(true);
 		assertThat(app.admin().declaredTasks()).containsExactly(
 				new TaskInfo("Reports.build", List.of(), "annotated", Priority.LOW, DeliveryMode.AT_LEAST_ONCE,
-						defaults.withMaxRetries(5), Duration.ofMinutes(2), false, ValidationMode.STRICT),
+						defaults.withMaxRetries(5), Duration.ofMinutes(2), false, ValidationMode.STRICT, null),
 				new TaskInfo("Reports.plain", List.of(), "default", Priority.NORMAL, DeliveryMode.AT_MOST_ONCE,
-						defaults.withMaxRetries(0), null, false, ValidationMode.NONE));
+						defaults.withMaxRetries(0), null, false, ValidationMode.NONE, null));
 	}
 
 	@Test
@@ -56,7 +56,7 @@ class SettingOrderTests {
 		assertThat(app.admin().declaredTasks())
 			.contains(new TaskInfo("Reports.build", List.of(), "configured", Priority.HIGH, DeliveryMode.AT_MOST_ONCE,
 					RetryPolicy.defaults().withMaxRetries(5).withDelay(Duration.ofMillis(2500)), Duration.ofSeconds(30),
-					true, ValidationMode.OUTPUTS));
+					true, ValidationMode.OUTPUTS, null));
 	}
 
 	@Test

@@ -82,8 +82,8 @@ public final class ChicoryHealthIndicator extends AbstractHealthIndicator {
 		for (Map.Entry<String, QueueDepth> queue : depths) {
 			QueueDepth depth = queue.getValue();
 			queues.put(queue.getKey(), new TreeMap<>(Map.of("ready", depth.ready(), "scheduled", depth.scheduled(),
-					"running", depth.running(), "deadLetters", depth.deadLetters())));
-			if (!depth.attended() && depth.ready() + depth.scheduled() + depth.running() > 0) {
+					"throttled", depth.throttled(), "running", depth.running(), "deadLetters", depth.deadLetters())));
+			if (!depth.attended() && depth.ready() + depth.scheduled() + depth.throttled() + depth.running() > 0) {
 				unserved.add(queue.getKey());
 			}
 		}

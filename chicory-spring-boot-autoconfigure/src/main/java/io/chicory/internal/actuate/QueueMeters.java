@@ -37,8 +37,8 @@ public final class QueueMeters implements MeterBinder, AutoCloseable {
 	private static final long DISCOVERY_SECONDS = 10;
 
 	private static final Map<String, ToDoubleFunction<QueueInfo>> STATES = Map.of("ready", QueueInfo::ready,
-			"scheduled", QueueInfo::scheduled, "running", QueueInfo::running, "waiting", QueueInfo::waiting, "dead",
-			QueueInfo::deadLetters);
+			"scheduled", QueueInfo::scheduled, "throttled", QueueInfo::throttled, "running", QueueInfo::running,
+			"waiting", QueueInfo::waiting, "dead", QueueInfo::deadLetters);
 
 	private final ScheduledExecutorService timer = Threads.timer("chicory-meters");
 

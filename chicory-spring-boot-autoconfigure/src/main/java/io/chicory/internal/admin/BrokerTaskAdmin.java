@@ -59,8 +59,8 @@ public final class BrokerTaskAdmin implements TaskAdmin {
 
 	private CompletableFuture<QueueInfo> count(String queue) {
 		return this.broker.depth(queue)
-			.thenApply((depth) -> new QueueInfo(queue, depth.ready(), depth.scheduled(), depth.running(), 0,
-					depth.deadLetters(), false, depth.oldestReady().toMillis() / 1000.0));
+			.thenApply((depth) -> new QueueInfo(queue, depth.ready(), depth.scheduled(), depth.throttled(),
+					depth.running(), 0, depth.deadLetters(), false, depth.oldestReady().toMillis() / 1000.0));
 	}
 
 	@Override

@@ -15,7 +15,6 @@ import io.chicory.internal.message.ValueCodec;
 import io.chicory.internal.store.Backend;
 import io.chicory.internal.store.Broker;
 import io.chicory.internal.store.Futures;
-import io.chicory.internal.task.TaskRegistry;
 
 /**
  * The {@link TaskClient}.
@@ -28,15 +27,15 @@ public final class BrokerTaskClient implements TaskClient, AutoCloseable {
 
 	private final Results results;
 
-	public BrokerTaskClient(Broker broker, Backend backend, TaskRegistry registry, ValueCodec values) {
-		this.encoder = new CallEncoder(registry, values);
+	public BrokerTaskClient(Broker broker, Backend backend, CallEncoder encoder, ValueCodec values) {
+		this.encoder = encoder;
 		this.sender = new Sender(broker);
 		this.results = new Results(broker, backend, values);
 	}
 
 	@Override
 	public <R extends @Nullable Object> TaskHandle<R> enqueue(TaskCall<R> call) {
-		Submission submission = this.encoder.encode(call);
+		Submission submission = new Submission(this.encoder.encode(call));
 		Futures.await(submit(List.of(submission)));
 		return new StoredTaskHandle<>(this.results, submission);
 	}
@@ -44,7 +43,7 @@ public final class BrokerTaskClient implements TaskClient, AutoCloseable {
 	@Override
 	public <R extends @Nullable Object> CompletableFuture<TaskHandle<R>> enqueueAsync(TaskCall<R> call) {
 		try {
-			Submission submission = this.encoder.encode(call);
+			Submission submission = new Submission(this.encoder.encode(call));
 			TaskHandle<R> handle = new StoredTaskHandle<>(this.results, submission);
 			CompletableFuture<Void> sent = submit(List.of(submission));
 			return sent.isDone() ? sent.thenApply((none) -> handle)
@@ -57,7 +56,7 @@ public final class BrokerTaskClient implements TaskClient, AutoCloseable {
 
 	@Override
 	public <R extends @Nullable Object> List<TaskHandle<R>> enqueueAll(List<? extends TaskCall<? extends R>> calls) {
-		List<Submission> submissions = calls.stream().map(this.encoder::encode).toList();
+		List<Submission> submissions = calls.stream().map(this.encoder::encode).map(Submission::new).toList();
 		Futures.await(submit(submissions));
 		return submissions.stream()
 			.<TaskHandle<R>>map((submission) -> new StoredTaskHandle<>(this.results, submission))

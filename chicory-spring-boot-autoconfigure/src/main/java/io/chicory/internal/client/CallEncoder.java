@@ -21,6 +21,7 @@ import io.chicory.internal.message.TaskIds;
 import io.chicory.internal.message.ValueCodec;
 import io.chicory.internal.message.ValueException;
 import io.chicory.internal.store.NewTask;
+import io.chicory.internal.store.UniqueKey;
 import io.chicory.internal.support.Names;
 import io.chicory.internal.task.TaskDefinition;
 import io.chicory.internal.task.TaskRegistry;
@@ -28,7 +29,7 @@ import io.chicory.internal.task.TaskRegistry;
 /**
  * Checks a call, and turns it into a message.
  */
-final class CallEncoder {
+public final class CallEncoder {
 
 	private static final int MAX_HEADER_CHARS = 8192;
 
@@ -38,7 +39,7 @@ final class CallEncoder {
 
 	private final ValueCodec values;
 
-	CallEncoder(TaskRegistry registry, ValueCodec values) {
+	public CallEncoder(TaskRegistry registry, ValueCodec values) {
 		this.registry = registry;
 		this.values = values;
 	}
@@ -47,20 +48,26 @@ final class CallEncoder {
 	 * Prepares a call.
 	 * @throws TaskValidationException if it is wrong
 	 */
-	Submission encode(TaskCall<?> call) {
+	public EncodedCall encode(TaskCall<?> call) {
 		Assert.notNull(call, "call must not be null");
 		TaskDefinition definition = this.registry.definition(call.target());
 		TaskInfo task = (definition != null) ? definition.info() : this.registry.undeclared(call.target().toString());
 		CallOptions options = call.options();
 		check(task.name(), options);
 		String id = (options.id() != null) ? options.id() : TaskIds.next();
-		byte[] data = MessageCodec
-			.encode(Message.of(id, task.name(), arguments(task.name(), definition, call), options));
+		if (definition != null && task.limit() == null && (options.limitKey() != null || options.cost() != null)) {
+			throw refusal(task.name(), "it has no limit, so a limit key or a cost would do nothing");
+		}
+		String queue = Objects.requireNonNullElse(options.queue(), task.queue());
+		List<String> arguments = arguments(task.name(), definition, call);
+		Message message = Message.of(id, task.name(), arguments, options);
+		UniqueKey key = UniqueKeys.of(task.name(), options, () -> (definition != null)
+				? definition.signature().canonical(arguments) : arguments.stream().map(ValueCodec::canonical).toList());
 		NewTask stored = new NewTask(id, options.id() != null,
 				Objects.requireNonNullElse(options.priority(), task.priority()),
-				Objects.requireNonNullElse(options.delay(), Duration.ZERO), options.eta(), data);
-		return new Submission(task.name(), Objects.requireNonNullElse(options.queue(), task.queue()), stored,
-				shape(call, definition, task));
+				Objects.requireNonNullElse(options.delay(), Duration.ZERO), options.eta(), MessageCodec.encode(message),
+				key, this.registry.limits().ticket(task, queue, message));
+		return new EncodedCall(task.name(), queue, stored, shape(call, definition, task));
 	}
 
 	private static void check(String name, CallOptions options) {
@@ -72,6 +79,12 @@ final class CallEncoder {
 		}
 		if (options.id() != null && !Names.isLabel(options.id())) {
 			throw refusal(name, "the id " + Names.quote(options.id()) + " must be " + Names.LABEL_RULE);
+		}
+		if (options.id() != null && options.isDebounced()) {
+			throw refusal(name, "a debounced call cannot have an id, as it takes that of the task which waits");
+		}
+		if (options.limitKey() != null && !Names.isLabel(options.limitKey())) {
+			throw refusal(name, "its limit key must be " + Names.LABEL_RULE);
 		}
 		long headerChars = 0;
 		for (Map.Entry<String, String> header : options.headers().entrySet()) {

@@ -10,5 +10,5 @@ import java.util.concurrent.CompletionStage;
  * @param stage whether the caller expects it inside a {@link CompletionStage}
  * @param ignored whether the task stores none
  */
-record ResultShape(Type type, boolean stage, boolean ignored) {
+public record ResultShape(Type type, boolean stage, boolean ignored) {
 }

@@ -16,6 +16,7 @@ import io.chicory.ResultTimeoutException;
 import io.chicory.TaskCancelledException;
 import io.chicory.TaskHandle;
 import io.chicory.TaskState;
+import io.chicory.internal.store.Enqueued;
 import io.chicory.internal.store.Futures;
 import io.chicory.internal.store.StoreException;
 import io.chicory.internal.store.TaskStatus;
@@ -33,18 +34,18 @@ final class StoredTaskHandle<R extends @Nullable Object> implements TaskHandle<R
 
 	private final Results results;
 
-	private final TaskAddress task;
+	private final TaskAddress asked;
 
 	private final ResultShape shape;
 
-	private final CompletableFuture<Boolean> stored;
+	private final CompletableFuture<Enqueued> stored;
 
 	// Kept only while a transaction holds the call back, as it has the whole message.
 	private volatile @Nullable Submission unsent;
 
 	StoredTaskHandle(Results results, Submission submission) {
 		this.results = results;
-		this.task = new TaskAddress(submission.task.id(), submission.queue);
+		this.asked = new TaskAddress(submission.task.id(), submission.queue);
 		this.shape = submission.shape;
 		this.stored = submission.stored;
 		this.unsent = submission;
@@ -55,14 +56,24 @@ final class StoredTaskHandle<R extends @Nullable Object> implements TaskHandle<R
 		Assert.notNull(id, "id must not be null");
 		Assert.notNull(resultType, "resultType must not be null");
 		this.results = results;
-		this.task = new TaskAddress(id, null);
+		this.asked = new TaskAddress(id, null);
 		this.shape = new ResultShape(resultType, false, false);
-		this.stored = CompletableFuture.completedFuture(true);
+		this.stored = CompletableFuture.completedFuture(new Enqueued(id, true));
 	}
 
 	@Override
 	public String id() {
-		return this.task.id();
+		return enqueued().id();
+	}
+
+	// Until the broker says otherwise, the call is a task of its own.
+	private Enqueued enqueued() {
+		return (this.stored.isDone() && !this.stored.isCompletedExceptionally()) ? this.stored.join()
+				: new Enqueued(this.asked.id(), true);
+	}
+
+	private TaskAddress task() {
+		return new TaskAddress(id(), this.asked.queue());
 	}
 
 	@Override
@@ -70,7 +81,7 @@ final class StoredTaskHandle<R extends @Nullable Object> implements TaskHandle<R
 		if (!this.stored.isDone()) {
 			return TaskState.PENDING;
 		}
-		return isWithdrawn() ? TaskState.CANCELLED : Results.stateOf(id(), Futures.await(this.results.find(this.task)));
+		return isWithdrawn() ? TaskState.CANCELLED : Results.stateOf(id(), Futures.await(this.results.find(task())));
 	}
 
 	@Override
@@ -103,7 +114,7 @@ final class StoredTaskHandle<R extends @Nullable Object> implements TaskHandle<R
 		String known = "its transaction has not ended";
 		if (this.stored.isDone()) {
 			try {
-				TaskStatus status = Futures.await(this.results.find(this.task)
+				TaskStatus status = Futures.await(this.results.find(task())
 					.orTimeout(LAST_LOOK_MILLIS, TimeUnit.MILLISECONDS)
 					.exceptionally((failure) -> {
 						throw StoreException.unsent(failure);
@@ -139,7 +150,7 @@ final class StoredTaskHandle<R extends @Nullable Object> implements TaskHandle<R
 	private CompletableFuture<TaskStatus> awaitEnd() {
 		CompletableFuture<TaskStatus> end = new CompletableFuture<>();
 		Futures.forward(this.stored.thenCompose((fresh) -> {
-			CompletableFuture<TaskStatus> waiter = this.results.awaitEnd(this.task);
+			CompletableFuture<TaskStatus> waiter = this.results.awaitEnd(task());
 			end.whenComplete((status, failure) -> waiter.cancel(false));
 			return waiter;
 		}), end);
@@ -176,7 +187,7 @@ final class StoredTaskHandle<R extends @Nullable Object> implements TaskHandle<R
 		}
 		// A commit may be sending it just now.
 		Futures.await(Futures.quietly(this.stored));
-		return !isWithdrawn() && this.results.cancel(this.task);
+		return !isWithdrawn() && this.results.cancel(task());
 	}
 
 	private boolean isWithdrawn() {
@@ -185,7 +196,7 @@ final class StoredTaskHandle<R extends @Nullable Object> implements TaskHandle<R
 
 	@Override
 	public boolean isDuplicate() {
-		return !this.stored.isCompletedExceptionally() && !this.stored.getNow(true);
+		return !enqueued().fresh();
 	}
 
 	@Override

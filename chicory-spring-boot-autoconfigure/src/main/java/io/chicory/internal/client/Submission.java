@@ -6,6 +6,7 @@ import java.util.concurrent.atomic.AtomicReference;
 import org.jspecify.annotations.Nullable;
 
 import io.chicory.TaskCancelledException;
+import io.chicory.internal.store.Enqueued;
 import io.chicory.internal.store.NewTask;
 
 /**
@@ -21,17 +22,17 @@ final class Submission {
 
 	final ResultShape shape;
 
-	/** Whether the broker took it as new. Fails if it was refused, or never sent. */
-	final CompletableFuture<Boolean> stored = new CompletableFuture<>();
+	/** What the broker made of it. Fails if it was refused, or never sent. */
+	final CompletableFuture<Enqueued> stored = new CompletableFuture<>();
 
 	// The thread whose transaction holds it back.
 	private final AtomicReference<@Nullable Thread> holder = new AtomicReference<>();
 
-	Submission(String name, String queue, NewTask task, ResultShape shape) {
-		this.name = name;
-		this.queue = queue;
-		this.task = task;
-		this.shape = shape;
+	Submission(EncodedCall call) {
+		this.name = call.name();
+		this.queue = call.queue();
+		this.task = call.task();
+		this.shape = call.shape();
 	}
 
 	void holdBack() {

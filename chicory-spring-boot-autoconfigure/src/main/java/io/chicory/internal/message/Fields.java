@@ -52,6 +52,17 @@ final class Fields {
 		return (int) value;
 	}
 
+	@Nullable Long amount(String name) {
+		String json = raw(name);
+		if (json == null) {
+			return null;
+		}
+		double value = RawJson.number(json, label(name));
+		Assert.isTrue(value >= 0 && value == Math.rint(value),
+				() -> label(name) + " is not a whole number of 0 or more");
+		return (long) value;
+	}
+
 	boolean flag(String name) {
 		String json = raw(name);
 		Assert.isTrue(json == null || json.equals("true") || json.equals("false"),

@@ -51,6 +51,12 @@ public final class MessageCodec {
 		if (message.timeout() != null) {
 			fields.put("timeout", Durations.toSeconds(message.timeout()));
 		}
+		if (message.limitKey() != null) {
+			fields.put("limit_key", RawJson.quote(message.limitKey()));
+		}
+		if (message.cost() != null) {
+			fields.put("cost", message.cost().toString());
+		}
 		return RawJson.object(fields).getBytes(StandardCharsets.UTF_8);
 	}
 
@@ -72,13 +78,14 @@ public final class MessageCodec {
 			name = label(fields, "name");
 			int version = fields.count("v", Message.VERSION);
 			if (version > Message.VERSION) {
-				return new Message(id, name, version, List.of(), Map.of(), 0, null, Map.of(), null, null);
+				return new Message(id, name, version, List.of(), Map.of(), 0, null, Map.of(), null, null, null, null);
 			}
 			Duration timeout = fields.seconds("timeout");
 			Assert.isTrue(timeout == null || !timeout.isZero(), "its 'timeout' is less than a millisecond");
 			return new Message(id, name, version, fields.elements("args"), fields.fields("kwargs"),
 					fields.count("retries", 0), fields.instant("eta"), headers(fields),
-					policy(fields.raw("retry_policy")), timeout);
+					policy(fields.raw("retry_policy")), timeout,
+					(fields.raw("limit_key") != null) ? label(fields, "limit_key") : null, fields.amount("cost"));
 		}
 		catch (IllegalArgumentException ex) {
 			throw new UnreadableMessageException(String.valueOf(ex.getMessage()), id, name);
@@ -96,7 +103,21 @@ public final class MessageCodec {
 		return RawJson.object(fields).getBytes(StandardCharsets.UTF_8);
 	}
 
-	/** Gives a message all its retries back. What cannot be read is left as it is. */
+	/**
+	 * Copies a message that this code wrote, with another id and more headers.
+	 */
+	public static byte[] copy(String message, String id, Map<String, String> headers) {
+		Map<String, String> fields = RawJson.fields(message, "it");
+		Map<String, String> allHeaders = RawJson.fields(fields.getOrDefault("headers", "{}"), "its 'headers'");
+		headers.forEach((name, value) -> allHeaders.put(name, RawJson.quote(value)));
+		fields.put("id", RawJson.quote(id));
+		fields.put("headers", RawJson.object(allHeaders));
+		return RawJson.object(fields).getBytes(StandardCharsets.UTF_8);
+	}
+
+	/**
+	 * Gives a message all its retries back. What cannot be read is left as it is.
+	 */
 	public static byte[] withRetriesReset(byte[] data) {
 		try {
 			if (decode(data).retries() == 0) {

@@ -32,6 +32,8 @@ public final class ValueCodec {
 
 	private final Supplier<JsonMapper> mapper;
 
+	private final Supplier<CanonicalJson> canonical;
+
 	private final int maxBytes;
 
 	private final Map<Type, ObjectReader> readers = new ConcurrentHashMap<>();
@@ -45,6 +47,7 @@ public final class ValueCodec {
 	 */
 	public ValueCodec(Supplier<JsonMapper> application, int maxBytes) {
 		this.mapper = SingletonSupplier.of(() -> ExactMapper.copyOf(application.get()));
+		this.canonical = SingletonSupplier.of(() -> new CanonicalJson(this.mapper.get()));
 		this.maxBytes = maxBytes;
 	}
 
@@ -95,6 +98,20 @@ public final class ValueCodec {
 		catch (RuntimeException | LinkageError ex) {
 			throw new ValueException("cannot be read as " + target.toCanonical() + explain(ex));
 		}
+	}
+
+	/**
+	 * Writes a value that {@link #read} gave, so that equal ones have the same text.
+	 */
+	public String writeCanonical(@Nullable Object value, Type type) {
+		return this.canonical.get().write(value, type);
+	}
+
+	/**
+	 * Does the same for JSON of no known type, where a set cannot be told from a list.
+	 */
+	public static String canonical(String json) {
+		return CanonicalJson.sortKeys(json);
 	}
 
 	/**

@@ -21,10 +21,10 @@ public interface Broker {
 	/**
 	 * Stores tasks, all or none. A task whose id is taken is skipped: an id is taken
 	 * while its task waits, runs or is a dead letter, and while a success or failure is
-	 * stored for it.
-	 * @return for each task, whether it was new; fails with a {@link StoreException}
+	 * stored for it. So is one whose {@link UniqueKey} has an owner.
+	 * @return what became of each; fails with a {@link StoreException}
 	 */
-	CompletableFuture<List<Boolean>> enqueue(String queue, List<NewTask> tasks);
+	CompletableFuture<List<Enqueued>> enqueue(String queue, List<NewTask> tasks);
 
 	/**
 	 * Finds a task, or else its result.
@@ -43,8 +43,9 @@ public interface Broker {
 	/**
 	 * Opens a worker's side of one queue. Succeeds even while the store is down.
 	 * @param worker an id that no other consumer has had
+	 * @param limits the limits as this worker knows them
 	 */
-	QueueConsumer consume(String queue, String worker, QueueConsumer.Listener listener);
+	QueueConsumer consume(String queue, String worker, List<Limit> limits, QueueConsumer.Listener listener);
 
 	/** Names the queues that have been enqueued to or consumed. */
 	CompletableFuture<Set<String>> queues();
@@ -52,5 +53,7 @@ public interface Broker {
 	CompletableFuture<QueueDepth> depth(String queue);
 
 	DeadLetterStore deadLetters();
+
+	ScheduleStore schedules();
 
 }

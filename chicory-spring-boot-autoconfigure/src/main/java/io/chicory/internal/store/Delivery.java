@@ -17,17 +17,18 @@ import io.chicory.Priority;
  * @param data its message, which may be anything at all
  * @param count 1, plus the times that it was recovered from a worker that fell silent
  * @param started whether an earlier holder settled it with {@link Settlement.Start}
+ * @param admitted whether it has come through a limit, and holds a permit
  * @param readyAt when it became ready
  * @param deliveredAt when it was fetched
  * @param unknownSince what an earlier holder gave to {@link Settlement.Postpone}
  */
 public record Delivery(String receipt, byte[] key, Priority priority, byte[] data, int count, boolean started,
-		Instant readyAt, Instant deliveredAt, @Nullable Instant unknownSince) {
+		boolean admitted, Instant readyAt, Instant deliveredAt, @Nullable Instant unknownSince) {
 
 	/** Returns this delivery as it stands after {@link Settlement.Start}. */
 	public Delivery startedAs(String newReceipt) {
-		return new Delivery(newReceipt, this.key, this.priority, this.data, this.count, true, this.readyAt,
-				this.deliveredAt, this.unknownSince);
+		return new Delivery(newReceipt, this.key, this.priority, this.data, this.count, true, this.admitted,
+				this.readyAt, this.deliveredAt, this.unknownSince);
 	}
 
 }

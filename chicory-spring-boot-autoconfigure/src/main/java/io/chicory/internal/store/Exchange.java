@@ -10,7 +10,7 @@ import org.jspecify.annotations.Nullable;
  *
  * @param verdicts one for each settlement, in order
  * @param deliveries what was fetched
- * @param nextDue the time until the next delayed task is due, if there is one
+ * @param nextDue the time until a delayed task or a limit's permit is next due, if any is
  * @param droppedDeadLetters how many old dead letters made way for new ones
  */
 public record Exchange(List<Verdict> verdicts, List<Delivery> deliveries, @Nullable Duration nextDue,

@@ -1,12 +1,9 @@
 package io.chicory.internal.store;
 
-import java.util.Iterator;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionException;
 import java.util.concurrent.CompletionStage;
-import java.util.function.Function;
-import java.util.stream.IntStream;
 
 import org.jspecify.annotations.Nullable;
 
@@ -42,16 +39,6 @@ public final class Futures {
 			else {
 				to.complete(value);
 			}
-		});
-	}
-
-	/** Asks about the chosen items only, and answers {@code false} for the others. */
-	public static <T> CompletableFuture<List<Boolean>> onlyWhere(List<Boolean> chosen, List<T> items,
-			Function<List<T>, CompletableFuture<List<Boolean>>> question) {
-		List<T> asked = IntStream.range(0, items.size()).filter(chosen::get).mapToObj(items::get).toList();
-		return question.apply(asked).thenApply((answers) -> {
-			Iterator<Boolean> next = answers.iterator();
-			return chosen.stream().map((wasAsked) -> wasAsked && next.next()).toList();
 		});
 	}
 

@@ -16,8 +16,10 @@ import io.chicory.Priority;
  * @param delay how long it waits by the broker's clock; zero for no wait
  * @param eta the time before which it does not start, instead of a delay
  * @param data its message
+ * @param unique the key that it would own
+ * @param ticket what it asks of a limit
  */
 public record NewTask(String id, boolean chosenId, Priority priority, Duration delay, @Nullable Instant eta,
-		byte[] data) {
+		byte[] data, @Nullable UniqueKey unique, @Nullable Ticket ticket) {
 
 }

@@ -37,10 +37,11 @@ public interface QueueConsumer {
 	CompletableFuture<List<String>> renew(List<String> receipts);
 
 	/**
-	 * Takes over deliveries whose lease has run out, and tidies up after dead workers. It
-	 * must be called several times a lease. After half a lease in which no consumer
-	 * called it, nothing is taken for another half: the store may have been out of reach,
-	 * and living workers get that time to renew.
+	 * Takes over deliveries whose lease has run out, once any limit has admitted them
+	 * again, and tidies up after dead workers. It must be called several times a lease.
+	 * After half a lease in which no consumer called it, nothing is taken for another
+	 * half: the store may have been out of reach, and living workers get that time to
+	 * renew.
 	 * @param wanted how many deliveries at most
 	 * @param lastDelivery the count of a task's last allowed delivery. A task that would
 	 * now reach exactly that count is a suspect.
@@ -59,7 +60,7 @@ public interface QueueConsumer {
 		/** Answers {@link #watch}. */
 		void mayHaveWork();
 
-		/** A delayed task was added that is due before all others. */
+		/** A limit has let a task through, or something is now due before all else. */
 		void scheduleChanged();
 
 		/** The task with this receipt was cancelled. It may be another consumer's. */

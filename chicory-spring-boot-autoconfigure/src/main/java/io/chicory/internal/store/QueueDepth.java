@@ -7,13 +7,14 @@ import java.time.Duration;
  *
  * @param ready the tasks that wait only for a worker, including delayed ones that are due
  * @param scheduled the delayed tasks that are not due
+ * @param throttled the tasks that wait in a limit's line
  * @param running the tasks that are leased
  * @param deadLetters the dead letters
  * @param oldestReady how long the oldest ready task has been ready, or zero
  * @param attended whether a consumer has {@linkplain QueueConsumer#recover looked after}
  * the queue within the last half lease
  */
-public record QueueDepth(long ready, long scheduled, long running, long deadLetters, Duration oldestReady,
-		boolean attended) {
+public record QueueDepth(long ready, long scheduled, long throttled, long running, long deadLetters,
+		Duration oldestReady, boolean attended) {
 
 }

@@ -116,4 +116,28 @@ public sealed interface Settlement {
 
 	}
 
+	/**
+	 * Puts a task that came without a ticket in its limit's line, by the time that it
+	 * became ready.
+	 *
+	 * @param delivery the delivery
+	 * @param taskId the task's id
+	 * @param ticket what it asks of the limit
+	 */
+	record Throttle(Delivery delivery, String taskId, Ticket ticket) implements Settlement {
+
+	}
+
+	/**
+	 * Tells a task's limit that it has started, which begins the period that it counts
+	 * for. The lease goes on.
+	 *
+	 * @param delivery the delivery
+	 * @param cost what the attempt really cost; given at most once
+	 * @param pause for how long no task may pass the limit, with any key
+	 */
+	record Charge(Delivery delivery, @Nullable Long cost, Duration pause) implements Settlement {
+
+	}
+
 }

@@ -33,6 +33,20 @@ public final class Durations {
 		return Duration.ofSeconds(seconds.longValue(), seconds.remainder(BigDecimal.ONE).movePointRight(9).longValue());
 	}
 
+	/**
+	 * Reads an annotation's attribute, where a bare number is seconds.
+	 * @throws IllegalArgumentException that names the attribute
+	 */
+	public static Duration parseAttribute(String attribute, String text) {
+		try {
+			return parse(text, ChronoUnit.SECONDS);
+		}
+		catch (IllegalArgumentException ex) {
+			throw new IllegalArgumentException(
+					attribute + " must be a duration such as 500ms, 30s or 2m, but is " + Names.quote(text));
+		}
+	}
+
 	public static boolean isBareNumber(String text) {
 		return NUMBER.matcher(text).matches();
 	}

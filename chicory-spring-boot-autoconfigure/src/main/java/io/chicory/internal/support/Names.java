@@ -1,5 +1,8 @@
 package io.chicory.internal.support;
 
+import java.nio.charset.StandardCharsets;
+import java.util.Arrays;
+import java.util.Comparator;
 import java.util.regex.Pattern;
 
 /**
@@ -12,6 +15,12 @@ public final class Names {
 
 	/** What an id or a task's name must be, for error messages. */
 	public static final String LABEL_RULE = "1 to 200 characters, none of them a control character";
+
+	/**
+	 * The order in which Redis sorts text: by code point, as UTF-8 does.
+	 */
+	public static final Comparator<String> STORED_ORDER = Comparator
+		.comparing((text) -> text.getBytes(StandardCharsets.UTF_8), Arrays::compareUnsigned);
 
 	private static final int LONGEST_LABEL = 200;
 

@@ -2,7 +2,6 @@ package io.chicory.internal.task;
 
 import java.lang.reflect.Method;
 import java.time.Duration;
-import java.time.temporal.ChronoUnit;
 import java.util.Arrays;
 import java.util.LinkedHashSet;
 import java.util.List;
@@ -21,9 +20,11 @@ import org.springframework.core.annotation.MergedAnnotations;
 import org.springframework.core.annotation.MergedAnnotations.SearchStrategy;
 import org.springframework.util.Assert;
 import org.springframework.util.ReflectionUtils;
+import org.springframework.util.StringUtils;
 import org.springframework.util.StringValueResolver;
 
 import io.chicory.ChicoryTask;
+import io.chicory.Recurring;
 import io.chicory.Retry;
 import io.chicory.ValidationMode;
 import io.chicory.admin.TaskInfo;
@@ -53,7 +54,10 @@ public final class DefinitionReader {
 		this.constraints = constraints;
 	}
 
-	/** Lists a type's task methods, including inherited ones. */
+	/**
+	 * Lists a type's task methods, including inherited ones, and any that are only
+	 * {@link Recurring}, which {@link #read} refuses.
+	 */
 	public static Set<Method> taskMethods(Class<?> type) {
 		if (!AnnotationUtils.isCandidateClass(type, ChicoryTask.class)) {
 			return Set.of();
@@ -62,8 +66,9 @@ public final class DefinitionReader {
 		// class that names the task.
 		return MethodIntrospector
 			.selectMethods(type,
-					(ReflectionUtils.MethodFilter) (method) -> AnnotatedElementUtils.hasAnnotation(method,
-							ChicoryTask.class))
+					(ReflectionUtils.MethodFilter) (
+							method) -> AnnotatedElementUtils.hasAnnotation(method, ChicoryTask.class)
+									|| AnnotatedElementUtils.hasAnnotation(method, Recurring.class))
 			.stream()
 			.map(BridgeMethodResolver::findBridgedMethod)
 			.collect(Collectors.toCollection(LinkedHashSet::new));
@@ -77,6 +82,11 @@ public final class DefinitionReader {
 	public TaskDefinition read(Class<?> owner, Method method) {
 		MergedAnnotation<ChicoryTask> found = MergedAnnotations.from(method, SearchStrategy.TYPE_HIERARCHY)
 			.get(ChicoryTask.class);
+		if (!found.isPresent()) {
+			throw new InvalidConfigurationException(
+					"Method " + owner.getSimpleName() + "." + method.getName() + " is @Recurring, but is not a task.",
+					"Add @ChicoryTask to it.");
+		}
 		ChicoryTask annotation = found.synthesize();
 		TaskSignature signature = new TaskSignature(owner, method, this.values);
 		MethodRules.check(owner, method);
@@ -89,6 +99,7 @@ public final class DefinitionReader {
 				.filter((alias) -> !alias.equals(name))
 				.toList();
 			TaskInfo info = this.defaults.resolve(name, aliases, settings(annotation));
+			limits().note(info);
 			return new TaskDefinition(info, signature,
 					(info.validation() == ValidationMode.NONE) ? Constraints.NONE : this.constraints.of(signature));
 		}
@@ -101,7 +112,13 @@ public final class DefinitionReader {
 
 	/** Settles the settings of a task that only another application declares. */
 	TaskInfo undeclared(String name) {
-		return this.defaults.resolve(name);
+		TaskInfo info = this.defaults.resolve(name);
+		limits().note(info);
+		return info;
+	}
+
+	Limits limits() {
+		return this.defaults.limits();
 	}
 
 	private static String defaultName(Class<?> carrier, Method method) {
@@ -128,7 +145,8 @@ public final class DefinitionReader {
 		Retry retry = single("retry", task.retry());
 		return new TaskSettings(queue, task.priority(), single("delivery", task.delivery()),
 				(retry != null) ? settings(retry) : null, timeout, task.ignoreResult(),
-				single("validation", task.validation()));
+				single("validation", task.validation()),
+				StringUtils.hasText(resolve(task.limit())) ? resolve(task.limit()).strip() : null);
 	}
 
 	private RetrySettings settings(Retry retry) {
@@ -141,13 +159,7 @@ public final class DefinitionReader {
 
 	private @Nullable Duration duration(String attribute, String text) {
 		String value = resolve(text);
-		try {
-			return value.isBlank() ? null : Durations.parse(value, ChronoUnit.SECONDS);
-		}
-		catch (IllegalArgumentException ex) {
-			throw new IllegalArgumentException(
-					attribute + " must be a duration such as 500ms, 30s or 2m, but is " + Names.quote(value));
-		}
+		return value.isBlank() ? null : Durations.parseAttribute(attribute, value);
 	}
 
 	private String resolve(String text) {

@@ -19,9 +19,10 @@ import io.chicory.admin.TaskInfo;
  * @param validation the validation mode of a task that names none
  * @param retry what fills the gaps in a task's retry policy
  * @param overrides what beats the annotation, by task name
+ * @param limits the limits that tasks may name
  */
 public record TaskDefaults(DeliveryMode delivery, ValidationMode validation, RetryPolicy retry,
-		Map<String, TaskSettings> overrides) {
+		Map<String, TaskSettings> overrides, Limits limits) {
 
 	/** Settles the settings of a task that only another application declares. */
 	public TaskInfo resolve(String name) {
@@ -46,7 +47,8 @@ public record TaskDefaults(DeliveryMode delivery, ValidationMode validation, Ret
 				first(override.priority(), declared.priority(), Priority.NORMAL), mode, policy,
 				(override.timeout() != null) ? override.timeout() : declared.timeout(),
 				first(override.ignoreResult(), declared.ignoreResult(), false),
-				first(override.validation(), declared.validation(), this.validation));
+				first(override.validation(), declared.validation(), this.validation),
+				(override.limit() != null) ? override.limit() : declared.limit());
 	}
 
 	private static <T> T first(@Nullable T override, @Nullable T declared, T fallback) {

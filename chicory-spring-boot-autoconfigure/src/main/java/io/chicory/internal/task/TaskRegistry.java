@@ -123,14 +123,23 @@ public final class TaskRegistry {
 		return this.reader.undeclared(name);
 	}
 
-	/** Lists the tasks by name. */
-	public List<TaskInfo> tasks() {
+	public Limits limits() {
+		return this.reader.limits();
+	}
+
+	/**
+	 * Lists the tasks by name.
+	 */
+	public List<TaskDefinition> definitions() {
 		Map<String, TaskDefinition> known = this.definitions;
 		return ((known != null) ? known.values() : this.preview.get()).stream()
-			.map(TaskDefinition::info)
 			.distinct()
-			.sorted(Comparator.comparing(TaskInfo::name))
+			.sorted(Comparator.comparing(TaskDefinition::name))
 			.toList();
+	}
+
+	public List<TaskInfo> tasks() {
+		return definitions().stream().map(TaskDefinition::info).toList();
 	}
 
 	/** Lists the queues that the tasks name. */

@@ -18,11 +18,12 @@ import io.chicory.ValidationMode;
  * @param timeout the limit on one attempt
  * @param ignoreResult whether a success goes unrecorded
  * @param validation which constraints are checked
+ * @param limit the name of its limit
  */
 public record TaskSettings(@Nullable String queue, @Nullable Priority priority, @Nullable DeliveryMode delivery,
 		@Nullable RetrySettings retry, @Nullable Duration timeout, @Nullable Boolean ignoreResult,
-		@Nullable ValidationMode validation) {
+		@Nullable ValidationMode validation, @Nullable String limit) {
 
-	static final TaskSettings NONE = new TaskSettings(null, null, null, null, null, null, null);
+	static final TaskSettings NONE = new TaskSettings(null, null, null, null, null, null, null, null);
 
 }

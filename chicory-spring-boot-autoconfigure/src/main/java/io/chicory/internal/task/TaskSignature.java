@@ -101,6 +101,17 @@ public final class TaskSignature {
 		return json;
 	}
 
+	/**
+	 * Rewrites arguments that fit, so that those which a task would find equal have the
+	 * same text.
+	 */
+	public List<String> canonical(List<String> args) {
+		List<@Nullable Object> arguments = read(args, Map.of());
+		return this.slots.stream()
+			.map((slot) -> this.values.writeCanonical(arguments.get(slot.position() - 1), slot.type()))
+			.toList();
+	}
+
 	String writeResult(@Nullable Object value) {
 		try {
 			return write(value, this.resultType);

@@ -17,6 +17,7 @@ import io.chicory.RetryPolicy;
 import io.chicory.TaskContext;
 import io.chicory.admin.TaskInfo;
 import io.chicory.internal.message.Message;
+import io.chicory.internal.store.Limit;
 import io.chicory.internal.support.Durations;
 import io.chicory.internal.task.TaskDefinition;
 
@@ -40,6 +41,10 @@ final class Attempt implements TaskContext {
 	private final List<String> warnings = new ArrayList<>();
 
 	private @Nullable Outcome chosen;
+
+	private volatile @Nullable Long cost;
+
+	private volatile Duration pause = Duration.ZERO;
 
 	Attempt(Job job, Message message, TaskDefinition definition) {
 		this.job = job;
@@ -142,12 +147,37 @@ final class Attempt implements TaskContext {
 
 	@Override
 	public void retry(Duration delay) {
-		Assert.notNull(delay, "delay must not be null");
-		// A delay worked out from another server's Retry-After may already be past.
-		Duration wait = Durations.min(Durations.max(delay, Duration.ZERO), Durations.LONGEST);
+		Duration wait = bounded(delay);
 		throw choose(isLastAttempt()
 				? new Outcome.Failed(new ChicoryException("The task asked for a retry, but had none left."))
 				: new Outcome.RetryLater(wait, new ChicoryException("The task asked for a retry.")));
+	}
+
+	@Override
+	public void retryAndPauseLimit(Duration delay) {
+		this.pause = bounded(delay);
+		retry(delay);
+	}
+
+	// A delay worked out from another server's Retry-After may already be past.
+	private static Duration bounded(Duration delay) {
+		Assert.notNull(delay, "delay must not be null");
+		return Durations.min(Durations.max(delay, Duration.ZERO), Durations.LONGEST);
+	}
+
+	@Override
+	public void reportCost(long cost) {
+		Assert.isTrue(cost >= 0, () -> "cost must be 0 or more, but is " + cost);
+		this.cost = Math.min(cost, Limit.MAX_COST);
+	}
+
+	/**
+	 * Passes on what the task has told its limit, if anything.
+	 */
+	void chargeLimit() {
+		if (this.job.delivery().admitted() && (this.cost != null || !this.pause.isZero())) {
+			this.job.feed.charge(this.job, this.cost, this.pause);
+		}
 	}
 
 	@Override

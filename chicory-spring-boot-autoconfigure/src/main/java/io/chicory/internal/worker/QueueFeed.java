@@ -1,5 +1,6 @@
 package io.chicory.internal.worker;
 
+import java.time.Duration;
 import java.util.List;
 import java.util.Objects;
 import java.util.concurrent.CompletableFuture;
@@ -11,6 +12,7 @@ import org.jspecify.annotations.Nullable;
 
 import io.chicory.internal.store.Broker;
 import io.chicory.internal.store.Delivery;
+import io.chicory.internal.store.Limit;
 import io.chicory.internal.store.QueueConsumer;
 import io.chicory.internal.store.Settlement;
 import io.chicory.internal.support.ThrottledLog;
@@ -57,10 +59,10 @@ final class QueueFeed {
 
 	private long lastTurn = System.nanoTime();
 
-	QueueFeed(String queue, Broker broker, String worker, Workshop shop) {
+	QueueFeed(String queue, Broker broker, List<Limit> limits, String worker, Workshop shop) {
 		this.queue = queue;
 		this.shop = shop;
-		this.consumer = broker.consume(queue, worker, new Hints());
+		this.consumer = broker.consume(queue, worker, limits, new Hints());
 		this.leases = new LeaseKeeper(queue, this.consumer, shop.inbox(), shop.settings().lease());
 		this.settler = new Settler(this.leases);
 		this.appetite = new Appetite(this.consumer);
@@ -219,6 +221,10 @@ final class QueueFeed {
 			this.leases.remove(job);
 			return;
 		}
+		if (job.delivery().admitted()) {
+			// Its permit comes free, so the same exchange can take the next in line.
+			this.appetite.whet();
+		}
 		this.settler.add(job, report.settlement(), (stored) -> {
 			if (stored) {
 				this.shop.notices().stored(report);
@@ -235,6 +241,13 @@ final class QueueFeed {
 		this.shop.inbox()
 			.execute(() -> this.settler.add(job, new Settlement.Start(job.delivery()), confirmed::complete));
 		return confirmed;
+	}
+
+	/**
+	 * Tells a job's limit what it has used. May be called from any thread.
+	 */
+	void charge(Job job, @Nullable Long cost, Duration pause) {
+		this.shop.inbox().execute(() -> this.settler.note(job, new Settlement.Charge(job.delivery(), cost, pause)));
 	}
 
 	void patrolNow() {

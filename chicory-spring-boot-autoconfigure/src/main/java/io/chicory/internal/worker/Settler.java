@@ -49,6 +49,16 @@ final class Settler {
 		}
 	}
 
+	/**
+	 * Queues a settlement after which the lease goes on.
+	 */
+	void note(Job job, Settlement.Charge charge) {
+		if (this.leases.holds(job) && !job.settling) {
+			this.unsent.add(new Pending(job, charge, (stored) -> {
+			}));
+		}
+	}
+
 	boolean hasSettlements() {
 		return !this.unsent.isEmpty() || (this.unanswered != null && !this.unanswered.isEmpty());
 	}
@@ -81,6 +91,9 @@ final class Settler {
 		for (int i = 0; i < batch.size(); i++) {
 			Job job = batch.get(i).job();
 			Verdict verdict = verdicts.get(i);
+			if (batch.get(i).settlement() instanceof Settlement.Charge) {
+				continue;
+			}
 			job.settling = false;
 			this.leases.remove(job);
 			if (verdict instanceof Verdict.Started started) {

@@ -32,6 +32,8 @@ final class Shift {
 
 	private final ScheduledExecutorService timer = Threads.timer("chicory-timeouts");
 
+	private final CompletableFuture<Void> ending = new CompletableFuture<>();
+
 	private final CompletableFuture<Void> ended = new CompletableFuture<>();
 
 	private final List<String> queues;
@@ -56,11 +58,15 @@ final class Shift {
 		this.shop = new Workshop(settings, new Inbox(), new Slots(settings.concurrency(), this.taskThreads, runner),
 				new Prefetch(settings.prefetch(), settings.concurrency()), new Quarantine(settings.lease()),
 				new Notices(hooks), new Drain(settings.shutdownTimeout()));
-		this.feeds = queues.stream().map((queue) -> new QueueFeed(queue, parts.broker(), this.id, this.shop)).toList();
+		this.feeds = queues.stream()
+			.map((queue) -> new QueueFeed(queue, parts.broker(), parts.registry().limits().of(queue), this.id,
+					this.shop))
+			.toList();
 		this.heartbeat = new Heartbeat(parts.backend(), settings, this::stats);
 	}
 
-	void begin() {
+	void begin(WorkerCompanion companion) {
+		this.ending.thenRun(companion.start(this.queues));
 		// The one thread that is not a daemon: it keeps a worker-only application alive.
 		Thread thread = new Thread(this::work, "chicory-worker");
 		thread.setDaemon(false);
@@ -91,6 +97,7 @@ final class Shift {
 
 	/** Begins the shutdown. Completes when it is over. */
 	CompletableFuture<Void> end() {
+		this.ending.complete(null);
 		this.shop.inbox().execute(this.shop.drain()::begin);
 		return this.ended;
 	}

@@ -13,12 +13,16 @@ import org.jspecify.annotations.Nullable;
 import io.chicory.DeliveryMode;
 import io.chicory.internal.store.Delivery;
 import io.chicory.internal.store.Futures;
+import io.chicory.internal.store.Limit;
+import io.chicory.internal.support.Durations;
 import io.chicory.internal.task.TaskDefinition;
 
 /**
  * Takes one job from its bytes to its report, on a task thread.
  */
 final class TaskRunner {
+
+	private static final Duration START_MARGIN = Duration.ofMillis(50);
 
 	private final Triage triage;
 
@@ -55,7 +59,7 @@ final class TaskRunner {
 			job.onStop(null);
 			return CompletableFuture.completedFuture(Report.handBack(job));
 		}
-		return new Execution(job, new Attempt(job, run.message(), definition)).run(run);
+		return new Execution(job, new Attempt(job, run.message(), definition), run.limit()).run(run);
 	}
 
 	private final class Execution {
@@ -68,7 +72,15 @@ final class TaskRunner {
 
 		private final @Nullable Future<?> deadline;
 
-		Execution(Job job, Attempt attempt) {
+		private final @Nullable Future<?> startNotice;
+
+		Execution(Job job, Attempt attempt, @Nullable Limit limit) {
+			// A rate's period begins when the broker hears that the task has surely
+			// started. A short task's outcome says that.
+			this.startNotice = (limit != null && limit.hasWindow())
+					? TaskRunner.this.timer.schedule(() -> job.feed.charge(job, null, Duration.ZERO),
+							Durations.min(START_MARGIN, limit.per().dividedBy(20)).toNanos(), TimeUnit.NANOSECONDS)
+					: null;
 			this.job = job;
 			this.attempt = attempt;
 			Duration timeout = attempt.timeout();
@@ -124,6 +136,10 @@ final class TaskRunner {
 			if (this.deadline != null) {
 				this.deadline.cancel(false);
 			}
+			if (this.startNotice != null) {
+				this.startNotice.cancel(false);
+			}
+			this.attempt.chargeLimit();
 			long ran = System.nanoTime() - this.startedAt;
 			Outcome outcome = this.attempt.outcome(this.job.stopReason(), value, thrown);
 			TaskRunner.this.hooks.observer().ended(this.attempt.name(), this.job.queue(), outcome.label(), ran);

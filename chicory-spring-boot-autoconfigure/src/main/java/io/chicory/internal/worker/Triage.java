@@ -15,7 +15,9 @@ import io.chicory.internal.message.MessageCodec;
 import io.chicory.internal.message.TaskIds;
 import io.chicory.internal.message.UnreadableMessageException;
 import io.chicory.internal.store.Delivery;
+import io.chicory.internal.store.Limit;
 import io.chicory.internal.store.Settlement;
+import io.chicory.internal.store.Ticket;
 import io.chicory.internal.support.Durations;
 import io.chicory.internal.support.Names;
 import io.chicory.internal.support.ThrottledLog;
@@ -87,12 +89,17 @@ final class Triage {
 			return unknown(job, task, "knows its name");
 		}
 		try {
-			return new Run(message, handler, handler.definition().readArguments(message.args(), message.kwargs()));
+			List<@Nullable Object> arguments = handler.definition().readArguments(message.args(), message.kwargs());
+			Ticket ticket = this.registry.limits().ticket(handler.definition().info(), job.queue(), message);
+			// A producer that does not know the task cannot have put it in its limit's
+			// line.
+			return (ticket != null && !delivery.admitted())
+					? new Settle(Report.of(new Settlement.Throttle(delivery, task.id(), ticket)))
+					: new Run(message, handler, arguments, (ticket != null) ? ticket.limit() : null);
 		}
 		catch (RuntimeException | StackOverflowError ex) {
 			// A constraint's message may quote the value.
-			return new Settle(
-					this.reports.reject(job, task, ex, "Its arguments are not valid; the dead letter says why."));
+			return new Settle(this.reports.reject(job, task, ex, "Its call is not valid; the dead letter says why."));
 		}
 	}
 
@@ -130,7 +137,8 @@ final class Triage {
 
 	}
 
-	record Run(Message message, TaskHandler handler, List<@Nullable Object> arguments) implements Decision {
+	record Run(Message message, TaskHandler handler, List<@Nullable Object> arguments,
+			@Nullable Limit limit) implements Decision {
 	}
 
 	record Settle(Report report) implements Decision {

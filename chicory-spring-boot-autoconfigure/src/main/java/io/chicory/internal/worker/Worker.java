@@ -40,7 +40,7 @@ public final class Worker implements ChicoryWorker, ApplicationContextAware, App
 	public synchronized void start() {
 		if (!isRunning() && !this.parts.registry().tasks().isEmpty()) {
 			Shift next = new Shift(this.parts, queues());
-			next.begin();
+			next.begin(this.parts.companion());
 			this.shift = next;
 		}
 	}
@@ -101,10 +101,11 @@ public final class Worker implements ChicoryWorker, ApplicationContextAware, App
 	 * @param registry the tasks that it can run
 	 * @param hooks gives the beans that take part, at each start, as they may depend on
 	 * the worker
+	 * @param companion what runs beside it
 	 * @param maxPayloadBytes the most that a task's arguments may take
 	 */
 	public record Parts(WorkerSettings settings, Broker broker, Backend backend, TaskRegistry registry,
-			Supplier<WorkerHooks> hooks, int maxPayloadBytes) {
+			Supplier<WorkerHooks> hooks, WorkerCompanion companion, int maxPayloadBytes) {
 	}
 
 }

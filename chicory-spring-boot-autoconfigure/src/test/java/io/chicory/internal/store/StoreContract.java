@@ -3,7 +3,6 @@ package io.chicory.internal.store;
 import java.time.Duration;
 import java.time.Instant;
 import java.time.temporal.ChronoUnit;
-import java.util.Collections;
 import java.util.List;
 import java.util.Random;
 import java.util.concurrent.CompletableFuture;
@@ -27,9 +26,10 @@ import static org.assertj.core.api.Assertions.within;
 import static org.awaitility.Awaitility.await;
 
 /**
- * What every broker and backend must do.
+ * What every broker and backend must do. Its superclasses hold the parts on single
+ * features.
  */
-public abstract class StoreContract extends StoreFixture {
+public abstract class StoreContract extends ScheduleContract {
 
 	@Test
 	void higherPriorityDrainsFirstAndEachInOrder() {
@@ -45,7 +45,7 @@ public abstract class StoreContract extends StoreFixture {
 	void anyBytesComeBackThroughEveryPath() {
 		byte[] data = new byte[70_000];
 		new Random(1).nextBytes(data);
-		enqueue(new NewTask("a", false, Priority.HIGH, Duration.ofMillis(1), null, data));
+		enqueue(new NewTask("a", false, Priority.HIGH, Duration.ofMillis(1), null, data, null, null));
 		Taker taker = taker();
 		taker.settle(new Settlement.HandBack(taker.next()));
 		taker.settle(new Settlement.Postpone(taker.next(), "a", Duration.ZERO, null));
@@ -87,15 +87,15 @@ public abstract class StoreContract extends StoreFixture {
 			.extracting(QueueDepth::ready, QueueDepth::scheduled, QueueDepth::running, QueueDepth::deadLetters)
 			.containsExactly(2L, 1L, 2L, 1L);
 		assertThat(state("due")).isEqualTo(TaskState.PENDING);
-		assertThat(this.broker.depth("unused").join()).isEqualTo(new QueueDepth(0, 0, 0, 0, Duration.ZERO, false));
+		assertThat(this.broker.depth("unused").join()).isEqualTo(new QueueDepth(0, 0, 0, 0, 0, Duration.ZERO, false));
 	}
 
 	@Test
 	void delayedTaskIsNeverEarly() {
 		Taker taker = taker();
 		long start = System.nanoTime();
-		enqueue(task("soon", Priority.NORMAL, Duration.ofMillis(300)),
-				new NewTask("far", true, Priority.HIGH, Duration.ZERO, Instant.now().plus(LONG), bytes("x")));
+		enqueue(task("soon", Priority.NORMAL, Duration.ofMillis(300)), new NewTask("far", true, Priority.HIGH,
+				Duration.ZERO, Instant.now().plus(LONG), bytes("x"), null, null));
 		assertThat(text(taker.next().key())).isEqualTo("soon");
 		assertThat(Duration.ofNanos(System.nanoTime() - start)).isGreaterThanOrEqualTo(Duration.ofMillis(300));
 		assertThat(taker.exchange(1).nextDue()).isBetween(LONG.minusMinutes(5), LONG.plusMinutes(5));
@@ -103,8 +103,9 @@ public abstract class StoreContract extends StoreFixture {
 
 	@Test
 	void etaInThePastIsReadyAtOnce() {
-		enqueue(new NewTask("a", true, Priority.NORMAL, Duration.ZERO, Instant.MIN, bytes("x")),
-				new NewTask("b", true, Priority.NORMAL, Duration.ZERO, Instant.now().minus(LONG), bytes("x")));
+		enqueue(new NewTask("a", true, Priority.NORMAL, Duration.ZERO, Instant.MIN, bytes("x"), null, null),
+				new NewTask("b", true, Priority.NORMAL, Duration.ZERO, Instant.now().minus(LONG), bytes("x"), null,
+						null));
 		assertThat(ids(taker().fetch(2))).containsExactly("a", "b");
 	}
 
@@ -159,12 +160,13 @@ public abstract class StoreContract extends StoreFixture {
 
 	@Test
 	void concurrentEnqueuesEachGetTheirOwnAnswer() {
-		List<CompletableFuture<List<Boolean>>> answers = IntStream.range(0, 1_200)
+		List<CompletableFuture<List<Enqueued>>> answers = IntStream.range(0, 1_200)
 			.parallel()
 			.mapToObj((i) -> this.broker.enqueue(QUEUE, List.of(task("same"), task("own-" + i))))
 			.toList();
-		List<List<Boolean>> fresh = Futures.all(answers).join();
-		assertThat(fresh).allMatch((pair) -> pair.get(1)).filteredOn((pair) -> pair.get(0)).hasSize(1);
+		assertThat(Futures.all(answers).join()).allMatch((pair) -> pair.get(1).fresh())
+			.filteredOn((pair) -> pair.get(0).fresh())
+			.hasSize(1);
 		assertThat(depth().ready()).isEqualTo(1_201);
 	}
 
@@ -210,18 +212,6 @@ public abstract class StoreContract extends StoreFixture {
 		taker.fetch(5);
 		taker.consumer.watch();
 		await().during(Duration.ofMillis(200)).until(() -> !taker.hints.contains("work"));
-	}
-
-	// Hints may be lost until the subscription is in place, and each of these delays is
-	// the earliest so far.
-	private Taker listeningTaker() {
-		Taker taker = taker();
-		AtomicInteger count = new AtomicInteger();
-		await().until(() -> {
-			enqueue(task("probe-" + count.incrementAndGet(), Priority.LOW, LONG.minusSeconds(count.get())));
-			return Collections.frequency(taker.hints, "schedule") >= 2;
-		});
-		return taker;
 	}
 
 	@Test

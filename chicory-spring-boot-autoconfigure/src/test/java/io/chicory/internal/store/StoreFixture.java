@@ -3,9 +3,11 @@ package io.chicory.internal.store;
 import java.nio.charset.StandardCharsets;
 import java.time.Duration;
 import java.util.ArrayList;
+import java.util.Collections;
 import java.util.List;
 import java.util.Optional;
 import java.util.concurrent.CopyOnWriteArrayList;
+import java.util.concurrent.atomic.AtomicInteger;
 
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.BeforeEach;
@@ -17,6 +19,7 @@ import io.chicory.internal.message.Failure;
 import io.chicory.internal.message.TaskIds;
 import io.chicory.internal.message.TaskResult;
 
+import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
 /**
@@ -64,7 +67,7 @@ public abstract class StoreFixture {
 	}
 
 	protected static NewTask task(String id, Priority priority, Duration delay) {
-		return new NewTask(id, true, priority, delay, null, bytes("data of " + id));
+		return new NewTask(id, true, priority, delay, null, bytes("data of " + id), null, null);
 	}
 
 	protected static List<String> ids(List<Delivery> deliveries) {
@@ -83,6 +86,10 @@ public abstract class StoreFixture {
 	}
 
 	protected List<Boolean> enqueue(NewTask... tasks) {
+		return offer(tasks).stream().map(Enqueued::fresh).toList();
+	}
+
+	protected List<Enqueued> offer(NewTask... tasks) {
 		return Futures.await(this.broker.enqueue(QUEUE, List.of(tasks)));
 	}
 
@@ -115,8 +122,20 @@ public abstract class StoreFixture {
 		return this.broker.deadLetters().list(QUEUE, null, 1_000).join();
 	}
 
-	protected Taker taker() {
-		Taker taker = new Taker(this.broker);
+	// Hints may be lost until the subscription is in place, and each of these delays is
+	// the earliest so far.
+	protected Taker listeningTaker() {
+		Taker taker = taker();
+		AtomicInteger count = new AtomicInteger();
+		await().until(() -> {
+			enqueue(task("probe-" + count.incrementAndGet(), Priority.LOW, LONG.minusSeconds(count.get())));
+			return Collections.frequency(taker.hints, "schedule") >= 2;
+		});
+		return taker;
+	}
+
+	protected Taker taker(Limit... limits) {
+		Taker taker = new Taker(this.broker, List.of(limits));
 		this.takers.add(taker);
 		return taker;
 	}
@@ -132,8 +151,8 @@ public abstract class StoreFixture {
 
 		private long sequence;
 
-		Taker(Broker broker) {
-			this.consumer = broker.consume(QUEUE, TaskIds.next(), this);
+		Taker(Broker broker, List<Limit> limits) {
+			this.consumer = broker.consume(QUEUE, TaskIds.next(), limits, this);
 		}
 
 		public Exchange exchange(int wanted, Settlement... settlements) {
@@ -162,6 +181,16 @@ public abstract class StoreFixture {
 
 		public Delivery awaitRecovered() {
 			return await().until(() -> recover().deliveries(), (deliveries) -> !deliveries.isEmpty()).get(0);
+		}
+
+		/**
+		 * Recovers a limited task, which a fetch must first let through again.
+		 */
+		public Delivery awaitReadmitted() {
+			return await().until(() -> {
+				assertThat(fetch(9)).isEmpty();
+				return recover().deliveries();
+			}, (deliveries) -> !deliveries.isEmpty()).get(0);
 		}
 
 		public List<String> renew(Delivery delivery) {

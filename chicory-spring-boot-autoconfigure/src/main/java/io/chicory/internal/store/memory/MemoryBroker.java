@@ -2,8 +2,6 @@ package io.chicory.internal.store.memory;
 
 import java.time.Clock;
 import java.time.Instant;
-import java.util.Collections;
-import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
@@ -12,19 +10,20 @@ import java.util.TreeSet;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.function.Function;
-import java.util.stream.IntStream;
 
 import org.jspecify.annotations.Nullable;
 
-import io.chicory.TaskState;
 import io.chicory.internal.store.Backend;
 import io.chicory.internal.store.Broker;
 import io.chicory.internal.store.BrokerSettings;
 import io.chicory.internal.store.DeadLetterStore;
+import io.chicory.internal.store.Enqueued;
 import io.chicory.internal.store.Futures;
+import io.chicory.internal.store.Limit;
 import io.chicory.internal.store.NewTask;
 import io.chicory.internal.store.QueueConsumer;
 import io.chicory.internal.store.QueueDepth;
+import io.chicory.internal.store.ScheduleStore;
 import io.chicory.internal.store.StoreException;
 import io.chicory.internal.store.StoredResults;
 import io.chicory.internal.store.TaskStatus;
@@ -50,12 +49,9 @@ public final class MemoryBroker implements Broker {
 	}
 
 	@Override
-	public CompletableFuture<List<Boolean>> enqueue(String name, List<NewTask> tasks) {
-		MemoryQueue queue = this.queues.computeIfAbsent(name, MemoryQueue::new);
-		return Futures.all(tasks.stream().map((task) -> isFree(name, task)).toList())
-			.exceptionallyCompose((failure) -> CompletableFuture.failedFuture(StoreException.unsent(failure)))
-			.thenCompose((free) -> Futures.onlyWhere(free, tasks,
-					(rest) -> CompletableFuture.completedFuture(store(queue, rest))));
+	public CompletableFuture<List<Enqueued>> enqueue(String name, List<NewTask> tasks) {
+		return Enqueued.whereFree(tasks, (task) -> isFree(name, task),
+				(rest) -> write(name, (queue) -> store(queue, rest)));
 	}
 
 	private CompletableFuture<Boolean> isFree(String queue, NewTask task) {
@@ -66,35 +62,11 @@ public final class MemoryBroker implements Broker {
 				? CompletableFuture.completedFuture(false) : this.backend.releaseId(task.id()));
 	}
 
-	private List<Boolean> store(MemoryQueue queue, List<NewTask> tasks) {
-		synchronized (queue) {
-			Instant now = now();
-			Set<String> seen = new HashSet<>();
-			List<Boolean> fresh = tasks.stream()
-				.map((task) -> seen.add(task.id()) && !queue.locate(task.id(), now).keepsId())
-				.toList();
-			int count = Collections.frequency(fresh, true);
-			if (this.settings.maxLength() > 0 && count > 0 && queue.size() + count > this.settings.maxLength()) {
-				throw StoreException.full(this.settings.maxLength());
-			}
-			IntStream.range(0, tasks.size())
-				.filter(fresh::get)
-				.mapToObj(tasks::get)
-				.forEach((task) -> store(queue, task, now));
-			return fresh;
-		}
-	}
-
-	private static void store(MemoryQueue queue, NewTask task, Instant now) {
-		StoredTask stored = new StoredTask(task.id(), task.priority(), task.data(), now);
-		Instant due = (task.eta() != null) ? task.eta() : now.plus(task.delay());
-		queue.outcomes.remove(task.id());
-		if (due.isAfter(now)) {
-			queue.delay(stored, TaskState.SCHEDULED, due);
-		}
-		else {
-			queue.makeReady(stored, now);
-		}
+	/**
+	 * Stores tasks, all or none, under their queue's lock.
+	 */
+	List<Enqueued> store(MemoryQueue queue, List<NewTask> tasks) {
+		return new Intake(queue, now()).store(tasks, this.settings.maxLength());
 	}
 
 	@Override
@@ -128,9 +100,9 @@ public final class MemoryBroker implements Broker {
 	}
 
 	@Override
-	public QueueConsumer consume(String name, String worker, QueueConsumer.Listener listener) {
+	public QueueConsumer consume(String name, String worker, List<Limit> limits, QueueConsumer.Listener listener) {
 		MemoryQueue queue = this.queues.computeIfAbsent(name, MemoryQueue::new);
-		MemoryConsumer consumer = new MemoryConsumer(this, queue, this.settings, worker, listener);
+		MemoryConsumer consumer = new MemoryConsumer(this, queue, this.settings, worker, limits, listener);
 		synchronized (queue) {
 			queue.consumers.add(consumer);
 		}
@@ -152,6 +124,11 @@ public final class MemoryBroker implements Broker {
 		return new MemoryDeadLetters(this, this.backend);
 	}
 
+	@Override
+	public ScheduleStore schedules() {
+		return new MemorySchedules(this);
+	}
+
 	Instant now() {
 		return this.clock.instant();
 	}
@@ -164,9 +141,24 @@ public final class MemoryBroker implements Broker {
 		}
 	}
 
-	/** Ends a task, under its queue's lock. {@link #copyResults} must follow. */
+	/**
+	 * Changes a queue under its lock, which makes it one that is in use.
+	 */
+	<T> CompletableFuture<T> write(String name, Function<MemoryQueue, T> work) {
+		this.queues.computeIfAbsent(name, MemoryQueue::new);
+		try {
+			return read(name, work);
+		}
+		catch (StoreException ex) {
+			return CompletableFuture.failedFuture(ex);
+		}
+	}
+
+	/**
+	 * Ends a task, under its queue's lock. {@link #copyResults} must follow.
+	 */
 	void end(MemoryQueue queue, StoredTask task, byte @Nullable [] result) {
-		queue.remove(task);
+		queue.remove(task, now());
 		if (result != null && this.backend.isEnabled()) {
 			queue.outcomes.put(task.id, StoredResults.stamp(result, now()));
 		}

@@ -1,12 +1,12 @@
 package io.chicory.internal.store.memory;
 
-import java.time.Duration;
 import java.time.Instant;
 import java.util.ArrayList;
 import java.util.List;
-import java.util.Objects;
+import java.util.Map;
 import java.util.concurrent.CompletableFuture;
-import java.util.stream.Stream;
+import java.util.function.Function;
+import java.util.stream.Collectors;
 
 import org.jspecify.annotations.Nullable;
 
@@ -14,6 +14,7 @@ import io.chicory.TaskState;
 import io.chicory.internal.store.BrokerSettings;
 import io.chicory.internal.store.Delivery;
 import io.chicory.internal.store.Exchange;
+import io.chicory.internal.store.Limit;
 import io.chicory.internal.store.QueueConsumer;
 import io.chicory.internal.store.Recovery;
 import io.chicory.internal.store.Settlement;
@@ -33,11 +34,15 @@ final class MemoryConsumer implements QueueConsumer {
 
 	private final String worker;
 
+	private final Map<String, Limit> limits;
+
 	private final Listener listener;
 
 	private boolean watching;
 
-	MemoryConsumer(MemoryBroker broker, MemoryQueue queue, BrokerSettings settings, String worker, Listener listener) {
+	MemoryConsumer(MemoryBroker broker, MemoryQueue queue, BrokerSettings settings, String worker, List<Limit> limits,
+			Listener listener) {
+		this.limits = limits.stream().collect(Collectors.toMap(Limit::name, Function.identity()));
 		this.broker = broker;
 		this.queue = queue;
 		this.settings = settings;
@@ -53,16 +58,32 @@ final class MemoryConsumer implements QueueConsumer {
 			List<Verdict> verdicts = settlements.stream().map((settlement) -> settle(settlement, now)).toList();
 			int dropped = (this.settings.maxDeadLetters() > 0) ? this.queue.dead.trimTo(this.settings.maxDeadLetters())
 					: 0;
-			Duration nextDue = this.queue.promote(now);
-			List<Delivery> deliveries = Stream.generate(this.queue::takeReady)
-				.limit(wanted)
-				.takeWhile(Objects::nonNull)
-				.map((task) -> deliver(task, now))
-				.toList();
-			exchange = new Exchange(verdicts, deliveries, nextDue, dropped);
+			this.queue.promote(now);
+			exchange = new Exchange(verdicts, fetch(wanted, now), this.queue.nextDue(now), dropped);
 		}
 		this.broker.copyResults(this.queue);
 		return CompletableFuture.completedFuture(exchange);
+	}
+
+	private List<Delivery> fetch(int wanted, Instant now) {
+		List<Delivery> deliveries = new ArrayList<>();
+		this.queue.gates.first(this.limits, now);
+		while (deliveries.size() < wanted) {
+			StoredTask task = this.queue.take(this.limits, now);
+			if (task == null) {
+				break;
+			}
+			if (task.deliveries > 0) {
+				// Its worker died. It goes back to recovery, which counts deliveries,
+				// with its new permit.
+				task.owner = "";
+				task.granted = true;
+			}
+			else {
+				deliveries.add(deliver(task, now));
+			}
+		}
+		return deliveries;
 	}
 
 	private Verdict settle(Settlement settlement, Instant now) {
@@ -79,11 +100,22 @@ final class MemoryConsumer implements QueueConsumer {
 		}
 		else if (settlement instanceof Settlement.RetryLater retry) {
 			task.data = retry.data();
-			this.queue.delay(task, TaskState.RETRY, now.plus(retry.delay()));
+			this.queue.delay(task, TaskState.RETRY, now.plus(retry.delay()), now);
 		}
 		else if (settlement instanceof Settlement.Postpone postpone) {
 			task.unknownSince = postpone.unknownSince();
-			this.queue.delay(task, TaskState.SCHEDULED, now.plus(postpone.delay()));
+			this.queue.delay(task, TaskState.SCHEDULED, now.plus(postpone.delay()), now);
+		}
+		else if (settlement instanceof Settlement.Throttle throttle) {
+			task.turn = task.number;
+			this.queue.gates.issue(task, throttle.ticket());
+			this.queue.makeReady(task, now);
+		}
+		else if (settlement instanceof Settlement.Charge charge) {
+			this.queue.gates.change(task, now, (gate) -> {
+				gate.charge(task, charge.cost(), now);
+				this.queue.gates.pause(gate.limit, now.plus(charge.pause()));
+			});
 		}
 		else if (settlement instanceof Settlement.HandBack) {
 			this.queue.makeReady(task, now);
@@ -100,6 +132,7 @@ final class MemoryConsumer implements QueueConsumer {
 		task.owner = this.worker;
 		task.leaseEnds = now.plus(this.settings.lease());
 		task.deliveries++;
+		task.granted = false;
 		return task.toDelivery(now);
 	}
 
@@ -154,12 +187,17 @@ final class MemoryConsumer implements QueueConsumer {
 		synchronized (this.queue) {
 			Instant now = this.broker.now();
 			boolean attended = this.queue.attend(now, this.settings.lease().dividedBy(2));
-			for (StoredTask task : this.queue.leased.values()) {
+			for (StoredTask task : List.copyOf(this.queue.leased.values())) {
 				if (!attended || task.leaseEnds.isAfter(now)) {
 					continue;
 				}
 				boolean suspect = task.deliveries + 1 == lastDelivery && !task.started;
-				if (suspect == suspects && taken.size() < wanted) {
+				if (task.gate != null && !task.started && !task.granted) {
+					int deliveries = task.deliveries;
+					this.queue.makeReady(task, now);
+					task.deliveries = deliveries;
+				}
+				else if (suspect == suspects && taken.size() < wanted) {
 					taken.add(deliver(task, now));
 				}
 				else {

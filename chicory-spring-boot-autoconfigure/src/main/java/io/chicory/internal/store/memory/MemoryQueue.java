@@ -8,8 +8,10 @@ import java.util.HashSet;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.NavigableMap;
 import java.util.NavigableSet;
 import java.util.Set;
+import java.util.TreeMap;
 import java.util.TreeSet;
 import java.util.stream.Stream;
 
@@ -18,8 +20,10 @@ import org.jspecify.annotations.Nullable;
 import io.chicory.Priority;
 import io.chicory.TaskState;
 import io.chicory.admin.DeadLetter;
+import io.chicory.internal.store.Limit;
 import io.chicory.internal.store.QueueDepth;
 import io.chicory.internal.store.TaskStatus;
+import io.chicory.internal.support.Names;
 
 /**
  * One queue's tasks. Callers hold its lock for the whole of a change, as a script holds
@@ -37,6 +41,12 @@ final class MemoryQueue {
 	final Map<String, byte[]> outcomes = new HashMap<>();
 
 	final DeadLetterShelf dead = new DeadLetterShelf();
+
+	final UniqueKeys keys = new UniqueKeys();
+
+	final LimitGates gates = new LimitGates(this::announce);
+
+	final NavigableMap<String, MemorySchedules.Stored> schedules = new TreeMap<>(Names.STORED_ORDER);
 
 	private final Map<String, StoredTask> live = new HashMap<>();
 
@@ -70,20 +80,34 @@ final class MemoryQueue {
 	}
 
 	void makeReady(StoredTask task, Instant now) {
+		release(task, now);
 		move(task, TaskState.PENDING, now);
-		this.ready.add(task);
-		this.consumers.forEach(MemoryConsumer::ring);
-	}
-
-	void delay(StoredTask task, TaskState state, Instant due) {
-		move(task, state, due);
-		this.delayed.add(task);
-		if (this.delayed.first().equals(task)) {
-			this.consumers.forEach((consumer) -> consumer.listener().scheduleChanged());
+		if (task.gate != null) {
+			task.turn = (task.turn != 0) ? task.turn : task.number;
+			this.gates.change(task, now, (gate) -> gate.line.add(task));
+		}
+		else {
+			this.ready.add(task);
+			this.consumers.forEach(MemoryConsumer::ring);
 		}
 	}
 
-	/** Gives a leased task a new receipt, as one that has started. */
+	void delay(StoredTask task, TaskState state, Instant due, Instant now) {
+		release(task, now);
+		move(task, state, due);
+		this.delayed.add(task);
+		if (this.delayed.first().equals(task)) {
+			announce();
+		}
+	}
+
+	private void announce() {
+		this.consumers.forEach((consumer) -> consumer.listener().scheduleChanged());
+	}
+
+	/**
+	 * Gives a leased task a new receipt, as one that has started.
+	 */
 	void start(StoredTask task) {
 		move(task, TaskState.STARTED, task.readyAt);
 		task.started = true;
@@ -92,7 +116,7 @@ final class MemoryQueue {
 	}
 
 	private void move(StoredTask task, TaskState state, Instant readyAt) {
-		remove(task);
+		detach(task);
 		task.state = state;
 		task.readyAt = readyAt;
 		task.number = ++this.numbers;
@@ -101,28 +125,64 @@ final class MemoryQueue {
 		this.live.put(task.id, task);
 	}
 
-	void remove(StoredTask task) {
-		this.live.remove(task.id);
+	private void release(StoredTask task, Instant now) {
+		task.granted = false;
+		this.gates.change(task, now, (gate) -> gate.release(task, now));
+	}
+
+	private void detach(StoredTask task) {
 		this.leased.remove(task.receipt());
 		this.ready.remove(task);
 		this.delayed.remove(task);
 	}
 
-	/** Makes due tasks ready, and returns the time until the next. */
-	@Nullable Duration promote(Instant now) {
+	/**
+	 * Removes a task, and frees whatever it held.
+	 */
+	void remove(StoredTask task, Instant now) {
+		detach(task);
+		release(task, now);
+		this.live.remove(task.id);
+		this.keys.free(task);
+		this.gates.change(task, now, (gate) -> gate.forget(task));
+	}
+
+	void promote(Instant now) {
 		while (!this.delayed.isEmpty() && !this.delayed.first().readyAt.isAfter(now)) {
 			makeReady(this.delayed.first(), now);
 		}
-		return this.delayed.isEmpty() ? null : Duration.between(now, this.delayed.first().readyAt);
 	}
 
-	@Nullable StoredTask takeReady() {
-		StoredTask task = this.ready.pollFirst();
+	/**
+	 * Returns the time until a delayed task or a permit is due.
+	 */
+	@Nullable Duration nextDue(Instant now) {
+		Instant next = this.gates.nextAlarm();
+		if (!this.delayed.isEmpty() && this.delayed.first().readyAt.isBefore(next)) {
+			next = this.delayed.first().readyAt;
+		}
+		return next.equals(Instant.MAX) ? null : Duration.between(now, next);
+	}
+
+	/**
+	 * Leases the first task that is ready or may pass its gate.
+	 */
+	@Nullable StoredTask take(Map<String, Limit> limits, Instant now) {
+		StoredTask plain = this.ready.isEmpty() ? null : this.ready.first();
+		StoredTask limited = this.gates.first(limits, now);
+		StoredTask task = (limited == null || (plain != null && isBefore(plain, limited))) ? plain : limited;
 		if (task != null) {
+			this.ready.remove(task);
+			this.gates.change(task, now, (gate) -> gate.letThrough(task));
 			task.state = TaskState.STARTED;
 			this.leased.put(task.receipt(), task);
 		}
 		return task;
+	}
+
+	private static boolean isBefore(StoredTask plain, StoredTask limited) {
+		return (plain.priority != limited.priority) ? plain.priority.compareTo(limited.priority) < 0
+				: plain.number < limited.turn;
 	}
 
 	/**
@@ -160,8 +220,8 @@ final class MemoryQueue {
 			.min(Comparator.naturalOrder())
 			.map((since) -> Duration.between(since, now))
 			.orElse(Duration.ZERO);
-		return new QueueDepth(readySince.size(), size() - readySince.size() - this.leased.size(), this.leased.size(),
-				this.dead.size(), oldest, now.isBefore(this.attendedUntil));
+		return new QueueDepth(readySince.size(), size() - readySince.size() - this.gates.parked() - this.leased.size(),
+				this.gates.parked(), this.leased.size(), this.dead.size(), oldest, now.isBefore(this.attendedUntil));
 	}
 
 }

@@ -38,6 +38,18 @@ final class StoredTask {
 
 	boolean started;
 
+	@Nullable String uniqueKey;
+
+	@Nullable LimitGate gate;
+
+	long cost;
+
+	/** Its place in its gate's line, which it keeps; 0 until it has one. */
+	long turn;
+
+	/** Whether it has a new permit, after its worker died, that no worker has used. */
+	boolean granted;
+
 	StoredTask(String id, Priority priority, byte[] data, Instant now) {
 		this.id = id;
 		this.priority = priority;
@@ -51,7 +63,7 @@ final class StoredTask {
 
 	Delivery toDelivery(Instant now) {
 		return new Delivery(receipt(), this.id.getBytes(StandardCharsets.UTF_8), this.priority, this.data,
-				this.deliveries, this.started, this.readyAt, now, this.unknownSince);
+				this.deliveries, this.started, this.gate != null, this.readyAt, now, this.unknownSince);
 	}
 
 }

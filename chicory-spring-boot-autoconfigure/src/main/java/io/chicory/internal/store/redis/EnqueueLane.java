@@ -1,23 +1,24 @@
 package io.chicory.internal.store.redis;
 
-import java.time.Duration;
-import java.time.Instant;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.Deque;
+import java.util.Iterator;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.TimeoutException;
 import java.util.function.Supplier;
+import java.util.stream.IntStream;
 
 import org.jspecify.annotations.Nullable;
 
 import io.chicory.internal.store.Broker;
+import io.chicory.internal.store.Enqueued;
 import io.chicory.internal.store.Futures;
 import io.chicory.internal.store.NewTask;
 import io.chicory.internal.store.StoreException;
 import io.chicory.internal.store.StoreException.Kind;
-import io.chicory.internal.support.Durations;
 
 /**
  * One process's enqueues to one queue. One request is under way at a time, and whatever
@@ -56,7 +57,7 @@ final class EnqueueLane {
 		this.replicated = (minReplicas > 0) ? new ReplicatedWrites(server, minReplicas) : null;
 	}
 
-	CompletableFuture<List<Boolean>> enqueue(List<NewTask> tasks) {
+	CompletableFuture<List<Enqueued>> enqueue(List<NewTask> tasks) {
 		Batch batch = new Batch(tasks, new CompletableFuture<>());
 		boolean idle;
 		synchronized (this) {
@@ -103,25 +104,13 @@ final class EnqueueLane {
 		for (Batch batch : batches) {
 			request.add(batch.tasks().size());
 			for (NewTask task : batch.tasks()) {
-				request.add(task.id())
-					.add(task.chosenId())
-					.add(QueueKeys.lane(task.priority()))
-					.add(when(task))
-					.add(task.data());
+				TaskArguments.add(request, task);
 				if (task.chosenId()) {
 					this.results.addKey(request, task.id());
 				}
 			}
 		}
 		return request;
-	}
-
-	private static String when(NewTask task) {
-		if (task.eta() != null) {
-			return task.eta().isAfter(Instant.EPOCH)
-					? "@" + Durations.toSeconds(Duration.between(Instant.EPOCH, task.eta())) : "";
-		}
-		return task.delay().isZero() ? "" : "+" + Durations.toSeconds(task.delay());
 	}
 
 	private CompletableFuture<Reply> send(Request request, int repeats) {
@@ -158,7 +147,9 @@ final class EnqueueLane {
 		}
 	}
 
-	private void answer(List<Batch> batches, String letters) {
+	private void answer(List<Batch> batches, String reply) {
+		Iterator<String> lines = Arrays.asList(reply.split("\n", -1)).iterator();
+		String letters = lines.next();
 		int start = 0;
 		for (Batch batch : batches) {
 			String own = letters.substring(start, start + batch.tasks().size());
@@ -167,12 +158,16 @@ final class EnqueueLane {
 				batch.answer().completeExceptionally(StoreException.full(this.maxLength));
 			}
 			else {
-				batch.answer().complete(own.chars().mapToObj((letter) -> letter == 'N').toList());
+				batch.answer()
+					.complete(IntStream.range(0, own.length())
+						.mapToObj((i) -> new Enqueued((own.charAt(i) == 'K') ? lines.next() : batch.tasks().get(i).id(),
+								own.charAt(i) == 'N'))
+						.toList());
 			}
 		}
 	}
 
-	private record Batch(List<NewTask> tasks, CompletableFuture<List<Boolean>> answer) {
+	private record Batch(List<NewTask> tasks, CompletableFuture<List<Enqueued>> answer) {
 	}
 
 }

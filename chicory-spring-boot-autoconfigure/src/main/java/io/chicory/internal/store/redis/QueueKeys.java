@@ -1,6 +1,7 @@
 package io.chicory.internal.store.redis;
 
 import java.time.Duration;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.stream.Stream;
 
@@ -14,6 +15,10 @@ final class QueueKeys {
 	/** How long a caller has to repeat a request and still get its first answer. */
 	static final Duration MEMO_TTL = Duration.ofMinutes(2);
 
+	private final String prefix;
+
+	private final String name;
+
 	private final List<byte[]> keys;
 
 	private final String group;
@@ -25,15 +30,22 @@ final class QueueKeys {
 	 * @param caller the producer or worker whose memo the scripts use
 	 */
 	QueueKeys(RedisServer server, RedisSettings settings, String queue, String caller) {
-		String name = settings.hashTags() ? "{" + queue + "}" : queue;
-		this.keys = Stream
-			.of("stream:" + name + ":high", "stream:" + name, "stream:" + name + ":low", "stream:" + name + ":started",
-					"delayed:" + name, "held:" + name, "tasks:" + name, "dlq:" + name, "outcomes:" + name,
-					"attended:" + name, "memo:" + name + ":" + caller)
-			.map((key) -> Request.bytes(settings.keyPrefix() + ":" + key))
-			.toList();
+		this.prefix = settings.keyPrefix();
+		this.name = settings.hashTags() ? "{" + queue + "}" : queue;
+		List<byte[]> all = new ArrayList<>();
+		Stream.of(":high", "", ":low", ":started", ":admitted").forEach((lane) -> all.add(key("stream", lane)));
+		Stream
+			.of("delayed", "held", "tasks", "dlq", "outcomes", "attended", "unique", "limits", "parked", "uses",
+					"gates")
+			.forEach((kind) -> all.add(key(kind, "")));
+		all.add(key("memo", ":" + caller));
+		this.keys = all;
 		this.group = settings.consumerGroup();
 		this.signals = server.channel(settings.keyPrefix(), "signals") + queue;
+	}
+
+	byte[] key(String kind, String suffix) {
+		return Request.bytes(this.prefix + ":" + kind + ":" + this.name + suffix);
 	}
 
 	static String lane(Priority priority) {

@@ -17,11 +17,13 @@ import io.chicory.internal.store.Backend;
 import io.chicory.internal.store.Broker;
 import io.chicory.internal.store.BrokerSettings;
 import io.chicory.internal.store.DeadLetterStore;
+import io.chicory.internal.store.Enqueued;
 import io.chicory.internal.store.Futures;
+import io.chicory.internal.store.Limit;
 import io.chicory.internal.store.NewTask;
 import io.chicory.internal.store.QueueConsumer;
 import io.chicory.internal.store.QueueDepth;
-import io.chicory.internal.store.StoreException;
+import io.chicory.internal.store.ScheduleStore;
 import io.chicory.internal.store.StoredResults;
 import io.chicory.internal.store.TaskStatus;
 
@@ -56,16 +58,14 @@ public final class RedisBroker implements Broker {
 	}
 
 	@Override
-	public CompletableFuture<List<Boolean>> enqueue(String queue, List<NewTask> tasks) {
+	public CompletableFuture<List<Enqueued>> enqueue(String queue, List<NewTask> tasks) {
 		EnqueueLane lane = this.lanes.computeIfAbsent(queue, (name) -> new EnqueueLane(this.server, keys(name),
 				this.results, () -> this.directory.add(name), this.settings.maxLength(), this.redis.minReplicas()));
 		if (!this.results.isElsewhere() || tasks.stream().noneMatch(NewTask::chosenId)) {
 			return lane.enqueue(tasks);
 		}
 		// The script cannot see the backend, where a result may still hold a chosen id.
-		return Futures.all(tasks.stream().map((task) -> isFree(queue, task)).toList())
-			.exceptionallyCompose((failure) -> CompletableFuture.failedFuture(StoreException.unsent(failure)))
-			.thenCompose((free) -> Futures.onlyWhere(free, tasks, lane::enqueue));
+		return Enqueued.whereFree(tasks, (task) -> isFree(queue, task), lane::enqueue);
 	}
 
 	private CompletableFuture<Boolean> isFree(String queue, NewTask task) {
@@ -128,9 +128,9 @@ public final class RedisBroker implements Broker {
 	}
 
 	@Override
-	public QueueConsumer consume(String queue, String worker, QueueConsumer.Listener listener) {
+	public QueueConsumer consume(String queue, String worker, List<Limit> limits, QueueConsumer.Listener listener) {
 		QueueKeys keys = new QueueKeys(this.server, this.redis, queue, worker);
-		return new RedisConsumer(this.server, keys, worker, this.settings, this.results,
+		return new RedisConsumer(this.server, keys, worker, limits, this.settings, this.results,
 				() -> this.directory.add(queue), new Doorbell(this.server, keys, this.redis.block(), listener));
 	}
 
@@ -142,13 +142,18 @@ public final class RedisBroker implements Broker {
 	@Override
 	public CompletableFuture<QueueDepth> depth(String queue) {
 		return this.server.run(Script.DEPTH, keys(queue).request())
-			.thenApply((reply) -> new QueueDepth(reply.number(0), reply.number(1), reply.number(2), reply.number(3),
-					Duration.ofMillis(reply.number(4)), reply.flag(5)));
+			.thenApply((reply) -> new QueueDepth(reply.number(0), reply.number(1), reply.number(6), reply.number(2),
+					reply.number(3), Duration.ofMillis(reply.number(4)), reply.flag(5)));
 	}
 
 	@Override
 	public DeadLetterStore deadLetters() {
 		return new RedisDeadLetters(this.server, this::keys, this.results);
+	}
+
+	@Override
+	public ScheduleStore schedules() {
+		return new RedisSchedules(this.server, this::keys, this.directory, this.settings.maxLength());
 	}
 
 	private QueueKeys keys(String queue) {

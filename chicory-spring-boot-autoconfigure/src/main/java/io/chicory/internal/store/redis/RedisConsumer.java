@@ -6,6 +6,7 @@ import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.Supplier;
 
@@ -13,6 +14,7 @@ import io.chicory.internal.store.BrokerSettings;
 import io.chicory.internal.store.Delivery;
 import io.chicory.internal.store.Exchange;
 import io.chicory.internal.store.Futures;
+import io.chicory.internal.store.Limit;
 import io.chicory.internal.store.QueueConsumer;
 import io.chicory.internal.store.Recovery;
 import io.chicory.internal.store.Settlement;
@@ -35,6 +37,8 @@ final class RedisConsumer implements QueueConsumer {
 
 	private final String worker;
 
+	private final List<Limit> limits;
+
 	private final BrokerSettings settings;
 
 	private final ResultRoute results;
@@ -50,11 +54,12 @@ final class RedisConsumer implements QueueConsumer {
 
 	private long nextTidy = System.nanoTime();
 
-	RedisConsumer(RedisServer server, QueueKeys keys, String worker, BrokerSettings settings, ResultRoute results,
-			Supplier<CompletableFuture<Void>> announcement, Doorbell doorbell) {
+	RedisConsumer(RedisServer server, QueueKeys keys, String worker, List<Limit> limits, BrokerSettings settings,
+			ResultRoute results, Supplier<CompletableFuture<Void>> announcement, Doorbell doorbell) {
 		this.server = server;
 		this.keys = keys;
 		this.worker = worker;
+		this.limits = limits;
 		this.settings = settings;
 		this.results = results;
 		this.announcement = announcement;
@@ -65,10 +70,9 @@ final class RedisConsumer implements QueueConsumer {
 	public CompletableFuture<Exchange> exchange(long sequence, List<Settlement> settlements, int wanted) {
 		Request request = this.results.addSettings(request())
 			.add(this.settings.maxDeadLetters())
-			.add(sequence)
-			.add(QueueKeys.MEMO_TTL.toMillis())
-			.add(wanted)
-			.add(settlements.size());
+			.add(this.limits.size());
+		this.limits.forEach((limit) -> request.add(limit.name()).add(TaskArguments.rule(limit)));
+		request.add(sequence).add(QueueKeys.MEMO_TTL.toMillis()).add(wanted).add(settlements.size());
 		settlements.forEach((settlement) -> add(request, settlement));
 		return this.server.run(Script.EXCHANGE, request).thenApply((reply) -> {
 			List<Verdict> verdicts = reply.list(4).texts().stream().map(RedisConsumer::verdict).toList();
@@ -108,6 +112,12 @@ final class RedisConsumer implements QueueConsumer {
 				.add(bury.trace());
 			this.results.addResult(request, bury.taskId(), bury.result());
 		}
+		else if (settlement instanceof Settlement.Throttle throttle) {
+			TaskArguments.add(begin(request, "throttle", delivery).add(throttle.taskId()), throttle.ticket());
+		}
+		else if (settlement instanceof Settlement.Charge charge) {
+			begin(request, "charge", delivery).add(Objects.toString(charge.cost(), "")).add(charge.pause().toMillis());
+		}
 		else {
 			begin(request, (settlement instanceof Settlement.Start) ? "start" : "back", delivery);
 		}
@@ -134,8 +144,8 @@ final class RedisConsumer implements QueueConsumer {
 			long addedAt = Long.parseUnsignedLong(receipt, 1, receipt.indexOf('-'), 10);
 			Instant readyAt = (addedAt >= 0 && addedAt <= now.toEpochMilli()) ? Instant.ofEpochMilli(addedAt) : now;
 			deliveries.add(new Delivery(receipt, reply.bytes(i + 1), QueueKeys.priority(reply.text(i + 2)),
-					reply.bytes(i + 3), (int) reply.number(i + 4), receipt.charAt(0) == 's', readyAt, now,
-					(reply.number(i + 5) > 0) ? Instant.ofEpochMilli(reply.number(i + 5)) : null));
+					reply.bytes(i + 3), (int) reply.number(i + 4), receipt.charAt(0) == 's', receipt.charAt(0) == 'a',
+					readyAt, now, (reply.number(i + 5) > 0) ? Instant.ofEpochMilli(reply.number(i + 5)) : null));
 		}
 		return deliveries;
 	}

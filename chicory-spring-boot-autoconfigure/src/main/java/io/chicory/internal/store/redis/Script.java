@@ -26,17 +26,22 @@ import io.chicory.internal.store.Futures;
 enum Script {
 
 	ENQUEUE, EXCHANGE, RENEW, RECOVER, TIDY, LOCATE, CANCEL, DEPTH, LIST_OUTCOMES, CONFIRM_OUTCOMES, FIND_DEAD_LETTER,
-	LIST_DEAD_LETTERS, REPLAY, DELETE_DEAD_LETTERS, PUT_RESULT, RELEASE_ID;
+	LIST_DEAD_LETTERS, REPLAY, DELETE_DEAD_LETTERS, PUT_RESULT, RELEASE_ID, READ_SCHEDULES, DUE_SCHEDULES,
+	CHANGE_SCHEDULE;
 
 	private final String source;
 
 	private final String digest;
 
 	Script() {
-		this.source = Pattern.compile("^--include (\\S+)$", Pattern.MULTILINE)
-			.matcher(read(name().toLowerCase(Locale.ROOT).replace('_', '-')))
-			.replaceAll((include) -> Matcher.quoteReplacement(read("fragments/" + include.group(1))));
+		this.source = assemble(name().toLowerCase(Locale.ROOT).replace('_', '-'));
 		this.digest = Base16.digest(Request.bytes(this.source));
+	}
+
+	private static String assemble(String name) {
+		return Pattern.compile("^--include (\\S+)$", Pattern.MULTILINE)
+			.matcher(read(name))
+			.replaceAll((include) -> Matcher.quoteReplacement(assemble("fragments/" + include.group(1))));
 	}
 
 	private static String read(String name) {

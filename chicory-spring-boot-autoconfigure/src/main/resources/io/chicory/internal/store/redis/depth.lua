@@ -1,9 +1,10 @@
 -- Counts a queue's tasks. XINFO's lag is missing or wrong on some versions; since settled
 -- entries are deleted, whatever is in a stream and not leased is ready.
--- Returns ready, scheduled, running, dead, the oldest ready task's age in ms, and 1 if a worker attends.
+-- Returns ready, scheduled, running, dead, the oldest ready task's age in ms, 1 if a worker
+-- attends, and how many are parked.
 --include queue
 local due = redis.call('ZCOUNT', DELAYED, '-inf', score(NOW))
-local ready, running, oldest = due, redis.call('XLEN', LANES.s), NOW
+local ready, running, oldest = due, redis.call('XLEN', LANES.s) + redis.call('XLEN', LANES.a), NOW
 if due > 0 then
   oldest = math.max(0, tonumber(redis.call('ZRANGE', DELAYED, 0, 0, 'WITHSCORES')[2]))
 end
@@ -21,4 +22,4 @@ for _, lane in ipairs(READY) do
   end
 end
 return { ready, redis.call('ZCARD', DELAYED) - due, running, redis.call('XLEN', DEAD), math.floor((NOW - oldest) * 1000),
-  redis.call('EXISTS', ATTENDED) }
+  redis.call('EXISTS', ATTENDED), redis.call('ZCARD', PARKED) }

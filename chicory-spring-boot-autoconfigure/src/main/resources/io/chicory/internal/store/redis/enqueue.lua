@@ -1,12 +1,15 @@
 -- Stores batches of tasks, each whole or not at all. A repeat gets the first call's answer.
 -- KEYS: if results are here, the result key of each task whose id the caller chose
 -- ARGV: sequence, the memo's TTL in ms, the cap or 0, 1 if results are here; then for each
---       batch its size, and for each task: id, 1 if chosen, lane, when, message.
---       'when' is '', '+' and a delay in seconds, or '@' and epoch seconds.
--- Returns a letter for each task: N(ew), D(uplicate) or F(ull).
+--       batch its size and its tasks
+-- Returns a letter for each task: N(ew), D(uplicate id), K(ey is owned) or F(ull); then for
+-- each K a line with the owner's id.
 --include queue
 --include stamps
 --include delays
+--include endings
+--include remove-task
+--include new-tasks
 local sequence, memoTtl, cap, resultsHere = nextArg(), nextArg(), tonumber(nextArg()), nextArg() == '1'
 
 local lastSequence, lastAnswer = string.match(redis.call('GET', MEMO) or '', '^(%d+):(.*)')
@@ -18,29 +21,29 @@ elseif lastSequence and tonumber(lastSequence) > tonumber(sequence) then
   return redis.error_reply('ERR this enqueue was given up before it arrived')
 end
 
-local function readTask(seen)
-  local task = {}
-  task.id, task.chosen, task.lane, task.when, task.data = nextArg(), nextArg() == '1', nextArg(), nextArg(), nextArg()
-  if task.chosen then
-    task.resultKey = resultsHere and nextKey()
-    task.taken = seen[task.id] or whereIs(task.id) or keepsId(redis.call('HGET', OUTCOMES, task.id))
-      or (task.resultKey and keepsId(headOf(task.resultKey)))
-    seen[task.id] = true
-  end
-  return task
+-- A debounced task that is running can no longer take new arguments.
+local function ownerOf(task)
+  local owner = redis.call('HGET', UNIQUE, 'k' .. task.key)
+  local lane, entry = split(owner and whereIs(owner) or 'd')
+  return lane ~= 'd' and not (task.debounced and LANES[lane] and isLeased(LANES[lane], entry)) and owner
 end
 
--- Redis refuses the first write here at maxmemory, so that nothing is left half done.
-local function store(task)
-  local form, seconds = split(task.when)
-  local due = form == '+' and NOW + seconds or tonumber(seconds)
-  local place = 'S'
-  if due and due > NOW then
-    hold(task.id, task.lane, '', task.data, due)
-  else
-    place = task.lane .. redis.call('XADD', LANES[task.lane], '*', 'data', task.data, 'task_id', task.id)
+local function judge(task, ids, owners)
+  task.resultKey = task.chosen and resultsHere and nextKey()
+  if task.chosen and (ids[task.id] or whereIs(task.id) or keepsId(redis.call('HGET', OUTCOMES, task.id))
+      or (task.resultKey and keepsId(headOf(task.resultKey)))) then
+    return 'D'
   end
-  redis.call('HSET', INDEX, task.id, place)
+  if task.key then
+    task.owner = owners[task.key] or ownerOf(task)
+    owners[task.key] = task.owner or task.id
+  end
+  ids[task.id] = not task.owner
+  return task.owner and 'K' or 'N'
+end
+
+local function store(task)
+  storeTask(task)
   if task.chosen then
     -- What remains of an earlier, cancelled use of the id.
     redis.call('HDEL', OUTCOMES, task.id)
@@ -50,28 +53,38 @@ local function store(task)
   end
 end
 
--- These fail on a key of the wrong type, before anything is written.
-redis.call('HLEN', INDEX)
-local live = countStored() - redis.call('XLEN', DEAD)
-local room = cap > 0 and cap - live or math.huge
+local function replaceOwner(task)
+  local from, to = string.find(task.data, task.id, 1, true)
+  task.id, task.data = task.owner, string.sub(task.data, 1, from - 1) .. task.owner .. string.sub(task.data, to + 1)
+  removeTask(task.id, whereIs(task.id))
+  storeTask(task)
+end
 
-local answer = {}
+local room, letters, lines = roomUnder(cap), {}, {}
 while ARGV[lastArg + 1] do
-  local tasks, seen, new = {}, {}, 0
+  local tasks, ids, owners, new = {}, {}, {}, 0
   for i = 1, tonumber(nextArg()) do
-    tasks[i] = readTask(seen)
-    new = new + (tasks[i].taken and 0 or 1)
+    tasks[i] = readTask()
+    tasks[i].letter = judge(tasks[i], ids, owners)
+    new = new + (tasks[i].letter == 'N' and 1 or 0)
   end
   local full = new > 0 and new > room
   room = full and room or room - new
   for _, task in ipairs(tasks) do
-    answer[#answer + 1] = full and 'F' or task.taken and 'D' or 'N'
-    if answer[#answer] == 'N' then
+    local letter = full and 'F' or task.letter
+    letters[#letters + 1] = letter
+    if letter == 'N' then
       store(task)
+    elseif letter == 'K' then
+      lines[#lines + 1] = '\n' .. task.owner
+      if task.debounced then
+        replaceOwner(task)
+      end
     end
   end
 end
 announceDelays()
-answer = table.concat(answer)
+saveGates()
+local answer = table.concat(letters) .. table.concat(lines)
 redis.call('SET', MEMO, sequence .. ':' .. answer, 'PX', memoTtl)
 return { answer }

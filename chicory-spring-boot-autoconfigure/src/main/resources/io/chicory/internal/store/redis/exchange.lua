@@ -11,8 +11,11 @@
 --include delays
 --include remove-dead-letter
 --include dead-letters
+--include endings
 --include settle
 --include promote
+--include admit
+--include fetch
 local sequence, memoTtl, wanted, count = tonumber(nextArg()), nextArg(), tonumber(nextArg()), tonumber(nextArg())
 
 local memo = redis.call('GET', MEMO)
@@ -38,21 +41,19 @@ local verdicts = settle(count)
 local nextDue, receipts, deliveries, cursors = -1, {}, {}, {}
 local ok, failure = pcall(function()
   nextDue = promote()
-  local taken, lengths = {}, {}
-  for i, lane in ipairs(READY) do
-    lengths[i] = #taken < wanted and redis.call('XLEN', LANES[lane]) or 0
-    for _, entry in ipairs(lengths[i] > 0 and readNew(LANES[lane], wanted - #taken) or {}) do
-      taken[#taken + 1] = { lane .. entry[1], toMap(entry[2]), 1 }
-      receipts[#taken] = lane .. entry[1]
-    end
+  if hasGates() then
+    wakeGates()
+  end
+  local taken
+  taken, cursors = fetch(wanted)
+  for i, delivery in ipairs(taken) do
+    receipts[i] = delivery[1]
   end
   describe(deliveries, taken)
-  if #taken < wanted then
-    for i, lane in ipairs(READY) do
-      cursors[i] = lengths[i] > 0 and groupOf(LANES[lane])['last-delivered-id'] or '0-0'
-    end
-  end
+  local gateDue = hasGates() and nextGateDue() or -1
+  nextDue = (gateDue >= 0 and (nextDue < 0 or gateDue < nextDue)) and gateDue or nextDue
 end)
+saveGates()
 -- Verdicts must reach the worker. The failure will come again in an exchange that has none.
 if not ok and count == 0 then
   return redis.error_reply(reasonOf(failure))

@@ -8,6 +8,8 @@ local place = whereIs(id)
 if place == 'S' or place == 'R' then
   local due = tonumber(redis.call('ZSCORE', DELAYED, '#' .. id)) <= NOW
   return { due and 'PENDING' or place == 'S' and 'SCHEDULED' or 'RETRY' }
+elseif place == 'P' then
+  return { 'PENDING' }
 elseif place then
   local lane, entry = split(place)
   if lane == 'd' then

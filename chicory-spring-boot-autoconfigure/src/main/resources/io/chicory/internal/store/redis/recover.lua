@@ -5,6 +5,9 @@
 -- entries have vanished, and the deliveries.
 --include queue
 --include deliveries
+--include delays
+--include gates
+--include tickets
 local lease, wanted, lastDelivery, suspects = tonumber(nextArg()), tonumber(nextArg()), tonumber(nextArg()), nextArg() == '1'
 local PAGE = 512
 
@@ -15,6 +18,30 @@ if (NOW - attendedSince) * 1000 < lease / 2 then
   return { NOW_MICROS, 0, 0, 0, {} }
 end
 
+-- A limited task gives its permit back, and waits for a new one at the front of its line.
+local function sendBackToGate(entry, deliveries)
+  local fields = readEntry(LANES.a, entry)
+  local ticket = fields and ticketOf(fields.task_id)
+  if not ticket or ticket.granted then
+    return false
+  end
+  returnPermit(fields.task_id, ticket)
+  ticket.deliveries = deliveries
+  hold(fields.task_id, ticket.lane, '', fields.data)
+  park(fields.task_id, ticket)
+  redis.call('XDEL', LANES.a, entry)
+  redis.call('XACK', LANES.a, GROUP, entry)
+  return true
+end
+
+local function usePermit(id)
+  local ticket = ticketOf(id)
+  if ticket then
+    ticket.granted = nil
+    saveTicket(id, ticket)
+  end
+end
+
 local taken, more, suspectLeft, vanished = {}, 0, 0, 0
 for _, lane in ipairs(ALL) do
   local stream = LANES[lane]
@@ -22,11 +49,14 @@ for _, lane in ipairs(ALL) do
   for _, pending in ipairs(expired) do
     local entry, count = pending[1], pending[4] + 1
     local suspect = count == lastDelivery and lane ~= 's'
-    if suspect == suspects and #taken < wanted then
+    if lane == 'a' and sendBackToGate(entry, count - 1) then
+      -- It is taken when it has come through again.
+    elseif suspect == suspects and #taken < wanted then
       local fields = readEntry(stream, entry)
       if fields then
         redis.call('XCLAIM', stream, GROUP, CONSUMER, 0, entry, 'RETRYCOUNT', count, 'JUSTID')
         taken[#taken + 1] = { lane .. entry, fields, count }
+        usePermit(lane == 'a' and fields.task_id or '')
       else
         vanished = vanished + redis.call('XACK', stream, GROUP, entry)
       end
@@ -37,6 +67,7 @@ for _, lane in ipairs(ALL) do
     end
   end
 end
+saveGates()
 local deliveries = {}
 describe(deliveries, taken)
 return { NOW_MICROS, more, suspectLeft, vanished, deliveries }

@@ -16,7 +16,7 @@ for _, lane in ipairs(ALL) do
   end
 end
 if countStored() == 0 then
-  redis.call('UNLINK', INDEX, HELD)
+  redis.call('UNLINK', INDEX, HELD, UNIQUE)
 end
 if leaving then
   redis.call('DEL', MEMO)

@@ -63,7 +63,7 @@ class RedisFaultTests extends StoreFixture {
 	}
 
 	private static NewTask generated(String id) {
-		return new NewTask(id, false, Priority.NORMAL, Duration.ZERO, null, bytes("data of " + id));
+		return new NewTask(id, false, Priority.NORMAL, Duration.ZERO, null, bytes("data of " + id), null, null);
 	}
 
 	@Test

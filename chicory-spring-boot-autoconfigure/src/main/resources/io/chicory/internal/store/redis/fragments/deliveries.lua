@@ -11,7 +11,7 @@ local function dataOf(fields)
 end
 
 local function priorityOf(lane, fields)
-  return lane == 's' and fields.priority or lane
+  return (lane == 's' or lane == 'a') and fields.priority or lane
 end
 
 -- Reads new entries. The group starts at 0, so that it gets what was added before it existed.

@@ -5,21 +5,22 @@ local function promote()
   if first[1] and tonumber(first[2]) <= NOW then
     local bytes = 0
     for _, member in ipairs(redis.call('ZRANGEBYSCORE', DELAYED, '-inf', score(NOW), 'LIMIT', 0, 256)) do
-      local id = string.sub(member, 1, 1) == '#' and string.sub(member, 2)
-      local held = id and redis.call('HGET', HELD, id)
-      local lane, unknownSince, start = string.match(held or '', '^([hnl])(%d*)|()')
-      if lane then
-        local fields = { 'data', string.sub(held, start), 'task_id', id }
-        if unknownSince ~= '' then
-          fields[5], fields[6] = 'unknown_since', unknownSince
-        end
+      local mark, id = split(member)
+      local ticket = mark == '#' and ticketOf(id)
+      local lane, fields
+      if mark == '#' and not ticket then
+        lane, fields = heldEntry(id)
+      end
+      if ticket then
+        park(id, ticket)
+      elseif fields then
         redis.call('HSET', INDEX, id, lane .. redis.call('XADD', LANES[lane], '*', unpack(fields)))
         redis.call('HDEL', HELD, id)
       else
-        redis.call('XADD', LANES.n, '*', 'data', held or member)
+        redis.call('XADD', LANES.n, '*', 'data', member)
       end
       redis.call('ZREM', DELAYED, member)
-      bytes = bytes + #(held or member)
+      bytes = bytes + #(fields and fields[2] or member)
       if bytes > 1048576 then
         break
       end

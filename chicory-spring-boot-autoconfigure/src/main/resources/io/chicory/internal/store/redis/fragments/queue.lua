@@ -1,17 +1,16 @@
 -- The start of every script that works on one queue.
--- KEYS: the lanes high, normal, low and started, then delayed, held, index, dead, outcomes,
---       attended and the caller's memo; after those, any result keys
+-- KEYS: the lanes high, normal, low, started and admitted, then the others in the order below;
+--       after those, the script's own
 -- ARGV: the consumer group, the queue's signal channel; after those, the script's own
 --
 -- A receipt is a lane's letter and an entry's id. The index maps a task's id to its receipt,
--- to 'S' (scheduled) or 'R' (retry), or to 'd' and a dead letter's id.
-local LANES = { h = KEYS[1], n = KEYS[2], l = KEYS[3], s = KEYS[4] }
-local READY, ALL = { 'h', 'n', 'l' }, { 'h', 'n', 'l', 's' }
-local DELAYED, HELD, INDEX, DEAD, OUTCOMES = KEYS[5], KEYS[6], KEYS[7], KEYS[8], KEYS[9]
-local ATTENDED, MEMO = KEYS[10], KEYS[11]
+-- to 'S' (scheduled), 'R' (retry) or 'P' (parked), or to 'd' and a dead letter's id.
+local LANES = { h = KEYS[1], n = KEYS[2], l = KEYS[3], s = KEYS[4], a = KEYS[5] }
+local READY, ALL = { 'h', 'n', 'l' }, { 'h', 'n', 'l', 's', 'a' }
+local DELAYED, HELD, INDEX, DEAD, OUTCOMES, ATTENDED, UNIQUE, LIMITS, PARKED, USES, GATES, MEMO = unpack(KEYS, 6, 17)
 local GROUP, SIGNALS = ARGV[1], ARGV[2]
 
-local lastArg, lastKey = 2, 11
+local lastArg, lastKey = 2, 17
 
 local function nextArg()
   lastArg = lastArg + 1
@@ -72,7 +71,7 @@ local function groupOf(stream)
 end
 
 local function countStored()
-  local count = redis.call('ZCARD', DELAYED) + redis.call('XLEN', DEAD)
+  local count = redis.call('ZCARD', DELAYED) + redis.call('ZCARD', PARKED) + redis.call('XLEN', DEAD)
   for _, lane in ipairs(ALL) do
     count = count + redis.call('XLEN', LANES[lane])
   end
@@ -84,6 +83,8 @@ local function whereIs(id)
   local place = redis.call('HGET', INDEX, id)
   if place == 'S' or place == 'R' then
     return redis.call('ZSCORE', DELAYED, '#' .. id) and place
+  elseif place == 'P' then
+    return redis.call('HEXISTS', HELD, id) == 1 and place
   elseif place then
     local lane, entry = split(place)
     return readEntry(LANES[lane] or DEAD, entry) and place

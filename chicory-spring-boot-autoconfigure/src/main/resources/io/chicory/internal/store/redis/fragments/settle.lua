@@ -20,6 +20,7 @@ function ways.finish(s)
   return function()
     storeResult(id, key, result)
     s.ended = s.key ~= ''
+    onEnded(s.key)
   end
 end
 
@@ -29,8 +30,13 @@ function ways.delay(s)
   local due, state, detail = NOW + nextArg(), nextArg(), nextArg()
   return function(fields)
     local key, retry = indexKey(s), state == 'R'
-    hold(key, priorityOf(s.lane, fields), retry and '' or detail, retry and detail or dataOf(fields), due)
+    delay(key, priorityOf(s.lane, fields), retry and '' or detail, retry and detail or dataOf(fields), due)
     redis.call('HSET', INDEX, key, state)
+    local ticket = ticketOf(key)
+    if ticket then
+      returnPermit(key, ticket)
+      saveTicket(key, ticket)
+    end
   end
 end
 
@@ -45,7 +51,49 @@ end
 
 function ways.back(s)
   return function(fields)
-    move(s, fields, priorityOf(s.lane, fields))
+    local ticket = ticketOf(s.key)
+    if ticket then
+      returnPermit(s.key, ticket)
+      hold(s.key, ticket.lane, '', dataOf(fields))
+      park(s.key, ticket)
+    else
+      move(s, fields, priorityOf(s.lane, fields))
+    end
+  end
+end
+
+-- ARGV: task id, gate, rule, cost
+function ways.throttle(s)
+  s.id = nextArg()
+  local gate, rule, cost = nextArg(), nextArg(), nextArg()
+  return function(fields)
+    local key = indexKey(s)
+    dropTicket(key)
+    local ticket = newTicket(gate, rule, cost, priorityOf(s.lane, fields))
+    local millis, number = string.match(s.entry, '^(%d+)-(%d+)')
+    ticket.turn = math.min(tonumber(millis), NOW_MS) * 1000 + math.min(tonumber(number), 999)
+    hold(key, ticket.lane, '', dataOf(fields))
+    park(key, ticket)
+  end
+end
+
+-- ARGV: the real cost or '', the ms to pause the limit for
+function ways.charge(s)
+  local cost, pause = tonumber(nextArg()), tonumber(nextArg())
+  s.goesOn = true
+  return function()
+    local ticket = ticketOf(s.key)
+    if not ticket then
+      return
+    end
+    beginUse(s.key, ticket)
+    if cost then
+      correctUse(s.key, ticket, cost)
+    end
+    if pause > 0 then
+      redis.call('ZADD', GATES, 'GT', NOW_MS + 1 + pause, string.match(ticket.gate, '^[^\t]*'))
+    end
+    saveTicket(s.key, ticket)
   end
 end
 
@@ -68,6 +116,7 @@ function ways.bury(s)
     letter.data, letter.priority = dataOf(fields), priorityOf(s.lane, fields)
     addDeadLetter(indexKey(s), letter)
     storeResult(s.id, key, result)
+    onEnded(s.key)
   end
 end
 
@@ -76,7 +125,7 @@ local function apply(s, action)
   if not isLeased(stream, s.entry, CONSUMER) then
     return LEASE_LOST
   end
-  local fields = s.way ~= 'finish' and readEntry(stream, s.entry)
+  local fields = s.way ~= 'finish' and not s.goesOn and readEntry(stream, s.entry)
   if fields == nil then
     return LEASE_LOST
   end
@@ -97,7 +146,7 @@ local function settle(count)
     s.lane, s.entry = split(s.receipt)
     local ok, verdict = pcall(apply, s, ways[s.way](s))
     verdicts[i] = ok and verdict or '!' .. reasonOf(verdict)
-    if ok and verdict ~= LEASE_LOST then
+    if ok and verdict ~= LEASE_LOST and not s.goesOn then
       settled[s.lane] = settled[s.lane] or {}
       table.insert(settled[s.lane], s.entry)
       ended[#ended + 1] = s.ended and s.key or nil

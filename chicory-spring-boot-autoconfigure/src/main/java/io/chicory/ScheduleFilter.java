@@ -1,0 +1,76 @@
+package io.chicory;
+
+import java.time.Instant;
+
+import org.jspecify.annotations.Nullable;
+
+import org.springframework.util.Assert;
+
+/**
+ * Chooses a page of schedules: {@code ScheduleFilter.all().withTask("reports.send")}.
+ *
+ * @param kind the only kind, or {@code null} for both
+ * @param task the only task, or {@code null} for any
+ * @param from the earliest next run, or {@code null}
+ * @param to the latest next run, or {@code null}
+ * @param after the id that ended the last page, or {@code null}
+ * @param limit how many at most, from 1 to 1,000
+ */
+public record ScheduleFilter(Schedule.@Nullable Kind kind, @Nullable String task, @Nullable Instant from,
+		@Nullable Instant to, @Nullable String after, int limit) {
+
+	private static final int LARGEST_PAGE = 1_000;
+
+	/**
+	 * Creates a filter.
+	 * @throws IllegalArgumentException if a value is out of range
+	 */
+	public ScheduleFilter {
+		Assert.isTrue(limit >= 1 && limit <= LARGEST_PAGE,
+				() -> "limit must be from 1 to " + LARGEST_PAGE + ", but is " + limit);
+		Assert.isTrue(from == null || to == null || !from.isAfter(to), "from must not be after to");
+	}
+
+	/**
+	 * Returns the filter for the first 1,000 of all schedules.
+	 */
+	public static ScheduleFilter all() {
+		return new ScheduleFilter(null, null, null, null, null, LARGEST_PAGE);
+	}
+
+	/**
+	 * Returns a copy that takes only one kind.
+	 */
+	public ScheduleFilter withKind(Schedule.Kind kind) {
+		return new ScheduleFilter(kind, this.task, this.from, this.to, this.after, this.limit);
+	}
+
+	/**
+	 * Returns a copy that takes only the schedules of the task with this name.
+	 */
+	public ScheduleFilter withTask(String task) {
+		return new ScheduleFilter(this.kind, task, this.from, this.to, this.after, this.limit);
+	}
+
+	/**
+	 * Returns a copy that takes only those whose next run is in a range, ends included.
+	 */
+	public ScheduleFilter withNextRunBetween(Instant from, Instant to) {
+		return new ScheduleFilter(this.kind, this.task, from, to, this.after, this.limit);
+	}
+
+	/**
+	 * Returns a copy for the page that follows the schedule with this id.
+	 */
+	public ScheduleFilter withAfter(String after) {
+		return new ScheduleFilter(this.kind, this.task, this.from, this.to, after, this.limit);
+	}
+
+	/**
+	 * Returns a copy with another page size.
+	 */
+	public ScheduleFilter withLimit(int limit) {
+		return new ScheduleFilter(this.kind, this.task, this.from, this.to, this.after, limit);
+	}
+
+}

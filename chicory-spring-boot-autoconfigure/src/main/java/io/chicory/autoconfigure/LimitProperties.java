@@ -1,0 +1,48 @@
+package io.chicory.autoconfigure;
+
+import java.time.Duration;
+import java.time.temporal.ChronoUnit;
+import java.util.Objects;
+
+import org.jspecify.annotations.Nullable;
+
+import org.springframework.boot.convert.DurationUnit;
+
+import io.chicory.internal.store.Limit;
+import io.chicory.internal.support.InvalidConfigurationException;
+import io.chicory.internal.support.Names;
+
+/**
+ * The properties under {@code chicory.limits[name]}. Each limit key has all of them to
+ * itself.
+ *
+ * @param rate How many tasks may start in any period.
+ * @param cost How much the tasks that start in any period may cost together.
+ * @param per The period of the rate and the cost.
+ * @param concurrency How many tasks may run at once. With 1, they also run in order.
+ */
+record LimitProperties(@Nullable Integer rate, @Nullable Long cost,
+		@DurationUnit(ChronoUnit.SECONDS) @Nullable Duration per, @Nullable Integer concurrency) {
+
+	Limit toLimit(String name) {
+		String prefix = "limits[" + name + "]";
+		PropertyRules.check("limits", name, Names.isQueue(name), "entries whose names are " + Names.QUEUE_RULE);
+		PropertyRules.atLeast(prefix + ".rate", this.rate, 1);
+		PropertyRules.atLeast(prefix + ".concurrency", this.concurrency, 1);
+		PropertyRules.between(prefix + ".per", this.per, Duration.ofMillis(1), Duration.ofDays(366));
+		if (this.cost != null) {
+			PropertyRules.check(prefix + ".cost", this.cost, this.cost >= 1 && this.cost <= Limit.MAX_COST,
+					"a number from 1 to " + Limit.MAX_COST);
+		}
+		if ((this.rate != null || this.cost != null) != (this.per != null)) {
+			throw new InvalidConfigurationException(
+					"Property chicory." + prefix
+							+ ((this.per != null) ? " has a period, but no rate or cost."
+									: " has a rate or a cost, but no period."),
+					"Give both, such as rate: 50 and per: 1m.");
+		}
+		return new Limit(name, Objects.requireNonNullElse(this.rate, 0), Objects.requireNonNullElse(this.cost, 0L),
+				Objects.requireNonNullElse(this.per, Duration.ZERO), Objects.requireNonNullElse(this.concurrency, 0));
+	}
+
+}

@@ -1,0 +1,50 @@
+package io.chicory.autoconfigure;
+
+import org.springframework.beans.factory.BeanFactory;
+import org.springframework.beans.factory.ObjectProvider;
+import org.springframework.boot.autoconfigure.AutoConfigurationPackages;
+import org.springframework.boot.autoconfigure.condition.ConditionalOnMissingBean;
+import org.springframework.context.annotation.Bean;
+import org.springframework.context.annotation.Configuration;
+import org.springframework.core.env.Environment;
+
+import io.chicory.TaskClient;
+import io.chicory.TaskSchedules;
+import io.chicory.internal.client.CallEncoder;
+import io.chicory.internal.schedule.BrokerTaskSchedules;
+import io.chicory.internal.schedule.Declarations;
+import io.chicory.internal.schedule.Scheduler;
+import io.chicory.internal.store.Broker;
+import io.chicory.internal.worker.WorkerCompanion;
+
+/**
+ * Schedules: those that annotations declare, and the bean that makes others.
+ */
+@Configuration(proxyBeanMethods = false)
+class ScheduleConfiguration {
+
+	@Bean
+	Declarations chicoryDeclarations(Environment environment, BeanFactory beans, CallEncoder encoder) {
+		String application = environment.getProperty("spring.application.name", "");
+		if (application.isBlank()) {
+			application = AutoConfigurationPackages.has(beans)
+					? AutoConfigurationPackages.get(beans).stream().findFirst().orElse("") : "";
+		}
+		return new Declarations(application.isBlank() ? "application" : application, encoder,
+				environment::resolveRequiredPlaceholders);
+	}
+
+	@Bean
+	@ConditionalOnMissingBean
+	TaskSchedules chicoryTaskSchedules(Broker broker, Declarations declarations, CallEncoder encoder,
+			ObjectProvider<TaskClient> client) {
+		return new BrokerTaskSchedules(broker, declarations, encoder, client::getObject);
+	}
+
+	@Bean
+	WorkerCompanion chicoryScheduler(Broker broker, Declarations declarations, ChicoryProperties properties) {
+		return (queues) -> Scheduler.start(broker, declarations, queues,
+				properties.broker().toSettings().lease())::stop;
+	}
+
+}

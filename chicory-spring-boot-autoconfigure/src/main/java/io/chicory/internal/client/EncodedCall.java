@@ -1,0 +1,14 @@
+package io.chicory.internal.client;
+
+import io.chicory.internal.store.NewTask;
+
+/**
+ * A checked call, as the broker takes it.
+ *
+ * @param name its task's name
+ * @param queue its queue
+ * @param task what to store
+ * @param shape how its result is read
+ */
+public record EncodedCall(String name, String queue, NewTask task, ResultShape shape) {
+}

@@ -1,0 +1,94 @@
+package io.chicory.internal.schedule;
+
+import java.time.LocalDate;
+import java.time.LocalDateTime;
+import java.util.Comparator;
+import java.util.List;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
+
+import org.jspecify.annotations.Nullable;
+
+import org.springframework.scheduling.support.CronExpression;
+import org.springframework.util.Assert;
+
+import io.chicory.internal.support.Names;
+
+/**
+ * A cron expression on a clock with no time zone. Spring parses it; this adds the rules
+ * in which a crontab differs.
+ *
+ * @param alternatives expressions of which any may match
+ * @param followsRealTime whether it means "every so often" rather than "at this time of
+ * day"
+ */
+record CronFields(List<CronExpression> alternatives, boolean followsRealTime) {
+
+	private static final int LONGEST = 500;
+
+	private static final int CRONTAB_FIELDS = 5;
+
+	private static final LocalDateTime SOME_MIDNIGHT = LocalDate.EPOCH.atStartOfDay();
+
+	/**
+	 * Parses an expression.
+	 * @throws IllegalArgumentException if it is wrong, or never fires
+	 */
+	static CronFields parse(String text) {
+		String label = "its cron expression " + Names.quote(text);
+		Assert.isTrue(text.length() <= LONGEST, () -> label + " is longer than " + LONGEST + " characters");
+		List<String> fields = List.of(text.strip().split("\\h+", -1));
+		Assert.isTrue(fields.size() == CRONTAB_FIELDS || fields
+			.size() == CRONTAB_FIELDS + 1 || (fields.size() == 1 && text.contains("@")), () -> label
+					+ " must have five fields, or six with seconds first, or be @hourly, @daily, @weekly, @monthly or @yearly");
+		CronFields parsed;
+		try {
+			parsed = new CronFields(inSpringsForm(fields).stream().map(CronExpression::parse).toList(),
+					followsRealTime(fields));
+		}
+		catch (IllegalArgumentException ex) {
+			throw new IllegalArgumentException(label + " cannot be read: "
+					+ Names.quote(String.valueOf(ex.getMessage()).replaceFirst(" in cron expression .*", "")));
+		}
+		Assert.notNull(parsed.after(SOME_MIDNIGHT), () -> label + " never fires");
+		return parsed;
+	}
+
+	private static List<String> inSpringsForm(List<String> fields) {
+		if (fields.size() != CRONTAB_FIELDS) {
+			return List.of(String.join(" ", fields));
+		}
+		String form = "0 " + fields.get(0) + " " + fields.get(1) + " ";
+		String day = fields.get(2);
+		String month = " " + fields.get(3) + " ";
+		// A crontab's week begins on Sunday, and Spring's on Monday.
+		String weekday = fields.get(4).replace("*/", "0-6/");
+		// Where both day fields are set, a crontab takes either, and Spring only both.
+		return (isOpen(day) || isOpen(fields.get(4))) ? List.of(form + day + month + weekday)
+				: List.of(form + day + month + "*", form + "*" + month + weekday);
+	}
+
+	private static boolean isOpen(String field) {
+		return field.startsWith("*") || field.equals("?");
+	}
+
+	private static boolean followsRealTime(List<String> fields) {
+		if (fields.size() == 1) {
+			return fields.get(0).equalsIgnoreCase("@hourly");
+		}
+		String minute = fields.get(fields.size() - CRONTAB_FIELDS);
+		CronExpression hours = CronExpression.parse("0 0 " + fields.get(fields.size() - CRONTAB_FIELDS + 1) + " * * *");
+		return minute.startsWith("*") || minute.contains("/")
+				|| IntStream.range(0, 24)
+					.mapToObj(SOME_MIDNIGHT::plusHours)
+					.allMatch((hour) -> hour.equals(hours.next(hour.minusSeconds(1))));
+	}
+
+	@Nullable LocalDateTime after(LocalDateTime time) {
+		return this.alternatives.stream()
+			.flatMap((each) -> Stream.ofNullable(each.next(time)))
+			.min(Comparator.naturalOrder())
+			.orElse(null);
+	}
+
+}

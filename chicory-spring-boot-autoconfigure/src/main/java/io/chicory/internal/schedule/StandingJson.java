@@ -1,0 +1,122 @@
+package io.chicory.internal.schedule;
+
+import java.time.DateTimeException;
+import java.time.Duration;
+import java.time.Instant;
+import java.time.ZoneId;
+import java.util.Optional;
+
+import tools.jackson.core.JacksonException;
+import tools.jackson.core.StreamReadConstraints;
+import tools.jackson.core.json.JsonFactory;
+import tools.jackson.databind.JsonNode;
+import tools.jackson.databind.json.JsonMapper;
+import tools.jackson.databind.node.ObjectNode;
+
+import io.chicory.Missed;
+import io.chicory.Overlap;
+import io.chicory.Priority;
+import io.chicory.internal.store.Limit;
+import io.chicory.internal.store.Ticket;
+
+/**
+ * The stored form of a schedule.
+ */
+final class StandingJson {
+
+	private static final int VERSION = 1;
+
+	private static final JsonMapper JSON = new JsonMapper(JsonFactory.builder()
+		.streamReadConstraints(StreamReadConstraints.builder().maxStringLength(Integer.MAX_VALUE).build())
+		.build());
+
+	private StandingJson() {
+	}
+
+	static byte[] write(Standing standing) {
+		Plan plan = standing.plan();
+		ObjectNode json = JSON.createObjectNode().put("v", VERSION);
+		if (plan.timing() instanceof Cron cron) {
+			json.put("cron", cron.expression()).put("zone", cron.zone().getId());
+		}
+		else if (plan.timing() instanceof Interval interval) {
+			json.put("every_ms", interval.length().toMillis());
+		}
+		json.put("overlap", plan.overlap().name())
+			.put("missed", plan.missed().name())
+			.put("task", plan.task())
+			.put("priority", plan.priority().name())
+			.put("message", plan.message())
+			.put("paused", standing.paused())
+			.put("next", standing.next().toString())
+			.put("missed_up_to", standing.missedUpTo().toString())
+			.put("declared_until", standing.declaredUntil().toString());
+		if (plan.ticket() != null) {
+			Limit limit = plan.ticket().limit();
+			json.putObject("ticket")
+				.put("key", plan.ticket().key())
+				.put("estimate", plan.ticket().cost())
+				.put("limit", limit.name())
+				.put("rate", limit.rate())
+				.put("cost", limit.cost())
+				.put("per_ms", limit.per().toMillis())
+				.put("concurrency", limit.concurrency());
+		}
+		if (standing.last() != null) {
+			json.putObject("last")
+				.put("task_id", standing.last().taskId())
+				.put("queue", standing.last().queue())
+				.put("at", standing.last().at().toString());
+		}
+		return JSON.writeValueAsBytes(json);
+	}
+
+	/**
+	 * Reads a schedule, unless it is damaged or of a newer format.
+	 */
+	static Optional<Standing> read(String queue, byte[] data) {
+		try {
+			JsonNode json = JSON.readTree(data);
+			if (json.required("v").asInt() > VERSION) {
+				return Optional.empty();
+			}
+			JsonNode last = json.get("last");
+			return Optional.of(new Standing(plan(queue, json), json.required("paused").asBoolean(),
+					instant(json, "next"), instant(json, "missed_up_to"), instant(json, "declared_until"),
+					(last != null) ? new Standing.Run(text(last, "task_id"), text(last, "queue"), instant(last, "at"))
+							: null));
+		}
+		catch (JacksonException | DateTimeException | IllegalArgumentException ex) {
+			return Optional.empty();
+		}
+	}
+
+	private static Plan plan(String queue, JsonNode json) {
+		Timing timing = json.has("cron") ? new Cron(text(json, "cron"), ZoneId.of(text(json, "zone")))
+				: new Interval(Duration.ofMillis(number(json, "every_ms")));
+		JsonNode ticket = json.get("ticket");
+		return new Plan(timing, Overlap.valueOf(text(json, "overlap")), Missed.valueOf(text(json, "missed")),
+				text(json, "task"), queue, Priority.valueOf(text(json, "priority")), text(json, "message"),
+				(ticket != null) ? ticket(ticket) : null);
+	}
+
+	private static Ticket ticket(JsonNode json) {
+		return new Ticket(
+				new Limit(text(json, "limit"), number(json, "rate"), number(json, "cost"),
+						Duration.ofMillis(number(json, "per_ms")), json.required("concurrency").asInt()),
+				text(json, "key"), number(json, "estimate"));
+	}
+
+	private static String text(JsonNode json, String name) {
+		return json.required(name).asString();
+	}
+
+	private static long number(JsonNode json, String name) {
+		return json.required(name).asLong();
+	}
+
+	private static Instant instant(JsonNode json, String name) {
+		return Instant.parse(text(json, name));
+	}
+
+}

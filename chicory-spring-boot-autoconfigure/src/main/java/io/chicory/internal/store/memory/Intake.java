@@ -1,0 +1,96 @@
+package io.chicory.internal.store.memory;
+
+import java.nio.charset.StandardCharsets;
+import java.time.Instant;
+import java.util.HashMap;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.Set;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+
+import io.chicory.TaskState;
+import io.chicory.internal.store.Enqueued;
+import io.chicory.internal.store.NewTask;
+import io.chicory.internal.store.StoreException;
+import io.chicory.internal.store.UniqueKey;
+
+/**
+ * Stores one batch of new tasks, under their queue's lock.
+ */
+final class Intake {
+
+	private final MemoryQueue queue;
+
+	private final Instant now;
+
+	private final Set<String> ids = new HashSet<>();
+
+	private final Map<String, String> owners = new HashMap<>();
+
+	Intake(MemoryQueue queue, Instant now) {
+		this.queue = queue;
+		this.now = now;
+	}
+
+	List<Enqueued> store(List<NewTask> tasks, long cap) {
+		List<Enqueued> answers = tasks.stream().map(this::judge).toList();
+		long fresh = answers.stream().filter(Enqueued::fresh).count();
+		if (cap > 0 && fresh > 0 && this.queue.size() + fresh > cap) {
+			throw StoreException.full(cap);
+		}
+		for (int i = 0; i < tasks.size(); i++) {
+			NewTask task = tasks.get(i);
+			if (answers.get(i).fresh()) {
+				store(task, task.id(), task.data());
+			}
+			else if (task.unique() != null && task.unique().debounced()) {
+				replace(answers.get(i).id(), task);
+			}
+		}
+		return answers;
+	}
+
+	private Enqueued judge(NewTask task) {
+		if (this.ids.contains(task.id()) || this.queue.locate(task.id(), this.now).keepsId()) {
+			return new Enqueued(task.id(), false);
+		}
+		String id = task.id();
+		UniqueKey key = task.unique();
+		if (key != null) {
+			StoredTask owner = this.queue.keys.ownerFor(key);
+			id = this.owners.computeIfAbsent(key.digest(), (digest) -> (owner != null) ? owner.id : task.id());
+		}
+		this.ids.add(id);
+		return new Enqueued(id, id.equals(task.id()));
+	}
+
+	private void replace(String owner, NewTask task) {
+		this.queue.remove(Objects.requireNonNull(this.queue.get(owner)), this.now);
+		store(task, owner,
+				new String(task.data(), StandardCharsets.UTF_8)
+					.replaceFirst(Pattern.quote(task.id()), Matcher.quoteReplacement(owner))
+					.getBytes(StandardCharsets.UTF_8));
+	}
+
+	private void store(NewTask task, String id, byte[] data) {
+		StoredTask stored = new StoredTask(id, task.priority(), data, this.now);
+		this.queue.outcomes.remove(id);
+		if (task.unique() != null) {
+			this.queue.keys.own(task.unique(), stored);
+		}
+		if (task.ticket() != null) {
+			this.queue.gates.issue(stored, task.ticket());
+		}
+		Instant due = (task.eta() != null) ? task.eta() : this.now.plus(task.delay());
+		if (due.isAfter(this.now)) {
+			this.queue.delay(stored, TaskState.SCHEDULED, due, this.now);
+		}
+		else {
+			this.queue.makeReady(stored, this.now);
+		}
+	}
+
+}

@@ -1,0 +1,111 @@
+package io.chicory.internal.store.redis;
+
+import java.nio.ByteBuffer;
+import java.time.Instant;
+import java.util.Arrays;
+import java.util.List;
+import java.util.Objects;
+import java.util.UUID;
+import java.util.concurrent.CompletableFuture;
+import java.util.function.Function;
+
+import org.jspecify.annotations.Nullable;
+
+import io.chicory.internal.store.NewTask;
+import io.chicory.internal.store.ScheduleStore;
+import io.chicory.internal.store.StoreException;
+
+/**
+ * Schedules on Redis. Each is stored as its version, its owner and its data, with a space
+ * between.
+ */
+final class RedisSchedules implements ScheduleStore {
+
+	private final RedisServer server;
+
+	private final Function<String, QueueKeys> keys;
+
+	private final QueueDirectory directory;
+
+	private final long maxLength;
+
+	RedisSchedules(RedisServer server, Function<String, QueueKeys> keys, QueueDirectory directory, long maxLength) {
+		this.server = server;
+		this.keys = keys;
+		this.directory = directory;
+		this.maxLength = maxLength;
+	}
+
+	@Override
+	public CompletableFuture<Page> find(String queue, String id) {
+		return read(request(queue, "").add("one").add(id));
+	}
+
+	@Override
+	public CompletableFuture<Page> list(String queue, String after, int limit) {
+		return read(request(queue, "").add("after").add(after).add(limit));
+	}
+
+	@Override
+	public CompletableFuture<Page> declaredBy(String queue, String owner) {
+		return read(request(queue, owner).add("agenda").add(MAX_PAGE));
+	}
+
+	private CompletableFuture<Page> read(Request request) {
+		return this.server.run(Script.READ_SCHEDULES, request).thenApply(RedisSchedules::page);
+	}
+
+	@Override
+	public CompletableFuture<Due> due(String queue, String owner, int limit) {
+		return this.server
+			.run(Script.DUE_SCHEDULES, request(queue, "").key(agenda(this.keys.apply(queue), owner)).add(limit))
+			.thenApply((reply) -> new Due(page(reply),
+					(reply.number(2) >= 0) ? Instant.ofEpochMilli(reply.number(2)) : null));
+	}
+
+	@Override
+	public CompletableFuture<Boolean> change(String queue, @Nullable Entry read, @Nullable Change changed,
+			List<NewTask> tasks) {
+		Request request = (changed != null) ? request(queue, changed.owner()).add(changed.id())
+				: request(queue, Objects.requireNonNull(read).owner()).add(read.id());
+		request.add((read != null) ? read.version() : "")
+			.add((changed != null) ? stored(changed) : new byte[0])
+			.add((changed != null && changed.due() != null) ? Long.toString(changed.due().toEpochMilli()) : "+inf")
+			.add(this.maxLength);
+		tasks.forEach((task) -> TaskArguments.add(request, task));
+		return this.directory.add(queue)
+			.thenCompose((added) -> this.server.run(Script.CHANGE_SCHEDULE, request))
+			.thenApply((reply) -> {
+				if (reply.text(0).equals("full")) {
+					throw StoreException.full(this.maxLength);
+				}
+				return reply.text(0).equals("changed");
+			});
+	}
+
+	private Request request(String queue, String owner) {
+		QueueKeys names = this.keys.apply(queue);
+		return names.request()
+			.key(names.key("schedules", ""))
+			.key(names.key("schedules", ":ids"))
+			.key(agenda(names, owner));
+	}
+
+	private static byte[] agenda(QueueKeys names, String owner) {
+		return names.key("schedules", owner.isEmpty() ? ":due" : ":due:" + owner);
+	}
+
+	private static byte[] stored(Change change) {
+		byte[] head = Request.bytes(UUID.randomUUID() + " " + change.owner() + " ");
+		return ByteBuffer.allocate(head.length + change.data().length).put(head).put(change.data()).array();
+	}
+
+	private static Page page(Reply reply) {
+		return new Page(reply.instant(0), reply.list(1).pairs().entrySet().stream().map((stored) -> {
+			String[] parts = Arrays.copyOf(Reply.text(stored.getValue()).split(" ", 3), 3);
+			return new Entry(stored.getKey(), Objects.requireNonNullElse(parts[1], ""), parts[0],
+					Request.bytes(Objects.requireNonNullElse(parts[2], "")));
+		}).toList());
+	}
+
+}

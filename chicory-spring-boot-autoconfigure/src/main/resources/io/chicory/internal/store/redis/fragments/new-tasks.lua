@@ -1,0 +1,46 @@
+-- ARGV for a task: id, lane, when, message, traits; then the key of a trait 'u'(nique) or
+-- 'd'(ebounced), and the gate, rule and cost of a trait 'g'. The trait 'c' is a chosen id.
+-- 'when' is '', '+' and a delay in seconds, or '@' and epoch seconds.
+local function readTask()
+  local task = {}
+  task.id, task.lane, task.when, task.data = nextArg(), nextArg(), nextArg(), nextArg()
+  local traits = nextArg()
+  if traits ~= '' then
+    task.chosen, task.debounced = string.find(traits, 'c'), string.find(traits, 'd')
+    task.key = string.find(traits, '[ud]') and nextArg()
+    if string.find(traits, 'g') then
+      task.gate, task.rule, task.cost = nextArg(), nextArg(), nextArg()
+    end
+  end
+  return task
+end
+
+-- Redis refuses the first write here at maxmemory, so that nothing is left half done.
+local function storeTask(task)
+  local form, seconds = split(task.when)
+  local due = form == '+' and NOW + seconds or tonumber(seconds)
+  local ticket = task.gate and newTicket(task.gate, task.rule, task.cost, task.lane)
+  if due and due > NOW then
+    delay(task.id, task.lane, '', task.data, due)
+    redis.call('HSET', INDEX, task.id, 'S')
+    if ticket then
+      saveTicket(task.id, ticket)
+    end
+  elseif ticket then
+    hold(task.id, task.lane, '', task.data)
+    park(task.id, ticket)
+  else
+    redis.call('HSET', INDEX, task.id,
+      task.lane .. redis.call('XADD', LANES[task.lane], '*', 'data', task.data, 'task_id', task.id))
+  end
+  if task.key then
+    ownKey(task.key, task.id)
+  end
+end
+
+-- These fail on a key of the wrong type, before anything is written.
+local function roomUnder(cap)
+  redis.call('HLEN', INDEX)
+  local live = countStored() - redis.call('XLEN', DEAD)
+  return cap > 0 and cap - live or math.huge
+end

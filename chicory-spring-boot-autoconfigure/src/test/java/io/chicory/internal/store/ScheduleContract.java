@@ -1,0 +1,100 @@
+package io.chicory.internal.store;
+
+import java.time.Instant;
+import java.time.temporal.ChronoUnit;
+import java.util.List;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
+
+import org.junit.jupiter.api.Test;
+
+import io.chicory.internal.store.ScheduleStore.Change;
+import io.chicory.internal.store.ScheduleStore.Entry;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatExceptionOfType;
+import static org.assertj.core.api.Assertions.tuple;
+
+/**
+ * The part of the {@link StoreContract} on schedules.
+ */
+public abstract class ScheduleContract extends LimitContract {
+
+	private boolean change(Entry read, Change changed, NewTask... tasks) {
+		return Futures.await(this.broker.schedules().change(QUEUE, read, changed, List.of(tasks)));
+	}
+
+	private Entry put(String id, String owner, Instant due) {
+		assertThat(change(null, new Change(id, owner, due, bytes("plan of " + id)))).isTrue();
+		return find(id).get(0);
+	}
+
+	private List<Entry> find(String id) {
+		return this.broker.schedules().find(QUEUE, id).join().entries();
+	}
+
+	@Test
+	void ofAllWhoReadAScheduleOneFiresIt() {
+		Entry read = put("s", "", Instant.EPOCH);
+		assertThat(IntStream.range(0, 20)
+			.parallel()
+			.filter((i) -> change(read, new Change("s", "", null, read.data()), task("run " + i)))).hasSize(1);
+		assertThat(depth().ready()).isOne();
+		assertThat(change(null, new Change("s", "", null, bytes("x")))).isFalse();
+		assertThat(text(find("s").get(0).data())).isEqualTo("plan of s");
+	}
+
+	@Test
+	void removedScheduleCannotFireEvenIfItIsMadeAgain() {
+		Entry read = put("s", "", Instant.EPOCH);
+		assertThat(change(read, null)).isTrue();
+		assertThat(find("s")).isEmpty();
+		put("s", "", Instant.EPOCH);
+		assertThat(change(read, new Change("s", "", null, read.data()), task("run"))).isFalse();
+	}
+
+	@Test
+	void fullQueueLeavesTheSlotDue() {
+		open(new BrokerSettings(LEASE, 1, 0), LONG);
+		enqueue(task("a"));
+		Entry read = put("s", "", Instant.EPOCH);
+		assertThatExceptionOfType(StoreException.class)
+			.isThrownBy(() -> change(read, new Change("s", "", null, read.data()), task("run")))
+			.matches((ex) -> ex.kind() == StoreException.Kind.FULL);
+		assertThat(find("s").get(0).version()).isEqualTo(read.version());
+	}
+
+	@Test
+	void firedTaskWaitsForItsLimit() {
+		change(null, new Change("s", "", null, bytes("x")), limited("a", ONE_AT_A_TIME, ""),
+				limited("b", ONE_AT_A_TIME, ""));
+		assertThat(ids(taker().fetch(9))).containsExactly("a");
+	}
+
+	@Test
+	void dueHasTheCommonSchedulesAndTheOwnersOwn() {
+		Instant later = Instant.now().plus(LONG).truncatedTo(ChronoUnit.SECONDS);
+		put("common", "", Instant.EPOCH);
+		put("mine", "me", Instant.EPOCH);
+		put("mine later", "me", later);
+		put("mine paused", "me", null);
+		put("theirs", "them", Instant.EPOCH);
+		ScheduleStore.Due due = this.broker.schedules().due(QUEUE, "me", 9).join();
+		assertThat(due.page().entries()).extracting(Entry::id, Entry::owner)
+			.containsExactly(tuple("mine", "me"), tuple("common", ""));
+		assertThat(due.next()).isEqualTo(later);
+		assertThat(this.broker.schedules().declaredBy(QUEUE, "me").join().entries()).extracting(Entry::id)
+			.containsExactly("mine", "mine later", "mine paused");
+	}
+
+	@Test
+	void schedulesAreListedByIdInPages() {
+		Stream.of("\uD83C\uDF3C", "b {x}", "\uFFFD", "a").forEach((id) -> put(id, "", null));
+		assertThat(this.broker.schedules().list(QUEUE, "", 2).join().entries()).extracting(Entry::id)
+			.containsExactly("a", "b {x}");
+		assertThat(this.broker.schedules().list(QUEUE, "b {x}", 9).join().entries()).extracting(Entry::id)
+			.containsExactly("\uFFFD", "\uD83C\uDF3C");
+		assertThat(this.broker.queues().join()).containsExactly(QUEUE);
+	}
+
+}
