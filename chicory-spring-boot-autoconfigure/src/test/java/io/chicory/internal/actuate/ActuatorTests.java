@@ -47,18 +47,20 @@ class ActuatorTests {
 	@Test
 	void endpointHealthAndMetersShowTrueCounts() throws Exception {
 		start("chicory.worker.concurrency=1", "chicory.worker.prefetch=0", "chicory.worker.heartbeat-interval=100ms",
-				"spring.jackson.property-naming-strategy=SNAKE_CASE");
+				"spring.jackson.property-naming-strategy=SNAKE_CASE", "chicory.limits.serial.concurrency=1",
+				"chicory.tasks[Jobs.hold].limit=serial");
 		this.app.run(TaskCall.of(Jobs::succeed));
 		this.app.failureOf(TaskCall.of(Jobs::fail));
 		this.app.enqueue(TaskCall.of(Jobs::hold));
 		gate().awaitArrivals(1);
 		this.app.tasks().enqueueAll(Collections.nCopies(2, TaskCall.of(Jobs::succeed)));
 		this.app.tasks().enqueueAll(Collections.nCopies(3, TaskCall.of(Jobs::succeed).withDelay(Duration.ofHours(1))));
+		this.app.tasks().enqueueAll(Collections.nCopies(4, TaskCall.of(Jobs::hold)));
 		this.app.enqueue(TaskCall.of(Jobs::succeed).withQueue("orphan"));
 		await().untilAsserted(this::assertOverview);
 		JsonNode health = health(200);
 		assertThat(health.at("/details/queues/default").toString())
-			.isEqualTo("{\"deadLetters\":1,\"ready\":2,\"running\":1,\"scheduled\":3}");
+			.isEqualTo("{\"deadLetters\":1,\"ready\":2,\"running\":1,\"scheduled\":3,\"throttled\":4}");
 		assertThat(health.at("/details/queuesWithoutWorker").toString()).isEqualTo("[\"orphan\"]");
 		assertThat(health.at("/details/worker/id").asString()).isEqualTo(this.app.worker().stats().workerId());
 		await().untilAsserted(this::assertMeters);
@@ -73,7 +75,7 @@ class ActuatorTests {
 		assertThat(queue).isEqualTo(JsonMapper.shared()
 			.readTree(
 					"""
-							{"name": "default", "ready": 2, "scheduled": 3, "running": 1, "waiting": 0, "deadLetters": 1, "paused": false}"""));
+							{"name": "default", "ready": 2, "scheduled": 3, "throttled": 4, "running": 1, "waiting": 0, "deadLetters": 1, "paused": false}"""));
 		assertThat(overview.get("queues").findValuesAsString("name")).containsExactly("default", "orphan");
 		assertThat(overview.get("workers")).singleElement()
 			.extracting((worker) -> List.of(worker.get("tasksProcessed").asInt(), worker.get("tasksFailed").asInt(),
@@ -86,7 +88,7 @@ class ActuatorTests {
 
 	private void assertMeters() throws Exception {
 		for (Map.Entry<String, Integer> state : Map
-			.of("ready", 2, "scheduled", 3, "running", 1, "waiting", 0, "dead", 1)
+			.of("ready", 2, "scheduled", 3, "throttled", 4, "running", 1, "waiting", 0, "dead", 1)
 			.entrySet()) {
 			assertThat(meter("queue.depth?tag=queue:default&tag=state:" + state.getKey())).as(state.getKey())
 				.isEqualTo((double) state.getValue());
