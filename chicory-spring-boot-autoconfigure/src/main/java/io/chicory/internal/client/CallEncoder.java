@@ -61,8 +61,12 @@ public final class CallEncoder {
 		String queue = Objects.requireNonNullElse(options.queue(), task.queue());
 		List<String> arguments = arguments(task.name(), definition, call);
 		Message message = Message.of(id, task.name(), arguments, options);
-		UniqueKey key = UniqueKeys.of(task.name(), options, () -> (definition != null)
-				? definition.signature().canonical(arguments) : arguments.stream().map(ValueCodec::canonical).toList());
+		UniqueKey key = UniqueKeys.of(task.name(), options,
+				() -> (definition != null) ? definition.signature().canonical(arguments)
+						: call.arguments()
+							.stream()
+							.map((argument) -> this.values.writeCanonical(argument, Object.class))
+							.toList());
 		NewTask stored = new NewTask(id, options.id() != null,
 				Objects.requireNonNullElse(options.priority(), task.priority()),
 				Objects.requireNonNullElse(options.delay(), Duration.ZERO), options.eta(), MessageCodec.encode(message),

@@ -1,19 +1,26 @@
 package io.chicory.internal.message;
 
-import java.lang.reflect.Type;
+import java.io.StringWriter;
+import java.util.ArrayDeque;
+import java.util.Deque;
+import java.util.List;
 import java.util.Set;
 
 import org.jspecify.annotations.Nullable;
 import tools.jackson.core.JsonGenerator;
-import tools.jackson.databind.SerializationContext;
+import tools.jackson.core.JsonPointer;
+import tools.jackson.core.util.JsonGeneratorDelegate;
+import tools.jackson.databind.JsonNode;
+import tools.jackson.databind.ObjectWriter;
 import tools.jackson.databind.cfg.JsonNodeFeature;
 import tools.jackson.databind.json.JsonMapper;
-import tools.jackson.databind.jsontype.TypeSerializer;
-import tools.jackson.databind.module.SimpleModule;
-import tools.jackson.databind.ser.std.StdSerializer;
+import tools.jackson.databind.node.ArrayNode;
+import tools.jackson.databind.util.RawValue;
 
 /**
- * Writes equal values alike, whatever the order of their maps and sets.
+ * Writes equal values alike, whatever the order of their maps and sets. It only reorders
+ * what the mapper writes: a serializer of its own would lose type names, and so make
+ * different calls look the same.
  */
 final class CanonicalJson {
 
@@ -21,41 +28,53 @@ final class CanonicalJson {
 		.enable(JsonNodeFeature.WRITE_PROPERTIES_SORTED, JsonNodeFeature.USE_BIG_DECIMAL_FOR_FLOATS)
 		.build();
 
-	private final JsonMapper mapper;
-
-	CanonicalJson(JsonMapper exact) {
-		this.mapper = exact.rebuild()
-			.addModule(new SimpleModule("chicory-sorted-sets").addSerializer(new SortedSets()))
-			.build();
+	private CanonicalJson() {
 	}
 
-	static String sortKeys(String json) {
-		return SORTING.writeValueAsString(SORTING.readTree(json));
+	static String write(ObjectWriter writer, Object value) {
+		StringWriter text = new StringWriter();
+		Deque<JsonPointer> sets = new ArrayDeque<>();
+		try (JsonGenerator json = new SetFinder(writer.createGenerator(text), sets)) {
+			writer.writeValue(json, value);
+		}
+		JsonNode tree = SORTING.readTree(text.toString());
+		for (JsonPointer place : sets) {
+			if (tree.at(place) instanceof ArrayNode set) {
+				List<String> elements = set.valueStream().map(SORTING::writeValueAsString).sorted().toList();
+				set.removeAll();
+				elements.forEach((element) -> set.addRawValue(new RawValue(element)));
+			}
+		}
+		return SORTING.writeValueAsString(tree);
 	}
 
-	String write(@Nullable Object value, Type type) {
-		return (value != null)
-				? sortKeys(this.mapper.writerFor(this.mapper.constructType(type)).writeValueAsString(value)) : "null";
-	}
+	/** Notes which arrays are sets, each before any that holds it. */
+	private static final class SetFinder extends JsonGeneratorDelegate {
 
-	private final class SortedSets extends StdSerializer<Set<?>> {
+		private final Deque<JsonPointer> sets;
 
-		SortedSets() {
-			super(Set.class);
+		SetFinder(JsonGenerator json, Deque<JsonPointer> sets) {
+			super(json, false);
+			this.sets = sets;
 		}
 
 		@Override
-		public void serialize(Set<?> set, JsonGenerator json, SerializationContext context) {
-			json.writeRawValue(RawJson.array(set.stream()
-				.map((element) -> sortKeys(CanonicalJson.this.mapper.writeValueAsString(element)))
-				.sorted()
-				.toList()));
+		public JsonGenerator writeStartArray(@Nullable Object value) {
+			super.writeStartArray(value);
+			return note(value);
 		}
 
 		@Override
-		public void serializeWithType(Set<?> set, JsonGenerator json, SerializationContext context,
-				TypeSerializer types) {
-			serialize(set, json, context);
+		public JsonGenerator writeStartArray(@Nullable Object value, int size) {
+			super.writeStartArray(value, size);
+			return note(value);
+		}
+
+		private JsonGenerator note(@Nullable Object value) {
+			if (value instanceof Set) {
+				this.sets.push(streamWriteContext().getParent().pathAsPointer());
+			}
+			return this;
 		}
 
 	}

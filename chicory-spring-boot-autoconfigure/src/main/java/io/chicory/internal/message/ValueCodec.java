@@ -32,8 +32,6 @@ public final class ValueCodec {
 
 	private final Supplier<JsonMapper> mapper;
 
-	private final Supplier<CanonicalJson> canonical;
-
 	private final int maxBytes;
 
 	private final Map<Type, ObjectReader> readers = new ConcurrentHashMap<>();
@@ -47,7 +45,7 @@ public final class ValueCodec {
 	 */
 	public ValueCodec(Supplier<JsonMapper> application, int maxBytes) {
 		this.mapper = SingletonSupplier.of(() -> ExactMapper.copyOf(application.get()));
-		this.canonical = SingletonSupplier.of(() -> new CanonicalJson(this.mapper.get()));
+
 		this.maxBytes = maxBytes;
 	}
 
@@ -66,9 +64,7 @@ public final class ValueCodec {
 		}
 		BoundedOutput output = new BoundedOutput(this.maxBytes);
 		try {
-			this.writers
-				.computeIfAbsent(type, (key) -> this.mapper.get().writerFor(this.mapper.get().constructType(key)))
-				.writeValue(output, value);
+			writer(type).writeValue(output, value);
 		}
 		catch (RuntimeException | StackOverflowError ex) {
 			throw output.overflowed ? tooLarge() : new ValueException("cannot be written as JSON" + explain(ex));
@@ -101,17 +97,15 @@ public final class ValueCodec {
 	}
 
 	/**
-	 * Writes a value that {@link #read} gave, so that equal ones have the same text.
+	 * Writes a value that is known to be writable, so that equal ones have the same text.
 	 */
 	public String writeCanonical(@Nullable Object value, Type type) {
-		return this.canonical.get().write(value, type);
+		return (value != null) ? CanonicalJson.write(writer(type), value) : "null";
 	}
 
-	/**
-	 * Does the same for JSON of no known type, where a set cannot be told from a list.
-	 */
-	public static String canonical(String json) {
-		return CanonicalJson.sortKeys(json);
+	private ObjectWriter writer(Type type) {
+		return this.writers.computeIfAbsent(type,
+				(key) -> this.mapper.get().writerFor(this.mapper.get().constructType(key)));
 	}
 
 	/**

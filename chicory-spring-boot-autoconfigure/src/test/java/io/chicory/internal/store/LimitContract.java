@@ -6,6 +6,8 @@ import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
 
 import io.chicory.Priority;
 import io.chicory.TaskState;
@@ -202,6 +204,14 @@ public abstract class LimitContract extends UniqueContract {
 					new Settlement.Throttle(plain.get(0), "a", ticket))
 			.deliveries()).extracting((delivery) -> text(delivery.data()), Delivery::admitted, Delivery::count)
 			.containsExactly(tuple("data of a", true, 1));
+	}
+
+	@ParameterizedTest
+	@ValueSource(longs = { 1, 2, 3 })
+	void randomTrafficKeepsToEveryLimitAndKey(long seed) {
+		new RandomTraffic(this, seed, ONE_AT_A_TIME, new Limit("pair", 0, 0, Duration.ZERO, 2),
+				new Limit("budget", 12, 60, LONG, 3))
+			.run();
 	}
 
 	@Test

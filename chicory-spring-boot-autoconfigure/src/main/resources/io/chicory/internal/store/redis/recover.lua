@@ -45,6 +45,10 @@ end
 local taken, more, suspectLeft, vanished = {}, 0, 0, 0
 for _, lane in ipairs(ALL) do
   local stream = LANES[lane]
+  if (lane == 'a' or lane == 's') and redis.call('XLEN', stream) > 0 then
+    -- No fetch reads these lanes, so if Redis forgets the group, nothing else would lease their entries again.
+    readNew(stream, PAGE)
+  end
   local expired = groupOf(stream) and redis.call('XPENDING', stream, GROUP, 'IDLE', lease, '-', '+', PAGE) or {}
   for _, pending in ipairs(expired) do
     local entry, count = pending[1], pending[4] + 1

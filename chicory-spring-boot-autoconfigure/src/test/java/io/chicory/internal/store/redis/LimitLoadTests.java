@@ -1,0 +1,139 @@
+package io.chicory.internal.store.redis;
+
+import java.time.Duration;
+import java.util.List;
+import java.util.Map;
+import java.util.TreeMap;
+import java.util.function.IntFunction;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+import java.util.stream.LongStream;
+import java.util.stream.Stream;
+
+import org.junit.jupiter.api.AutoClose;
+import org.junit.jupiter.api.Test;
+
+import io.chicory.Priority;
+import io.chicory.internal.store.Broker;
+import io.chicory.internal.store.BrokerSettings;
+import io.chicory.internal.store.Delivery;
+import io.chicory.internal.store.Limit;
+import io.chicory.internal.store.NewTask;
+import io.chicory.internal.store.RandomTraffic;
+import io.chicory.internal.store.Settlement;
+import io.chicory.internal.store.StoreFixture;
+import io.chicory.internal.store.Ticket;
+import io.chicory.testing.TestRedis;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+/**
+ * What throttled tasks cost Redis, by the commands that a server of its own counts, those
+ * within scripts included.
+ */
+class LimitLoadTests extends StoreFixture {
+
+	private static final Limit HOURLY = new Limit("hourly", 1, 0, LONG, 0);
+
+	private static final Limit SERIAL = new Limit("serial", 0, 0, Duration.ZERO, 1);
+
+	private static final Pattern CALLS = Pattern.compile("cmdstat_([^:]+):calls=(\\d+)");
+
+	private static final long ROUNDS = 20;
+
+	@AutoClose
+	private static final TestRedis REDIS = TestRedis.start();
+
+	@AutoClose
+	private final RedisStores stores = new RedisStores();
+
+	private int enqueued;
+
+	@Override
+	protected void open(BrokerSettings settings, Duration resultTtl) {
+		RedisServer server = this.stores.connect(REDIS.url());
+		this.backend = this.stores.backend(server, resultTtl);
+		// No lease runs out, and no patrol is skipped for an outage, however slow the
+		// test is.
+		this.broker = this.stores.broker(server, new BrokerSettings(LONG, 0, 0), this.backend);
+	}
+
+	@Test
+	void hundredThousandParkedTasksCostWhatAHundredDo() {
+		Taker taker = taker(SERIAL);
+		add(100, (i) -> new Ticket(SERIAL, "", 1));
+		Map<String, Long> few = costOfAdmitting(taker);
+		add(99_900, (i) -> new Ticket(SERIAL, "", 1));
+		assertThat(costOfAdmitting(taker)).isEqualTo(few).containsEntry("xadd", ROUNDS);
+		assertThat(total(few)).isLessThanOrEqualTo(60 * ROUNDS);
+	}
+
+	@Test
+	void tenThousandThrottledKeysCostWhatAHundredDo() {
+		Taker taker = taker(HOURLY);
+		throttleKeys(taker, 100);
+		Map<String, Long> few = costOfWaiting(taker);
+		throttleKeys(taker, 9_900);
+		assertThat(depth().throttled()).isEqualTo(10_000);
+		assertThat(costOfWaiting(taker)).isEqualTo(few).containsEntry("evalsha", ROUNDS);
+		assertThat(total(few)).isLessThanOrEqualTo(12 * ROUNDS);
+	}
+
+	@Test
+	void randomTrafficLeavesNothingBehind() {
+		new RandomTraffic(this, 7, SERIAL, new Limit("pair", 0, 0, Duration.ZERO, 2)).run();
+		assertThat(REDIS.commands().keys(this.stores.prefix + ":*")).isNotEmpty()
+			.noneMatch((key) -> key.matches(".*:(limits|parked|uses|gates|unique|held|delayed):.*"));
+		assertThat(REDIS.commands().hlen(this.stores.prefix + ":tasks:" + QUEUE)).isEqualTo(depth().deadLetters());
+	}
+
+	private void add(int count, IntFunction<Ticket> ticket) {
+		for (int left = count; left > 0; left -= Broker.MAX_BATCH) {
+			enqueue(Stream
+				.generate(() -> new NewTask("task " + this.enqueued, false, Priority.NORMAL, Duration.ZERO, null,
+						bytes("x"), null, ticket.apply(this.enqueued++)))
+				.limit(Math.min(left, Broker.MAX_BATCH))
+				.toArray(NewTask[]::new));
+		}
+	}
+
+	// Each key runs one task, and has another that waits for the hour to end.
+	private void throttleKeys(Taker taker, int keys) {
+		add(2 * keys, (i) -> new Ticket(HOURLY, "key " + i / 2, 1));
+		for (List<Delivery> taken = taker.fetch(100); !taken.isEmpty();) {
+			taken = taker.exchange(100, taken.stream().map(LimitLoadTests::finish).toArray(Settlement[]::new))
+				.deliveries();
+		}
+	}
+
+	private static Settlement finish(Delivery delivery) {
+		return new Settlement.Finish(delivery, text(delivery.key()), null);
+	}
+
+	private Map<String, Long> costOfAdmitting(Taker taker) {
+		return cost(() -> taker.settle(finish(taker.fetch(9).get(0))));
+	}
+
+	private Map<String, Long> costOfWaiting(Taker taker) {
+		// The worker is not asked back before its own poll.
+		return cost(() -> assertThat(taker.exchange(9).nextDue()).isGreaterThan(LONG.dividedBy(2)));
+	}
+
+	private static long total(Map<String, Long> counts) {
+		return counts.values().stream().mapToLong(Long::longValue).sum();
+	}
+
+	private static Map<String, Long> cost(Runnable round) {
+		round.run();
+		REDIS.commands().configResetstat();
+		LongStream.range(0, ROUNDS).forEach((i) -> round.run());
+		Map<String, Long> counts = new TreeMap<>();
+		for (Matcher line = CALLS.matcher(REDIS.commands().info("commandstats")); line.find();) {
+			counts.put(line.group(1), Long.valueOf(line.group(2)));
+		}
+		// Connections open, and stay alive, in their own time.
+		counts.keySet().removeIf((command) -> command.matches("(config|client|hello|ping|p?subscribe).*"));
+		return counts;
+	}
+
+}

@@ -1,0 +1,223 @@
+package io.chicory.internal.worker;
+
+import java.time.Duration;
+import java.util.Collections;
+import java.util.List;
+import java.util.Map;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.CopyOnWriteArrayList;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
+
+import org.junit.jupiter.api.AutoClose;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.EnumSource;
+
+import io.chicory.ChicoryTask;
+import io.chicory.Priority;
+import io.chicory.TaskCall;
+import io.chicory.TaskContext;
+import io.chicory.TaskHandle;
+import io.chicory.admin.DeadLetter;
+import io.chicory.admin.QueueInfo;
+import io.chicory.testing.App;
+import io.chicory.testing.Apps;
+import io.chicory.testing.Chores;
+import io.chicory.testing.Fleet;
+import io.chicory.testing.Gate;
+import io.chicory.testing.Jvm;
+import io.chicory.testing.Ledger;
+import io.chicory.testing.Patience;
+import io.chicory.testing.TestRedis;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+/** Permits and order, over several workers. */
+class ConcurrencyLimitTests {
+
+	private static final String SERIAL = "chicory.limits.tenant.concurrency=1";
+
+	@AutoClose
+	private final Apps apps = new Apps();
+
+	private final Tenants tenants = new Tenants();
+
+	private static TaskCall<Void> note(String key, int number, int failures) {
+		return TaskCall.of(Tenants::note, key, number, failures).withLimitKey(key);
+	}
+
+	private static void awaitAll(List<TaskHandle<Void>> handles) {
+		handles.forEach((handle) -> handle.get(Patience.WAIT));
+	}
+
+	@ParameterizedTest
+	@EnumSource
+	void eachKeyHasItsPermitsAndThrottledTasksHoldNoSlot(Fleet fleet) {
+		App app = fleet.start(this.apps, this.tenants, "chicory.limits.tenant.concurrency=2");
+		TaskCall<Void> hold = TaskCall.of(Tenants::hold);
+		List<TaskHandle<Void>> handles = app.tasks()
+			.enqueueAll(Stream.of(hold, hold.withLimitKey("a"), hold.withLimitKey("a b*{é}"))
+				.flatMap((call) -> Collections.nCopies(20, call).stream())
+				.toList());
+		this.tenants.gate.awaitArrivals(6);
+		app.run(note("idle", 1, 0));
+		assertThat(app.admin().queue("default")).extracting(QueueInfo::running, QueueInfo::throttled)
+			.containsExactly(6L, 54L);
+		assertThat(this.tenants.gate.arrivals()).isEqualTo(6);
+		this.tenants.gate.open();
+		awaitAll(handles);
+		Fleet.awaitNothingLeft(this.apps);
+	}
+
+	@ParameterizedTest
+	@EnumSource
+	void oneAtATimeKeepsEachKeysOrderThroughRetries(Fleet fleet) {
+		App app = fleet.start(this.apps, this.tenants, SERIAL);
+		List<String> keys = List.of("a", "b", "c", "d");
+		awaitAll(app.tasks()
+			.enqueueAll(IntStream.range(0, 20)
+				.boxed()
+				.flatMap((i) -> keys.stream().map((key) -> note(key, i, i % 3)))
+				.toList()));
+		List<Integer> attempts = IntStream.range(0, 20)
+			.boxed()
+			.flatMap((i) -> Collections.nCopies(i % 3 + 1, i).stream())
+			.toList();
+		assertThat(keys).allSatisfy((key) -> assertThat(this.tenants.noted.get(key)).isEqualTo(attempts));
+		Fleet.awaitNothingLeft(this.apps);
+	}
+
+	@ParameterizedTest
+	@EnumSource
+	void cancellingFreesThePermitForTheMostUrgentTask(Fleet fleet) {
+		App app = fleet.start(this.apps, this.tenants, SERIAL);
+		TaskHandle<Void> running = app.enqueue(TaskCall.of(Tenants::hold).withLimitKey("a"));
+		this.tenants.gate.awaitArrivals(1);
+		List<TaskHandle<Void>> handles = app.tasks()
+			.enqueueAll(List.of(note("a", 4, 0).withPriority(Priority.LOW), note("a", 2, 0), note("a", 3, 0),
+					note("a", 1, 0).withPriority(Priority.HIGH)));
+		assertThat(running.cancel()).isTrue();
+		awaitAll(handles);
+		assertThat(this.tenants.noted.get("a")).containsExactly(1, 2, 3, 4);
+		this.tenants.gate.awaitInterrupts(1);
+		Fleet.awaitNothingLeft(this.apps);
+	}
+
+	@Test
+	void taskThatAShutdownInterruptsKeepsItsTurn() {
+		App first = mortal().set("chicory.worker.shutdown-timeout=10ms").start();
+		Ledger ledger = mortal().producerOnly().start().bean(Ledger.class);
+		first.tasks().enqueueAll(steps("hang", "b", "c"));
+		ledger.awaitLine("hang");
+		mortal().start();
+		first.close();
+		ledger.awaitLine("c");
+		assertThat(ledger.lines()).containsExactly("hang", "hang", "b", "c");
+		Fleet.awaitNothingLeft(this.apps);
+	}
+
+	@Test
+	void killedWorkersTaskKeepsItsTurn() {
+		Jvm first = mortal().fork();
+		App producer = mortal().producerOnly().start();
+		Ledger ledger = producer.bean(Ledger.class);
+		producer.tasks().enqueueAll(steps("a", "hang", "c"));
+		ledger.awaitLine("hang");
+		first.kill();
+		mortal().start();
+		mortal().start();
+		ledger.awaitLine("c");
+		assertThat(ledger.lines()).containsExactly("a", "hang", "hang", "c");
+		Fleet.awaitNothingLeft(this.apps);
+	}
+
+	@Test
+	void taskThatKillsItsJvmReachesMaxDeliveriesAndFreesItsKey() {
+		App producer = mortal().producerOnly().start();
+		List<TaskHandle<Void>> handles = producer.tasks().enqueueAll(steps("halt", "next"));
+		for (int crash = 0; crash < 2; crash++) {
+			assertThat(mortal().set("chicory.worker.max-deliveries=2").fork().awaitExit()).isEqualTo(Mortal.HALTED);
+		}
+		mortal().set("chicory.worker.max-deliveries=2").fork();
+		handles.get(1).get(Patience.WAIT);
+		DeadLetter letter = producer.awaitDeadLetters(1).get(0);
+		assertThat(letter.error()).contains("each of 2 deliveries");
+		producer.admin().deleteDeadLetter("default", letter.id());
+		assertThat(producer.bean(Ledger.class).lines()).containsExactly("halt", "halt", "next");
+		Fleet.awaitNothingLeft(this.apps);
+	}
+
+	@Test
+	void permitComesBackThoughRedisForgetsTheGroup() {
+		App app = mortal().start();
+		Ledger ledger = app.bean(Ledger.class);
+		app.tasks().enqueueAll(steps("hang", "b"));
+		ledger.awaitLine("hang");
+		assertThat(TestRedis.shared()
+			.commands()
+			.xgroupDestroy(this.apps.key("stream:default:admitted"), "chicory-workers")).isTrue();
+		ledger.awaitLine("b");
+		assertThat(ledger.lines()).containsExactly("hang", "hang", "b");
+		Fleet.awaitNothingLeft(this.apps);
+	}
+
+	@Test
+	void backlogDrainsUnderTheLastKnownLimitOnceThatIsRemoved() {
+		App producer = this.apps.with().set(SERIAL, "chicory.tasks[hold].limit=tenant").start();
+		producer.tasks().enqueueAll(Collections.nCopies(3, TaskCall.named("hold")));
+		Gate gate = this.apps.start(Chores.class).bean(Chores.class).gate;
+		gate.awaitArrivals(1);
+		producer.run(TaskCall.named("echo", "free"));
+		assertThat(producer.admin().queue("default").throttled()).isEqualTo(2);
+		gate.open();
+		gate.awaitArrivals(3);
+		Fleet.awaitNothingLeft(this.apps);
+	}
+
+	private Apps.Builder mortal() {
+		return this.apps.with(Ledger.class, Mortal.class).lease(Duration.ofSeconds(2)).set(SERIAL);
+	}
+
+	private static List<TaskCall<Void>> steps(String... names) {
+		return Stream.of(names).map((name) -> TaskCall.of(Mortal::step, name)).toList();
+	}
+
+	static class Tenants {
+
+		final Gate gate = new Gate();
+
+		final Map<String, List<Integer>> noted = new ConcurrentHashMap<>();
+
+		@ChicoryTask(limit = "tenant")
+		void hold() throws InterruptedException {
+			this.gate.pass();
+		}
+
+		@ChicoryTask(limit = "tenant")
+		void note(TaskContext task, String key, int number, int failures) {
+			this.noted.computeIfAbsent(key, (absent) -> new CopyOnWriteArrayList<>()).add(number);
+			if (task.retries() < failures) {
+				throw new IllegalStateException();
+			}
+		}
+
+	}
+
+	record Mortal(Ledger ledger) {
+
+		static final int HALTED = 77;
+
+		@ChicoryTask(limit = "tenant")
+		void step(String name) throws InterruptedException {
+			if (this.ledger.add(name) == 1 && name.equals("hang")) {
+				new Gate().pass();
+			}
+			if (name.equals("halt")) {
+				Runtime.getRuntime().halt(HALTED);
+			}
+		}
+
+	}
+
+}
