@@ -45,7 +45,6 @@ public final class ValueCodec {
 	 */
 	public ValueCodec(Supplier<JsonMapper> application, int maxBytes) {
 		this.mapper = SingletonSupplier.of(() -> ExactMapper.copyOf(application.get()));
-
 		this.maxBytes = maxBytes;
 	}
 
