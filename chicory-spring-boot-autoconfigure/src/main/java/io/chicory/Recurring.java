@@ -32,7 +32,8 @@ public @interface Recurring {
 
 	/**
 	 * The time between slots, and before the first.
-	 * @return a second or more, such as {@code 15m}; a bare number is seconds
+	 * @return a second or more, such as {@code 15m}; a bare number is seconds, and
+	 * {@code -} is never
 	 */
 	String every() default "";
 

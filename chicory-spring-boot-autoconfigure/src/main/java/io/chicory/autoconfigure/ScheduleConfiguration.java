@@ -1,12 +1,18 @@
 package io.chicory.autoconfigure;
 
+import java.util.stream.Stream;
+
 import org.springframework.beans.factory.BeanFactory;
 import org.springframework.beans.factory.ObjectProvider;
+import org.springframework.beans.factory.SmartInitializingSingleton;
+import org.springframework.beans.factory.config.ConfigurableListableBeanFactory;
 import org.springframework.boot.autoconfigure.AutoConfigurationPackages;
 import org.springframework.boot.autoconfigure.condition.ConditionalOnMissingBean;
 import org.springframework.context.annotation.Bean;
 import org.springframework.context.annotation.Configuration;
+import org.springframework.context.annotation.Lazy;
 import org.springframework.core.env.Environment;
+import org.springframework.util.ClassUtils;
 
 import io.chicory.TaskClient;
 import io.chicory.TaskSchedules;
@@ -32,6 +38,16 @@ class ScheduleConfiguration {
 		}
 		return new Declarations(application.isBlank() ? "application" : application, encoder,
 				environment::resolveRequiredPlaceholders);
+	}
+
+	@Bean
+	@Lazy(false)
+	SmartInitializingSingleton chicoryRecurringCheck(ConfigurableListableBeanFactory beans) {
+		return () -> Stream.of(beans.getBeanNamesForType(Object.class, true, false))
+			.flatMap((name) -> Stream.ofNullable(beans.getType(name, false)))
+			.map(ClassUtils::getUserClass)
+			.distinct()
+			.forEach(Declarations::checkAreTasks);
 	}
 
 	@Bean

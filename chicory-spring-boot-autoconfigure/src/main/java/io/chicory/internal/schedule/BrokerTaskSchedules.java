@@ -80,8 +80,8 @@ public final class BrokerTaskSchedules implements TaskSchedules {
 		return untilUncontested(id, () -> {
 			Timetable.Search search = this.timetable.find(id, plan.queue());
 			Found found = search.first();
-			if (this.declarations.plans().containsKey(resolve(id))
-					|| (found != null && !found.entry().owner().isEmpty())) {
+			if ((found != null) ? !found.entry().owner().isEmpty()
+					: isDeclared(id) || isDeclared(this.declarations.idOf(id))) {
 				throw new TaskValidationException(
 						"Schedule " + Names.quote(id) + ": its id belongs to a @Recurring task.");
 			}
@@ -179,12 +179,17 @@ public final class BrokerTaskSchedules implements TaskSchedules {
 
 	private Optional<Found> lookUp(String id) {
 		Assert.notNull(id, "id must not be null");
-		return Optional.ofNullable(this.timetable.find(resolve(id), "default").first());
+		// The exact id goes first, or a later annotation would hide a schedule for good.
+		String declared = this.declarations.idOf(id);
+		return findExactly(id).or(() -> isDeclared(declared) ? findExactly(declared) : Optional.empty());
 	}
 
-	private String resolve(String id) {
-		String declared = this.declarations.idOf(id);
-		return this.declarations.plans().containsKey(declared) ? declared : id;
+	private Optional<Found> findExactly(String id) {
+		return Optional.ofNullable(this.timetable.find(id, "default").first());
+	}
+
+	private boolean isDeclared(String id) {
+		return this.declarations.plans().containsKey(id);
 	}
 
 	private static <T> Optional<T> onlyIf(boolean stored, T value) {

@@ -4,6 +4,7 @@ import java.time.LocalDate;
 import java.time.LocalDateTime;
 import java.util.Comparator;
 import java.util.List;
+import java.util.regex.Pattern;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
@@ -28,6 +29,11 @@ record CronFields(List<CronExpression> alternatives, boolean followsRealTime) {
 
 	private static final int CRONTAB_FIELDS = 5;
 
+	private static final Pattern MACRO = Pattern.compile("(?i)@(hourly|daily|midnight|weekly|monthly|yearly|annually)");
+
+	// Spring takes this for the whole week.
+	private static final Pattern SUNDAY_TO_SUNDAY = Pattern.compile("(?i)\\b(7|sun)-(7|sun)\\b");
+
 	private static final LocalDateTime SOME_MIDNIGHT = LocalDate.EPOCH.atStartOfDay();
 
 	/**
@@ -38,8 +44,8 @@ record CronFields(List<CronExpression> alternatives, boolean followsRealTime) {
 		String label = "its cron expression " + Names.quote(text);
 		Assert.isTrue(text.length() <= LONGEST, () -> label + " is longer than " + LONGEST + " characters");
 		List<String> fields = List.of(text.strip().split("\\h+", -1));
-		Assert.isTrue(fields.size() == CRONTAB_FIELDS || fields
-			.size() == CRONTAB_FIELDS + 1 || (fields.size() == 1 && text.contains("@")), () -> label
+		Assert.isTrue(fields.size() == CRONTAB_FIELDS || fields.size() == CRONTAB_FIELDS + 1 || MACRO.matcher(text
+			.strip()).matches(), () -> label
 					+ " must have five fields, or six with seconds first, or be @hourly, @daily, @weekly, @monthly or @yearly");
 		CronFields parsed;
 		try {
@@ -62,7 +68,7 @@ record CronFields(List<CronExpression> alternatives, boolean followsRealTime) {
 		String day = fields.get(2);
 		String month = " " + fields.get(3) + " ";
 		// A crontab's week begins on Sunday, and Spring's on Monday.
-		String weekday = fields.get(4).replace("*/", "0-6/");
+		String weekday = SUNDAY_TO_SUNDAY.matcher(fields.get(4).replace("*/", "0-6/")).replaceAll("0-0");
 		// Where both day fields are set, a crontab takes either, and Spring only both.
 		return (isOpen(day) || isOpen(fields.get(4))) ? List.of(form + day + month + weekday)
 				: List.of(form + day + month + "*", form + "*" + month + weekday);

@@ -1,5 +1,6 @@
 package io.chicory.internal.schedule;
 
+import java.lang.reflect.Method;
 import java.net.URLEncoder;
 import java.nio.charset.StandardCharsets;
 import java.time.DateTimeException;
@@ -9,10 +10,16 @@ import java.util.Map;
 import java.util.Objects;
 import java.util.TreeMap;
 
+import org.jspecify.annotations.Nullable;
+
 import org.springframework.core.annotation.AnnotatedElementUtils;
+import org.springframework.core.annotation.AnnotationUtils;
 import org.springframework.util.Assert;
+import org.springframework.util.ClassUtils;
+import org.springframework.util.ReflectionUtils;
 import org.springframework.util.StringValueResolver;
 
+import io.chicory.ChicoryTask;
 import io.chicory.Recurring;
 import io.chicory.TaskCall;
 import io.chicory.TaskValidationException;
@@ -58,8 +65,9 @@ public final class Declarations {
 			Recurring recurring = AnnotatedElementUtils.findMergedAnnotation(task.signature().method(),
 					Recurring.class);
 			try {
-				if (recurring != null && !resolve(recurring.cron()).equals(NEVER)) {
-					found.put(idOf(task.name()), Plan.of(timing(recurring), recurring.overlap(), recurring.missed(),
+				Timing timing = (recurring != null) ? timing(recurring) : null;
+				if (recurring != null && timing != null) {
+					found.put(idOf(task.name()), Plan.of(timing, recurring.overlap(), recurring.missed(),
 							TaskCall.named(task.name()), this.encoder));
 				}
 			}
@@ -82,7 +90,7 @@ public final class Declarations {
 		this.plans = found;
 	}
 
-	private Timing timing(Recurring recurring) {
+	private @Nullable Timing timing(Recurring recurring) {
 		String cron = resolve(recurring.cron());
 		String every = resolve(recurring.every());
 		String zone = resolve(recurring.zone());
@@ -94,7 +102,28 @@ public final class Declarations {
 		catch (DateTimeException ex) {
 			throw new IllegalArgumentException("its zone " + Names.quote(zone) + " is not an id such as Europe/Berlin");
 		}
+		if (cron.equals(NEVER) || every.equals(NEVER)) {
+			return null;
+		}
 		return every.isEmpty() ? new Cron(cron, zoneId) : new Interval(Durations.parseAttribute("every", every));
+	}
+
+	/**
+	 * Checks that a bean has no annotation that would silently do nothing.
+	 * @throws InvalidConfigurationException if a recurring method is not a task
+	 */
+	public static void checkAreTasks(Class<?> type) {
+		if (AnnotationUtils.isCandidateClass(type, Recurring.class)) {
+			ReflectionUtils.doWithMethods(type, (method) -> {
+				Method called = ClassUtils.getMostSpecificMethod(method, type);
+				if (AnnotatedElementUtils.hasAnnotation(called, Recurring.class)
+						&& !AnnotatedElementUtils.hasAnnotation(called, ChicoryTask.class)) {
+					throw new InvalidConfigurationException("@Recurring on " + type.getSimpleName() + "."
+							+ method.getName() + " would do nothing, as the method is not a task.",
+							"Add @ChicoryTask to it.");
+				}
+			}, ReflectionUtils.USER_DECLARED_METHODS);
+		}
 	}
 
 	private String resolve(String text) {

@@ -41,6 +41,9 @@ record Firing(List<Instant> slots, Standing standing, Instant due) {
 	static Firing of(Standing standing, Instant now, Instant attendedSince, boolean blocked) {
 		Plan plan = standing.plan();
 		Instant slot = standing.next();
+		if (slot.isAfter(now)) {
+			return new Firing(List.of(), standing, slot);
+		}
 		Instant missedUpTo = standing.missedUpTo();
 		if (slot.isAfter(missedUpTo)
 				&& (slot.isBefore(attendedSince.minus(GRACE)) || slot.isBefore(now.minus(LATEST)))) {
@@ -64,6 +67,12 @@ record Firing(List<Instant> slots, Standing standing, Instant due) {
 					now.plus(Durations.min(Durations.max(running.dividedBy(4), SHORTEST_WAIT), LONGEST_WAIT)));
 		}
 		return advance(one, standing, missed ? slot : now, missedUpTo);
+	}
+
+	/** Returns the same decision for its first slot alone, with the others still due. */
+	Firing firstOnly() {
+		Instant second = this.slots.get(1);
+		return new Firing(this.slots.subList(0, 1), this.standing.withNext(second, this.standing.missedUpTo()), second);
 	}
 
 	private static Firing advance(List<Instant> slots, Standing standing, Instant past, Instant missedUpTo) {

@@ -35,7 +35,9 @@ record Found(String queue, ScheduleStore.Entry entry, Optional<Standing> standin
 	}
 
 	boolean isDeclaredAt(Instant time) {
-		return this.standing.filter((present) -> present.declaredUntil().isAfter(time)).isPresent();
+		return this.standing.map(Standing::declaredUntil)
+			.orElseGet(() -> StandingJson.declaredUntil(this.entry.data()))
+			.isAfter(time);
 	}
 
 	Standing required() {

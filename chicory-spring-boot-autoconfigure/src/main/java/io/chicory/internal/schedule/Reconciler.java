@@ -3,13 +3,19 @@ package io.chicory.internal.schedule;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.ArrayList;
-import java.util.Comparator;
+import java.util.HashMap;
 import java.util.HashSet;
 import java.util.List;
+import java.util.Map;
+import java.util.Objects;
 import java.util.Set;
 import java.util.function.Predicate;
+import java.util.stream.Collectors;
 
 import org.jspecify.annotations.Nullable;
+
+import io.chicory.internal.support.Names;
+import io.chicory.internal.support.ThrottledLog;
 
 /**
  * Keeps the stored schedules of one application in line with its annotations, while two
@@ -19,6 +25,10 @@ import org.jspecify.annotations.Nullable;
  * wins.
  */
 final class Reconciler {
+
+	private static final int MOST_PASSES = 3;
+
+	private final ThrottledLog log = new ThrottledLog(Reconciler.class);
 
 	private final Timetable timetable;
 
@@ -34,38 +44,72 @@ final class Reconciler {
 		this.timetable = timetable;
 		this.declarations = declarations;
 		this.lease = lease;
-		this.attendance = new Attendance(lease);
+		// One missed turn is a break: what kept this instance away may have kept the
+		// others.
+		this.attendance = new Attendance(period().multipliedBy(3).dividedBy(2));
+	}
+
+	/** Returns how often to reconcile. */
+	Duration period() {
+		return this.lease.dividedBy(3);
 	}
 
 	void reconcile() {
+		// A change that loses to a firing cannot wait for the next turn, or it might
+		// lapse.
+		List<String> unplaced = pass();
+		for (int i = 1; i < MOST_PASSES && !unplaced.isEmpty(); i++) {
+			unplaced = pass();
+		}
+		unplaced.forEach(this::warnIfTaken);
+	}
+
+	/** Returns the ids of the schedules that it tried to store, and could not. */
+	private List<String> pass() {
 		Timetable.Search stored = this.timetable.declaredBy(this.declarations.owner());
 		Instant now = stored.now();
 		// After an outage every declaration looks lapsed, so the living get a lease to
 		// renew theirs.
 		boolean steady = !this.attendance.since(now).plus(this.lease).isAfter(now);
-		Predicate<Found> lapsed = (found) -> steady && found.standing().isPresent() && !found.isDeclaredAt(now);
-		List<Found> others = new ArrayList<>(stored.found());
+		Predicate<Found> lapsed = (found) -> steady && !found.isDeclaredAt(now);
+		Map<String, List<Found>> others = stored.found()
+			.stream()
+			.collect(Collectors.groupingBy(Found::id, HashMap::new, Collectors.toList()));
+		List<String> unplaced = new ArrayList<>();
 		this.declarations.plans().forEach((id, plan) -> {
-			Found found = others.stream()
-				.filter((each) -> each.id().equals(id))
-				.max(Comparator.comparing((each) -> each.has(plan)))
-				.orElse(null);
-			others.remove(found);
-			boolean own = found != null && found.has(plan);
-			if (found != null && own && found.isDeclaredAt(now.plus(this.lease.multipliedBy(3).dividedBy(4)))) {
+			List<Found> copies = Objects.requireNonNullElse(others.remove(id), List.of());
+			if (copies.size() > 1) {
+				this.timetable.keepOne(id, this.declarations.owner(), plan.queue());
+				unplaced.add(id);
+			}
+			else if (keep(id, plan, copies.isEmpty() ? null : copies.get(0), now, lapsed)) {
 				this.placed.add(id);
 			}
-			else if (found == null || own || !this.placed.contains(id) || lapsed.test(found)) {
-				place(id, plan, found, now);
+			else {
+				unplaced.add(id);
 			}
 		});
-		others.stream().filter(lapsed).forEach(this.timetable::remove);
+		others.values().stream().flatMap(List::stream).filter(lapsed).forEach(this.timetable::remove);
+		return unplaced;
 	}
 
-	private void place(String id, Plan plan, @Nullable Found found, Instant now) {
-		if (this.timetable.put(id, this.declarations.owner(), found,
-				Standing.of(plan, found, now).withDeclaration(now.plus(this.lease)))) {
-			this.placed.add(id);
+	/** Stores or renews a schedule if it needs that, and tells whether all is well. */
+	private boolean keep(String id, Plan plan, @Nullable Found found, Instant now, Predicate<Found> lapsed) {
+		if (found != null) {
+			boolean leave = found.has(plan) ? found.isDeclaredAt(now.plus(this.lease.multipliedBy(3).dividedBy(4)))
+					: this.placed.contains(id) && !lapsed.test(found);
+			if (leave) {
+				return true;
+			}
+		}
+		return this.timetable.put(id, this.declarations.owner(), found,
+				Standing.of(plan, found, now).withDeclaration(now.plus(this.lease)));
+	}
+
+	private void warnIfTaken(String id) {
+		if (this.timetable.find(id, "default").found().stream().anyMatch((found) -> found.entry().owner().isEmpty())) {
+			this.log.warn("The @Recurring schedule " + Names.quote(id)
+					+ " does not fire, as one made at run time has its id. Cancel that one.");
 		}
 	}
 

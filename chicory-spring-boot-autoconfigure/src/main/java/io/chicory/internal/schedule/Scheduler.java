@@ -58,7 +58,7 @@ public final class Scheduler {
 			// So that an application which has started finds its own schedules.
 			reconcile.run();
 		}
-		long period = lease.toNanos() / 3;
+		long period = reconciler.period().toNanos();
 		scheduler.timer.scheduleWithFixedDelay(reconcile, period, period, TimeUnit.NANOSECONDS);
 		Stream.concat(queues.stream(), declarations.plans().values().stream().map(Plan::queue))
 			.distinct()
@@ -119,8 +119,22 @@ public final class Scheduler {
 		}
 		Standing standing = found.required();
 		Firing firing = Firing.of(standing, found.now(), attendedSince, this.timetable.isBlocked(standing));
+		try {
+			store(found, firing);
+		}
+		catch (StoreException ex) {
+			// A backlog may be more than the queue can ever take at once.
+			if (ex.kind() != StoreException.Kind.FULL || firing.slots().size() < 2) {
+				throw ex;
+			}
+			store(found, firing.firstOnly());
+		}
+	}
+
+	private void store(Found found, Firing firing) {
+		Plan plan = firing.standing().plan();
 		this.timetable.fire(found, firing.standing(), firing.due(),
-				firing.slots().stream().map((slot) -> standing.plan().run(found.id(), slot)).toList());
+				firing.slots().stream().map((slot) -> plan.run(found.id(), slot)).toList());
 	}
 
 	private boolean attempt(Runnable work) {

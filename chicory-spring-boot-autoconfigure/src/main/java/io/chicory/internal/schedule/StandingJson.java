@@ -4,6 +4,7 @@ import java.time.DateTimeException;
 import java.time.Duration;
 import java.time.Instant;
 import java.time.ZoneId;
+import java.util.Map;
 import java.util.Optional;
 
 import tools.jackson.core.JacksonException;
@@ -16,6 +17,7 @@ import tools.jackson.databind.node.ObjectNode;
 import io.chicory.Missed;
 import io.chicory.Overlap;
 import io.chicory.Priority;
+import io.chicory.internal.message.MessageCodec;
 import io.chicory.internal.store.Limit;
 import io.chicory.internal.store.Ticket;
 
@@ -59,7 +61,7 @@ final class StandingJson {
 				.put("limit", limit.name())
 				.put("rate", limit.rate())
 				.put("cost", limit.cost())
-				.put("per_ms", limit.per().toMillis())
+				.put("per", limit.per().toString())
 				.put("concurrency", limit.concurrency());
 		}
 		if (standing.last() != null) {
@@ -91,7 +93,22 @@ final class StandingJson {
 		}
 	}
 
+	/**
+	 * Reads the one field that every format has, so that a worker can tell a newer
+	 * version's schedule from one that nobody looks after.
+	 */
+	static Instant declaredUntil(byte[] data) {
+		try {
+			return instant(JSON.readTree(data), "declared_until");
+		}
+		catch (JacksonException | DateTimeException ex) {
+			return Instant.EPOCH;
+		}
+	}
+
 	private static Plan plan(String queue, JsonNode json) {
+		// Found out here, damage costs one warning rather than a failure at every poll.
+		MessageCodec.copy(text(json, "message"), "-", Map.of());
 		Timing timing = json.has("cron") ? new Cron(text(json, "cron"), ZoneId.of(text(json, "zone")))
 				: new Interval(Duration.ofMillis(number(json, "every_ms")));
 		JsonNode ticket = json.get("ticket");
@@ -103,7 +120,7 @@ final class StandingJson {
 	private static Ticket ticket(JsonNode json) {
 		return new Ticket(
 				new Limit(text(json, "limit"), number(json, "rate"), number(json, "cost"),
-						Duration.ofMillis(number(json, "per_ms")), json.required("concurrency").asInt()),
+						Duration.parse(text(json, "per")), json.required("concurrency").asInt()),
 				text(json, "key"), number(json, "estimate"));
 	}
 

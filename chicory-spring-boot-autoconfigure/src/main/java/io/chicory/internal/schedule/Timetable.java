@@ -2,6 +2,7 @@ package io.chicory.internal.schedule;
 
 import java.time.Duration;
 import java.time.Instant;
+import java.util.Comparator;
 import java.util.List;
 import java.util.Set;
 import java.util.concurrent.CompletableFuture;
@@ -77,9 +78,32 @@ final class Timetable {
 		if (found != null && moves && !remove(found)) {
 			return false;
 		}
-		return Futures.await(
+
+		boolean stored = Futures.await(
 				this.store.change(queue, (found == null || moves) ? null : found.entry(), new ScheduleStore.Change(id,
 						owner, standing.paused() ? null : standing.next(), StandingJson.write(standing)), List.of()));
+		if (stored && (found == null || moves)) {
+			keepOne(id, owner, queue);
+		}
+		return stored;
+	}
+
+	/**
+	 * Removes all copies of a schedule but that in the first queue by name. Two callers
+	 * may each put an id in a queue of their own. As both then look, at least one sees
+	 * both copies, and they agree on which stays.
+	 */
+	void keepOne(String id, String owner, String likelyQueue) {
+		boolean removed;
+		do {
+			removed = find(id, likelyQueue).found()
+				.stream()
+				.filter((copy) -> copy.entry().owner().equals(owner))
+				.sorted(Comparator.comparing(Found::queue))
+				.skip(1)
+				.allMatch(this::remove);
+		}
+		while (!removed);
 	}
 
 	/**

@@ -2,12 +2,14 @@ package io.chicory.internal.store.redis;
 
 import java.nio.ByteBuffer;
 import java.time.Instant;
-import java.util.Arrays;
 import java.util.List;
 import java.util.Objects;
 import java.util.UUID;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.Function;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+import java.util.stream.Stream;
 
 import org.jspecify.annotations.Nullable;
 
@@ -20,6 +22,12 @@ import io.chicory.internal.store.StoreException;
  * between.
  */
 final class RedisSchedules implements ScheduleStore {
+
+	// The scripts read a version in the same way, so that even a damaged entry can be
+	// replaced.
+	private static final Pattern VERSION = Pattern.compile("[0-9a-f-]*");
+
+	private static final Pattern WHOLE = Pattern.compile("([0-9a-f-]{36}) (\\S*) (.*)", Pattern.DOTALL);
 
 	private final RedisServer server;
 
@@ -38,29 +46,32 @@ final class RedisSchedules implements ScheduleStore {
 
 	@Override
 	public CompletableFuture<Page> find(String queue, String id) {
-		return read(request(queue, "").add("one").add(id));
+		return read(request(queue, "").add("one").add(id), "");
 	}
 
 	@Override
 	public CompletableFuture<Page> list(String queue, String after, int limit) {
-		return read(request(queue, "").add("after").add(after).add(limit));
+		return read(request(queue, "").add("after").add(after).add(limit), "");
 	}
 
 	@Override
 	public CompletableFuture<Page> declaredBy(String queue, String owner) {
-		return read(request(queue, owner).add("agenda").add(MAX_PAGE));
+		return read(request(queue, owner).add("agenda").add(MAX_PAGE), owner);
 	}
 
-	private CompletableFuture<Page> read(Request request) {
-		return this.server.run(Script.READ_SCHEDULES, request).thenApply(RedisSchedules::page);
+	private CompletableFuture<Page> read(Request request, String owner) {
+		return this.server.run(Script.READ_SCHEDULES, request)
+			.thenApply((reply) -> new Page(reply.instant(0), entries(reply.list(1), owner).toList()));
 	}
 
 	@Override
 	public CompletableFuture<Due> due(String queue, String owner, int limit) {
 		return this.server
 			.run(Script.DUE_SCHEDULES, request(queue, "").key(agenda(this.keys.apply(queue), owner)).add(limit))
-			.thenApply((reply) -> new Due(page(reply),
-					(reply.number(2) >= 0) ? Instant.ofEpochMilli(reply.number(2)) : null));
+			.thenApply((reply) -> new Due(
+					new Page(reply.instant(0),
+							Stream.concat(entries(reply.list(1), owner), entries(reply.list(2), "")).toList()),
+					(reply.number(3) >= 0) ? Instant.ofEpochMilli(reply.number(3)) : null));
 	}
 
 	@Override
@@ -100,12 +111,20 @@ final class RedisSchedules implements ScheduleStore {
 		return ByteBuffer.allocate(head.length + change.data().length).put(head).put(change.data()).array();
 	}
 
-	private static Page page(Reply reply) {
-		return new Page(reply.instant(0), reply.list(1).pairs().entrySet().stream().map((stored) -> {
-			String[] parts = Arrays.copyOf(Reply.text(stored.getValue()).split(" ", 3), 3);
-			return new Entry(stored.getKey(), Objects.requireNonNullElse(parts[1], ""), parts[0],
-					Request.bytes(Objects.requireNonNullElse(parts[2], "")));
-		}).toList());
+	/**
+	 * Reads ids and schedules.
+	 * @param owner stands in for the owner of one that is too damaged to name its own
+	 */
+	private static Stream<Entry> entries(Reply pairs, String owner) {
+		return pairs.pairs().entrySet().stream().map((stored) -> {
+			String text = Reply.text(stored.getValue());
+			Matcher whole = WHOLE.matcher(text);
+			if (whole.matches()) {
+				return new Entry(stored.getKey(), whole.group(2), whole.group(1), Request.bytes(whole.group(3)));
+			}
+			Matcher version = VERSION.matcher(text);
+			return new Entry(stored.getKey(), owner, version.lookingAt() ? version.group() : "", stored.getValue());
+		});
 	}
 
 }

@@ -9,7 +9,7 @@
 --include endings
 --include new-tasks
 local id, expected, replacement, due, cap = nextArg(), nextArg(), nextArg(), nextArg(), tonumber(nextArg())
-if string.match(redis.call('HGET', SCHEDULES, id) or '', '^%S*') ~= expected then
+if string.match(redis.call('HGET', SCHEDULES, id) or '', '^[0-9a-f-]*') ~= expected then
   return { 'conflict' }
 end
 local tasks = {}

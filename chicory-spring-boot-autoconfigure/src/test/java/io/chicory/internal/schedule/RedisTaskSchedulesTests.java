@@ -1,0 +1,16 @@
+package io.chicory.internal.schedule;
+
+import java.util.List;
+import java.util.function.Supplier;
+
+import io.chicory.testing.App;
+import io.chicory.testing.Apps;
+
+class RedisTaskSchedulesTests extends TaskSchedulesContract {
+
+	@Override
+	List<App> start(Supplier<Apps.Builder> application) {
+		return List.of(application.get().start(), application.get().start());
+	}
+
+}
