@@ -14,5 +14,11 @@ management:
   endpoints.web.exposure.include: chicory, health, metrics
   endpoint.health.show-details: always
 
+# For each customer: five attempts a second, one at a time and so in order.
+chicory.limits:
+  webhooks: { rate: 5, per: 1s, concurrency: 1 }
+
 sample:
+  keep-images: 1d
+  sweep-every: 1m
   image-directory: ${java.io.tmpdir}/chicory-sample-${user.name}

@@ -7,7 +7,11 @@ import java.nio.ByteBuffer;
 import java.nio.charset.StandardCharsets;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.nio.file.attribute.FileTime;
+import java.time.Duration;
+import java.time.Instant;
 import java.util.Arrays;
+import java.util.List;
 import java.util.Optional;
 import java.util.UUID;
 import java.util.zip.CRC32;
@@ -27,10 +31,12 @@ import org.springframework.web.client.RestClient;
 
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatExceptionOfType;
+import static org.awaitility.Awaitility.await;
 
 /** Walks through the README over HTTP, on the embedded Redis. */
 @SpringBootTest(webEnvironment = SpringBootTest.WebEnvironment.RANDOM_PORT,
-		properties = { "sample.image-directory=target/images", "chicory.tasks[webhooks.deliver].retry.delay=10ms" })
+		properties = { "sample.image-directory=target/images", "sample.sweep-every=1s",
+				"chicory.tasks[webhooks.deliver].retry.delay=10ms" })
 @DirtiesContext
 class SampleApplicationTests {
 
@@ -102,7 +108,58 @@ class SampleApplicationTests {
 	}
 
 	@Test
+	void customersWebhookWaitsForTheirEarlierOne() {
+		String first = post("/webhooks?event=ordered&customer=orderly&failures=3").path("id").asString();
+		assertThat(post("/webhooks?event=paid&customer=orderly&wait=30").path("state").asString()).isEqualTo("SUCCESS");
+		assertThat(get("/tasks/" + first).path("state").asString()).isEqualTo("SUCCESS");
+	}
+
+	@Test
+	void customerGetsFiveWebhooksASecond() {
+		Instant start = Instant.now();
+		for (int i = 0; i < 11; i++) {
+			assertThat(post("/webhooks?event=paid&customer=busy&wait=30").path("state").asString())
+				.isEqualTo("SUCCESS");
+		}
+		assertThat(Instant.now()).isAfter(start.plusSeconds(2));
+	}
+
+	@Test
+	void customerThatCannotBeALimitKeyIsTheCallersMistake() {
+		assertThatExceptionOfType(HttpClientErrorException.BadRequest.class)
+			.isThrownBy(() -> post("/webhooks?event=paid&customer=" + "x".repeat(201)))
+			.withMessageContaining("limit key");
+	}
+
+	@Test
+	void sweepDeletesOnlyTheSamplesOwnOldImages() throws IOException {
+		Path directory = Path.of("target", "images");
+		Path foreign = Files.write(directory.resolve(UUID.randomUUID() + ".png"), this.sample);
+		Path link = Files.createSymbolicLink(directory.resolve("chicory-sample-" + UUID.randomUUID() + ".png"),
+				foreign.getFileName());
+		String fresh = upload(this.sample, 30).at("/result/url").asString();
+		String old = "chicory-sample-"
+				+ upload(this.sample, 30).at("/result/url").asString().replace("/thumbnails/", "");
+		List<Path> own = List.of(directory.resolve(old + ".original"), directory.resolve(old + ".png"));
+		for (Path file : List.of(foreign, own.get(0), own.get(1))) {
+			Files.setLastModifiedTime(file, FileTime.from(Instant.now().minus(Duration.ofHours(25))));
+		}
+		await().atMost(Duration.ofSeconds(30)).until(() -> own.stream().noneMatch(Files::exists));
+		JsonNode schedule = get("/schedules").path(0);
+		assertThat(schedule.path("id").asString()).isEqualTo("chicory-sample:images.sweep");
+		assertThat(get("/tasks/" + schedule.path("lastTaskId").asString() + "?wait=30").path("state").asString())
+			.isEqualTo("SUCCESS");
+		assertThat(post("/schedules/images.sweep/trigger?wait=30").path("result").asInt(-1)).isZero();
+		assertThat(foreign).exists();
+		assertThat(link).isSymbolicLink();
+		assertThat(this.http.get().uri(fresh).retrieve().body(byte[].class)).isNotEmpty();
+	}
+
+	@Test
 	void whatDoesNotExistIsNotFound() {
+		assertThatExceptionOfType(HttpClientErrorException.NotFound.class)
+			.isThrownBy(() -> post("/schedules/made-up/trigger"))
+			.withMessageContaining("no such schedule");
 		assertThatExceptionOfType(HttpClientErrorException.NotFound.class).isThrownBy(() -> get("/tasks/made-up"))
 			.withMessageContaining("no such task");
 		assertThatExceptionOfType(HttpClientErrorException.NotFound.class)

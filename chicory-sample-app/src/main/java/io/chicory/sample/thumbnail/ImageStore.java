@@ -2,10 +2,14 @@ package io.chicory.sample.thumbnail;
 
 import java.awt.image.BufferedImage;
 import java.io.IOException;
+import java.nio.file.DirectoryStream;
 import java.nio.file.Files;
+import java.nio.file.LinkOption;
 import java.nio.file.Path;
+import java.time.Instant;
 import java.util.Optional;
 import java.util.UUID;
+import java.util.regex.Pattern;
 
 import javax.imageio.ImageIO;
 
@@ -18,6 +22,12 @@ import org.springframework.stereotype.Component;
  */
 @Component
 class ImageStore {
+
+	// The directory may hold anyone's files, so the sample's own have a mark.
+	private static final String PREFIX = "chicory-sample-";
+
+	private static final Pattern OWN_FILE = Pattern
+		.compile(PREFIX + "[0-9a-f]{8}(-[0-9a-f]{4}){3}-[0-9a-f]{12}\\.(original|png)");
 
 	private final Path directory;
 
@@ -43,12 +53,30 @@ class ImageStore {
 		return Optional.of(thumbnail(key)).filter(Files::exists);
 	}
 
+	/** Deletes the uploads and thumbnails written before a time, and counts them. */
+	int deleteOlderThan(Instant time) throws IOException {
+		int deleted = 0;
+		try (DirectoryStream<Path> files = Files.newDirectoryStream(this.directory, ImageStore::isOwn)) {
+			for (Path file : files) {
+				if (Files.getLastModifiedTime(file).toInstant().isBefore(time) && Files.deleteIfExists(file)) {
+					deleted++;
+				}
+			}
+		}
+		return deleted;
+	}
+
+	private static boolean isOwn(Path file) {
+		return OWN_FILE.matcher(file.getFileName().toString()).matches()
+				&& Files.isRegularFile(file, LinkOption.NOFOLLOW_LINKS);
+	}
+
 	private Path original(UUID key) {
-		return this.directory.resolve(key + ".original");
+		return this.directory.resolve(PREFIX + key + ".original");
 	}
 
 	private Path thumbnail(UUID key) {
-		return this.directory.resolve(key + ".png");
+		return this.directory.resolve(PREFIX + key + ".png");
 	}
 
 }

@@ -21,10 +21,10 @@ class WebhookController {
 
 	@PostMapping("/webhooks")
 	@ResponseStatus(HttpStatus.ACCEPTED)
-	TaskReport send(@RequestParam String event, @RequestParam(defaultValue = "0") int failures,
-			@RequestParam(defaultValue = "0") int wait) {
+	TaskReport send(@RequestParam String event, @RequestParam(defaultValue = "acme") String customer,
+			@RequestParam(defaultValue = "0") int failures, @RequestParam(defaultValue = "0") int wait) {
 		Webhooks.Webhook webhook = new Webhooks.Webhook(event, failures);
-		return TaskReport.of(this.tasks.enqueue(TaskCall.of(Webhooks::deliver, webhook)), wait);
+		return TaskReport.of(this.tasks.enqueue(TaskCall.of(Webhooks::deliver, webhook).withLimitKey(customer)), wait);
 	}
 
 }

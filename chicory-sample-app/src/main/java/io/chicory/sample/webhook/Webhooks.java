@@ -20,7 +20,7 @@ class Webhooks {
 	}
 
 	// An error status throws. The retries come after about 1, 2 and 4 seconds.
-	@ChicoryTask(name = "webhooks.deliver", queue = "webhooks", timeout = "10s",
+	@ChicoryTask(name = "webhooks.deliver", queue = "webhooks", timeout = "10s", limit = "webhooks",
 			retry = @Retry(maxRetries = 3, delay = "1s", jitter = true))
 	public Receipt deliver(TaskContext context, Webhook webhook) {
 		this.http.post()
