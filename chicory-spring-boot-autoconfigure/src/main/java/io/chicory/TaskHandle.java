@@ -1,7 +1,9 @@
 package io.chicory;
 
 import java.time.Duration;
+import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
+import java.util.function.Consumer;
 
 import org.jspecify.annotations.Nullable;
 
@@ -62,5 +64,59 @@ public interface TaskHandle<R extends @Nullable Object> {
 	 * @return {@code true} for a duplicate; inside a transaction, not before the commit
 	 */
 	boolean isDuplicate();
+
+	/**
+	 * Sends the value that the task gets from {@link TaskContext#awaitSignal}. It is kept
+	 * if the task does not wait for it yet. It is sent at once, even inside a
+	 * transaction.
+	 * @param name the signal's name
+	 * @param value its value
+	 * @return {@code false} if it will not arrive: the task is unknown or has ended, it
+	 * already has a signal of this name, or its wait has timed out
+	 * @throws ChicoryException if the store cannot be reached, or the value cannot be
+	 * stored
+	 */
+	boolean signal(String name, Object value);
+
+	/**
+	 * Approves what the task asks with {@link TaskContext#awaitApproval}. It is kept if
+	 * the task has not asked yet.
+	 * @param name the approval's name
+	 * @param by who approves; the caller vouches for that
+	 * @param reason why, in up to 2,000 characters
+	 * @return {@code false} if it does not count: the task is unknown or has ended, the
+	 * approval is over, or this person has approved it before
+	 * @throws ChicoryException if the store cannot be reached
+	 */
+	boolean approve(String name, String by, @Nullable String reason);
+
+	/**
+	 * Rejects what the task asks with {@link TaskContext#awaitApproval}, which ends the
+	 * approval.
+	 * @param name the approval's name
+	 * @param by who rejects; the caller vouches for that
+	 * @param reason why, in up to 2,000 characters
+	 * @return {@code false} if it does not count: the task is unknown or has ended, or
+	 * the approval is over
+	 * @throws ChicoryException if the store cannot be reached
+	 */
+	boolean reject(String name, String by, @Nullable String reason);
+
+	/**
+	 * Asks how far the task has come.
+	 * @return what it last gave to {@link TaskContext#progress}, if anything
+	 * @throws ChicoryException if the store cannot be reached
+	 */
+	Optional<TaskUpdate.Progress> progress();
+
+	/**
+	 * Gives a listener the task's progress and output, in order and one at a time, on a
+	 * thread of Chicory's. It first gets what it has missed: the last 10,000 updates, up
+	 * to 16 MB.
+	 * @param listener the listener; if it throws, the subscription ends with that
+	 * @return completes once the task has ended or is unknown, and the listener has had
+	 * everything. Cancel it to stop sooner.
+	 */
+	CompletableFuture<Void> subscribe(Consumer<? super TaskUpdate> listener);
 
 }

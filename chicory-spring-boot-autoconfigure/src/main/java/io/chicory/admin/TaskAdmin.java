@@ -90,4 +90,13 @@ public interface TaskAdmin {
 	 */
 	long purgeDeadLetters(String queue);
 
+	/**
+	 * Lists the approvals that tasks wait for, in all queues, oldest first.
+	 * @param after the {@link PendingApproval#cursor()} that ended the last page, or
+	 * {@code null}
+	 * @param limit how many at most, from 1 to 1,000
+	 * @return the page
+	 */
+	List<PendingApproval> approvals(@Nullable String after, int limit);
+
 }

@@ -22,10 +22,14 @@ import io.chicory.internal.support.Names;
  */
 record BrokerProperties(@DefaultValue("redis") Type type, @DefaultValue Redis redis) {
 
-	BrokerSettings toSettings() {
+	Duration lease() {
+		return this.redis.claimMinIdleMs();
+	}
+
+	BrokerSettings toSettings(Duration retention) {
 		return new BrokerSettings(this.redis.claimMinIdleMs(),
 				Objects.requireNonNullElse(this.redis.maxStreamLength(), 0L),
-				Objects.requireNonNullElse(this.redis.dlqMaxLength(), 0L));
+				Objects.requireNonNullElse(this.redis.dlqMaxLength(), 0L), retention);
 	}
 
 	enum Type {

@@ -33,6 +33,7 @@ import io.chicory.internal.worker.WorkerCompanion;
 import io.chicory.internal.worker.WorkerHooks;
 import io.chicory.internal.worker.WorkerObserver;
 import io.chicory.internal.worker.WorkerSettings;
+import io.chicory.internal.workflow.Workflows;
 
 /**
  * Configures Chicory's stores, its {@link TaskClient}, {@link TaskAdmin} and
@@ -73,14 +74,15 @@ public final class ChicoryAutoConfiguration {
 	Worker chicoryWorker(ChicoryProperties properties, Environment environment, Broker broker, Backend backend,
 			TaskRegistry registry, ObjectProvider<TaskInterceptor> interceptors,
 			ObjectProvider<TaskRetryListener> retryListeners, ObjectProvider<DeadLetterListener> deadLetterListeners,
-			ObjectProvider<WorkerObserver> observer, WorkerCompanion companion) {
+			ObjectProvider<WorkerObserver> observer, WorkerCompanion companion, CallEncoder encoder,
+			ValueCodec values) {
 		WorkerSettings settings = properties.worker()
-			.toSettings(properties.broker().toSettings().lease(), Threading.VIRTUAL.isActive(environment));
+			.toSettings(properties.broker().lease(), Threading.VIRTUAL.isActive(environment));
 		Supplier<WorkerHooks> hooks = () -> new WorkerHooks(interceptors.orderedStream().toList(),
 				retryListeners.orderedStream().toList(), deadLetterListeners.orderedStream().toList(),
 				observer.getIfUnique(() -> WorkerObserver.NONE));
-		return new Worker(
-				new Worker.Parts(settings, broker, backend, registry, hooks, companion, properties.maxPayloadBytes()));
+		return new Worker(new Worker.Parts(settings, broker, backend, registry, hooks, companion,
+				new Workflows(broker.journals(), broker.updates(), encoder, values)));
 	}
 
 }

@@ -59,8 +59,7 @@ class ScheduleConfiguration {
 
 	@Bean
 	WorkerCompanion chicoryScheduler(Broker broker, Declarations declarations, ChicoryProperties properties) {
-		return (queues) -> Scheduler.start(broker, declarations, queues,
-				properties.broker().toSettings().lease())::stop;
+		return (queues) -> Scheduler.start(broker, declarations, queues, properties.broker().lease())::stop;
 	}
 
 }

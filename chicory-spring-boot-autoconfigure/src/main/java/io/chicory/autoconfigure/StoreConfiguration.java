@@ -12,6 +12,7 @@ import org.springframework.data.redis.connection.RedisConnectionFactory;
 
 import io.chicory.internal.store.Backend;
 import io.chicory.internal.store.Broker;
+import io.chicory.internal.store.BrokerSettings;
 import io.chicory.internal.store.NoBackend;
 import io.chicory.internal.store.memory.MemoryBackend;
 import io.chicory.internal.store.memory.MemoryBroker;
@@ -50,11 +51,12 @@ class StoreConfiguration {
 	@ConditionalOnMissingBean
 	Broker chicoryBroker(ChicoryProperties properties, RedisServers servers, Backend backend) {
 		BrokerProperties broker = properties.broker();
+		BrokerSettings settings = broker.toSettings(properties.backend().redis().resultTtl());
 		if (broker.type() == BrokerProperties.Type.MEMORY) {
-			return new MemoryBroker(Clock.systemUTC(), broker.toSettings(), backend);
+			return new MemoryBroker(Clock.systemUTC(), settings, backend);
 		}
 		RedisServer server = servers.forBroker();
-		return new RedisBroker(server, broker.toSettings(), broker.redis().toSettings(server.isCluster()), backend);
+		return new RedisBroker(server, settings, broker.redis().toSettings(server.isCluster()), backend);
 	}
 
 }

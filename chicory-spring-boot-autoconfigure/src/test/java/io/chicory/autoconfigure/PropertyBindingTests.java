@@ -112,7 +112,7 @@ class PropertyBindingTests {
 		.withConfiguration(AutoConfigurations.of(ChicoryAutoConfiguration.class))
 		.withBean(Backend.class, NoBackend::new)
 		.withBean(Broker.class, () -> new MemoryBroker(Clock.systemUTC(),
-				new BrokerSettings(Duration.ofSeconds(30), 0, 0), new NoBackend()));
+				new BrokerSettings(Duration.ofSeconds(30), 0, 0, Duration.ofHours(1)), new NoBackend()));
 
 	@Test
 	void everyPropertyHasItsDefault() {

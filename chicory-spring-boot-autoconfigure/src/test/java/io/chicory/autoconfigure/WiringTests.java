@@ -170,7 +170,8 @@ class WiringTests {
 
 		@Bean
 		Broker broker(Backend backend) {
-			return new MemoryBroker(Clock.systemUTC(), new BrokerSettings(Duration.ofSeconds(30), 0, 0), backend);
+			return new MemoryBroker(Clock.systemUTC(),
+					new BrokerSettings(Duration.ofSeconds(30), 0, 0, Duration.ofHours(1)), backend);
 		}
 
 	}

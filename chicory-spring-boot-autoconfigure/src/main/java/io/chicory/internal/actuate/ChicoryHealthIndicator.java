@@ -81,9 +81,12 @@ public final class ChicoryHealthIndicator extends AbstractHealthIndicator {
 		List<String> unserved = new ArrayList<>();
 		for (Map.Entry<String, QueueDepth> queue : depths) {
 			QueueDepth depth = queue.getValue();
-			queues.put(queue.getKey(), new TreeMap<>(Map.of("ready", depth.ready(), "scheduled", depth.scheduled(),
-					"throttled", depth.throttled(), "running", depth.running(), "deadLetters", depth.deadLetters())));
-			if (!depth.attended() && depth.ready() + depth.scheduled() + depth.throttled() + depth.running() > 0) {
+			queues.put(queue.getKey(),
+					new TreeMap<>(Map.of("ready", depth.ready(), "scheduled", depth.scheduled(), "throttled",
+							depth.throttled(), "running", depth.running(), "waiting", depth.waiting(), "deadLetters",
+							depth.deadLetters())));
+			if (!depth.attended()
+					&& depth.ready() + depth.scheduled() + depth.throttled() + depth.running() + depth.waiting() > 0) {
 				unserved.add(queue.getKey());
 			}
 		}

@@ -13,6 +13,7 @@ import org.jspecify.annotations.Nullable;
 import org.springframework.util.Assert;
 
 import io.chicory.admin.DeadLetter;
+import io.chicory.admin.PendingApproval;
 import io.chicory.admin.QueueInfo;
 import io.chicory.admin.TaskAdmin;
 import io.chicory.admin.TaskInfo;
@@ -60,7 +61,8 @@ public final class BrokerTaskAdmin implements TaskAdmin {
 	private CompletableFuture<QueueInfo> count(String queue) {
 		return this.broker.depth(queue)
 			.thenApply((depth) -> new QueueInfo(queue, depth.ready(), depth.scheduled(), depth.throttled(),
-					depth.running(), 0, depth.deadLetters(), false, depth.oldestReady().toMillis() / 1000.0));
+					depth.running(), depth.waiting(), depth.deadLetters(), false,
+					depth.oldestReady().toMillis() / 1000.0));
 	}
 
 	@Override
@@ -78,8 +80,7 @@ public final class BrokerTaskAdmin implements TaskAdmin {
 
 	@Override
 	public List<DeadLetter> deadLetters(String queue, @Nullable String after, int limit) {
-		Assert.isTrue(limit >= 1 && limit <= LARGEST_PAGE,
-				() -> "limit must be from 1 to " + LARGEST_PAGE + ", but is " + limit);
+		checkPage(limit);
 		if (after != null && !DEAD_LETTER_ID.matcher(after).matches()) {
 			throw new IllegalArgumentException("after must be a dead letter's id, but is " + Names.quote(after));
 		}
@@ -102,6 +103,17 @@ public final class BrokerTaskAdmin implements TaskAdmin {
 	@Override
 	public long purgeDeadLetters(String queue) {
 		return Futures.await(this.broker.deadLetters().purge(checked(queue)));
+	}
+
+	@Override
+	public List<PendingApproval> approvals(@Nullable String after, int limit) {
+		checkPage(limit);
+		return new Approvals(this.broker).list(after, limit);
+	}
+
+	private static void checkPage(int limit) {
+		Assert.isTrue(limit >= 1 && limit <= LARGEST_PAGE,
+				() -> "limit must be from 1 to " + LARGEST_PAGE + ", but is " + limit);
 	}
 
 	private Optional<DeadLetter> find(String queue, String id) {

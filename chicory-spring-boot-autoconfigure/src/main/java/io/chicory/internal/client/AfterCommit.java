@@ -70,8 +70,19 @@ final class AfterCommit implements TransactionSynchronization {
 		withdraw(this.calls.subList(kept, this.calls.size()), "its transaction was rolled back to a savepoint");
 	}
 
+	// Spring skips the callbacks after one that throws, so the sending goes behind all
+	// the application's.
 	@Override
-	public void afterCommit() {
+	public void beforeCompletion() {
+		TransactionSynchronizationManager.registerSynchronization(new TransactionSynchronization() {
+			@Override
+			public void afterCommit() {
+				send();
+			}
+		});
+	}
+
+	private void send() {
 		this.committed = true;
 		Futures.await(this.sender.send(this.calls.stream().filter(Submission::release).toList()));
 	}
@@ -89,7 +100,7 @@ final class AfterCommit implements TransactionSynchronization {
 		else if (!this.committed) {
 			// The calls came from another afterCommit callback, or one of those threw.
 			// Spring logs what is thrown here.
-			afterCommit();
+			send();
 		}
 	}
 

@@ -50,17 +50,33 @@ public final class CallEncoder {
 	 */
 	public EncodedCall encode(TaskCall<?> call) {
 		Assert.notNull(call, "call must not be null");
+		return encode(call, Objects.requireNonNullElseGet(call.options().id(), TaskIds::next), null);
+	}
+
+	/**
+	 * Prepares the call of a task that another waits for.
+	 * @throws TaskValidationException if it is wrong
+	 */
+	public EncodedCall encodeChild(TaskCall<?> call, String id, String parent) {
+		EncodedCall encoded = encode(call, id, parent);
+		if (call.options().id() != null || call.options().isUnique()) {
+			throw refusal(encoded.name(), "a child cannot have an id or a unique key, as it belongs to one parent");
+		}
+		return encoded;
+	}
+
+	private EncodedCall encode(TaskCall<?> call, String id, @Nullable String parent) {
 		TaskDefinition definition = this.registry.definition(call.target());
 		TaskInfo task = (definition != null) ? definition.info() : this.registry.undeclared(call.target().toString());
 		CallOptions options = call.options();
 		check(task.name(), options);
-		String id = (options.id() != null) ? options.id() : TaskIds.next();
+
 		if (definition != null && task.limit() == null && (options.limitKey() != null || options.cost() != null)) {
 			throw refusal(task.name(), "it has no limit, so a limit key or a cost would do nothing");
 		}
 		String queue = Objects.requireNonNullElse(options.queue(), task.queue());
 		List<String> arguments = arguments(task.name(), definition, call);
-		Message message = Message.of(id, task.name(), arguments, options);
+		Message message = Message.of(id, task.name(), arguments, options, parent);
 		UniqueKey key = UniqueKeys.of(task.name(), options,
 				() -> (definition != null) ? definition.signature().canonical(arguments)
 						: call.arguments()
@@ -127,6 +143,12 @@ public final class CallEncoder {
 		catch (ValueException ex) {
 			throw refusal(name, "argument " + (json.size() + 1) + " " + ex.getMessage());
 		}
+	}
+
+	public ResultShape shape(TaskCall<?> call) {
+		TaskDefinition definition = this.registry.definition(call.target());
+		return shape(call, definition,
+				(definition != null) ? definition.info() : this.registry.undeclared(call.target().toString()));
 	}
 
 	private static ResultShape shape(TaskCall<?> call, @Nullable TaskDefinition definition, TaskInfo task) {

@@ -1,6 +1,5 @@
 package io.chicory.internal.client;
 
-import java.util.Objects;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.Executor;
 import java.util.concurrent.ForkJoinPool;
@@ -9,14 +8,10 @@ import java.util.concurrent.ForkJoinWorkerThread;
 import org.jspecify.annotations.Nullable;
 
 import io.chicory.ChicoryException;
-import io.chicory.TaskCancelledException;
-import io.chicory.TaskFailedException;
 import io.chicory.TaskState;
-import io.chicory.TaskValidationException;
 import io.chicory.internal.message.Failure;
 import io.chicory.internal.message.TaskResult;
 import io.chicory.internal.message.ValueCodec;
-import io.chicory.internal.message.ValueException;
 import io.chicory.internal.store.Backend;
 import io.chicory.internal.store.Broker;
 import io.chicory.internal.store.Futures;
@@ -38,6 +33,8 @@ final class Results {
 
 	private final Executor callbacks;
 
+	private final Conversations conversations;
+
 	Results(Broker broker, Backend backend, ValueCodec values) {
 		this.broker = broker;
 		this.backend = backend;
@@ -52,6 +49,7 @@ final class Results {
 			thread.setContextClassLoader(loader);
 			return thread;
 		}, null, true);
+		this.conversations = new Conversations(broker, values, this.callbacks);
 	}
 
 	boolean areKept() {
@@ -86,30 +84,17 @@ final class Results {
 	/** Returns the value of a task that is no longer live, or throws why it has none. */
 	@Nullable Object valueOf(String id, TaskStatus status, ResultShape shape) {
 		if (status instanceof TaskStatus.Dead dead) {
-			throw failed(id, Failure.parse(dead.error(), dead.trace()));
+			throw Failure.parse(dead.error(), dead.trace()).toException(id);
 		}
 		if (!(status instanceof TaskStatus.Ended ended)) {
 			throw new ChicoryException("Task " + Names.quote(id)
 					+ " is not known: it was never enqueued, its result has expired, or it does not store one.");
 		}
-		TaskResult result = TaskResult.decode(id, ended.result());
-		if (result.state() == TaskState.CANCELLED) {
-			throw new TaskCancelledException(id, "Task " + id + " was cancelled.");
-		}
-		if (result.state() != TaskState.SUCCESS) {
-			throw failed(id, Objects.requireNonNullElse(result.failure(), new Failure(result.state().name(), "", "")));
-		}
-		try {
-			Object value = this.values.read(result.value(), shape.type());
-			return shape.stage() ? CompletableFuture.completedFuture(value) : value;
-		}
-		catch (ValueException ex) {
-			throw new TaskValidationException("The result of task " + id + " " + ex.getMessage() + ".");
-		}
+		return shape.read(id, ended.result(), this.values);
 	}
 
-	private static TaskFailedException failed(String id, Failure failure) {
-		return new TaskFailedException(id, failure.type(), failure.message(), failure.trace());
+	Conversations conversations() {
+		return this.conversations;
 	}
 
 	/**
@@ -124,6 +109,7 @@ final class Results {
 
 	void close() {
 		this.waiters.close();
+		this.conversations.close();
 	}
 
 }

@@ -1,11 +1,7 @@
 package io.chicory.internal.client;
 
-import java.util.ArrayList;
-import java.util.LinkedHashMap;
 import java.util.List;
-import java.util.Map;
 import java.util.concurrent.CompletableFuture;
-import java.util.stream.Collectors;
 
 import io.chicory.EnqueueException;
 import io.chicory.QueueFullException;
@@ -27,7 +23,7 @@ final class Sender {
 	/** Sends calls. The answer fails with an {@link EnqueueException}. */
 	CompletableFuture<Void> send(List<Submission> calls) {
 		CompletableFuture<Void> sent = Futures.done();
-		for (List<Submission> batch : batches(calls)) {
+		for (List<Submission> batch : Batches.of(calls, (submission) -> submission.call)) {
 			sent = sent.thenCompose((previous) -> send(batch, calls));
 		}
 		return sent;
@@ -46,28 +42,6 @@ final class Sender {
 				}
 				return null;
 			});
-	}
-
-	private static List<List<Submission>> batches(List<Submission> calls) {
-		if (calls.size() == 1) {
-			return List.of(calls);
-		}
-		Map<String, List<Submission>> byQueue = calls.stream()
-			.collect(Collectors.groupingBy((call) -> call.queue, LinkedHashMap::new, Collectors.toList()));
-		List<List<Submission>> batches = new ArrayList<>();
-		for (List<Submission> queue : byQueue.values()) {
-			int start = 0;
-			long bytes = 0;
-			for (int end = 1; end <= queue.size(); end++) {
-				bytes += queue.get(end - 1).task.data().length;
-				if (end == queue.size() || end - start == Broker.MAX_BATCH || bytes >= Broker.MAX_BATCH_BYTES) {
-					batches.add(queue.subList(start, end));
-					start = end;
-					bytes = 0;
-				}
-			}
-		}
-		return batches;
 	}
 
 	private static EnqueueException refusal(Submission first, List<Submission> all, Throwable cause) {

@@ -2,10 +2,12 @@ package io.chicory.internal.client;
 
 import java.lang.reflect.Type;
 import java.time.Duration;
+import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ExecutionException;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.TimeoutException;
+import java.util.function.Consumer;
 
 import org.jspecify.annotations.Nullable;
 
@@ -16,6 +18,7 @@ import io.chicory.ResultTimeoutException;
 import io.chicory.TaskCancelledException;
 import io.chicory.TaskHandle;
 import io.chicory.TaskState;
+import io.chicory.TaskUpdate;
 import io.chicory.internal.store.Enqueued;
 import io.chicory.internal.store.Futures;
 import io.chicory.internal.store.StoreException;
@@ -73,7 +76,8 @@ final class StoredTaskHandle<R extends @Nullable Object> implements TaskHandle<R
 	}
 
 	private TaskAddress task() {
-		return new TaskAddress(id(), this.asked.queue());
+		// A taken id may be another queue's.
+		return new TaskAddress(id(), (isDuplicate() && id().equals(this.asked.id())) ? null : this.asked.queue());
 	}
 
 	@Override
@@ -197,6 +201,32 @@ final class StoredTaskHandle<R extends @Nullable Object> implements TaskHandle<R
 	@Override
 	public boolean isDuplicate() {
 		return !enqueued().fresh();
+	}
+
+	@Override
+	public boolean signal(String name, Object value) {
+		return this.results.conversations().signal(task(), name, value);
+	}
+
+	@Override
+	public boolean approve(String name, String by, @Nullable String reason) {
+		return this.results.conversations().decide(task(), name, true, by, reason);
+	}
+
+	@Override
+	public boolean reject(String name, String by, @Nullable String reason) {
+		return this.results.conversations().decide(task(), name, false, by, reason);
+	}
+
+	@Override
+	public Optional<TaskUpdate.Progress> progress() {
+		return this.results.conversations().progress(task());
+	}
+
+	@Override
+	public CompletableFuture<Void> subscribe(Consumer<? super TaskUpdate> listener) {
+		Assert.notNull(listener, "listener must not be null");
+		return this.results.conversations().subscribe(this.stored.thenApply((enqueued) -> task()), listener);
 	}
 
 	@Override

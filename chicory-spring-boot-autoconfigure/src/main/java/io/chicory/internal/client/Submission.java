@@ -14,6 +14,8 @@ import io.chicory.internal.store.NewTask;
  */
 final class Submission {
 
+	final EncodedCall call;
+
 	final String name;
 
 	final String queue;
@@ -29,6 +31,7 @@ final class Submission {
 	private final AtomicReference<@Nullable Thread> holder = new AtomicReference<>();
 
 	Submission(EncodedCall call) {
+		this.call = call;
 		this.name = call.name();
 		this.queue = call.queue();
 		this.task = call.task();

@@ -26,6 +26,7 @@ final class ExactMapper {
 			.changeDefaultPropertyInclusion(
 					(inclusion) -> JsonInclude.Value.construct(JsonInclude.Include.ALWAYS, JsonInclude.Include.ALWAYS))
 			.defaultDateFormat(new StdDateFormat())
+			.addModule(ExactTimestamps.module())
 			.enable(DateTimeFeature.WRITE_DATES_WITH_ZONE_ID)
 			.disable(DateTimeFeature.WRITE_DATES_AS_TIMESTAMPS, DateTimeFeature.WRITE_DURATIONS_AS_TIMESTAMPS,
 					DateTimeFeature.WRITE_DATES_WITH_CONTEXT_TIME_ZONE,

@@ -4,6 +4,8 @@ import java.io.PrintWriter;
 import java.io.StringWriter;
 import java.util.Objects;
 
+import io.chicory.TaskFailedException;
+
 /**
  * An exception as text of a bounded size.
  *
@@ -36,6 +38,10 @@ public record Failure(String type, String message, String trace) {
 		int colon = error.indexOf(": ");
 		return (colon < 0) ? new Failure(error, "", trace)
 				: new Failure(error.substring(0, colon), error.substring(colon + 2), trace);
+	}
+
+	public TaskFailedException toException(String taskId) {
+		return new TaskFailedException(taskId, this.type, this.message, this.trace);
 	}
 
 	public String error() {

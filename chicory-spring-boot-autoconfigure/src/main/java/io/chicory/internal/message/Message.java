@@ -26,17 +26,18 @@ import io.chicory.RetryPolicy;
  * @param timeout the call's own timeout
  * @param limitKey whose share of a limit it uses
  * @param cost what it is estimated to take of that
+ * @param parent the id of the task that waits for it
  */
 public record Message(String id, String name, int version, List<String> args, Map<String, String> kwargs, int retries,
 		@Nullable Instant eta, Map<String, String> headers, @Nullable RetryPolicy retry, @Nullable Duration timeout,
-		@Nullable String limitKey, @Nullable Long cost) {
+		@Nullable String limitKey, @Nullable Long cost, @Nullable String parent) {
 
 	/** The format that this code reads and writes. */
 	public static final int VERSION = 1;
 
-	public static Message of(String id, String name, List<String> args, CallOptions options) {
+	public static Message of(String id, String name, List<String> args, CallOptions options, @Nullable String parent) {
 		return new Message(id, name, VERSION, args, Map.of(), 0, null, options.headers(), options.retry(),
-				options.timeout(), options.limitKey(), options.cost());
+				options.timeout(), options.limitKey(), options.cost(), parent);
 	}
 
 	@Override

@@ -54,6 +54,9 @@ public final class MessageCodec {
 		if (message.limitKey() != null) {
 			fields.put("limit_key", RawJson.quote(message.limitKey()));
 		}
+		if (message.parent() != null) {
+			fields.put("parent_id", RawJson.quote(message.parent()));
+		}
 		if (message.cost() != null) {
 			fields.put("cost", message.cost().toString());
 		}
@@ -78,14 +81,16 @@ public final class MessageCodec {
 			name = label(fields, "name");
 			int version = fields.count("v", Message.VERSION);
 			if (version > Message.VERSION) {
-				return new Message(id, name, version, List.of(), Map.of(), 0, null, Map.of(), null, null, null, null);
+				return new Message(id, name, version, List.of(), Map.of(), 0, null, Map.of(), null, null, null, null,
+						null);
 			}
 			Duration timeout = fields.seconds("timeout");
 			Assert.isTrue(timeout == null || !timeout.isZero(), "its 'timeout' is less than a millisecond");
 			return new Message(id, name, version, fields.elements("args"), fields.fields("kwargs"),
 					fields.count("retries", 0), fields.instant("eta"), headers(fields),
 					policy(fields.raw("retry_policy")), timeout,
-					(fields.raw("limit_key") != null) ? label(fields, "limit_key") : null, fields.amount("cost"));
+					(fields.raw("limit_key") != null) ? label(fields, "limit_key") : null, fields.amount("cost"),
+					fields.string("parent_id"));
 		}
 		catch (IllegalArgumentException ex) {
 			throw new UnreadableMessageException(String.valueOf(ex.getMessage()), id, name);

@@ -56,4 +56,8 @@ public interface Broker {
 
 	ScheduleStore schedules();
 
+	JournalStore journals();
+
+	UpdateStore updates();
+
 }

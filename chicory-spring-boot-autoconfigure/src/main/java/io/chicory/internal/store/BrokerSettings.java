@@ -9,7 +9,8 @@ import java.time.Duration;
  * @param maxLength how many ready, running and delayed tasks a queue may hold before
  * enqueue is refused; 0 for no cap
  * @param maxDeadLetters how many dead letters a queue keeps; 0 for all
+ * @param retention how long a journal outlives its task
  */
-public record BrokerSettings(Duration lease, long maxLength, long maxDeadLetters) {
+public record BrokerSettings(Duration lease, long maxLength, long maxDeadLetters, Duration retention) {
 
 }

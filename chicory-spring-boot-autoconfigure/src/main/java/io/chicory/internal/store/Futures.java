@@ -1,9 +1,11 @@
 package io.chicory.internal.store;
 
 import java.util.List;
+import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionException;
 import java.util.concurrent.CompletionStage;
+import java.util.function.Function;
 
 import org.jspecify.annotations.Nullable;
 
@@ -38,6 +40,29 @@ public final class Futures {
 			}
 			else {
 				to.complete(value);
+			}
+		});
+	}
+
+	/**
+	 * Asks for one page after another, until one names no next.
+	 */
+	public static <T> CompletableFuture<Void> pages(T first, Function<T, CompletableFuture<Optional<T>>> page) {
+		CompletableFuture<Void> done = new CompletableFuture<>();
+		turn(first, page, done);
+		return done;
+	}
+
+	// Not composed, as the futures of all pages would stay in memory and complete in one
+	// deep call.
+	private static <T> void turn(T position, Function<T, CompletableFuture<Optional<T>>> page,
+			CompletableFuture<Void> done) {
+		done().thenCompose((none) -> page.apply(position)).whenComplete((next, failure) -> {
+			if (failure != null) {
+				done.completeExceptionally(unwrap(failure));
+			}
+			else {
+				next.ifPresentOrElse((more) -> turn(more, page, done), () -> forward(done(), done));
 			}
 		});
 	}

@@ -9,12 +9,13 @@ import java.time.Duration;
  * @param scheduled the delayed tasks that are not due
  * @param throttled the tasks that wait in a limit's line
  * @param running the tasks that are leased
+ * @param waiting the suspended tasks
  * @param deadLetters the dead letters
  * @param oldestReady how long the oldest ready task has been ready, or zero
  * @param attended whether a consumer has {@linkplain QueueConsumer#recover looked after}
  * the queue within the last half lease
  */
-public record QueueDepth(long ready, long scheduled, long throttled, long running, long deadLetters,
+public record QueueDepth(long ready, long scheduled, long throttled, long running, long waiting, long deadLetters,
 		Duration oldestReady, boolean attended) {
 
 }

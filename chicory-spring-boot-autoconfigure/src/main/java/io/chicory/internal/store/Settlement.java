@@ -34,12 +34,15 @@ public sealed interface Settlement {
 	 * @param delivery the delivery
 	 * @param taskId the id that the result is stored under
 	 * @param result what to store, if anything
+	 * @param outcome for a child, the result for its parent
 	 */
-	record Finish(Delivery delivery, String taskId, byte @Nullable [] result) implements Ending {
+	record Finish(Delivery delivery, String taskId, byte @Nullable [] result,
+			byte @Nullable [] outcome) implements Ending {
 
 		@Override
 		public int size() {
-			return (this.result != null) ? this.result.length : 0;
+			return ((this.result != null) ? this.result.length : 0)
+					+ ((this.outcome != null) ? this.outcome.length : 0);
 		}
 
 	}
@@ -113,6 +116,17 @@ public sealed interface Settlement {
 	 * @param delivery the delivery
 	 */
 	record Start(Delivery delivery) implements Settlement {
+
+	}
+
+	/**
+	 * Holds the task unchanged, in the state {@code WAITING}, until the wait that it last
+	 * {@linkplain JournalStore#await opened} is over.
+	 *
+	 * @param delivery the delivery
+	 * @param deadline that wait's deadline
+	 */
+	record Suspend(Delivery delivery, @Nullable Instant deadline) implements Settlement {
 
 	}
 

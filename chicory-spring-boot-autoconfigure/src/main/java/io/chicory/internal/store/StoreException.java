@@ -21,7 +21,18 @@ public final class StoreException extends ChicoryException {
 				null);
 	}
 
-	/** Reports that a request was not sent, because one that had to precede it failed. */
+	public static StoreException journalFull() {
+		return new StoreException(Kind.FULL, "The task's journal would take more than " + (JournalStore.MAX_BYTES >> 20)
+				+ " MB. Store large values elsewhere, or split the work among child tasks", null);
+	}
+
+	public static StoreException leaseLost() {
+		return new StoreException(Kind.LEASE_LOST, "The task was cancelled, or another worker has it", null);
+	}
+
+	/**
+	 * Reports that a request was not sent, because one that had to precede it failed.
+	 */
 	public static StoreException unsent(Throwable earlier) {
 		Throwable cause = Futures.unwrap(earlier);
 		return new StoreException(Kind.UNREACHABLE, String.valueOf(cause.getMessage()), cause);
@@ -46,8 +57,11 @@ public final class StoreException extends ChicoryException {
 		/** The store answered with an error. */
 		REFUSED,
 
-		/** The queue is at its cap, and nothing was stored. */
+		/** The queue or the journal is at its cap, and nothing was stored. */
 		FULL,
+
+		/** The writer no longer holds the task's lease, and nothing was stored. */
+		LEASE_LOST,
 
 		/** The request may or may not have taken effect. */
 		UNCONFIRMED

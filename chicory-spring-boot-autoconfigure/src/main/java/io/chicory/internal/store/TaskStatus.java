@@ -15,7 +15,8 @@ public sealed interface TaskStatus {
 	/**
 	 * The task has not ended.
 	 *
-	 * @param state pending, scheduled, retry or started; a task that is due is pending
+	 * @param state pending, scheduled, retry, waiting or started; a task that is due is
+	 * pending
 	 * @param queue where it is
 	 */
 	record Live(TaskState state, String queue) implements TaskStatus {

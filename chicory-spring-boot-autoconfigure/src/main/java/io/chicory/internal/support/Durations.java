@@ -6,6 +6,7 @@ import java.time.temporal.ChronoUnit;
 import java.util.regex.Pattern;
 
 import org.springframework.boot.convert.DurationStyle;
+import org.springframework.util.Assert;
 
 /**
  * Reads and writes durations as Chicory's settings and messages have them.
@@ -60,6 +61,15 @@ public final class Durations {
 	public static String describe(Duration duration) {
 		return (duration.toSeconds() == 0) ? duration.toMillis() + "ms"
 				: toSeconds(duration.truncatedTo(ChronoUnit.MILLIS)) + "s";
+	}
+
+	/**
+	 * Brings a wait into range. One that was worked out from a point in time may already
+	 * be past.
+	 */
+	public static Duration clamp(String name, Duration wait) {
+		Assert.notNull(wait, () -> name + " must not be null");
+		return min(max(wait, Duration.ZERO), LONGEST);
 	}
 
 	public static Duration min(Duration one, Duration other) {

@@ -29,7 +29,7 @@ public record TaskDefinition(TaskInfo info, TaskSignature signature, Constraints
 	public List<String> writeArguments(List<@Nullable Object> arguments) {
 		try {
 			List<String> json = this.signature.write(arguments);
-			readArguments(json, Map.of());
+			this.signature.checkClassesAreKept(arguments, readArguments(json, Map.of()));
 			return json;
 		}
 		catch (TaskSignature.Mismatch ex) {

@@ -1,11 +1,13 @@
 package io.chicory.internal.task;
 
 import java.lang.reflect.Method;
+import java.lang.reflect.Modifier;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.CompletionStage;
+import java.util.stream.Stream;
 
 import org.jspecify.annotations.Nullable;
 import tools.jackson.databind.JavaType;
@@ -110,6 +112,37 @@ public final class TaskSignature {
 		return this.slots.stream()
 			.map((slot) -> this.values.writeCanonical(arguments.get(slot.position() - 1), slot.type()))
 			.toList();
+	}
+
+	/**
+	 * Refuses an instance of a subclass that would arrive as its parameter's class,
+	 * without its own data.
+	 */
+	void checkClassesAreKept(List<@Nullable Object> sent, List<@Nullable Object> received) {
+		for (int i = 0; i < sent.size(); i++) {
+			Object argument = sent.get(i);
+			Object copy = received.get(i);
+			if (argument != null && copy != null && copy.getClass().getClassLoader() != null
+					&& !copy.getClass().isArray() && copy.getClass().isInstance(argument)
+					&& Stream
+						.<Class<?>>iterate(ClassUtils.getUserClass(argument), (type) -> type != copy.getClass(),
+								Class::getSuperclass)
+						.anyMatch(TaskSignature::hasOwnData)) {
+				throw new Mismatch(
+						this.slots.get(i) + " is a " + argument.getClass().getSimpleName() + ", but would arrive as a "
+								+ copy.getClass().getSimpleName() + ". Give that class @JsonTypeInfo");
+			}
+		}
+	}
+
+	private static boolean hasOwnData(Class<?> type) {
+		return Stream.of(type.getDeclaredFields())
+			.anyMatch((field) -> !Modifier.isStatic(field.getModifiers()) && !field.isSynthetic()
+					&& !field.getName().startsWith("$"));
+	}
+
+	public boolean takesContext() {
+		return this.takesContext;
 	}
 
 	String writeResult(@Nullable Object value) {

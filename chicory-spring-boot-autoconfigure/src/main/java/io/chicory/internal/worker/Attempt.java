@@ -1,6 +1,7 @@
 package io.chicory.internal.worker;
 
 import java.time.Duration;
+import java.time.Instant;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
@@ -17,14 +18,18 @@ import io.chicory.RetryPolicy;
 import io.chicory.TaskContext;
 import io.chicory.admin.TaskInfo;
 import io.chicory.internal.message.Message;
+import io.chicory.internal.store.Lease;
 import io.chicory.internal.store.Limit;
 import io.chicory.internal.support.Durations;
 import io.chicory.internal.task.TaskDefinition;
+import io.chicory.internal.workflow.Run;
+import io.chicory.internal.workflow.WorkflowContext;
+import io.chicory.internal.workflow.Workflows;
 
 /**
  * One run of a task: its {@link TaskContext}, and the judge of how it ended.
  */
-final class Attempt implements TaskContext {
+final class Attempt extends WorkflowContext {
 
 	private static final int MOST_WARNINGS = 100;
 
@@ -46,11 +51,21 @@ final class Attempt implements TaskContext {
 
 	private volatile Duration pause = Duration.ZERO;
 
-	Attempt(Job job, Message message, TaskDefinition definition) {
+	Attempt(Job job, Message message, TaskDefinition definition, Workflows workflows) {
+		super(workflows);
 		this.job = job;
 		this.message = message;
 		this.definition = definition;
 		this.policy = Objects.requireNonNullElse(message.retry(), definition.info().retry());
+	}
+
+	Reports.Subject subject() {
+		return new Reports.Subject(id(), name(), retries(), this.message.parent() != null);
+	}
+
+	@Override
+	protected Run run() {
+		return new WorkflowRun();
 	}
 
 	TaskInfo task() {
@@ -66,6 +81,10 @@ final class Attempt implements TaskContext {
 	 * that before what it returned or threw.
 	 */
 	Outcome outcome(Job.@Nullable Stop stop, @Nullable Object value, @Nullable Throwable thrown) {
+		// A task that has suspended itself has done all that it would have.
+		if (stop != Job.Stop.LEASE_LOST && chosen() instanceof Outcome.Suspended suspended) {
+			return suspended;
+		}
 		if (stop == Job.Stop.TIMEOUT) {
 			return afterFailure(timedOut(thrown));
 		}
@@ -147,7 +166,7 @@ final class Attempt implements TaskContext {
 
 	@Override
 	public void retry(Duration delay) {
-		Duration wait = bounded(delay);
+		Duration wait = Durations.clamp("delay", delay);
 		throw choose(isLastAttempt()
 				? new Outcome.Failed(new ChicoryException("The task asked for a retry, but had none left."))
 				: new Outcome.RetryLater(wait, new ChicoryException("The task asked for a retry.")));
@@ -155,14 +174,8 @@ final class Attempt implements TaskContext {
 
 	@Override
 	public void retryAndPauseLimit(Duration delay) {
-		this.pause = bounded(delay);
+		this.pause = Durations.clamp("delay", delay);
 		retry(delay);
-	}
-
-	// A delay worked out from another server's Retry-After may already be past.
-	private static Duration bounded(Duration delay) {
-		Assert.notNull(delay, "delay must not be null");
-		return Durations.min(Durations.max(delay, Duration.ZERO), Durations.LONGEST);
 	}
 
 	@Override
@@ -186,6 +199,10 @@ final class Attempt implements TaskContext {
 		throw choose(new Outcome.Failed(cause));
 	}
 
+	private synchronized @Nullable Outcome chosen() {
+		return this.chosen;
+	}
+
 	private synchronized AttemptEnded choose(Outcome outcome) {
 		if (this.chosen == null) {
 			this.chosen = outcome;
@@ -199,6 +216,48 @@ final class Attempt implements TaskContext {
 		if (this.warnings.size() < MOST_WARNINGS) {
 			this.warnings.add(warning.substring(0, Math.min(warning.length(), LONGEST_WARNING)));
 		}
+	}
+
+	private final class WorkflowRun implements Run {
+
+		@Override
+		public String taskName() {
+			return name();
+		}
+
+		@Override
+		public Lease lease() {
+			return Attempt.this.job.feed.lease(Attempt.this.job);
+		}
+
+		@Override
+		public boolean isStopped() {
+			return isCancelled();
+		}
+
+		@Override
+		public void checkGoesOn() {
+			if (isCancelled() || chosen() != null) {
+				throw new AttemptEnded();
+			}
+		}
+
+		@Override
+		public Error suspend(@Nullable Instant deadline) {
+			return choose(new Outcome.Suspended(deadline));
+		}
+
+		@Override
+		public Error failForGood(Throwable cause) {
+			return choose(new Outcome.Failed(cause));
+		}
+
+		@Override
+		public Error leaseLost() {
+			Attempt.this.job.stop(Job.Stop.LEASE_LOST);
+			return new AttemptEnded();
+		}
+
 	}
 
 	/**

@@ -1,7 +1,10 @@
 package io.chicory.internal.worker;
 
 import java.time.Duration;
+import java.time.Instant;
 import java.util.List;
+
+import org.jspecify.annotations.Nullable;
 
 /**
  * How an attempt ended.
@@ -38,7 +41,23 @@ sealed interface Outcome {
 
 	}
 
-	/** It was cancelled, lost its lease, or was cut short by a shutdown. */
+	/**
+	 * It waits for something, until a deadline at the latest.
+	 *
+	 * @param deadline the deadline, if any
+	 */
+	record Suspended(@Nullable Instant deadline) implements Outcome {
+
+		@Override
+		public String label() {
+			return "suspended";
+		}
+
+	}
+
+	/**
+	 * It was cancelled, lost its lease, or was cut short by a shutdown.
+	 */
 	record Interrupted() implements Outcome {
 
 		@Override

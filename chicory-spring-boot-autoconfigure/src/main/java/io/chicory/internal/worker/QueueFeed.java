@@ -1,5 +1,6 @@
 package io.chicory.internal.worker;
 
+import java.nio.charset.StandardCharsets;
 import java.time.Duration;
 import java.util.List;
 import java.util.Objects;
@@ -12,6 +13,7 @@ import org.jspecify.annotations.Nullable;
 
 import io.chicory.internal.store.Broker;
 import io.chicory.internal.store.Delivery;
+import io.chicory.internal.store.Lease;
 import io.chicory.internal.store.Limit;
 import io.chicory.internal.store.QueueConsumer;
 import io.chicory.internal.store.Settlement;
@@ -32,6 +34,8 @@ final class QueueFeed {
 	private final ThrottledLog log = new ThrottledLog(QueueFeed.class);
 
 	private final String queue;
+
+	private final String worker;
 
 	private final Workshop shop;
 
@@ -61,6 +65,7 @@ final class QueueFeed {
 
 	QueueFeed(String queue, Broker broker, List<Limit> limits, String worker, Workshop shop) {
 		this.queue = queue;
+		this.worker = worker;
 		this.shop = shop;
 		this.consumer = broker.consume(queue, worker, limits, new Hints());
 		this.leases = new LeaseKeeper(queue, this.consumer, shop.inbox(), shop.settings().lease());
@@ -72,6 +77,14 @@ final class QueueFeed {
 
 	String queue() {
 		return this.queue;
+	}
+
+	/**
+	 * Describes the hold on a job. May be called from any thread.
+	 */
+	Lease lease(Job job) {
+		return new Lease(this.queue, this.worker, job.delivery().receipt(),
+				new String(job.delivery().key(), StandardCharsets.UTF_8));
 	}
 
 	Progress progress() {

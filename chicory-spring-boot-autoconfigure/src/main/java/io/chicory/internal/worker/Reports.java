@@ -32,11 +32,17 @@ final class Reports {
 
 	Report of(Job job, Attempt attempt, Outcome outcome) {
 		Delivery delivery = job.delivery();
-		Subject task = new Subject(attempt.id(), attempt.name(), attempt.retries());
+		Subject task = attempt.subject();
 		if (outcome instanceof Outcome.Succeeded success) {
-			byte[] result = attempt.task().ignoreResult() ? null
-					: TaskResult.success(success.result(), success.warnings()).encode(task.id());
-			return new Report(new Settlement.Finish(delivery, task.id(), result), Report.Tally.SUCCEEDED, null);
+			boolean kept = !attempt.task().ignoreResult();
+			byte[] result = (kept || task.child())
+					? TaskResult.success(success.result(), success.warnings()).encode(task.id()) : null;
+			return new Report(
+					new Settlement.Finish(delivery, task.id(), kept ? result : null, task.child() ? result : null),
+					Report.Tally.SUCCEEDED, null);
+		}
+		if (outcome instanceof Outcome.Suspended suspended) {
+			return Report.of(new Settlement.Suspend(delivery, suspended.deadline()));
 		}
 		if (outcome instanceof Outcome.RetryLater retry) {
 			int retries = task.retries() + 1;
@@ -81,7 +87,8 @@ final class Reports {
 			return bury(job, task, cause);
 		}
 		byte[] result = TaskResult.failure(TaskState.FAILURE, Failure.of(cause)).encode(task.id());
-		return new Report(new Settlement.Finish(job.delivery(), task.id(), result), Report.Tally.FAILED, null);
+		return new Report(new Settlement.Finish(job.delivery(), task.id(), result, task.child() ? result : null),
+				Report.Tally.FAILED, null);
 	}
 
 	private Report bury(Job job, Subject task, Throwable cause) {
@@ -100,11 +107,16 @@ final class Reports {
 	 * @param id its id
 	 * @param name its name, or an empty string
 	 * @param retries the retries that it has spent
+	 * @param child whether another task waits for its outcome
 	 */
-	record Subject(String id, String name, int retries) {
+	record Subject(String id, String name, int retries, boolean child) {
+
+		Subject(String id, String name) {
+			this(id, name, 0, false);
+		}
 
 		static Subject of(Message message) {
-			return new Subject(message.id(), message.name(), message.retries());
+			return new Subject(message.id(), message.name(), message.retries(), message.parent() != null);
 		}
 
 		@Override

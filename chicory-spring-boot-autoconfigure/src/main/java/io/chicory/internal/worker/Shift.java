@@ -53,8 +53,10 @@ final class Shift {
 		this.queues = queues;
 		this.taskThreads = settings.virtualThreads() ? new VirtualThreadTaskExecutor("chicory-task-")
 				: Threads.pool("chicory-task", settings.concurrency(), new LinkedBlockingQueue<>());
-		TaskRunner runner = new TaskRunner(new Triage(parts.registry(), settings, reports, parts.maxPayloadBytes()),
-				reports, hooks, this.timer, this.taskThreads);
+		TaskRunner runner = new TaskRunner(
+				new Triage(parts.registry(), settings, reports, parts.workflows().values().maxBytes(),
+						!hooks.interceptors().isEmpty()),
+				reports, hooks, parts.workflows(), this.timer, this.taskThreads);
 		this.shop = new Workshop(settings, new Inbox(), new Slots(settings.concurrency(), this.taskThreads, runner),
 				new Prefetch(settings.prefetch(), settings.concurrency()), new Quarantine(settings.lease()),
 				new Notices(hooks), new Drain(settings.shutdownTimeout()));

@@ -8,6 +8,8 @@ import java.util.concurrent.Future;
 import java.util.concurrent.ScheduledExecutorService;
 import java.util.concurrent.TimeUnit;
 
+import org.apache.commons.logging.Log;
+import org.apache.commons.logging.LogFactory;
 import org.jspecify.annotations.Nullable;
 
 import io.chicory.DeliveryMode;
@@ -16,11 +18,14 @@ import io.chicory.internal.store.Futures;
 import io.chicory.internal.store.Limit;
 import io.chicory.internal.support.Durations;
 import io.chicory.internal.task.TaskDefinition;
+import io.chicory.internal.workflow.Workflows;
 
 /**
  * Takes one job from its bytes to its report, on a task thread.
  */
 final class TaskRunner {
+
+	private static final Log logger = LogFactory.getLog(TaskRunner.class);
 
 	private static final Duration START_MARGIN = Duration.ofMillis(50);
 
@@ -30,15 +35,18 @@ final class TaskRunner {
 
 	private final WorkerHooks hooks;
 
+	private final Workflows workflows;
+
 	private final ScheduledExecutorService timer;
 
 	private final Executor taskThreads;
 
-	TaskRunner(Triage triage, Reports reports, WorkerHooks hooks, ScheduledExecutorService timer,
+	TaskRunner(Triage triage, Reports reports, WorkerHooks hooks, Workflows workflows, ScheduledExecutorService timer,
 			Executor taskThreads) {
 		this.triage = triage;
 		this.reports = reports;
 		this.hooks = hooks;
+		this.workflows = workflows;
 		this.timer = timer;
 		this.taskThreads = taskThreads;
 	}
@@ -59,7 +67,7 @@ final class TaskRunner {
 			job.onStop(null);
 			return CompletableFuture.completedFuture(Report.handBack(job));
 		}
-		return new Execution(job, new Attempt(job, run.message(), definition), run.limit()).run(run);
+		return new Execution(job, new Attempt(job, run.message(), definition, this.workflows), run.limit()).run(run);
 	}
 
 	private final class Execution {
@@ -84,8 +92,14 @@ final class TaskRunner {
 			this.job = job;
 			this.attempt = attempt;
 			Duration timeout = attempt.timeout();
-			this.deadline = (timeout != null) ? TaskRunner.this.timer.schedule(() -> job.stop(Job.Stop.TIMEOUT),
-					timeout.toNanos(), TimeUnit.NANOSECONDS) : null;
+			this.deadline = (timeout != null)
+					? TaskRunner.this.timer.schedule(this::timeOut, timeout.toNanos(), TimeUnit.NANOSECONDS) : null;
+		}
+
+		private void timeOut() {
+			logger.warn(this.attempt.subject()
+					+ " has timed out and is interrupted. It keeps its slot and its lease until it returns");
+			this.job.stop(Job.Stop.TIMEOUT);
 		}
 
 		CompletableFuture<Report> run(Triage.Run run) {
@@ -142,6 +156,7 @@ final class TaskRunner {
 			this.attempt.chargeLimit();
 			long ran = System.nanoTime() - this.startedAt;
 			Outcome outcome = this.attempt.outcome(this.job.stopReason(), value, thrown);
+			this.attempt.endUpdates();
 			TaskRunner.this.hooks.observer().ended(this.attempt.name(), this.job.queue(), outcome.label(), ran);
 			return TaskRunner.this.reports.of(this.job, this.attempt, outcome);
 		}

@@ -44,7 +44,10 @@ final class Triage {
 
 	private final long largestMessage;
 
-	Triage(TaskRegistry registry, WorkerSettings settings, Reports reports, int maxPayloadBytes) {
+	private final boolean intercepted;
+
+	Triage(TaskRegistry registry, WorkerSettings settings, Reports reports, int maxPayloadBytes, boolean intercepted) {
+		this.intercepted = intercepted;
 		this.registry = registry;
 		this.settings = settings;
 		this.reports = reports;
@@ -54,7 +57,7 @@ final class Triage {
 	Decision examine(Job job) {
 		Delivery delivery = job.delivery();
 		if (delivery.data().length > this.largestMessage) {
-			return reject(job, new Subject(fallbackId(delivery), "", 0), new TaskValidationException(
+			return reject(job, new Subject(fallbackId(delivery), ""), new TaskValidationException(
 					"The entry has " + delivery.data().length + " bytes, more than chicory.max-payload-size allows."));
 		}
 		try {
@@ -62,7 +65,7 @@ final class Triage {
 		}
 		catch (UnreadableMessageException ex) {
 			Subject entry = new Subject(Objects.requireNonNullElseGet(ex.taskId(), () -> fallbackId(delivery)),
-					ex.taskName(), 0);
+					ex.taskName());
 			return reject(job, entry, new TaskValidationException(String.valueOf(ex.getMessage())));
 		}
 	}
@@ -93,9 +96,15 @@ final class Triage {
 			Ticket ticket = this.registry.limits().ticket(handler.definition().info(), job.queue(), message);
 			// A producer that does not know the task cannot have put it in its limit's
 			// line.
-			return (ticket != null && !delivery.admitted())
-					? new Settle(Report.of(new Settlement.Throttle(delivery, task.id(), ticket)))
-					: new Run(message, handler, arguments, (ticket != null) ? ticket.limit() : null);
+			if (ticket != null && !delivery.admitted()) {
+				return new Settle(Report.of(new Settlement.Throttle(delivery, task.id(), ticket)));
+			}
+			// A context's journal needs the task in the queue's index, which another
+			// program's entry joins by being put back.
+			if (delivery.key().length == 0 && (this.intercepted || handler.definition().signature().takesContext())) {
+				return postpone(job, task, Duration.ZERO, null);
+			}
+			return new Run(message, handler, arguments, (ticket != null) ? ticket.limit() : null);
 		}
 		catch (RuntimeException | StackOverflowError ex) {
 			// A constraint's message may quote the value.

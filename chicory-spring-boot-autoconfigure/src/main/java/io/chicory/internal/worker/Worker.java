@@ -16,6 +16,7 @@ import io.chicory.WorkerStats;
 import io.chicory.internal.store.Backend;
 import io.chicory.internal.store.Broker;
 import io.chicory.internal.task.TaskRegistry;
+import io.chicory.internal.workflow.Workflows;
 
 /**
  * The {@link ChicoryWorker}.
@@ -102,10 +103,10 @@ public final class Worker implements ChicoryWorker, ApplicationContextAware, App
 	 * @param hooks gives the beans that take part, at each start, as they may depend on
 	 * the worker
 	 * @param companion what runs beside it
-	 * @param maxPayloadBytes the most that a task's arguments may take
+	 * @param workflows what its tasks' contexts need
 	 */
 	public record Parts(WorkerSettings settings, Broker broker, Backend backend, TaskRegistry registry,
-			Supplier<WorkerHooks> hooks, WorkerCompanion companion, int maxPayloadBytes) {
+			Supplier<WorkerHooks> hooks, WorkerCompanion companion, Workflows workflows) {
 	}
 
 }

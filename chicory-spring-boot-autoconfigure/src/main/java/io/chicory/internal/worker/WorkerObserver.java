@@ -16,7 +16,7 @@ public interface WorkerObserver {
 
 	/**
 	 * An attempt has ended.
-	 * @param outcome success, retry, failure or interrupted
+	 * @param outcome success, retry, failure, suspended or interrupted
 	 */
 	default void ended(String task, String queue, String outcome, long ranNanos) {
 	}

@@ -60,7 +60,7 @@ class ActuatorTests {
 		await().untilAsserted(this::assertOverview);
 		JsonNode health = health(200);
 		assertThat(health.at("/details/queues/default").toString())
-			.isEqualTo("{\"deadLetters\":1,\"ready\":2,\"running\":1,\"scheduled\":3,\"throttled\":4}");
+			.isEqualTo("{\"deadLetters\":1,\"ready\":2,\"running\":1,\"scheduled\":3,\"throttled\":4,\"waiting\":0}");
 		assertThat(health.at("/details/queuesWithoutWorker").toString()).isEqualTo("[\"orphan\"]");
 		assertThat(health.at("/details/worker/id").asString()).isEqualTo(this.app.worker().stats().workerId());
 		await().untilAsserted(this::assertMeters);

@@ -1,6 +1,7 @@
 package io.chicory.internal.client;
 
 import java.math.BigDecimal;
+import java.sql.Timestamp;
 import java.time.Duration;
 import java.time.Instant;
 import java.time.OffsetDateTime;
@@ -81,6 +82,22 @@ class PayloadTests {
 	}
 
 	@Test
+	void timestampKeepsItsNanoseconds() {
+		Timestamp time = Timestamp.from(Instant.parse("2026-01-01T00:00:00.123456789Z"));
+		assertThat(this.apps.start(Mirror.class).run(TaskCall.of(Mirror::timestamp, time))).isEqualTo(time);
+	}
+
+	@Test
+	void subclassThatWouldLoseItsDataIsRefused() {
+		App app = this.apps.start(Mirror.class);
+		assertThatExceptionOfType(TaskValidationException.class)
+			.isThrownBy(() -> app.enqueue(TaskCall.of(Mirror::legs, new Dog())))
+			.withMessageContaining("is a Dog, but would arrive as a Animal");
+		assertThat(app.run(TaskCall.of(Mirror::legs, new Animal() {
+		}))).isEqualTo(4);
+	}
+
+	@Test
 	void resultThatCannotBeStoredFailsWithoutARetry() {
 		App app = this.apps.with(Mirror.class).set("chicory.max-payload-size=1KB").start();
 		assertThat(app.failureOf(TaskCall.of(Mirror::inflate, 2_000)))
@@ -124,6 +141,16 @@ class PayloadTests {
 		}
 
 		@ChicoryTask
+		Timestamp timestamp(Timestamp time) {
+			return time;
+		}
+
+		@ChicoryTask
+		int legs(Animal animal) {
+			return animal.legs;
+		}
+
+		@ChicoryTask
 		Open open(Open value) {
 			return value;
 		}
@@ -138,6 +165,18 @@ class PayloadTests {
 		int negate(@Positive int number) {
 			return -number;
 		}
+
+	}
+
+	static class Animal {
+
+		public int legs = 4;
+
+	}
+
+	static class Dog extends Animal {
+
+		public String breed = "collie";
 
 	}
 

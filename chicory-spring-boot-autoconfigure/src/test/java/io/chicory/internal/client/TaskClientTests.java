@@ -72,6 +72,17 @@ class TaskClientTests {
 		assertThat(second.get(Patience.WAIT)).isEqualTo("first");
 	}
 
+	@ParameterizedTest
+	@ValueSource(strings = { "redis", "memory" })
+	void idIsTakenInEveryQueue(String broker) {
+		App app = this.apps.with().set("chicory.broker.type=" + broker).start();
+		app.enqueue(TaskCall.of(Chores::echo, "first").withId("order").withQueue("one").withDelay(Duration.ofHours(1)));
+		TaskHandle<Integer> second = (broker.equals("redis") ? this.apps.start() : app)
+			.enqueue(TaskCall.of(Chores::hold).withId("order").withQueue("other"));
+		assertThat(second.isDuplicate()).isTrue();
+		assertThat(second.state()).isEqualTo(TaskState.SCHEDULED);
+	}
+
 	@Test
 	void unknownIdDiffersFromAQueuedOneAndIsNotWaitedFor() {
 		App app = this.apps.start();

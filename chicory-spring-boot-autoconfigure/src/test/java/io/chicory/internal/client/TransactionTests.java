@@ -1,6 +1,7 @@
 package io.chicory.internal.client;
 
 import java.time.Duration;
+import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.stream.Stream;
 
 import org.junit.jupiter.api.AutoClose;
@@ -17,6 +18,8 @@ import org.springframework.transaction.PlatformTransactionManager;
 import org.springframework.transaction.TransactionDefinition;
 import org.springframework.transaction.event.TransactionalEventListener;
 import org.springframework.transaction.support.DefaultTransactionDefinition;
+import org.springframework.transaction.support.TransactionSynchronization;
+import org.springframework.transaction.support.TransactionSynchronizationManager;
 import org.springframework.transaction.support.TransactionTemplate;
 
 import io.chicory.ChicoryException;
@@ -136,11 +139,21 @@ class TransactionTests {
 	}
 
 	@Test
-	void commitThrowsIfRedisIsDown() {
+	void commitThrowsIfRedisIsDownButNotBeforeTheApplicationsOwnCallbacks() {
 		this.proxy.goDown();
+		AtomicBoolean called = new AtomicBoolean();
 		assertThatExceptionOfType(EnqueueException.class)
-			.isThrownBy(() -> this.transactions.execute((status) -> enqueue("a")))
+			.isThrownBy(() -> this.transactions.executeWithoutResult((status) -> {
+				enqueue("a");
+				TransactionSynchronizationManager.registerSynchronization(new TransactionSynchronization() {
+					@Override
+					public void afterCommit() {
+						called.set(true);
+					}
+				});
+			}))
 			.matches((ex) -> ex.getTaskId().equals("a"));
+		assertThat(called).isTrue();
 	}
 
 	@Configuration(proxyBeanMethods = false)

@@ -64,13 +64,13 @@ class MessageCodecTests {
 			.bytes("""
 					{"id": "abc", "name": "invoices.render", "args": [42], "kwargs": {"locale": "en-GB"}, "retries": 0, "eta": null}"""));
 		assertThat(message).isEqualTo(new Message("abc", "invoices.render", 1, List.of("42"),
-				Map.of("locale", "\"en-GB\""), 0, null, Map.of(), null, null, null, null));
+				Map.of("locale", "\"en-GB\""), 0, null, Map.of(), null, null, null, null, null));
 	}
 
 	@Test
 	void onlyIdAndNameAreRequired() {
-		assertThat(MessageCodec.decode(Samples.bytes("{\"id\":\"abc\",\"name\":\"n\"}")))
-			.isEqualTo(new Message("abc", "n", 1, List.of(), Map.of(), 0, null, Map.of(), null, null, null, null));
+		assertThat(MessageCodec.decode(Samples.bytes("{\"id\":\"abc\",\"name\":\"n\"}"))).isEqualTo(
+				new Message("abc", "n", 1, List.of(), Map.of(), 0, null, Map.of(), null, null, null, null, null));
 		assertThat(refusal(Samples.bytes("{\"name\":\"n\"}"))).hasMessageContaining("it has no 'id'");
 		UnreadableMessageException nameless = refusal(Samples.bytes("{\"id\":\"abc\"}"));
 		assertThat(nameless).hasMessageContaining("it has no 'name'");
@@ -161,7 +161,7 @@ class MessageCodecTests {
 					Arbitraries.maps(Samples.names(), Samples.texts()).ofMaxSize(2), policies.injectNull(0.3),
 					durations.injectNull(0.3))
 			.as((id, name, args, headers, retry, timeout) -> new Message(id, name, 1, args, Map.of(), 0, null, headers,
-					retry, timeout, null, null));
+					retry, timeout, null, null, null));
 	}
 
 	@Provide

@@ -60,7 +60,7 @@ class ValueCodecTests {
 	@Test
 	void deepestValueThatIsWrittenCanBeReadFromAMessageAndAResult() {
 		String json = this.codec.write(nested(200), Object.class);
-		Message message = Message.of("abc", "n", List.of(json), TaskCall.named("n").options());
+		Message message = Message.of("abc", "n", List.of(json), TaskCall.named("n").options(), null);
 		assertThat(MessageCodec.decode(MessageCodec.encode(message)).args()).containsExactly(json);
 		assertThat(TaskResult.decode("abc", TaskResult.success(json, List.of()).encode("abc")).value()).isEqualTo(json);
 		assertThat(this.codec.read(json, Object.class)).isEqualTo(nested(200));

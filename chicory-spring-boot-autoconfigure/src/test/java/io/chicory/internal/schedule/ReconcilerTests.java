@@ -32,8 +32,8 @@ class ReconcilerTests {
 
 	private final Clock clock = ((InstantSource) () -> this.now).withZone(ZoneOffset.UTC);
 
-	private final Timetable timetable = new Timetable(
-			new MemoryBroker(this.clock, new BrokerSettings(LEASE, 0, 0), new MemoryBackend(this.clock, LEASE)));
+	private final Timetable timetable = new Timetable(new MemoryBroker(this.clock,
+			new BrokerSettings(LEASE, 0, 0, Duration.ofHours(1)), new MemoryBackend(this.clock, LEASE)));
 
 	private final Reconciler older = version("@daily");
 

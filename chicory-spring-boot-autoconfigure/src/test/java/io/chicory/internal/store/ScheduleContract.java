@@ -1,5 +1,6 @@
 package io.chicory.internal.store;
 
+import java.time.Duration;
 import java.time.Instant;
 import java.time.temporal.ChronoUnit;
 import java.util.List;
@@ -55,7 +56,7 @@ public abstract class ScheduleContract extends LimitContract {
 
 	@Test
 	void fullQueueLeavesTheSlotDue() {
-		open(new BrokerSettings(LEASE, 1, 0), LONG);
+		open(new BrokerSettings(LEASE, 1, 0, Duration.ofHours(1)), LONG);
 		enqueue(task("a"));
 		Entry read = put("s", "", Instant.EPOCH);
 		assertThatExceptionOfType(StoreException.class)

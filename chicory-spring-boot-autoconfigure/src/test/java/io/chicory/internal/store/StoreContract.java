@@ -87,7 +87,8 @@ public abstract class StoreContract extends ScheduleContract {
 			.extracting(QueueDepth::ready, QueueDepth::scheduled, QueueDepth::running, QueueDepth::deadLetters)
 			.containsExactly(2L, 1L, 2L, 1L);
 		assertThat(state("due")).isEqualTo(TaskState.PENDING);
-		assertThat(this.broker.depth("unused").join()).isEqualTo(new QueueDepth(0, 0, 0, 0, 0, Duration.ZERO, false));
+		assertThat(this.broker.depth("unused").join())
+			.isEqualTo(new QueueDepth(0, 0, 0, 0, 0, 0, Duration.ZERO, false));
 	}
 
 	@Test
@@ -142,13 +143,13 @@ public abstract class StoreContract extends ScheduleContract {
 		cancel("a");
 		assertThat(enqueue(task("a"))).containsExactly(true);
 		Taker taker = taker();
-		taker.settle(new Settlement.Finish(taker.next(), "a", null));
+		taker.settle(new Settlement.Finish(taker.next(), "a", null, null));
 		assertThat(state("a")).isEqualTo(TaskState.UNKNOWN);
 	}
 
 	@Test
 	void capRefusesAWholeBatchAndDropsNothing() {
-		open(new BrokerSettings(LEASE, 3, 0), LONG);
+		open(new BrokerSettings(LEASE, 3, 0, Duration.ofHours(1)), LONG);
 		enqueue(task("a"), task("b", Priority.LOW, LONG));
 		assertThatExceptionOfType(StoreException.class).isThrownBy(() -> enqueue(task("c"), task("d")))
 			.matches((ex) -> ex.kind() == StoreException.Kind.FULL);
@@ -341,14 +342,14 @@ public abstract class StoreContract extends ScheduleContract {
 
 	@Test
 	void oldestDeadLettersMakeWayAndAreCounted() {
-		open(new BrokerSettings(LEASE, 0, 2), LONG);
+		open(new BrokerSettings(LEASE, 0, 2, Duration.ofHours(1)), LONG);
 		assertThat(bury("a", "b", "c").droppedDeadLetters()).isOne();
 		assertThat(deadLetters()).extracting(DeadLetter::taskId).containsExactly("b", "c");
 	}
 
 	@Test
 	void resultExpiresButADeadLetterStaysKnown() {
-		open(new BrokerSettings(LEASE, 0, 0), Duration.ofMillis(100));
+		open(new BrokerSettings(LEASE, 0, 0, Duration.ofHours(1)), Duration.ofMillis(100));
 		bury("dead");
 		enqueue(task("a"));
 		Taker taker = taker();

@@ -46,7 +46,7 @@ public abstract class StoreFixture {
 
 	@BeforeEach
 	void openWithDefaults() {
-		open(new BrokerSettings(LEASE, 0, 0), LONG);
+		open(new BrokerSettings(LEASE, 0, 0, Duration.ofHours(1)), LONG);
 	}
 
 	@AfterEach
@@ -76,7 +76,7 @@ public abstract class StoreFixture {
 
 	protected static Settlement success(Delivery delivery, String value) {
 		String id = text(delivery.key());
-		return new Settlement.Finish(delivery, id, TaskResult.success(value, List.of()).encode(id));
+		return new Settlement.Finish(delivery, id, TaskResult.success(value, List.of()).encode(id), null);
 	}
 
 	protected static Settlement burial(Delivery delivery) {

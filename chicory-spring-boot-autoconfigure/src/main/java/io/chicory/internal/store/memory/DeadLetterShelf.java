@@ -66,13 +66,12 @@ final class DeadLetterShelf {
 		return entry.priority();
 	}
 
-	/** Removes the oldest until no more than so many remain, and counts them. */
-	int trimTo(long size) {
-		int removed = 0;
-		while (this.entries.size() > size) {
-			remove(this.entries.firstKey());
-			removed++;
-		}
+	/**
+	 * Removes the oldest until no more than so many remain, and returns them.
+	 */
+	List<DeadLetter> trimTo(long size) {
+		List<DeadLetter> removed = list(null, (int) Math.max(0, this.entries.size() - size));
+		removed.forEach((letter) -> remove(letter.id()));
 		return removed;
 	}
 

@@ -60,7 +60,7 @@ final class Intake {
 		String id = task.id();
 		UniqueKey key = task.unique();
 		if (key != null) {
-			StoredTask owner = this.queue.keys.ownerFor(key);
+			StoredTask owner = this.queue.ownerFor(key);
 			id = this.owners.computeIfAbsent(key.digest(), (digest) -> (owner != null) ? owner.id : task.id());
 		}
 		this.ids.add(id);

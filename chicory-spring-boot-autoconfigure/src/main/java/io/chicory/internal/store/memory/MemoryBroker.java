@@ -10,15 +10,18 @@ import java.util.TreeSet;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.function.Function;
+import java.util.stream.Stream;
 
 import org.jspecify.annotations.Nullable;
 
+import io.chicory.admin.DeadLetter;
 import io.chicory.internal.store.Backend;
 import io.chicory.internal.store.Broker;
 import io.chicory.internal.store.BrokerSettings;
 import io.chicory.internal.store.DeadLetterStore;
 import io.chicory.internal.store.Enqueued;
 import io.chicory.internal.store.Futures;
+import io.chicory.internal.store.JournalStore;
 import io.chicory.internal.store.Limit;
 import io.chicory.internal.store.NewTask;
 import io.chicory.internal.store.QueueConsumer;
@@ -27,6 +30,7 @@ import io.chicory.internal.store.ScheduleStore;
 import io.chicory.internal.store.StoreException;
 import io.chicory.internal.store.StoredResults;
 import io.chicory.internal.store.TaskStatus;
+import io.chicory.internal.store.UpdateStore;
 
 /**
  * The broker in memory. It calls its backend outside any lock, as a watcher may call
@@ -40,6 +44,8 @@ public final class MemoryBroker implements Broker {
 
 	private final Backend backend;
 
+	private final MemoryJournals journals = new MemoryJournals(this);
+
 	private final Map<String, MemoryQueue> queues = new ConcurrentHashMap<>();
 
 	public MemoryBroker(Clock clock, BrokerSettings settings, Backend backend) {
@@ -50,16 +56,15 @@ public final class MemoryBroker implements Broker {
 
 	@Override
 	public CompletableFuture<List<Enqueued>> enqueue(String name, List<NewTask> tasks) {
-		return Enqueued.whereFree(tasks, (task) -> isFree(name, task),
-				(rest) -> write(name, (queue) -> store(queue, rest)));
+		return Enqueued.whereFree(tasks, this::isFree, (rest) -> write(name, (queue) -> store(queue, rest)));
 	}
 
-	private CompletableFuture<Boolean> isFree(String queue, NewTask task) {
+	private CompletableFuture<Boolean> isFree(NewTask task) {
 		if (!task.chosenId()) {
 			return CompletableFuture.completedFuture(true);
 		}
-		return read(queue, (found) -> found.locate(task.id(), now())).thenCompose((status) -> status.keepsId()
-				? CompletableFuture.completedFuture(false) : this.backend.releaseId(task.id()));
+		return find(task.id(), null).thenCompose((status) -> status.keepsId() ? CompletableFuture.completedFuture(false)
+				: this.backend.releaseId(task.id()));
 	}
 
 	/**
@@ -91,10 +96,10 @@ public final class MemoryBroker implements Broker {
 				if (task == null) {
 					continue;
 				}
-				end(queue, task, result);
+				end(queue, task, result, result, false);
 				queue.consumers.forEach((consumer) -> consumer.listener().cancelled(task.receipt()));
 			}
-			return copyResults(queue).thenApply((copied) -> true);
+			return followUp(queue).thenApply((copied) -> true);
 		}
 		return CompletableFuture.completedFuture(false);
 	}
@@ -129,6 +134,16 @@ public final class MemoryBroker implements Broker {
 		return new MemorySchedules(this);
 	}
 
+	@Override
+	public JournalStore journals() {
+		return this.journals;
+	}
+
+	@Override
+	public UpdateStore updates() {
+		return this.journals;
+	}
+
 	Instant now() {
 		return this.clock.instant();
 	}
@@ -137,7 +152,12 @@ public final class MemoryBroker implements Broker {
 	<T> CompletableFuture<T> read(String name, Function<MemoryQueue, T> work) {
 		MemoryQueue queue = Objects.requireNonNullElseGet(this.queues.get(name), () -> new MemoryQueue(name));
 		synchronized (queue) {
-			return CompletableFuture.completedFuture(work.apply(queue));
+			try {
+				return CompletableFuture.completedFuture(work.apply(queue));
+			}
+			catch (StoreException ex) {
+				return CompletableFuture.failedFuture(ex);
+			}
 		}
 	}
 
@@ -146,26 +166,42 @@ public final class MemoryBroker implements Broker {
 	 */
 	<T> CompletableFuture<T> write(String name, Function<MemoryQueue, T> work) {
 		this.queues.computeIfAbsent(name, MemoryQueue::new);
-		try {
-			return read(name, work);
-		}
-		catch (StoreException ex) {
-			return CompletableFuture.failedFuture(ex);
-		}
+		return read(name, work);
 	}
 
 	/**
-	 * Ends a task, under its queue's lock. {@link #copyResults} must follow.
+	 * Ends a task, under its queue's lock. {@link #followUp} must come next.
+	 * @param outcome the result for its parent, if it has one
 	 */
-	void end(MemoryQueue queue, StoredTask task, byte @Nullable [] result) {
+	void end(MemoryQueue queue, StoredTask task, byte @Nullable [] result, byte @Nullable [] outcome,
+			boolean deadLetter) {
 		queue.remove(task, now());
+		queue.flows.reportOutcome(task.id, Objects.requireNonNullElse(outcome, new byte[0]), deadLetter);
+		if (!deadLetter) {
+			queue.flows.close(task.id, now(), this.settings.retention());
+		}
 		if (result != null && this.backend.isEnabled()) {
 			queue.outcomes.put(task.id, StoredResults.stamp(result, now()));
 		}
 	}
 
-	/** Copies results to the backend. Those that it refuses stay for the next time. */
-	CompletableFuture<Void> copyResults(MemoryQueue queue) {
+	/**
+	 * Lets go of removed dead letters, under their queue's lock, and counts them.
+	 * {@link #followUp} must come next.
+	 */
+	int discard(MemoryQueue queue, List<DeadLetter> letters) {
+		letters.forEach((letter) -> queue.flows.close(letter.taskId(), now(), this.settings.retention()));
+		return letters.size();
+	}
+
+	/**
+	 * Tells the parents and children of tasks that have ended, and copies their results
+	 * to the backend. Those that it refuses stay for the next time.
+	 */
+	CompletableFuture<Void> followUp(MemoryQueue queue) {
+		Stream.generate(queue.flows.errands::poll)
+			.takeWhile(Objects::nonNull)
+			.forEach((errand) -> errand.accept(this.journals));
 		Map<String, byte[]> results;
 		synchronized (queue) {
 			results = Map.copyOf(queue.outcomes);

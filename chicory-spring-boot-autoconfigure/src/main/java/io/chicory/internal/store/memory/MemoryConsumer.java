@@ -4,6 +4,7 @@ import java.time.Instant;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.Function;
 import java.util.stream.Collectors;
@@ -56,12 +57,12 @@ final class MemoryConsumer implements QueueConsumer {
 		synchronized (this.queue) {
 			Instant now = this.broker.now();
 			List<Verdict> verdicts = settlements.stream().map((settlement) -> settle(settlement, now)).toList();
-			int dropped = (this.settings.maxDeadLetters() > 0) ? this.queue.dead.trimTo(this.settings.maxDeadLetters())
-					: 0;
+			int dropped = (this.settings.maxDeadLetters() > 0)
+					? this.broker.discard(this.queue, this.queue.dead.trimTo(this.settings.maxDeadLetters())) : 0;
 			this.queue.promote(now);
 			exchange = new Exchange(verdicts, fetch(wanted, now), this.queue.nextDue(now), dropped);
 		}
-		this.broker.copyResults(this.queue);
+		this.broker.followUp(this.queue);
 		return CompletableFuture.completedFuture(exchange);
 	}
 
@@ -92,11 +93,18 @@ final class MemoryConsumer implements QueueConsumer {
 			return new Verdict.LeaseLost();
 		}
 		task.unknownSince = null;
-		if (settlement instanceof Settlement.Ending ending) {
-			if (ending instanceof Settlement.Bury bury) {
-				this.queue.dead.add(this.queue.name, bury, now);
-			}
-			this.broker.end(this.queue, task, ending.result());
+		if (settlement instanceof Settlement.Finish finish) {
+			this.broker.end(this.queue, task, finish.result(), finish.outcome(), false);
+		}
+		else if (settlement instanceof Settlement.Bury bury) {
+			this.queue.dead.add(this.queue.name, bury, now);
+			this.broker.end(this.queue, task, bury.result(), bury.result(), true);
+		}
+		else if (settlement instanceof Settlement.Suspend suspend) {
+			// What it waits for may have come while it was unwinding.
+			boolean waiting = this.queue.flows.open(task.id).waitingIn != null;
+			this.queue.delay(task, TaskState.WAITING,
+					waiting ? Objects.requireNonNullElse(suspend.deadline(), Instant.MAX) : now, now);
 		}
 		else if (settlement instanceof Settlement.RetryLater retry) {
 			task.data = retry.data();
@@ -214,7 +222,7 @@ final class MemoryConsumer implements QueueConsumer {
 		synchronized (this.queue) {
 			this.queue.consumers.remove(this);
 		}
-		return this.broker.copyResults(this.queue);
+		return this.broker.followUp(this.queue);
 	}
 
 }

@@ -1,8 +1,10 @@
 package io.chicory.internal.store.memory;
 
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
+import java.util.function.Function;
 
 import org.jspecify.annotations.Nullable;
 
@@ -51,12 +53,20 @@ final class MemoryDeadLetters implements DeadLetterStore {
 
 	@Override
 	public CompletableFuture<Boolean> delete(DeadLetter letter) {
-		return this.broker.read(letter.queue(), (queue) -> queue.dead.remove(letter.id()) != null);
+		return discard(letter.queue(), (shelf) -> (shelf.remove(letter.id()) != null) ? List.of(letter) : List.of())
+			.thenApply((count) -> count > 0);
 	}
 
 	@Override
 	public CompletableFuture<Long> purge(String name) {
-		return this.broker.read(name, (queue) -> (long) queue.dead.trimTo(0));
+		return discard(name, (shelf) -> shelf.trimTo(0));
+	}
+
+	private CompletableFuture<Long> discard(String name, Function<DeadLetterShelf, List<DeadLetter>> removal) {
+		return this.broker
+			.read(name, (queue) -> Map.entry(queue, (long) this.broker.discard(queue, removal.apply(queue.dead))))
+			.thenCompose(
+					(discarded) -> this.broker.followUp(discarded.getKey()).thenApply((done) -> discarded.getValue()));
 	}
 
 }

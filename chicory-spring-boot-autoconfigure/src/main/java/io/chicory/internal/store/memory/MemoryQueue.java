@@ -23,6 +23,7 @@ import io.chicory.admin.DeadLetter;
 import io.chicory.internal.store.Limit;
 import io.chicory.internal.store.QueueDepth;
 import io.chicory.internal.store.TaskStatus;
+import io.chicory.internal.store.UniqueKey;
 import io.chicory.internal.support.Names;
 
 /**
@@ -41,6 +42,8 @@ final class MemoryQueue {
 	final Map<String, byte[]> outcomes = new HashMap<>();
 
 	final DeadLetterShelf dead = new DeadLetterShelf();
+
+	final Flows flows = new Flows();
 
 	final UniqueKeys keys = new UniqueKeys();
 
@@ -77,6 +80,15 @@ final class MemoryQueue {
 
 	@Nullable StoredTask get(String id) {
 		return this.live.get(id);
+	}
+
+	/**
+	 * Returns the task that a new one with this key would follow or replace. One that has
+	 * a journal cannot take new arguments.
+	 */
+	@Nullable StoredTask ownerFor(UniqueKey key) {
+		StoredTask owner = this.keys.ownerFor(key);
+		return (owner != null && key.debounced() && this.flows.journal(owner.id) != null) ? null : owner;
 	}
 
 	void makeReady(StoredTask task, Instant now) {
@@ -220,8 +232,12 @@ final class MemoryQueue {
 			.min(Comparator.naturalOrder())
 			.map((since) -> Duration.between(since, now))
 			.orElse(Duration.ZERO);
-		return new QueueDepth(readySince.size(), size() - readySince.size() - this.gates.parked() - this.leased.size(),
-				this.gates.parked(), this.leased.size(), this.dead.size(), oldest, now.isBefore(this.attendedUntil));
+		long waiting = this.delayed.stream()
+			.filter((task) -> task.state == TaskState.WAITING && task.readyAt.isAfter(now))
+			.count();
+		return new QueueDepth(readySince.size(),
+				size() - readySince.size() - waiting - this.gates.parked() - this.leased.size(), this.gates.parked(),
+				this.leased.size(), waiting, this.dead.size(), oldest, now.isBefore(this.attendedUntil));
 	}
 
 }

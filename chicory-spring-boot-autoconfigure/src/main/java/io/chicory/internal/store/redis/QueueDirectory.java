@@ -1,11 +1,13 @@
 package io.chicory.internal.store.redis;
 
+import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.TreeSet;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.TimeUnit;
+import java.util.stream.Stream;
 
 import io.chicory.internal.store.Futures;
 import io.chicory.internal.store.StoreException;
@@ -26,6 +28,8 @@ final class QueueDirectory {
 
 	private final Map<String, Long> addedAt = new ConcurrentHashMap<>();
 
+	private volatile Set<String> known = Set.of();
+
 	QueueDirectory(RedisServer server, String keyPrefix) {
 		this.server = server;
 		this.key = Request.bytes(keyPrefix + ":queues");
@@ -39,6 +43,7 @@ final class QueueDirectory {
 			return Futures.done();
 		}
 		return this.server.call((commands) -> commands.sadd(this.key, Request.bytes(queue)))
+			.thenCompose((count) -> list())
 			.handle((added, failure) -> {
 				if (failure == null) {
 					this.addedAt.put(queue, now);
@@ -50,10 +55,21 @@ final class QueueDirectory {
 			});
 	}
 
+	/**
+	 * Names the other queues, as of the last look.
+	 */
+	List<String> othersThan(String queue) {
+		return Stream.concat(this.known.stream(), this.addedAt.keySet().stream())
+			.filter((name) -> !name.equals(queue))
+			.distinct()
+			.toList();
+	}
+
 	CompletableFuture<Set<String>> list() {
 		return this.server.call((commands) -> commands.smembers(this.key)).thenApply((members) -> {
 			Set<String> queues = new TreeSet<>(this.addedAt.keySet());
 			members.stream().map(Reply::text).filter(Names::isQueue).forEach(queues::add);
+			this.known = queues;
 			return queues;
 		});
 	}

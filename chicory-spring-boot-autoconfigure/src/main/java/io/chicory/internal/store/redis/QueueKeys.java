@@ -6,6 +6,7 @@ import java.util.List;
 import java.util.stream.Stream;
 
 import io.chicory.Priority;
+import io.chicory.internal.store.Lease;
 
 /**
  * One queue's keys, as {@code fragments/queue.lua} expects them.
@@ -36,7 +37,7 @@ final class QueueKeys {
 		Stream.of(":high", "", ":low", ":started", ":admitted").forEach((lane) -> all.add(key("stream", lane)));
 		Stream
 			.of("delayed", "held", "tasks", "dlq", "outcomes", "attended", "unique", "limits", "parked", "uses",
-					"gates")
+					"gates", "waiting", "flows", "errands", "approvals")
 			.forEach((kind) -> all.add(key(kind, "")));
 		all.add(key("memo", ":" + caller));
 		this.keys = all;
@@ -71,6 +72,21 @@ final class QueueKeys {
 
 	String signals() {
 		return this.signals;
+	}
+
+	/**
+	 * Begins a request for {@code fragments/journal.lua}.
+	 */
+	Request journal(String id) {
+		return request().key(key("journal", ":" + id)).key(key("updates", ":" + id)).add(id);
+	}
+
+	Request journal(Lease lease) {
+		return journal(lease.id()).add(lease.worker()).add(lease.receipt());
+	}
+
+	Request children(String family) {
+		return request().key(key("children", ":" + family));
 	}
 
 	Request request() {

@@ -9,16 +9,19 @@ import java.util.UUID;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.function.Function;
+import java.util.stream.Collectors;
 
 import org.jspecify.annotations.Nullable;
 
 import io.chicory.TaskState;
+import io.chicory.internal.message.TaskResult;
 import io.chicory.internal.store.Backend;
 import io.chicory.internal.store.Broker;
 import io.chicory.internal.store.BrokerSettings;
 import io.chicory.internal.store.DeadLetterStore;
 import io.chicory.internal.store.Enqueued;
 import io.chicory.internal.store.Futures;
+import io.chicory.internal.store.JournalStore;
 import io.chicory.internal.store.Limit;
 import io.chicory.internal.store.NewTask;
 import io.chicory.internal.store.QueueConsumer;
@@ -26,6 +29,7 @@ import io.chicory.internal.store.QueueDepth;
 import io.chicory.internal.store.ScheduleStore;
 import io.chicory.internal.store.StoredResults;
 import io.chicory.internal.store.TaskStatus;
+import io.chicory.internal.store.UpdateStore;
 
 /**
  * The broker on Redis Streams.
@@ -46,6 +50,10 @@ public final class RedisBroker implements Broker {
 
 	private final QueueDirectory directory;
 
+	private final RedisJournals journals;
+
+	private final Errands errands;
+
 	private final Map<String, EnqueueLane> lanes = new ConcurrentHashMap<>();
 
 	public RedisBroker(RedisServer server, BrokerSettings settings, RedisSettings redis, Backend backend) {
@@ -55,21 +63,40 @@ public final class RedisBroker implements Broker {
 		this.backend = backend;
 		this.results = new ResultRoute(server, backend);
 		this.directory = new QueueDirectory(server, redis.keyPrefix());
+		this.journals = new RedisJournals(server, this::keys, this.directory, settings.maxLength());
+		this.errands = new Errands(server, this::keys, this.journals,
+				(queue, id) -> cancelIn(queue, id, TaskResult.cancelled().encode(id), false), settings.retention());
 	}
 
 	@Override
 	public CompletableFuture<List<Enqueued>> enqueue(String queue, List<NewTask> tasks) {
 		EnqueueLane lane = this.lanes.computeIfAbsent(queue, (name) -> new EnqueueLane(this.server, keys(name),
 				this.results, () -> this.directory.add(name), this.settings.maxLength(), this.redis.minReplicas()));
-		if (!this.results.isElsewhere() || tasks.stream().noneMatch(NewTask::chosenId)) {
+		if (tasks.stream().noneMatch(NewTask::chosenId)) {
 			return lane.enqueue(tasks);
 		}
-		// The script cannot see the backend, where a result may still hold a chosen id.
-		return Enqueued.whereFree(tasks, (task) -> isFree(queue, task), lane::enqueue);
+		// The script sees neither other queues nor a backend elsewhere, and either may
+		// hold a chosen id.
+		CompletableFuture<Set<String>> taken = this.directory.add(queue)
+			.thenCompose((added) -> takenBeside(queue, tasks));
+		return Enqueued.whereFree(tasks, (task) -> taken.thenCompose(
+				(ids) -> ids.contains(task.id()) ? CompletableFuture.completedFuture(false) : isFree(queue, task)),
+				lane::enqueue);
+	}
+
+	private CompletableFuture<Set<String>> takenBeside(String queue, List<NewTask> tasks) {
+		return Futures.all(this.directory.othersThan(queue).stream().map((other) -> {
+			Request request = keys(other).request();
+			tasks.stream().filter(NewTask::chosenId).forEach((task) -> request.add(task.id()));
+			return this.server.run(Script.FIND_IDS, request);
+		}).toList())
+			.thenApply((replies) -> replies.stream()
+				.flatMap((reply) -> reply.texts().stream())
+				.collect(Collectors.toSet()));
 	}
 
 	private CompletableFuture<Boolean> isFree(String queue, NewTask task) {
-		if (!task.chosenId()) {
+		if (!task.chosenId() || !this.results.isElsewhere()) {
 			return CompletableFuture.completedFuture(true);
 		}
 		return locate(task.id(), queue).thenCompose((status) -> status.keepsId()
@@ -106,17 +133,21 @@ public final class RedisBroker implements Broker {
 
 	@Override
 	public CompletableFuture<Boolean> cancel(String id, @Nullable String queue, byte[] result) {
-		return inEach(queue, (name) -> cancelIn(keys(name), id, result))
+		return inEach(queue, (name) -> cancelIn(name, id, result, true))
 			.thenApply((cancelled) -> cancelled.contains(true));
 	}
 
-	private CompletableFuture<Boolean> cancelIn(QueueKeys keys, String id, byte[] result) {
+	private CompletableFuture<Boolean> cancelIn(String queue, String id, byte[] result, boolean runErrands) {
+		QueueKeys keys = keys(queue);
 		Request request = this.results.addResult(this.results.addSettings(keys.request()).add(id), id, result);
 		return this.server.run(Script.CANCEL, request).thenCompose((reply) -> {
 			boolean cancelled = reply.size() > 0;
 			Map<String, byte[]> stamped = (cancelled && this.results.isElsewhere())
 					? Map.of(id, StoredResults.stamp(result, reply.instant(0))) : Map.of();
-			return this.results.copy(keys, stamped).thenApply((copied) -> cancelled);
+			return CompletableFuture
+				.allOf(this.results.copy(keys, stamped),
+						(cancelled && runErrands && reply.flag(1)) ? this.errands.run(queue) : Futures.done())
+				.thenApply((done) -> cancelled);
 		});
 	}
 
@@ -131,7 +162,8 @@ public final class RedisBroker implements Broker {
 	public QueueConsumer consume(String queue, String worker, List<Limit> limits, QueueConsumer.Listener listener) {
 		QueueKeys keys = new QueueKeys(this.server, this.redis, queue, worker);
 		return new RedisConsumer(this.server, keys, worker, limits, this.settings, this.results,
-				() -> this.directory.add(queue), new Doorbell(this.server, keys, this.redis.block(), listener));
+				new RedisConsumer.Chores(() -> this.directory.add(queue), () -> this.errands.run(queue)),
+				new Doorbell(this.server, keys, this.redis.block(), listener));
 	}
 
 	@Override
@@ -143,17 +175,27 @@ public final class RedisBroker implements Broker {
 	public CompletableFuture<QueueDepth> depth(String queue) {
 		return this.server.run(Script.DEPTH, keys(queue).request())
 			.thenApply((reply) -> new QueueDepth(reply.number(0), reply.number(1), reply.number(6), reply.number(2),
-					reply.number(3), Duration.ofMillis(reply.number(4)), reply.flag(5)));
+					reply.number(7), reply.number(3), Duration.ofMillis(reply.number(4)), reply.flag(5)));
 	}
 
 	@Override
 	public DeadLetterStore deadLetters() {
-		return new RedisDeadLetters(this.server, this::keys, this.results);
+		return new RedisDeadLetters(this.server, this::keys, this.results, this.errands);
 	}
 
 	@Override
 	public ScheduleStore schedules() {
 		return new RedisSchedules(this.server, this::keys, this.directory, this.settings.maxLength());
+	}
+
+	@Override
+	public JournalStore journals() {
+		return this.journals;
+	}
+
+	@Override
+	public UpdateStore updates() {
+		return new RedisUpdates(this.server, this::keys);
 	}
 
 	private QueueKeys keys(String queue) {

@@ -43,26 +43,28 @@ final class RedisConsumer implements QueueConsumer {
 
 	private final ResultRoute results;
 
-	private final Supplier<CompletableFuture<Void>> announcement;
+	private final Chores chores;
 
 	private final Doorbell doorbell;
 
 	// Completes when every copy of results that has begun has ended.
 	private volatile CompletableFuture<Void> copies = Futures.done();
 
-	private CompletableFuture<Void> chores = Futures.done();
+	private volatile CompletableFuture<Void> errands = Futures.done();
+
+	private CompletableFuture<Void> round = Futures.done();
 
 	private long nextTidy = System.nanoTime();
 
 	RedisConsumer(RedisServer server, QueueKeys keys, String worker, List<Limit> limits, BrokerSettings settings,
-			ResultRoute results, Supplier<CompletableFuture<Void>> announcement, Doorbell doorbell) {
+			ResultRoute results, Chores chores, Doorbell doorbell) {
 		this.server = server;
 		this.keys = keys;
 		this.worker = worker;
 		this.limits = limits;
 		this.settings = settings;
 		this.results = results;
-		this.announcement = announcement;
+		this.chores = chores;
 		this.doorbell = doorbell;
 	}
 
@@ -79,6 +81,9 @@ final class RedisConsumer implements QueueConsumer {
 			if (this.results.isElsewhere()) {
 				copyResults(settlements, verdicts, reply.instant(1));
 			}
+			if (reply.flag(7)) {
+				this.errands = this.chores.errands().get();
+			}
 			this.doorbell.moveTo(reply.list(6).texts());
 			return new Exchange(verdicts, deliveries(reply.list(5), reply.instant(0)),
 					(reply.number(2) >= 0) ? Duration.ofMillis(reply.number(2)) : null, (int) reply.number(3));
@@ -89,8 +94,14 @@ final class RedisConsumer implements QueueConsumer {
 		Delivery delivery = settlement.delivery();
 
 		if (settlement instanceof Settlement.Finish finish) {
-			this.results.addResult(begin(request, "finish", delivery).add(finish.taskId()), finish.taskId(),
-					finish.result());
+			byte[] outcome = finish.outcome();
+			Request begun = (outcome != null) ? begin(request, "report", delivery).add(outcome)
+					: begin(request, "finish", delivery);
+			this.results.addResult(begun.add(finish.taskId()), finish.taskId(), finish.result());
+		}
+		else if (settlement instanceof Settlement.Suspend suspend) {
+			begin(request, "suspend", delivery).add((suspend.deadline() != null)
+					? Durations.toSeconds(Duration.ofMillis(suspend.deadline().toEpochMilli())) : "1e12");
 		}
 		else if (settlement instanceof Settlement.RetryLater retry) {
 			begin(request, "delay", delivery).add(retry.taskId())
@@ -175,8 +186,8 @@ final class RedisConsumer implements QueueConsumer {
 
 	@Override
 	public CompletableFuture<Recovery> recover(int wanted, int lastDelivery, boolean suspects) {
-		if (this.chores.isDone()) {
-			this.chores = doChores();
+		if (this.round.isDone()) {
+			this.round = doChores();
 		}
 		return this.server
 			.run(Script.RECOVER,
@@ -193,8 +204,9 @@ final class RedisConsumer implements QueueConsumer {
 			this.nextTidy = System.nanoTime() + this.settings.lease().toNanos();
 			tidied = tidy(false);
 		}
-		return Futures.quietly(CompletableFuture.allOf(tidied, this.announcement.get(), this.doorbell.keepListening(),
-				this.results.copyLeftovers(this.keys, LEFTOVER_PAGES)));
+		return Futures
+			.quietly(CompletableFuture.allOf(tidied, this.chores.announcement().get(), this.chores.errands().get(),
+					this.doorbell.keepListening(), this.results.copyLeftovers(this.keys, LEFTOVER_PAGES)));
 	}
 
 	private CompletableFuture<Reply> tidy(boolean leaving) {
@@ -204,11 +216,20 @@ final class RedisConsumer implements QueueConsumer {
 	@Override
 	public CompletableFuture<Void> close() {
 		this.doorbell.close();
-		return CompletableFuture.allOf(this.copies, tidy(true));
+		return CompletableFuture.allOf(this.copies, this.errands, tidy(true));
 	}
 
 	private Request request() {
 		return this.keys.request().add(this.worker);
+	}
+
+	/**
+	 * What a queue's workers do for all who use it.
+	 *
+	 * @param announcement adds the queue to the directory
+	 * @param errands does its {@link Errands}
+	 */
+	record Chores(Supplier<CompletableFuture<Void>> announcement, Supplier<CompletableFuture<Void>> errands) {
 	}
 
 }

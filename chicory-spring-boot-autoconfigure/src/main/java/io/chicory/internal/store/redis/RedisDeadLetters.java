@@ -7,6 +7,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.Function;
 import java.util.stream.IntStream;
 
@@ -14,6 +15,7 @@ import org.jspecify.annotations.Nullable;
 
 import io.chicory.admin.DeadLetter;
 import io.chicory.internal.store.DeadLetterStore;
+import io.chicory.internal.store.Futures;
 
 /**
  * The dead-letter streams. Any of an entry's fields may be missing or malformed, and it
@@ -27,7 +29,10 @@ final class RedisDeadLetters implements DeadLetterStore {
 
 	private final ResultRoute results;
 
-	RedisDeadLetters(RedisServer server, Function<String, QueueKeys> keys, ResultRoute results) {
+	private final Errands errands;
+
+	RedisDeadLetters(RedisServer server, Function<String, QueueKeys> keys, ResultRoute results, Errands errands) {
+		this.errands = errands;
 		this.server = server;
 		this.keys = keys;
 		this.results = results;
@@ -60,29 +65,20 @@ final class RedisDeadLetters implements DeadLetterStore {
 	@Override
 	public CompletableFuture<Boolean> delete(DeadLetter letter) {
 		return this.server.run(Script.DELETE_DEAD_LETTERS, request(letter.queue()).add(letter.id()).add(letter.id()))
-			.thenApply((reply) -> reply.flag(0));
+			.thenCompose((reply) -> this.errands.run(letter.queue()).thenApply((done) -> reply.flag(0)));
 	}
 
 	@Override
 	public CompletableFuture<Long> purge(String queue) {
-		CompletableFuture<Long> total = new CompletableFuture<>();
-		purge(queue, "", 0, total);
-		return total;
-	}
-
-	private void purge(String queue, String last, long deleted, CompletableFuture<Long> total) {
-		this.server.run(Script.DELETE_DEAD_LETTERS, request(queue).add("-").add(last))
-			.whenComplete((reply, failure) -> {
-				if (failure != null) {
-					total.completeExceptionally(failure);
-				}
-				else if (reply.number(0) == 0) {
-					total.complete(deleted);
-				}
-				else {
-					purge(queue, reply.text(1), deleted + reply.number(0), total);
-				}
-			});
+		AtomicLong total = new AtomicLong();
+		return Futures
+			.pages("", (last) -> this.server.run(Script.DELETE_DEAD_LETTERS, request(queue).add("-").add(last))
+				.thenApply((reply) -> {
+					total.addAndGet(reply.number(0));
+					return (reply.number(0) > 0) ? Optional.of(reply.text(1)) : Optional.empty();
+				}))
+			.thenCompose((deleted) -> this.errands.run(queue))
+			.thenApply((done) -> total.get());
 	}
 
 	private Request request(String queue) {

@@ -6,6 +6,7 @@ import java.time.temporal.ChronoUnit;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.stream.IntStream;
 
 /**
@@ -46,6 +47,13 @@ record Reply(List<?> values) {
 
 	Reply list(int index) {
 		return new Reply((List<?>) this.values.get(index));
+	}
+
+	/**
+	 * Reads the first element as a scan's cursor, unless the scan is complete.
+	 */
+	Optional<String> cursor() {
+		return Optional.of(text(0)).filter((cursor) -> !cursor.equals("0"));
 	}
 
 	List<String> texts() {

@@ -95,7 +95,7 @@ final class ResultRoute {
 		if (pages == 0 || !this.backend.isEnabled()) {
 			return Futures.done();
 		}
-		return this.server.run(Script.LIST_OUTCOMES, keys.request())
+		return this.server.run(Script.SAMPLE, keys.request().add("outcomes"))
 			.thenCompose((reply) -> copy(keys, reply.pairs())
 				.thenCompose((copied) -> copyLeftovers(keys, (copied && reply.size() > 0) ? pages - 1 : 0)));
 	}

@@ -1,7 +1,7 @@
 -- Ends a task that waits or runs.
 -- KEYS: if results are here, the result's key
 -- ARGV: the fragment's, the task's id, its result or ''
--- Returns the result's stamp in microseconds, or nothing if there was no such task.
+-- Returns the result's stamp in microseconds and 1 if it leaves errands, or nothing if there was no such task.
 --include queue
 --include results
 --include endings
@@ -15,4 +15,4 @@ end
 removeTask(id, place)
 storeResult(id, resultKey(result), result)
 saveGates()
-return { NOW_MICROS }
+return { NOW_MICROS, newErrands }

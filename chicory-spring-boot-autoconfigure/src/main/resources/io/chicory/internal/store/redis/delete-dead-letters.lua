@@ -2,6 +2,7 @@
 -- ARGV: the first id or '-'; the last id, or '' for the newest there is now
 -- Returns how many it deleted, and the last id for the next call.
 --include queue
+--include flows
 --include remove-dead-letter
 local first, last = nextArg(), nextArg()
 if last == '' then
@@ -15,7 +16,7 @@ while deleted < 256 and bytes < 8388608 do
     break
   end
   local fields = toMap(entry[2])
-  removeDeadLetter(entry[1], fields)
+  closeFlow(removeDeadLetter(entry[1], fields))
   deleted, bytes = deleted + 1, bytes + #(fields.data or '')
 end
 return { deleted, last }

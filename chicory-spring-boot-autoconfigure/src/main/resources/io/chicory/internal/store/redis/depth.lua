@@ -1,12 +1,15 @@
 -- Counts a queue's tasks. XINFO's lag is missing or wrong on some versions; since settled
 -- entries are deleted, whatever is in a stream and not leased is ready.
 -- Returns ready, scheduled, running, dead, the oldest ready task's age in ms, 1 if a worker
--- attends, and how many are parked.
+-- attends, and how many are parked and waiting.
 --include queue
-local due = redis.call('ZCOUNT', DELAYED, '-inf', score(NOW))
-local ready, running, oldest = due, redis.call('XLEN', LANES.s) + redis.call('XLEN', LANES.a), NOW
-if due > 0 then
-  oldest = math.max(0, tonumber(redis.call('ZRANGE', DELAYED, 0, 0, 'WITHSCORES')[2]))
+local ready, running, oldest, notDue = 0, redis.call('XLEN', LANES.s) + redis.call('XLEN', LANES.a), NOW, {}
+for i, set in ipairs({ DELAYED, WAITING }) do
+  local due = redis.call('ZCOUNT', set, '-inf', score(NOW))
+  ready, notDue[i] = ready + due, redis.call('ZCARD', set) - due
+  if due > 0 then
+    oldest = math.min(oldest, math.max(0, tonumber(redis.call('ZRANGE', set, 0, 0, 'WITHSCORES')[2])))
+  end
 end
 for _, lane in ipairs(READY) do
   local stream = LANES[lane]
@@ -21,5 +24,5 @@ for _, lane in ipairs(READY) do
     end
   end
 end
-return { ready, redis.call('ZCARD', DELAYED) - due, running, redis.call('XLEN', DEAD), math.floor((NOW - oldest) * 1000),
-  redis.call('EXISTS', ATTENDED), redis.call('ZCARD', PARKED) }
+return { ready, notDue[1], running, redis.call('XLEN', DEAD), math.floor((NOW - oldest) * 1000),
+  redis.call('EXISTS', ATTENDED), redis.call('ZCARD', PARKED), notDue[2] }

@@ -21,11 +21,14 @@ elseif lastSequence and tonumber(lastSequence) > tonumber(sequence) then
   return redis.error_reply('ERR this enqueue was given up before it arrived')
 end
 
--- A debounced task that is running can no longer take new arguments.
+-- A debounced task that is running, or has a journal, can no longer take new arguments.
 local function ownerOf(task)
   local owner = redis.call('HGET', UNIQUE, 'k' .. task.key)
   local lane, entry = split(owner and whereIs(owner) or 'd')
-  return lane ~= 'd' and not (task.debounced and LANES[lane] and isLeased(LANES[lane], entry)) and owner
+  if lane == 'd' or not task.debounced then
+    return lane ~= 'd' and owner
+  end
+  return not (LANES[lane] and isLeased(LANES[lane], entry)) and redis.call('HEXISTS', FLOWS, 'j' .. owner) == 0 and owner
 end
 
 local function judge(task, ids, owners)

@@ -4,14 +4,16 @@
 -- ARGV: the fragments', then sequence, the memo's TTL in ms, how many to fetch, how many
 --       settlements, and the settlements
 -- Returns now and the results' stamp in microseconds, the ms until a task is due or -1, the
--- dead letters dropped, the verdicts, the deliveries, and where to watch the three lanes from.
+-- dead letters dropped, the verdicts, the deliveries, where to watch the three lanes from,
+-- and 1 if it leaves errands.
 --include queue
 --include deliveries
 --include results
 --include delays
+--include endings
 --include remove-dead-letter
 --include dead-letters
---include endings
+--include ready
 --include settle
 --include promote
 --include admit
@@ -24,6 +26,13 @@ if memo and memo.sequence > sequence then
   return redis.error_reply('ERR this exchange was repeated before it arrived')
 elseif memo and memo.sequence == sequence then
   local taken, deliveries = {}, {}
+  -- A start that was confirmed long ago must not let a task run that has been given up for dead.
+  for i, verdict in ipairs(memo.verdicts) do
+    local lane, entry = split(verdict)
+    if lane == 's' and not (isLeased(LANES.s, entry, CONSUMER) and redis.call('XCLAIM', LANES.s, GROUP, CONSUMER, 0, entry, 'JUSTID')[1]) then
+      memo.verdicts[i] = LEASE_LOST
+    end
+  end
   for _, receipt in ipairs(memo.receipts) do
     local lane, entry = split(receipt)
     local fields = isLeased(LANES[lane], entry, CONSUMER) and readEntry(LANES[lane], entry)
@@ -33,14 +42,14 @@ elseif memo and memo.sequence == sequence then
     end
   end
   describe(deliveries, taken)
-  return { NOW_MICROS, memo.stamp, 0, memo.dropped, memo.verdicts, deliveries, {} }
+  return { NOW_MICROS, memo.stamp, 0, memo.dropped, memo.verdicts, deliveries, {}, 1 }
 end
 
 local verdicts = settle(count)
 
 local nextDue, receipts, deliveries, cursors = -1, {}, {}, {}
 local ok, failure = pcall(function()
-  nextDue = promote()
+  nextDue = sooner(promote(DELAYED), hasFlows() and promote(WAITING) or -1)
   if hasGates() then
     wakeGates()
   end
@@ -50,8 +59,7 @@ local ok, failure = pcall(function()
     receipts[i] = delivery[1]
   end
   describe(deliveries, taken)
-  local gateDue = hasGates() and nextGateDue() or -1
-  nextDue = (gateDue >= 0 and (nextDue < 0 or gateDue < nextDue)) and gateDue or nextDue
+  nextDue = sooner(nextDue, hasGates() and nextGateDue() or -1)
 end)
 saveGates()
 -- Verdicts must reach the worker. The failure will come again in an exchange that has none.
@@ -63,4 +71,4 @@ if count > 0 or #receipts > 0 then
   redis.call('SET', MEMO, cmsgpack.pack({ sequence = sequence, stamp = NOW_MICROS, dropped = droppedDeadLetters,
     verdicts = verdicts, receipts = receipts }), 'PX', memoTtl)
 end
-return { NOW_MICROS, NOW_MICROS, nextDue, droppedDeadLetters, verdicts, deliveries, cursors }
+return { NOW_MICROS, NOW_MICROS, nextDue, droppedDeadLetters, verdicts, deliveries, cursors, newErrands }

@@ -10,6 +10,8 @@ if place == 'S' or place == 'R' then
   return { due and 'PENDING' or place == 'S' and 'SCHEDULED' or 'RETRY' }
 elseif place == 'P' then
   return { 'PENDING' }
+elseif place == 'W' then
+  return { tonumber(redis.call('ZSCORE', WAITING, '#' .. id)) <= NOW and 'PENDING' or 'WAITING' }
 elseif place then
   local lane, entry = split(place)
   if lane == 'd' then

@@ -55,7 +55,7 @@ class LimitLoadTests extends StoreFixture {
 		this.backend = this.stores.backend(server, resultTtl);
 		// No lease runs out, and no patrol is skipped for an outage, however slow the
 		// test is.
-		this.broker = this.stores.broker(server, new BrokerSettings(LONG, 0, 0), this.backend);
+		this.broker = this.stores.broker(server, new BrokerSettings(LONG, 0, 0, Duration.ofHours(1)), this.backend);
 	}
 
 	@Test
@@ -65,7 +65,7 @@ class LimitLoadTests extends StoreFixture {
 		Map<String, Long> few = costOfAdmitting(taker);
 		add(99_900, (i) -> new Ticket(SERIAL, "", 1));
 		assertThat(costOfAdmitting(taker)).isEqualTo(few).containsEntry("xadd", ROUNDS);
-		assertThat(total(few)).isLessThanOrEqualTo(60 * ROUNDS);
+		assertThat(total(few)).isLessThanOrEqualTo(61 * ROUNDS);
 	}
 
 	@Test
@@ -76,7 +76,7 @@ class LimitLoadTests extends StoreFixture {
 		throttleKeys(taker, 9_900);
 		assertThat(depth().throttled()).isEqualTo(10_000);
 		assertThat(costOfWaiting(taker)).isEqualTo(few).containsEntry("evalsha", ROUNDS);
-		assertThat(total(few)).isLessThanOrEqualTo(12 * ROUNDS);
+		assertThat(total(few)).isLessThanOrEqualTo(13 * ROUNDS);
 	}
 
 	@Test
@@ -107,7 +107,7 @@ class LimitLoadTests extends StoreFixture {
 	}
 
 	private static Settlement finish(Delivery delivery) {
-		return new Settlement.Finish(delivery, text(delivery.key()), null);
+		return new Settlement.Finish(delivery, text(delivery.key()), null, null);
 	}
 
 	private Map<String, Long> costOfAdmitting(Taker taker) {

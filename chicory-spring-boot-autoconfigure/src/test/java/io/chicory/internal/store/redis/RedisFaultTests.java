@@ -55,7 +55,7 @@ class RedisFaultTests extends StoreFixture {
 
 	private void openOn(RedisServer server) {
 		this.backend = this.stores.backend(server, LONG);
-		this.broker = this.stores.broker(server, new BrokerSettings(LEASE, 0, 0), this.backend);
+		this.broker = this.stores.broker(server, new BrokerSettings(LEASE, 0, 0, Duration.ofHours(1)), this.backend);
 	}
 
 	private String key(String name) {
@@ -109,10 +109,21 @@ class RedisFaultTests extends StoreFixture {
 	}
 
 	@Test
+	void repeatedStartIsRefusedOnceAnotherWorkerHasGivenTheTaskUp() {
+		enqueue(task("a"));
+		Taker cutOff = taker();
+		Settlement start = new Settlement.Start(cutOff.next());
+		cutOff.settle(start);
+		Taker heir = taker();
+		heir.settle(burial(heir.awaitRecovered()));
+		assertThat(cutOff.repeat(0, start).verdicts()).containsExactly(new Verdict.LeaseLost());
+	}
+
+	@Test
 	void resultWaitsInTheBrokerWhileTheBackendIsDown() {
 		this.backend = this.stores.backend(this.stores.connect(this.proxy.url() + "/1"), LONG);
-		this.broker = this.stores.broker(this.stores.connect(TestRedis.shared().url()), new BrokerSettings(LEASE, 0, 0),
-				this.backend);
+		this.broker = this.stores.broker(this.stores.connect(TestRedis.shared().url()),
+				new BrokerSettings(LEASE, 0, 0, Duration.ofHours(1)), this.backend);
 		enqueue(task("a"));
 		this.proxy.goDown();
 		Taker first = taker();
@@ -190,7 +201,7 @@ class RedisFaultTests extends StoreFixture {
 	@Test
 	void unconfirmedReplicationIsReported() {
 		RedisServer server = this.stores.connect(TestRedis.shared().url(), Duration.ofMillis(500));
-		this.broker = new RedisBroker(server, new BrokerSettings(LEASE, 0, 0),
+		this.broker = new RedisBroker(server, new BrokerSettings(LEASE, 0, 0, Duration.ofHours(1)),
 				new RedisSettings(this.stores.prefix, "workers", false, LONG, 1), new NoBackend());
 		assertThatExceptionOfType(StoreException.class).isThrownBy(() -> enqueue(task("a")))
 			.withMessageContaining("only 0 of the 1")

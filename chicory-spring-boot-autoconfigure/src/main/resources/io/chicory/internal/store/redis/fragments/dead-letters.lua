@@ -36,7 +36,7 @@ local function addDeadLetter(key, letter)
   local excess = MAX_DEAD > 0 and redis.call('XLEN', DEAD) - MAX_DEAD or 0
   if excess > 0 then
     for _, oldest in ipairs(redis.call('XRANGE', DEAD, '-', '+', 'COUNT', math.min(excess, 20))) do
-      removeDeadLetter(oldest[1], toMap(oldest[2]))
+      closeFlow(removeDeadLetter(oldest[1], toMap(oldest[2])))
       droppedDeadLetters = droppedDeadLetters + 1
     end
   end

@@ -4,13 +4,14 @@
 -- ARGV: the consumer group, the queue's signal channel; after those, the script's own
 --
 -- A receipt is a lane's letter and an entry's id. The index maps a task's id to its receipt,
--- to 'S' (scheduled), 'R' (retry) or 'P' (parked), or to 'd' and a dead letter's id.
+-- to 'S' (scheduled), 'R' (retry), 'P' (parked) or 'W' (waiting), or to 'd' and a dead letter's id.
 local LANES = { h = KEYS[1], n = KEYS[2], l = KEYS[3], s = KEYS[4], a = KEYS[5] }
 local READY, ALL = { 'h', 'n', 'l' }, { 'h', 'n', 'l', 's', 'a' }
-local DELAYED, HELD, INDEX, DEAD, OUTCOMES, ATTENDED, UNIQUE, LIMITS, PARKED, USES, GATES, MEMO = unpack(KEYS, 6, 17)
+local DELAYED, HELD, INDEX, DEAD, OUTCOMES, ATTENDED, UNIQUE, LIMITS, PARKED, USES, GATES = unpack(KEYS, 6, 16)
+local WAITING, FLOWS, ERRANDS, APPROVALS, MEMO = unpack(KEYS, 17, 21)
 local GROUP, SIGNALS = ARGV[1], ARGV[2]
 
-local lastArg, lastKey = 2, 17
+local lastArg, lastKey = 2, 21
 
 local function nextArg()
   lastArg = lastArg + 1
@@ -71,7 +72,8 @@ local function groupOf(stream)
 end
 
 local function countStored()
-  local count = redis.call('ZCARD', DELAYED) + redis.call('ZCARD', PARKED) + redis.call('XLEN', DEAD)
+  local count = redis.call('ZCARD', DELAYED) + redis.call('ZCARD', PARKED) + redis.call('ZCARD', WAITING)
+    + redis.call('XLEN', DEAD)
   for _, lane in ipairs(ALL) do
     count = count + redis.call('XLEN', LANES[lane])
   end
@@ -83,7 +85,7 @@ local function whereIs(id)
   local place = redis.call('HGET', INDEX, id)
   if place == 'S' or place == 'R' then
     return redis.call('ZSCORE', DELAYED, '#' .. id) and place
-  elseif place == 'P' then
+  elseif place == 'P' or place == 'W' then
     return redis.call('HEXISTS', HELD, id) == 1 and place
   elseif place then
     local lane, entry = split(place)

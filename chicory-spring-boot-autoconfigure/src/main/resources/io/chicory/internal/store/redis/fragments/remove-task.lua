@@ -8,8 +8,8 @@ local function removeTask(id, place)
       redis.pcall('PUBLISH', SIGNALS, 'cancel:' .. place)
     end
   else
-    redis.call('ZREM', DELAYED, '#' .. id)
+    redis.call('ZREM', place == 'W' and WAITING or DELAYED, '#' .. id)
     redis.call('HDEL', HELD, id)
   end
-  onEnded(id)
+  onEnded(id, '{"state":"CANCELLED"}')
 end

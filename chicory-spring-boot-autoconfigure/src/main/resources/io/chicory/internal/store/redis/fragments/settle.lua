@@ -20,7 +20,21 @@ function ways.finish(s)
   return function()
     storeResult(id, key, result)
     s.ended = s.key ~= ''
-    onEnded(s.key)
+    onEnded(s.key, s.outcome or result)
+  end
+end
+
+-- Finishes a child. ARGV: the outcome for its parent, then as for finish
+function ways.report(s)
+  s.outcome = nextArg()
+  return ways.finish(s)
+end
+
+local function releasePermit(key)
+  local ticket = ticketOf(key)
+  if ticket then
+    returnPermit(key, ticket)
+    saveTicket(key, ticket)
   end
 end
 
@@ -32,11 +46,7 @@ function ways.delay(s)
     local key, retry = indexKey(s), state == 'R'
     delay(key, priorityOf(s.lane, fields), retry and '' or detail, retry and detail or dataOf(fields), due)
     redis.call('HSET', INDEX, key, state)
-    local ticket = ticketOf(key)
-    if ticket then
-      returnPermit(key, ticket)
-      saveTicket(key, ticket)
-    end
+    releasePermit(key)
   end
 end
 
@@ -58,6 +68,21 @@ function ways.back(s)
       park(s.key, ticket)
     else
       move(s, fields, priorityOf(s.lane, fields))
+    end
+  end
+end
+
+-- What it waits for may have come while it was unwinding. ARGV: the deadline in epoch seconds
+function ways.suspend(s)
+  local deadline = nextArg()
+  return function(fields)
+    hold(s.key, priorityOf(s.lane, fields), '', dataOf(fields))
+    releasePermit(s.key)
+    if redis.call('HEXISTS', FLOWS, 'w' .. s.key) == 1 then
+      redis.call('ZADD', WAITING, deadline, '#' .. s.key)
+      redis.call('HSET', INDEX, s.key, 'W')
+    else
+      makeReady(s.key)
     end
   end
 end
@@ -116,7 +141,8 @@ function ways.bury(s)
     letter.data, letter.priority = dataOf(fields), priorityOf(s.lane, fields)
     addDeadLetter(indexKey(s), letter)
     storeResult(s.id, key, result)
-    onEnded(s.key)
+    onEnded(s.key, hasFlows() and '{"state":"DEAD_LETTERED","error":' .. cjson.encode(letter.error) .. ',"traceback":'
+      .. cjson.encode(letter.trace) .. '}', true)
   end
 end
 
@@ -125,7 +151,7 @@ local function apply(s, action)
   if not isLeased(stream, s.entry, CONSUMER) then
     return LEASE_LOST
   end
-  local fields = s.way ~= 'finish' and not s.goesOn and readEntry(stream, s.entry)
+  local fields = s.way ~= 'finish' and s.way ~= 'report' and not s.goesOn and readEntry(stream, s.entry)
   if fields == nil then
     return LEASE_LOST
   end

@@ -1,0 +1,48 @@
+package io.chicory;
+
+import java.time.Duration;
+
+import org.springframework.util.Assert;
+import org.springframework.util.StringUtils;
+
+/**
+ * What a task asks people to approve:
+ * {@code ApprovalRequest.of("Refund 120 EUR", Duration.ofDays(2)).requiring(2)}.
+ *
+ * @param description what they are shown; 1 to 2,000 characters
+ * @param timeout how long they have
+ * @param approvers how many different people must approve; 1 to 100
+ */
+public record ApprovalRequest(String description, Duration timeout, int approvers) {
+
+	private static final int LONGEST_DESCRIPTION = 2_000;
+
+	private static final int MOST_APPROVERS = 100;
+
+	/**
+	 * Creates a request.
+	 * @throws IllegalArgumentException if a value is out of range
+	 */
+	public ApprovalRequest {
+		Assert.isTrue(StringUtils.hasText(description) && description.length() <= LONGEST_DESCRIPTION,
+				"description must have 1 to " + LONGEST_DESCRIPTION + " characters");
+		Checks.duration("timeout", timeout);
+		Assert.isTrue(approvers >= 1 && approvers <= MOST_APPROVERS,
+				() -> "approvers must be from 1 to " + MOST_APPROVERS + ", but is " + approvers);
+	}
+
+	/**
+	 * Returns a request that one person can approve.
+	 */
+	public static ApprovalRequest of(String description, Duration timeout) {
+		return new ApprovalRequest(description, timeout, 1);
+	}
+
+	/**
+	 * Returns a copy that so many different people must approve.
+	 */
+	public ApprovalRequest requiring(int approvers) {
+		return new ApprovalRequest(this.description, this.timeout, approvers);
+	}
+
+}

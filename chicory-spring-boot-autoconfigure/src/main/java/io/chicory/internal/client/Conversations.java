@@ -1,0 +1,130 @@
+package io.chicory.internal.client;
+
+import java.util.Comparator;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.Executor;
+import java.util.concurrent.ScheduledExecutorService;
+import java.util.function.Consumer;
+
+import org.jspecify.annotations.Nullable;
+
+import org.springframework.util.Assert;
+
+import io.chicory.ChicoryException;
+import io.chicory.TaskUpdate;
+import io.chicory.TaskValidationException;
+import io.chicory.internal.message.EntryKind;
+import io.chicory.internal.message.ValueCodec;
+import io.chicory.internal.message.ValueException;
+import io.chicory.internal.message.WorkflowJson;
+import io.chicory.internal.store.Arrival;
+import io.chicory.internal.store.Broker;
+import io.chicory.internal.store.Futures;
+import io.chicory.internal.store.UpdateStore;
+import io.chicory.internal.support.Names;
+import io.chicory.internal.support.Threads;
+
+/**
+ * What handles say to a task that has not ended, and hear from it.
+ */
+final class Conversations {
+
+	private final ScheduledExecutorService timer = Threads.timer("chicory-updates");
+
+	private final Set<Runnable> shutdowns = ConcurrentHashMap.newKeySet();
+
+	private final Broker broker;
+
+	private final ValueCodec values;
+
+	private final Executor callbacks;
+
+	Conversations(Broker broker, ValueCodec values, Executor callbacks) {
+		this.broker = broker;
+		this.values = values;
+		this.callbacks = callbacks;
+	}
+
+	boolean signal(TaskAddress task, String name, Object value) {
+		String entry = EntryKind.SIGNAL.entry(name);
+		Assert.notNull(value, "value must not be null, as the task could not tell that from a timeout");
+		try {
+			return send(task, new Arrival(entry, "", this.values.write(value, Object.class), Arrival.Weight.DECISIVE));
+		}
+		catch (ValueException ex) {
+			throw new TaskValidationException("Signal " + Names.quote(name) + " " + ex.getMessage() + ".");
+		}
+	}
+
+	boolean decide(TaskAddress task, String name, boolean approved, String by, @Nullable String reason) {
+		return send(task, new Arrival(EntryKind.APPROVAL.entry(name), WorkflowJson.decisionKey(approved, by),
+				WorkflowJson.reason(reason), approved ? Arrival.Weight.PLAIN : Arrival.Weight.DECISIVE));
+	}
+
+	private boolean send(TaskAddress task, Arrival arrival) {
+		return Futures.await(queuesOf(task))
+			.stream()
+			.anyMatch((queue) -> Futures.await(this.broker.journals().arrive(queue, task.id(), arrival)));
+	}
+
+	Optional<TaskUpdate.Progress> progress(TaskAddress task) {
+		return Futures.await(locate(task))
+			.map((found) -> found.getValue().progress())
+			.map((latest) -> WorkflowJson.progress(latest.number(), latest.update().json()));
+	}
+
+	CompletableFuture<Void> subscribe(CompletableFuture<TaskAddress> task, Consumer<? super TaskUpdate> listener) {
+		CompletableFuture<Void> ended = new CompletableFuture<>();
+		Runnable shutdown = () -> ended.completeExceptionally(
+				new ChicoryException("The application shut down before the task ended. The task is not affected."));
+		this.shutdowns.add(shutdown);
+		ended.whenComplete((none, failure) -> this.shutdowns.remove(shutdown));
+		task.thenCompose((address) -> locate(address)
+			.thenApply((found) -> found.map((queue) -> new TaskAddress(address.id(), queue.getKey()))))
+			.whenCompleteAsync((found, failure) -> {
+				if (failure != null) {
+					ended.completeExceptionally(Futures.unwrap(failure));
+				}
+				else {
+					found.ifPresentOrElse(
+							(address) -> new Subscription(this.broker.updates(), address, this.values, listener,
+									this.callbacks, ended)
+								.start(this.timer),
+							() -> Futures.forward(Futures.done(), ended));
+				}
+			}, this.callbacks);
+		return ended;
+	}
+
+	/**
+	 * Finds the queue that has the task, or else its updates.
+	 */
+	private CompletableFuture<Optional<Map.Entry<String, UpdateStore.Page>>> locate(TaskAddress task) {
+		return queuesOf(task)
+			.thenCompose((queues) -> Futures.all(queues.stream()
+				.map((queue) -> this.broker.updates()
+					.read(queue, task.id(), 0, 1)
+					.thenApply((page) -> Map.entry(queue, page)))
+				.toList()))
+			.thenApply((pages) -> pages.stream()
+				.filter((page) -> page.getValue().live() || !page.getValue().updates().isEmpty())
+				.max(Comparator.comparing((page) -> page.getValue().live())));
+	}
+
+	private CompletableFuture<Set<String>> queuesOf(TaskAddress task) {
+		if (!Names.isLabel(task.id())) {
+			return CompletableFuture.completedFuture(Set.of());
+		}
+		return (task.queue() != null) ? CompletableFuture.completedFuture(Set.of(task.queue())) : this.broker.queues();
+	}
+
+	void close() {
+		this.shutdowns.forEach(Runnable::run);
+		this.timer.shutdownNow();
+	}
+
+}

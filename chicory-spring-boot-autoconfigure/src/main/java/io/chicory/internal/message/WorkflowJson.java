@@ -1,0 +1,72 @@
+package io.chicory.internal.message;
+
+import java.time.Instant;
+import java.util.Objects;
+
+import org.jspecify.annotations.Nullable;
+
+import org.springframework.util.Assert;
+import org.springframework.util.StringUtils;
+
+import io.chicory.Approval;
+import io.chicory.TaskUpdate;
+import io.chicory.internal.support.Names;
+
+/**
+ * The small values that workflows store about themselves.
+ */
+public final class WorkflowJson {
+
+	private static final int LONGEST_TEXT = 2_000;
+
+	private static final String APPROVED = "+";
+
+	private static final String REJECTED = "-";
+
+	private WorkflowJson() {
+	}
+
+	public static String request(String task, String description) {
+		return "{\"task\":" + RawJson.quote(task) + ",\"description\":" + RawJson.quote(description) + "}";
+	}
+
+	/**
+	 * Reads the task or the description of a {@link #request}.
+	 */
+	public static String field(String json, String name) {
+		return new Fields(json, "it").string(name, "");
+	}
+
+	/**
+	 * Returns a decision's key, by which a person approves once but can still reject
+	 * after that.
+	 */
+	public static String decisionKey(boolean approved, String by) {
+		Assert.isTrue(StringUtils.hasText(by) && Names.isLabel(by), "by must be " + Names.LABEL_RULE);
+		return (approved ? APPROVED : REJECTED) + by;
+	}
+
+	public static String reason(@Nullable String reason) {
+		Assert.isTrue(reason == null || reason.length() <= LONGEST_TEXT,
+				"reason must have at most " + LONGEST_TEXT + " characters");
+		return RawJson.quote(Objects.requireNonNullElse(reason, ""));
+	}
+
+	public static Approval.Decision decision(String key, Instant at, String reason) {
+		return new Approval.Decision(key.startsWith(APPROVED), key.substring(1), at,
+				RawJson.string(reason, "its reason"));
+	}
+
+	public static String progress(double fraction, String message) {
+		return "{\"fraction\":" + fraction + ",\"message\":"
+				+ RawJson.quote(message.substring(0, Math.min(message.length(), LONGEST_TEXT))) + "}";
+	}
+
+	public static TaskUpdate.Progress progress(long number, String json) {
+		Fields fields = new Fields(json, "it");
+		return new TaskUpdate.Progress(number,
+				RawJson.number(Objects.requireNonNullElse(fields.raw("fraction"), "0"), "its fraction"),
+				fields.string("message", ""));
+	}
+
+}

@@ -1,0 +1,29 @@
+package io.chicory.internal.store;
+
+/**
+ * Where a child's outcome goes. The broker takes it there, whatever becomes of the
+ * child's worker.
+ *
+ * @param queue the parent's queue
+ * @param id the parent's id
+ * @param name the wait's name
+ * @param key the child's key in that wait
+ */
+public record Parent(String queue, String id, String name, String key) {
+
+	/**
+	 * What stands in for an outcome that its parent's journal has no room for.
+	 */
+	public static final String NO_ROOM = "{\"state\":\"FAILURE\",\"error\":\"io.chicory.ChicoryException: Its outcome does not fit in its parent's journal, which may take "
+			+ (JournalStore.MAX_BYTES >> 20) + " MB.\"}";
+
+	/**
+	 * Makes an arrival of a stored result. A dead letter's gives way to that of its
+	 * replay.
+	 */
+	public Arrival arrival(String outcome, boolean deadLetter) {
+		return new Arrival(this.name, this.key, outcome,
+				deadLetter ? Arrival.Weight.PROVISIONAL : Arrival.Weight.PLAIN);
+	}
+
+}

@@ -1,0 +1,54 @@
+package io.chicory.internal.store.memory;
+
+import java.nio.charset.StandardCharsets;
+import java.util.List;
+import java.util.NavigableMap;
+import java.util.TreeMap;
+
+import org.jspecify.annotations.Nullable;
+
+import io.chicory.internal.store.UpdateStore;
+import io.chicory.internal.store.UpdateStore.Numbered;
+
+/**
+ * One task's latest updates. Its queue's lock guards it.
+ */
+final class UpdateLog {
+
+	private final NavigableMap<Long, Numbered> kept = new TreeMap<>();
+
+	private @Nullable Numbered progress;
+
+	private String lastBatch = "";
+
+	private long count;
+
+	private long bytes;
+
+	void append(String batch, List<UpdateStore.Update> updates) {
+		if (batch.equals(this.lastBatch)) {
+			return;
+		}
+		this.lastBatch = batch;
+		for (UpdateStore.Update update : updates) {
+			Numbered numbered = new Numbered(++this.count, update);
+			this.kept.put(numbered.number(), numbered);
+			this.bytes += size(numbered);
+			this.progress = update.progress() ? numbered : this.progress;
+		}
+		while (this.kept.size() > 1
+				&& (this.kept.size() > UpdateStore.MAX_UPDATES || this.bytes > UpdateStore.MAX_UPDATE_BYTES)) {
+			this.bytes -= size(this.kept.pollFirstEntry().getValue());
+		}
+	}
+
+	UpdateStore.Page read(boolean live, long after, int limit) {
+		return new UpdateStore.Page(live, this.progress,
+				this.kept.tailMap(after, false).values().stream().limit(limit).toList());
+	}
+
+	private static int size(Numbered numbered) {
+		return numbered.update().json().getBytes(StandardCharsets.UTF_8).length;
+	}
+
+}

@@ -1,0 +1,155 @@
+package io.chicory.internal.store.redis;
+
+import java.time.Duration;
+import java.util.Map;
+import java.util.Optional;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.function.Function;
+
+import io.chicory.internal.store.Futures;
+import io.chicory.internal.store.Parent;
+import io.chicory.internal.support.ThrottledLog;
+
+/**
+ * Does what the end of a task sets off in other slots: it reports to the task's parent,
+ * or cancels its children and lets its journal expire. The script that ends the task
+ * leaves an errand, which is safe to repeat and is removed last. Whoever ran that script
+ * does it at once, and the queue's workers do whatever a crash has left.
+ */
+final class Errands {
+
+	private final ThrottledLog log = new ThrottledLog(Errands.class);
+
+	private final RedisServer server;
+
+	private final Function<String, QueueKeys> keys;
+
+	private final RedisJournals journals;
+
+	private final Canceller canceller;
+
+	private final Duration retention;
+
+	private final Map<String, Rounds> rounds = new ConcurrentHashMap<>();
+
+	Errands(RedisServer server, Function<String, QueueKeys> keys, RedisJournals journals, Canceller canceller,
+			Duration retention) {
+		this.server = server;
+		this.keys = keys;
+		this.journals = journals;
+		this.canceller = canceller;
+		this.retention = retention;
+	}
+
+	/**
+	 * Does a queue's errands, and any that those leave in other queues. It never fails.
+	 * @return completes when those that it has now are done, or have been left for later
+	 */
+	CompletableFuture<Void> run(String queue) {
+		return this.rounds.computeIfAbsent(queue, Rounds::new).request();
+	}
+
+	private CompletableFuture<Void> runAll(String queue) {
+		return Futures.pages(true,
+				(more) -> this.server.run(Script.SAMPLE, this.keys.apply(queue).request().add("errands"))
+					.thenCompose((reply) -> Futures.all(reply.pairs()
+						.entrySet()
+						.stream()
+						.map((errand) -> run(queue, errand.getKey(), Reply.text(errand.getValue())))
+						.toList()))
+					.thenApply((done) -> done.isEmpty() ? Optional.empty() : Optional.of(true)));
+	}
+
+	private CompletableFuture<Reply> run(String queue, String name, String details) {
+		String id = name.substring(1);
+		String[] lines = details.split("\n", 6);
+		CompletableFuture<?> done = name.startsWith("r")
+				? report(new Parent(lines[1], lines[2], lines[3], lines[4]), lines[5]) : close(queue, id);
+		return done.thenCompose((result) -> this.server.run(Script.FINISH_ERRAND,
+				this.keys.apply(queue)
+					.journal(id)
+					.add(name.substring(0, 1))
+					.add(lines[0])
+					.add(this.retention.toMillis())));
+	}
+
+	private CompletableFuture<Boolean> report(Parent parent, String outcome) {
+		return this.journals.report(parent,
+				parent.arrival(outcome, outcome.startsWith("{\"state\":\"DEAD_LETTERED\"")));
+	}
+
+	private CompletableFuture<Void> close(String queue, String id) {
+		return this.journals.families(queue, id)
+			.thenCompose((families) -> Futures.pages(0,
+					(next) -> (next == families.size()) ? CompletableFuture.completedFuture(Optional.empty())
+							: disown(families.get(next)).thenApply((disowned) -> Optional.of(next + 1))));
+	}
+
+	private CompletableFuture<Void> disown(RedisJournals.Family family) {
+		return Futures.pages("0", (cursor) -> this.server
+			.run(Script.DISOWN,
+					this.keys.apply(family.queue()).children(family.id()).add(cursor).add(this.retention.toMillis()))
+			.thenCompose((reply) -> Futures
+				.all(reply.list(1)
+					.texts()
+					.stream()
+					.map((child) -> this.canceller.cancel(family.queue(), child))
+					.toList())
+				.thenApply((cancelled) -> {
+					if (!cancelled.isEmpty()) {
+						// Not awaited, as it may be the very queue whose round this is.
+						run(family.queue());
+					}
+					return reply.cursor();
+				})));
+	}
+
+	/**
+	 * Cancels a child, and leaves its errands.
+	 */
+	@FunctionalInterface
+	interface Canceller {
+
+		CompletableFuture<Boolean> cancel(String queue, String id);
+
+	}
+
+	/**
+	 * One round at a time for a queue, and one more for all who ask meanwhile.
+	 */
+	private final class Rounds {
+
+		private final String queue;
+
+		private CompletableFuture<Void> last = Futures.done();
+
+		private boolean lastHasBegun = true;
+
+		Rounds(String queue) {
+			this.queue = queue;
+		}
+
+		synchronized CompletableFuture<Void> request() {
+			if (this.lastHasBegun) {
+				this.lastHasBegun = false;
+				this.last = this.last.thenCompose((previous) -> begin());
+			}
+			return this.last;
+		}
+
+		private CompletableFuture<Void> begin() {
+			synchronized (this) {
+				this.lastHasBegun = true;
+			}
+			return Futures.quietly(runAll(this.queue).whenComplete((done, failure) -> {
+				if (failure != null) {
+					Errands.this.log.warn("Parents and children of tasks in queue '" + this.queue
+							+ "' have yet to hear of their end. " + Futures.unwrap(failure).getMessage());
+				}
+			}));
+		}
+
+	}
+
+}

@@ -1,0 +1,163 @@
+package io.chicory.internal.store.redis;
+
+import java.time.Duration;
+import java.util.List;
+import java.util.Locale;
+import java.util.Map;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.function.Function;
+
+import org.jspecify.annotations.Nullable;
+
+import io.chicory.internal.store.Arrival;
+import io.chicory.internal.store.Futures;
+import io.chicory.internal.store.Journal;
+import io.chicory.internal.store.JournalStore;
+import io.chicory.internal.store.Lease;
+import io.chicory.internal.store.NewTask;
+import io.chicory.internal.store.Parent;
+import io.chicory.internal.store.StoreException;
+
+/**
+ * Journals, as a hash for each task in its queue's slot.
+ */
+final class RedisJournals implements JournalStore {
+
+	// The fields that name a task's sets of children, for the errand that cancels them.
+	private static final String FAMILIES = "#children ";
+
+	private final RedisServer server;
+
+	private final Function<String, QueueKeys> keys;
+
+	private final QueueDirectory directory;
+
+	private final long maxLength;
+
+	RedisJournals(RedisServer server, Function<String, QueueKeys> keys, QueueDirectory directory, long maxLength) {
+		this.server = server;
+		this.keys = keys;
+		this.directory = directory;
+		this.maxLength = maxLength;
+	}
+
+	@Override
+	public CompletableFuture<Journal> read(String queue, String id, @Nullable String name) {
+		return scan(queue, id, (name != null) ? name + "\n" : "", true).thenApply(JournalFields::parse);
+	}
+
+	/**
+	 * Lists the sets of children that a closed journal names.
+	 */
+	CompletableFuture<List<Family>> families(String queue, String id) {
+		return scan(queue, id, FAMILIES, false).thenApply((fields) -> fields.keySet()
+			.stream()
+			.map((field) -> field.split(" ", 3))
+			.map((words) -> new Family(words[1], words[2]))
+			.toList());
+	}
+
+	private CompletableFuture<Map<String, byte[]>> scan(String queue, String id, String prefix, boolean open) {
+		Map<String, byte[]> fields = new ConcurrentHashMap<>();
+		return Futures
+			.pages("0",
+					(cursor) -> this.server.run(Script.READ_JOURNAL,
+							this.keys.apply(queue).journal(id).add(cursor).add(prefix).add(open ? "open" : "closed"))
+						.thenApply((reply) -> {
+							fields.putAll(reply.list(1).pairs());
+							return reply.cursor();
+						}))
+			.thenApply((done) -> fields);
+	}
+
+	@Override
+	public CompletableFuture<Void> record(Lease lease, String name, String value) {
+		return record(lease, name + "\nv", value, name);
+	}
+
+	private CompletableFuture<Void> record(Lease lease, String field, String value, String name) {
+		return this.server
+			.run(Script.RECORD,
+					this.keys.apply(lease.queue()).journal(lease).add(field).add(value).add(MAX_BYTES).add(name))
+			.thenAccept(RedisJournals::isStored);
+	}
+
+	@Override
+	public CompletableFuture<Journal.Wait> await(Lease lease, String name, int needed, @Nullable Duration timeout,
+			boolean approval) {
+		Request request = this.keys.apply(lease.queue())
+			.journal(lease)
+			.add(name)
+			.add(needed)
+			.add((timeout != null) ? Long.toString(timeout.toMillis()) : "")
+			.add(approval);
+		return this.server.run(Script.AWAIT, request).thenApply((reply) -> {
+			isStored(reply);
+			return JournalFields.parseWait(reply.text(1));
+		});
+	}
+
+	@Override
+	public CompletableFuture<Boolean> arrive(String queue, String id, Arrival arrival) {
+		return arrive(queue, id, arrival, "");
+	}
+
+	CompletableFuture<Boolean> report(Parent parent, Arrival outcome) {
+		return arrive(parent.queue(), parent.id(), outcome, Parent.NO_ROOM);
+	}
+
+	private CompletableFuture<Boolean> arrive(String queue, String id, Arrival arrival, String standIn) {
+		Request request = this.keys.apply(queue)
+			.journal(id)
+			.add(arrival.name())
+			.add(arrival.key())
+			.add(arrival.value())
+			.add(arrival.weight().name().toLowerCase(Locale.ROOT))
+			.add(MAX_BYTES)
+			.add(standIn);
+		return this.server.run(Script.ARRIVE, request).thenApply(RedisJournals::isStored);
+	}
+
+	@Override
+	public CompletableFuture<Void> spawn(Lease lease, String name, String family, String queue,
+			Map<String, NewTask> children) {
+		Request request = this.keys.apply(queue)
+			.children(family)
+			.add(String.join("\n", lease.queue(), lease.id(), name))
+			.add(this.maxLength);
+		children.forEach((key, task) -> TaskArguments.add(request.add(key), task));
+		// The parent learns of the set first, so that no child can escape its
+		// cancellation.
+		return record(lease, FAMILIES + queue + " " + family, "", "")
+			.thenCompose((recorded) -> this.directory.add(queue))
+			.thenCompose((added) -> this.server.run(Script.SPAWN, request))
+			.thenAccept((reply) -> {
+				if (reply.text(0).equals("full")) {
+					throw StoreException.full(this.maxLength);
+				}
+			});
+	}
+
+	@Override
+	public CompletableFuture<List<OpenWait>> approvals(String queue, String after, int limit) {
+		return this.server.run(Script.LIST_APPROVALS, this.keys.apply(queue).request().add(after).add(limit))
+			.thenApply((reply) -> reply.list(1)
+				.texts()
+				.stream()
+				.map((member) -> OpenWait.of(member, reply.instant(0)))
+				.toList());
+	}
+
+	static boolean isStored(Reply reply) {
+		return switch (reply.text(0)) {
+			case "lost" -> throw StoreException.leaseLost();
+			case "full" -> throw StoreException.journalFull();
+			default -> reply.text(0).equals("stored");
+		};
+	}
+
+	record Family(String queue, String id) {
+	}
+
+}

@@ -1,0 +1,92 @@
+package io.chicory.internal.workflow;
+
+import java.nio.charset.StandardCharsets;
+import java.util.ArrayList;
+import java.util.Collections;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.stream.Collectors;
+
+import org.jspecify.annotations.Nullable;
+
+import io.chicory.ChicoryException;
+import io.chicory.TaskCall;
+import io.chicory.internal.client.Batches;
+import io.chicory.internal.client.EncodedCall;
+import io.chicory.internal.message.TaskIds;
+import io.chicory.internal.store.Journal;
+import io.chicory.internal.store.NewTask;
+import io.chicory.internal.store.StoreException;
+import io.chicory.internal.support.Names;
+
+/**
+ * Runs child tasks. Their ids come from one that the journal keeps, so every run of the
+ * parent names the same children.
+ */
+final class Children {
+
+	private static final int MOST_CHILDREN = 100_000;
+
+	private final Replay replay;
+
+	private final Workflows workflows;
+
+	Children(Replay replay, Workflows workflows) {
+		this.replay = replay;
+		this.workflows = workflows;
+	}
+
+	List<@Nullable Object> callAll(String entry, List<? extends TaskCall<?>> calls, String parentId) {
+		if (calls.size() > MOST_CHILDREN) {
+			throw this.replay.refuse("It calls more than " + MOST_CHILDREN + " children at once");
+		}
+		String[] family = this.replay.record(entry, TaskIds.next() + " " + calls.size()).split(" ", 2);
+		if (!family[1].equals(Integer.toString(calls.size()))) {
+			throw this.replay.refuse("Its " + Names.quote(entry) + " has " + calls.size() + " children, but had "
+					+ family[1] + " in an earlier run. Build the list in a step");
+		}
+		if (calls.isEmpty()) {
+			return List.of();
+		}
+		// The wait is opened only once every child is stored.
+		if (!this.replay.stored(entry).waiting().isOpened()) {
+			spawn(entry, family[0], calls, parentId);
+		}
+		Map<String, String> outcomes = this.replay.await(entry, calls.size(), null, false)
+			.arrivals()
+			.stream()
+			.collect(Collectors.toMap(Journal.Arrived::key, Journal.Arrived::value));
+		List<@Nullable Object> results = new ArrayList<>(calls.size());
+		for (int i = 0; i < calls.size(); i++) {
+			byte[] outcome = Objects.requireNonNull(outcomes.get(Integer.toString(i))).getBytes(StandardCharsets.UTF_8);
+			results.add(this.workflows.encoder()
+				.shape(calls.get(i))
+				.read(family[0] + "-" + i, outcome, this.workflows.values()));
+		}
+		return Collections.unmodifiableList(results);
+	}
+
+	private void spawn(String entry, String family, List<? extends TaskCall<?>> calls, String parentId) {
+		// All are checked before any is stored.
+		List<Map.Entry<String, EncodedCall>> children = new ArrayList<>(calls.size());
+		for (int i = 0; i < calls.size(); i++) {
+			children.add(Map.entry(Integer.toString(i),
+					this.workflows.encoder().encodeChild(calls.get(i), family + "-" + i, parentId)));
+		}
+		for (List<Map.Entry<String, EncodedCall>> batch : Batches.of(children, Map.Entry::getValue)) {
+			Map<String, NewTask> tasks = new LinkedHashMap<>();
+			batch.forEach((child) -> tasks.put(child.getKey(), child.getValue().task()));
+			String queue = batch.get(0).getValue().queue();
+			try {
+				this.replay.spawn(entry, family, queue, tasks);
+			}
+			catch (StoreException ex) {
+				throw new ChicoryException("The children of " + Names.quote(entry) + " were not all added to queue '"
+						+ queue + "'. " + ex.getMessage(), ex);
+			}
+		}
+	}
+
+}

@@ -1,0 +1,152 @@
+package io.chicory.internal.workflow;
+
+import java.util.ArrayList;
+import java.util.List;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.TimeUnit;
+import java.util.function.BooleanSupplier;
+
+import io.chicory.internal.message.TaskIds;
+import io.chicory.internal.store.Broker;
+import io.chicory.internal.store.Futures;
+import io.chicory.internal.store.StoreException;
+import io.chicory.internal.store.UpdateStore;
+import io.chicory.internal.store.UpdateStore.Update;
+import io.chicory.internal.support.ThrottledLog;
+
+/**
+ * Sends one attempt's updates in order, a batch at a time. Output goes as soon as the
+ * last batch is stored. Progress alone waits its turn, and a later one replaces it
+ * meanwhile.
+ */
+final class UpdateSender {
+
+	private static final long PROGRESS_NANOS = TimeUnit.MILLISECONDS.toNanos(100);
+
+	private static final long PAUSE_NANOS = TimeUnit.MILLISECONDS.toNanos(200);
+
+	private static final long CHECK_MILLIS = 50;
+
+	private static final ThrottledLog LOG = new ThrottledLog(UpdateSender.class);
+
+	private final Run run;
+
+	private final UpdateStore store;
+
+	private List<Update> unsent = new ArrayList<>();
+
+	private long unsentChars;
+
+	// Completes when the batch that is under way has been answered for good.
+	private CompletableFuture<Void> sending = Futures.done();
+
+	private long nextProgress = System.nanoTime();
+
+	private boolean timerSet;
+
+	private volatile boolean closed;
+
+	UpdateSender(Run run, UpdateStore store) {
+		this.run = run;
+		this.store = store;
+	}
+
+	/**
+	 * Queues an update. A task that outruns the store waits here.
+	 */
+	void add(Update update) {
+		boolean full;
+		synchronized (this) {
+			int last = this.unsent.size() - 1;
+			if (update.progress() && last >= 0 && this.unsent.get(last).progress()) {
+				this.unsent.set(last, update);
+				return;
+			}
+			this.unsent.add(update);
+			this.unsentChars += update.json().length();
+			full = this.unsent.size() >= Broker.MAX_BATCH || this.unsentChars >= Broker.MAX_BATCH_BYTES;
+			sendNext(false);
+		}
+		if (full) {
+			flush(() -> true);
+		}
+	}
+
+	/**
+	 * Waits until everything is stored, unless the attempt is stopped or patience runs
+	 * out.
+	 */
+	void flush(BooleanSupplier patient) {
+		while (!this.closed) {
+			CompletableFuture<Void> current;
+			synchronized (this) {
+				sendNext(true);
+				if (this.sending.isDone() && this.unsent.isEmpty()) {
+					return;
+				}
+				current = this.sending;
+			}
+			CompletableFuture
+				.anyOf(current,
+						new CompletableFuture<Boolean>().completeOnTimeout(true, CHECK_MILLIS, TimeUnit.MILLISECONDS))
+				.join();
+			if (!current.isDone() && (this.run.isStopped() || !patient.getAsBoolean())) {
+				return;
+			}
+		}
+	}
+
+	void close() {
+		this.closed = true;
+	}
+
+	private synchronized void sendNext(boolean urgent) {
+		if (this.closed) {
+			this.unsent.clear();
+		}
+		if (!this.sending.isDone() || this.unsent.isEmpty()) {
+			return;
+		}
+		long early = this.nextProgress - System.nanoTime();
+		if (!urgent && early > 0 && this.unsent.size() == 1 && this.unsent.get(0).progress()) {
+			if (!this.timerSet) {
+				this.timerSet = true;
+				after(early, this::onTimer);
+			}
+			return;
+		}
+		List<Update> batch = this.unsent;
+		this.unsent = new ArrayList<>();
+		this.unsentChars = 0;
+		this.nextProgress = System.nanoTime() + PROGRESS_NANOS;
+		CompletableFuture<Void> answered = new CompletableFuture<>();
+		this.sending = answered;
+		answered.thenRun(() -> sendNext(false));
+		send(TaskIds.next(), batch, answered);
+	}
+
+	private synchronized void onTimer() {
+		this.timerSet = false;
+		sendNext(false);
+	}
+
+	private void send(String id, List<Update> batch, CompletableFuture<Void> answered) {
+		this.store.append(this.run.lease(), id, batch).whenComplete((stored, failure) -> {
+			if (failure != null && !this.closed && (StoreException.is(StoreException.Kind.UNREACHABLE, failure)
+					|| StoreException.is(StoreException.Kind.UNCONFIRMED, failure))) {
+				after(PAUSE_NANOS, () -> send(id, batch, answered));
+				return;
+			}
+			if (failure != null && StoreException.is(StoreException.Kind.REFUSED, failure)) {
+				LOG.warn("Updates of task '" + this.run.taskName() + "' were not stored. "
+						+ Futures.unwrap(failure).getMessage());
+			}
+			Futures.forward(Futures.done(), answered);
+		});
+	}
+
+	private static void after(long nanos, Runnable work) {
+		CompletableFuture.delayedExecutor(nanos, TimeUnit.NANOSECONDS, Runnable::run).execute(work);
+	}
+
+}

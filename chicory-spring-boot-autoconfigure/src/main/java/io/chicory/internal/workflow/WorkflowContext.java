@@ -1,0 +1,228 @@
+package io.chicory.internal.workflow;
+
+import java.lang.reflect.Type;
+import java.time.Duration;
+import java.util.List;
+import java.util.Objects;
+import java.util.Optional;
+import java.util.concurrent.Callable;
+import java.util.concurrent.TimeUnit;
+
+import org.jspecify.annotations.Nullable;
+
+import org.springframework.core.ParameterizedTypeReference;
+import org.springframework.util.Assert;
+
+import io.chicory.Approval;
+import io.chicory.ApprovalRequest;
+import io.chicory.TaskCall;
+import io.chicory.TaskContext;
+import io.chicory.TaskValidationException;
+import io.chicory.internal.message.EntryKind;
+import io.chicory.internal.message.ValueException;
+import io.chicory.internal.message.WorkflowJson;
+import io.chicory.internal.store.Journal;
+import io.chicory.internal.store.UpdateStore;
+import io.chicory.internal.support.Durations;
+import io.chicory.internal.support.Names;
+
+/**
+ * The part of a {@link TaskContext} that makes a task a workflow. A task that uses none
+ * of it costs the store nothing.
+ */
+public abstract class WorkflowContext implements TaskContext {
+
+	private static final long LAST_UPDATES_NANOS = TimeUnit.SECONDS.toNanos(10);
+
+	private final Workflows workflows;
+
+	private @Nullable Replay replay;
+
+	private volatile @Nullable UpdateSender updates;
+
+	protected WorkflowContext(Workflows workflows) {
+		this.workflows = workflows;
+	}
+
+	protected abstract Run run();
+
+	@Override
+	public <T extends @Nullable Object> T step(String name, Class<T> type, Callable<T> work) {
+		return step(name, (Type) type, work);
+	}
+
+	@Override
+	public <T extends @Nullable Object> T step(String name, ParameterizedTypeReference<T> type, Callable<T> work) {
+		return step(name, type.getType(), work);
+	}
+
+	@Override
+	public void step(String name, Action work) {
+		this.<@Nullable Object>step(name, (Type) void.class, () -> {
+			work.run();
+			return null;
+		});
+	}
+
+	// The first run reads the value back too, so that it goes on with what later ones
+	// will have.
+	private <T extends @Nullable Object> T step(String name, Type type, Callable<T> work) {
+		String entry = replay().reach(EntryKind.STEP, name);
+		String json = replay().stored(entry).value();
+		T value = (json == null) ? perform(work) : null;
+		try {
+			if (json == null) {
+				json = this.workflows.values().write(value, type);
+			}
+			Object stored = this.workflows.values().read(json, type);
+			if (replay().stored(entry).value() == null) {
+				flushUpdates();
+				replay().record(entry, json);
+			}
+			return cast(stored);
+		}
+		catch (ValueException ex) {
+			throw replay().refuse("The value of step " + Names.quote(name) + " " + ex.getMessage());
+		}
+	}
+
+	@Override
+	public void sleep(String name, Duration duration) {
+		Duration timeout = Durations.clamp("duration", duration);
+		replay().await(reachWait(EntryKind.SLEEP, name), 1, timeout, false);
+	}
+
+	@Override
+	public <R extends @Nullable Object> R call(String name, TaskCall<R> call) {
+		return this.<R>callAll(name, List.of(call)).get(0);
+	}
+
+	@Override
+	public <R extends @Nullable Object> List<R> callAll(String name, List<? extends TaskCall<? extends R>> calls) {
+		return cast(new Children(replay(), this.workflows).callAll(reachWait(EntryKind.CALL, name), calls, id()));
+	}
+
+	@Override
+	public <T> Optional<T> awaitSignal(String name, Class<T> type, Duration timeout) {
+		Duration limit = Durations.clamp("timeout", timeout);
+		try {
+			return replay().await(reachWait(EntryKind.SIGNAL, name), 1, limit, false)
+				.arrivals()
+				.stream()
+				.findFirst()
+				.map((signal) -> cast(this.workflows.values().read(signal.value(), type)));
+		}
+		catch (ValueException ex) {
+			throw new TaskValidationException("Signal " + Names.quote(name) + " " + ex.getMessage() + ".");
+		}
+	}
+
+	@Override
+	public Approval awaitApproval(String name, ApprovalRequest request) {
+		String entry = reachWait(EntryKind.APPROVAL, name);
+		replay().record(entry, WorkflowJson.request(name(), request.description()));
+		Journal.Entry ended = replay().await(entry, request.approvers(), request.timeout(), true);
+		// More can arrive than are needed, before the task asks.
+		List<Approval.Decision> decisions = ended.arrivals()
+			.stream()
+			.map((each) -> WorkflowJson.decision(each.key(), each.at(), each.value()))
+			.toList();
+		boolean rejected = decisions.stream().anyMatch((decision) -> !decision.approved());
+		return new Approval(rejected ? Approval.Status.REJECTED
+				: (decisions.size() >= ended.waiting().needed()) ? Approval.Status.APPROVED : Approval.Status.TIMED_OUT,
+				decisions);
+	}
+
+	private String reachWait(EntryKind kind, String name) {
+		String entry = replay().reach(kind, name);
+		flushUpdates();
+		return entry;
+	}
+
+	@Override
+	public void progress(double fraction, String message) {
+		Assert.isTrue(fraction >= 0 && fraction <= 1, () -> "fraction must be from 0 to 1, but is " + fraction);
+		Assert.notNull(message, "message must not be null");
+		send(new UpdateStore.Update(true, WorkflowJson.progress(fraction, message)));
+	}
+
+	@Override
+	public void emit(Object value) {
+		try {
+			send(new UpdateStore.Update(false, this.workflows.values().write(value, Object.class)));
+		}
+		catch (ValueException ex) {
+			throw new TaskValidationException("Task '" + name() + "': its output " + ex.getMessage() + ".");
+		}
+	}
+
+	private void send(UpdateStore.Update update) {
+		if (!isCancelled() && !replay().isRepeating()) {
+			sender().add(update);
+		}
+	}
+
+	// A later run leaves out the updates that come before the journal's last entry, so
+	// they must be stored before it.
+	private void flushUpdates() {
+		UpdateSender sender = this.updates;
+		if (sender != null) {
+			sender.flush(() -> true);
+		}
+	}
+
+	/**
+	 * Stores the attempt's last updates, so that they come before its outcome.
+	 */
+	public void endUpdates() {
+		UpdateSender sender = this.updates;
+		if (sender != null) {
+			long start = System.nanoTime();
+			sender.flush(() -> System.nanoTime() - start < LAST_UPDATES_NANOS);
+			sender.close();
+		}
+	}
+
+	private synchronized UpdateSender sender() {
+		UpdateSender sender = this.updates;
+		if (sender == null) {
+			sender = new UpdateSender(run(), this.workflows.updates());
+			this.updates = sender;
+		}
+		return sender;
+	}
+
+	// The journal is read outside the lock, which would pin a virtual thread. Of two
+	// threads that read it, the first counts.
+	private Replay replay() {
+		synchronized (this) {
+			if (this.replay != null) {
+				return this.replay;
+			}
+		}
+		Replay read = new Replay(run(), this.workflows.journals());
+		synchronized (this) {
+			this.replay = Objects.requireNonNullElse(this.replay, read);
+			return this.replay;
+		}
+	}
+
+	// What a step throws is the task's own exception, so that its retry policy and its
+	// dead letter name the true cause.
+	@SuppressWarnings("unchecked")
+	private static <T extends @Nullable Object, E extends Exception> T perform(Callable<T> work) throws E {
+		try {
+			return work.call();
+		}
+		catch (Exception ex) {
+			throw (E) ex;
+		}
+	}
+
+	// Each value was read as the type that its caller names.
+	@SuppressWarnings({ "unchecked", "NullAway", "TypeParameterUnusedInFormals" })
+	private static <T extends @Nullable Object> T cast(@Nullable Object value) {
+		return (T) value;
+	}
+
+}
