@@ -1,14 +1,25 @@
 package io.chicory.admin;
 
+import java.time.Duration;
 import java.util.List;
+import java.util.Optional;
+import java.util.function.LongConsumer;
 
 import org.jspecify.annotations.Nullable;
 
 import io.chicory.ChicoryException;
+import io.chicory.TaskCall;
+import io.chicory.TaskClient;
+import io.chicory.TaskHandle;
+import io.chicory.TaskSchedules;
+import io.chicory.TaskState;
 
 /**
- * Inspects queues and workers, and repairs dead letters, from any process. Each method
- * asks the store, and throws {@link ChicoryException} if it cannot be reached.
+ * Shows and mends what is in the queues, from any process. The endpoint, the dashboard
+ * and the command line do nothing but call it. Each method asks the store, and throws
+ * {@link ChicoryException} if it cannot be reached, or {@link IllegalArgumentException}
+ * for a wrong argument. An action on many tasks goes through them in batches, so it is
+ * not atomic, and takes as long as there are tasks.
  */
 public interface TaskAdmin {
 
@@ -26,10 +37,101 @@ public interface TaskAdmin {
 	QueueInfo queue(String queue);
 
 	/**
+	 * Stops all workers from taking a queue's tasks, until it is resumed. Those that they
+	 * hold finish, and enqueueing goes on.
+	 * @param queue its name
+	 * @return {@code false} if it was paused already
+	 */
+	boolean pauseQueue(String queue);
+
+	/**
+	 * Lets workers take a queue's tasks again.
+	 * @param queue its name
+	 * @return {@code false} if it was not paused
+	 */
+	boolean resumeQueue(String queue);
+
+	/**
+	 * Cancels a queue's ready, throttled, delayed and suspended tasks. Pause it first, or
+	 * one that starts meanwhile may be cancelled too.
+	 * @param queue its name
+	 * @return how many were cancelled
+	 */
+	long purgeQueue(String queue);
+
+	/**
+	 * Gives the last hour's work over all workers.
+	 * @param queue a queue, or {@code null} for all together
+	 * @return 360 periods, oldest first; the last is not over
+	 */
+	List<Activity> history(@Nullable String queue);
+
+	/**
+	 * Finds a task that waits, runs, is a dead letter or has a result.
+	 * @param id its id
+	 * @return all that is known of it
+	 */
+	Optional<TaskDetails> task(String id);
+
+	/**
+	 * Searches the tasks that wait, run or are dead letters. One that moves meanwhile may
+	 * be missed, or seen twice.
+	 * @param query which
+	 * @param after the last page's {@link TaskPage#next()}, or {@code null}
+	 * @param limit how many at most, from 1 to 1,000
+	 * @return the page
+	 */
+	TaskPage tasks(TaskQuery query, @Nullable String after, int limit);
+
+	/**
+	 * Cancels every task that matches, including those that run.
+	 * @param query which
+	 * @param progress told the count so far, after each batch
+	 * @return how many were cancelled
+	 */
+	long cancelTasks(TaskQuery query, LongConsumer progress);
+
+	/**
+	 * Returns a handle, to cancel, signal, approve or reject a task, or to wait for it.
+	 * @param id the task's id
+	 * @return the handle, whose state is {@link TaskState#UNKNOWN} if there is no such
+	 * task
+	 */
+	TaskHandle<Object> handle(String id);
+
+	/**
+	 * Enqueues a call, as {@link TaskClient#enqueue} does.
+	 * @param <R> the type of the result
+	 * @param call the call
+	 * @return its handle
+	 */
+	<R extends @Nullable Object> TaskHandle<R> enqueue(TaskCall<R> call);
+
+	/**
+	 * Returns the schedules.
+	 * @return the same as the bean
+	 */
+	TaskSchedules schedules();
+
+	/**
+	 * Lists the limits that this application's tasks have.
+	 * @return how they stand, by name
+	 */
+	List<LimitInfo> limits();
+
+	/**
 	 * Lists the workers whose last heartbeat has not expired.
 	 * @return the workers, by id; none if there is no backend
 	 */
 	List<WorkerInfo> workers();
+
+	/**
+	 * Removes workers from the list. It does not affect their tasks, and one that lives
+	 * comes back with its next heartbeat.
+	 * @param silence how old a last heartbeat must be, by this process's clock
+	 * @return how many were removed
+	 */
+	long removeStaleWorkers(Duration silence);
 
 	/**
 	 * Lists the tasks that this application declares.
@@ -74,6 +176,30 @@ public interface TaskAdmin {
 	 * @return {@code false} if there is no such dead letter
 	 */
 	boolean replayDeadLetter(String queue, String id, boolean resetRetries);
+
+	/**
+	 * Replays every dead letter that matches.
+	 * @param query which
+	 * @param resetRetries whether each gets all its retries back
+	 * @param progress told the count so far, after each batch
+	 * @return how many were replayed
+	 */
+	long replayDeadLetters(TaskQuery query, boolean resetRetries, LongConsumer progress);
+
+	/**
+	 * Deletes every dead letter that matches.
+	 * @param query which
+	 * @param progress told the count so far, after each batch
+	 * @return how many were deleted
+	 */
+	long deleteDeadLetters(TaskQuery query, LongConsumer progress);
+
+	/**
+	 * Groups a queue's oldest 10,000 dead letters by task and class of error.
+	 * @param queue the queue
+	 * @return the groups, largest first
+	 */
+	List<DeadLetterGroup> deadLetterGroups(String queue);
 
 	/**
 	 * Deletes a dead letter.

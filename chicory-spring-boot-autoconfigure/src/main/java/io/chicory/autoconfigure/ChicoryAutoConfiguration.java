@@ -20,6 +20,7 @@ import io.chicory.DeadLetterListener;
 import io.chicory.TaskClient;
 import io.chicory.TaskInterceptor;
 import io.chicory.TaskRetryListener;
+import io.chicory.TaskSchedules;
 import io.chicory.admin.TaskAdmin;
 import io.chicory.internal.admin.BrokerTaskAdmin;
 import io.chicory.internal.client.BrokerTaskClient;
@@ -64,8 +65,9 @@ public final class ChicoryAutoConfiguration {
 
 	@Bean
 	@ConditionalOnMissingBean
-	TaskAdmin chicoryTaskAdmin(Broker broker, Backend backend, TaskRegistry registry) {
-		return new BrokerTaskAdmin(broker, backend, registry);
+	TaskAdmin chicoryTaskAdmin(Broker broker, Backend backend, TaskRegistry registry, ObjectProvider<TaskClient> client,
+			ObjectProvider<TaskSchedules> schedules) {
+		return new BrokerTaskAdmin(broker, backend, registry, client::getObject, schedules::getObject);
 	}
 
 	@Bean

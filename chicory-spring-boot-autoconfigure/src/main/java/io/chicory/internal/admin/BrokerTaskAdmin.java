@@ -1,27 +1,47 @@
 package io.chicory.internal.admin;
 
+import java.time.Duration;
+import java.time.Instant;
+import java.util.ArrayList;
 import java.util.Comparator;
+import java.util.LinkedHashMap;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
 import java.util.TreeSet;
 import java.util.concurrent.CompletableFuture;
+import java.util.function.LongConsumer;
+import java.util.function.Supplier;
 import java.util.regex.Pattern;
+import java.util.stream.Stream;
 
 import org.jspecify.annotations.Nullable;
 
 import org.springframework.util.Assert;
 
+import io.chicory.TaskCall;
+import io.chicory.TaskClient;
+import io.chicory.TaskHandle;
+import io.chicory.TaskSchedules;
+import io.chicory.admin.Activity;
 import io.chicory.admin.DeadLetter;
+import io.chicory.admin.DeadLetterGroup;
+import io.chicory.admin.LimitInfo;
 import io.chicory.admin.PendingApproval;
 import io.chicory.admin.QueueInfo;
 import io.chicory.admin.TaskAdmin;
+import io.chicory.admin.TaskDetails;
 import io.chicory.admin.TaskInfo;
+import io.chicory.admin.TaskPage;
+import io.chicory.admin.TaskQuery;
+import io.chicory.admin.TaskSummary;
 import io.chicory.admin.WorkerInfo;
-import io.chicory.internal.message.MessageCodec;
+import io.chicory.internal.message.Failure;
 import io.chicory.internal.store.Backend;
 import io.chicory.internal.store.Broker;
 import io.chicory.internal.store.Futures;
+import io.chicory.internal.support.Durations;
 import io.chicory.internal.support.Names;
 import io.chicory.internal.task.TaskRegistry;
 
@@ -32,6 +52,10 @@ public final class BrokerTaskAdmin implements TaskAdmin {
 
 	private static final int LARGEST_PAGE = 1_000;
 
+	private static final int MOST_EXAMINED = 10_000;
+
+	private static final int MOST_LIMIT_KEYS = 100;
+
 	private static final Pattern DEAD_LETTER_ID = Pattern.compile("\\d{1,19}-\\d{1,19}");
 
 	private final Broker broker;
@@ -40,7 +64,17 @@ public final class BrokerTaskAdmin implements TaskAdmin {
 
 	private final TaskRegistry registry;
 
-	public BrokerTaskAdmin(Broker broker, Backend backend, TaskRegistry registry) {
+	private final Supplier<TaskClient> client;
+
+	private final Supplier<TaskSchedules> schedules;
+
+	private final BulkActions bulk;
+
+	public BrokerTaskAdmin(Broker broker, Backend backend, TaskRegistry registry, Supplier<TaskClient> client,
+			Supplier<TaskSchedules> schedules) {
+		this.client = client;
+		this.schedules = schedules;
+		this.bulk = new BulkActions(broker);
 		this.broker = broker;
 		this.backend = backend;
 		this.registry = registry;
@@ -55,14 +89,96 @@ public final class BrokerTaskAdmin implements TaskAdmin {
 
 	@Override
 	public QueueInfo queue(String queue) {
-		return Futures.await(count(checked(queue)));
+		return Futures.await(count(Names.checkedQueue(queue)));
 	}
 
 	private CompletableFuture<QueueInfo> count(String queue) {
 		return this.broker.depth(queue)
 			.thenApply((depth) -> new QueueInfo(queue, depth.ready(), depth.scheduled(), depth.throttled(),
-					depth.running(), depth.waiting(), depth.deadLetters(), false,
+					depth.running(), depth.waiting(), depth.deadLetters(), depth.paused(),
 					depth.oldestReady().toMillis() / 1000.0));
+	}
+
+	@Override
+	public boolean pauseQueue(String queue) {
+		return Futures.await(this.broker.inspector().setPaused(Names.checkedQueue(queue), true));
+	}
+
+	@Override
+	public boolean resumeQueue(String queue) {
+		return Futures.await(this.broker.inspector().setPaused(Names.checkedQueue(queue), false));
+	}
+
+	@Override
+	public long purgeQueue(String queue) {
+		return this.bulk.cancel(TaskQuery.all().withQueue(Names.checkedQueue(queue)), false, (count) -> {
+		});
+	}
+
+	@Override
+	public List<Activity> history(@Nullable String queue) {
+		Stream<String> names = (queue != null) ? Stream.of(Names.checkedQueue(queue))
+				: Stream.concat(Stream.of("default"), Futures.await(this.broker.queues()).stream()).distinct();
+		return Histories.merge(Futures.await(Futures.all(names.map(this.broker.inspector()::history).toList())));
+	}
+
+	@Override
+	public Optional<TaskDetails> task(String id) {
+		Assert.notNull(id, "id must not be null");
+		return new TaskLookup(this.broker).find(id);
+	}
+
+	@Override
+	public TaskPage tasks(TaskQuery query, @Nullable String after, int limit) {
+		checkPage(limit);
+		TaskSearch search = new TaskSearch(this.broker, query, after);
+		List<TaskSummary> found = new ArrayList<>();
+		while (!search.isDone() && found.size() < limit && search.examined() < MOST_EXAMINED) {
+			search.next(limit - found.size()).forEach((match) -> found.add(match.summary()));
+		}
+		return new TaskPage(found, search.examined(), search.cursor());
+	}
+
+	@Override
+	public long cancelTasks(TaskQuery query, LongConsumer progress) {
+		return this.bulk.cancel(query, true, progress);
+	}
+
+	@Override
+	public TaskHandle<Object> handle(String id) {
+		return this.client.get().handle(id, Object.class);
+	}
+
+	@Override
+	public <R extends @Nullable Object> TaskHandle<R> enqueue(TaskCall<R> call) {
+		return this.client.get().enqueue(call);
+	}
+
+	@Override
+	public TaskSchedules schedules() {
+		return this.schedules.get();
+	}
+
+	@Override
+	public List<LimitInfo> limits() {
+		return this.registry.queues()
+			.stream()
+			.flatMap((queue) -> this.registry.limits()
+				.of(queue)
+				.stream()
+				.map((limit) -> Futures.await(this.broker.inspector().describe(queue, limit, MOST_LIMIT_KEYS))))
+			.sorted(Comparator.comparing(LimitInfo::name))
+			.toList();
+	}
+
+	@Override
+	public long removeStaleWorkers(Duration silence) {
+		Assert.isTrue(!silence.isNegative() && silence.compareTo(Durations.LONGEST) <= 0,
+				() -> "silence must be between 0 and 100 years, but is " + silence);
+		Instant since = Instant.now().minus(silence);
+		List<WorkerInfo> stale = workers().stream().filter((worker) -> worker.lastHeartbeat().isBefore(since)).toList();
+		stale.forEach((worker) -> Futures.await(this.backend.removeWorker(worker.workerId())));
+		return stale.size() + Futures.await(this.backend.removeStaleWorkers());
 	}
 
 	@Override
@@ -84,15 +200,41 @@ public final class BrokerTaskAdmin implements TaskAdmin {
 		if (after != null && !DEAD_LETTER_ID.matcher(after).matches()) {
 			throw new IllegalArgumentException("after must be a dead letter's id, but is " + Names.quote(after));
 		}
-		return Futures.await(this.broker.deadLetters().list(checked(queue), after, limit));
+		return Futures.await(this.broker.deadLetters().list(Names.checkedQueue(queue), after, limit));
 	}
 
 	@Override
 	public boolean replayDeadLetter(String queue, String id, boolean resetRetries) {
-		return find(queue, id)
-			.map((letter) -> Futures.await(this.broker.deadLetters()
-				.replay(letter, resetRetries ? MessageCodec.withRetriesReset(letter.data()) : letter.data())))
-			.orElse(false);
+		return find(queue, id).map((letter) -> Futures.await(this.bulk.replay(letter, resetRetries))).orElse(false);
+	}
+
+	@Override
+	public long replayDeadLetters(TaskQuery query, boolean resetRetries, LongConsumer progress) {
+		return this.bulk.replay(query, resetRetries, progress);
+	}
+
+	@Override
+	public long deleteDeadLetters(TaskQuery query, LongConsumer progress) {
+		return this.bulk.delete(query, progress);
+	}
+
+	@Override
+	public List<DeadLetterGroup> deadLetterGroups(String queue) {
+		Map<List<String>, DeadLetterGroup> groups = new LinkedHashMap<>();
+		String after = null;
+		for (int left = MOST_EXAMINED; left > 0;) {
+			List<DeadLetter> page = deadLetters(queue, after, Math.min(left, LARGEST_PAGE / 4));
+			for (DeadLetter letter : page) {
+				String type = Failure.parse(letter.error(), "").type();
+				groups.merge(List.of(letter.taskName(), type),
+						new DeadLetterGroup(queue, letter.taskName(), type, 1, letter.failedAt()),
+						(before, one) -> new DeadLetterGroup(queue, one.taskName(), type, before.count() + 1,
+								one.lastFailedAt()));
+				after = letter.id();
+			}
+			left = page.isEmpty() ? 0 : left - page.size();
+		}
+		return groups.values().stream().sorted(Comparator.comparingLong(DeadLetterGroup::count).reversed()).toList();
 	}
 
 	@Override
@@ -102,7 +244,7 @@ public final class BrokerTaskAdmin implements TaskAdmin {
 
 	@Override
 	public long purgeDeadLetters(String queue) {
-		return Futures.await(this.broker.deadLetters().purge(checked(queue)));
+		return Futures.await(this.broker.deadLetters().purge(Names.checkedQueue(queue)));
 	}
 
 	@Override
@@ -118,13 +260,7 @@ public final class BrokerTaskAdmin implements TaskAdmin {
 
 	private Optional<DeadLetter> find(String queue, String id) {
 		Assert.notNull(id, "id must not be null");
-		return Futures.await(this.broker.deadLetters().find(checked(queue), id));
-	}
-
-	private static String checked(String queue) {
-		Assert.notNull(queue, "queue must not be null");
-		Assert.isTrue(Names.isQueue(queue), () -> "The queue " + Names.quote(queue) + " must be " + Names.QUEUE_RULE);
-		return queue;
+		return Futures.await(this.broker.deadLetters().find(Names.checkedQueue(queue), id));
 	}
 
 }

@@ -8,7 +8,6 @@ import java.util.concurrent.ForkJoinWorkerThread;
 import org.jspecify.annotations.Nullable;
 
 import io.chicory.ChicoryException;
-import io.chicory.TaskState;
 import io.chicory.internal.message.Failure;
 import io.chicory.internal.message.TaskResult;
 import io.chicory.internal.message.ValueCodec;
@@ -69,16 +68,6 @@ final class Results {
 	boolean cancel(TaskAddress task) {
 		return Names.isLabel(task.id())
 				&& Futures.await(this.broker.cancel(task.id(), task.queue(), TaskResult.cancelled().encode(task.id())));
-	}
-
-	static TaskState stateOf(String id, TaskStatus status) {
-		if (status instanceof TaskStatus.Live live) {
-			return live.state();
-		}
-		if (status instanceof TaskStatus.Ended ended) {
-			return TaskResult.decode(id, ended.result()).state();
-		}
-		return (status instanceof TaskStatus.Dead) ? TaskState.DEAD_LETTERED : TaskState.UNKNOWN;
 	}
 
 	/** Returns the value of a task that is no longer live, or throws why it has none. */

@@ -85,7 +85,7 @@ final class StoredTaskHandle<R extends @Nullable Object> implements TaskHandle<R
 		if (!this.stored.isDone()) {
 			return TaskState.PENDING;
 		}
-		return isWithdrawn() ? TaskState.CANCELLED : Results.stateOf(id(), Futures.await(this.results.find(task())));
+		return isWithdrawn() ? TaskState.CANCELLED : Futures.await(this.results.find(task())).stateOf(id());
 	}
 
 	@Override
@@ -126,7 +126,7 @@ final class StoredTaskHandle<R extends @Nullable Object> implements TaskHandle<R
 				if (!(status instanceof TaskStatus.Live) && !status.equals(new TaskStatus.Unknown(false))) {
 					return valueOf(status);
 				}
-				known = "it is " + Results.stateOf(id(), status);
+				known = "it is " + status.stateOf(id());
 			}
 			catch (StoreException ex) {
 				known = "the store does not answer";

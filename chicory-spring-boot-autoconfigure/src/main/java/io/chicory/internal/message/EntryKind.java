@@ -28,6 +28,13 @@ public enum EntryKind {
 	}
 
 	/**
+	 * Returns the kind of a stored name.
+	 */
+	public static EntryKind of(String entry) {
+		return valueOf(entry.substring(0, entry.indexOf(' ')).toUpperCase(Locale.ROOT));
+	}
+
+	/**
 	 * Undoes {@link #entry}.
 	 */
 	public String nameOf(String entry) {

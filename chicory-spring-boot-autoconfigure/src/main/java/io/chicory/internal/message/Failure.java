@@ -49,7 +49,7 @@ public record Failure(String type, String message, String trace) {
 	}
 
 	// The middle goes, since a trace ends with its root cause.
-	private static String shorten(String text, int longest) {
+	static String shorten(String text, int longest) {
 		if (text.length() <= longest) {
 			return text;
 		}

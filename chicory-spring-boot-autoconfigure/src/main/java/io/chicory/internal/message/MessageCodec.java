@@ -3,6 +3,7 @@ package io.chicory.internal.message;
 import java.nio.charset.StandardCharsets;
 import java.time.Duration;
 import java.time.Instant;
+import java.util.ArrayList;
 import java.util.Collections;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -28,7 +29,14 @@ public final class MessageCodec {
 	/**
 	 * The room that a message has beyond its arguments, for names, headers and errors.
 	 */
-	public static final int ENVELOPE_BYTES = 128 * 1024;
+	public static final int ENVELOPE_BYTES = 256 * 1024;
+
+	private static final int MOST_ATTEMPTS = 10;
+
+	// Every waiting retry holds these, so they are shorter than a dead letter's.
+	private static final int ATTEMPT_ERROR_CHARS = 300;
+
+	private static final int RETRY_TRACE_CHARS = 2_000;
 
 	private static final byte PICKLE_PROTOCOL = (byte) 0x80;
 
@@ -105,6 +113,13 @@ public final class MessageCodec {
 			fields.put("first_failure_at", RawJson.quote(failedAt.toString()));
 		}
 		fields.put("last_error", RawJson.quote(failure.error()));
+		fields.put("last_trace", RawJson.quote(Failure.shorten(failure.trace(), RETRY_TRACE_CHARS)));
+		List<String> attempts = new ArrayList<>(Dossier.of(data).elements("attempts"));
+		attempts.add("{\"failed_at\":" + RawJson.quote(failedAt.toString()) + ",\"error\":" + RawJson
+			.quote(new Failure(failure.type(), Failure.shorten(failure.message(), ATTEMPT_ERROR_CHARS), "").error())
+				+ "}");
+		fields.put("attempts",
+				RawJson.array(attempts.subList(Math.max(0, attempts.size() - MOST_ATTEMPTS), attempts.size())));
 		return RawJson.object(fields).getBytes(StandardCharsets.UTF_8);
 	}
 

@@ -88,6 +88,20 @@ final class RawJson {
 		return Double.parseDouble(json);
 	}
 
+	/**
+	 * Tells whether a value that {@link #fields} gave has, at any depth, a string, number
+	 * or boolean with this text.
+	 */
+	static boolean hasScalar(String json, String text) {
+		return parse(json, (parser) -> {
+			boolean found = false;
+			for (JsonToken token = parser.nextToken(); token != null; token = parser.nextToken()) {
+				found |= token.isScalarValue() && text.equals(parser.getString());
+			}
+			return found;
+		});
+	}
+
 	static String quote(@Nullable String text) {
 		if (text == null) {
 			return "null";

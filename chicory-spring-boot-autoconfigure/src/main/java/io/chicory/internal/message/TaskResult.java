@@ -55,12 +55,19 @@ public record TaskResult(TaskState state, String value, @Nullable Failure failur
 		}
 	}
 
-	/** Writes the state first, which is where stores look for it. */
 	public byte[] encode(String taskId) {
+		return encode(taskId, null);
+	}
+
+	/**
+	 * Writes the state first, which is where stores look for it.
+	 */
+	public byte[] encode(String taskId, @Nullable Origin origin) {
 		String json = "{\"state\":\"" + this.state + "\",\"task_id\":" + RawJson.quote(taskId) + ",\"result\":"
 				+ this.value + ",\"error\":" + RawJson.quote((this.failure != null) ? this.failure.error() : null)
 				+ ",\"traceback\":" + RawJson.quote((this.failure != null) ? this.failure.trace() : null)
-				+ (this.warnings.isEmpty() ? "" : ",\"warnings\":" + RawJson.strings(this.warnings)) + "}";
+				+ (this.warnings.isEmpty() ? "" : ",\"warnings\":" + RawJson.strings(this.warnings))
+				+ ((origin != null) ? origin.asFields() : "") + "}";
 		return json.getBytes(StandardCharsets.UTF_8);
 	}
 

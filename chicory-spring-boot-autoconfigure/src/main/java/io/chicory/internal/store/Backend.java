@@ -49,8 +49,13 @@ public interface Backend {
 	/** Lists the heartbeats that have not expired. */
 	CompletableFuture<List<WorkerInfo>> heartbeats();
 
-	/** Forgets the workers whose heartbeat has expired. */
-	CompletableFuture<Void> removeStaleWorkers();
+	/** Forgets the workers whose heartbeat has expired, and counts them. */
+	CompletableFuture<Long> removeStaleWorkers();
+
+	/**
+	 * Forgets a worker, until its next heartbeat.
+	 */
+	CompletableFuture<Void> removeWorker(String id);
 
 	/** Completes once the backend has answered. */
 	CompletableFuture<Void> ping();

@@ -60,4 +60,6 @@ public interface Broker {
 
 	UpdateStore updates();
 
+	Inspector inspector();
+
 }

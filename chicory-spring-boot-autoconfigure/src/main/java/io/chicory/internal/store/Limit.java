@@ -1,6 +1,12 @@
 package io.chicory.internal.store;
 
 import java.time.Duration;
+import java.time.Instant;
+import java.util.List;
+
+import org.jspecify.annotations.Nullable;
+
+import io.chicory.admin.LimitInfo;
 
 /**
  * What each key of a limit may use. Zero is no bound.
@@ -17,6 +23,11 @@ public record Limit(String name, long rate, long cost, Duration per, int concurr
 	 * The highest cost. Sums of such costs stay exact in a script's doubles.
 	 */
 	public static final long MAX_COST = 1_000_000_000_000L;
+
+	public LimitInfo describe(String queue, long throttled, @Nullable Instant pausedUntil, List<LimitInfo.Key> keys) {
+		return new LimitInfo(this.name, queue, this.rate, this.cost, this.per, this.concurrency, throttled, pausedUntil,
+				keys);
+	}
 
 	public boolean hasWindow() {
 		return !this.per.isZero();

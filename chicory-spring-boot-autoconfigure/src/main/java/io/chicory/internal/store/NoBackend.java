@@ -55,7 +55,12 @@ public final class NoBackend implements Backend {
 	}
 
 	@Override
-	public CompletableFuture<Void> removeStaleWorkers() {
+	public CompletableFuture<Long> removeStaleWorkers() {
+		return CompletableFuture.completedFuture(0L);
+	}
+
+	@Override
+	public CompletableFuture<Void> removeWorker(String id) {
 		return Futures.done();
 	}
 

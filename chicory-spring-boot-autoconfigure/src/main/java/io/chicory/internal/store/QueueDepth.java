@@ -14,8 +14,9 @@ import java.time.Duration;
  * @param oldestReady how long the oldest ready task has been ready, or zero
  * @param attended whether a consumer has {@linkplain QueueConsumer#recover looked after}
  * the queue within the last half lease
+ * @param paused whether workers take nothing from it
  */
 public record QueueDepth(long ready, long scheduled, long throttled, long running, long waiting, long deadLetters,
-		Duration oldestReady, boolean attended) {
+		Duration oldestReady, boolean attended, boolean paused) {
 
 }

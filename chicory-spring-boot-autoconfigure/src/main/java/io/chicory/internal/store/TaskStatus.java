@@ -1,6 +1,7 @@
 package io.chicory.internal.store;
 
 import io.chicory.TaskState;
+import io.chicory.internal.message.TaskResult;
 
 /**
  * What the stores know of an id.
@@ -10,6 +11,16 @@ public sealed interface TaskStatus {
 	/** Tells whether a new task is refused this id. */
 	default boolean keepsId() {
 		return (this instanceof Ended ended) ? StoredResults.keepsId(ended.result()) : !(this instanceof Unknown);
+	}
+
+	default TaskState stateOf(String id) {
+		if (this instanceof Live live) {
+			return live.state();
+		}
+		if (this instanceof Ended ended) {
+			return TaskResult.decode(id, ended.result()).state();
+		}
+		return (this instanceof Dead) ? TaskState.DEAD_LETTERED : TaskState.UNKNOWN;
 	}
 
 	/**

@@ -5,6 +5,8 @@ import java.util.Arrays;
 import java.util.Comparator;
 import java.util.regex.Pattern;
 
+import org.springframework.util.Assert;
+
 /**
  * The rules for text that becomes part of a key or a log line.
  */
@@ -33,7 +35,19 @@ public final class Names {
 		return QUEUE.matcher(name).matches();
 	}
 
-	/** Tells whether text can be an id or a task's name. */
+	/**
+	 * Returns a queue's name.
+	 * @throws IllegalArgumentException if it cannot be one
+	 */
+	public static String checkedQueue(String name) {
+		Assert.notNull(name, "queue must not be null");
+		Assert.isTrue(isQueue(name), () -> "The queue " + quote(name) + " must be " + QUEUE_RULE);
+		return name;
+	}
+
+	/**
+	 * Tells whether text can be an id or a task's name.
+	 */
 	public static boolean isLabel(String text) {
 		if (text.isEmpty() || text.length() > LONGEST_LABEL) {
 			return false;

@@ -60,7 +60,7 @@ final class Attempt extends WorkflowContext {
 	}
 
 	Reports.Subject subject() {
-		return new Reports.Subject(id(), name(), retries(), this.message.parent() != null);
+		return new Reports.Subject(id(), name(), retries(), this.message.parent());
 	}
 
 	@Override

@@ -49,6 +49,8 @@ final class QueueFeed {
 
 	private final Progress progress;
 
+	private final ActivityReport activity;
+
 	private final long patrolNanos;
 
 	private final Alarm patrol = Alarm.ringingNow();
@@ -71,6 +73,7 @@ final class QueueFeed {
 		this.leases = new LeaseKeeper(queue, this.consumer, shop.inbox(), shop.settings().lease());
 		this.settler = new Settler(this.leases);
 		this.appetite = new Appetite(this.consumer);
+		this.activity = new ActivityReport(queue, broker.inspector());
 		this.patrolNanos = Math.min(shop.settings().lease().toNanos() / 6, LONGEST_PATROL_NANOS);
 		this.progress = new Progress(queue, Math.min(this.patrolNanos, LONGEST_PAUSE_NANOS));
 	}
@@ -118,6 +121,7 @@ final class QueueFeed {
 	void step(long now) {
 		this.leases.step(now);
 		this.appetite.step(now);
+		this.activity.step(now);
 	}
 
 	long sleepLimit(long now) {
@@ -240,6 +244,7 @@ final class QueueFeed {
 		}
 		this.settler.add(job, report.settlement(), (stored) -> {
 			if (stored) {
+				this.activity.count(report.tally());
 				this.shop.notices().stored(report);
 			}
 		});
@@ -269,7 +274,7 @@ final class QueueFeed {
 
 	CompletableFuture<Void> close() {
 		this.settler.abandon();
-		return this.consumer.close();
+		return CompletableFuture.allOf(this.activity.send(), this.consumer.close());
 	}
 
 	private final class Hints implements QueueConsumer.Listener {

@@ -10,6 +10,7 @@ import io.chicory.event.TaskEvent;
 import io.chicory.internal.message.Failure;
 import io.chicory.internal.message.Message;
 import io.chicory.internal.message.MessageCodec;
+import io.chicory.internal.message.Origin;
 import io.chicory.internal.message.TaskResult;
 import io.chicory.internal.store.Delivery;
 import io.chicory.internal.store.Settlement;
@@ -36,7 +37,8 @@ final class Reports {
 		if (outcome instanceof Outcome.Succeeded success) {
 			boolean kept = !attempt.task().ignoreResult();
 			byte[] result = (kept || task.child())
-					? TaskResult.success(success.result(), success.warnings()).encode(task.id()) : null;
+					? TaskResult.success(success.result(), success.warnings()).encode(task.id(), task.origin(job))
+					: null;
 			return new Report(
 					new Settlement.Finish(delivery, task.id(), kept ? result : null, task.child() ? result : null),
 					Report.Tally.SUCCEEDED, null);
@@ -86,14 +88,14 @@ final class Reports {
 		if (this.deadLetters) {
 			return bury(job, task, cause);
 		}
-		byte[] result = TaskResult.failure(TaskState.FAILURE, Failure.of(cause)).encode(task.id());
+		byte[] result = TaskResult.failure(TaskState.FAILURE, Failure.of(cause)).encode(task.id(), task.origin(job));
 		return new Report(new Settlement.Finish(job.delivery(), task.id(), result, task.child() ? result : null),
 				Report.Tally.FAILED, null);
 	}
 
 	private Report bury(Job job, Subject task, Throwable cause) {
 		Failure failure = Failure.of(cause);
-		byte[] result = TaskResult.failure(TaskState.DEAD_LETTERED, failure).encode(task.id());
+		byte[] result = TaskResult.failure(TaskState.DEAD_LETTERED, failure).encode(task.id(), task.origin(job));
 		return new Report(
 				new Settlement.Bury(job.delivery(), task.id(), task.name(), task.retries(), failure.error(),
 						failure.trace(), result),
@@ -107,16 +109,24 @@ final class Reports {
 	 * @param id its id
 	 * @param name its name, or an empty string
 	 * @param retries the retries that it has spent
-	 * @param child whether another task waits for its outcome
+	 * @param parent the task that waits for its outcome
 	 */
-	record Subject(String id, String name, int retries, boolean child) {
+	record Subject(String id, String name, int retries, @Nullable String parent) {
 
 		Subject(String id, String name) {
-			this(id, name, 0, false);
+			this(id, name, 0, null);
+		}
+
+		boolean child() {
+			return this.parent != null;
+		}
+
+		Origin origin(Job job) {
+			return Origin.of(this.name, job.queue(), this.retries, this.parent, job.delivery().data());
 		}
 
 		static Subject of(Message message) {
-			return new Subject(message.id(), message.name(), message.retries(), message.parent() != null);
+			return new Subject(message.id(), message.name(), message.retries(), message.parent());
 		}
 
 		@Override

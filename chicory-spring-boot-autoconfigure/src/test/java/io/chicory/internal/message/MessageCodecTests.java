@@ -21,6 +21,7 @@ import org.junit.jupiter.params.provider.ValueSource;
 
 import io.chicory.Backoff;
 import io.chicory.RetryPolicy;
+import io.chicory.admin.TaskDetails;
 import io.chicory.internal.support.Durations;
 import io.chicory.internal.support.Names;
 
@@ -95,9 +96,25 @@ class MessageCodecTests {
 		String kept = "\"args\":[9007199254740993, 1.10, []],\"priority\":7,\"trace\":{\"span\": 123456789012345678901234567890}";
 		byte[] first = MessageCodec.forRetry(with(kept), 1, new Failure("Earlier", "", ""), NOON);
 		byte[] second = MessageCodec.forRetry(first, 2, FAILURE, NOON.plusSeconds(60));
-		String failures = ",\"first_failure_at\":\"2030-01-01T12:00:00Z\",\"last_error\":\"java.io.IOException: refused\"";
+		String failures = ",\"first_failure_at\":\"2030-01-01T12:00:00Z\",\"last_error\":\"java.io.IOException: refused\""
+				+ ",\"last_trace\":" + RawJson.quote(FAILURE.trace())
+				+ ",\"attempts\":[{\"failed_at\":\"2030-01-01T12:00:00Z\",\"error\":\"Earlier\"},{\"failed_at\":\"2030-01-01T12:01:00Z\",\"error\":\"java.io.IOException: refused\"}]";
 		assertThat(second).isEqualTo(with(kept + ",\"retries\":2" + failures));
 		assertThat(MessageCodec.withRetriesReset(second)).isEqualTo(with(kept + ",\"retries\":0" + failures));
+	}
+
+	@Test
+	void onlyTheLastTenAttemptsAreKept() {
+		byte[] data = with("\"args\":[]");
+		for (int retry = 1; retry <= 12; retry++) {
+			data = MessageCodec.forRetry(data, retry,
+					new Failure("Error" + retry, "x".repeat(2_000), "y".repeat(16_000)), NOON);
+		}
+		assertThat(Dossier.of(data).attempts()).hasSize(10)
+			.first()
+			.extracting(TaskDetails.Attempt::errorType)
+			.isEqualTo("Error3");
+		assertThat(data).hasSizeLessThan(8_500);
 	}
 
 	@Test

@@ -88,7 +88,7 @@ public abstract class StoreContract extends ScheduleContract {
 			.containsExactly(2L, 1L, 2L, 1L);
 		assertThat(state("due")).isEqualTo(TaskState.PENDING);
 		assertThat(this.broker.depth("unused").join())
-			.isEqualTo(new QueueDepth(0, 0, 0, 0, 0, 0, Duration.ZERO, false));
+			.isEqualTo(new QueueDepth(0, 0, 0, 0, 0, 0, Duration.ZERO, false, false));
 	}
 
 	@Test

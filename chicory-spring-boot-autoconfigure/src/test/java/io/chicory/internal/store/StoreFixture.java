@@ -102,14 +102,7 @@ public abstract class StoreFixture {
 	}
 
 	protected TaskState state(String id) {
-		TaskStatus status = this.broker.find(id, null).join();
-		if (status instanceof TaskStatus.Live live) {
-			return live.state();
-		}
-		if (status instanceof TaskStatus.Ended ended) {
-			return TaskResult.decode(id, ended.result()).state();
-		}
-		return (status instanceof TaskStatus.Dead) ? TaskState.DEAD_LETTERED : TaskState.UNKNOWN;
+		return this.broker.find(id, null).join().stateOf(id);
 	}
 
 	protected String storedValue(String id) {

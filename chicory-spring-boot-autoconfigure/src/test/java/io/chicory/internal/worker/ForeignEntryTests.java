@@ -18,6 +18,9 @@ import io.chicory.TaskCall;
 import io.chicory.TaskHandle;
 import io.chicory.TaskState;
 import io.chicory.admin.DeadLetter;
+import io.chicory.admin.TaskAdmin;
+import io.chicory.admin.TaskQuery;
+import io.chicory.admin.TaskSummary;
 import io.chicory.testing.App;
 import io.chicory.testing.Apps;
 import io.chicory.testing.Chores;
@@ -60,6 +63,18 @@ class ForeignEntryTests {
 		this.apps.start(Chores.class);
 		this.redis.zadd(this.apps.key("delayed:default"), 1, "{\"id\":\"abc\",\"name\":\"echo\",\"args\":[\"late\"]}");
 		assertThat(resultOf("abc")).contains("\"late\"");
+	}
+
+	@Test
+	void entriesThatNoWorkerHasFetchedAreListedAndPurged() {
+		add("{\"id\":\"a\",\"name\":\"echo\"}");
+		add("broken");
+		this.redis.zadd(this.apps.key("delayed:default"), Double.POSITIVE_INFINITY, "{\"id\":\"b\",\"name\":\"echo\"}");
+		TaskAdmin admin = this.apps.start().admin();
+		assertThat(admin.tasks(TaskQuery.all().withQueue("default").withName("echo"), null, 9).tasks())
+			.extracting(TaskSummary::id)
+			.containsExactly("a", "b");
+		assertThat(admin.purgeQueue("default")).isEqualTo(3);
 	}
 
 	@Test

@@ -12,6 +12,7 @@ import java.util.TreeSet;
 import org.jspecify.annotations.Nullable;
 
 import io.chicory.Priority;
+import io.chicory.admin.LimitInfo;
 import io.chicory.internal.store.Limit;
 import io.chicory.internal.store.Ticket;
 
@@ -137,6 +138,11 @@ final class LimitGate {
 		if (task.equals(this.holder)) {
 			this.holder = null;
 		}
+	}
+
+	LimitInfo.Key describe() {
+		return new LimitInfo.Key(this.name.substring(this.limit.name().length() + 1), this.line.size(),
+				this.permits.size(), this.calls, this.spent);
 	}
 
 	boolean isUnused() {

@@ -3,6 +3,7 @@ package io.chicory.internal.store.memory;
 import java.time.Instant;
 import java.util.Comparator;
 import java.util.HashMap;
+import java.util.List;
 import java.util.Map;
 import java.util.NavigableSet;
 import java.util.Objects;
@@ -12,8 +13,10 @@ import java.util.function.Consumer;
 
 import org.jspecify.annotations.Nullable;
 
+import io.chicory.admin.LimitInfo;
 import io.chicory.internal.store.Limit;
 import io.chicory.internal.store.Ticket;
+import io.chicory.internal.support.Names;
 
 /**
  * One queue's gates, kept in the order in which they need a worker. The queue's lock
@@ -83,6 +86,19 @@ final class LimitGates {
 			}
 		}
 		return null;
+	}
+
+	LimitInfo describe(String queue, Limit limit, int count, Instant now) {
+		List<LimitInfo.Key> keys = this.gates.values()
+			.stream()
+			.filter((gate) -> gate.limit.name().equals(limit.name()))
+			.map(LimitGate::describe)
+			.filter((key) -> key.key().isEmpty() || key.throttled() > 0)
+			.sorted(Comparator.comparing(LimitInfo.Key::key, Names.STORED_ORDER))
+			.toList();
+		Instant pausedUntil = this.pauses.getOrDefault(limit.name(), Instant.MIN);
+		return limit.describe(queue, keys.stream().mapToLong(LimitInfo.Key::throttled).sum(),
+				pausedUntil.isAfter(now) ? pausedUntil : null, keys.stream().limit(count).toList());
 	}
 
 	Instant nextAlarm() {

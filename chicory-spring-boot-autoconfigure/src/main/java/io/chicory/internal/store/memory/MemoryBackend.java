@@ -102,8 +102,15 @@ public final class MemoryBackend implements Backend {
 	}
 
 	@Override
-	public synchronized CompletableFuture<Void> removeStaleWorkers() {
+	public synchronized CompletableFuture<Long> removeStaleWorkers() {
+		long before = this.heartbeats.size();
 		this.heartbeats.values().removeIf(this::hasExpired);
+		return CompletableFuture.completedFuture(before - this.heartbeats.size());
+	}
+
+	@Override
+	public synchronized CompletableFuture<Void> removeWorker(String id) {
+		this.heartbeats.remove(id);
 		return Futures.done();
 	}
 

@@ -21,6 +21,7 @@ import io.chicory.internal.store.BrokerSettings;
 import io.chicory.internal.store.DeadLetterStore;
 import io.chicory.internal.store.Enqueued;
 import io.chicory.internal.store.Futures;
+import io.chicory.internal.store.Inspector;
 import io.chicory.internal.store.JournalStore;
 import io.chicory.internal.store.Limit;
 import io.chicory.internal.store.NewTask;
@@ -142,6 +143,11 @@ public final class MemoryBroker implements Broker {
 	@Override
 	public UpdateStore updates() {
 		return this.journals;
+	}
+
+	@Override
+	public Inspector inspector() {
+		return new MemoryInspector(this);
 	}
 
 	Instant now() {

@@ -69,7 +69,7 @@ final class MemoryConsumer implements QueueConsumer {
 	private List<Delivery> fetch(int wanted, Instant now) {
 		List<Delivery> deliveries = new ArrayList<>();
 		this.queue.gates.first(this.limits, now);
-		while (deliveries.size() < wanted) {
+		while (deliveries.size() < wanted && !this.queue.paused) {
 			StoredTask task = this.queue.take(this.limits, now);
 			if (task == null) {
 				break;
@@ -196,7 +196,7 @@ final class MemoryConsumer implements QueueConsumer {
 			Instant now = this.broker.now();
 			boolean attended = this.queue.attend(now, this.settings.lease().dividedBy(2));
 			for (StoredTask task : List.copyOf(this.queue.leased.values())) {
-				if (!attended || task.leaseEnds.isAfter(now)) {
+				if (!attended || this.queue.paused || task.leaseEnds.isAfter(now)) {
 					continue;
 				}
 				boolean suspect = task.deliveries + 1 == lastDelivery && !task.started;

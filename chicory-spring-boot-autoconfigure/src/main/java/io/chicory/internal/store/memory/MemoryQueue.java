@@ -19,6 +19,7 @@ import org.jspecify.annotations.Nullable;
 
 import io.chicory.Priority;
 import io.chicory.TaskState;
+import io.chicory.admin.Activity;
 import io.chicory.admin.DeadLetter;
 import io.chicory.internal.store.Limit;
 import io.chicory.internal.store.QueueDepth;
@@ -51,6 +52,10 @@ final class MemoryQueue {
 
 	final NavigableMap<String, MemorySchedules.Stored> schedules = new TreeMap<>(Names.STORED_ORDER);
 
+	final NavigableMap<Long, Activity> history = new TreeMap<>();
+
+	boolean paused;
+
 	private final Map<String, StoredTask> live = new HashMap<>();
 
 	private final NavigableSet<StoredTask> ready = new TreeSet<>(
@@ -75,7 +80,15 @@ final class MemoryQueue {
 	}
 
 	boolean hasReady() {
-		return !this.ready.isEmpty();
+		return !this.paused && !this.ready.isEmpty();
+	}
+
+	long backlog() {
+		return (long) this.ready.size() + this.gates.parked();
+	}
+
+	Stream<StoredTask> tasks() {
+		return this.live.values().stream();
 	}
 
 	@Nullable StoredTask get(String id) {
@@ -113,7 +126,7 @@ final class MemoryQueue {
 		}
 	}
 
-	private void announce() {
+	void announce() {
 		this.consumers.forEach((consumer) -> consumer.listener().scheduleChanged());
 	}
 
@@ -212,8 +225,7 @@ final class MemoryQueue {
 	TaskStatus locate(String id, Instant now) {
 		StoredTask task = this.live.get(id);
 		if (task != null) {
-			boolean due = task.state != TaskState.STARTED && !task.readyAt.isAfter(now);
-			return new TaskStatus.Live(due ? TaskState.PENDING : task.state, this.name);
+			return new TaskStatus.Live(task.stateAt(now), this.name);
 		}
 		DeadLetter letter = this.dead.ofTask(id);
 		if (letter != null) {
@@ -237,7 +249,7 @@ final class MemoryQueue {
 			.count();
 		return new QueueDepth(readySince.size(),
 				size() - readySince.size() - waiting - this.gates.parked() - this.leased.size(), this.gates.parked(),
-				this.leased.size(), waiting, this.dead.size(), oldest, now.isBefore(this.attendedUntil));
+				this.leased.size(), waiting, this.dead.size(), oldest, now.isBefore(this.attendedUntil), this.paused);
 	}
 
 }

@@ -57,6 +57,10 @@ final class StoredTask {
 		this.readyAt = now;
 	}
 
+	TaskState stateAt(Instant now) {
+		return (this.state != TaskState.STARTED && !this.readyAt.isAfter(now)) ? TaskState.PENDING : this.state;
+	}
+
 	String receipt() {
 		return Long.toString(this.number);
 	}

@@ -37,7 +37,7 @@ final class QueueKeys {
 		Stream.of(":high", "", ":low", ":started", ":admitted").forEach((lane) -> all.add(key("stream", lane)));
 		Stream
 			.of("delayed", "held", "tasks", "dlq", "outcomes", "attended", "unique", "limits", "parked", "uses",
-					"gates", "waiting", "flows", "errands", "approvals")
+					"gates", "waiting", "flows", "errands", "approvals", "paused")
 			.forEach((kind) -> all.add(key(kind, "")));
 		all.add(key("memo", ":" + caller));
 		this.keys = all;

@@ -99,12 +99,21 @@ public final class RedisBackend implements Backend {
 	}
 
 	@Override
-	public CompletableFuture<Void> removeStaleWorkers() {
+	public CompletableFuture<Long> removeStaleWorkers() {
 		// A worker that comes back between the two commands adds itself again at its next
 		// heartbeat.
-		return CompletableFuture.allOf(forEachWorker((commands, id) -> commands.exists(heartbeatKey(id))
-			.thenCompose((exists) -> (exists == 0) ? commands.srem(this.workersKey, id)
-					: CompletableFuture.completedStage(0L))));
+		return this
+			.<Long>forEachWorker((commands, id) -> commands.exists(heartbeatKey(id))
+				.thenCompose((exists) -> (exists == 0) ? commands.srem(this.workersKey, id)
+						: CompletableFuture.completedStage(0L)))
+			.thenApply((removed) -> removed.stream().mapToLong(Long::longValue).sum());
+	}
+
+	@Override
+	public CompletableFuture<Void> removeWorker(String worker) {
+		byte[] id = Request.bytes(worker);
+		return CompletableFuture.allOf(this.server.call((commands) -> commands.del(heartbeatKey(id))
+			.thenCompose((deleted) -> commands.srem(this.workersKey, id))));
 	}
 
 	private <T> CompletableFuture<List<T>> forEachWorker(

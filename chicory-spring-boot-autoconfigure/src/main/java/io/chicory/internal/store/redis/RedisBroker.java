@@ -21,6 +21,7 @@ import io.chicory.internal.store.BrokerSettings;
 import io.chicory.internal.store.DeadLetterStore;
 import io.chicory.internal.store.Enqueued;
 import io.chicory.internal.store.Futures;
+import io.chicory.internal.store.Inspector;
 import io.chicory.internal.store.JournalStore;
 import io.chicory.internal.store.Limit;
 import io.chicory.internal.store.NewTask;
@@ -175,7 +176,8 @@ public final class RedisBroker implements Broker {
 	public CompletableFuture<QueueDepth> depth(String queue) {
 		return this.server.run(Script.DEPTH, keys(queue).request())
 			.thenApply((reply) -> new QueueDepth(reply.number(0), reply.number(1), reply.number(6), reply.number(2),
-					reply.number(7), reply.number(3), Duration.ofMillis(reply.number(4)), reply.flag(5)));
+					reply.number(7), reply.number(3), Duration.ofMillis(reply.number(4)), reply.flag(5),
+					reply.flag(8)));
 	}
 
 	@Override
@@ -196,6 +198,11 @@ public final class RedisBroker implements Broker {
 	@Override
 	public UpdateStore updates() {
 		return new RedisUpdates(this.server, this::keys);
+	}
+
+	@Override
+	public Inspector inspector() {
+		return new RedisInspector(this.server, this::keys, this.directory, this.journals);
 	}
 
 	private QueueKeys keys(String queue) {

@@ -58,7 +58,7 @@ final class RedisJournals implements JournalStore {
 			.toList());
 	}
 
-	private CompletableFuture<Map<String, byte[]>> scan(String queue, String id, String prefix, boolean open) {
+	CompletableFuture<Map<String, byte[]>> scan(String queue, String id, String prefix, boolean open) {
 		Map<String, byte[]> fields = new ConcurrentHashMap<>();
 		return Futures
 			.pages("0",

@@ -1,7 +1,7 @@
 -- Counts a queue's tasks. XINFO's lag is missing or wrong on some versions; since settled
 -- entries are deleted, whatever is in a stream and not leased is ready.
 -- Returns ready, scheduled, running, dead, the oldest ready task's age in ms, 1 if a worker
--- attends, and how many are parked and waiting.
+-- attends, how many are parked and waiting, and 1 if it is paused.
 --include queue
 local ready, running, oldest, notDue = 0, redis.call('XLEN', LANES.s) + redis.call('XLEN', LANES.a), NOW, {}
 for i, set in ipairs({ DELAYED, WAITING }) do
@@ -25,4 +25,4 @@ for _, lane in ipairs(READY) do
   end
 end
 return { ready, notDue[1], running, redis.call('XLEN', DEAD), math.floor((NOW - oldest) * 1000),
-  redis.call('EXISTS', ATTENDED), redis.call('ZCARD', PARKED), notDue[2] }
+  redis.call('EXISTS', ATTENDED), redis.call('ZCARD', PARKED), notDue[2], redis.call('EXISTS', PAUSED) }

@@ -14,7 +14,7 @@ local PAGE = 512
 -- After an outage every lease looks expired, so the living get half a lease to renew theirs.
 local attendedSince = tonumber(redis.call('GET', ATTENDED)) or NOW
 redis.call('SET', ATTENDED, score(math.min(attendedSince, NOW)), 'PX', math.ceil(lease / 2))
-if (NOW - attendedSince) * 1000 < lease / 2 then
+if (NOW - attendedSince) * 1000 < lease / 2 or redis.call('EXISTS', PAUSED) == 1 then
   return { NOW_MICROS, 0, 0, 0, {} }
 end
 

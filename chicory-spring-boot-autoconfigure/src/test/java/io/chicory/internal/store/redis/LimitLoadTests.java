@@ -65,7 +65,7 @@ class LimitLoadTests extends StoreFixture {
 		Map<String, Long> few = costOfAdmitting(taker);
 		add(99_900, (i) -> new Ticket(SERIAL, "", 1));
 		assertThat(costOfAdmitting(taker)).isEqualTo(few).containsEntry("xadd", ROUNDS);
-		assertThat(total(few)).isLessThanOrEqualTo(61 * ROUNDS);
+		assertThat(total(few)).isLessThanOrEqualTo(62 * ROUNDS);
 	}
 
 	@Test
@@ -76,7 +76,7 @@ class LimitLoadTests extends StoreFixture {
 		throttleKeys(taker, 9_900);
 		assertThat(depth().throttled()).isEqualTo(10_000);
 		assertThat(costOfWaiting(taker)).isEqualTo(few).containsEntry("evalsha", ROUNDS);
-		assertThat(total(few)).isLessThanOrEqualTo(13 * ROUNDS);
+		assertThat(total(few)).isLessThanOrEqualTo(14 * ROUNDS);
 	}
 
 	@Test

@@ -7,6 +7,9 @@ end
 
 -- Returns each { receipt, fields, delivery count }, and if they are too few, where to watch the lanes from.
 local function fetch(wanted)
+  if wanted > 0 and redis.call('EXISTS', PAUSED) == 1 then
+    return {}, { '$', '$', '$' }
+  end
   local taken, lengths, cursors = {}, {}, {}
   local gated = wanted > 0 and hasGates() and redis.call('ZCOUNT', GATES, '-inf', '(0') > 0
   for i, lane in ipairs(READY) do

@@ -8,10 +8,10 @@
 local LANES = { h = KEYS[1], n = KEYS[2], l = KEYS[3], s = KEYS[4], a = KEYS[5] }
 local READY, ALL = { 'h', 'n', 'l' }, { 'h', 'n', 'l', 's', 'a' }
 local DELAYED, HELD, INDEX, DEAD, OUTCOMES, ATTENDED, UNIQUE, LIMITS, PARKED, USES, GATES = unpack(KEYS, 6, 16)
-local WAITING, FLOWS, ERRANDS, APPROVALS, MEMO = unpack(KEYS, 17, 21)
+local WAITING, FLOWS, ERRANDS, APPROVALS, PAUSED, MEMO = unpack(KEYS, 17, 22)
 local GROUP, SIGNALS = ARGV[1], ARGV[2]
 
-local lastArg, lastKey = 2, 21
+local lastArg, lastKey = 2, 22
 
 local function nextArg()
   lastArg = lastArg + 1
