@@ -6,6 +6,7 @@ import java.util.ArrayList;
 import java.util.Collections;
 import java.util.List;
 import java.util.Objects;
+import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.concurrent.ScheduledExecutorService;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicReference;
@@ -33,7 +34,7 @@ public final class Scheduler {
 
 	private final ThrottledLog log = new ThrottledLog(Scheduler.class);
 
-	private final ScheduledExecutorService timer = Threads.timer("chicory-schedules");
+	private final List<ScheduledExecutorService> timers = new CopyOnWriteArrayList<>();
 
 	private final Timetable timetable;
 
@@ -59,23 +60,33 @@ public final class Scheduler {
 			reconcile.run();
 		}
 		long period = reconciler.period().toNanos();
-		scheduler.timer.scheduleWithFixedDelay(reconcile, period, period, TimeUnit.NANOSECONDS);
+		scheduler.newTimer().scheduleWithFixedDelay(reconcile, period, period, TimeUnit.NANOSECONDS);
 		Stream.concat(queues.stream(), declarations.plans().values().stream().map(Plan::queue))
 			.distinct()
-			.forEach((queue) -> scheduler.visitIn(Duration.ZERO, queue, new Attendance(LONGEST_BREAK)));
+			.forEach((queue) -> scheduler.visitIn(Duration.ZERO, scheduler.newTimer(), queue,
+					new Attendance(LONGEST_BREAK)));
 		return scheduler;
 	}
 
 	public void stop() {
 		this.stopped = true;
-		this.timer.shutdownNow();
+		this.timers.forEach(ScheduledExecutorService::shutdownNow);
 	}
 
-	private void visitIn(Duration delay, String queue, Attendance attendance) {
-		this.timer.schedule(() -> {
+	// Each queue has its own, as has the reconciler. Time spent on a busy or silent queue
+	// would otherwise be a break in attendance at the others, and their slots would be
+	// missed.
+	private ScheduledExecutorService newTimer() {
+		ScheduledExecutorService timer = Threads.timer("chicory-schedules");
+		this.timers.add(timer);
+		return timer;
+	}
+
+	private void visitIn(Duration delay, ScheduledExecutorService timer, String queue, Attendance attendance) {
+		timer.schedule(() -> {
 			AtomicReference<Duration> next = new AtomicReference<>(POLL);
 			attempt(() -> next.set(visit(queue, attendance)));
-			visitIn(Objects.requireNonNull(next.get()), queue, attendance);
+			visitIn(Objects.requireNonNull(next.get()), timer, queue, attendance);
 		}, delay.toNanos(), TimeUnit.NANOSECONDS);
 	}
 

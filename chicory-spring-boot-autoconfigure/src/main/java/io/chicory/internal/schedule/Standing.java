@@ -26,9 +26,10 @@ record Standing(Plan plan, boolean paused, Instant next, Instant missedUpTo, Ins
 	 * Begins a plan, or carries on with it from what was found under its id.
 	 */
 	static Standing of(Plan plan, @Nullable Found found, Instant now) {
+		// By the time of its own reading. Another queue's may be earlier than a slot that
+		// has fired.
 		return Optional.ofNullable(found)
-			.flatMap(Found::standing)
-			.map((present) -> present.withPlan(plan, now))
+			.flatMap((stored) -> stored.standing().map((present) -> present.withPlan(plan, stored.now())))
 			.orElseGet(() -> new Standing(plan, false, plan.timing().first(now), Instant.EPOCH, Instant.EPOCH, null));
 	}
 

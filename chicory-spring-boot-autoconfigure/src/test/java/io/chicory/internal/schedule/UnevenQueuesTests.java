@@ -1,0 +1,113 @@
+package io.chicory.internal.schedule;
+
+import java.time.Clock;
+import java.time.Duration;
+import java.time.Instant;
+import java.time.InstantSource;
+import java.time.ZoneOffset;
+import java.util.List;
+import java.util.Objects;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CountDownLatch;
+
+import org.junit.jupiter.api.AutoClose;
+import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.api.Test;
+
+import io.chicory.internal.store.Broker;
+import io.chicory.internal.store.BrokerSettings;
+import io.chicory.internal.store.ScheduleStore;
+import io.chicory.internal.store.memory.MemoryBackend;
+import io.chicory.internal.store.memory.MemoryBroker;
+import io.chicory.testing.Apps;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.awaitility.Awaitility.await;
+import static org.mockito.AdditionalAnswers.delegatesTo;
+import static org.mockito.ArgumentMatchers.any;
+import static org.mockito.ArgumentMatchers.anyInt;
+import static org.mockito.ArgumentMatchers.eq;
+import static org.mockito.BDDMockito.willAnswer;
+import static org.mockito.BDDMockito.willReturn;
+import static org.mockito.Mockito.mock;
+
+/**
+ * Queues that do not answer alike, as on a Cluster, where each may have a server of its
+ * own.
+ */
+class UnevenQueuesTests {
+
+	private static final Duration LEASE = Duration.ofSeconds(3);
+
+	@AutoClose
+	private final Apps apps = new Apps();
+
+	private volatile Instant now = Instant.EPOCH;
+
+	private final Clock clock = ((InstantSource) () -> this.now).withZone(ZoneOffset.UTC);
+
+	private final Broker memory = new MemoryBroker(this.clock, new BrokerSettings(LEASE, 0, 0, Duration.ofHours(1)),
+			new MemoryBackend(this.clock, LEASE));
+
+	private final ScheduleStore store = mock(ScheduleStore.class, delegatesTo(this.memory.schedules()));
+
+	private final Broker broker = mock(Broker.class, delegatesTo(this.memory));
+
+	private final Timetable timetable = new Timetable(this.memory);
+
+	@BeforeEach
+	void putTheStoreInTheBroker() {
+		willReturn(this.store).given(this.broker).schedules();
+	}
+
+	private Declarations version(String cron) {
+		return Ticker.shop(this.apps, "tick.queue=ticks", "tick.cron=" + cron)
+			.producerOnly()
+			.start()
+			.bean(Declarations.class);
+	}
+
+	private Found tick() {
+		return Objects.requireNonNull(this.timetable.find(Ticker.ID, "ticks").first());
+	}
+
+	@Test
+	void queueThatDoesNotAnswerHoldsUpNoOtherQueuesSchedules() {
+		CompletableFuture<ScheduleStore.Due> silence = new CompletableFuture<>();
+		CountDownLatch asked = new CountDownLatch(1);
+		willAnswer((call) -> {
+			asked.countDown();
+			return silence;
+		}).given(this.store).due(eq("silent"), any(), anyInt());
+		Scheduler scheduler = Scheduler.start(this.broker, version("* * * * * *"), List.of("silent"), LEASE);
+		try {
+			await().until(() -> asked.getCount() == 0);
+			this.now = Instant.EPOCH.plusSeconds(1);
+			await().until(() -> tick().required().last() != null);
+			await().until(() -> tick().isDeclaredAt(Instant.EPOCH.plus(LEASE)));
+		}
+		finally {
+			scheduler.stop();
+			silence.cancel(false);
+		}
+	}
+
+	@Test
+	void newExpressionDoesNotRepeatASlotThatFiredAfterAnotherQueueToldTheTime() {
+		new Reconciler(this.timetable, version("*/2 * * * * *"), LEASE).reconcile();
+		Instant slot = Instant.EPOCH.plusSeconds(2);
+		this.now = slot;
+		Firing firing = Firing.of(tick().required(), slot, Instant.EPOCH, false);
+		assertThat(firing.slots()).containsExactly(slot);
+		assertThat(this.timetable.fire(tick(), firing.standing(), firing.due(),
+				List.of(firing.standing().plan().run(Ticker.ID, slot))))
+			.isTrue();
+
+		willReturn(CompletableFuture.completedFuture(new ScheduleStore.Page(slot.minusMillis(1), List.of())))
+			.given(this.store)
+			.declaredBy("default", "shop");
+		new Reconciler(new Timetable(this.broker), version("* * * * * *"), LEASE).reconcile();
+		assertThat(tick().required().next()).isEqualTo(slot.plusSeconds(1));
+	}
+
+}
