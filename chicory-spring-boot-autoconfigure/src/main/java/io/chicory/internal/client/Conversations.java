@@ -82,6 +82,9 @@ final class Conversations {
 		Runnable shutdown = () -> ended.completeExceptionally(
 				new ChicoryException("The application shut down before the task ended. The task is not affected."));
 		this.shutdowns.add(shutdown);
+		if (this.timer.isShutdown()) {
+			shutdown.run();
+		}
 		ended.whenComplete((none, failure) -> this.shutdowns.remove(shutdown));
 		task.thenCompose((address) -> locate(address)
 			.thenApply((found) -> found.map((queue) -> new TaskAddress(address.id(), queue.getKey()))))
@@ -123,8 +126,8 @@ final class Conversations {
 	}
 
 	void close() {
-		this.shutdowns.forEach(Runnable::run);
 		this.timer.shutdownNow();
+		this.shutdowns.forEach(Runnable::run);
 	}
 
 }

@@ -29,6 +29,13 @@ public interface JournalStore {
 	CompletableFuture<Journal> read(String queue, String id, @Nullable String name);
 
 	/**
+	 * Reads a running task's own journal. The lease must hold, as the journal of a task
+	 * that has ended reads as empty, and its steps would then run again.
+	 * @param name the only entry to read, or {@code null} for all
+	 */
+	CompletableFuture<Journal> read(Lease lease, @Nullable String name);
+
+	/**
 	 * Records a value, unless the name has one.
 	 */
 	CompletableFuture<Void> record(Lease lease, String name, String value);

@@ -7,9 +7,11 @@ package io.chicory.internal.store;
  * @param queue the parent's queue
  * @param id the parent's id
  * @param name the wait's name
+ * @param family the id that the wait's children share, by which a later task with the
+ * parent's id can tell that they are not its own
  * @param key the child's key in that wait
  */
-public record Parent(String queue, String id, String name, String key) {
+public record Parent(String queue, String id, String name, String family, String key) {
 
 	/**
 	 * What stands in for an outcome that its parent's journal has no room for.

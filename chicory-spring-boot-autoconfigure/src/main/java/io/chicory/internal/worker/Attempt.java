@@ -20,6 +20,7 @@ import io.chicory.admin.TaskInfo;
 import io.chicory.internal.message.Message;
 import io.chicory.internal.store.Lease;
 import io.chicory.internal.store.Limit;
+import io.chicory.internal.store.Ticket;
 import io.chicory.internal.support.Durations;
 import io.chicory.internal.task.TaskDefinition;
 import io.chicory.internal.workflow.Run;
@@ -228,6 +229,12 @@ final class Attempt extends WorkflowContext {
 		@Override
 		public Lease lease() {
 			return Attempt.this.job.feed.lease(Attempt.this.job);
+		}
+
+		@Override
+		public boolean sharesGate(Ticket ticket) {
+			return ticket.limit().name().equals(task().limit())
+					&& ticket.key().equals(Objects.requireNonNullElse(Attempt.this.message.limitKey(), ""));
 		}
 
 		@Override

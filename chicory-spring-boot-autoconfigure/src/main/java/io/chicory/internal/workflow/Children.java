@@ -19,6 +19,7 @@ import io.chicory.internal.message.TaskIds;
 import io.chicory.internal.store.Journal;
 import io.chicory.internal.store.NewTask;
 import io.chicory.internal.store.StoreException;
+import io.chicory.internal.store.Ticket;
 import io.chicory.internal.support.Names;
 
 /**
@@ -29,11 +30,14 @@ final class Children {
 
 	private static final int MOST_CHILDREN = 100_000;
 
+	private final Run run;
+
 	private final Replay replay;
 
 	private final Workflows workflows;
 
-	Children(Replay replay, Workflows workflows) {
+	Children(Run run, Replay replay, Workflows workflows) {
+		this.run = run;
 		this.replay = replay;
 		this.workflows = workflows;
 	}
@@ -68,12 +72,23 @@ final class Children {
 		return Collections.unmodifiableList(results);
 	}
 
+	// A limit that keeps a key's tasks in order keeps a suspended task's turn too.
+	private void checkCanStart(EncodedCall child) {
+		Ticket ticket = child.task().ticket();
+		if (ticket != null && ticket.limit().concurrency() == 1 && this.run.sharesGate(ticket)) {
+			throw this.replay.refuse("Its child " + Names.quote(child.name()) + " has the same key of limit '"
+					+ ticket.limit().name()
+					+ "', whose concurrency is 1, so each would wait for the other. Give the child another limit key");
+		}
+	}
+
 	private void spawn(String entry, String family, List<? extends TaskCall<?>> calls, String parentId) {
 		// All are checked before any is stored.
 		List<Map.Entry<String, EncodedCall>> children = new ArrayList<>(calls.size());
 		for (int i = 0; i < calls.size(); i++) {
-			children.add(Map.entry(Integer.toString(i),
-					this.workflows.encoder().encodeChild(calls.get(i), family + "-" + i, parentId)));
+			EncodedCall child = this.workflows.encoder().encodeChild(calls.get(i), family + "-" + i, parentId);
+			checkCanStart(child);
+			children.add(Map.entry(Integer.toString(i), child));
 		}
 		for (List<Map.Entry<String, EncodedCall>> batch : Batches.of(children, Map.Entry::getValue)) {
 			Map<String, NewTask> tasks = new LinkedHashMap<>();

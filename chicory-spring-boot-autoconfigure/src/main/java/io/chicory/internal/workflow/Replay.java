@@ -17,7 +17,6 @@ import io.chicory.internal.message.EntryKind;
 import io.chicory.internal.store.Futures;
 import io.chicory.internal.store.Journal;
 import io.chicory.internal.store.JournalStore;
-import io.chicory.internal.store.Lease;
 import io.chicory.internal.store.NewTask;
 import io.chicory.internal.store.StoreException;
 import io.chicory.internal.support.Names;
@@ -45,6 +44,8 @@ final class Replay {
 	private final Journal journal;
 
 	private volatile boolean repeating;
+
+	private volatile boolean suspended;
 
 	Replay(Run run, JournalStore store) {
 		this.run = run;
@@ -98,6 +99,11 @@ final class Replay {
 	 * another.
 	 */
 	String record(String entry, String value) {
+		if (this.suspended) {
+			// A step has swallowed the suspension of a wait inside it, so it has not
+			// finished.
+			this.run.checkGoesOn();
+		}
 		String known = stored(entry).value();
 		if (known == null) {
 			persist(() -> this.store.record(this.run.lease(), entry, value), true);
@@ -113,7 +119,9 @@ final class Replay {
 		Journal.Wait wait = (known.waiting().over() && known.waiting().isOpened()) ? known.waiting()
 				: persist(() -> this.store.await(this.run.lease(), entry, needed, timeout, approval), true);
 		if (!wait.over()) {
-			throw this.run.suspend(wait.deadline());
+			Error suspension = this.run.suspend(wait.deadline());
+			this.suspended = true;
+			throw suspension;
 		}
 		List<Journal.Arrived> arrivals = (known.arrivals().size() == wait.count()) ? known.arrivals()
 				: read(entry).entry(entry).arrivals();
@@ -141,8 +149,7 @@ final class Replay {
 	}
 
 	private Journal read(@Nullable String entry) {
-		Lease lease = this.run.lease();
-		return persist(() -> this.store.read(lease.queue(), lease.id(), entry), true);
+		return persist(() -> this.store.read(this.run.lease(), entry), true);
 	}
 
 	// Giving up would repeat a step that is done, so this waits for as long as the

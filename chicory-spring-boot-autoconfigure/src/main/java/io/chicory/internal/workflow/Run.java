@@ -5,6 +5,7 @@ import java.time.Instant;
 import org.jspecify.annotations.Nullable;
 
 import io.chicory.internal.store.Lease;
+import io.chicory.internal.store.Ticket;
 
 /**
  * What a workflow needs of the attempt that runs it. The methods that end the attempt
@@ -15,6 +16,9 @@ public interface Run {
 	String taskName();
 
 	Lease lease();
+
+	/** Tells whether the task has this ticket's limit and key. */
+	boolean sharesGate(Ticket ticket);
 
 	/**
 	 * Tells whether the attempt has been told to stop.

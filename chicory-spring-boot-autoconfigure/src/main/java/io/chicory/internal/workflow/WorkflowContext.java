@@ -99,7 +99,8 @@ public abstract class WorkflowContext implements TaskContext {
 
 	@Override
 	public <R extends @Nullable Object> List<R> callAll(String name, List<? extends TaskCall<? extends R>> calls) {
-		return cast(new Children(replay(), this.workflows).callAll(reachWait(EntryKind.CALL, name), calls, id()));
+		return cast(
+				new Children(run(), replay(), this.workflows).callAll(reachWait(EntryKind.CALL, name), calls, id()));
 	}
 
 	@Override

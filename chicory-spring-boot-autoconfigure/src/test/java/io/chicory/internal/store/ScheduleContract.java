@@ -19,7 +19,7 @@ import static org.assertj.core.api.Assertions.tuple;
 /**
  * The part of the {@link StoreContract} on schedules.
  */
-public abstract class ScheduleContract extends LimitContract {
+public abstract class ScheduleContract extends ChildContract {
 
 	private boolean change(Entry read, Change changed, NewTask... tasks) {
 		return Futures.await(this.broker.schedules().change(QUEUE, read, changed, List.of(tasks)));

@@ -128,7 +128,11 @@ public abstract class StoreFixture {
 	}
 
 	protected Taker taker(Limit... limits) {
-		Taker taker = new Taker(this.broker, List.of(limits));
+		return taker(QUEUE, limits);
+	}
+
+	protected Taker taker(String queue, Limit... limits) {
+		Taker taker = new Taker(this.broker, queue, List.of(limits));
 		this.takers.add(taker);
 		return taker;
 	}
@@ -142,10 +146,19 @@ public abstract class StoreFixture {
 
 		public final QueueConsumer consumer;
 
+		private final String worker = TaskIds.next();
+
+		private final String queue;
+
 		private long sequence;
 
-		Taker(Broker broker, List<Limit> limits) {
-			this.consumer = broker.consume(QUEUE, TaskIds.next(), limits, this);
+		Taker(Broker broker, String queue, List<Limit> limits) {
+			this.queue = queue;
+			this.consumer = broker.consume(queue, this.worker, limits, this);
+		}
+
+		public Lease lease(Delivery delivery) {
+			return new Lease(this.queue, this.worker, delivery.receipt(), text(delivery.key()));
 		}
 
 		public Exchange exchange(int wanted, Settlement... settlements) {

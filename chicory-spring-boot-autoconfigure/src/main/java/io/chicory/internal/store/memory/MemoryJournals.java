@@ -43,6 +43,11 @@ final class MemoryJournals implements JournalStore, UpdateStore {
 	}
 
 	@Override
+	public CompletableFuture<Journal> read(Lease lease, @Nullable String entry) {
+		return this.broker.read(lease.queue(), (queue) -> owned(queue, lease).snapshot(entry));
+	}
+
+	@Override
 	public CompletableFuture<Void> record(Lease lease, String name, String value) {
 		return change(lease, (queue, journal) -> journal.record(name, value, this.broker.now()));
 	}
@@ -77,7 +82,8 @@ final class MemoryJournals implements JournalStore, UpdateStore {
 	void report(Parent parent, Arrival outcome) {
 		this.broker.read(parent.queue(), (queue) -> {
 			TaskJournal journal = queue.flows.journal(parent.id());
-			return journal != null && arrive(queue, parent.id(), journal, outcome, true);
+			return journal != null && journal.families.contains(parent.family())
+					&& arrive(queue, parent.id(), journal, outcome, true);
 		});
 	}
 
@@ -98,19 +104,21 @@ final class MemoryJournals implements JournalStore, UpdateStore {
 	@Override
 	public synchronized CompletableFuture<Void> spawn(Lease lease, String name, String family, String childQueue,
 			Map<String, NewTask> children) {
-		return this.broker.write(lease.queue(), (queue) -> owned(queue, lease))
-			.thenCompose((journal) -> this.broker.write(childQueue, (queue) -> {
-				Map<String, NewTask> fresh = new LinkedHashMap<>(children);
-				fresh.values().removeIf((task) -> journal.childQueues.containsKey(task.id()));
-				this.broker.store(queue, List.copyOf(fresh.values()));
-				fresh.forEach((key, task) -> {
-					queue.flows.parents.put(task.id(), new Parent(lease.queue(), lease.id(), name, key));
-					journal.childQueues.put(task.id(), childQueue);
-				});
-				return fresh;
-			}))
-			.thenAccept((stored) -> {
+		return this.broker.write(lease.queue(), (queue) -> {
+			TaskJournal journal = owned(queue, lease);
+			journal.families.add(family);
+			return journal;
+		}).thenCompose((journal) -> this.broker.write(childQueue, (queue) -> {
+			Map<String, NewTask> fresh = new LinkedHashMap<>(children);
+			fresh.values().removeIf((task) -> journal.childQueues.containsKey(task.id()));
+			this.broker.store(queue, List.copyOf(fresh.values()));
+			fresh.forEach((key, task) -> {
+				queue.flows.parents.put(task.id(), new Parent(lease.queue(), lease.id(), name, family, key));
+				journal.childQueues.put(task.id(), childQueue);
 			});
+			return fresh;
+		})).thenAccept((stored) -> {
+		});
 	}
 
 	void cancelChildren(TaskJournal journal) {

@@ -30,6 +30,8 @@ final class TaskJournal {
 	/** The children that it has had, in any queue, by id. */
 	final Map<String, String> childQueues = new LinkedHashMap<>();
 
+	final Set<String> families = new HashSet<>();
+
 	final UpdateLog updates = new UpdateLog();
 
 	/** The cursor of the wait that the task is in. */

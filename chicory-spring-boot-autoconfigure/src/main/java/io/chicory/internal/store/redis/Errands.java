@@ -6,9 +6,12 @@ import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.function.Function;
+import java.util.stream.Stream;
 
+import io.chicory.internal.store.Broker;
 import io.chicory.internal.store.Futures;
 import io.chicory.internal.store.Parent;
+import io.chicory.internal.support.Durations;
 import io.chicory.internal.support.ThrottledLog;
 
 /**
@@ -18,6 +21,9 @@ import io.chicory.internal.support.ThrottledLog;
  * does it at once, and the queue's workers do whatever a crash has left.
  */
 final class Errands {
+
+	// As many as sample.lua gives.
+	private static final int PAGE = 256;
 
 	private final ThrottledLog log = new ThrottledLog(Errands.class);
 
@@ -50,46 +56,60 @@ final class Errands {
 		return this.rounds.computeIfAbsent(queue, Rounds::new).request();
 	}
 
+	// A round ends with its first short page. On a busy queue none would be empty, and
+	// whoever leaves a new errand asks for another round.
 	private CompletableFuture<Void> runAll(String queue) {
 		return Futures.pages(true,
 				(more) -> this.server.run(Script.SAMPLE, this.keys.apply(queue).request().add("errands"))
-					.thenCompose((reply) -> Futures.all(reply.pairs()
-						.entrySet()
-						.stream()
-						.map((errand) -> run(queue, errand.getKey(), Reply.text(errand.getValue())))
-						.toList()))
-					.thenApply((done) -> done.isEmpty() ? Optional.empty() : Optional.of(true)));
+					.thenCompose((reply) -> {
+						Map<String, byte[]> page = reply.pairs();
+						boolean full = page.size() >= PAGE || page.values()
+							.stream()
+							.mapToLong((details) -> details.length)
+							.sum() >= Broker.MAX_BATCH_BYTES;
+						return Futures
+							.all(page.entrySet()
+								.stream()
+								.map((errand) -> run(queue, errand.getKey(), Reply.text(errand.getValue())))
+								.toList())
+							.thenApply((done) -> full ? Optional.of(true) : Optional.empty());
+					}));
 	}
 
 	private CompletableFuture<Reply> run(String queue, String name, String details) {
 		String id = name.substring(1);
-		String[] lines = details.split("\n", 6);
-		CompletableFuture<?> done = name.startsWith("r")
-				? report(new Parent(lines[1], lines[2], lines[3], lines[4]), lines[5]) : close(queue, id);
+		String[] stamped = details.split("\n", 2);
+		CompletableFuture<?> done = name.startsWith("r") ? report(queue, stamped[1]) : close(queue, id, stamped[1]);
 		return done.thenCompose((result) -> this.server.run(Script.FINISH_ERRAND,
 				this.keys.apply(queue)
 					.journal(id)
 					.add(name.substring(0, 1))
-					.add(lines[0])
+					.add(stamped[0])
 					.add(this.retention.toMillis())));
 	}
 
-	private CompletableFuture<Boolean> report(Parent parent, String outcome) {
-		return this.journals.report(parent,
+	private CompletableFuture<Boolean> report(String queue, String details) {
+		String[] lines = details.split("\n", 6);
+		Parent parent = new Parent(lines[0], lines[1], lines[2], lines[3], lines[4]);
+		String outcome = lines[5];
+		return this.journals.report(queue, parent,
 				parent.arrival(outcome, outcome.startsWith("{\"state\":\"DEAD_LETTERED\"")));
 	}
 
-	private CompletableFuture<Void> close(String queue, String id) {
+	// The errand itself names the children of a journal that a new task has replaced.
+	private CompletableFuture<Void> close(String queue, String id, String details) {
 		return this.journals.families(queue, id)
+			.thenApply((own) -> Stream.concat(own.stream(), details.lines().map(RedisJournals.Family::parse)).toList())
 			.thenCompose((families) -> Futures.pages(0,
 					(next) -> (next == families.size()) ? CompletableFuture.completedFuture(Optional.empty())
 							: disown(families.get(next)).thenApply((disowned) -> Optional.of(next + 1))));
 	}
 
 	private CompletableFuture<Void> disown(RedisJournals.Family family) {
+		// The set must outlast a request to add children that is still on its way.
+		Duration kept = Durations.max(this.retention, QueueKeys.MEMO_TTL);
 		return Futures.pages("0", (cursor) -> this.server
-			.run(Script.DISOWN,
-					this.keys.apply(family.queue()).children(family.id()).add(cursor).add(this.retention.toMillis()))
+			.run(Script.DISOWN, this.keys.apply(family.queue()).children(family.id()).add(cursor).add(kept.toMillis()))
 			.thenCompose((reply) -> Futures
 				.all(reply.list(1)
 					.texts()

@@ -7,9 +7,11 @@ import java.util.Map;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.function.Function;
+import java.util.stream.Stream;
 
 import org.jspecify.annotations.Nullable;
 
+import io.chicory.internal.message.TaskIds;
 import io.chicory.internal.store.Arrival;
 import io.chicory.internal.store.Futures;
 import io.chicory.internal.store.Journal;
@@ -44,31 +46,41 @@ final class RedisJournals implements JournalStore {
 
 	@Override
 	public CompletableFuture<Journal> read(String queue, String id, @Nullable String name) {
-		return scan(queue, id, (name != null) ? name + "\n" : "", true).thenApply(JournalFields::parse);
+		return scan(queue, id, prefixOf(name), true).thenApply(JournalFields::parse);
+	}
+
+	@Override
+	public CompletableFuture<Journal> read(Lease lease, @Nullable String name) {
+		return scan(lease.queue(), lease.id(), prefixOf(name), true, lease.worker(), lease.receipt())
+			.thenApply(JournalFields::parse);
+	}
+
+	private static String prefixOf(@Nullable String name) {
+		return (name != null) ? name + "\n" : "";
 	}
 
 	/**
 	 * Lists the sets of children that a closed journal names.
 	 */
 	CompletableFuture<List<Family>> families(String queue, String id) {
-		return scan(queue, id, FAMILIES, false).thenApply((fields) -> fields.keySet()
-			.stream()
-			.map((field) -> field.split(" ", 3))
-			.map((words) -> new Family(words[1], words[2]))
-			.toList());
+		return scan(queue, id, FAMILIES, false)
+			.thenApply((fields) -> fields.keySet().stream().map(Family::parse).toList());
 	}
 
-	CompletableFuture<Map<String, byte[]>> scan(String queue, String id, String prefix, boolean open) {
+	CompletableFuture<Map<String, byte[]>> scan(String queue, String id, String prefix, boolean open,
+			String... holder) {
 		Map<String, byte[]> fields = new ConcurrentHashMap<>();
-		return Futures
-			.pages("0",
-					(cursor) -> this.server.run(Script.READ_JOURNAL,
-							this.keys.apply(queue).journal(id).add(cursor).add(prefix).add(open ? "open" : "closed"))
-						.thenApply((reply) -> {
-							fields.putAll(reply.list(1).pairs());
-							return reply.cursor();
-						}))
-			.thenApply((done) -> fields);
+		return Futures.pages("0", (cursor) -> {
+			Request request = this.keys.apply(queue).journal(id).add(cursor).add(prefix).add(open ? "open" : "closed");
+			Stream.of(holder).forEach(request::add);
+			return this.server.run(Script.READ_JOURNAL, request).thenApply((reply) -> {
+				if (reply.text(0).equals("lost")) {
+					throw StoreException.leaseLost();
+				}
+				fields.putAll(reply.list(1).pairs());
+				return reply.cursor();
+			});
+		}).thenApply((done) -> fields);
 	}
 
 	@Override
@@ -100,14 +112,15 @@ final class RedisJournals implements JournalStore {
 
 	@Override
 	public CompletableFuture<Boolean> arrive(String queue, String id, Arrival arrival) {
-		return arrive(queue, id, arrival, "");
+		return arrive(queue, id, arrival, "", "#sent " + TaskIds.next());
 	}
 
-	CompletableFuture<Boolean> report(Parent parent, Arrival outcome) {
-		return arrive(parent.queue(), parent.id(), outcome, Parent.NO_ROOM);
+	CompletableFuture<Boolean> report(String childQueue, Parent parent, Arrival outcome) {
+		return arrive(parent.queue(), parent.id(), outcome, Parent.NO_ROOM,
+				new Family(childQueue, parent.family()).field());
 	}
 
-	private CompletableFuture<Boolean> arrive(String queue, String id, Arrival arrival, String standIn) {
+	private CompletableFuture<Boolean> arrive(String queue, String id, Arrival arrival, String standIn, String sender) {
 		Request request = this.keys.apply(queue)
 			.journal(id)
 			.add(arrival.name())
@@ -115,7 +128,8 @@ final class RedisJournals implements JournalStore {
 			.add(arrival.value())
 			.add(arrival.weight().name().toLowerCase(Locale.ROOT))
 			.add(MAX_BYTES)
-			.add(standIn);
+			.add(standIn)
+			.add(sender);
 		return this.server.run(Script.ARRIVE, request).thenApply(RedisJournals::isStored);
 	}
 
@@ -124,12 +138,12 @@ final class RedisJournals implements JournalStore {
 			Map<String, NewTask> children) {
 		Request request = this.keys.apply(queue)
 			.children(family)
-			.add(String.join("\n", lease.queue(), lease.id(), name))
+			.add(String.join("\n", lease.queue(), lease.id(), name, family))
 			.add(this.maxLength);
 		children.forEach((key, task) -> TaskArguments.add(request.add(key), task));
 		// The parent learns of the set first, so that no child can escape its
 		// cancellation.
-		return record(lease, FAMILIES + queue + " " + family, "", "")
+		return record(lease, new Family(queue, family).field(), "", "")
 			.thenCompose((recorded) -> this.directory.add(queue))
 			.thenCompose((added) -> this.server.run(Script.SPAWN, request))
 			.thenAccept((reply) -> {
@@ -158,6 +172,16 @@ final class RedisJournals implements JournalStore {
 	}
 
 	record Family(String queue, String id) {
+
+		static Family parse(String field) {
+			String[] words = field.split(" ", 3);
+			return new Family(words[1], words[2]);
+		}
+
+		String field() {
+			return FAMILIES + this.queue + " " + this.id;
+		}
+
 	}
 
 }

@@ -1,10 +1,13 @@
 -- Reads part of a journal.
 -- ARGV: the fragment's, a cursor, what the fields must begin with, 'open' or 'closed' to read
---       only such a journal
--- Returns the next cursor or '0', and fields and values in turn.
+--       only such a journal, and perhaps a consumer and a receipt whose lease must hold
+-- Returns the next cursor or '0', and fields and values in turn; or 'lost' if the lease is.
 --include queue
 --include journal
 local cursor, prefix, open = nextArg(), nextArg(), nextArg() == 'open'
+if ARGV[lastArg + 1] and not holdsLease() then
+  return { 'lost' }
+end
 if isOpen() ~= open then
   return { '0', {} }
 end

@@ -1,7 +1,7 @@
 -- Stores children that have not been stored before. The set of a call's children outlives them, and
 -- has an empty member once their parent has ended, so that no repeat or latecomer adds any.
 -- KEYS: that set
--- ARGV: the parent's queue, id and wait as lines, the queue's cap or 0; then for each child its
+-- ARGV: the parent's queue, id and wait and the family as lines, the queue's cap or 0; then for each child its
 --       key in that wait and the task
 -- Returns 'stored' or 'full'.
 --include queue

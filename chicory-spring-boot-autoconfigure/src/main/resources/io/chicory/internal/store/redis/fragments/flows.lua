@@ -1,6 +1,6 @@
 -- What ties a task to a workflow, in the flows hash:
 --   'j<id>' while its journal is open     'w<id>' the wait that it is in
---   'p<id>' its parent's queue, id and wait, and its key there, a line each
+--   'p<id>' its parent's queue, id and wait, and its family and key there, a line each
 -- What must follow in another slot is left in the errands hash, for any worker to do:
 --   'r<id>' report its outcome to its parent     'c<id>' close its journal
 local anyFlows
@@ -48,7 +48,7 @@ local function closeFlow(id)
   if id and hasFlows() then
     redis.call('HDEL', FLOWS, 'p' .. id)
     if redis.call('HDEL', FLOWS, 'j' .. id) == 1 then
-      addErrand('c' .. id, '')
+      addErrand('c' .. id, string.match(redis.call('HGET', ERRANDS, 'c' .. id) or '\n', '\n(.*)'))
     end
   end
 end

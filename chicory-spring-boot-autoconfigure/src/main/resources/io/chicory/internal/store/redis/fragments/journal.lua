@@ -11,9 +11,22 @@ local function isOpen()
   return redis.call('HEXISTS', FLOWS, 'j' .. ID) == 1
 end
 
+-- An earlier task with the same id may have children that are yet to be cancelled.
+local function keepChildrenInErrand()
+  local errand = redis.call('HGET', ERRANDS, 'c' .. ID)
+  if errand then
+    local lines = { string.format('%016.0f', NOW_MICROS) .. string.match(errand, '\n.*') }
+    for _, field in ipairs(redis.call('HKEYS', JOURNAL)) do
+      lines[#lines + 1] = string.find(field, '^#children ') and field .. '\n' or nil
+    end
+    redis.call('HSET', ERRANDS, 'c' .. ID, table.concat(lines))
+  end
+end
+
 -- What is there may be left from an earlier task with the same id.
 local function openJournal()
   if redis.call('HSETNX', FLOWS, 'j' .. ID, '') == 1 then
+    keepChildrenInErrand()
     redis.call('UNLINK', JOURNAL, UPDATES)
   end
 end
@@ -24,11 +37,16 @@ local function isCurrent()
 end
 
 -- ARGV: the consumer, the receipt
-local function openAsOwner()
+local function holdsLease()
   local consumer, lane, entry = nextArg(), split(nextArg())
+  return isLeased(LANES[lane], entry, consumer)
+end
+
+-- ARGV: as for holdsLease
+local function openAsOwner()
   -- At maxmemory, Redis lets a script that has begun to write go on, so a running task can finish.
   redis.call('XACK', LANES.n, GROUP, '0-0')
-  if isLeased(LANES[lane], entry, consumer) then
+  if holdsLease() then
     openJournal()
     return true
   end
