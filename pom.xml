@@ -36,7 +36,9 @@
 		<error-prone.version>2.42.0</error-prone.version>
 		<jqwik.version>1.9.3</jqwik.version>
 		<nullaway.version>0.14.4</nullaway.version>
+		<playwright.version>1.64.0</playwright.version>
 		<spring-javaformat.version>0.0.48</spring-javaformat.version>
+		<uplot.version>1.6.30</uplot.version>
 
 		<!-- NullAway's generics checks need a newer javac than 17's; a profile turns them on. -->
 		<nullaway.jspecify>false</nullaway.jspecify>
