@@ -194,6 +194,20 @@ public abstract class LimitContract extends UniqueContract {
 	}
 
 	@Test
+	void workerThatStartsWithARaisedLimitWakesEveryKeysBacklog() {
+		Limit hourly = new Limit("rate", 1, 0, LONG, 0);
+		enqueue(IntStream.range(0, 240)
+			.mapToObj((i) -> limited("task " + i, hourly, "key " + i / 2))
+			.toArray(NewTask[]::new));
+		Taker old = taker(hourly);
+		old.exchange(0, old.fetch(200).stream().map((delivery) -> success(delivery, "1")).toArray(Settlement[]::new));
+		assertThat(depth().throttled()).isEqualTo(120);
+		Taker raised = taker(new Limit("rate", 2, 0, LONG, 0));
+		raised.recover();
+		await().until(() -> raised.fetch(200).isEmpty() && depth().throttled() == 0);
+	}
+
+	@Test
 	void taskThatCameWithoutATicketTakesItsPlaceByAge() {
 		enqueue(task("a"), task("b"));
 		Taker taker = taker();

@@ -101,6 +101,14 @@ final class LimitGates {
 				pausedUntil.isAfter(now) ? pausedUntil : null, keys.stream().limit(count).toList());
 	}
 
+	/**
+	 * Reviews every gate under a worker's limits, so that a raised one need not wait for
+	 * their alarms.
+	 */
+	void apply(Map<String, Limit> own, Instant now) {
+		List.copyOf(this.gates.values()).forEach((gate) -> review(gate, own, now));
+	}
+
 	Instant nextAlarm() {
 		return this.alarms.isEmpty() ? Instant.MAX : this.alarms.first().alarm;
 	}

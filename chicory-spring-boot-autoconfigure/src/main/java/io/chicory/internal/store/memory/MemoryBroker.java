@@ -111,6 +111,7 @@ public final class MemoryBroker implements Broker {
 		MemoryConsumer consumer = new MemoryConsumer(this, queue, this.settings, worker, limits, listener);
 		synchronized (queue) {
 			queue.consumers.add(consumer);
+			consumer.applyLimits();
 		}
 		return consumer;
 	}

@@ -159,6 +159,10 @@ final class MemoryConsumer implements QueueConsumer {
 		}
 	}
 
+	void applyLimits() {
+		this.queue.gates.apply(this.limits, this.broker.now());
+	}
+
 	void ring() {
 		if (this.watching) {
 			this.watching = false;

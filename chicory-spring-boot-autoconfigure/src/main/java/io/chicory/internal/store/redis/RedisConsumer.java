@@ -54,6 +54,8 @@ final class RedisConsumer implements QueueConsumer {
 
 	private CompletableFuture<Void> round = Futures.done();
 
+	private volatile boolean limitsApplied;
+
 	private long nextTidy = System.nanoTime();
 
 	RedisConsumer(RedisServer server, QueueKeys keys, String worker, List<Limit> limits, BrokerSettings settings,
@@ -204,9 +206,21 @@ final class RedisConsumer implements QueueConsumer {
 			this.nextTidy = System.nanoTime() + this.settings.lease().toNanos();
 			tidied = tidy(false);
 		}
-		return Futures
-			.quietly(CompletableFuture.allOf(tidied, this.chores.announcement().get(), this.chores.errands().get(),
-					this.doorbell.keepListening(), this.results.copyLeftovers(this.keys, LEFTOVER_PAGES)));
+		return Futures.quietly(CompletableFuture.allOf(tidied, this.limitsApplied ? Futures.done() : applyLimits(),
+				this.chores.announcement().get(), this.chores.errands().get(), this.doorbell.keepListening(),
+				this.results.copyLeftovers(this.keys, LEFTOVER_PAGES)));
+	}
+
+	private CompletableFuture<Void> applyLimits() {
+		return Futures.all(
+				this.limits.stream()
+					.map((limit) -> Futures
+						.pages("",
+								(gate) -> this.server.run(Script.APPLY_LIMIT,
+										this.keys.request().add(limit.name()).add(TaskArguments.rule(limit)).add(gate))
+									.thenApply((reply) -> reply.texts().stream().findFirst())))
+					.toList())
+			.thenRun(() -> this.limitsApplied = true);
 	}
 
 	private CompletableFuture<Reply> tidy(boolean leaving) {

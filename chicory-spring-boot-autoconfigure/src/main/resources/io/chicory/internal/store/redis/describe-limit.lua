@@ -3,6 +3,7 @@
 -- Returns its throttled tasks, the epoch ms until which it is paused or 0, and for each key:
 -- its text, its throttled and running tasks, and the calls and cost in its window.
 --include queue
+--include gates
 local limit, count = nextArg(), tonumber(nextArg())
 local keys, name = {}, limit .. '\t'
 while name and #keys < count do
@@ -12,7 +13,7 @@ while name and #keys < count do
     keys[#keys + 1] = { string.sub(name, #limit + 2), redis.call('ZLEXCOUNT', PARKED, '[' .. name .. '\n', '(' .. name .. '\v'),
       gate.running, gate.calls, gate.spent }
   end
-  name = string.match(redis.call('ZRANGEBYLEX', PARKED, '[' .. name .. '\v', '(' .. limit .. '\n', 'LIMIT', 0, 1)[1] or '', '^([^\n]*)\n')
+  name = nextGateWithALine(limit, name)
 end
 local pausedUntil = tonumber(redis.call('ZSCORE', GATES, limit)) or 0
 return { redis.call('ZLEXCOUNT', PARKED, '[' .. limit .. '\t', '(' .. limit .. '\n'), pausedUntil > NOW * 1000 and pausedUntil or 0, keys }

@@ -51,6 +51,10 @@ local function firstIn(key, name)
   return member and string.sub(member, #name + 2)
 end
 
+local function nextGateWithALine(limit, after)
+  return string.match(redis.call('ZRANGEBYLEX', PARKED, '[' .. after .. '\v', '(' .. limit .. '\n', 'LIMIT', 0, 1)[1] or '', '^([^\n]*)\n')
+end
+
 -- Forgets uses that have left the window, a bounded number. Returns the time of the oldest that remains.
 local function forgetUses(name, gate, per)
   for forgotten = 0, 32 do
