@@ -37,6 +37,7 @@
 		<jqwik.version>1.9.3</jqwik.version>
 		<nullaway.version>0.14.4</nullaway.version>
 		<playwright.version>1.64.0</playwright.version>
+		<picocli.version>4.7.7</picocli.version>
 		<spring-javaformat.version>0.0.48</spring-javaformat.version>
 		<uplot.version>1.6.30</uplot.version>
 
@@ -52,6 +53,11 @@
 				<version>${spring-boot.version}</version>
 				<type>pom</type>
 				<scope>import</scope>
+			</dependency>
+			<dependency>
+				<groupId>info.picocli</groupId>
+				<artifactId>picocli</artifactId>
+				<version>${picocli.version}</version>
 			</dependency>
 			<dependency>
 				<groupId>com.github.codemonstur</groupId>
