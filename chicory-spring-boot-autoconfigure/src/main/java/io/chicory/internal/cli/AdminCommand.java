@@ -1,0 +1,111 @@
+package io.chicory.internal.cli;
+
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.stream.Stream;
+
+import picocli.CommandLine.Option;
+
+import org.springframework.beans.factory.support.DefaultListableBeanFactory;
+import org.springframework.context.ApplicationContext;
+import org.springframework.context.LifecycleProcessor;
+import org.springframework.context.support.AbstractApplicationContext;
+import org.springframework.core.env.CommandLinePropertySource;
+import org.springframework.core.env.ConfigurableEnvironment;
+import org.springframework.core.env.MapPropertySource;
+import org.springframework.core.env.MutablePropertySources;
+import org.springframework.core.env.PropertySource;
+import org.springframework.scheduling.config.TaskManagementConfigUtils;
+
+import io.chicory.ChicoryException;
+import io.chicory.TaskValidationException;
+import io.chicory.admin.TaskAdmin;
+
+/**
+ * A command that calls {@link TaskAdmin} and exits. It wakes as little of the application
+ * as it can.
+ */
+abstract class AdminCommand implements Action {
+
+	@Option(names = "--json", description = "Print JSON.")
+	boolean json;
+
+	abstract Exit run(TaskAdmin admin, Terminal terminal);
+
+	@Override
+	public final void configure(ConfigurableEnvironment environment) {
+		// The terminal keeps the real stream. This catches every logging system, and
+		// stray prints.
+		System.setOut(System.err);
+		MutablePropertySources sources = environment.getPropertySources();
+		sources.addFirst(new MapPropertySource("chicoryAdminCommand",
+				Map.of("chicory.worker.enabled", false, "spring.main.banner-mode", "off")));
+		// Only what has been typed for this run overrides these.
+		Map<String, Object> defaults = new HashMap<>(Map.of("logging.level.root", "error",
+				"spring.main.log-startup-info", false, "spring.main.lazy-initialization", true));
+		PropertySource<?> typed = sources.get(CommandLinePropertySource.COMMAND_LINE_PROPERTY_SOURCE_NAME);
+		defaults.keySet().removeIf((name) -> typed != null && typed.containsProperty(name));
+		sources.addFirst(new MapPropertySource("chicoryAdminDefaults", defaults));
+	}
+
+	@Override
+	public final void adapt(DefaultListableBeanFactory beans) {
+		String lifecycle = AbstractApplicationContext.LIFECYCLE_PROCESSOR_BEAN_NAME;
+		Stream.of(TaskManagementConfigUtils.SCHEDULED_ANNOTATION_PROCESSOR_BEAN_NAME, lifecycle)
+			.filter(beans::containsBeanDefinition)
+			.forEach(beans::removeBeanDefinition);
+		beans.registerSingleton(lifecycle, new NothingStarts());
+	}
+
+	@Override
+	public final Optional<Exit> started(ApplicationContext context, Terminal terminal) {
+		TaskAdmin admin = context.getBeanProvider(TaskAdmin.class).getIfAvailable();
+		if (admin == null) {
+			terminal
+				.tell("Chicory is off in this application. Check chicory.enabled, and that auto-configuration is on.");
+			return Optional.of(Exit.FAILURE);
+		}
+		try {
+			return Optional.of(run(admin, terminal));
+		}
+		catch (IllegalArgumentException | TaskValidationException ex) {
+			terminal.tell(String.valueOf(ex.getMessage()));
+			return Optional.of(Exit.USAGE);
+		}
+		catch (ChicoryException ex) {
+			terminal.tell(String.valueOf(ex.getMessage()));
+			return Optional.of(Exit.FAILURE);
+		}
+	}
+
+	/**
+	 * Prints a value as JSON, or else its lines for people.
+	 */
+	final void answer(Terminal terminal, Object value, List<String> lines) {
+		(this.json ? List.of(Json.write(value)) : lines).forEach(terminal::print);
+	}
+
+	/**
+	 * Leaves message listeners, schedulers and other lifecycle beans stopped.
+	 */
+	private static final class NothingStarts implements LifecycleProcessor {
+
+		@Override
+		public void start() {
+		}
+
+		@Override
+		public void stop() {
+		}
+
+		// Spring Boot announces the start only of a context that is running.
+		@Override
+		public boolean isRunning() {
+			return true;
+		}
+
+	}
+
+}

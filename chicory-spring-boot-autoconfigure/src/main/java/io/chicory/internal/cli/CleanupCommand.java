@@ -1,0 +1,29 @@
+package io.chicory.internal.cli;
+
+import java.time.Duration;
+import java.util.List;
+import java.util.Map;
+
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Option;
+
+import io.chicory.admin.TaskAdmin;
+
+/**
+ * Removes silent workers from the list.
+ */
+@Command(name = "cleanup", description = "Remove silent workers from the list.")
+final class CleanupCommand extends AdminCommand {
+
+	@Option(names = "--stale-seconds", paramLabel = "TIME",
+			description = "How old a last heartbeat must be. Default: 60.")
+	Duration silence = Duration.ofSeconds(60);
+
+	@Override
+	Exit run(TaskAdmin admin, Terminal terminal) {
+		long removed = admin.removeStaleWorkers(this.silence);
+		answer(terminal, Map.of("removed", removed), List.of("Removed " + removed + " stale worker(s)."));
+		return Exit.OK;
+	}
+
+}

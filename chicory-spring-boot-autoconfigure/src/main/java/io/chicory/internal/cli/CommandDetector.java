@@ -1,0 +1,42 @@
+package io.chicory.internal.cli;
+
+import java.util.List;
+import java.util.function.Supplier;
+
+import org.springframework.boot.context.event.ApplicationStartingEvent;
+import org.springframework.context.ApplicationListener;
+import org.springframework.util.ClassUtils;
+
+/**
+ * Turns a run of the application into a command, if its arguments ask for one. It hears
+ * Spring Boot's first event, so that help and usage errors need no context.
+ */
+final class CommandDetector implements ApplicationListener<ApplicationStartingEvent> {
+
+	private final Supplier<Terminal> terminal;
+
+	CommandDetector() {
+		this(Terminal::system);
+	}
+
+	CommandDetector(Supplier<Terminal> terminal) {
+		this.terminal = terminal;
+	}
+
+	@Override
+	public void onApplicationEvent(ApplicationStartingEvent event) {
+		Arguments arguments = Arguments.split(List.of(event.getArgs()));
+		if (arguments == null) {
+			return;
+		}
+		Terminal terminal = this.terminal.get();
+		if (ClassUtils.isPresent("picocli.CommandLine", getClass().getClassLoader())) {
+			ChicoryCommand.prepare(event.getSpringApplication(), arguments, terminal);
+		}
+		else {
+			terminal.tell("The chicory commands need picocli. Add the dependency info.picocli:picocli:4.7.7.");
+			terminal.exit(Exit.FAILURE);
+		}
+	}
+
+}

@@ -1,0 +1,113 @@
+package io.chicory.internal.cli;
+
+import java.util.ArrayList;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Optional;
+import java.util.function.Predicate;
+import java.util.stream.Stream;
+
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Option;
+import picocli.CommandLine.Parameters;
+
+import org.springframework.util.Assert;
+
+import io.chicory.TaskState;
+import io.chicory.admin.QueueInfo;
+import io.chicory.admin.TaskAdmin;
+import io.chicory.admin.TaskPage;
+import io.chicory.admin.TaskQuery;
+import io.chicory.admin.TaskSummary;
+import io.chicory.internal.support.Names;
+
+/**
+ * The arguments that choose dead letters.
+ */
+final class DeadLetterFilter {
+
+	private static final int PAGE = 1_000;
+
+	@Parameters(paramLabel = "ID", description = "Tasks' ids.")
+	List<String> ids = new ArrayList<>();
+
+	@Option(names = { "-q", "--queue" }, paramLabel = "QUEUE", description = "Only in this queue.")
+	@Nullable String queue;
+
+	@Option(names = "--task", paramLabel = "NAME", description = "Only of this task.")
+	@Nullable String task;
+
+	@Option(names = "--error", paramLabel = "CLASS",
+			description = "Only with an error of this class, by its full name.")
+	@Nullable String error;
+
+	@Option(names = "--argument", paramLabel = "VALUE",
+			description = "Only with this string or number among the arguments.")
+	@Nullable String argument;
+
+	@Option(names = "--all", description = "Every dead letter, or with --queue every one in that queue.")
+	boolean all;
+
+	void check() {
+		if (this.queue != null) {
+			Names.checkedQueue(this.queue);
+		}
+		Assert.isTrue(
+				Stream.of(!this.ids.isEmpty(), looksInside(), this.all).filter(Boolean::booleanValue).count() <= 1,
+				"Give ids, filters or --all, and only one of these.");
+	}
+
+	/**
+	 * Refuses to act on everything because an argument was forgotten.
+	 */
+	void checkIsDeliberate() {
+		check();
+		Assert.isTrue(!this.ids.isEmpty() || looksInside() || this.all || this.queue != null,
+				"Say which dead letters: give ids, a filter or --all.");
+	}
+
+	private boolean looksInside() {
+		return this.task != null || this.error != null || this.argument != null;
+	}
+
+	TaskQuery query() {
+		return new TaskQuery(this.queue, TaskState.DEAD_LETTERED, this.task, this.argument, this.error);
+	}
+
+	List<QueueInfo> queues(TaskAdmin admin) {
+		return (this.queue != null) ? List.of(admin.queue(this.queue)) : admin.queues();
+	}
+
+	long count(TaskAdmin admin) {
+		if (!this.ids.isEmpty()) {
+			return this.ids.stream().distinct().count();
+		}
+		return looksInside() ? search(admin).count() : queues(admin).stream().mapToLong(QueueInfo::deadLetters).sum();
+	}
+
+	/**
+	 * Finds those that the filters match, fetching pages as they are needed.
+	 */
+	Stream<TaskSummary> search(TaskAdmin admin) {
+		return Stream
+			.iterate(Optional.of(admin.tasks(query(), null, PAGE)), Optional::isPresent,
+					(page) -> page.map(TaskPage::next).map((next) -> admin.tasks(query(), next, PAGE)))
+			.flatMap((page) -> page.orElseThrow().tasks().stream());
+	}
+
+	/**
+	 * Does something for each id, and reports those for which it found no dead letter.
+	 * @return those ids
+	 */
+	List<String> forEachId(Terminal terminal, Predicate<String> action) {
+		List<String> missing = new ArrayList<>();
+		for (String id : new LinkedHashSet<>(this.ids)) {
+			if (!action.test(id)) {
+				missing.add(id);
+				terminal.tell("There is no dead letter " + Names.quote(id) + ".");
+			}
+		}
+		return missing;
+	}
+
+}

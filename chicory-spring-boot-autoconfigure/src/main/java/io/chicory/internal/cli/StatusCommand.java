@@ -1,0 +1,82 @@
+package io.chicory.internal.cli;
+
+import java.util.ArrayList;
+import java.util.List;
+import java.util.function.BiConsumer;
+
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Parameters;
+import tools.jackson.databind.node.ObjectNode;
+
+import org.springframework.util.StringUtils;
+
+import io.chicory.admin.TaskAdmin;
+import io.chicory.admin.TaskDetails;
+import io.chicory.admin.TaskSummary;
+import io.chicory.internal.support.Names;
+
+/**
+ * Shows one task.
+ */
+@Command(name = "status", description = "Show one task.")
+final class StatusCommand extends AdminCommand {
+
+	@Parameters(paramLabel = "ID", description = "The task's id.")
+	String id = "";
+
+	@Override
+	Exit run(TaskAdmin admin, Terminal terminal) {
+		TaskDetails task = admin.task(this.id).orElse(null);
+		if (task == null) {
+			terminal.tell("Task " + Names.quote(this.id)
+					+ " is not known: it was never enqueued, or its result has expired or was not kept.");
+			return Exit.NOT_FOUND;
+		}
+		ObjectNode report = Json.fields(task.summary()).setAll(Json.fields(task));
+		report.remove("summary");
+		answer(terminal, report, describe(task));
+		return Exit.OK;
+	}
+
+	private static List<String> describe(TaskDetails task) {
+		TaskSummary summary = task.summary();
+		Table table = new Table("Id", summary.id());
+		BiConsumer<String, @Nullable Object> row = (label, value) -> {
+			if (value != null) {
+				table.add(label, value);
+			}
+		};
+		row.accept("Task", summary.name());
+		row.accept("Queue", summary.queue());
+		row.accept("State", summary.state() + (summary.throttled() ? " (throttled)" : ""));
+		row.accept("Time", summary.time());
+		row.accept("Priority", summary.priority());
+		row.accept("Retries", summary.retries());
+		row.accept("Worker", task.worker());
+		row.accept("Parent", task.parentId());
+		row.accept("Arguments", task.arguments());
+		task.headers().forEach((name, value) -> row.accept("Header", name + ": " + value));
+		if (task.progress() != null) {
+			row.accept("Progress", Math.round(task.progress().fraction() * 100) + "% " + task.progress().message());
+		}
+		task.steps()
+			.forEach((step) -> row.accept("Step",
+					step.name() + " (" + step.kind() + ", " + (step.done() ? "done" : "waiting") + ")"));
+		task.children().forEach((child) -> row.accept("Child", child.id() + " " + child.state()));
+		task.attempts()
+			.forEach((attempt) -> row.accept("Attempt",
+					attempt.failedAt() + " " + attempt.errorType() + ": " + attempt.errorMessage()));
+		task.warnings().forEach((warning) -> row.accept("Warning", warning));
+		row.accept("Result", task.result());
+		row.accept("Error", (summary.errorType() != null) ? summary.errorType() + ": " + summary.errorMessage() : null);
+		List<String> lines = new ArrayList<>(table.lines());
+		if (StringUtils.hasText(task.trace())) {
+			lines.add("");
+			// Indented, so that a message's own lines cannot pass for rows.
+			task.trace().lines().forEach((line) -> lines.add("  " + line.replace("\t", "    ")));
+		}
+		return lines;
+	}
+
+}

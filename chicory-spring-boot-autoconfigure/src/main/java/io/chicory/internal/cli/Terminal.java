@@ -1,0 +1,117 @@
+package io.chicory.internal.cli;
+
+import java.io.BufferedReader;
+import java.io.Console;
+import java.io.IOException;
+import java.io.PrintStream;
+import java.io.Reader;
+import java.io.UncheckedIOException;
+import java.lang.reflect.Method;
+import java.util.function.IntConsumer;
+
+import org.jspecify.annotations.Nullable;
+
+import org.springframework.util.ReflectionUtils;
+
+/**
+ * All that a command reads and prints. No text passes it with a control character.
+ */
+final class Terminal {
+
+	private final PrintStream out;
+
+	private final PrintStream err;
+
+	private final @Nullable BufferedReader keyboard;
+
+	private final IntConsumer exit;
+
+	/**
+	 * Creates a terminal.
+	 * @param keyboard where answers come from, or {@code null} if nobody is there
+	 */
+	Terminal(PrintStream out, PrintStream err, @Nullable Reader keyboard, IntConsumer exit) {
+		this.out = out;
+		this.err = err;
+		this.keyboard = (keyboard != null) ? new BufferedReader(keyboard) : null;
+		this.exit = exit;
+	}
+
+	@SuppressWarnings("SystemConsoleNull") // isTerminal covers the newer versions.
+	static Terminal system() {
+		Console console = System.console();
+		return new Terminal(System.out, System.err, (console != null && isTerminal(console)) ? console.reader() : null,
+				System::exit);
+	}
+
+	// From Java 22, a process may have a console although its streams are redirected.
+	private static boolean isTerminal(Console console) {
+		Method check = ReflectionUtils.findMethod(Console.class, "isTerminal");
+		return check == null || Boolean.TRUE.equals(ReflectionUtils.invokeMethod(check, console));
+	}
+
+	/**
+	 * Writes what could steer a terminal as JSON would escape it, so that JSON stays
+	 * valid.
+	 */
+	static String escape(String text) {
+		StringBuilder safe = new StringBuilder();
+		text.codePoints().forEach((codePoint) -> {
+			switch (Character.getType(codePoint)) {
+				case Character.CONTROL, Character.FORMAT, Character.SURROGATE, Character.LINE_SEPARATOR,
+						Character.PARAGRAPH_SEPARATOR ->
+					Character.toString(codePoint)
+						.chars()
+						.forEach((unit) -> safe.append(String.format("\\u%04x", unit)));
+				default -> safe.appendCodePoint(codePoint);
+			}
+		});
+		return safe.toString();
+	}
+
+	boolean isInteractive() {
+		return this.keyboard != null;
+	}
+
+	/**
+	 * Prints a line of the command's answer.
+	 */
+	void print(String line) {
+		this.out.println(escape(line));
+	}
+
+	/**
+	 * Prints a line that is not part of the answer, on standard error.
+	 */
+	void tell(String line) {
+		this.err.println(escape(line));
+	}
+
+	/**
+	 * Writes over the current line of standard error.
+	 */
+	void redraw(String line) {
+		this.err.print("\r" + escape(line));
+		this.err.flush();
+	}
+
+	boolean confirm(String question) {
+		redraw(question + " [y/N] ");
+		try {
+			String answer = (this.keyboard != null) ? this.keyboard.readLine() : null;
+			return answer != null && answer.strip().matches("(?i)y|yes");
+		}
+		catch (IOException ex) {
+			throw new UncheckedIOException(ex);
+		}
+	}
+
+	/**
+	 * Ends the process.
+	 */
+	void exit(Exit how) {
+		this.out.flush();
+		this.exit.accept(how.code());
+	}
+
+}

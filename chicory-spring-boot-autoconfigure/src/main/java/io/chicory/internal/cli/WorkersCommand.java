@@ -1,0 +1,28 @@
+package io.chicory.internal.cli;
+
+import java.util.List;
+
+import picocli.CommandLine.Command;
+
+import io.chicory.admin.TaskAdmin;
+import io.chicory.admin.WorkerInfo;
+
+/**
+ * Lists the workers.
+ */
+@Command(name = "workers", description = "List the workers.")
+final class WorkersCommand extends AdminCommand {
+
+	@Override
+	Exit run(TaskAdmin admin, Terminal terminal) {
+		List<WorkerInfo> workers = admin.workers();
+		Table table = new Table("WORKER", "HOST", "STATE", "QUEUES", "ACTIVE", "PROCESSED", "FAILED", "HEARTBEAT");
+		workers.forEach(
+				(worker) -> table.add(worker.workerId(), worker.hostname(), worker.running() ? "running" : "stopped",
+						String.join(",", worker.queues()), worker.activeTasks() + "/" + worker.concurrency(),
+						worker.tasksProcessed(), worker.tasksFailed(), worker.lastHeartbeat()));
+		answer(terminal, workers, workers.isEmpty() ? List.of("No workers.") : table.lines());
+		return Exit.OK;
+	}
+
+}
