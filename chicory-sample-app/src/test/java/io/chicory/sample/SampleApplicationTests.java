@@ -20,9 +20,12 @@ import javax.imageio.ImageIO;
 import javax.imageio.stream.ImageInputStream;
 
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.extension.ExtendWith;
 import tools.jackson.databind.JsonNode;
 
 import org.springframework.boot.test.context.SpringBootTest;
+import org.springframework.boot.test.system.CapturedOutput;
+import org.springframework.boot.test.system.OutputCaptureExtension;
 import org.springframework.boot.test.web.server.LocalServerPort;
 import org.springframework.http.client.MultipartBodyBuilder;
 import org.springframework.test.annotation.DirtiesContext;
@@ -153,6 +156,56 @@ class SampleApplicationTests {
 		assertThat(foreign).exists();
 		assertThat(link).isSymbolicLink();
 		assertThat(this.http.get().uri(fresh).retrieve().body(byte[].class)).isNotEmpty();
+	}
+
+	@Test
+	@ExtendWith(OutputCaptureExtension.class)
+	void largeRefundIsPaidOnceTwoPeopleHaveApproved(CapturedOutput log) {
+		String id = pendingRefund(1000);
+		post("/refunds/" + id + "/approve?by=ann&reason=Damaged");
+		assertThatExceptionOfType(HttpClientErrorException.Conflict.class)
+			.isThrownBy(() -> post("/refunds/" + id + "/approve?by=ann"));
+		JsonNode outcome = post("/refunds/" + id + "/approve?by=bob&wait=30").path("result");
+		assertThat(outcome.path("status").asString()).isEqualTo("APPROVED");
+		assertThat(outcome.findValuesAsString("by")).containsExactly("ann", "bob");
+		assertThat(log.getOut()).containsOnlyOnce("Reserved 1000 EUR")
+			.containsOnlyOnce("Paid " + outcome.path("reservation").asString());
+	}
+
+	@Test
+	@ExtendWith(OutputCaptureExtension.class)
+	void rejectedRefundReleasesItsMoney(CapturedOutput log) {
+		String id = pendingRefund(120);
+		assertThatExceptionOfType(HttpClientErrorException.BadRequest.class)
+			.isThrownBy(() -> post("/refunds/" + id + "/reject?by="))
+			.withMessageContaining("by must be");
+		JsonNode outcome = post("/refunds/" + id + "/reject?by=ann&wait=30").path("result");
+		assertThat(outcome.path("status").asString()).isEqualTo("REJECTED");
+		assertThat(log.getOut()).contains("Released " + outcome.path("reservation").asString()).doesNotContain("Paid");
+		assertThat(get("/refunds/pending").findValuesAsString("taskId")).doesNotContain(id);
+	}
+
+	private String pendingRefund(int euros) {
+		String id = post("/refunds?order=A17&euros=" + euros).path("id").asString();
+		await().atMost(Duration.ofSeconds(30))
+			.until(() -> get("/refunds/pending").findValuesAsString("taskId").contains(id));
+		return id;
+	}
+
+	@Test
+	void batchAddsUpItsChildrenAndReportsAfterEachWave() {
+		JsonNode task = post("/primes?millions=25&wait=30");
+		assertThat(task.path("result").asInt()).isEqualTo(1_565_927);
+		assertThat(task.path("progress"))
+			.hasToString("{\"number\":3,\"fraction\":1.0,\"message\":\"1565927 primes so far\"}");
+	}
+
+	@Test
+	void amountOutOfRangeIsTheCallersMistake() {
+		assertThat(List.of("/primes?millions=0", "/primes?millions=1001", "/refunds?order=A17&euros=0"))
+			.allSatisfy((path) -> assertThatExceptionOfType(HttpClientErrorException.BadRequest.class)
+				.isThrownBy(() -> post(path))
+				.withMessageContaining("must be"));
 	}
 
 	@Test

@@ -10,17 +10,20 @@ import io.chicory.TaskCancelledException;
 import io.chicory.TaskFailedException;
 import io.chicory.TaskHandle;
 import io.chicory.TaskState;
+import io.chicory.TaskUpdate;
 
 /**
  * Where a task stands, as the routes answer it.
  *
  * @param id the task's id
  * @param state its state
+ * @param progress how far it has come, if it says
  * @param result what it returned, once it has succeeded
  * @param error why it failed, once it has failed for good
  */
 @JsonInclude(JsonInclude.Include.NON_NULL)
-public record TaskReport(String id, TaskState state, @Nullable Object result, @Nullable String error) {
+public record TaskReport(String id, TaskState state, TaskUpdate.@Nullable Progress progress, @Nullable Object result,
+		@Nullable String error) {
 
 	private static final int LONGEST_WAIT_SECONDS = 60;
 
@@ -28,18 +31,22 @@ public record TaskReport(String id, TaskState state, @Nullable Object result, @N
 	public static TaskReport of(TaskHandle<?> task, int waitSeconds) {
 		try {
 			Object result = task.get(Duration.ofSeconds(Math.min(waitSeconds, LONGEST_WAIT_SECONDS)));
-			return new TaskReport(task.id(), TaskState.SUCCESS, result, null);
+			return new TaskReport(task.id(), TaskState.SUCCESS, progressOf(task), result, null);
 		}
 		catch (TaskFailedException ex) {
-			return new TaskReport(task.id(), task.state(), null, ex.getRemoteMessage());
+			return new TaskReport(task.id(), task.state(), progressOf(task), null, ex.getRemoteMessage());
 		}
 		catch (ResultTimeoutException | TaskCancelledException ex) {
 			TaskState state = task.state();
 			// It may have ended between the two questions.
 			boolean ended = state == TaskState.SUCCESS || state == TaskState.FAILURE
 					|| state == TaskState.DEAD_LETTERED;
-			return ended ? of(task, 1) : new TaskReport(task.id(), state, null, null);
+			return ended ? of(task, 1) : new TaskReport(task.id(), state, progressOf(task), null, null);
 		}
+	}
+
+	private static TaskUpdate.@Nullable Progress progressOf(TaskHandle<?> task) {
+		return task.progress().orElse(null);
 	}
 
 }

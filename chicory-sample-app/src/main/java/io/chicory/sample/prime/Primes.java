@@ -1,0 +1,49 @@
+package io.chicory.sample.prime;
+
+import java.util.BitSet;
+import java.util.List;
+import java.util.stream.IntStream;
+
+import org.springframework.stereotype.Service;
+
+import io.chicory.ChicoryTask;
+import io.chicory.TaskCall;
+import io.chicory.TaskContext;
+
+@Service
+class Primes {
+
+	private static final int MILLION = 1_000_000;
+
+	private static final int WAVE = 10;
+
+	// A parent sleeps until all of a call's children have ended, so it calls them in
+	// waves to report in between.
+	@ChicoryTask(name = "primes.count", queue = "primes")
+	public int count(TaskContext task, int millions) {
+		int total = 0;
+		for (int from = 0; from < millions; from += WAVE) {
+			int to = Math.min(from + WAVE, millions);
+			List<Integer> counts = task.callAll("from " + from,
+					IntStream.range(from, to).mapToObj((million) -> TaskCall.of(Primes::sieve, million)).toList());
+			total += counts.stream().mapToInt(Integer::intValue).sum();
+			task.progress((double) to / millions, total + " primes so far");
+		}
+		return total;
+	}
+
+	@ChicoryTask(name = "primes.sieve", queue = "primes")
+	public int sieve(int million) {
+		int start = Math.max(2, million * MILLION);
+		int end = (million + 1) * MILLION;
+		BitSet composite = new BitSet(end - start);
+		for (int factor = 2; factor * factor < end; factor++) {
+			for (int multiple = Math.max(factor, (start + factor - 1) / factor)
+					* factor; multiple < end; multiple += factor) {
+				composite.set(multiple - start);
+			}
+		}
+		return end - start - composite.cardinality();
+	}
+
+}
