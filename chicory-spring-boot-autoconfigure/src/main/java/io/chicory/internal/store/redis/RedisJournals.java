@@ -11,7 +11,6 @@ import java.util.stream.Stream;
 
 import org.jspecify.annotations.Nullable;
 
-import io.chicory.internal.message.TaskIds;
 import io.chicory.internal.store.Arrival;
 import io.chicory.internal.store.Futures;
 import io.chicory.internal.store.Journal;
@@ -112,7 +111,7 @@ final class RedisJournals implements JournalStore {
 
 	@Override
 	public CompletableFuture<Boolean> arrive(String queue, String id, Arrival arrival) {
-		return arrive(queue, id, arrival, "", "#sent " + TaskIds.next());
+		return arrive(queue, id, arrival, "", "");
 	}
 
 	CompletableFuture<Boolean> report(String childQueue, Parent parent, Arrival outcome) {
@@ -120,7 +119,7 @@ final class RedisJournals implements JournalStore {
 				new Family(childQueue, parent.family()).field());
 	}
 
-	private CompletableFuture<Boolean> arrive(String queue, String id, Arrival arrival, String standIn, String sender) {
+	private CompletableFuture<Boolean> arrive(String queue, String id, Arrival arrival, String standIn, String family) {
 		Request request = this.keys.apply(queue)
 			.journal(id)
 			.add(arrival.name())
@@ -129,7 +128,7 @@ final class RedisJournals implements JournalStore {
 			.add(arrival.weight().name().toLowerCase(Locale.ROOT))
 			.add(MAX_BYTES)
 			.add(standIn)
-			.add(sender);
+			.add(family);
 		return this.server.run(Script.ARRIVE, request).thenApply(RedisJournals::isStored);
 	}
 

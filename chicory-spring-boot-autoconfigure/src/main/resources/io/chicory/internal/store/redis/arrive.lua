@@ -2,7 +2,7 @@
 -- not be open yet. Its deadline is checked here and in await.lua alone, so a race has one winner.
 -- ARGV: the fragment's, the wait's name, the arrival's key and value, 'decisive', 'provisional'
 --       or 'plain', the journal's most bytes; then for a child's outcome what stands in if it is
---       full and the field of its family, or else '' and a random field by which a repeat is known
+--       full and the field of its family
 -- Returns 'stored', 'refused' or 'full'.
 --include queue
 --include delays
@@ -12,12 +12,10 @@
 --include flows
 --include journal
 local name, key, value, weight, limit, standIn = nextArg(), nextArg(), nextArg(), nextArg(), tonumber(nextArg()), nextArg()
-local fromChild, place, sender = standIn ~= '', whereIs(ID), nextArg()
-local known = redis.call('HEXISTS', JOURNAL, sender) == 1
-if known and not fromChild then
-  return { 'stored' }
-end
-if not place or (fromChild and not (known and isOpen())) or (not fromChild and split(place) == 'd') then
+local fromChild, place, family = standIn ~= '', whereIs(ID), nextArg()
+-- The child may be that of an earlier task with this id.
+local ownChild = fromChild and isOpen() and redis.call('HEXISTS', JOURNAL, family) == 1
+if not place or (fromChild and not ownChild) or (not fromChild and split(place) == 'd') then
   return { 'refused' }
 end
 if fromChild then
@@ -45,9 +43,6 @@ if not putWithin(limit, field, head .. (weight == 'provisional' and ' 1 ' or ' 0
     return { 'full' }
   end
   redis.call('HSET', JOURNAL, field, head .. ' 0 ' .. standIn)
-end
-if not fromChild then
-  redis.call('HSET', JOURNAL, sender, '')
 end
 saveWait(name, wait)
 

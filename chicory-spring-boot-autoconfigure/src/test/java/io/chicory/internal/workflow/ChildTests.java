@@ -1,0 +1,134 @@
+package io.chicory.internal.workflow;
+
+import java.io.IOException;
+import java.time.Duration;
+import java.util.Collections;
+import java.util.List;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.atomic.AtomicInteger;
+
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
+
+import org.springframework.util.Assert;
+
+import io.chicory.TaskCall;
+import io.chicory.TaskFailedException;
+import io.chicory.TaskHandle;
+import io.chicory.testing.Chores;
+import io.chicory.testing.Gate;
+import io.chicory.testing.Patience;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatExceptionOfType;
+
+class ChildTests extends WorkflowFixture {
+
+	@Test
+	void resultsAreTypedAndInOrderAcrossQueues() {
+		start();
+		assertThat(this.app.run(this.flow.of((task) -> {
+			long first = task.call("first", TaskCall.of(Flow::square, 2L));
+			List<Long> squares = task.callAll("rest",
+					List.of(TaskCall.of(Flow::square, first).withDelay(Duration.ofMillis(50)),
+							TaskCall.of(Flow::square, 3L).withQueue("default")));
+			return squares + " " + task.callAll("none", List.of()) + " "
+					+ task.call("nested", this.flow.of((child) -> child.call("leaf", TaskCall.of(Chores::echo, "ü"))));
+		}))).isEqualTo("[16, 9] [] ü");
+	}
+
+	@ParameterizedTest
+	@ValueSource(strings = { "chicory.backend.type=none", "chicory.backend.redis.result-ttl=100ms" })
+	void workflowDoesNotDependOnStoredResults(String property) {
+		start(property);
+		CompletableFuture<List<Long>> squares = new CompletableFuture<>();
+		this.app.enqueue(this.flow.of((task) -> {
+			List<Long> results = task.callAll("all", List.of(TaskCall.of(Flow::square, 2L),
+					TaskCall.of(Flow::square, 3L).withDelay(Duration.ofMillis(200))));
+			task.sleep("nap", Duration.ofMillis(200));
+			return squares.complete(results);
+		}));
+		assertThat(squares).succeedsWithin(Patience.WAIT).isEqualTo(List.of(4L, 9L));
+	}
+
+	@ParameterizedTest
+	@ValueSource(booleans = { true, false })
+	void childsFailureIsThrownInItsParent(boolean deadLetters) {
+		start("chicory.worker.use-dead-letter-queue=" + deadLetters);
+		assertThat(this.app.run(this.flow.of((task) -> {
+			try {
+				return task.call("child", this.flow.of((child) -> {
+					throw new IOException("\"Retry\" " + child.retries());
+				}));
+			}
+			catch (TaskFailedException ex) {
+				return ex.getRemoteType() + " " + ex.getRemoteMessage();
+			}
+		}))).isEqualTo("java.io.IOException \"Retry\" 3");
+	}
+
+	@Test
+	void childsCancellationIsThrownInItsParent() {
+		start();
+		CompletableFuture<String> child = new CompletableFuture<>();
+		TaskHandle<Object> parent = this.app
+			.enqueue(this.flow.of((task) -> task.call("child", this.flow.of((context) -> {
+				child.complete(context.id());
+				return signal(context);
+			}))));
+		assertThat(this.app.tasks().handle(child.join(), Object.class).cancel()).isTrue();
+		assertThatExceptionOfType(TaskFailedException.class).isThrownBy(() -> parent.get(Patience.WAIT))
+			.withMessageContaining("TaskCancelledException: Task " + child.join());
+	}
+
+	@Test
+	void cancellingAParentInterruptsItsRunningGrandchild() {
+		start();
+		TaskHandle<Object> parent = this.app.enqueue(this.flow.of((task) -> task.call("child",
+				this.flow.of((child) -> child.call("grandchild", TaskCall.of(Chores::hold))))));
+		Gate gate = this.app.bean(Chores.class).gate;
+		gate.awaitArrivals(1);
+		assertThat(parent.cancel()).isTrue();
+		gate.awaitInterrupts(1);
+		assertThat(this.app.admin().queue("default").waiting()).isZero();
+	}
+
+	@Test
+	void replayingADeadChildAndThenItsParentFinishesBoth() {
+		start("chicory.retry.max-retries=0");
+		AtomicInteger childRuns = new AtomicInteger();
+		TaskHandle<Object> parent = this.app.enqueue(this.flow
+			.of((task) -> task.callAll("all", List.of(TaskCall.named("echo", "healthy"), this.flow.of((child) -> {
+				Assert.state(childRuns.incrementAndGet() > 1, "Not yet");
+				return "mended";
+			})))));
+		TaskHandle<Object> child = this.app.tasks().handle(this.app.awaitDeadLetters(2).get(0).taskId(), Object.class);
+		replay(child);
+		child.get(Patience.WAIT);
+		// Stopping waits until the outcome has reached the parent.
+		this.app.worker().stop();
+		replay(parent);
+		this.app.worker().start();
+		assertThat(parent.get(Patience.WAIT)).isEqualTo(List.of("healthy", "mended"));
+		assertThat(this.app.bean(Chores.class).done).containsExactly("healthy");
+	}
+
+	@Test
+	void wrongCallAddsNoChildren() {
+		start();
+		assertThat(this.app.failureOf(this.flow.of((task) -> task.callAll("all",
+				List.of(TaskCall.of(Chores::echo, "a"), TaskCall.of(Chores::echo, "b").unique())))))
+			.hasMessageContaining("a child cannot have an id or a unique key");
+		assertThat(this.app.bean(Chores.class).done).isEmpty();
+	}
+
+	@Test
+	void listThatChangesBetweenRunsIsRefused() {
+		start();
+		assertThat(this.app.failureOf(this.flow
+			.of((task) -> task.callAll("all", Collections.nCopies(this.flow.runs(), TaskCall.of(Chores::echo, "a"))))))
+			.hasMessageContaining("has 2 children, but had 1 in an earlier run");
+	}
+
+}

@@ -1,0 +1,197 @@
+package io.chicory.internal.workflow;
+
+import java.time.Duration;
+import java.util.List;
+import java.util.Set;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.atomic.AtomicInteger;
+import java.util.function.Supplier;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
+
+import org.aopalliance.intercept.MethodInterceptor;
+import org.junit.jupiter.api.AutoClose;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.Timeout;
+
+import org.springframework.aop.framework.ProxyFactory;
+import org.springframework.beans.factory.ObjectProvider;
+import org.springframework.beans.factory.config.BeanPostProcessor;
+import org.springframework.context.annotation.Bean;
+import org.springframework.context.annotation.Configuration;
+
+import io.chicory.Approval;
+import io.chicory.ApprovalRequest;
+import io.chicory.ChicoryTask;
+import io.chicory.TaskCall;
+import io.chicory.TaskContext;
+import io.chicory.TaskHandle;
+import io.chicory.TaskState;
+import io.chicory.internal.store.Broker;
+import io.chicory.internal.store.JournalStore;
+import io.chicory.testing.App;
+import io.chicory.testing.Apps;
+import io.chicory.testing.Jvm;
+import io.chicory.testing.Ledger;
+import io.chicory.testing.Patience;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+/**
+ * One workflow, whose worker's JVM dies the first time that it comes to each boundary.
+ */
+class KilledWorkerTests {
+
+	private static final int PARCELS = 600;
+
+	private static final Duration LEASE = Duration.ofSeconds(1);
+
+	private static final String PATIENT = "chicory.worker.max-deliveries=20";
+
+	@AutoClose
+	private final Apps apps = new Apps();
+
+	private final App producer = this.apps.start(Ledger.class, Packer.class);
+
+	private final Ledger ledger = this.producer.bean(Ledger.class);
+
+	private Jvm worker() {
+		return this.apps.with(Ledger.class, Doomed.class).lease(LEASE).set(PATIENT).fork();
+	}
+
+	@Test
+	@Timeout(value = 5, unit = TimeUnit.MINUTES)
+	void noFinishedStepRunsTwiceAndNoChildIsEnqueuedTwice() {
+		TaskHandle<String> handle = this.producer.enqueue(TaskCall.of(Doomed::order));
+		dieAt("in the first step");
+		dieAt("after the first step");
+		dieAt("between two batches of children");
+		dieAt("children stored");
+		dieAt("in a child");
+		dieAt("after the children");
+		dieAt("approval opened");
+		Jvm waiting = worker();
+		Flow.awaitState(handle, TaskState.WAITING);
+		waiting.kill();
+		assertThat(handle.approve("ship", "ann", null)).isTrue();
+		dieAt("after the approval");
+		dieAt("after the last step");
+		// No death remains, so this one needs no JVM of its own.
+		this.apps.with(Ledger.class, Doomed.class).lease(LEASE).set(PATIENT).start();
+		assertThat(handle.get(Patience.WAIT))
+			.isEqualTo("receipt 1, " + PARCELS + " parcels, APPROVED, label 1, retries 0");
+		assertThat(this.ledger.lines()).doesNotHaveDuplicates()
+			.contains("charge", "label")
+			.filteredOn((line) -> line.startsWith("pack "))
+			.hasSize(PARCELS);
+	}
+
+	private void dieAt(String boundary) {
+		assertThat(worker().awaitExit()).isEqualTo(Doomed.HALTED);
+		assertThat(this.ledger.lines()).filteredOn((line) -> line.startsWith("died "))
+			.last()
+			.isEqualTo("died " + boundary);
+	}
+
+	/**
+	 * Runs in the test's JVM, which never dies, so a second run could only come from a
+	 * second enqueue.
+	 */
+	record Packer(Ledger ledger) {
+
+		@ChicoryTask(queue = "parcels")
+		int pack(int parcel) {
+			this.ledger.add("pack " + parcel);
+			return parcel;
+		}
+
+	}
+
+	@Configuration(proxyBeanMethods = false)
+	static class Doomed {
+
+		static final int HALTED = 77;
+
+		private final Ledger ledger;
+
+		Doomed(Ledger ledger) {
+			this.ledger = ledger;
+		}
+
+		// No code of the task's runs between two batches, so the store is watched
+		// instead.
+		@Bean
+		static BeanPostProcessor deathBetweenBatches(ObjectProvider<Doomed> doomed) {
+			AtomicInteger batches = new AtomicInteger();
+			return new BeanPostProcessor() {
+				@Override
+				public Object postProcessAfterInitialization(Object bean, String name) {
+					return (bean instanceof Broker) ? watch(bean) : bean;
+				}
+
+				private Object watch(Object target) {
+					ProxyFactory proxy = new ProxyFactory(target);
+					proxy.addAdvice((MethodInterceptor) (call) -> {
+						if (call.getMethod().getName().equals("spawn") && batches.incrementAndGet() == 2) {
+							doomed.getObject().dieOnce("between two batches of children");
+						}
+						Object result = call.proceed();
+						return (result instanceof JournalStore) ? watch(result) : result;
+					});
+					return proxy.getProxy();
+				}
+			};
+		}
+
+		@ChicoryTask
+		String order(TaskContext task) {
+			int receipt = task.step("charge", int.class, () -> {
+				dieOnce("in the first step");
+				return this.ledger.add("charge");
+			});
+			dieOnce("after the first step");
+			List<TaskCall<Integer>> calls = Stream
+				.concat(IntStream.range(0, PARCELS).mapToObj((i) -> TaskCall.of(Packer::pack, i)),
+						Stream.of(TaskCall.of(Doomed::inspect)))
+				.toList();
+			List<Integer> parcels = dyingIfSuspended("children stored", () -> task.callAll("pack", calls));
+			dieOnce("after the children");
+			Approval approval = dyingIfSuspended("approval opened",
+					() -> task.awaitApproval("ship", ApprovalRequest.of("Ship?", Duration.ofHours(1))));
+			dieOnce("after the approval");
+			int label = task.step("label", int.class, () -> this.ledger.add("label"));
+			dieOnce("after the last step");
+			return "receipt " + receipt + ", " + Set.copyOf(parcels).size() + " parcels, " + approval.status()
+					+ ", label " + label + ", retries " + task.retries();
+		}
+
+		@ChicoryTask
+		int inspect() {
+			// The parent cannot pass its children before both deaths.
+			this.ledger.awaitLine("died children stored");
+			dieOnce("in a child");
+			return 0;
+		}
+
+		private <T> T dyingIfSuspended(String boundary, Supplier<T> wait) {
+			try {
+				return wait.get();
+			}
+			catch (Error suspension) {
+				dieOnce(boundary);
+				throw suspension;
+			}
+		}
+
+		// The lock is never released by a thread that dies, so a JVM dies at one boundary
+		// only.
+		private synchronized void dieOnce(String boundary) {
+			if (this.ledger.count("died " + boundary) == 0) {
+				this.ledger.add("died " + boundary);
+				Runtime.getRuntime().halt(HALTED);
+			}
+		}
+
+	}
+
+}

@@ -1,0 +1,105 @@
+package io.chicory.internal.workflow;
+
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CopyOnWriteArrayList;
+import java.util.stream.IntStream;
+
+import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.api.Test;
+
+import io.chicory.TaskHandle;
+import io.chicory.TaskUpdate;
+import io.chicory.testing.App;
+import io.chicory.testing.Gate;
+import io.chicory.testing.Patience;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.awaitility.Awaitility.await;
+
+class UpdateTests extends WorkflowFixture {
+
+	private final List<Object> heard = new CopyOnWriteArrayList<>();
+
+	private App follower;
+
+	@BeforeEach
+	void startWithAFollower() {
+		start();
+		this.follower = this.broker.equals("redis") ? this.apps.start() : this.app;
+	}
+
+	private TaskHandle<Object> follow(Flow.Body body) {
+		return this.follower.tasks().handle(this.app.enqueue(this.flow.of(body)).id(), Object.class);
+	}
+
+	private CompletableFuture<Void> listen(TaskHandle<?> handle) {
+		return handle.subscribe((update) -> this.heard.add((update instanceof TaskUpdate.Output output) ? output.value()
+				: ((TaskUpdate.Progress) update).message()));
+	}
+
+	@Test
+	void updatesArriveInOrderWhileTheTaskRunsAndAreNotRepeatedWhenItResumes() {
+		Gate gate = new Gate();
+		TaskHandle<Object> handle = follow((task) -> {
+			task.emit("a");
+			task.progress(0.25, "quarter");
+			task.progress(0.5, "half");
+			gate.pass();
+			task.step("step", () -> task.emit("b"));
+			task.sleep("nap", Duration.ofMillis(20));
+			task.emit("c");
+			return 1;
+		});
+		CompletableFuture<Void> subscription = listen(handle);
+		await().until(() -> this.heard.contains("half"));
+		assertThat(handle.progress().orElseThrow().fraction()).isEqualTo(0.5);
+		gate.open();
+		assertThat(subscription).succeedsWithin(Patience.WAIT);
+		assertThat(this.heard).filteredOn((update) -> !update.equals("quarter")).containsExactly("a", "half", "b", "c");
+	}
+
+	@Test
+	void lateSubscriberGetsTheLastTenThousand() {
+		TaskHandle<Object> handle = follow((task) -> {
+			IntStream.range(0, 10_050).forEach(task::emit);
+			return 1;
+		});
+		handle.get(Patience.WAIT);
+		List<Integer> values = new ArrayList<>();
+		assertThat(handle.subscribe((update) -> values.add(((TaskUpdate.Output) update).value(Integer.class))))
+			.succeedsWithin(Patience.WAIT);
+		assertThat(values).isEqualTo(IntStream.range(50, 10_050).boxed().toList());
+	}
+
+	@Test
+	void subscriptionEndsWithItsTaskOrItsListenersFailure() {
+		assertThat(listen(this.follower.tasks().handle("made up", Object.class))).succeedsWithin(Patience.WAIT);
+		TaskHandle<Object> handle = follow((task) -> {
+			task.emit("a");
+			return signal(task);
+		});
+		assertThat(handle.subscribe((update) -> {
+			throw new IllegalStateException("Deaf");
+		})).failsWithin(Patience.WAIT).withThrowableThat().withMessageContaining("Deaf");
+		CompletableFuture<Void> subscription = listen(handle);
+		handle.cancel();
+		assertThat(subscription).succeedsWithin(Patience.WAIT);
+		assertThat(this.heard).containsExactly("a");
+		assertThat(handle.progress()).isEmpty();
+	}
+
+	@Test
+	void subscriptionsFailOnceTheApplicationHasClosed() {
+		TaskHandle<Object> handle = follow(WorkflowFixture::signal);
+		CompletableFuture<Void> before = listen(handle);
+		this.follower.close();
+		assertThat(List.of(before, listen(handle)))
+			.allSatisfy((subscription) -> assertThat(subscription).failsWithin(Patience.WAIT)
+				.withThrowableThat()
+				.withMessageContaining("shut down"));
+	}
+
+}

@@ -1,0 +1,72 @@
+package io.chicory.internal.workflow;
+
+import java.time.Duration;
+
+import org.junit.jupiter.api.AutoClose;
+import org.junit.jupiter.params.Parameter;
+import org.junit.jupiter.params.ParameterizedClass;
+import org.junit.jupiter.params.provider.ValueSource;
+
+import io.chicory.TaskCall;
+import io.chicory.TaskContext;
+import io.chicory.TaskHandle;
+import io.chicory.TaskState;
+import io.chicory.testing.App;
+import io.chicory.testing.Apps;
+import io.chicory.testing.Chores;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.catchThrowable;
+
+/**
+ * Runs a test class on both brokers, with one slot, which a workflow that held it while
+ * it waited would starve.
+ */
+@ParameterizedClass
+@ValueSource(strings = { "redis", "memory" })
+abstract class WorkflowFixture {
+
+	static final Duration LONG = Duration.ofHours(1);
+
+	@AutoClose
+	final Apps apps = new Apps();
+
+	@Parameter
+	String broker;
+
+	App app;
+
+	Flow flow;
+
+	void start(String... properties) {
+		this.app = this.apps.with(Flow.class, Chores.class)
+			.set("chicory.broker.type=" + this.broker, "chicory.worker.concurrency=1")
+			.set(properties)
+			.start();
+		this.flow = this.app.bean(Flow.class);
+	}
+
+	TaskHandle<Object> suspended(TaskCall<Object> call) {
+		TaskHandle<Object> handle = this.app.enqueue(call);
+		Flow.awaitState(handle, TaskState.WAITING);
+		return handle;
+	}
+
+	void replay(TaskHandle<?> handle) {
+		Flow.awaitState(handle, TaskState.DEAD_LETTERED);
+		assertThat(this.app.admin().replayDeadLetter("default", handle.id(), true)).isTrue();
+	}
+
+	/** Expects a mistake to fail its task at once, whatever the task catches. */
+	void assertRefused(String task, Flow.Body body, String message) {
+		int before = this.flow.runs();
+		assertThat(this.app.failureOf(this.flow.as(task, (context) -> catchThrowable(() -> body.run(context)) != null)))
+			.hasMessageContaining(message);
+		assertThat(this.flow.runs()).isEqualTo(before + 1);
+	}
+
+	static String signal(TaskContext task) {
+		return task.awaitSignal("go", String.class, LONG).orElseThrow();
+	}
+
+}
