@@ -37,7 +37,7 @@ class ArchitectureTests {
 	@Test
 	void apiDependsOnNothingInternal() {
 		noClasses().that()
-			.resideInAnyPackage("io.chicory", "io.chicory.admin..", "io.chicory.event..")
+			.resideInAnyPackage("io.chicory", "io.chicory.admin..", "io.chicory.event..", "io.chicory.observation..")
 			.should()
 			.dependOnClassesThat()
 			.resideInAnyPackage("io.chicory.internal..", WIRING)
@@ -94,7 +94,7 @@ class ArchitectureTests {
 	}
 
 	@ParameterizedTest
-	@ValueSource(strings = { "io.micrometer", "jakarta.validation", "org.springframework.boot.actuate",
+	@ValueSource(strings = { "io.micrometer.core", "jakarta.validation", "org.springframework.boot.actuate",
 			"org.springframework.boot.health" })
 	void optionalLibraryIsReachedOnlyThroughAConditionOnIt(String library) {
 		DescribedPredicate<JavaClass> unguarded = DescribedPredicate.describe("can be loaded without " + library,

@@ -18,10 +18,13 @@ import io.chicory.ChicoryWorker;
 import io.chicory.admin.TaskAdmin;
 import io.chicory.internal.actuate.ChicoryEndpoint;
 import io.chicory.internal.actuate.ChicoryHealthIndicator;
+import io.chicory.internal.actuate.EventMeters;
+import io.chicory.internal.actuate.ObservationTimerFilter;
 import io.chicory.internal.actuate.QueueMeters;
 import io.chicory.internal.actuate.TaskMeters;
 import io.chicory.internal.store.Backend;
 import io.chicory.internal.store.Broker;
+import io.chicory.internal.telemetry.SpringEvents;
 
 /**
  * Configures Chicory's endpoint, health contributor and meters, each where its library is
@@ -82,6 +85,16 @@ public final class ChicoryActuatorAutoConfiguration {
 		@Bean
 		TaskMeters chicoryTaskMeters(MeterRegistry registry) {
 			return new TaskMeters(registry);
+		}
+
+		@Bean
+		EventMeters chicoryEventMeters(SpringEvents events) {
+			return new EventMeters(events);
+		}
+
+		@Bean
+		static ObservationTimerFilter chicoryObservationTimerFilter() {
+			return new ObservationTimerFilter();
 		}
 
 	}

@@ -16,10 +16,8 @@ import org.springframework.context.annotation.Import;
 import org.springframework.core.env.Environment;
 
 import io.chicory.ChicoryWorker;
-import io.chicory.DeadLetterListener;
 import io.chicory.TaskClient;
 import io.chicory.TaskInterceptor;
-import io.chicory.TaskRetryListener;
 import io.chicory.TaskSchedules;
 import io.chicory.admin.TaskAdmin;
 import io.chicory.internal.admin.BrokerTaskAdmin;
@@ -29,6 +27,7 @@ import io.chicory.internal.message.ValueCodec;
 import io.chicory.internal.store.Backend;
 import io.chicory.internal.store.Broker;
 import io.chicory.internal.task.TaskRegistry;
+import io.chicory.internal.telemetry.Telemetry;
 import io.chicory.internal.worker.Worker;
 import io.chicory.internal.worker.WorkerCompanion;
 import io.chicory.internal.worker.WorkerHooks;
@@ -43,7 +42,8 @@ import io.chicory.internal.workflow.Workflows;
 @AutoConfiguration(after = DataRedisAutoConfiguration.class)
 @Conditional(OnSwitch.Chicory.class)
 @EnableConfigurationProperties(ChicoryProperties.class)
-@Import({ StoreConfiguration.class, TaskConfiguration.class, ScheduleConfiguration.class })
+@Import({ StoreConfiguration.class, TaskConfiguration.class, ScheduleConfiguration.class,
+		TelemetryConfiguration.class })
 public final class ChicoryAutoConfiguration {
 
 	ChicoryAutoConfiguration(ChicoryProperties properties, ObjectProvider<LoggingSystem> logging) {
@@ -59,32 +59,32 @@ public final class ChicoryAutoConfiguration {
 
 	@Bean
 	@ConditionalOnMissingBean(TaskClient.class)
-	BrokerTaskClient chicoryTaskClient(Broker broker, Backend backend, CallEncoder encoder, ValueCodec values) {
-		return new BrokerTaskClient(broker, backend, encoder, values);
+	BrokerTaskClient chicoryTaskClient(Broker broker, Backend backend, CallEncoder encoder, ValueCodec values,
+			Telemetry telemetry) {
+		return new BrokerTaskClient(broker, backend, encoder, values, telemetry);
 	}
 
 	@Bean
 	@ConditionalOnMissingBean
 	TaskAdmin chicoryTaskAdmin(Broker broker, Backend backend, TaskRegistry registry, ObjectProvider<TaskClient> client,
-			ObjectProvider<TaskSchedules> schedules) {
-		return new BrokerTaskAdmin(broker, backend, registry, client::getObject, schedules::getObject);
+			ObjectProvider<TaskSchedules> schedules, Telemetry telemetry) {
+		return new BrokerTaskAdmin(broker, backend, registry, client::getObject, schedules::getObject,
+				telemetry.events());
 	}
 
 	@Bean
 	@ConditionalOnMissingBean(ChicoryWorker.class)
 	@Conditional(OnSwitch.Worker.class)
 	Worker chicoryWorker(ChicoryProperties properties, Environment environment, Broker broker, Backend backend,
-			TaskRegistry registry, ObjectProvider<TaskInterceptor> interceptors,
-			ObjectProvider<TaskRetryListener> retryListeners, ObjectProvider<DeadLetterListener> deadLetterListeners,
+			TaskRegistry registry, ObjectProvider<TaskInterceptor> interceptors, Telemetry telemetry,
 			ObjectProvider<WorkerObserver> observer, WorkerCompanion companion, CallEncoder encoder,
 			ValueCodec values) {
 		WorkerSettings settings = properties.worker()
 			.toSettings(properties.broker().lease(), Threading.VIRTUAL.isActive(environment));
 		Supplier<WorkerHooks> hooks = () -> new WorkerHooks(interceptors.orderedStream().toList(),
-				retryListeners.orderedStream().toList(), deadLetterListeners.orderedStream().toList(),
-				observer.getIfUnique(() -> WorkerObserver.NONE));
+				observer.getIfUnique(() -> WorkerObserver.NONE), telemetry);
 		return new Worker(new Worker.Parts(settings, broker, backend, registry, hooks, companion,
-				new Workflows(broker.journals(), broker.updates(), encoder, values)));
+				new Workflows(broker.journals(), broker.updates(), encoder, values, telemetry)));
 	}
 
 }

@@ -30,6 +30,7 @@ import io.chicory.internal.task.TaskSettings;
  * @param limits Rate and concurrency limits that tasks can name. Each has a rate or a
  * cost with a period (per), a concurrency, or both.
  * @param maxPayloadSize Most that a call's arguments, or a result, may take as JSON.
+ * @param tracing What goes with a task from the thread that enqueues it.
  * @param worker How this application runs tasks.
  */
 @ConfigurationProperties("chicory")
@@ -40,6 +41,7 @@ record ChicoryProperties(@DefaultValue("true") boolean enabled,
 		@NestedConfigurationProperty @DefaultValue RetryProperties retry,
 		@DefaultValue Map<String, TaskProperties> tasks, @DefaultValue Map<String, LimitProperties> limits,
 		@DefaultValue("2MB") DataSize maxPayloadSize,
+		@NestedConfigurationProperty @DefaultValue TracingProperties tracing,
 		@NestedConfigurationProperty @DefaultValue WorkerProperties worker) {
 
 	ChicoryProperties {

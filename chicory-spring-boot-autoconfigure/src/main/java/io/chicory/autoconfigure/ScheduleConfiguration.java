@@ -21,6 +21,7 @@ import io.chicory.internal.schedule.BrokerTaskSchedules;
 import io.chicory.internal.schedule.Declarations;
 import io.chicory.internal.schedule.Scheduler;
 import io.chicory.internal.store.Broker;
+import io.chicory.internal.telemetry.Telemetry;
 import io.chicory.internal.worker.WorkerCompanion;
 
 /**
@@ -53,13 +54,14 @@ class ScheduleConfiguration {
 	@Bean
 	@ConditionalOnMissingBean
 	TaskSchedules chicoryTaskSchedules(Broker broker, Declarations declarations, CallEncoder encoder,
-			ObjectProvider<TaskClient> client) {
-		return new BrokerTaskSchedules(broker, declarations, encoder, client::getObject);
+			ObjectProvider<TaskClient> client, Telemetry telemetry) {
+		return new BrokerTaskSchedules(broker, declarations, encoder, client::getObject, telemetry);
 	}
 
 	@Bean
-	WorkerCompanion chicoryScheduler(Broker broker, Declarations declarations, ChicoryProperties properties) {
-		return (queues) -> Scheduler.start(broker, declarations, queues, properties.broker().lease())::stop;
+	WorkerCompanion chicoryScheduler(Broker broker, Declarations declarations, ChicoryProperties properties,
+			Telemetry telemetry) {
+		return (queues) -> Scheduler.start(broker, declarations, queues, properties.broker().lease(), telemetry)::stop;
 	}
 
 }

@@ -1,5 +1,5 @@
 /**
- * What listeners hear of tasks.
+ * What listeners hear of tasks, approvals, schedules, queues and workers.
  */
 @NullMarked
 package io.chicory.event;

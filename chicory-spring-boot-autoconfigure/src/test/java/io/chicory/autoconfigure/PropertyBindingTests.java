@@ -90,6 +90,7 @@ class PropertyBindingTests {
 			retry.retry-on                 | null            | A, java.io.IOException | [A, java.io.IOException]
 			retry.ignore-on                | null            | B                | [B]
 			max-payload-size               | 2097152B        | 64KB             | 65536B
+			tracing.mdc-keys               | []              | tenant,requestId | [tenant, requestId]
 			worker.enabled                 | true            | off              | false
 			worker.queue                   | []              | mail,billing     | [mail, billing]
 			worker.concurrency             | null            | 3                | 3

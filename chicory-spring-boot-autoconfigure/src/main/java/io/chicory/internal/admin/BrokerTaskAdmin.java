@@ -37,6 +37,7 @@ import io.chicory.admin.TaskPage;
 import io.chicory.admin.TaskQuery;
 import io.chicory.admin.TaskSummary;
 import io.chicory.admin.WorkerInfo;
+import io.chicory.event.TaskEvent;
 import io.chicory.internal.message.Failure;
 import io.chicory.internal.store.Backend;
 import io.chicory.internal.store.Broker;
@@ -44,6 +45,7 @@ import io.chicory.internal.store.Futures;
 import io.chicory.internal.support.Durations;
 import io.chicory.internal.support.Names;
 import io.chicory.internal.task.TaskRegistry;
+import io.chicory.internal.telemetry.Events;
 
 /**
  * The {@link TaskAdmin}.
@@ -70,11 +72,14 @@ public final class BrokerTaskAdmin implements TaskAdmin {
 
 	private final BulkActions bulk;
 
+	private final Events events;
+
 	public BrokerTaskAdmin(Broker broker, Backend backend, TaskRegistry registry, Supplier<TaskClient> client,
-			Supplier<TaskSchedules> schedules) {
+			Supplier<TaskSchedules> schedules, Events events) {
+		this.events = events;
 		this.client = client;
 		this.schedules = schedules;
-		this.bulk = new BulkActions(broker);
+		this.bulk = new BulkActions(broker, events);
 		this.broker = broker;
 		this.backend = backend;
 		this.registry = registry;
@@ -101,12 +106,14 @@ public final class BrokerTaskAdmin implements TaskAdmin {
 
 	@Override
 	public boolean pauseQueue(String queue) {
-		return Futures.await(this.broker.inspector().setPaused(Names.checkedQueue(queue), true));
+		return Futures.await(this.events.ifChanged(this.broker.inspector().setPaused(Names.checkedQueue(queue), true),
+				TaskEvent.QueuePaused.class, () -> new TaskEvent.QueuePaused(queue)));
 	}
 
 	@Override
 	public boolean resumeQueue(String queue) {
-		return Futures.await(this.broker.inspector().setPaused(Names.checkedQueue(queue), false));
+		return Futures.await(this.events.ifChanged(this.broker.inspector().setPaused(Names.checkedQueue(queue), false),
+				TaskEvent.QueueResumed.class, () -> new TaskEvent.QueueResumed(queue)));
 	}
 
 	@Override
@@ -239,12 +246,16 @@ public final class BrokerTaskAdmin implements TaskAdmin {
 
 	@Override
 	public boolean deleteDeadLetter(String queue, String id) {
-		return find(queue, id).map((letter) -> Futures.await(this.broker.deadLetters().delete(letter))).orElse(false);
+		return find(queue, id).map((letter) -> Futures.await(this.bulk.delete(letter))).orElse(false);
 	}
 
 	@Override
 	public long purgeDeadLetters(String queue) {
-		return Futures.await(this.broker.deadLetters().purge(Names.checkedQueue(queue)));
+		long count = Futures.await(this.broker.deadLetters().purge(Names.checkedQueue(queue)));
+		if (count > 0) {
+			this.events.publish(TaskEvent.DeadLettersPurged.class, () -> new TaskEvent.DeadLettersPurged(queue, count));
+		}
+		return count;
 	}
 
 	@Override

@@ -13,6 +13,7 @@ import org.springframework.util.Assert;
 import io.chicory.TaskState;
 import io.chicory.admin.DeadLetter;
 import io.chicory.admin.TaskQuery;
+import io.chicory.event.TaskEvent;
 import io.chicory.internal.message.MessageCodec;
 import io.chicory.internal.message.TaskResult;
 import io.chicory.internal.store.Broker;
@@ -20,6 +21,7 @@ import io.chicory.internal.store.Futures;
 import io.chicory.internal.store.Inspector;
 import io.chicory.internal.store.QueueDepth;
 import io.chicory.internal.support.Names;
+import io.chicory.internal.telemetry.Events;
 
 /**
  * Acts on every task that a query matches, a batch at a time.
@@ -30,7 +32,10 @@ final class BulkActions {
 
 	private final Broker broker;
 
-	BulkActions(Broker broker) {
+	private final Events events;
+
+	BulkActions(Broker broker, Events events) {
+		this.events = events;
 		this.broker = broker;
 	}
 
@@ -41,8 +46,12 @@ final class BulkActions {
 				running ? Set.of(TaskState.DEAD_LETTERED) : Set.of(TaskState.DEAD_LETTERED, TaskState.STARTED),
 				progress, (match) -> {
 					Inspector.Sighting task = Objects.requireNonNull(match.sighting());
-					return task.key().isEmpty() ? this.broker.inspector().drop(match.queue(), task)
-							: this.broker.cancel(task.key(), match.queue(), TaskResult.cancelled().encode(task.key()));
+					return this.events.ifChanged(
+							task.key().isEmpty() ? this.broker.inspector().drop(match.queue(), task)
+									: this.broker.cancel(task.key(), match.queue(),
+											TaskResult.cancelled().encode(task.key())),
+							TaskEvent.Cancelled.class, () -> new TaskEvent.Cancelled(match.summary().id(),
+									Objects.requireNonNullElse(match.summary().name(), ""), match.queue()));
 				});
 	}
 
@@ -52,13 +61,21 @@ final class BulkActions {
 	}
 
 	CompletableFuture<Boolean> replay(DeadLetter letter, boolean resetRetries) {
-		return this.broker.deadLetters()
-			.replay(letter, resetRetries ? MessageCodec.withRetriesReset(letter.data()) : letter.data());
+		return this.events.ifChanged(
+				this.broker.deadLetters()
+					.replay(letter, resetRetries ? MessageCodec.withRetriesReset(letter.data()) : letter.data()),
+				TaskEvent.Replayed.class,
+				() -> new TaskEvent.Replayed(letter.taskId(), letter.taskName(), letter.queue()));
+	}
+
+	CompletableFuture<Boolean> delete(DeadLetter letter) {
+		return this.events.ifChanged(this.broker.deadLetters().delete(letter), TaskEvent.DeadLetterDeleted.class,
+				() -> new TaskEvent.DeadLetterDeleted(letter.taskId(), letter.taskName(), letter.queue()));
 	}
 
 	long delete(TaskQuery query, LongConsumer progress) {
 		return forEach(deadLetters(query), Set.of(), progress,
-				(match) -> this.broker.deadLetters().delete(Objects.requireNonNull(match.letter())));
+				(match) -> delete(Objects.requireNonNull(match.letter())));
 	}
 
 	private static TaskQuery deadLetters(TaskQuery query) {

@@ -15,6 +15,8 @@ import io.chicory.internal.message.ValueCodec;
 import io.chicory.internal.store.Backend;
 import io.chicory.internal.store.Broker;
 import io.chicory.internal.store.Futures;
+import io.chicory.internal.telemetry.Departure;
+import io.chicory.internal.telemetry.Telemetry;
 
 /**
  * The {@link TaskClient}.
@@ -27,15 +29,19 @@ public final class BrokerTaskClient implements TaskClient, AutoCloseable {
 
 	private final Results results;
 
-	public BrokerTaskClient(Broker broker, Backend backend, CallEncoder encoder, ValueCodec values) {
+	private final Telemetry telemetry;
+
+	public BrokerTaskClient(Broker broker, Backend backend, CallEncoder encoder, ValueCodec values,
+			Telemetry telemetry) {
+		this.telemetry = telemetry;
 		this.encoder = encoder;
 		this.sender = new Sender(broker);
-		this.results = new Results(broker, backend, values);
+		this.results = new Results(broker, backend, values, telemetry.events());
 	}
 
 	@Override
 	public <R extends @Nullable Object> TaskHandle<R> enqueue(TaskCall<R> call) {
-		Submission submission = new Submission(this.encoder.encode(call));
+		Submission submission = prepare(this.encoder.encode(call));
 		Futures.await(submit(List.of(submission)));
 		return new StoredTaskHandle<>(this.results, submission);
 	}
@@ -43,7 +49,7 @@ public final class BrokerTaskClient implements TaskClient, AutoCloseable {
 	@Override
 	public <R extends @Nullable Object> CompletableFuture<TaskHandle<R>> enqueueAsync(TaskCall<R> call) {
 		try {
-			Submission submission = new Submission(this.encoder.encode(call));
+			Submission submission = prepare(this.encoder.encode(call));
 			TaskHandle<R> handle = new StoredTaskHandle<>(this.results, submission);
 			CompletableFuture<Void> sent = submit(List.of(submission));
 			return sent.isDone() ? sent.thenApply((none) -> handle)
@@ -56,11 +62,21 @@ public final class BrokerTaskClient implements TaskClient, AutoCloseable {
 
 	@Override
 	public <R extends @Nullable Object> List<TaskHandle<R>> enqueueAll(List<? extends TaskCall<? extends R>> calls) {
-		List<Submission> submissions = calls.stream().map(this.encoder::encode).map(Submission::new).toList();
+		// All are checked before any is observed.
+		List<EncodedCall> encoded = calls.stream().map(this.encoder::encode).toList();
+		List<Submission> submissions = encoded.stream().map(this::prepare).toList();
 		Futures.await(submit(submissions));
 		return submissions.stream()
 			.<TaskHandle<R>>map((submission) -> new StoredTaskHandle<>(this.results, submission))
 			.toList();
+	}
+
+	private Submission prepare(EncodedCall call) {
+		Departure departure = this.telemetry.depart(call.name(), call.queue(), call.task());
+		Submission submission = new Submission(
+				new EncodedCall(call.name(), call.queue(), departure.task(), call.shape()));
+		departure.follow(submission.stored);
+		return submission;
 	}
 
 	private CompletableFuture<Void> submit(List<Submission> calls) {

@@ -2,6 +2,7 @@ package io.chicory.internal.client;
 
 import java.util.Comparator;
 import java.util.Map;
+import java.util.Objects;
 import java.util.Optional;
 import java.util.Set;
 import java.util.concurrent.CompletableFuture;
@@ -9,6 +10,7 @@ import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.Executor;
 import java.util.concurrent.ScheduledExecutorService;
 import java.util.function.Consumer;
+import java.util.function.Function;
 
 import org.jspecify.annotations.Nullable;
 
@@ -17,6 +19,7 @@ import org.springframework.util.Assert;
 import io.chicory.ChicoryException;
 import io.chicory.TaskUpdate;
 import io.chicory.TaskValidationException;
+import io.chicory.event.TaskEvent;
 import io.chicory.internal.message.EntryKind;
 import io.chicory.internal.message.ValueCodec;
 import io.chicory.internal.message.ValueException;
@@ -27,6 +30,7 @@ import io.chicory.internal.store.Futures;
 import io.chicory.internal.store.UpdateStore;
 import io.chicory.internal.support.Names;
 import io.chicory.internal.support.Threads;
+import io.chicory.internal.telemetry.Events;
 
 /**
  * What handles say to a task that has not ended, and hear from it.
@@ -43,7 +47,10 @@ final class Conversations {
 
 	private final Executor callbacks;
 
-	Conversations(Broker broker, ValueCodec values, Executor callbacks) {
+	private final Events events;
+
+	Conversations(Broker broker, ValueCodec values, Executor callbacks, Events events) {
+		this.events = events;
 		this.broker = broker;
 		this.values = values;
 		this.callbacks = callbacks;
@@ -53,7 +60,8 @@ final class Conversations {
 		String entry = EntryKind.SIGNAL.entry(name);
 		Assert.notNull(value, "value must not be null, as the task could not tell that from a timeout");
 		try {
-			return send(task, new Arrival(entry, "", this.values.write(value, Object.class), Arrival.Weight.DECISIVE));
+			return send(task, new Arrival(entry, "", this.values.write(value, Object.class), Arrival.Weight.DECISIVE),
+					TaskEvent.SignalSent.class, (queue) -> new TaskEvent.SignalSent(task.id(), queue, name));
 		}
 		catch (ValueException ex) {
 			throw new TaskValidationException("Signal " + Names.quote(name) + " " + ex.getMessage() + ".");
@@ -61,14 +69,19 @@ final class Conversations {
 	}
 
 	boolean decide(TaskAddress task, String name, boolean approved, String by, @Nullable String reason) {
-		return send(task, new Arrival(EntryKind.APPROVAL.entry(name), WorkflowJson.decisionKey(approved, by),
-				WorkflowJson.reason(reason), approved ? Arrival.Weight.PLAIN : Arrival.Weight.DECISIVE));
+		return send(task,
+				new Arrival(EntryKind.APPROVAL.entry(name), WorkflowJson.decisionKey(approved, by),
+						WorkflowJson.reason(reason), approved ? Arrival.Weight.PLAIN : Arrival.Weight.DECISIVE),
+				TaskEvent.ApprovalDecided.class, (queue) -> new TaskEvent.ApprovalDecided(task.id(), queue, name,
+						approved, by, Objects.requireNonNullElse(reason, "")));
 	}
 
-	private boolean send(TaskAddress task, Arrival arrival) {
+	private <E extends TaskEvent> boolean send(TaskAddress task, Arrival arrival, Class<E> kind,
+			Function<String, E> event) {
 		return Futures.await(queuesOf(task))
 			.stream()
-			.anyMatch((queue) -> Futures.await(this.broker.journals().arrive(queue, task.id(), arrival)));
+			.anyMatch((queue) -> Futures.await(this.events
+				.ifChanged(this.broker.journals().arrive(queue, task.id(), arrival), kind, () -> event.apply(queue))));
 	}
 
 	Optional<TaskUpdate.Progress> progress(TaskAddress task) {

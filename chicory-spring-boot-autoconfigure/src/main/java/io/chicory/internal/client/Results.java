@@ -9,13 +9,13 @@ import org.jspecify.annotations.Nullable;
 
 import io.chicory.ChicoryException;
 import io.chicory.internal.message.Failure;
-import io.chicory.internal.message.TaskResult;
 import io.chicory.internal.message.ValueCodec;
 import io.chicory.internal.store.Backend;
 import io.chicory.internal.store.Broker;
 import io.chicory.internal.store.Futures;
 import io.chicory.internal.store.TaskStatus;
 import io.chicory.internal.support.Names;
+import io.chicory.internal.telemetry.Events;
 
 /**
  * What handles ask of the stores.
@@ -34,7 +34,10 @@ final class Results {
 
 	private final Conversations conversations;
 
-	Results(Broker broker, Backend backend, ValueCodec values) {
+	private final Cancellations cancellations;
+
+	Results(Broker broker, Backend backend, ValueCodec values, Events events) {
+		this.cancellations = new Cancellations(broker, events);
 		this.broker = broker;
 		this.backend = backend;
 		this.values = values;
@@ -48,7 +51,7 @@ final class Results {
 			thread.setContextClassLoader(loader);
 			return thread;
 		}, null, true);
-		this.conversations = new Conversations(broker, values, this.callbacks);
+		this.conversations = new Conversations(broker, values, this.callbacks, events);
 	}
 
 	boolean areKept() {
@@ -66,8 +69,7 @@ final class Results {
 	}
 
 	boolean cancel(TaskAddress task) {
-		return Names.isLabel(task.id())
-				&& Futures.await(this.broker.cancel(task.id(), task.queue(), TaskResult.cancelled().encode(task.id())));
+		return Names.isLabel(task.id()) && this.cancellations.cancel(task);
 	}
 
 	/** Returns the value of a task that is no longer live, or throws why it has none. */

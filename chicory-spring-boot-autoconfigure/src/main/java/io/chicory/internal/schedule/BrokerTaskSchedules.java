@@ -28,6 +28,7 @@ import io.chicory.internal.client.CallEncoder;
 import io.chicory.internal.store.Broker;
 import io.chicory.internal.store.NewTask;
 import io.chicory.internal.support.Names;
+import io.chicory.internal.telemetry.Telemetry;
 
 /**
  * The {@link TaskSchedules}.
@@ -47,8 +48,8 @@ public final class BrokerTaskSchedules implements TaskSchedules {
 	private final Supplier<TaskClient> client;
 
 	public BrokerTaskSchedules(Broker broker, Declarations declarations, CallEncoder encoder,
-			Supplier<TaskClient> client) {
-		this.timetable = new Timetable(broker);
+			Supplier<TaskClient> client, Telemetry telemetry) {
+		this.timetable = new Timetable(broker, telemetry);
 		this.declarations = declarations;
 		this.encoder = encoder;
 		this.client = client;
@@ -168,7 +169,7 @@ public final class BrokerTaskSchedules implements TaskSchedules {
 				throw new IllegalStateException("Schedule " + Names.quote(found.id())
 						+ " is declared by a running application. Pause it, or remove its @Recurring.");
 			}
-			return this.timetable.remove(found);
+			return this.timetable.cancel(found);
 		});
 	}
 

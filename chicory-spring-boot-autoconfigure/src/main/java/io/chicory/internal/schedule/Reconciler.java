@@ -89,7 +89,7 @@ final class Reconciler {
 				unplaced.add(id);
 			}
 		});
-		others.values().stream().flatMap(List::stream).filter(lapsed).forEach(this.timetable::remove);
+		others.values().stream().flatMap(List::stream).filter(lapsed).forEach(this.timetable::cancel);
 		return unplaced;
 	}
 

@@ -19,6 +19,7 @@ import io.chicory.internal.support.Durations;
 import io.chicory.internal.support.Names;
 import io.chicory.internal.support.Threads;
 import io.chicory.internal.support.ThrottledLog;
+import io.chicory.internal.telemetry.Telemetry;
 
 /**
  * Fires schedules while a worker runs. Every worker does, with no leader: of those that
@@ -42,8 +43,8 @@ public final class Scheduler {
 
 	private volatile boolean stopped;
 
-	private Scheduler(Broker broker, Declarations declarations) {
-		this.timetable = new Timetable(broker);
+	private Scheduler(Broker broker, Declarations declarations, Telemetry telemetry) {
+		this.timetable = new Timetable(broker, telemetry);
 		this.declarations = declarations;
 	}
 
@@ -51,8 +52,9 @@ public final class Scheduler {
 	 * Starts firing the schedules of these queues, and the application's own wherever
 	 * they are.
 	 */
-	public static Scheduler start(Broker broker, Declarations declarations, List<String> queues, Duration lease) {
-		Scheduler scheduler = new Scheduler(broker, declarations);
+	public static Scheduler start(Broker broker, Declarations declarations, List<String> queues, Duration lease,
+			Telemetry telemetry) {
+		Scheduler scheduler = new Scheduler(broker, declarations, telemetry);
 		Reconciler reconciler = new Reconciler(scheduler.timetable, declarations, lease);
 		Runnable reconcile = () -> scheduler.attempt(reconciler::reconcile);
 		if (!declarations.plans().isEmpty()) {

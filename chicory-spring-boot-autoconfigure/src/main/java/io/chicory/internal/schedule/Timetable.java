@@ -18,6 +18,8 @@ import io.chicory.internal.store.Futures;
 import io.chicory.internal.store.NewTask;
 import io.chicory.internal.store.ScheduleStore;
 import io.chicory.internal.store.TaskStatus;
+import io.chicory.internal.telemetry.Departure;
+import io.chicory.internal.telemetry.Telemetry;
 
 /**
  * The schedules of all queues. Each change holds only if the schedule is still as it was
@@ -29,7 +31,13 @@ final class Timetable {
 
 	private final ScheduleStore store;
 
-	Timetable(Broker broker) {
+	private final Telemetry telemetry;
+
+	private final ScheduleNews news;
+
+	Timetable(Broker broker, Telemetry telemetry) {
+		this.telemetry = telemetry;
+		this.news = new ScheduleNews(telemetry.events());
 		this.broker = broker;
 		this.store = broker.schedules();
 	}
@@ -82,6 +90,9 @@ final class Timetable {
 		boolean stored = Futures.await(
 				this.store.change(queue, (found == null || moves) ? null : found.entry(), new ScheduleStore.Change(id,
 						owner, standing.paused() ? null : standing.next(), StandingJson.write(standing)), List.of()));
+		if (stored) {
+			this.news.stored(id, found, standing);
+		}
 		if (stored && (found == null || moves)) {
 			keepOne(id, owner, queue);
 		}
@@ -111,7 +122,16 @@ final class Timetable {
 	 */
 	boolean fire(Found found, Standing standing, Instant due, List<NewTask> runs) {
 		Standing fired = runs.isEmpty() ? standing : standing.withRun(runs.get(runs.size() - 1), found.now());
-		return change(found, standing.paused() ? null : due, StandingJson.write(fired), runs);
+		// Each run gets its trace here, so that its retries share one.
+		List<Departure> departures = runs.stream()
+			.map((run) -> this.telemetry.depart(standing.plan().task(), found.queue(), run))
+			.toList();
+		boolean stored = Departure.together(departures, () -> change(found, standing.paused() ? null : due,
+				StandingJson.write(fired), departures.stream().map(Departure::task).toList()));
+		if (stored) {
+			runs.forEach((run) -> this.news.fired(found.id(), standing.plan(), run.id()));
+		}
+		return stored;
 	}
 
 	boolean postpone(Found found, Duration delay) {
@@ -121,6 +141,15 @@ final class Timetable {
 	private boolean change(Found found, @Nullable Instant due, byte[] data, List<NewTask> runs) {
 		return Futures.await(this.store.change(found.queue(), found.entry(),
 				new ScheduleStore.Change(found.id(), found.entry().owner(), due, data), runs));
+	}
+
+	/** Removes a schedule for good. */
+	boolean cancel(Found found) {
+		boolean removed = remove(found);
+		if (removed) {
+			this.news.cancelled(found);
+		}
+		return removed;
 	}
 
 	boolean remove(Found found) {

@@ -22,4 +22,9 @@ import io.chicory.Priority;
 public record NewTask(String id, boolean chosenId, Priority priority, Duration delay, @Nullable Instant eta,
 		byte[] data, @Nullable UniqueKey unique, @Nullable Ticket ticket) {
 
+	public NewTask withData(byte[] message) {
+		return new NewTask(this.id, this.chosenId, this.priority, this.delay, this.eta, message, this.unique,
+				this.ticket);
+	}
+
 }

@@ -1,34 +1,15 @@
 package io.chicory.internal.worker;
 
-import java.util.concurrent.CompletableFuture;
-import java.util.concurrent.LinkedBlockingQueue;
-import java.util.concurrent.ThreadPoolExecutor;
 import java.util.concurrent.atomic.AtomicLong;
 
-import org.apache.commons.logging.Log;
-import org.apache.commons.logging.LogFactory;
-
-import io.chicory.event.TaskEvent;
-import io.chicory.internal.support.Threads;
 import io.chicory.internal.support.ThrottledLog;
 
-/**
- * Counts what a worker has stored, and tells listeners of it on a thread of their own.
- */
+/** Counts and announces what a worker has stored. */
 final class Notices {
-
-	private static final Log logger = LogFactory.getLog(Notices.class);
-
-	private static final int MOST_WAITING = 10_000;
-
-	private final ThrottledLog overflowLog = new ThrottledLog(Notices.class);
 
 	private final ThrottledLog droppedLog = new ThrottledLog(Notices.class);
 
 	private final WorkerHooks hooks;
-
-	private final ThreadPoolExecutor listeners = Threads.pool("chicory-listeners", 1,
-			new LinkedBlockingQueue<>(MOST_WAITING));
 
 	private final AtomicLong processed = new AtomicLong();
 
@@ -36,8 +17,6 @@ final class Notices {
 
 	Notices(WorkerHooks hooks) {
 		this.hooks = hooks;
-		this.listeners.setRejectedExecutionHandler((notice, pool) -> this.overflowLog
-			.warn("Listeners are " + MOST_WAITING + " events behind, so they miss some"));
 	}
 
 	void stored(Report report) {
@@ -47,23 +26,9 @@ final class Notices {
 		if (report.tally() == Report.Tally.FAILED) {
 			this.failed.incrementAndGet();
 		}
-		if (report.event() instanceof TaskEvent.RetryScheduled retry) {
-			this.hooks.retryListeners().forEach((listener) -> tell(listener, () -> listener.onRetry(retry)));
+		if (report.event() != null) {
+			this.hooks.telemetry().events().publish(report.event());
 		}
-		else if (report.event() instanceof TaskEvent.DeadLettered dead) {
-			this.hooks.deadLetterListeners().forEach((listener) -> tell(listener, () -> listener.onDeadLetter(dead)));
-		}
-	}
-
-	private void tell(Object listener, Runnable call) {
-		this.listeners.execute(() -> {
-			try {
-				call.run();
-			}
-			catch (Throwable ex) {
-				logger.warn("Listener " + listener.getClass().getName() + " failed", Redacted.copyOf(ex));
-			}
-		});
 	}
 
 	void droppedDeadLetters(String queue, int count) {
@@ -78,14 +43,6 @@ final class Notices {
 
 	long failed() {
 		return this.failed.get();
-	}
-
-	/** Takes no more events. Completes when listeners have had those that came. */
-	CompletableFuture<Void> close() {
-		CompletableFuture<Void> told = new CompletableFuture<>();
-		this.listeners.execute(() -> told.complete(null));
-		this.listeners.shutdown();
-		return told;
 	}
 
 }

@@ -14,6 +14,11 @@ sealed interface Outcome {
 	/** Names the kind of outcome, for meters. */
 	String label();
 
+	/** Returns why the attempt failed, if it did. */
+	default @Nullable Throwable cause() {
+		return null;
+	}
+
 	record Succeeded(String result, List<String> warnings) implements Outcome {
 
 		@Override

@@ -1,5 +1,7 @@
 package io.chicory.internal.worker;
 
+import java.time.Duration;
+
 import org.apache.commons.logging.Log;
 import org.apache.commons.logging.LogFactory;
 import org.jspecify.annotations.Nullable;
@@ -16,6 +18,8 @@ import io.chicory.internal.store.Delivery;
 import io.chicory.internal.store.Settlement;
 import io.chicory.internal.support.Durations;
 import io.chicory.internal.support.Names;
+import io.chicory.internal.support.Redacted;
+import io.chicory.internal.telemetry.Events;
 
 /**
  * Turns decisions into settlements, and logs them. The log gets exceptions' types and
@@ -27,11 +31,14 @@ final class Reports {
 
 	private final boolean deadLetters;
 
-	Reports(boolean deadLetters) {
+	private final Events events;
+
+	Reports(boolean deadLetters, Events events) {
+		this.events = events;
 		this.deadLetters = deadLetters;
 	}
 
-	Report of(Job job, Attempt attempt, Outcome outcome) {
+	Report of(Job job, Attempt attempt, Outcome outcome, long ranNanos) {
 		Delivery delivery = job.delivery();
 		Subject task = attempt.subject();
 		if (outcome instanceof Outcome.Succeeded success) {
@@ -41,10 +48,14 @@ final class Reports {
 					: null;
 			return new Report(
 					new Settlement.Finish(delivery, task.id(), kept ? result : null, task.child() ? result : null),
-					Report.Tally.SUCCEEDED, null);
+					Report.Tally.SUCCEEDED,
+					this.events.create(TaskEvent.Succeeded.class, () -> new TaskEvent.Succeeded(task.id(), task.name(),
+							job.queue(), task.retries(), Duration.ofNanos(ranNanos))));
 		}
 		if (outcome instanceof Outcome.Suspended suspended) {
-			return Report.of(new Settlement.Suspend(delivery, suspended.deadline()));
+			return new Report(new Settlement.Suspend(delivery, suspended.deadline()), Report.Tally.NONE,
+					this.events.create(TaskEvent.Suspended.class,
+							() -> new TaskEvent.Suspended(task.id(), task.name(), job.queue(), suspended.deadline())));
 		}
 		if (outcome instanceof Outcome.RetryLater retry) {
 			int retries = task.retries() + 1;
@@ -53,8 +64,8 @@ final class Reports {
 			byte[] data = MessageCodec.forRetry(delivery.data(), retries, Failure.of(retry.cause()),
 					delivery.deliveredAt().plusNanos(System.nanoTime() - job.receivedAt));
 			return new Report(new Settlement.RetryLater(delivery, task.id(), retry.delay(), data), Report.Tally.FAILED,
-					new TaskEvent.RetryScheduled(task.id(), task.name(), job.queue(), retries, retry.delay(),
-							retry.cause()));
+					this.events.create(TaskEvent.RetryScheduled.class, () -> new TaskEvent.RetryScheduled(task.id(),
+							task.name(), job.queue(), retries, retry.delay(), retry.cause())));
 		}
 		if (outcome instanceof Outcome.Failed failed) {
 			logger.warn(task + " failed for good, after " + task.retries() + " retries",
@@ -64,7 +75,11 @@ final class Reports {
 		if (job.stopReason() == Job.Stop.SHUTDOWN && delivery.started()) {
 			return cutShort(job, task, "Its worker shut down");
 		}
-		return (job.stopReason() == Job.Stop.SHUTDOWN) ? Report.handBack(job) : Report.ABANDONED;
+		return (job.stopReason() == Job.Stop.SHUTDOWN)
+				? new Report(new Settlement.HandBack(delivery), Report.Tally.NONE,
+						this.events.create(TaskEvent.HandedBack.class,
+								() -> new TaskEvent.HandedBack(task.id(), task.name(), job.queue())))
+				: Report.ABANDONED;
 	}
 
 	/** Fails an at-most-once task whose one run did not finish. */
@@ -90,7 +105,8 @@ final class Reports {
 		}
 		byte[] result = TaskResult.failure(TaskState.FAILURE, Failure.of(cause)).encode(task.id(), task.origin(job));
 		return new Report(new Settlement.Finish(job.delivery(), task.id(), result, task.child() ? result : null),
-				Report.Tally.FAILED, null);
+				Report.Tally.FAILED, this.events.create(TaskEvent.Failed.class,
+						() -> new TaskEvent.Failed(task.id(), task.name(), job.queue(), task.retries(), cause)));
 	}
 
 	private Report bury(Job job, Subject task, Throwable cause) {
@@ -99,8 +115,8 @@ final class Reports {
 		return new Report(
 				new Settlement.Bury(job.delivery(), task.id(), task.name(), task.retries(), failure.error(),
 						failure.trace(), result),
-				Report.Tally.FAILED,
-				new TaskEvent.DeadLettered(task.id(), task.name(), job.queue(), task.retries(), cause));
+				Report.Tally.FAILED, this.events.create(TaskEvent.DeadLettered.class,
+						() -> new TaskEvent.DeadLettered(task.id(), task.name(), job.queue(), task.retries(), cause)));
 	}
 
 	/**

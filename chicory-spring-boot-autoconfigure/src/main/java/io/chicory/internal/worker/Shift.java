@@ -15,9 +15,11 @@ import org.apache.commons.logging.LogFactory;
 import org.springframework.core.task.VirtualThreadTaskExecutor;
 
 import io.chicory.WorkerStats;
+import io.chicory.event.TaskEvent;
 import io.chicory.internal.message.TaskIds;
 import io.chicory.internal.store.Futures;
 import io.chicory.internal.support.Threads;
+import io.chicory.internal.telemetry.Events;
 
 /**
  * A worker from one start to the next stop: its id, threads and counts.
@@ -46,17 +48,19 @@ final class Shift {
 
 	private final Heartbeat heartbeat;
 
+	private final Events events;
+
 	Shift(Worker.Parts parts, List<String> queues) {
 		WorkerSettings settings = parts.settings();
 		WorkerHooks hooks = parts.hooks().get();
-		Reports reports = new Reports(settings.deadLetters());
+		this.events = hooks.telemetry().events();
+		Reports reports = new Reports(settings.deadLetters(), this.events);
 		this.queues = queues;
 		this.taskThreads = settings.virtualThreads() ? new VirtualThreadTaskExecutor("chicory-task-")
 				: Threads.pool("chicory-task", settings.concurrency(), new LinkedBlockingQueue<>());
 		TaskRunner runner = new TaskRunner(
-				new Triage(parts.registry(), settings, reports, parts.workflows().values().maxBytes(),
-						!hooks.interceptors().isEmpty()),
-				reports, hooks, parts.workflows(), this.timer, this.taskThreads);
+				new Triage(parts.registry(), settings, reports, parts.workflows().values().maxBytes(), hooks), reports,
+				hooks, parts.workflows(), this.timer, this.taskThreads);
 		this.shop = new Workshop(settings, new Inbox(), new Slots(settings.concurrency(), this.taskThreads, runner),
 				new Prefetch(settings.prefetch(), settings.concurrency()), new Quarantine(settings.lease()),
 				new Notices(hooks), new Drain(settings.shutdownTimeout()));
@@ -68,6 +72,7 @@ final class Shift {
 	}
 
 	void begin(WorkerCompanion companion) {
+		this.events.publish(TaskEvent.WorkerStarted.class, () -> new TaskEvent.WorkerStarted(this.id, this.queues));
 		this.ending.thenRun(companion.start(this.queues));
 		// The one thread that is not a daemon: it keeps a worker-only application alive.
 		Thread thread = new Thread(this::work, "chicory-worker");
@@ -84,8 +89,9 @@ final class Shift {
 			List<CompletableFuture<Void>> farewells = new ArrayList<>(
 					this.feeds.stream().map(QueueFeed::close).toList());
 			farewells.add(this.heartbeat.stop());
-			farewells.add(this.shop.notices().close());
-			Futures.quietly(Futures.all(farewells).orTimeout(FAREWELL_MILLIS, TimeUnit.MILLISECONDS)).join();
+			awaitBriefly(Futures.all(farewells));
+			this.events.publish(TaskEvent.WorkerStopped.class, () -> new TaskEvent.WorkerStopped(this.id, this.queues));
+			awaitBriefly(this.events.flush());
 			logger.info("Worker " + this.id + " has stopped");
 		}
 		finally {
@@ -95,6 +101,10 @@ final class Shift {
 			}
 			this.ended.complete(null);
 		}
+	}
+
+	private static void awaitBriefly(CompletableFuture<?> farewell) {
+		Futures.quietly(farewell.orTimeout(FAREWELL_MILLIS, TimeUnit.MILLISECONDS)).join();
 	}
 
 	/** Begins the shutdown. Completes when it is over. */

@@ -15,6 +15,8 @@ import org.apache.commons.logging.LogFactory;
 import org.jspecify.annotations.Nullable;
 
 import io.chicory.internal.store.Futures;
+import io.chicory.internal.support.Redacted;
+import io.chicory.internal.telemetry.Tracing;
 
 /**
  * Runs jobs, no more than so many at once. A thread that finishes one goes straight on to
@@ -89,6 +91,7 @@ final class Slots {
 			CompletableFuture<Report> report = run(job).exceptionally(Slots::abandon);
 			// Whatever the task did to its thread ends with it.
 			Thread.interrupted();
+			Tracing.clearMdc();
 			thread.setContextClassLoader(loader);
 			if (!name.equals(thread.getName())) {
 				thread.setName(name);

@@ -7,17 +7,23 @@ import java.util.concurrent.Executor;
 import java.util.concurrent.Future;
 import java.util.concurrent.ScheduledExecutorService;
 import java.util.concurrent.TimeUnit;
+import java.util.function.Supplier;
 
+import io.micrometer.observation.Observation;
 import org.apache.commons.logging.Log;
 import org.apache.commons.logging.LogFactory;
 import org.jspecify.annotations.Nullable;
 
 import io.chicory.DeliveryMode;
+import io.chicory.event.TaskEvent;
 import io.chicory.internal.store.Delivery;
 import io.chicory.internal.store.Futures;
 import io.chicory.internal.store.Limit;
 import io.chicory.internal.support.Durations;
 import io.chicory.internal.task.TaskDefinition;
+import io.chicory.internal.telemetry.Telemetry;
+import io.chicory.internal.telemetry.Tracing;
+import io.chicory.internal.telemetry.Watch;
 import io.chicory.internal.workflow.Workflows;
 
 /**
@@ -82,7 +88,12 @@ final class TaskRunner {
 
 		private final @Nullable Future<?> startNotice;
 
+		private final Telemetry telemetry = TaskRunner.this.hooks.telemetry();
+
+		private final Watch watch;
+
 		Execution(Job job, Attempt attempt, @Nullable Limit limit) {
+			this.watch = this.telemetry.tracing().executing(attempt);
 			// A rate's period begins when the broker hears that the task has surely
 			// started. A short task's outcome says that.
 			this.startNotice = (limit != null && limit.hasWindow())
@@ -97,12 +108,51 @@ final class TaskRunner {
 		}
 
 		private void timeOut() {
-			logger.warn(this.attempt.subject()
-					+ " has timed out and is interrupted. It keeps its slot and its lease until it returns");
-			this.job.stop(Job.Stop.TIMEOUT);
+			elsewhere(() -> {
+				logger.warn(this.attempt.subject()
+						+ " has timed out and is interrupted. It keeps its slot and its lease until it returns");
+				this.job.stop(Job.Stop.TIMEOUT);
+				return true;
+			});
+		}
+
+		/**
+		 * Does something on another of the worker's threads, with the task's trace and
+		 * MDC.
+		 */
+		private <T> T elsewhere(Supplier<T> work) {
+			this.telemetry.tracing().fillMdc(this.attempt.id(), this.attempt.name(), this.attempt.headers());
+			Observation.Scope scope = this.watch.enter();
+			try {
+				return work.get();
+			}
+			finally {
+				this.watch.leave(scope);
+				Tracing.clearMdc();
+			}
 		}
 
 		CompletableFuture<Report> run(Triage.Run run) {
+			this.telemetry.events()
+				.publish(TaskEvent.Started.class, () -> new TaskEvent.Started(this.attempt.id(), this.attempt.name(),
+						this.job.queue(), this.attempt.retries()));
+			if (!this.watch.isOn()) {
+				return invoke(run);
+			}
+			CompletableFuture<Report> report;
+			Observation.Scope scope = this.watch.enter();
+			try {
+				report = invoke(run);
+			}
+			catch (RuntimeException | Error ex) {
+				this.job.onStop(null);
+				report = CompletableFuture.failedFuture(ex);
+			}
+			this.watch.leave(scope);
+			return report.whenComplete((ended, failure) -> this.watch.stop());
+		}
+
+		private CompletableFuture<Report> invoke(Triage.Run run) {
 			Object value = null;
 			Throwable thrown = null;
 			try {
@@ -125,11 +175,11 @@ final class TaskRunner {
 		// No thread runs the task now, so stopping it means ending the wait.
 		private CompletableFuture<Report> follow(CompletionStage<?> stage) {
 			CompletableFuture<@Nullable Object> ended = new CompletableFuture<>();
-			CompletableFuture<Report> report = ended.handleAsync((value, failure) -> {
+			CompletableFuture<Report> report = ended.handleAsync((value, failure) -> elsewhere(() -> {
 				Report result = end(value, failure);
 				cancel(stage);
 				return result;
-			}, TaskRunner.this.taskThreads);
+			}), TaskRunner.this.taskThreads);
 			Futures.forward(stage, ended);
 			if (!this.job.onStop(() -> ended.complete(null))) {
 				ended.complete(null);
@@ -158,7 +208,8 @@ final class TaskRunner {
 			Outcome outcome = this.attempt.outcome(this.job.stopReason(), value, thrown);
 			this.attempt.endUpdates();
 			TaskRunner.this.hooks.observer().ended(this.attempt.name(), this.job.queue(), outcome.label(), ran);
-			return TaskRunner.this.reports.of(this.job, this.attempt, outcome);
+			this.watch.outcome(outcome.label(), outcome.cause());
+			return TaskRunner.this.reports.of(this.job, this.attempt, outcome, ran);
 		}
 
 	}

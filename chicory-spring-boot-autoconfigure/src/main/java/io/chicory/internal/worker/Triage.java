@@ -4,6 +4,7 @@ import java.nio.charset.StandardCharsets;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.List;
+import java.util.Map;
 import java.util.Objects;
 
 import org.jspecify.annotations.Nullable;
@@ -23,6 +24,7 @@ import io.chicory.internal.support.Names;
 import io.chicory.internal.support.ThrottledLog;
 import io.chicory.internal.task.TaskHandler;
 import io.chicory.internal.task.TaskRegistry;
+import io.chicory.internal.telemetry.Tracing;
 import io.chicory.internal.worker.Reports.Subject;
 
 /**
@@ -46,8 +48,11 @@ final class Triage {
 
 	private final boolean intercepted;
 
-	Triage(TaskRegistry registry, WorkerSettings settings, Reports reports, int maxPayloadBytes, boolean intercepted) {
-		this.intercepted = intercepted;
+	private final Tracing tracing;
+
+	Triage(TaskRegistry registry, WorkerSettings settings, Reports reports, int maxPayloadBytes, WorkerHooks hooks) {
+		this.intercepted = !hooks.interceptors().isEmpty();
+		this.tracing = hooks.telemetry().tracing();
 		this.registry = registry;
 		this.settings = settings;
 		this.reports = reports;
@@ -57,22 +62,30 @@ final class Triage {
 	Decision examine(Job job) {
 		Delivery delivery = job.delivery();
 		if (delivery.data().length > this.largestMessage) {
-			return reject(job, new Subject(fallbackId(delivery), ""), new TaskValidationException(
+			return reject(job, unreadable(fallbackId(delivery), ""), new TaskValidationException(
 					"The entry has " + delivery.data().length + " bytes, more than chicory.max-payload-size allows."));
 		}
 		try {
 			return examine(job, MessageCodec.decode(delivery.data()));
 		}
 		catch (UnreadableMessageException ex) {
-			Subject entry = new Subject(Objects.requireNonNullElseGet(ex.taskId(), () -> fallbackId(delivery)),
+			Subject entry = unreadable(Objects.requireNonNullElseGet(ex.taskId(), () -> fallbackId(delivery)),
 					ex.taskName());
 			return reject(job, entry, new TaskValidationException(String.valueOf(ex.getMessage())));
 		}
 	}
 
+	private Subject unreadable(String id, String name) {
+		this.tracing.fillMdc(id, name, Map.of());
+		return new Subject(id, name);
+	}
+
 	private Decision examine(Job job, Message message) {
 		Delivery delivery = job.delivery();
 		Subject task = Subject.of(message);
+		TaskHandler handler = this.registry.handler(message.name());
+		this.tracing.fillMdc(message.id(), (handler != null) ? handler.definition().name() : message.name(),
+				message.headers());
 		if (delivery.started()) {
 			return new Settle(this.reports.cutShort(job, task, "Its worker died or lost its lease"));
 		}
@@ -84,7 +97,6 @@ final class Triage {
 			return postpone(job, task,
 					Durations.min(Duration.between(delivery.deliveredAt(), message.eta()), Durations.LONGEST), null);
 		}
-		TaskHandler handler = this.registry.handler(message.name());
 		if (message.version() > Message.VERSION) {
 			return unknown(job, task, "reads format " + message.version());
 		}

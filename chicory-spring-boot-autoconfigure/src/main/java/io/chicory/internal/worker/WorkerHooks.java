@@ -2,18 +2,15 @@ package io.chicory.internal.worker;
 
 import java.util.List;
 
-import io.chicory.DeadLetterListener;
 import io.chicory.TaskInterceptor;
-import io.chicory.TaskRetryListener;
+import io.chicory.internal.telemetry.Telemetry;
 
 /**
- * The beans that take part in a worker's work, each kind in order.
+ * The beans that take part in a worker's work.
  *
- * @param interceptors what surrounds each attempt
- * @param retryListeners who hears of retries
- * @param deadLetterListeners who hears of dead letters
+ * @param interceptors what surrounds each attempt, in order
  * @param observer what measures
+ * @param telemetry what announces and traces
  */
-public record WorkerHooks(List<TaskInterceptor> interceptors, List<TaskRetryListener> retryListeners,
-		List<DeadLetterListener> deadLetterListeners, WorkerObserver observer) {
+public record WorkerHooks(List<TaskInterceptor> interceptors, WorkerObserver observer, Telemetry telemetry) {
 }

@@ -21,6 +21,7 @@ import io.chicory.internal.store.NewTask;
 import io.chicory.internal.store.StoreException;
 import io.chicory.internal.store.Ticket;
 import io.chicory.internal.support.Names;
+import io.chicory.internal.telemetry.Departure;
 
 /**
  * Runs child tasks. Their ids come from one that the journal keeps, so every run of the
@@ -91,11 +92,20 @@ final class Children {
 			children.add(Map.entry(Integer.toString(i), child));
 		}
 		for (List<Map.Entry<String, EncodedCall>> batch : Batches.of(children, Map.Entry::getValue)) {
-			Map<String, NewTask> tasks = new LinkedHashMap<>();
-			batch.forEach((child) -> tasks.put(child.getKey(), child.getValue().task()));
 			String queue = batch.get(0).getValue().queue();
+			Map<String, NewTask> tasks = new LinkedHashMap<>();
+			List<Departure> departures = new ArrayList<>();
+			for (Map.Entry<String, EncodedCall> child : batch) {
+				Departure departure = this.workflows.telemetry()
+					.depart(child.getValue().name(), queue, child.getValue().task());
+				departures.add(departure);
+				tasks.put(child.getKey(), departure.task());
+			}
 			try {
-				this.replay.spawn(entry, family, queue, tasks);
+				Departure.together(departures, () -> {
+					this.replay.spawn(entry, family, queue, tasks);
+					return true;
+				});
 			}
 			catch (StoreException ex) {
 				throw new ChicoryException("The children of " + Names.quote(entry) + " were not all added to queue '"

@@ -8,6 +8,7 @@ import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.TimeUnit;
+import java.util.function.Consumer;
 import java.util.function.Supplier;
 
 import org.jspecify.annotations.Nullable;
@@ -115,9 +116,19 @@ final class Replay {
 	 * Returns a wait that is over, with all its arrivals, or else suspends the task.
 	 */
 	Journal.Entry await(String entry, int needed, @Nullable Duration timeout, boolean approval) {
+		return await(entry, needed, timeout, approval, (wait) -> {
+		});
+	}
+
+	/** Does the same, and tells of the wait if this run is the one that opens it. */
+	Journal.Entry await(String entry, int needed, @Nullable Duration timeout, boolean approval,
+			Consumer<Journal.Wait> opened) {
 		Journal.Entry known = stored(entry);
 		Journal.Wait wait = (known.waiting().over() && known.waiting().isOpened()) ? known.waiting()
 				: persist(() -> this.store.await(this.run.lease(), entry, needed, timeout, approval), true);
+		if (!known.waiting().isOpened()) {
+			opened.accept(wait);
+		}
 		if (!wait.over()) {
 			Error suspension = this.run.suspend(wait.deadline());
 			this.suspended = true;

@@ -18,6 +18,7 @@ import io.chicory.ApprovalRequest;
 import io.chicory.TaskCall;
 import io.chicory.TaskContext;
 import io.chicory.TaskValidationException;
+import io.chicory.event.TaskEvent;
 import io.chicory.internal.message.EntryKind;
 import io.chicory.internal.message.ValueException;
 import io.chicory.internal.message.WorkflowJson;
@@ -25,6 +26,7 @@ import io.chicory.internal.store.Journal;
 import io.chicory.internal.store.UpdateStore;
 import io.chicory.internal.support.Durations;
 import io.chicory.internal.support.Names;
+import io.chicory.internal.telemetry.Events;
 
 /**
  * The part of a {@link TaskContext} that makes a task a workflow. A task that uses none
@@ -122,16 +124,23 @@ public abstract class WorkflowContext implements TaskContext {
 	public Approval awaitApproval(String name, ApprovalRequest request) {
 		String entry = reachWait(EntryKind.APPROVAL, name);
 		replay().record(entry, WorkflowJson.request(name(), request.description()));
-		Journal.Entry ended = replay().await(entry, request.approvers(), request.timeout(), true);
+		Events events = this.workflows.telemetry().events();
+		Journal.Entry ended = replay().await(entry, request.approvers(), request.timeout(), true,
+				(wait) -> events.publish(TaskEvent.ApprovalRequested.class, () -> new TaskEvent.ApprovalRequested(id(),
+						queue(), name, request.description(), wait.needed(), Objects.requireNonNull(wait.deadline()))));
 		// More can arrive than are needed, before the task asks.
 		List<Approval.Decision> decisions = ended.arrivals()
 			.stream()
 			.map((each) -> WorkflowJson.decision(each.key(), each.at(), each.value()))
 			.toList();
 		boolean rejected = decisions.stream().anyMatch((decision) -> !decision.approved());
-		return new Approval(rejected ? Approval.Status.REJECTED
+		Approval approval = new Approval(rejected ? Approval.Status.REJECTED
 				: (decisions.size() >= ended.waiting().needed()) ? Approval.Status.APPROVED : Approval.Status.TIMED_OUT,
 				decisions);
+		if (approval.isTimedOut() && !replay().stored(entry).waiting().over()) {
+			events.publish(TaskEvent.ApprovalTimedOut.class, () -> new TaskEvent.ApprovalTimedOut(id(), queue(), name));
+		}
+		return approval;
 	}
 
 	private String reachWait(EntryKind kind, String name) {

@@ -13,6 +13,7 @@ import org.junit.jupiter.api.Test;
 import io.chicory.internal.store.BrokerSettings;
 import io.chicory.internal.store.memory.MemoryBackend;
 import io.chicory.internal.store.memory.MemoryBroker;
+import io.chicory.internal.telemetry.Telemetry;
 import io.chicory.testing.Apps;
 
 import static org.assertj.core.api.Assertions.assertThat;
@@ -33,7 +34,8 @@ class ReconcilerTests {
 	private final Clock clock = ((InstantSource) () -> this.now).withZone(ZoneOffset.UTC);
 
 	private final Timetable timetable = new Timetable(new MemoryBroker(this.clock,
-			new BrokerSettings(LEASE, 0, 0, Duration.ofHours(1)), new MemoryBackend(this.clock, LEASE)));
+			new BrokerSettings(LEASE, 0, 0, Duration.ofHours(1)), new MemoryBackend(this.clock, LEASE)),
+			Telemetry.NONE);
 
 	private final Reconciler older = version("@daily");
 

@@ -19,6 +19,7 @@ import io.chicory.internal.store.BrokerSettings;
 import io.chicory.internal.store.ScheduleStore;
 import io.chicory.internal.store.memory.MemoryBackend;
 import io.chicory.internal.store.memory.MemoryBroker;
+import io.chicory.internal.telemetry.Telemetry;
 import io.chicory.testing.Apps;
 
 import static org.assertj.core.api.Assertions.assertThat;
@@ -53,7 +54,7 @@ class UnevenQueuesTests {
 
 	private final Broker broker = mock(Broker.class, delegatesTo(this.memory));
 
-	private final Timetable timetable = new Timetable(this.memory);
+	private final Timetable timetable = new Timetable(this.memory, Telemetry.NONE);
 
 	@BeforeEach
 	void putTheStoreInTheBroker() {
@@ -79,7 +80,8 @@ class UnevenQueuesTests {
 			asked.countDown();
 			return silence;
 		}).given(this.store).due(eq("silent"), any(), anyInt());
-		Scheduler scheduler = Scheduler.start(this.broker, version("* * * * * *"), List.of("silent"), LEASE);
+		Scheduler scheduler = Scheduler.start(this.broker, version("* * * * * *"), List.of("silent"), LEASE,
+				Telemetry.NONE);
 		try {
 			await().until(() -> asked.getCount() == 0);
 			this.now = Instant.EPOCH.plusSeconds(1);
@@ -106,7 +108,7 @@ class UnevenQueuesTests {
 		willReturn(CompletableFuture.completedFuture(new ScheduleStore.Page(slot.minusMillis(1), List.of())))
 			.given(this.store)
 			.declaredBy("default", "shop");
-		new Reconciler(new Timetable(this.broker), version("* * * * * *"), LEASE).reconcile();
+		new Reconciler(new Timetable(this.broker, Telemetry.NONE), version("* * * * * *"), LEASE).reconcile();
 		assertThat(tick().required().next()).isEqualTo(slot.plusSeconds(1));
 	}
 

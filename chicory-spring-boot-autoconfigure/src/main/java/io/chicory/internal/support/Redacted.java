@@ -1,11 +1,11 @@
-package io.chicory.internal.worker;
+package io.chicory.internal.support;
 
 import org.jspecify.annotations.Nullable;
 
 /**
  * An exception's type, frames and causes, without the messages.
  */
-final class Redacted extends Exception {
+public final class Redacted extends Exception {
 
 	private static final int DEEPEST_CAUSE = 10;
 
@@ -14,7 +14,7 @@ final class Redacted extends Exception {
 		setStackTrace(original.getStackTrace());
 	}
 
-	static Throwable copyOf(Throwable original) {
+	public static Throwable copyOf(Throwable original) {
 		return copyOf(original, DEEPEST_CAUSE);
 	}
 

@@ -1,0 +1,33 @@
+package io.chicory.autoconfigure;
+
+import io.micrometer.observation.ObservationRegistry;
+
+import org.springframework.beans.factory.ObjectProvider;
+import org.springframework.context.ApplicationContext;
+import org.springframework.context.annotation.Bean;
+import org.springframework.context.annotation.Configuration;
+
+import io.chicory.internal.telemetry.SpringEvents;
+import io.chicory.internal.telemetry.Telemetry;
+import io.chicory.internal.telemetry.Tracing;
+import io.chicory.observation.EnqueueConvention;
+import io.chicory.observation.ExecutionConvention;
+
+/** Events and tracing. */
+@Configuration(proxyBeanMethods = false)
+class TelemetryConfiguration {
+
+	@Bean
+	SpringEvents chicoryEvents(ApplicationContext context) {
+		return new SpringEvents(context);
+	}
+
+	@Bean
+	Telemetry chicoryTelemetry(SpringEvents events, ChicoryProperties properties,
+			ObjectProvider<ObservationRegistry> registry, ObjectProvider<EnqueueConvention> enqueueConvention,
+			ObjectProvider<ExecutionConvention> executionConvention) {
+		return new Telemetry(events, new Tracing(() -> registry.getIfUnique(() -> ObservationRegistry.NOOP),
+				enqueueConvention::getIfUnique, executionConvention::getIfUnique, properties.tracing().mdcKeys()));
+	}
+
+}

@@ -1,0 +1,25 @@
+package io.chicory.internal.actuate;
+
+import io.micrometer.core.instrument.FunctionCounter;
+import io.micrometer.core.instrument.MeterRegistry;
+import io.micrometer.core.instrument.binder.MeterBinder;
+
+import io.chicory.internal.telemetry.SpringEvents;
+
+/** Shows whether listeners keep up. */
+public final class EventMeters implements MeterBinder {
+
+	private final SpringEvents events;
+
+	public EventMeters(SpringEvents events) {
+		this.events = events;
+	}
+
+	@Override
+	public void bindTo(MeterRegistry registry) {
+		FunctionCounter.builder("chicory.events.dropped", this.events, SpringEvents::dropped)
+			.description("Events that listeners missed, as they were too far behind")
+			.register(registry);
+	}
+
+}

@@ -1,0 +1,26 @@
+package io.chicory.internal.actuate;
+
+import java.util.Set;
+
+import io.micrometer.core.instrument.Meter;
+import io.micrometer.core.instrument.config.MeterFilter;
+import io.micrometer.core.instrument.config.MeterFilterReply;
+
+import io.chicory.observation.EnqueueConvention;
+import io.chicory.observation.ExecutionConvention;
+
+/**
+ * Keeps out the timers that Micrometer would derive from Chicory's observations, so that
+ * an attempt is timed once and the meters are the same with and without a tracer.
+ */
+public final class ObservationTimerFilter implements MeterFilter {
+
+	private static final Set<String> DERIVED = Set.of(EnqueueConvention.NAME, EnqueueConvention.NAME + ".active",
+			ExecutionConvention.NAME, ExecutionConvention.NAME + ".active");
+
+	@Override
+	public MeterFilterReply accept(Meter.Id id) {
+		return DERIVED.contains(id.getName()) ? MeterFilterReply.DENY : MeterFilterReply.NEUTRAL;
+	}
+
+}

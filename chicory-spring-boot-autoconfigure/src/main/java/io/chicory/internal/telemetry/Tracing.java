@@ -1,0 +1,109 @@
+package io.chicory.internal.telemetry;
+
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.function.Supplier;
+
+import io.micrometer.observation.ObservationRegistry;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.MDC;
+
+import org.springframework.util.function.SingletonSupplier;
+
+import io.chicory.TaskContext;
+import io.chicory.observation.EnqueueContext;
+import io.chicory.observation.EnqueueConvention;
+import io.chicory.observation.ExecutionContext;
+import io.chicory.observation.ExecutionConvention;
+import io.chicory.observation.TaskObservation;
+
+/** Carries a thread's trace and MDC to a task, in its headers. */
+public final class Tracing {
+
+	static final Tracing NONE = new Tracing(() -> ObservationRegistry.NOOP, EnqueueConvention::new,
+			ExecutionConvention::new, List.of());
+
+	private static final EnqueueConvention ENQUEUE = new EnqueueConvention();
+
+	private static final ExecutionConvention EXECUTION = new ExecutionConvention();
+
+	private static final String MDC_HEADER = "chicory.mdc.";
+
+	private static final int LONGEST_MDC_VALUE = 1_000;
+
+	private final SingletonSupplier<Handlers> handlers;
+
+	private final SingletonSupplier<Optional<EnqueueConvention>> enqueueConvention;
+
+	private final SingletonSupplier<Optional<ExecutionConvention>> executionConvention;
+
+	private final List<String> mdcKeys;
+
+	/**
+	 * Takes suppliers, as the application's handlers and conventions may depend on
+	 * Chicory's beans.
+	 */
+	public Tracing(Supplier<ObservationRegistry> registry, Supplier<@Nullable EnqueueConvention> enqueueConvention,
+			Supplier<@Nullable ExecutionConvention> executionConvention, List<String> mdcKeys) {
+		this.handlers = SingletonSupplier.of(() -> new Handlers(registry.get()));
+		this.enqueueConvention = SingletonSupplier.of(() -> Optional.ofNullable(enqueueConvention.get()));
+		this.executionConvention = SingletonSupplier.of(() -> Optional.ofNullable(executionConvention.get()));
+		this.mdcKeys = mdcKeys;
+	}
+
+	/** Tells whether tasks are observed. */
+	public boolean isObserving() {
+		return this.handlers.obtain().areInterested();
+	}
+
+	boolean mayCarry() {
+		return !this.mdcKeys.isEmpty() || isObserving();
+	}
+
+	/** Starts to observe an enqueue, and adds this thread's context to the headers. */
+	Watch enqueueing(String id, String name, String queue, Map<String, String> headers) {
+		for (String key : this.mdcKeys) {
+			String value = MDC.get(key);
+			if (value != null && value.length() <= LONGEST_MDC_VALUE) {
+				headers.put(MDC_HEADER + key, value);
+			}
+		}
+		if (!isObserving()) {
+			return Watch.NONE;
+		}
+		EnqueueContext context = new EnqueueContext(id, name, queue);
+		context.setCarrier(headers);
+		return Watch.start(() -> TaskObservation.ENQUEUE.observation(this.enqueueConvention.obtain().orElse(null),
+				ENQUEUE, () -> context, this.handlers.obtain().registry()), context::setOutcome);
+	}
+
+	/** Starts to observe an attempt. */
+	public Watch executing(TaskContext task) {
+		if (!isObserving()) {
+			return Watch.NONE;
+		}
+		ExecutionContext context = new ExecutionContext(task.id(), task.name(), task.queue(), task.retries(),
+				task.headers());
+		return Watch.start(() -> TaskObservation.EXECUTION.observation(this.executionConvention.obtain().orElse(null),
+				EXECUTION, () -> context, this.handlers.obtain().registry()), context::setOutcome);
+	}
+
+	/** Puts a task in the MDC of one of a worker's threads, until {@link #clearMdc}. */
+	public void fillMdc(String id, String name, Map<String, String> headers) {
+		for (String key : this.mdcKeys) {
+			String value = headers.get(MDC_HEADER + key);
+			if (value != null) {
+				MDC.put(key, value);
+			}
+		}
+		MDC.put("taskId", id);
+		MDC.put("taskName", name);
+	}
+
+	/** Empties the MDC, also of what a task has put there itself. */
+	public static void clearMdc() {
+		MDC.clear();
+	}
+
+}
