@@ -1,7 +1,9 @@
 package io.chicory.internal.workflow;
 
 import java.time.Duration;
+import java.util.ArrayDeque;
 import java.util.List;
+import java.util.Queue;
 import java.util.Set;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicInteger;
@@ -16,9 +18,11 @@ import org.junit.jupiter.api.Timeout;
 
 import org.springframework.aop.framework.ProxyFactory;
 import org.springframework.beans.factory.ObjectProvider;
+import org.springframework.beans.factory.SmartInitializingSingleton;
 import org.springframework.beans.factory.config.BeanPostProcessor;
 import org.springframework.context.annotation.Bean;
 import org.springframework.context.annotation.Configuration;
+import org.springframework.core.env.Environment;
 
 import io.chicory.Approval;
 import io.chicory.ApprovalRequest;
@@ -36,6 +40,7 @@ import io.chicory.testing.Ledger;
 import io.chicory.testing.Patience;
 
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.awaitility.Awaitility.await;
 
 /**
  * One workflow, whose worker's JVM dies the first time that it comes to each boundary.
@@ -43,6 +48,10 @@ import static org.assertj.core.api.Assertions.assertThat;
 class KilledWorkerTests {
 
 	private static final int PARCELS = 600;
+
+	private static final int JVMS = 10;
+
+	private static final int JVMS_AT_ONCE = 3;
 
 	private static final Duration LEASE = Duration.ofSeconds(1);
 
@@ -55,8 +64,23 @@ class KilledWorkerTests {
 
 	private final Ledger ledger = this.producer.bean(Ledger.class);
 
+	private final Queue<Jvm> starting = new ArrayDeque<>();
+
+	private int turn;
+
+	/**
+	 * Lets the next JVM work. Those after it start meanwhile, as that takes most of the
+	 * time.
+	 */
 	private Jvm worker() {
-		return this.apps.with(Ledger.class, Doomed.class).lease(LEASE).set(PATIENT).fork();
+		for (int next = this.turn + this.starting.size(); next < Math.min(this.turn + JVMS_AT_ONCE, JVMS); next++) {
+			this.starting.add(this.apps.with(Ledger.class, Doomed.class, Turnstile.class)
+				.lease(LEASE)
+				.set(PATIENT, "turn=" + next)
+				.fork());
+		}
+		this.ledger.add("turn " + this.turn++);
+		return this.starting.remove();
 	}
 
 	@Test
@@ -103,6 +127,19 @@ class KilledWorkerTests {
 		int pack(int parcel) {
 			this.ledger.add("pack " + parcel);
 			return parcel;
+		}
+
+	}
+
+	/**
+	 * Keeps an application that is otherwise ready from starting its worker.
+	 */
+	record Turnstile(Ledger ledger, Environment environment) implements SmartInitializingSingleton {
+
+		@Override
+		public void afterSingletonsInstantiated() {
+			String line = "turn " + this.environment.getRequiredProperty("turn");
+			await().atMost(Patience.WAIT.multipliedBy(JVMS_AT_ONCE)).until(() -> this.ledger.count(line) > 0);
 		}
 
 	}
