@@ -48,6 +48,9 @@ final class Replay {
 
 	private volatile boolean suspended;
 
+	// Whether this run has changed which entry the store takes for the last.
+	private volatile boolean movedLast;
+
 	Replay(Run run, JournalStore store) {
 		this.run = run;
 		this.store = store;
@@ -108,6 +111,7 @@ final class Replay {
 		String known = stored(entry).value();
 		if (known == null) {
 			persist(() -> this.store.record(this.run.lease(), entry, value), true);
+			this.movedLast = true;
 		}
 		return Objects.requireNonNullElse(known, value);
 	}
@@ -124,8 +128,13 @@ final class Replay {
 	Journal.Entry await(String entry, int needed, @Nullable Duration timeout, boolean approval,
 			Consumer<Journal.Wait> opened) {
 		Journal.Entry known = stored(entry);
-		Journal.Wait wait = (known.waiting().over() && known.waiting().isOpened()) ? known.waiting()
-				: persist(() -> this.store.await(this.run.lease(), entry, needed, timeout, approval), true);
+		Journal.Wait wait = known.waiting();
+		// After an entry that a deploy added before this one, the store would think that
+		// the task had gone past it, and refuse a replayed child's outcome.
+		if (!wait.over() || !wait.isOpened() || (this.movedLast && entry.equals(this.journal.last()))) {
+			wait = persist(() -> this.store.await(this.run.lease(), entry, needed, timeout, approval), true);
+			this.movedLast = true;
+		}
 		if (!known.waiting().isOpened()) {
 			opened.accept(wait);
 		}

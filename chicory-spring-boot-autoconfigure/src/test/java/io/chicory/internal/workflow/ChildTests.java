@@ -5,6 +5,7 @@ import java.time.Duration;
 import java.util.Collections;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.atomic.AtomicInteger;
 
 import org.junit.jupiter.api.Test;
@@ -112,6 +113,29 @@ class ChildTests extends WorkflowFixture {
 		this.app.worker().start();
 		assertThat(parent.get(Patience.WAIT)).isEqualTo(List.of("healthy", "mended"));
 		assertThat(this.app.bean(Chores.class).done).containsExactly("healthy");
+	}
+
+	@Test
+	void stepAddedBeforeACallDoesNotKeepAReplayedChildFromItsParent() {
+		start("chicory.retry.max-retries=0");
+		AtomicBoolean deployed = new AtomicBoolean();
+		TaskCall<Object> fragile = this.flow.of((child) -> {
+			Assert.state(deployed.getAndSet(true), "Not yet");
+			return "mended";
+		});
+		TaskHandle<Object> parent = this.app.enqueue(this.flow.of((task) -> {
+			if (deployed.get()) {
+				task.step("added", int.class, () -> 1);
+			}
+			return task.call("child", fragile);
+		}));
+		TaskHandle<Object> child = this.app.tasks().handle(this.app.awaitDeadLetters(2).get(0).taskId(), Object.class);
+		replay(child);
+		child.get(Patience.WAIT);
+		this.app.worker().stop();
+		replay(parent);
+		this.app.worker().start();
+		assertThat(parent.get(Patience.WAIT)).isEqualTo("mended");
 	}
 
 	@Test
