@@ -236,6 +236,15 @@ public abstract class JournalContract extends LimitContract {
 	}
 
 	@Test
+	void taskThatReusesAnIdAndKeepsNoJournalEndsWithNoUpdates() {
+		Running first = start("a");
+		first.append("batch", new Update(true, "1"));
+		cancel("a");
+		start("a").succeed();
+		assertThat(updates("a", 0, 9)).isEqualTo(new UpdateStore.Page(false, null, List.of()));
+	}
+
+	@Test
 	void fullJournalRefusesValuesButStillHearsOfItsChildren() {
 		Running run = start("a");
 		run.spawn("call", "family", "other", "child");

@@ -44,8 +44,14 @@ final class Flows {
 	}
 
 	TaskJournal open(String id) {
-		this.closed.remove(id);
 		return this.open.computeIfAbsent(id, (key) -> new TaskJournal());
+	}
+
+	/**
+	 * Removes what an earlier task with this id has left.
+	 */
+	void discard(String id) {
+		this.closed.remove(id);
 	}
 
 	@Nullable TaskJournal closed(String id, Instant now) {

@@ -78,6 +78,7 @@ final class Intake {
 	private void store(NewTask task, String id, byte[] data) {
 		StoredTask stored = new StoredTask(id, task.priority(), data, this.now);
 		this.queue.outcomes.remove(id);
+		this.queue.flows.discard(id);
 		if (task.unique() != null) {
 			this.queue.keys.own(task.unique(), stored);
 		}

@@ -106,6 +106,7 @@ final class EnqueueLane {
 			for (NewTask task : batch.tasks()) {
 				TaskArguments.add(request, task);
 				if (task.chosenId()) {
+					this.keys.addJournalKeys(request, task.id());
 					this.results.addKey(request, task.id());
 				}
 			}

@@ -78,7 +78,11 @@ final class QueueKeys {
 	 * Begins a request for {@code fragments/journal.lua}.
 	 */
 	Request journal(String id) {
-		return request().key(key("journal", ":" + id)).key(key("updates", ":" + id)).add(id);
+		return addJournalKeys(request(), id).add(id);
+	}
+
+	Request addJournalKeys(Request request, String id) {
+		return request.key(key("journal", ":" + id)).key(key("updates", ":" + id));
 	}
 
 	Request journal(Lease lease) {

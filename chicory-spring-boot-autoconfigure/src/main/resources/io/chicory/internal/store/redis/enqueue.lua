@@ -1,5 +1,5 @@
 -- Stores batches of tasks, each whole or not at all. A repeat gets the first call's answer.
--- KEYS: if results are here, the result key of each task whose id the caller chose
+-- KEYS: for each task whose id the caller chose, its journal, its updates and, if results are here, its result
 -- ARGV: sequence, the memo's TTL in ms, the cap or 0, 1 if results are here; then for each
 --       batch its size and its tasks
 -- Returns a letter for each task: N(ew), D(uplicate id), K(ey is owned) or F(ull); then for
@@ -10,6 +10,7 @@
 --include endings
 --include remove-task
 --include new-tasks
+--include discard-journal
 local sequence, memoTtl, cap, resultsHere = nextArg(), nextArg(), tonumber(nextArg()), nextArg() == '1'
 
 local lastSequence, lastAnswer = string.match(redis.call('GET', MEMO) or '', '^(%d+):(.*)')
@@ -32,6 +33,9 @@ local function ownerOf(task)
 end
 
 local function judge(task, ids, owners)
+  if task.chosen then
+    task.journal, task.updates = nextKey(), nextKey()
+  end
   task.resultKey = task.chosen and resultsHere and nextKey()
   if task.chosen and (ids[task.id] or whereIs(task.id) or keepsId(redis.call('HGET', OUTCOMES, task.id))
       or (task.resultKey and keepsId(headOf(task.resultKey)))) then
@@ -50,6 +54,7 @@ local function store(task)
   if task.chosen then
     -- What remains of an earlier, cancelled use of the id.
     redis.call('HDEL', OUTCOMES, task.id)
+    discardJournal(task.id, task.journal, task.updates)
     if task.resultKey then
       redis.call('DEL', task.resultKey)
     end

@@ -4,6 +4,7 @@
 --   '<name>\nw'       its wait: '<arrivals> <1 if over> <needed> <opened at> <deadline or 0>'
 --   '<name>\na<key>'  an arrival: '<epoch ms> <number> <1 if it may be replaced> <value>'
 -- and the fields that begin with '#' are the journal's own.
+--include discard-journal
 local JOURNAL, UPDATES, ID = nextKey(), nextKey(), nextArg()
 local MILLIS = string.format('%.0f', math.floor(NOW_MICROS / 1000))
 
@@ -11,23 +12,10 @@ local function isOpen()
   return redis.call('HEXISTS', FLOWS, 'j' .. ID) == 1
 end
 
--- An earlier task with the same id may have children that are yet to be cancelled.
-local function keepChildrenInErrand()
-  local errand = redis.call('HGET', ERRANDS, 'c' .. ID)
-  if errand then
-    local lines = { string.format('%016.0f', NOW_MICROS) .. string.match(errand, '\n.*') }
-    for _, field in ipairs(redis.call('HKEYS', JOURNAL)) do
-      lines[#lines + 1] = string.find(field, '^#children ') and field .. '\n' or nil
-    end
-    redis.call('HSET', ERRANDS, 'c' .. ID, table.concat(lines))
-  end
-end
-
 -- What is there may be left from an earlier task with the same id.
 local function openJournal()
   if redis.call('HSETNX', FLOWS, 'j' .. ID, '') == 1 then
-    keepChildrenInErrand()
-    redis.call('UNLINK', JOURNAL, UPDATES)
+    discardJournal(ID, JOURNAL, UPDATES)
   end
 end
 
