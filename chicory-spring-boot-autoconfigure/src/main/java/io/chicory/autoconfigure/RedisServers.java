@@ -1,19 +1,18 @@
 package io.chicory.autoconfigure;
 
 import java.util.LinkedHashMap;
+import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.concurrent.TimeUnit;
 
 import io.lettuce.core.RedisClient;
 import io.lettuce.core.RedisURI;
-import io.lettuce.core.StaticCredentialsProvider;
 import io.lettuce.core.resource.ClientResources;
 import org.jspecify.annotations.Nullable;
 
-import org.springframework.beans.factory.ObjectProvider;
+import org.springframework.beans.factory.config.ConfigurableListableBeanFactory;
 import org.springframework.data.redis.connection.RedisConnectionFactory;
-import org.springframework.data.redis.connection.RedisStandaloneConfiguration;
 import org.springframework.data.redis.connection.lettuce.LettuceConnectionFactory;
 
 import io.chicory.internal.store.redis.RedisEndpoint;
@@ -27,17 +26,19 @@ import io.chicory.internal.support.InvalidConfigurationException;
  */
 final class RedisServers implements AutoCloseable {
 
-	private final ChicoryProperties properties;
+	private static final String BEAN = "chicoryRedisServers";
 
-	private final ObjectProvider<RedisConnectionFactory> factories;
+	private final ConfigurableListableBeanFactory beans;
+
+	private final ChicoryProperties properties;
 
 	private final Map<Target, RedisServer> servers = new LinkedHashMap<>();
 
 	private @Nullable RedisClient ownClient;
 
-	RedisServers(ChicoryProperties properties, ObjectProvider<RedisConnectionFactory> factories) {
+	RedisServers(ChicoryProperties properties, ConfigurableListableBeanFactory beans) {
 		this.properties = properties;
-		this.factories = factories;
+		this.beans = beans;
 	}
 
 	RedisServer forBroker() {
@@ -81,18 +82,7 @@ final class RedisServers implements AutoCloseable {
 					+ " sets a port, username or password, but the application's Redis is a Cluster or behind Sentinel.",
 					"Set them under spring.data.redis, or add " + address + ".url or " + address + ".host.");
 		}
-		RedisStandaloneConfiguration standalone = factory.getStandaloneConfiguration();
-		RedisURI uri = RedisURI.builder()
-			.withHost(factory.getHostName())
-			.withPort(factory.getPort())
-			.withDatabase(factory.getDatabase())
-			.withSsl(factory.isUseSsl())
-			.build();
-		standalone.getPassword()
-			.toOptional()
-			.ifPresent((password) -> uri
-				.setCredentialsProvider(new StaticCredentialsProvider(standalone.getUsername(), password)));
-		return uri;
+		return new ApplicationRedis(factory).standalone();
 	}
 
 	private synchronized RedisServer open(Target target) {
@@ -104,8 +94,7 @@ final class RedisServers implements AutoCloseable {
 		RedisURI uri = target.uri();
 		if (uri != null) {
 			RedisClient own = target.ownClient() ? ownClient() : null;
-			return new RedisEndpoint((own != null) ? () -> own : factory()::getRequiredNativeClient, uri, false,
-					uri.getDatabase(), false);
+			return RedisEndpoint.at((own != null) ? () -> own : factory()::getRequiredNativeClient, uri);
 		}
 		LettuceConnectionFactory factory = factory();
 		int database = Objects.requireNonNullElse(target.db(), factory.getDatabase());
@@ -114,12 +103,24 @@ final class RedisServers implements AutoCloseable {
 					"Chicory is set to use database " + database + ", but a Redis Cluster has only database 0.",
 					"Remove chicory.broker.redis.db and chicory.backend.redis.db.");
 		}
-		return new RedisEndpoint(factory::getRequiredNativeClient, null, factory.isClusterAware(), database,
+		if (factory.isRedisSentinelAware()) {
+			return RedisEndpoint.at(factory::getRequiredNativeClient, new ApplicationRedis(factory).sentinel(database));
+		}
+		if (factory.isClusterAware()) {
+			return RedisEndpoint.cluster(factory::getRequiredNativeClient,
+					new ApplicationRedis(factory).clusterNodes());
+		}
+		return new RedisEndpoint(factory::getRequiredNativeClient, null, List.of(), database,
 				database != factory.getDatabase());
 	}
 
 	private LettuceConnectionFactory factory() {
-		if (this.factories.getIfUnique() instanceof LettuceConnectionFactory lettuce) {
+		if (this.beans.getBeanProvider(RedisConnectionFactory.class)
+			.getIfUnique() instanceof LettuceConnectionFactory lettuce) {
+			// Our connections run on the factory's threads, so they must close first.
+			for (String name : this.beans.getBeanNamesForType(RedisConnectionFactory.class)) {
+				this.beans.registerDependentBean(name, BEAN);
+			}
 			return lettuce;
 		}
 		throw new InvalidConfigurationException(

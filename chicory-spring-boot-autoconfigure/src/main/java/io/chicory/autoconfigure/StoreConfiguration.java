@@ -3,12 +3,11 @@ package io.chicory.autoconfigure;
 import java.time.Clock;
 import java.util.Objects;
 
-import org.springframework.beans.factory.ObjectProvider;
+import org.springframework.beans.factory.config.ConfigurableListableBeanFactory;
 import org.springframework.boot.autoconfigure.condition.ConditionalOnMissingBean;
 import org.springframework.context.annotation.Bean;
 import org.springframework.context.annotation.Configuration;
 import org.springframework.context.annotation.Lazy;
-import org.springframework.data.redis.connection.RedisConnectionFactory;
 
 import io.chicory.internal.store.Backend;
 import io.chicory.internal.store.Broker;
@@ -27,8 +26,8 @@ import io.chicory.internal.store.redis.RedisServer;
 class StoreConfiguration {
 
 	@Bean
-	RedisServers chicoryRedisServers(ChicoryProperties properties, ObjectProvider<RedisConnectionFactory> factories) {
-		return new RedisServers(properties, factories);
+	RedisServers chicoryRedisServers(ChicoryProperties properties, ConfigurableListableBeanFactory beans) {
+		return new RedisServers(properties, beans);
 	}
 
 	// The stores are never lazy, so that a wrong address always stops start-up.

@@ -8,11 +8,13 @@ import java.net.ServerSocket;
 import java.nio.charset.StandardCharsets;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.concurrent.ThreadLocalRandom;
+import java.util.regex.Pattern;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
@@ -25,6 +27,7 @@ import org.testcontainers.DockerClientFactory;
 import org.testcontainers.containers.GenericContainer;
 import redis.embedded.core.ExecutableProvider;
 
+import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
 /**
@@ -52,7 +55,10 @@ public final class TestRedis implements AutoCloseable {
 
 	private final RedisCommands<String, String> commands;
 
-	private TestRedis(int port, Runnable stopper) {
+	private final ProcessHandle process;
+
+	private TestRedis(int port, Runnable stopper, ProcessHandle process) {
+		this.process = process;
 		this.port = port;
 		this.stopper = stopper;
 		this.client = RedisClient.create(RESOURCES, url());
@@ -73,30 +79,56 @@ public final class TestRedis implements AutoCloseable {
 		if (BINARY.isEmpty() && DockerClientFactory.instance().isDockerAvailable()) {
 			return startContainer(options);
 		}
+		return startProcess(options);
+	}
+
+	/**
+	 * Starts a server that is never in a container, so that others reach it at its own
+	 * address.
+	 */
+	public static TestRedis startProcess(String... options) {
+		return launch("", options);
+	}
+
+	/** Starts a Sentinel with this configuration. */
+	public static TestRedis startSentinel(String configuration) {
+		return launch(configuration, "--sentinel");
+	}
+
+	private static TestRedis launch(String configuration, String... options) {
 		try {
 			int port = freePort();
 			Path directory = Files.createTempDirectory(Files.createDirectories(Path.of("target", "redis")), "server")
 				.toAbsolutePath();
-			List<String> command = new ArrayList<>(List.of(BINARY.isEmpty() ? Embedded.BINARY : BINARY, "--port",
-					Integer.toString(port), "--bind", HOST, "--save", "", "--dir", directory.toString()));
+			Path file = Files.writeString(directory.resolve("redis.conf"), configuration);
+			List<String> command = new ArrayList<>(List.of(binary(), file.toString(), "--port", Integer.toString(port),
+					"--bind", HOST, "--save", "", "--dir", directory.toString()));
 			command.addAll(List.of(options));
 			Process process = new ProcessBuilder(command).redirectErrorStream(true)
 				.redirectOutput(directory.resolve("redis.log").toFile())
 				.start();
-			return new TestRedis(port, () -> process.destroyForcibly().onExit().join());
+			return new TestRedis(port, () -> process.destroyForcibly().onExit().join(), process.toHandle());
 		}
 		catch (IOException ex) {
 			throw new UncheckedIOException(ex);
 		}
 	}
 
+	private static String binary() {
+		return BINARY.isEmpty() ? Embedded.BINARY : BINARY;
+	}
+
 	/** Starts a cluster of one node, which checks slots as any cluster does. */
 	public static TestRedis startCluster() {
 		TestRedis redis = start("--cluster-enabled", "yes", "--cluster-announce-ip", HOST);
 		redis.commands.configSet("cluster-announce-port", Integer.toString(redis.port));
-		redis.commands.clusterAddSlots(IntStream.range(0, 16384).toArray());
-		await().until(() -> redis.commands.clusterInfo().contains("cluster_state:ok"));
+		redis.takeEverySlot();
 		return redis;
+	}
+
+	public void takeEverySlot() {
+		this.commands.clusterAddSlots(IntStream.range(0, 16384).toArray());
+		await().until(() -> this.commands.clusterInfo().contains("cluster_state:ok"));
 	}
 
 	private static TestRedis startContainer(String... options) {
@@ -105,7 +137,7 @@ public final class TestRedis implements AutoCloseable {
 		container.setCommand(
 				Stream.concat(Stream.of("redis-server", "--save", ""), Stream.of(options)).toArray(String[]::new));
 		container.start();
-		return new TestRedis(container.getMappedPort(6379), container::stop);
+		return new TestRedis(container.getMappedPort(6379), container::stop, null);
 	}
 
 	/**
@@ -139,6 +171,47 @@ public final class TestRedis implements AutoCloseable {
 		return "redis://" + HOST + ":" + this.port;
 	}
 
+	public String address() {
+		return HOST + ":" + this.port;
+	}
+
+	/** Stops a {@linkplain #startProcess process} without closing its sockets. */
+	public void freeze() {
+		signal("-STOP");
+	}
+
+	void kill() {
+		this.stopper.run();
+	}
+
+	/** Waits until this replica follows its master. */
+	public void awaitReplication() {
+		await().until(() -> this.commands.info("replication").contains("master_link_status:up"));
+	}
+
+	/** Waits until a replica has all that this master has now. */
+	public void awaitReplicas() {
+		long offset = info("master_repl_offset");
+		await().until(() -> Pattern.compile("state=online,offset=(\\d+)")
+			.matcher(this.commands.info("replication"))
+			.results()
+			.anyMatch((replica) -> Long.parseLong(replica.group(1)) >= offset));
+	}
+
+	public void thaw() {
+		signal("-CONT");
+	}
+
+	private void signal(String signal) {
+		try {
+			Process kill = new ProcessBuilder("sh", "-c", "kill " + signal + " " + this.process.pid()).start();
+			assertThat(kill.onExit().join().exitValue()).isZero();
+		}
+		catch (IOException ex) {
+			throw new UncheckedIOException(ex);
+		}
+	}
+
 	public RedisClient client() {
 		return this.client;
 	}
@@ -167,7 +240,7 @@ public final class TestRedis implements AutoCloseable {
 
 	@Override
 	public void close() {
-		this.client.shutdown();
+		this.client.shutdown(Duration.ZERO, Duration.ofSeconds(2));
 		this.stopper.run();
 	}
 

@@ -56,6 +56,7 @@ public final class ChicoryHealthIndicator extends AbstractHealthIndicator {
 		if (answers(health, "broker", depths)) {
 			describeQueues(health, depths.join());
 		}
+		this.broker.unsafeEvictionPolicy().ifPresent((policy) -> health.withDetail("unsafeEvictionPolicy", policy));
 		if (this.backend.isEnabled()) {
 			answers(health, "backend", ping);
 		}

@@ -1,6 +1,7 @@
 package io.chicory.internal.store;
 
 import java.util.List;
+import java.util.Optional;
 import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 
@@ -61,5 +62,10 @@ public interface Broker {
 	UpdateStore updates();
 
 	Inspector inspector();
+
+	/** Names the policy, if the store is known to have one that may evict tasks. */
+	default Optional<String> unsafeEvictionPolicy() {
+		return Optional.empty();
+	}
 
 }

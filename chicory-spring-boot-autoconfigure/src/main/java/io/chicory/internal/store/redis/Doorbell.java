@@ -6,7 +6,6 @@ import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.function.Consumer;
 
-import io.lettuce.core.api.StatefulConnection;
 import io.lettuce.core.codec.ByteArrayCodec;
 import io.lettuce.core.output.VoidOutput;
 import io.lettuce.core.protocol.CommandArgs;
@@ -31,7 +30,7 @@ final class Doorbell {
 
 	private final QueueConsumer.Listener listener;
 
-	private final Link<StatefulConnection<byte[], byte[]>> link;
+	private final Router router;
 
 	private final Consumer<byte[]> signals = this::onSignal;
 
@@ -44,7 +43,7 @@ final class Doorbell {
 		this.keys = keys;
 		this.block = block;
 		this.listener = listener;
-		this.link = server.newLink();
+		this.router = server.newRouter();
 		// A delay may have been added before the subscription was in place.
 		server.subscriptions().add(keys.signals(), this.signals).thenRun(listener::scheduleChanged);
 	}
@@ -67,10 +66,9 @@ final class Doorbell {
 			.add("STREAMS")
 			.addKeys(this.keys.readyLanes());
 		this.cursors.forEach(args::add);
-		this.link
-			.call(this.block,
-					(connection) -> RedisServer.commands(connection)
-						.dispatch(CommandType.XREAD, VoidOutput.create(), args))
+		this.router
+			.call(this.keys.readyLanes().get(0), this.block,
+					(commands) -> commands.dispatch(CommandType.XREAD, VoidOutput.create(), args))
 			.whenComplete((none, failure) -> {
 				this.watching.set(false);
 				// Ringing on a failure would spin. The worker's own slow poll comes back
@@ -97,7 +95,7 @@ final class Doorbell {
 
 	void close() {
 		this.server.subscriptions().remove(this.keys.signals(), this.signals);
-		this.server.release(this.link);
+		this.server.release(this.router);
 	}
 
 }

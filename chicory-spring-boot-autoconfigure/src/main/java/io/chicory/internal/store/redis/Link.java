@@ -1,13 +1,13 @@
 package io.chicory.internal.store.redis;
 
 import java.time.Duration;
-import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionStage;
 import java.util.concurrent.Executor;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.TimeoutException;
 import java.util.function.Function;
+import java.util.function.Supplier;
 
 import io.lettuce.core.RedisChannelHandler;
 import io.lettuce.core.RedisCommandExecutionException;
@@ -32,11 +32,7 @@ import io.chicory.internal.support.Durations;
  */
 final class Link<C extends StatefulConnection<byte[], byte[]>> {
 
-	// These say that the server is no longer the one to talk to.
-	private static final List<String> WRONG_SERVER = List.of("READONLY", "MASTERDOWN", "CLUSTERDOWN", "UNBLOCKED",
-			"NOAUTH");
-
-	private final Opener<C> opener;
+	private final Supplier<C> opener;
 
 	private final Executor connector;
 
@@ -46,7 +42,11 @@ final class Link<C extends StatefulConnection<byte[], byte[]>> {
 
 	private boolean closed;
 
-	Link(Opener<C> opener, Executor connector, Duration timeout) {
+	/**
+	 * Prepares to connect.
+	 * @param opener opens a connection, on a thread that may block
+	 */
+	Link(Supplier<C> opener, Executor connector, Duration timeout) {
 		this.opener = opener;
 		this.connector = connector;
 		this.timeout = timeout;
@@ -102,11 +102,11 @@ final class Link<C extends StatefulConnection<byte[], byte[]>> {
 
 	private StoreException translate(C connection, Throwable failure) {
 		if (failure instanceof RedisCommandExecutionException) {
-			String error = String.valueOf(failure.getMessage());
-			if (WRONG_SERVER.stream().anyMatch(error::contains)) {
+			Refusal refusal = Refusal.of(failure);
+			if (refusal.spoilsConnection()) {
 				discard(connection);
 			}
-			return new StoreException(Kind.REFUSED, "Redis refused: " + error, failure);
+			return new StoreException(Kind.REFUSED, refusal.describe(failure), failure);
 		}
 		discard(connection);
 		return new StoreException(Kind.UNCONFIRMED, "The connection to Redis was lost before it answered", failure);
@@ -125,18 +125,18 @@ final class Link<C extends StatefulConnection<byte[], byte[]>> {
 			return CompletableFuture.failedFuture(new IllegalStateException("the application has shut down"));
 		}
 		if (this.current == null || this.current.isCompletedExceptionally()) {
-			boolean afterFailure = this.current != null;
+
 			CompletableFuture<C> opening = new CompletableFuture<C>().orTimeout(this.timeout.toMillis(),
 					TimeUnit.MILLISECONDS);
 			this.current = opening;
-			this.connector.execute(() -> open(opening, afterFailure));
+			this.connector.execute(() -> open(opening));
 		}
 		return this.current;
 	}
 
-	private void open(CompletableFuture<C> opening, boolean afterFailure) {
+	private void open(CompletableFuture<C> opening) {
 		try {
-			C connection = this.opener.open(afterFailure);
+			C connection = this.opener.get();
 			// The application's command timeout is for its own commands.
 			connection.setTimeout(Duration.ofHours(1));
 			connection.addListener(new RedisConnectionStateListener() {
@@ -169,10 +169,10 @@ final class Link<C extends StatefulConnection<byte[], byte[]>> {
 		return true;
 	}
 
-	void close() {
+	/** Closes the present connection, so that the next request opens another. */
+	void reset() {
 		CompletableFuture<C> last;
 		synchronized (this) {
-			this.closed = true;
 			last = this.current;
 		}
 		if (last != null) {
@@ -180,16 +180,11 @@ final class Link<C extends StatefulConnection<byte[], byte[]>> {
 		}
 	}
 
-	/**
-	 * Opens a connection, on a thread that may block.
-	 *
-	 * @param <C> the kind of connection
-	 */
-	@FunctionalInterface
-	interface Opener<C> {
-
-		C open(boolean afterFailure);
-
+	void close() {
+		synchronized (this) {
+			this.closed = true;
+		}
+		reset();
 	}
 
 }

@@ -22,6 +22,8 @@ final class QueueDirectory {
 	// Often enough that the set soon mends if Redis forgets it.
 	private static final long REPEAT_NANOS = TimeUnit.SECONDS.toNanos(10);
 
+	private static final long CLUSTER_PATIENCE_MILLIS = 500;
+
 	private final RedisServer server;
 
 	private final byte[] key;
@@ -42,17 +44,24 @@ final class QueueDirectory {
 		if (last != null && now - last < REPEAT_NANOS) {
 			return Futures.done();
 		}
-		return this.server.call((commands) -> commands.sadd(this.key, Request.bytes(queue)))
-			.thenCompose((count) -> list())
-			.handle((added, failure) -> {
-				if (failure == null) {
-					this.addedAt.put(queue, now);
-				}
-				else if (!StoreException.is(Kind.REFUSED, failure)) {
-					throw StoreException.unsent(failure);
-				}
-				return null;
-			});
+		CompletableFuture<Set<String>> listed = this.server
+			.call(this.key, (commands) -> commands.sadd(this.key, Request.bytes(queue)))
+			.thenCompose((count) -> list());
+		if (this.server.isCluster()) {
+			// The set may be on a node that is down, which must not stop the queues on
+			// the others.
+			return Futures.quietly(listed.copy().orTimeout(CLUSTER_PATIENCE_MILLIS, TimeUnit.MILLISECONDS))
+				.thenRun(() -> this.addedAt.put(queue, now));
+		}
+		return listed.handle((added, failure) -> {
+			if (failure == null) {
+				this.addedAt.put(queue, now);
+			}
+			else if (!StoreException.is(Kind.REFUSED, failure)) {
+				throw StoreException.unsent(failure);
+			}
+			return null;
+		});
 	}
 
 	/**
@@ -66,7 +75,7 @@ final class QueueDirectory {
 	}
 
 	CompletableFuture<Set<String>> list() {
-		return this.server.call((commands) -> commands.smembers(this.key)).thenApply((members) -> {
+		return this.server.call(this.key, (commands) -> commands.smembers(this.key)).thenApply((members) -> {
 			Set<String> queues = new TreeSet<>(this.addedAt.keySet());
 			members.stream().map(Reply::text).filter(Names::isQueue).forEach(queues::add);
 			this.known = queues;

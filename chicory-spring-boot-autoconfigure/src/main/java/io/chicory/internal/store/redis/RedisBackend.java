@@ -5,13 +5,11 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
-import java.util.concurrent.CompletionStage;
 import java.util.concurrent.ConcurrentHashMap;
-import java.util.function.BiFunction;
 import java.util.function.Consumer;
+import java.util.function.Function;
 
 import io.lettuce.core.SetArgs;
-import io.lettuce.core.cluster.api.async.RedisClusterAsyncCommands;
 import org.jspecify.annotations.Nullable;
 
 import io.chicory.admin.WorkerInfo;
@@ -57,7 +55,11 @@ public final class RedisBackend implements Backend {
 
 	@Override
 	public CompletableFuture<Optional<byte[]>> getResult(String id) {
-		return this.server.call((commands) -> commands.get(resultKey(id)).thenApply(Optional::ofNullable));
+		return get(resultKey(id));
+	}
+
+	private CompletableFuture<Optional<byte[]>> get(byte[] key) {
+		return this.server.call(key, (commands) -> commands.get(key).thenApply(Optional::ofNullable));
 	}
 
 	@Override
@@ -83,18 +85,16 @@ public final class RedisBackend implements Backend {
 	@Override
 	public CompletableFuture<Void> putHeartbeat(WorkerInfo worker, Duration ttl) {
 		byte[] id = Request.bytes(worker.workerId());
-		return this.server
-			.call((commands) -> commands.set(heartbeatKey(id), HeartbeatJson.write(worker), SetArgs.Builder.px(ttl))
-				.thenCompose((stored) -> commands.sadd(this.workersKey, id))
-				.thenCompose((added) -> commands.pexpire(this.workersKey, WORKERS_TTL.plus(ttl)))
-				.thenAccept((expires) -> {
-				}));
+		byte[] key = heartbeatKey(id);
+		return CompletableFuture.allOf(this.server
+			.call(key, (commands) -> commands.set(key, HeartbeatJson.write(worker), SetArgs.Builder.px(ttl)))
+			.thenCompose((stored) -> this.server.call(this.workersKey, (commands) -> commands.sadd(this.workersKey, id)
+				.thenCompose((added) -> commands.pexpire(this.workersKey, WORKERS_TTL.plus(ttl))))));
 	}
 
 	@Override
 	public CompletableFuture<List<WorkerInfo>> heartbeats() {
-		return forEachWorker((commands, id) -> commands.get(heartbeatKey(id))
-			.thenApply((json) -> Optional.ofNullable(json).flatMap(HeartbeatJson::read)))
+		return forEachWorker((id) -> get(heartbeatKey(id)).thenApply((json) -> json.flatMap(HeartbeatJson::read)))
 			.thenApply((found) -> found.stream().flatMap(Optional::stream).toList());
 	}
 
@@ -103,29 +103,32 @@ public final class RedisBackend implements Backend {
 		// A worker that comes back between the two commands adds itself again at its next
 		// heartbeat.
 		return this
-			.<Long>forEachWorker((commands, id) -> commands.exists(heartbeatKey(id))
-				.thenCompose((exists) -> (exists == 0) ? commands.srem(this.workersKey, id)
-						: CompletableFuture.completedStage(0L)))
+			.forEachWorker((id) -> get(heartbeatKey(id))
+				.thenCompose((json) -> json.isEmpty() ? unlist(id) : CompletableFuture.completedFuture(0L)))
 			.thenApply((removed) -> removed.stream().mapToLong(Long::longValue).sum());
 	}
 
 	@Override
 	public CompletableFuture<Void> removeWorker(String worker) {
 		byte[] id = Request.bytes(worker);
-		return CompletableFuture.allOf(this.server.call((commands) -> commands.del(heartbeatKey(id))
-			.thenCompose((deleted) -> commands.srem(this.workersKey, id))));
+		byte[] key = heartbeatKey(id);
+		return CompletableFuture
+			.allOf(this.server.call(key, (commands) -> commands.del(key)).thenCompose((deleted) -> unlist(id)));
 	}
 
-	private <T> CompletableFuture<List<T>> forEachWorker(
-			BiFunction<RedisClusterAsyncCommands<byte[], byte[]>, byte[], CompletionStage<T>> request) {
-		return this.server.call((commands) -> commands.smembers(this.workersKey)
-			.thenCompose((ids) -> Futures
-				.all(ids.stream().map((id) -> request.apply(commands, id).toCompletableFuture()).toList())));
+	private CompletableFuture<Long> unlist(byte[] worker) {
+		return this.server.call(this.workersKey, (commands) -> commands.srem(this.workersKey, worker));
+	}
+
+	private <T> CompletableFuture<List<T>> forEachWorker(Function<byte[], CompletableFuture<T>> request) {
+		return this.server.call(this.workersKey, (commands) -> commands.smembers(this.workersKey))
+			.thenCompose((ids) -> Futures.all(ids.stream().map(request).toList()));
 	}
 
 	@Override
 	public CompletableFuture<Void> ping() {
-		return CompletableFuture.allOf(this.server.call((commands) -> commands.exists(this.workersKey)));
+		return CompletableFuture
+			.allOf(this.server.call(this.workersKey, (commands) -> commands.exists(this.workersKey)));
 	}
 
 	boolean isOn(RedisServer other) {

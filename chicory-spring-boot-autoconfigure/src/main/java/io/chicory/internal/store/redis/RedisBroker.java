@@ -55,6 +55,8 @@ public final class RedisBroker implements Broker {
 
 	private final Errands errands;
 
+	private final EvictionWatch eviction;
+
 	private final Map<String, EnqueueLane> lanes = new ConcurrentHashMap<>();
 
 	public RedisBroker(RedisServer server, BrokerSettings settings, RedisSettings redis, Backend backend) {
@@ -63,6 +65,7 @@ public final class RedisBroker implements Broker {
 		this.redis = redis;
 		this.backend = backend;
 		this.results = new ResultRoute(server, backend);
+		this.eviction = new EvictionWatch(server, this::keys);
 		this.directory = new QueueDirectory(server, redis.keyPrefix());
 		this.journals = new RedisJournals(server, this::keys, this.directory, settings.maxLength());
 		this.errands = new Errands(server, this::keys, this.journals,
@@ -72,7 +75,7 @@ public final class RedisBroker implements Broker {
 	@Override
 	public CompletableFuture<List<Enqueued>> enqueue(String queue, List<NewTask> tasks) {
 		EnqueueLane lane = this.lanes.computeIfAbsent(queue, (name) -> new EnqueueLane(this.server, keys(name),
-				this.results, () -> this.directory.add(name), this.settings.maxLength(), this.redis.minReplicas()));
+				this.results, () -> announce(name), this.settings.maxLength(), this.redis.minReplicas()));
 		if (tasks.stream().noneMatch(NewTask::chosenId)) {
 			return lane.enqueue(tasks);
 		}
@@ -163,7 +166,7 @@ public final class RedisBroker implements Broker {
 	public QueueConsumer consume(String queue, String worker, List<Limit> limits, QueueConsumer.Listener listener) {
 		QueueKeys keys = new QueueKeys(this.server, this.redis, queue, worker);
 		return new RedisConsumer(this.server, keys, worker, limits, this.settings, this.results,
-				new RedisConsumer.Chores(() -> this.directory.add(queue), () -> this.errands.run(queue)),
+				new RedisConsumer.Chores(() -> announce(queue), () -> this.errands.run(queue)),
 				new Doorbell(this.server, keys, this.redis.block(), listener));
 	}
 
@@ -174,6 +177,7 @@ public final class RedisBroker implements Broker {
 
 	@Override
 	public CompletableFuture<QueueDepth> depth(String queue) {
+		this.eviction.check(queue);
 		return this.server.run(Script.DEPTH, keys(queue).request())
 			.thenApply((reply) -> new QueueDepth(reply.number(0), reply.number(1), reply.number(6), reply.number(2),
 					reply.number(7), reply.number(3), Duration.ofMillis(reply.number(4)), reply.flag(5),
@@ -203,6 +207,16 @@ public final class RedisBroker implements Broker {
 	@Override
 	public Inspector inspector() {
 		return new RedisInspector(this.server, this::keys, this.directory, this.journals);
+	}
+
+	@Override
+	public Optional<String> unsafeEvictionPolicy() {
+		return this.eviction.unsafePolicy();
+	}
+
+	private CompletableFuture<Void> announce(String queue) {
+		this.eviction.check(queue);
+		return this.directory.add(queue);
 	}
 
 	private QueueKeys keys(String queue) {

@@ -1,62 +1,42 @@
 package io.chicory.internal.store.redis;
 
+import java.util.List;
 import java.util.function.Supplier;
 
 import io.lettuce.core.AbstractRedisClient;
-import io.lettuce.core.RedisClient;
 import io.lettuce.core.RedisURI;
-import io.lettuce.core.api.StatefulConnection;
-import io.lettuce.core.api.StatefulRedisConnection;
-import io.lettuce.core.cluster.RedisClusterClient;
-import io.lettuce.core.codec.ByteArrayCodec;
-import io.lettuce.core.pubsub.StatefulRedisPubSubConnection;
 import org.jspecify.annotations.Nullable;
 
 /**
- * How to open a connection to one Redis database. Opening blocks.
+ * How to reach one Redis database.
  *
  * @param client gives the Lettuce client, which its owner may have replaced since the
  * last call
- * @param uri where to connect, or {@code null} for where the client does
- * @param cluster whether the client is a cluster's
+ * @param uri the server or its Sentinels, with credentials and TLS settings; for a
+ * Cluster, any node; or {@code null} for where the client connects
+ * @param clusterNodes the nodes to ask first, if it is a Cluster
  * @param database the database that connections end up in
  * @param select whether they must switch to it, as the client starts in another
  */
-public record RedisEndpoint(Supplier<AbstractRedisClient> client, @Nullable RedisURI uri, boolean cluster, int database,
-		boolean select) {
+public record RedisEndpoint(Supplier<AbstractRedisClient> client, @Nullable RedisURI uri, List<RedisURI> clusterNodes,
+		int database, boolean select) {
 
-	StatefulConnection<byte[], byte[]> connect(boolean afterFailure) {
-		AbstractRedisClient current = this.client.get();
-		if (current instanceof RedisClusterClient clusterClient) {
-			if (afterFailure) {
-				// Spring Boot does not follow a failover unless it is told to.
-				clusterClient.refreshPartitions();
-			}
-			return clusterClient.connect(ByteArrayCodec.INSTANCE);
-		}
-		RedisClient single = (RedisClient) current;
-		StatefulRedisConnection<byte[], byte[]> connection = (this.uri != null)
-				? single.connect(ByteArrayCodec.INSTANCE, this.uri) : single.connect(ByteArrayCodec.INSTANCE);
-		if (this.select) {
-			try {
-				connection.sync().select(this.database);
-			}
-			catch (RuntimeException ex) {
-				connection.closeAsync();
-				throw ex;
-			}
-		}
-		return connection;
+	/** Describes a server, or the Sentinels that know one. */
+	public static RedisEndpoint at(Supplier<AbstractRedisClient> client, RedisURI uri) {
+		return new RedisEndpoint(client, uri, List.of(), uri.getDatabase(), false);
 	}
 
-	StatefulRedisPubSubConnection<byte[], byte[]> connectPubSub() {
-		AbstractRedisClient current = this.client.get();
-		if (current instanceof RedisClusterClient clusterClient) {
-			return clusterClient.connectPubSub(ByteArrayCodec.INSTANCE);
+	/** Describes a Cluster by some of its nodes, which have the same settings. */
+	public static RedisEndpoint cluster(Supplier<AbstractRedisClient> client, List<RedisURI> nodes) {
+		return new RedisEndpoint(client, nodes.get(0), nodes, 0, false);
+	}
+
+	Topology topology(Dialer dialer, Runnable onChange) {
+		if (!this.clusterNodes.isEmpty()) {
+			return new ClusterTopology(this.clusterNodes, dialer, onChange);
 		}
-		RedisClient single = (RedisClient) current;
-		return (this.uri != null) ? single.connectPubSub(ByteArrayCodec.INSTANCE, this.uri)
-				: single.connectPubSub(ByteArrayCodec.INSTANCE);
+		return (this.uri != null && !this.uri.getSentinels().isEmpty())
+				? new SentinelTopology(this.uri, dialer, onChange) : new Topology.Standalone();
 	}
 
 }

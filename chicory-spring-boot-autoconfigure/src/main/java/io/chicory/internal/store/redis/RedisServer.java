@@ -5,18 +5,9 @@ import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionStage;
 import java.util.concurrent.ConcurrentHashMap;
-import java.util.concurrent.Executor;
-import java.util.concurrent.SynchronousQueue;
-import java.util.concurrent.ThreadPoolExecutor;
-import java.util.concurrent.TimeUnit;
 import java.util.function.Function;
 
-import io.lettuce.core.api.StatefulConnection;
-import io.lettuce.core.api.StatefulRedisConnection;
-import io.lettuce.core.cluster.api.StatefulRedisClusterConnection;
-import io.lettuce.core.cluster.api.async.RedisClusterAsyncCommands;
-
-import io.chicory.internal.support.Threads;
+import io.lettuce.core.api.async.RedisAsyncCommands;
 
 /**
  * Chicory's own connections to one Redis database. None is opened until it is needed, so
@@ -28,12 +19,13 @@ public final class RedisServer implements AutoCloseable {
 
 	private final Duration timeout;
 
-	private final Executor connector = new ThreadPoolExecutor(0, Integer.MAX_VALUE, 5, TimeUnit.SECONDS,
-			new SynchronousQueue<>(), Threads.daemons("chicory-connect"));
+	private final Dialer dialer;
 
-	private final Set<Link<?>> links = ConcurrentHashMap.newKeySet();
+	private final Topology topology;
 
-	private final Link<StatefulConnection<byte[], byte[]>> shared;
+	private final Set<Router> routers = ConcurrentHashMap.newKeySet();
+
+	private final Router shared;
 
 	private final Subscriptions subscriptions;
 
@@ -44,12 +36,14 @@ public final class RedisServer implements AutoCloseable {
 	public RedisServer(RedisEndpoint endpoint, Duration timeout) {
 		this.endpoint = endpoint;
 		this.timeout = timeout;
-		this.shared = newLink();
-		this.subscriptions = new Subscriptions(endpoint, this.connector, timeout);
+		this.dialer = new Dialer(endpoint, timeout);
+		this.topology = endpoint.topology(this.dialer, this::leaveFormerMasters);
+		this.shared = newRouter();
+		this.subscriptions = new Subscriptions(this.topology, this.dialer);
 	}
 
 	public boolean isCluster() {
-		return this.endpoint.cluster();
+		return !this.endpoint.clusterNodes().isEmpty();
 	}
 
 	Duration timeout() {
@@ -68,35 +62,38 @@ public final class RedisServer implements AutoCloseable {
 	}
 
 	CompletableFuture<Reply> run(Script script, Request request) {
-		return this.shared.call((connection) -> script.run(commands(connection), request));
+		return call(request.firstKey(), (commands) -> script.run(commands, request));
 	}
 
-	<T> CompletableFuture<T> call(Function<RedisClusterAsyncCommands<byte[], byte[]>, CompletionStage<T>> request) {
-		return this.shared.call((connection) -> request.apply(commands(connection)));
+	/** Sends commands to the master that has a key. They may touch no other slot. */
+	<T> CompletableFuture<T> call(byte[] key,
+			Function<RedisAsyncCommands<byte[], byte[]>, CompletionStage<T>> request) {
+		return this.shared.call(key, Duration.ZERO, request);
 	}
 
-	/** Makes a connection for commands that block it. */
-	Link<StatefulConnection<byte[], byte[]>> newLink() {
-		Link<StatefulConnection<byte[], byte[]>> link = new Link<>(this.endpoint::connect, this.connector,
-				this.timeout);
-		this.links.add(link);
-		return link;
+	/** Makes connections for commands that block them. */
+	Router newRouter() {
+		Router router = new Router(this.topology, this.dialer, this.timeout);
+		this.routers.add(router);
+		return router;
 	}
 
-	void release(Link<?> link) {
-		this.links.remove(link);
-		link.close();
+	void release(Router router) {
+		this.routers.remove(router);
+		router.close();
 	}
 
-	static RedisClusterAsyncCommands<byte[], byte[]> commands(StatefulConnection<byte[], byte[]> connection) {
-		return (connection instanceof StatefulRedisClusterConnection<byte[], byte[]> cluster) ? cluster.async()
-				: ((StatefulRedisConnection<byte[], byte[]>) connection).async();
+	private void leaveFormerMasters() {
+		this.routers.forEach(Router::leaveFormerMasters);
+		this.subscriptions.leaveFormerMaster();
 	}
 
 	@Override
 	public void close() {
-		this.links.forEach(this::release);
+		this.topology.close();
+		this.routers.forEach(this::release);
 		this.subscriptions.close();
+		this.dialer.close();
 	}
 
 }

@@ -39,6 +39,10 @@ final class Request {
 		return add(value ? "1" : "0");
 	}
 
+	byte[] firstKey() {
+		return this.keys.get(0);
+	}
+
 	byte[][] keys() {
 		return this.keys.toArray(byte[][]::new);
 	}

@@ -12,7 +12,7 @@ import java.util.regex.Pattern;
 
 import io.lettuce.core.RedisNoScriptException;
 import io.lettuce.core.ScriptOutputType;
-import io.lettuce.core.cluster.api.async.RedisClusterAsyncCommands;
+import io.lettuce.core.api.async.RedisAsyncCommands;
 import io.lettuce.core.codec.Base16;
 
 import org.springframework.core.io.ClassPathResource;
@@ -54,7 +54,7 @@ enum Script {
 		}
 	}
 
-	CompletionStage<Reply> run(RedisClusterAsyncCommands<byte[], byte[]> commands, Request request) {
+	CompletionStage<Reply> run(RedisAsyncCommands<byte[], byte[]> commands, Request request) {
 		byte[][] keys = request.keys();
 		byte[][] args = request.args();
 		return commands.<List<Object>>evalsha(this.digest, ScriptOutputType.MULTI, keys, args)

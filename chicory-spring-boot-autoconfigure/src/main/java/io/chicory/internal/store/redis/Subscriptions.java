@@ -1,16 +1,16 @@
 package io.chicory.internal.store.redis;
 
-import java.time.Duration;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentHashMap;
-import java.util.concurrent.Executor;
+import java.util.concurrent.ThreadLocalRandom;
 import java.util.function.Consumer;
 import java.util.stream.Stream;
 
 import io.lettuce.core.pubsub.RedisPubSubAdapter;
 import io.lettuce.core.pubsub.StatefulRedisPubSubConnection;
+import org.jspecify.annotations.Nullable;
 
 import io.chicory.internal.store.Futures;
 
@@ -24,12 +24,22 @@ final class Subscriptions {
 
 	private final Link<StatefulRedisPubSubConnection<byte[], byte[]>> link;
 
-	Subscriptions(RedisEndpoint endpoint, Executor connector, Duration timeout) {
-		this.link = new Link<>((afterFailure) -> open(endpoint), connector, timeout);
+	private final Topology topology;
+
+	private volatile @Nullable Node node;
+
+	Subscriptions(Topology topology, Dialer dialer) {
+		this.topology = topology;
+		this.link = dialer.link(() -> open(dialer));
 	}
 
-	private StatefulRedisPubSubConnection<byte[], byte[]> open(RedisEndpoint endpoint) {
-		StatefulRedisPubSubConnection<byte[], byte[]> connection = endpoint.connectPubSub();
+	private StatefulRedisPubSubConnection<byte[], byte[]> open(Dialer dialer) {
+		// Every node of a Cluster hears every message, and a random one gets away from
+		// one that is down.
+		Node master = Futures
+			.await(this.topology.masterOf(Request.bytes(Long.toString(ThreadLocalRandom.current().nextLong()))));
+		this.node = master;
+		StatefulRedisPubSubConnection<byte[], byte[]> connection = dialer.connectPubSub(master);
 		connection.addListener(new RedisPubSubAdapter<byte[], byte[]>() {
 			@Override
 			public void message(byte[] channel, byte[] message) {
@@ -67,6 +77,15 @@ final class Subscriptions {
 						: connection.async().unsubscribe(name);
 			}
 		}));
+	}
+
+	void leaveFormerMaster() {
+		Node used = this.node;
+		if (used != null && !this.topology.isMaster(used)) {
+			this.node = null;
+			this.link.reset();
+			this.listeners.keySet().stream().findAny().ifPresent(this::refresh);
+		}
 	}
 
 	void close() {

@@ -26,8 +26,7 @@ final class RedisStores implements AutoCloseable {
 	}
 
 	RedisServer connect(String url, Duration timeout) {
-		RedisURI uri = RedisURI.create(url);
-		return connect(new RedisEndpoint(TestRedis.shared()::client, uri, false, uri.getDatabase(), false), timeout);
+		return connect(RedisEndpoint.at(TestRedis.shared()::client, RedisURI.create(url)), timeout);
 	}
 
 	RedisServer connect(RedisEndpoint endpoint, Duration timeout) {

@@ -1,0 +1,78 @@
+package io.chicory.internal.store.redis;
+
+import java.io.IOException;
+import java.nio.charset.StandardCharsets;
+import java.util.Locale;
+import java.util.Set;
+import java.util.TreeSet;
+import java.util.regex.Pattern;
+
+import org.junit.jupiter.api.AfterEach;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+
+import org.springframework.core.io.Resource;
+import org.springframework.core.io.support.PathMatchingResourcePatternResolver;
+
+import io.chicory.EnqueueException;
+import io.chicory.TaskCall;
+import io.chicory.testing.App;
+import io.chicory.testing.Apps;
+import io.chicory.testing.Chores;
+import io.chicory.testing.DocumentedAcl;
+import io.chicory.testing.Features;
+import io.chicory.testing.TestRedis;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatExceptionOfType;
+
+class AclTests {
+
+	private final TestRedis redis = TestRedis.start();
+
+	private final Apps apps = new Apps();
+
+	@AfterEach
+	void stop() {
+		try (this.redis) {
+			this.apps.close();
+		}
+	}
+
+	private Apps.Builder application(Class<?> tasks) {
+		return this.apps.with(tasks).set("spring.data.redis.port=" + this.redis.port()).set(DocumentedAcl.properties());
+	}
+
+	@Test
+	void everyFeatureWorksAsTheDocumentedUser() {
+		DocumentedAcl.grant(this.redis);
+		try (App app = application(Features.class).set(Features.LIMIT, "chicory.broker.redis.db=3").start()) {
+			Features.tour(app);
+		}
+		assertThat(DocumentedAcl.refusals(this.redis)).containsOnly("info");
+	}
+
+	@Test
+	void manualListsEveryCommandInTheScripts() throws IOException {
+		Set<String> needed = new TreeSet<>();
+		for (Resource script : new PathMatchingResourcePatternResolver()
+			.getResources("classpath*:io/chicory/**/*.lua")) {
+			Pattern.compile("redis\\.p?call\\('(\\w+)'")
+				.matcher(script.getContentAsString(StandardCharsets.UTF_8))
+				.results()
+				.forEach((call) -> needed.add("+" + call.group(1).toLowerCase(Locale.ROOT)));
+		}
+		assertThat(needed).contains("+xadd").isSubsetOf(DocumentedAcl.rules());
+	}
+
+	@ParameterizedTest
+	@CsvSource({ "-@scripting, 'evalsha'", "-eval, 'eval'", "-time, ACL LOG" })
+	void missingRightIsNamed(String rule, String named) {
+		DocumentedAcl.grant(this.redis, rule);
+		App app = application(Chores.class).producerOnly().start();
+		assertThatExceptionOfType(EnqueueException.class).isThrownBy(() -> app.enqueue(TaskCall.of(Chores::echo, "a")))
+			.withMessageContainingAll("was not added", "lacks a right", named);
+	}
+
+}

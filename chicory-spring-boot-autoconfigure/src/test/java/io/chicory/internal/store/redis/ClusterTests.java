@@ -1,0 +1,72 @@
+package io.chicory.internal.store.redis;
+
+import java.util.List;
+
+import org.junit.jupiter.api.AutoClose;
+import org.junit.jupiter.api.Test;
+
+import io.chicory.EnqueueException;
+import io.chicory.TaskCall;
+import io.chicory.TaskValidationException;
+import io.chicory.testing.App;
+import io.chicory.testing.Apps;
+import io.chicory.testing.Chores;
+import io.chicory.testing.DocumentedAcl;
+import io.chicory.testing.Features;
+import io.chicory.testing.TestCluster;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatException;
+import static org.assertj.core.api.Assertions.assertThatExceptionOfType;
+import static org.assertj.core.api.Assertions.assertThatIllegalArgumentException;
+
+class ClusterTests {
+
+	private final TestCluster cluster = TestCluster.shared();
+
+	@AutoClose
+	private final Apps apps = new Apps();
+
+	@Test
+	void everyFeatureWorksAcrossTheNodesAsTheDocumentedUserWithReplicasConfirming() {
+		this.cluster.nodes().forEach(DocumentedAcl::grant);
+		App app = this.apps.with(Features.class)
+			.set(TestCluster.property(this.cluster.nodes().subList(5, 6)), Features.LIMIT,
+					"chicory.broker.redis.min-replicas=1")
+			.set(DocumentedAcl.properties())
+			.start();
+		Features.tour(app);
+		app.close();
+		assertThat(this.cluster.masters()).hasSize(3)
+			.allSatisfy((master) -> assertThat(master.commands().keys("chicory:stream:*")).isNotEmpty());
+		assertThat(this.cluster.nodes().stream().flatMap((node) -> DocumentedAcl.refusals(node).stream()))
+			.containsOnly("info");
+	}
+
+	@Test
+	void namesThatCouldLeaveTheQueuesSlotAreRefusedUpFront() {
+		App app = this.apps.with(Chores.class).set(TestCluster.property(this.cluster.nodes())).producerOnly().start();
+		TaskCall<String> call = TaskCall.of(Chores::echo, "a");
+		for (String queue : List.of("", "{}", "a}b", "{a}")) {
+			assertThatExceptionOfType(TaskValidationException.class)
+				.isThrownBy(() -> app.enqueue(call.withQueue(queue)))
+				.withMessageContaining("queue");
+		}
+		assertThatExceptionOfType(TaskValidationException.class).isThrownBy(() -> app.enqueue(call.withId("")));
+		assertThatIllegalArgumentException().isThrownBy(() -> app.enqueue(call.unique("")));
+		assertThatException().isThrownBy(() -> this.apps.with().set("chicory.broker.redis.key-prefix={}").start())
+			.havingRootCause()
+			.withMessageContaining("braces");
+	}
+
+	@Test
+	void clusterThatIsTakenForOneServerNamesTheSetting() {
+		App app = this.apps.with(Chores.class)
+			.set("spring.data.redis.port=" + this.cluster.nodes().get(0).port())
+			.producerOnly()
+			.start();
+		assertThatExceptionOfType(EnqueueException.class).isThrownBy(() -> app.enqueue(TaskCall.of(Chores::echo, "a")))
+			.withMessageContaining("spring.data.redis.cluster.nodes");
+	}
+
+}

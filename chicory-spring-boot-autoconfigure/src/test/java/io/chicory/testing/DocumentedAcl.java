@@ -1,0 +1,59 @@
+package io.chicory.testing;
+
+import java.nio.charset.StandardCharsets;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+import java.util.stream.Stream;
+
+import io.lettuce.core.codec.StringCodec;
+import io.lettuce.core.output.StatusOutput;
+import io.lettuce.core.protocol.CommandArgs;
+import io.lettuce.core.protocol.CommandType;
+import org.assertj.core.api.Assertions;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+/** The Redis user that the manual describes. */
+public final class DocumentedAcl {
+
+	private DocumentedAcl() {
+	}
+
+	/** Returns what follows {@code ACL SETUSER chicory} in the manual. */
+	public static List<String> rules() {
+		String page = Assertions.contentOf(Path.of("..", "docs", "production.md").toFile(), StandardCharsets.UTF_8);
+		Matcher command = Pattern.compile("ACL SETUSER chicory ([^`]+)```").matcher(page);
+		assertThat(command.find()).isTrue();
+		return List.of(command.group(1).strip().split("\\s+"));
+	}
+
+	/** Creates the user, with any further rules. */
+	public static void grant(TestRedis redis, String... more) {
+		CommandArgs<String, String> args = new CommandArgs<>(StringCodec.UTF8).add("SETUSER")
+			.add("chicory")
+			.add("reset");
+		Stream.concat(rules().stream(), Stream.of(more)).forEach(args::add);
+		redis.commands().dispatch(CommandType.ACL, new StatusOutput<>(StringCodec.UTF8), args);
+	}
+
+	public static String[] properties() {
+		return new String[] { "spring.data.redis.username=chicory", "spring.data.redis.password=password",
+				"chicory.broker.redis.key-prefix=chicory" };
+	}
+
+	/**
+	 * Lists what Redis has refused, apart from the {@code CLIENT} commands of Lettuce's
+	 * handshake.
+	 */
+	public static List<String> refusals(TestRedis redis) {
+		return redis.commands()
+			.aclLog(1_000)
+			.stream()
+			.map((entry) -> String.valueOf(entry.get("object")))
+			.filter((object) -> !object.startsWith("client"))
+			.toList();
+	}
+
+}

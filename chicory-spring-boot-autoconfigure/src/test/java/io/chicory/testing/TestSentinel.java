@@ -1,0 +1,74 @@
+package io.chicory.testing;
+
+import java.net.InetSocketAddress;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
+
+import io.lettuce.core.AclSetuserArgs;
+import io.lettuce.core.sentinel.api.sync.RedisSentinelCommands;
+
+import static org.awaitility.Awaitility.await;
+
+/**
+ * A master, its replica and a Sentinel that asks for a password, each a process on
+ * loopback.
+ */
+public final class TestSentinel implements AutoCloseable {
+
+	private static final String NAME = "main";
+
+	public final TestRedis master = TestRedis.startProcess("--repl-diskless-sync-delay", "0", "--hz", "50");
+
+	public final TestRedis replica = TestRedis.startProcess("--replicaof", TestRedis.HOST,
+			Integer.toString(this.master.port()));
+
+	public final TestRedis sentinel;
+
+	private final RedisSentinelCommands<String, String> commands;
+
+	public TestSentinel() {
+		this.replica.awaitReplication();
+		// It gives the master up for dead only when told to, however busy the machine.
+		this.sentinel = TestRedis
+			.startSentinel("sentinel monitor %1$s %2$s %3$d 1\nsentinel down-after-milliseconds %1$s 120000\n"
+				.formatted(NAME, TestRedis.HOST, this.master.port()));
+		this.commands = this.sentinel.client().connectSentinel().sync();
+		this.sentinel.commands().aclSetuser("default", AclSetuserArgs.Builder.resetpass().addPassword("lookout"));
+	}
+
+	/** Returns the properties that lead here, with any other Sentinels listed first. */
+	public String[] properties(TestRedis... others) {
+		return new String[] { "spring.data.redis.sentinel.master=" + NAME,
+				"spring.data.redis.sentinel.password=lookout",
+				"spring.data.redis.sentinel.nodes=" + Stream.concat(Stream.of(others), Stream.of(this.sentinel))
+					.map(TestRedis::address)
+					.collect(Collectors.joining(",")) };
+	}
+
+	/** Has the replica promoted, whatever the master's state. */
+	public void failOver() {
+		await().ignoreExceptions().until(() -> this.commands.failover(NAME).equals("OK"));
+		awaitPromotion();
+	}
+
+	/** Kills the master, and waits until Sentinel has replaced it of its own accord. */
+	public void killMaster() {
+		await().until(() -> this.commands.replicas(NAME)
+			.stream()
+			.anyMatch((known) -> "ok".equals(known.get("master-link-status"))));
+		this.master.close();
+		this.commands.set(NAME, "down-after-milliseconds", "1000");
+		awaitPromotion();
+	}
+
+	private void awaitPromotion() {
+		await().until(
+				() -> ((InetSocketAddress) this.commands.getMasterAddrByName(NAME)).getPort() == this.replica.port());
+	}
+
+	@Override
+	public void close() {
+		Stream.of(this.sentinel, this.replica, this.master).forEach(TestRedis::close);
+	}
+
+}
