@@ -12,7 +12,8 @@ import org.springframework.core.ParameterizedTypeReference;
  * <p>
  * Inside a Spring transaction a call is checked at once, but sent only after the commit,
  * and never after a rollback. If sending then fails, the commit throws the
- * {@link EnqueueException}.
+ * {@link EnqueueException}, unless {@code chicory.outbox.enabled} keeps the call for
+ * later.
  */
 public interface TaskClient {
 

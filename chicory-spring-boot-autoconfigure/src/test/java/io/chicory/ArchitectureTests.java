@@ -94,8 +94,8 @@ class ArchitectureTests {
 	}
 
 	@ParameterizedTest
-	@ValueSource(strings = { "io.micrometer.core", "jakarta.validation", "org.springframework.boot.actuate",
-			"org.springframework.boot.health" })
+	@ValueSource(strings = { "io.micrometer.core", "jakarta.validation", "org.springframework.jdbc",
+			"org.springframework.boot.actuate", "org.springframework.boot.health" })
 	void optionalLibraryIsReachedOnlyThroughAConditionOnIt(String library) {
 		DescribedPredicate<JavaClass> unguarded = DescribedPredicate.describe("can be loaded without " + library,
 				(type) -> !isGuarded(type, library, new HashSet<>()));

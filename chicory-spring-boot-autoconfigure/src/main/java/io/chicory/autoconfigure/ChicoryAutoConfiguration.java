@@ -23,9 +23,11 @@ import io.chicory.admin.TaskAdmin;
 import io.chicory.internal.admin.BrokerTaskAdmin;
 import io.chicory.internal.client.BrokerTaskClient;
 import io.chicory.internal.client.CallEncoder;
+import io.chicory.internal.client.Outbox;
 import io.chicory.internal.message.ValueCodec;
 import io.chicory.internal.store.Backend;
 import io.chicory.internal.store.Broker;
+import io.chicory.internal.support.InvalidConfigurationException;
 import io.chicory.internal.task.TaskRegistry;
 import io.chicory.internal.telemetry.Telemetry;
 import io.chicory.internal.worker.Worker;
@@ -42,8 +44,8 @@ import io.chicory.internal.workflow.Workflows;
 @AutoConfiguration(after = DataRedisAutoConfiguration.class)
 @Conditional(OnSwitch.Chicory.class)
 @EnableConfigurationProperties(ChicoryProperties.class)
-@Import({ StoreConfiguration.class, TaskConfiguration.class, ScheduleConfiguration.class,
-		TelemetryConfiguration.class })
+@Import({ StoreConfiguration.class, TaskConfiguration.class, ScheduleConfiguration.class, TelemetryConfiguration.class,
+		OutboxConfiguration.class })
 public final class ChicoryAutoConfiguration {
 
 	ChicoryAutoConfiguration(ChicoryProperties properties, ObjectProvider<LoggingSystem> logging) {
@@ -60,8 +62,13 @@ public final class ChicoryAutoConfiguration {
 	@Bean
 	@ConditionalOnMissingBean(TaskClient.class)
 	BrokerTaskClient chicoryTaskClient(Broker broker, Backend backend, CallEncoder encoder, ValueCodec values,
-			Telemetry telemetry) {
-		return new BrokerTaskClient(broker, backend, encoder, values, telemetry);
+			Telemetry telemetry, ObjectProvider<Outbox> outbox, ChicoryProperties properties) {
+		if (properties.outbox().enabled() && outbox.getIfAvailable() == null) {
+			throw new InvalidConfigurationException(
+					"Property chicory.outbox.enabled is true, but Spring JDBC is not on the class path.",
+					"Add spring-boot-starter-jdbc or spring-boot-starter-data-jpa.");
+		}
+		return new BrokerTaskClient(broker, backend, encoder, values, telemetry, outbox.getIfAvailable());
 	}
 
 	@Bean

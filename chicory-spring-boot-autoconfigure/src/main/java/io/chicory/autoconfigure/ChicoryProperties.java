@@ -31,6 +31,7 @@ import io.chicory.internal.task.TaskSettings;
  * cost with a period (per), a concurrency, or both.
  * @param maxPayloadSize Most that a call's arguments, or a result, may take as JSON.
  * @param tracing What goes with a task from the thread that enqueues it.
+ * @param outbox How calls inside a transaction are kept safe.
  * @param worker How this application runs tasks.
  */
 @ConfigurationProperties("chicory")
@@ -41,6 +42,7 @@ record ChicoryProperties(@DefaultValue("true") boolean enabled,
 		@NestedConfigurationProperty @DefaultValue RetryProperties retry,
 		@DefaultValue Map<String, TaskProperties> tasks, @DefaultValue Map<String, LimitProperties> limits,
 		@DefaultValue("2MB") DataSize maxPayloadSize,
+		@NestedConfigurationProperty @DefaultValue OutboxProperties outbox,
 		@NestedConfigurationProperty @DefaultValue TracingProperties tracing,
 		@NestedConfigurationProperty @DefaultValue WorkerProperties worker) {
 

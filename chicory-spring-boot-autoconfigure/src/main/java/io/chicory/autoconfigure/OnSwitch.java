@@ -24,16 +24,33 @@ abstract class OnSwitch extends SpringBootCondition {
 
 	@Override
 	public ConditionOutcome getMatchOutcome(ConditionContext context, AnnotatedTypeMetadata metadata) {
-		String value = Binder.get(context.getEnvironment()).bind(this.property, String.class).orElse("");
-		boolean off = Set.of("false", "off", "no", "0")
-			.contains(String.valueOf(value).strip().toLowerCase(Locale.ROOT));
+		boolean off = Set.of("false", "off", "no", "0").contains(read(context, this.property));
 		return new ConditionOutcome(!off, this.property + (off ? " is false" : " is not false"));
+	}
+
+	private static String read(ConditionContext context, String property) {
+		return String.valueOf(Binder.get(context.getEnvironment()).bind(property, String.class).orElse(""))
+			.strip()
+			.toLowerCase(Locale.ROOT);
 	}
 
 	static final class Chicory extends OnSwitch {
 
 		Chicory() {
 			super("chicory.enabled");
+		}
+
+	}
+
+	/**
+	 * Matches only where the outbox, which is off by default, is asked for.
+	 */
+	static final class Outbox extends SpringBootCondition {
+
+		@Override
+		public ConditionOutcome getMatchOutcome(ConditionContext context, AnnotatedTypeMetadata metadata) {
+			boolean on = Set.of("true", "on", "yes", "1").contains(read(context, "chicory.outbox.enabled"));
+			return new ConditionOutcome(on, "chicory.outbox.enabled is " + (on ? "true" : "not true"));
 		}
 
 	}

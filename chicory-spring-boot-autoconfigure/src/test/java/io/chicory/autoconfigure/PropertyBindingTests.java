@@ -91,6 +91,10 @@ class PropertyBindingTests {
 			retry.ignore-on                | null            | B                | [B]
 			max-payload-size               | 2097152B        | 64KB             | 65536B
 			tracing.mdc-keys               | []              | tenant,requestId | [tenant, requestId]
+			outbox.enabled                 | false           | no               | false
+			outbox.table                   | chicory_outbox  | app.outbox       | app.outbox
+			outbox.initialize-schema       | false           | true             | true
+			outbox.poll-interval           | PT5S            | 0.5              | PT0.5S
 			worker.enabled                 | true            | off              | false
 			worker.queue                   | []              | mail,billing     | [mail, billing]
 			worker.concurrency             | null            | 3                | 3

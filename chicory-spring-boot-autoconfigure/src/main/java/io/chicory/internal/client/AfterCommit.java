@@ -31,19 +31,17 @@ final class AfterCommit implements TransactionSynchronization {
 		this.sender = sender;
 	}
 
-	/** Holds calls back if this thread is in a transaction, and tells whether it is. */
-	static boolean holdBack(Sender sender, List<Submission> calls) {
-		if (!TransactionSynchronizationManager.isActualTransactionActive()
-				|| !TransactionSynchronizationManager.isSynchronizationActive()) {
-			return false;
-		}
-		AfterCommit current = current(sender);
-		if (current.committed) {
-			return false;
-		}
+	/**
+	 * Tells whether this thread is in a transaction that has yet to send its calls.
+	 */
+	static boolean isHoldingBack(Sender sender) {
+		return TransactionSynchronizationManager.isActualTransactionActive()
+				&& TransactionSynchronizationManager.isSynchronizationActive() && !current(sender).committed;
+	}
+
+	static void holdBack(Sender sender, List<Submission> calls) {
 		calls.forEach(Submission::holdBack);
-		current.calls.addAll(calls);
-		return true;
+		current(sender).calls.addAll(calls);
 	}
 
 	// Spring suspends synchronizations with their transaction, so each has its own.
@@ -94,7 +92,7 @@ final class AfterCommit implements TransactionSynchronization {
 		}
 		else if (status == STATUS_UNKNOWN) {
 			logger.error(this.calls.size()
-					+ " task(s) were not sent, as it is not known whether their transaction committed");
+					+ " task(s) were not sent, as it is not known whether their transaction committed. An outbox sends them if it did");
 			withdraw(this.calls, "it is not known whether its transaction committed");
 		}
 		else if (!this.committed) {

@@ -11,10 +11,12 @@ import io.chicory.ChicoryException;
 import io.chicory.TaskCall;
 import io.chicory.TaskClient;
 import io.chicory.TaskHandle;
+import io.chicory.internal.message.TaskIds;
 import io.chicory.internal.message.ValueCodec;
 import io.chicory.internal.store.Backend;
 import io.chicory.internal.store.Broker;
 import io.chicory.internal.store.Futures;
+import io.chicory.internal.store.NewTask;
 import io.chicory.internal.telemetry.Departure;
 import io.chicory.internal.telemetry.Telemetry;
 
@@ -31,12 +33,15 @@ public final class BrokerTaskClient implements TaskClient, AutoCloseable {
 
 	private final Telemetry telemetry;
 
-	public BrokerTaskClient(Broker broker, Backend backend, CallEncoder encoder, ValueCodec values,
-			Telemetry telemetry) {
+	private final @Nullable Outbox outbox;
+
+	public BrokerTaskClient(Broker broker, Backend backend, CallEncoder encoder, ValueCodec values, Telemetry telemetry,
+			@Nullable Outbox outbox) {
+		this.outbox = outbox;
 		this.telemetry = telemetry;
 		this.encoder = encoder;
 		this.sender = new Sender(broker);
-		this.results = new Results(broker, backend, values, telemetry.events());
+		this.results = new Results(broker, backend, values, telemetry.events(), outbox);
 	}
 
 	@Override
@@ -73,14 +78,28 @@ public final class BrokerTaskClient implements TaskClient, AutoCloseable {
 
 	private Submission prepare(EncodedCall call) {
 		Departure departure = this.telemetry.depart(call.name(), call.queue(), call.task());
-		Submission submission = new Submission(
-				new EncodedCall(call.name(), call.queue(), departure.task(), call.shape()));
+		Outbox keeper = (this.outbox != null && AfterCommit.isHoldingBack(this.sender)) ? this.outbox : null;
+		NewTask task = (keeper != null) ? departure.task().withToken(TaskIds.next()) : departure.task();
+		Submission submission = new Submission(new EncodedCall(call.name(), call.queue(), task, call.shape()), keeper);
 		departure.follow(submission.stored);
 		return submission;
 	}
 
 	private CompletableFuture<Void> submit(List<Submission> calls) {
-		return AfterCommit.holdBack(this.sender, calls) ? Futures.done() : this.sender.send(calls);
+		if (calls.isEmpty() || !AfterCommit.isHoldingBack(this.sender)) {
+			return this.sender.send(calls);
+		}
+		try {
+			if (this.outbox != null) {
+				this.outbox.write(calls.stream().map((submission) -> submission.call).toList());
+			}
+		}
+		catch (RuntimeException ex) {
+			calls.forEach((submission) -> submission.stored.completeExceptionally(ex));
+			throw ex;
+		}
+		AfterCommit.holdBack(this.sender, calls);
+		return Futures.done();
 	}
 
 	@Override

@@ -13,7 +13,6 @@ import org.jspecify.annotations.Nullable;
 
 import io.chicory.ChicoryException;
 import io.chicory.internal.store.Backend;
-import io.chicory.internal.store.Broker;
 import io.chicory.internal.store.StoredResults;
 import io.chicory.internal.store.TaskStatus;
 import io.chicory.internal.support.Threads;
@@ -28,7 +27,7 @@ final class ResultWaiters {
 
 	private static final long SLOWEST_POLL_MILLIS = 5_000;
 
-	private final Broker broker;
+	private final Whereabouts whereabouts;
 
 	private final Backend backend;
 
@@ -40,8 +39,8 @@ final class ResultWaiters {
 
 	private boolean closed;
 
-	ResultWaiters(Broker broker, Backend backend) {
-		this.broker = broker;
+	ResultWaiters(Whereabouts whereabouts, Backend backend) {
+		this.whereabouts = whereabouts;
 		this.backend = backend;
 	}
 
@@ -122,7 +121,7 @@ final class ResultWaiters {
 				return;
 			}
 			boolean wasIndexed = this.indexed;
-			ResultWaiters.this.broker.find(this.task.id(), this.task.queue()).thenAccept((status) -> {
+			ResultWaiters.this.whereabouts.of(this.task).thenAccept((status) -> {
 				if (status instanceof TaskStatus.Live) {
 					this.indexed = true;
 				}

@@ -22,7 +22,7 @@ import io.chicory.internal.telemetry.Events;
  */
 final class Results {
 
-	private final Broker broker;
+	private final Whereabouts whereabouts;
 
 	private final Backend backend;
 
@@ -36,12 +36,13 @@ final class Results {
 
 	private final Cancellations cancellations;
 
-	Results(Broker broker, Backend backend, ValueCodec values, Events events) {
+	Results(Broker broker, Backend backend, ValueCodec values, Events events, @Nullable Outbox outbox) {
+		this.whereabouts = new Whereabouts(broker, outbox);
 		this.cancellations = new Cancellations(broker, events);
-		this.broker = broker;
+
 		this.backend = backend;
 		this.values = values;
-		this.waiters = new ResultWaiters(broker, backend);
+		this.waiters = new ResultWaiters(this.whereabouts, backend);
 		ClassLoader loader = Thread.currentThread().getContextClassLoader();
 		// This kind of pool grows when a callback joins another future, and its idle
 		// threads end by themselves.
@@ -59,7 +60,7 @@ final class Results {
 	}
 
 	CompletableFuture<TaskStatus> find(TaskAddress task) {
-		return Names.isLabel(task.id()) ? this.broker.find(task.id(), task.queue())
+		return Names.isLabel(task.id()) ? this.whereabouts.of(task)
 				: CompletableFuture.completedFuture(new TaskStatus.Unknown(true));
 	}
 

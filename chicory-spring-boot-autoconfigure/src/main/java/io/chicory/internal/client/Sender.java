@@ -6,13 +6,17 @@ import java.util.concurrent.CompletableFuture;
 import io.chicory.EnqueueException;
 import io.chicory.QueueFullException;
 import io.chicory.internal.store.Broker;
+import io.chicory.internal.store.Enqueued;
 import io.chicory.internal.store.Futures;
 import io.chicory.internal.store.StoreException;
+import io.chicory.internal.support.ThrottledLog;
 
 /**
  * Sends calls in batches, one after another, and stops at the first that fails.
  */
 final class Sender {
+
+	private final ThrottledLog log = new ThrottledLog(Sender.class);
 
 	private final Broker broker;
 
@@ -24,24 +28,42 @@ final class Sender {
 	CompletableFuture<Void> send(List<Submission> calls) {
 		CompletableFuture<Void> sent = Futures.done();
 		for (List<Submission> batch : Batches.of(calls, (submission) -> submission.call)) {
-			sent = sent.thenCompose((previous) -> send(batch, calls));
+			sent = sent.thenCompose((previous) -> store(batch));
 		}
-		return sent;
+		return sent.exceptionally((failure) -> {
+			onFailure(calls, Futures.unwrap(failure));
+			return null;
+		});
 	}
 
-	private CompletableFuture<Void> send(List<Submission> batch, List<Submission> all) {
+	private CompletableFuture<Void> store(List<Submission> batch) {
 		return this.broker.enqueue(batch.get(0).queue, batch.stream().map((call) -> call.task).toList())
-			.handle((fresh, failure) -> {
-				if (failure != null) {
-					EnqueueException refusal = refusal(batch.get(0), all, Futures.unwrap(failure));
-					all.forEach((call) -> call.stored.completeExceptionally(refusal));
-					throw refusal;
-				}
+			.thenAccept((answers) -> {
 				for (int i = 0; i < batch.size(); i++) {
-					batch.get(i).stored.complete(fresh.get(i));
+					Submission call = batch.get(i);
+					if (call.outbox != null) {
+						call.outbox.onSent(call.call);
+					}
+					call.stored.complete(answers.get(i));
 				}
-				return null;
 			});
+	}
+
+	private void onFailure(List<Submission> all, Throwable cause) {
+		Submission first = Batches.of(all, (call) -> call.call)
+			.stream()
+			.map((batch) -> batch.get(0))
+			.filter((call) -> !call.stored.isDone())
+			.findFirst()
+			.orElse(all.get(0));
+		if (first.outbox != null) {
+			this.log.warn("Tasks for queue '" + first.queue + "' stay in the outbox for now. " + cause.getMessage());
+			all.forEach((call) -> call.stored.complete(new Enqueued(call.task.id(), true)));
+			return;
+		}
+		EnqueueException refusal = refusal(first, all, cause);
+		all.forEach((call) -> call.stored.completeExceptionally(refusal));
+		throw refusal;
 	}
 
 	private static EnqueueException refusal(Submission first, List<Submission> all, Throwable cause) {

@@ -186,7 +186,7 @@ final class StoredTaskHandle<R extends @Nullable Object> implements TaskHandle<R
 	@Override
 	public boolean cancel() {
 		Submission held = this.unsent;
-		if (held != null && held.withdraw("it was cancelled before its transaction committed")) {
+		if (held != null && held.cancel()) {
 			return true;
 		}
 		// A commit may be sending it just now.

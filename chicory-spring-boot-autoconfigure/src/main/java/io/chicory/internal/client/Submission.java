@@ -27,10 +27,14 @@ final class Submission {
 	/** What the broker made of it. Fails if it was refused, or never sent. */
 	final CompletableFuture<Enqueued> stored = new CompletableFuture<>();
 
+	/** The outbox that has it too, if any. */
+	final @Nullable Outbox outbox;
+
 	// The thread whose transaction holds it back.
 	private final AtomicReference<@Nullable Thread> holder = new AtomicReference<>();
 
-	Submission(EncodedCall call) {
+	Submission(EncodedCall call, @Nullable Outbox outbox) {
+		this.outbox = outbox;
 		this.call = call;
 		this.name = call.name();
 		this.queue = call.queue();
@@ -53,7 +57,23 @@ final class Submission {
 		return this.holder.getAndSet(null) != null;
 	}
 
-	/** Makes sure that it is never sent, unless it is too late for that. */
+	/**
+	 * Withdraws it for its caller. Only its transaction's own thread can take it back
+	 * from an outbox.
+	 */
+	boolean cancel() {
+		if (this.outbox != null) {
+			if (!isHeldBackByThisThread()) {
+				return false;
+			}
+			this.outbox.erase(this.call);
+		}
+		return withdraw("it was cancelled before its transaction committed");
+	}
+
+	/**
+	 * Makes sure that it is never sent, unless it is too late for that.
+	 */
 	boolean withdraw(String reason) {
 		return release() && this.stored.completeExceptionally(new TaskCancelledException(this.task.id(),
 				"Task " + this.task.id() + " was never sent: " + reason + "."));

@@ -18,8 +18,7 @@ import io.chicory.Missed;
 import io.chicory.Overlap;
 import io.chicory.Priority;
 import io.chicory.internal.message.MessageCodec;
-import io.chicory.internal.store.Limit;
-import io.chicory.internal.store.Ticket;
+import io.chicory.internal.store.TicketJson;
 
 /**
  * The stored form of a schedule.
@@ -53,17 +52,7 @@ final class StandingJson {
 			.put("next", standing.next().toString())
 			.put("missed_up_to", standing.missedUpTo().toString())
 			.put("declared_until", standing.declaredUntil().toString());
-		if (plan.ticket() != null) {
-			Limit limit = plan.ticket().limit();
-			json.putObject("ticket")
-				.put("key", plan.ticket().key())
-				.put("estimate", plan.ticket().cost())
-				.put("limit", limit.name())
-				.put("rate", limit.rate())
-				.put("cost", limit.cost())
-				.put("per", limit.per().toString())
-				.put("concurrency", limit.concurrency());
-		}
+		TicketJson.write(json, plan.ticket());
 		if (standing.last() != null) {
 			json.putObject("last")
 				.put("task_id", standing.last().taskId())
@@ -111,17 +100,10 @@ final class StandingJson {
 		MessageCodec.copy(text(json, "message"), "-", Map.of());
 		Timing timing = json.has("cron") ? new Cron(text(json, "cron"), ZoneId.of(text(json, "zone")))
 				: new Interval(Duration.ofMillis(number(json, "every_ms")));
-		JsonNode ticket = json.get("ticket");
+
 		return new Plan(timing, Overlap.valueOf(text(json, "overlap")), Missed.valueOf(text(json, "missed")),
 				text(json, "task"), queue, Priority.valueOf(text(json, "priority")), text(json, "message"),
-				(ticket != null) ? ticket(ticket) : null);
-	}
-
-	private static Ticket ticket(JsonNode json) {
-		return new Ticket(
-				new Limit(text(json, "limit"), number(json, "rate"), number(json, "cost"),
-						Duration.parse(text(json, "per")), json.required("concurrency").asInt()),
-				text(json, "key"), number(json, "estimate"));
+				TicketJson.read(json));
 	}
 
 	private static String text(JsonNode json, String name) {

@@ -1,5 +1,6 @@
 package io.chicory.internal.store;
 
+import java.time.Duration;
 import java.util.List;
 import java.util.Optional;
 import java.util.Set;
@@ -20,12 +21,24 @@ public interface Broker {
 	int MAX_BATCH_BYTES = 1 << 20;
 
 	/**
+	 * How long a token outlasts its row.
+	 */
+	Duration RETIRED_TOKEN_LIFE = Duration.ofMinutes(10);
+
+	/**
 	 * Stores tasks, all or none. A task whose id is taken is skipped: an id is taken
 	 * while its task waits, runs or is a dead letter, and while a success or failure is
 	 * stored for it. So is one whose {@link UniqueKey} has an owner.
 	 * @return what became of each; fails with a {@link StoreException}
 	 */
 	CompletableFuture<List<Enqueued>> enqueue(String queue, List<NewTask> tasks);
+
+	/**
+	 * Says that the rows behind some {@linkplain NewTask#token() tokens} are gone. The
+	 * broker keeps a token for 30 days, or for {@link #RETIRED_TOKEN_LIFE} after this, in
+	 * case a slow sender has read its row.
+	 */
+	CompletableFuture<Void> retireTokens(String queue, List<String> tokens);
 
 	/**
 	 * Finds a task, or else its result.

@@ -18,9 +18,21 @@ import io.chicory.Priority;
  * @param data its message
  * @param unique the key that it would own
  * @param ticket what it asks of a limit
+ * @param token what makes sending it again harmless, from any process and even after it
+ * has ended
  */
 public record NewTask(String id, boolean chosenId, Priority priority, Duration delay, @Nullable Instant eta,
-		byte[] data, @Nullable UniqueKey unique, @Nullable Ticket ticket) {
+		byte[] data, @Nullable UniqueKey unique, @Nullable Ticket ticket, @Nullable String token) {
+
+	public NewTask(String id, boolean chosenId, Priority priority, Duration delay, @Nullable Instant eta, byte[] data,
+			@Nullable UniqueKey unique, @Nullable Ticket ticket) {
+		this(id, chosenId, priority, delay, eta, data, unique, ticket, null);
+	}
+
+	public NewTask withToken(String newToken) {
+		return new NewTask(this.id, this.chosenId, this.priority, this.delay, this.eta, this.data, this.unique,
+				this.ticket, newToken);
+	}
 
 	public NewTask withData(byte[] message) {
 		return new NewTask(this.id, this.chosenId, this.priority, this.delay, this.eta, message, this.unique,

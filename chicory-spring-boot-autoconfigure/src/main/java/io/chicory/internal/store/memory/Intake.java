@@ -10,6 +10,7 @@ import java.util.Objects;
 import java.util.Set;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
+import java.util.stream.IntStream;
 
 import io.chicory.TaskState;
 import io.chicory.internal.store.Enqueued;
@@ -37,12 +38,17 @@ final class Intake {
 
 	List<Enqueued> store(List<NewTask> tasks, long cap) {
 		List<Enqueued> answers = tasks.stream().map(this::judge).toList();
-		long fresh = answers.stream().filter(Enqueued::fresh).count();
+		long fresh = IntStream.range(0, tasks.size())
+			.filter((i) -> answers.get(i).fresh() && !isRepeat(tasks.get(i)))
+			.count();
 		if (cap > 0 && fresh > 0 && this.queue.size() + fresh > cap) {
 			throw StoreException.full(cap);
 		}
 		for (int i = 0; i < tasks.size(); i++) {
 			NewTask task = tasks.get(i);
+			if (task.token() != null && this.queue.tokens.putIfAbsent(task.token(), Instant.MAX) != null) {
+				continue;
+			}
 			if (answers.get(i).fresh()) {
 				store(task, task.id(), task.data());
 			}
@@ -53,7 +59,14 @@ final class Intake {
 		return answers;
 	}
 
+	private boolean isRepeat(NewTask task) {
+		return this.queue.tokens.containsKey(task.token());
+	}
+
 	private Enqueued judge(NewTask task) {
+		if (isRepeat(task)) {
+			return new Enqueued(task.id(), true);
+		}
 		if (this.ids.contains(task.id()) || this.queue.locate(task.id(), this.now).keepsId()) {
 			return new Enqueued(task.id(), false);
 		}

@@ -76,6 +76,14 @@ public final class MemoryBroker implements Broker {
 	}
 
 	@Override
+	public CompletableFuture<Void> retireTokens(String name, List<String> tokens) {
+		return CompletableFuture.allOf(read(name, (queue) -> {
+			tokens.forEach((token) -> queue.tokens.replace(token, now().plus(RETIRED_TOKEN_LIFE)));
+			return queue.tokens.values().removeIf(now()::isAfter);
+		}));
+	}
+
+	@Override
 	public CompletableFuture<TaskStatus> find(String id, @Nullable String name) {
 		for (MemoryQueue queue : select(name)) {
 			synchronized (queue) {

@@ -54,6 +54,9 @@ final class MemoryQueue {
 
 	final NavigableMap<Long, Activity> history = new TreeMap<>();
 
+	/** The tokens that have been seen, and until when each is kept. */
+	final Map<String, Instant> tokens = new HashMap<>();
+
 	boolean paused;
 
 	private final Map<String, StoredTask> live = new HashMap<>();

@@ -97,6 +97,7 @@ final class EnqueueLane {
 
 	private Request request(long number, List<Batch> batches) {
 		Request request = this.keys.request()
+			.key(this.keys.key("tokens", ""))
 			.add(number)
 			.add(QueueKeys.MEMO_TTL.toMillis())
 			.add(this.maxLength)
@@ -162,7 +163,7 @@ final class EnqueueLane {
 				batch.answer()
 					.complete(IntStream.range(0, own.length())
 						.mapToObj((i) -> new Enqueued((own.charAt(i) == 'K') ? lines.next() : batch.tasks().get(i).id(),
-								own.charAt(i) == 'N'))
+								own.charAt(i) == 'N' || own.charAt(i) == 'T'))
 						.toList());
 			}
 		}

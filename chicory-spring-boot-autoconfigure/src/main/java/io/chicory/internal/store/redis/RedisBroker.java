@@ -108,6 +108,17 @@ public final class RedisBroker implements Broker {
 	}
 
 	@Override
+	public CompletableFuture<Void> retireTokens(String queue, List<String> tokens) {
+		return Futures.pages(0, (start) -> {
+			int end = Math.min(start + MAX_BATCH, tokens.size());
+			Request request = new Request().key(keys(queue).key("tokens", "")).add(RETIRED_TOKEN_LIFE.toSeconds());
+			tokens.subList(start, end).forEach(request::add);
+			return this.server.run(Script.RETIRE_TOKENS, request)
+				.thenApply((reply) -> Optional.of(end).filter((next) -> next < tokens.size()));
+		});
+	}
+
+	@Override
 	public CompletableFuture<TaskStatus> find(String id, @Nullable String queue) {
 		// A task leaves its queue only once the backend has its result, so looking in
 		// this order cannot miss both.

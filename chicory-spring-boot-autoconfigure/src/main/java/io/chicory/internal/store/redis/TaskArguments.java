@@ -28,12 +28,15 @@ final class TaskArguments {
 			.add(when(task))
 			.add(task.data())
 			.add((task.chosenId() ? "c" : "") + ((unique == null) ? "" : unique.debounced() ? "d" : "u")
-					+ ((ticket != null) ? "g" : ""));
+					+ ((ticket != null) ? "g" : "") + ((task.token() != null) ? "t" : ""));
 		if (unique != null) {
 			request.add(unique.digest());
 		}
 		if (ticket != null) {
 			add(request, ticket);
+		}
+		if (task.token() != null) {
+			request.add(task.token());
 		}
 	}
 

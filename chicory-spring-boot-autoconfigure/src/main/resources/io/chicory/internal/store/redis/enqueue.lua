@@ -1,9 +1,10 @@
 -- Stores batches of tasks, each whole or not at all. A repeat gets the first call's answer.
--- KEYS: for each task whose id the caller chose, its journal, its updates and, if results are here, its result
+-- KEYS: the tokens that have been seen; then for each task whose id the caller chose, its journal,
+--       its updates and, if results are here, its result
 -- ARGV: sequence, the memo's TTL in ms, the cap or 0, 1 if results are here; then for each
 --       batch its size and its tasks
--- Returns a letter for each task: N(ew), D(uplicate id), K(ey is owned) or F(ull); then for
--- each K a line with the owner's id.
+-- Returns a letter for each task: N(ew), D(uplicate id), K(ey is owned), T(oken was seen) or
+-- F(ull); then for each K a line with the owner's id.
 --include queue
 --include stamps
 --include delays
@@ -12,6 +13,8 @@
 --include new-tasks
 --include discard-journal
 local sequence, memoTtl, cap, resultsHere = nextArg(), nextArg(), tonumber(nextArg()), nextArg() == '1'
+
+local TOKENS, TOKEN_SECONDS = nextKey(), 30 * 86400
 
 local lastSequence, lastAnswer = string.match(redis.call('GET', MEMO) or '', '^(%d+):(.*)')
 if lastSequence == sequence then
@@ -37,6 +40,9 @@ local function judge(task, ids, owners)
     task.journal, task.updates = nextKey(), nextKey()
   end
   task.resultKey = task.chosen and resultsHere and nextKey()
+  if task.token and redis.call('ZSCORE', TOKENS, task.token) then
+    return 'T'
+  end
   if task.chosen and (ids[task.id] or whereIs(task.id) or keepsId(redis.call('HGET', OUTCOMES, task.id))
       or (task.resultKey and keepsId(headOf(task.resultKey)))) then
     return 'D'
@@ -88,6 +94,10 @@ while ARGV[lastArg + 1] do
       if task.debounced then
         replaceOwner(task)
       end
+    end
+    if task.token and not full then
+      redis.call('ZADD', TOKENS, time[1] + TOKEN_SECONDS, task.token)
+      redis.call('EXPIRE', TOKENS, TOKEN_SECONDS)
     end
   end
 end

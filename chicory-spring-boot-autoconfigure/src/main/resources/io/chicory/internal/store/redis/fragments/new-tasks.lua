@@ -1,5 +1,5 @@
 -- ARGV for a task: id, lane, when, message, traits; then the key of a trait 'u'(nique) or
--- 'd'(ebounced), and the gate, rule and cost of a trait 'g'. The trait 'c' is a chosen id.
+-- 'd'(ebounced), the gate, rule and cost of a trait 'g', and the token of a trait 't'. The trait 'c' is a chosen id.
 -- 'when' is '', '+' and a delay in seconds, or '@' and epoch seconds.
 local function readTask()
   local task = {}
@@ -11,6 +11,7 @@ local function readTask()
     if string.find(traits, 'g') then
       task.gate, task.rule, task.cost = nextArg(), nextArg(), nextArg()
     end
+    task.token = string.find(traits, 't') and nextArg()
   end
   return task
 end

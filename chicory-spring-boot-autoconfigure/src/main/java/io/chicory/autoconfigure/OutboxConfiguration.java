@@ -1,0 +1,44 @@
+package io.chicory.autoconfigure;
+
+import javax.sql.DataSource;
+
+import org.springframework.beans.factory.ObjectProvider;
+import org.springframework.boot.autoconfigure.condition.ConditionalOnClass;
+import org.springframework.boot.sql.init.dependency.DependsOnDatabaseInitialization;
+import org.springframework.context.annotation.Bean;
+import org.springframework.context.annotation.Conditional;
+import org.springframework.context.annotation.Configuration;
+import org.springframework.context.annotation.Lazy;
+import org.springframework.jdbc.core.JdbcTemplate;
+
+import io.chicory.internal.outbox.JdbcOutbox;
+import io.chicory.internal.outbox.OutboxTable;
+import io.chicory.internal.store.Broker;
+import io.chicory.internal.support.InvalidConfigurationException;
+
+/**
+ * The outbox, where it is asked for.
+ */
+@Configuration(proxyBeanMethods = false)
+@ConditionalOnClass(JdbcTemplate.class)
+@Conditional(OnSwitch.Outbox.class)
+class OutboxConfiguration {
+
+	@Bean
+	@Lazy(false)
+	@DependsOnDatabaseInitialization
+	JdbcOutbox chicoryOutbox(ChicoryProperties properties, ObjectProvider<DataSource> dataSources, Broker broker) {
+		DataSource dataSource = dataSources.getIfUnique();
+		if (dataSource == null) {
+			throw new InvalidConfigurationException(
+					"Property chicory.outbox.enabled is true, but the application has no single or primary DataSource.",
+					"Configure one, or mark one @Primary.");
+		}
+		OutboxTable table = new OutboxTable(dataSource, properties.outbox().table());
+		if (properties.outbox().initializeSchema()) {
+			table.create();
+		}
+		return new JdbcOutbox(table, broker, properties.outbox().pollInterval());
+	}
+
+}

@@ -1,0 +1,149 @@
+package io.chicory.internal.outbox;
+
+import java.io.IOException;
+import java.io.UncheckedIOException;
+import java.nio.charset.StandardCharsets;
+import java.sql.Connection;
+import java.sql.PreparedStatement;
+import java.sql.ResultSet;
+import java.sql.SQLException;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Objects;
+import java.util.Optional;
+
+import javax.sql.DataSource;
+
+import org.springframework.core.io.ByteArrayResource;
+import org.springframework.core.io.ClassPathResource;
+import org.springframework.dao.DataAccessException;
+import org.springframework.jdbc.core.ConnectionCallback;
+import org.springframework.jdbc.core.JdbcTemplate;
+import org.springframework.jdbc.core.ResultSetExtractor;
+import org.springframework.jdbc.datasource.init.ResourceDatabasePopulator;
+import org.springframework.jdbc.datasource.init.ScriptException;
+import org.springframework.jdbc.support.JdbcTransactionManager;
+import org.springframework.transaction.support.TransactionTemplate;
+
+import io.chicory.ChicoryException;
+import io.chicory.internal.store.Broker;
+
+/**
+ * The outbox's SQL. It takes no locks, since the broker makes a row that is sent twice
+ * harmless.
+ */
+public final class OutboxTable {
+
+	private static final String SCHEMA_NAME = "chicory_outbox";
+
+	private static final int MOST_ROWS = 500;
+
+	private final JdbcTemplate jdbc;
+
+	// For its own work, which must commit even where the pool's connections do not by
+	// themselves.
+	private final TransactionTemplate own;
+
+	private final String table;
+
+	/**
+	 * Prepares to use a table.
+	 * @param table a name that is safe in SQL
+	 */
+	public OutboxTable(DataSource dataSource, String table) {
+		this.jdbc = new JdbcTemplate(dataSource);
+		this.own = new TransactionTemplate(new JdbcTransactionManager(dataSource));
+		this.table = table;
+	}
+
+	/**
+	 * Creates the table, unless it is there.
+	 */
+	public void create() {
+		try {
+			String schema = new ClassPathResource("io/chicory/outbox-schema.sql")
+				.getContentAsString(StandardCharsets.UTF_8);
+			String script = schema.replace(SCHEMA_NAME + "_task", this.table.replace('.', '_') + "_task")
+				.replaceAll("\\b" + SCHEMA_NAME + "\\b", this.table);
+			this.own.executeWithoutResult((status) -> new ResourceDatabasePopulator(
+					new ByteArrayResource(script.getBytes(StandardCharsets.UTF_8)))
+				.execute(Objects.requireNonNull(this.jdbc.getDataSource())));
+		}
+		catch (IOException ex) {
+			throw new UncheckedIOException(ex);
+		}
+		catch (ScriptException ex) {
+			// Of two instances that create it at the same moment, one may be refused.
+			try {
+				queueOf("");
+			}
+			catch (DataAccessException missing) {
+				throw ex;
+			}
+		}
+	}
+
+	/**
+	 * Adds rows in this thread's transaction.
+	 */
+	void insert(List<OutboxRow> rows) {
+		if (Boolean.TRUE.equals(this.jdbc.execute((ConnectionCallback<Boolean>) Connection::getAutoCommit))) {
+			throw new ChicoryException(
+					"This transaction is not on the outbox's DataSource, so its calls would be sent even after a rollback. Enqueue in a transaction of the primary DataSource.");
+		}
+		this.jdbc.batchUpdate(
+				"insert into " + this.table + " (token, task_id, queue, options, message) values (?, ?, ?, ?, ?)",
+				rows.stream()
+					.map((row) -> new Object[] { row.token(), row.taskId(), row.queue(), row.options(), row.message() })
+					.toList());
+	}
+
+	/**
+	 * Removes rows, in this thread's transaction if it has one.
+	 */
+	void delete(List<String> tokens) {
+		this.jdbc.batchUpdate("delete from " + this.table + " where token = ?",
+				tokens.stream().map((token) -> new Object[] { token }).toList());
+	}
+
+	// In one order, so that two instances which delete the same rows cannot deadlock.
+	void deleteAndCommit(List<String> tokens) {
+		this.own.executeWithoutResult((status) -> delete(tokens.stream().sorted().toList()));
+	}
+
+	/**
+	 * Reads the oldest rows after a number, as many as make one batch.
+	 */
+	List<OutboxRow> after(long number) {
+		return Objects.requireNonNull(this.own.execute((status) -> this.jdbc.query((connection) -> {
+			PreparedStatement statement = connection
+				.prepareStatement("select id, token, task_id, queue, options, message from " + this.table
+						+ " where id > ? order by id");
+			statement.setLong(1, number);
+			statement.setMaxRows(MOST_ROWS);
+			statement.setFetchSize(16);
+			return statement;
+		}, (ResultSetExtractor<List<OutboxRow>>) OutboxTable::read)));
+	}
+
+	private static List<OutboxRow> read(ResultSet result) throws SQLException {
+		List<OutboxRow> rows = new ArrayList<>();
+		long bytes = 0;
+		while (bytes < Broker.MAX_BATCH_BYTES && result.next()) {
+			OutboxRow row = new OutboxRow(result.getLong(1), result.getString(2), result.getString(3),
+					result.getString(4), result.getString(5), result.getBytes(6));
+			rows.add(row);
+			bytes += row.message().length;
+		}
+		return rows;
+	}
+
+	Optional<String> queueOf(String taskId) {
+		return Objects.requireNonNull(
+				this.own.execute((status) -> this.jdbc.query("select queue from " + this.table + " where task_id = ?",
+						(result, row) -> result.getString(1), taskId)))
+			.stream()
+			.findFirst();
+	}
+
+}

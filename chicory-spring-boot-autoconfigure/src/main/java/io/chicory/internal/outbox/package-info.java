@@ -1,0 +1,7 @@
+/**
+ * The transactional outbox, for applications that have Spring JDBC.
+ */
+@NullMarked
+package io.chicory.internal.outbox;
+
+import org.jspecify.annotations.NullMarked;

@@ -1,0 +1,284 @@
+package io.chicory.internal.outbox;
+
+import java.nio.charset.StandardCharsets;
+import java.time.Duration;
+import java.util.HexFormat;
+import java.util.List;
+import java.util.concurrent.CompletableFuture;
+import java.util.function.Function;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
+
+import javax.sql.DataSource;
+
+import jakarta.persistence.EntityManagerFactory;
+import org.junit.jupiter.api.AutoClose;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedClass;
+import org.junit.jupiter.params.provider.ValueSource;
+
+import org.springframework.boot.CommandLineRunner;
+import org.springframework.boot.autoconfigure.ImportAutoConfiguration;
+import org.springframework.boot.jdbc.autoconfigure.DataSourceAutoConfiguration;
+import org.springframework.boot.jdbc.autoconfigure.DataSourceTransactionManagerAutoConfiguration;
+import org.springframework.boot.jdbc.autoconfigure.JdbcTemplateAutoConfiguration;
+import org.springframework.context.annotation.Bean;
+import org.springframework.context.annotation.Configuration;
+import org.springframework.jdbc.core.JdbcTemplate;
+import org.springframework.jdbc.datasource.DriverManagerDataSource;
+import org.springframework.jdbc.support.JdbcTransactionManager;
+import org.springframework.orm.jpa.JpaTransactionManager;
+import org.springframework.orm.jpa.LocalContainerEntityManagerFactoryBean;
+import org.springframework.orm.jpa.persistenceunit.PersistenceManagedTypes;
+import org.springframework.orm.jpa.vendor.HibernateJpaVendorAdapter;
+import org.springframework.transaction.PlatformTransactionManager;
+import org.springframework.transaction.TransactionStatus;
+import org.springframework.transaction.support.TransactionSynchronization;
+import org.springframework.transaction.support.TransactionSynchronizationManager;
+import org.springframework.transaction.support.TransactionTemplate;
+
+import io.chicory.ChicoryException;
+import io.chicory.Priority;
+import io.chicory.TaskCall;
+import io.chicory.TaskClient;
+import io.chicory.TaskHandle;
+import io.chicory.TaskState;
+import io.chicory.admin.QueueInfo;
+import io.chicory.admin.TaskAdmin;
+import io.chicory.internal.message.Failure;
+import io.chicory.internal.message.TaskIds;
+import io.chicory.internal.store.Broker;
+import io.chicory.testing.App;
+import io.chicory.testing.Apps;
+import io.chicory.testing.Chores;
+import io.chicory.testing.FaultyProxy;
+import io.chicory.testing.Patience;
+import io.chicory.testing.TestDatabases;
+import io.chicory.testing.TestRedis;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatExceptionOfType;
+import static org.assertj.core.api.Assertions.tuple;
+import static org.awaitility.Awaitility.await;
+
+@ParameterizedClass
+@ValueSource(strings = { "postgresql", "h2" })
+class OutboxTests {
+
+	@AutoClose
+	private final FaultyProxy proxy = new FaultyProxy(TestRedis.shared());
+
+	@AutoClose
+	private final Apps apps = new Apps();
+
+	private final String url;
+
+	private final String table = "outbox_" + TaskIds.next();
+
+	OutboxTests(String database) {
+		this.url = database.equals("h2") ? TestDatabases.h2() : TestDatabases.postgresql();
+	}
+
+	private Apps.Builder shop(Class<?>... beans) {
+		return this.apps.with(Stream.concat(Stream.of(Database.class), Stream.of(beans)).toArray(Class<?>[]::new))
+			.set("spring.datasource.url=" + this.url, "spring.datasource.hikari.maximum-pool-size=1",
+					"chicory.outbox.enabled=true", "chicory.outbox.initialize-schema=true",
+					"chicory.outbox.table=" + this.table);
+	}
+
+	private App producerBehindProxy(String pollInterval) {
+		return shop()
+			.set("chicory.broker.redis.url=" + this.proxy.url(), "chicory.outbox.poll-interval=" + pollInterval)
+			.start();
+	}
+
+	private static <T> T inTransaction(App app, Function<TransactionStatus, T> work) {
+		return new TransactionTemplate(app.bean(PlatformTransactionManager.class)).execute(work::apply);
+	}
+
+	private int rows(App app) {
+		return app.bean(JdbcTemplate.class).queryForObject("select count(*) from " + this.table, Integer.class);
+	}
+
+	@Test
+	void callIsWrittenInTheTransactionSentAtTheCommitAndThenRemoved() {
+		App app = shop(Chores.class).set("chicory.outbox.poll-interval=1h").start();
+		TaskHandle<String> handle = inTransaction(app, (status) -> {
+			TaskHandle<String> held = app.enqueue(TaskCall.of(Chores::echo, "\u0000 é"));
+			assertThat(rows(app)).isOne();
+			return held;
+		});
+		assertThat(handle.get(Patience.WAIT)).isEqualTo("\u0000 é");
+		await().until(() -> rows(app) == 0);
+		await().untilAsserted(() -> assertThat(TestRedis.shared().commands().ttl(this.apps.key("tokens:default")))
+			.isBetween(1L, Broker.RETIRED_TOKEN_LIFE.toSeconds()));
+	}
+
+	@Test
+	void rollbackAndCancellingLeaveNoRow() {
+		App app = producerBehindProxy("1h");
+		this.proxy.goDown();
+		inTransaction(app, (status) -> {
+			status.setRollbackOnly();
+			return app.enqueue(TaskCall.of(Chores::echo, "rolled back"));
+		});
+		assertThat(OutboxTests.<Boolean>inTransaction(app,
+				(status) -> app.enqueue(TaskCall.of(Chores::echo, "cancelled")).cancel()))
+			.isTrue();
+		assertThat(rows(app)).isZero();
+	}
+
+	@Test
+	void commitSucceedsWhileRedisIsDownAndSeveralRelaysSendEachCallOnceInOrder() {
+		App producer = producerBehindProxy("1h");
+		this.proxy.goDown();
+		List<String> texts = IntStream.range(0, 1_100).mapToObj(Integer::toString).toList();
+		inTransaction(producer, (status) -> producer.tasks()
+			.enqueueAll(texts.stream().map((text) -> TaskCall.of(Chores::echo, text)).toList()));
+		IntStream.range(0, 3).forEach((i) -> producerBehindProxy("10ms"));
+		Chores chores = this.apps.with(Chores.class)
+			.set("chicory.backend.type=none", "chicory.worker.concurrency=1")
+			.start()
+			.bean(Chores.class);
+		this.proxy.comeBack();
+		await().until(() -> rows(producer) == 0 && chores.done.size() >= texts.size());
+		assertThat(chores.done).isEqualTo(texts);
+	}
+
+	@Test
+	void handleFollowsACallThatWaitsInTheOutbox() {
+		App producer = producerBehindProxy("1h");
+		this.proxy.goDown();
+		TaskHandle<String> handle = inTransaction(producer, (status) -> producer.enqueue(
+				TaskCall.of(Chores::echo, "a").withPriority(Priority.HIGH).withDelay(Duration.ofMillis(1)).unique()));
+		this.proxy.comeBack();
+		assertThat(handle.state()).isEqualTo(TaskState.PENDING);
+		CompletableFuture<String> result = handle.toFuture();
+		shop(Chores.class).start();
+		assertThat(result).succeedsWithin(Patience.WAIT).isEqualTo("a");
+	}
+
+	@Test
+	void rowThatOutlivesItsFinishedTaskDoesNotRunItAgain() {
+		App producer = producerBehindProxy("1h");
+		this.proxy.goDown();
+		inTransaction(producer, (status) -> producer.enqueue(TaskCall.of(Chores::echo, "once")));
+		JdbcTemplate jdbc = producer.bean(JdbcTemplate.class);
+		jdbc.execute("create table " + this.table + "_copy as select * from " + this.table);
+		App worker = shop(Chores.class).set("chicory.outbox.poll-interval=10ms", "chicory.backend.type=none").start();
+		await().until(() -> worker.worker().stats().tasksProcessed() == 1 && rows(producer) == 0);
+		jdbc.execute("insert into " + this.table + " select * from " + this.table + "_copy");
+		await().until(() -> rows(producer) == 0);
+		assertThat(worker.admin().queue("default")).extracting(QueueInfo::ready, QueueInfo::running).containsOnly(0L);
+		assertThat(worker.bean(Chores.class).done).containsExactly("once");
+	}
+
+	@Test
+	void fullQueueAndDamagedRowHoldUpNoOtherQueue() {
+		App producer = producerBehindProxy("1h");
+		this.proxy.goDown();
+		inTransaction(producer,
+				(status) -> producer.tasks()
+					.enqueueAll(Stream.of("damaged", "full", "full", "full", "free")
+						.map((queue) -> TaskCall.of(Chores::echo, "a").withQueue(queue))
+						.toList()));
+		producer.bean(JdbcTemplate.class).update("update " + this.table + " set options = '{' where queue = 'damaged'");
+		TaskAdmin admin = shop().set("chicory.broker.redis.max-stream-length=2").start().admin();
+		await().until(() -> rows(producer) == 2);
+		assertThat(admin.queues()).extracting(QueueInfo::name, QueueInfo::ready)
+			.containsExactly(tuple("free", 1L), tuple("full", 2L));
+	}
+
+	@Test
+	void processThatDiesBetweenTheCommitAndTheSendLosesNothing() {
+		assertThat(shop(DiesAfterCommit.class).set("chicory.outbox.poll-interval=1h").fork().awaitExit())
+			.isEqualTo(DiesAfterCommit.HALTED);
+		assertThat(this.apps.start().tasks().handle("committed", String.class).state()).isEqualTo(TaskState.UNKNOWN);
+		assertThat(shop(Chores.class).start().tasks().handle("committed", String.class).get(Patience.WAIT))
+			.isEqualTo("a");
+	}
+
+	@Test
+	void jpaTransactionTakesTheRowWithIt() {
+		App app = shop(Chores.class, Jpa.class).set("chicory.outbox.poll-interval=1h").start();
+		assertThat(app.bean(PlatformTransactionManager.class)).isInstanceOf(JpaTransactionManager.class);
+		inTransaction(app, (status) -> {
+			app.enqueue(TaskCall.of(Chores::echo, "rolled back"));
+			assertThat(rows(app)).isOne();
+			status.setRollbackOnly();
+			return null;
+		});
+		assertThat(rows(app)).isZero();
+		assertThat(inTransaction(app, (status) -> app.enqueue(TaskCall.of(Chores::echo, "a"))).get(Patience.WAIT))
+			.isEqualTo("a");
+	}
+
+	@Test
+	void transactionOfAnotherDataSourceIsRefused() {
+		App app = shop().start();
+		TransactionTemplate other = new TransactionTemplate(
+				new JdbcTransactionManager(new DriverManagerDataSource("jdbc:h2:mem:other")));
+		assertThatExceptionOfType(ChicoryException.class)
+			.isThrownBy(() -> other.execute((status) -> app.enqueue(TaskCall.of(Chores::echo, "a"))))
+			.withMessageContaining("not on the outbox's DataSource");
+	}
+
+	@Test
+	void tableIsCreatedOnlyOnRequest() {
+		App app = this.apps.with(Database.class)
+			.set("spring.datasource.url=" + this.url, "chicory.outbox.enabled=true",
+					"chicory.outbox.table=" + this.table)
+			.start();
+		assertThatExceptionOfType(ChicoryException.class)
+			.isThrownBy(() -> inTransaction(app, (status) -> app.enqueue(TaskCall.of(Chores::echo, "s3cret"))))
+			.withMessageContaining("initialize-schema")
+			.satisfies((ex) -> assertThat(Failure.of(ex).trace()).doesNotContain("s3cret",
+					HexFormat.of().formatHex("s3cret".getBytes(StandardCharsets.UTF_8))));
+	}
+
+	@Configuration(proxyBeanMethods = false)
+	@ImportAutoConfiguration({ DataSourceAutoConfiguration.class, DataSourceTransactionManagerAutoConfiguration.class,
+			JdbcTemplateAutoConfiguration.class })
+	static class Database {
+
+	}
+
+	@Configuration(proxyBeanMethods = false)
+	static class Jpa {
+
+		@Bean
+		LocalContainerEntityManagerFactoryBean entityManagerFactory(DataSource dataSource) {
+			LocalContainerEntityManagerFactoryBean factory = new LocalContainerEntityManagerFactoryBean();
+			factory.setDataSource(dataSource);
+			factory.setJpaVendorAdapter(new HibernateJpaVendorAdapter());
+			factory.setManagedTypes(PersistenceManagedTypes.of());
+			return factory;
+		}
+
+		@Bean
+		JpaTransactionManager transactionManager(EntityManagerFactory factory) {
+			return new JpaTransactionManager(factory);
+		}
+
+	}
+
+	record DiesAfterCommit(TaskClient tasks, PlatformTransactionManager transactions) implements CommandLineRunner {
+
+		static final int HALTED = 77;
+
+		@Override
+		public void run(String... args) {
+			new TransactionTemplate(this.transactions).executeWithoutResult((status) -> {
+				this.tasks.enqueue(TaskCall.of(Chores::echo, "a").withId("committed"));
+				TransactionSynchronizationManager.registerSynchronization(new TransactionSynchronization() {
+					@Override
+					public void afterCommit() {
+						Runtime.getRuntime().halt(HALTED);
+					}
+				});
+			});
+		}
+
+	}
+
+}
