@@ -146,7 +146,7 @@ final class TaskLookup {
 			.filter((entry) -> EntryKind.of(entry.getKey()) == EntryKind.CALL && entry.getValue().value() != null)
 			.sorted(Comparator.comparing((entry) -> Objects.requireNonNull(entry.getValue().recordedAt())))
 			.forEach((entry) -> {
-				String[] family = Objects.requireNonNull(entry.getValue().value()).split(" ", 2);
+				String[] family = Objects.requireNonNull(entry.getValue().value()).split(" ", 3);
 				Map<String, String> outcomes = entry.getValue()
 					.arrivals()
 					.stream()

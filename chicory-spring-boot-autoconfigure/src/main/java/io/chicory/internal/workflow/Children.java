@@ -7,7 +7,9 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
+import java.util.StringJoiner;
 import java.util.stream.Collectors;
+import java.util.stream.Stream;
 
 import org.jspecify.annotations.Nullable;
 
@@ -47,17 +49,19 @@ final class Children {
 		if (calls.size() > MOST_CHILDREN) {
 			throw this.replay.refuse("It calls more than " + MOST_CHILDREN + " children at once");
 		}
-		String[] family = this.replay.record(entry, TaskIds.next() + " " + calls.size()).split(" ", 2);
+		String[] family = Objects
+			.requireNonNullElseGet(this.replay.stored(entry).value(), () -> TaskIds.next() + " " + calls.size())
+			.split(" ", 3);
 		if (!family[1].equals(Integer.toString(calls.size()))) {
 			throw this.replay.refuse("Its " + Names.quote(entry) + " has " + calls.size() + " children, but had "
 					+ family[1] + " in an earlier run. Build the list in a step");
 		}
-		if (calls.isEmpty()) {
-			return List.of();
-		}
 		// The wait is opened only once every child is stored.
 		if (!this.replay.stored(entry).waiting().isOpened()) {
 			spawn(entry, family[0], calls, parentId);
+		}
+		if (calls.isEmpty()) {
+			return List.of();
 		}
 		Map<String, String> outcomes = this.replay.await(entry, calls.size(), null, false)
 			.arrivals()
@@ -83,6 +87,29 @@ final class Children {
 		}
 	}
 
+	// A queue can tell only that it has had a child itself, so each goes where the first
+	// run sent it.
+	private void keepQueues(String entry, String family, List<Map.Entry<String, EncodedCall>> children) {
+		StringJoiner changes = new StringJoiner(" ", family + " " + children.size() + " ", "");
+		for (int i = 0; i < children.size(); i++) {
+			String queue = children.get(i).getValue().queue();
+			if (i == 0 || !queue.equals(children.get(i - 1).getValue().queue())) {
+				changes.add(i + ":" + queue);
+			}
+		}
+		Map<String, String> first = Stream.of(this.replay.record(entry, changes.toString()).split(" ", -1))
+			.map((word) -> word.split(":", 2))
+			.filter((change) -> change.length == 2)
+			.collect(Collectors.toMap((change) -> change[0], (change) -> change[1]));
+		String queue = "";
+		for (int i = 0; i < children.size(); i++) {
+			EncodedCall child = children.get(i).getValue();
+			queue = first.getOrDefault(children.get(i).getKey(), queue);
+			children.set(i, Map.entry(children.get(i).getKey(),
+					new EncodedCall(child.name(), queue, child.task(), child.shape())));
+		}
+	}
+
 	private void spawn(String entry, String family, List<? extends TaskCall<?>> calls, String parentId) {
 		// All are checked before any is stored.
 		List<Map.Entry<String, EncodedCall>> children = new ArrayList<>(calls.size());
@@ -91,6 +118,7 @@ final class Children {
 			checkCanStart(child);
 			children.add(Map.entry(Integer.toString(i), child));
 		}
+		keepQueues(entry, family, children);
 		for (List<Map.Entry<String, EncodedCall>> batch : Batches.of(children, Map.Entry::getValue)) {
 			String queue = batch.get(0).getValue().queue();
 			Map<String, NewTask> tasks = new LinkedHashMap<>();

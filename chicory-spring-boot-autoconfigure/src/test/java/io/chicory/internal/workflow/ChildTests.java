@@ -7,6 +7,7 @@ import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.atomic.AtomicInteger;
+import java.util.stream.Stream;
 
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -25,6 +26,15 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatExceptionOfType;
 
 class ChildTests extends WorkflowFixture {
+
+	@Test
+	void childrenThatWereHalfStoredStayInTheirQueueThoughADeployMovesThem() {
+		start("chicory.broker.redis.max-stream-length=550", "chicory.retry.max-retries=1");
+		this.app.failureOf(this.flow.of((task) -> task.callAll("all", Collections.nCopies(600,
+				TaskCall.of(Chores::echo, "a").withQueue((task.retries() == 0) ? "before" : "after")))));
+		assertThat(Stream.of("before", "after").map((queue) -> this.app.admin().queue(queue).ready()))
+			.containsExactly(500L, 0L);
+	}
 
 	@Test
 	void resultsAreTypedAndInOrderAcrossQueues() {

@@ -72,6 +72,13 @@ final class Errands {
 								.stream()
 								.map((errand) -> run(queue, errand.getKey(), Reply.text(errand.getValue())))
 								.toList())
+							.whenComplete((done, failure) -> {
+								if (failure != null) {
+									this.log.warn("Parents and children of tasks in queue '" + queue
+											+ "' have yet to hear of their end. "
+											+ Futures.unwrap(failure).getMessage());
+								}
+							})
 							.thenApply((done) -> full ? Optional.of(true) : Optional.empty());
 					}));
 	}
@@ -162,12 +169,7 @@ final class Errands {
 			synchronized (this) {
 				this.lastHasBegun = true;
 			}
-			return Futures.quietly(runAll(this.queue).whenComplete((done, failure) -> {
-				if (failure != null) {
-					Errands.this.log.warn("Parents and children of tasks in queue '" + this.queue
-							+ "' have yet to hear of their end. " + Futures.unwrap(failure).getMessage());
-				}
-			}));
+			return Futures.quietly(runAll(this.queue));
 		}
 
 	}
