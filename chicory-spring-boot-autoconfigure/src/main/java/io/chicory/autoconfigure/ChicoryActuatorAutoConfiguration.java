@@ -1,17 +1,27 @@
 package io.chicory.autoconfigure;
 
+import java.util.Set;
+
 import io.micrometer.core.instrument.MeterRegistry;
 
 import org.springframework.beans.factory.ObjectProvider;
 import org.springframework.beans.factory.config.ConfigurableListableBeanFactory;
 import org.springframework.boot.actuate.autoconfigure.endpoint.condition.ConditionalOnAvailableEndpoint;
+import org.springframework.boot.actuate.autoconfigure.endpoint.expose.EndpointExposure;
+import org.springframework.boot.actuate.endpoint.Access;
+import org.springframework.boot.actuate.endpoint.EndpointAccessResolver;
+import org.springframework.boot.actuate.endpoint.Show;
 import org.springframework.boot.autoconfigure.AutoConfiguration;
 import org.springframework.boot.autoconfigure.condition.ConditionalOnBean;
 import org.springframework.boot.autoconfigure.condition.ConditionalOnClass;
 import org.springframework.boot.autoconfigure.condition.ConditionalOnMissingBean;
+import org.springframework.boot.autoconfigure.condition.ConditionalOnWebApplication;
+import org.springframework.boot.context.properties.bind.Bindable;
+import org.springframework.boot.context.properties.bind.Binder;
 import org.springframework.boot.health.autoconfigure.contributor.ConditionalOnEnabledHealthIndicator;
 import org.springframework.context.annotation.Bean;
 import org.springframework.context.annotation.Configuration;
+import org.springframework.context.annotation.ImportRuntimeHints;
 import org.springframework.core.env.Environment;
 
 import io.chicory.ChicoryWorker;
@@ -22,6 +32,9 @@ import io.chicory.internal.actuate.EventMeters;
 import io.chicory.internal.actuate.ObservationTimerFilter;
 import io.chicory.internal.actuate.QueueMeters;
 import io.chicory.internal.actuate.TaskMeters;
+import io.chicory.internal.actuate.web.ChicoryWebExtension;
+import io.chicory.internal.actuate.web.Permissions;
+import io.chicory.internal.actuate.web.WebHints;
 import io.chicory.internal.store.Backend;
 import io.chicory.internal.store.Broker;
 import io.chicory.internal.telemetry.SpringEvents;
@@ -40,12 +53,26 @@ public final class ChicoryActuatorAutoConfiguration {
 	@Configuration(proxyBeanMethods = false)
 	@ConditionalOnClass(ConditionalOnAvailableEndpoint.class)
 	@ConditionalOnBean(ChicoryAutoConfiguration.class)
+	@ImportRuntimeHints(WebHints.class)
 	static class EndpointConfiguration {
 
 		@Bean
 		@ConditionalOnAvailableEndpoint
 		ChicoryEndpoint chicoryEndpoint(TaskAdmin admin) {
 			return new ChicoryEndpoint(admin);
+		}
+
+		@Bean
+		@ConditionalOnWebApplication
+		@ConditionalOnBean(ChicoryEndpoint.class)
+		@ConditionalOnAvailableEndpoint(exposure = EndpointExposure.WEB)
+		ChicoryWebExtension chicoryWebExtension(ChicoryEndpoint endpoint, TaskAdmin admin,
+				EndpointAccessResolver access, Environment environment) {
+			Binder binder = Binder.get(environment);
+			return new ChicoryWebExtension(endpoint, admin, new Permissions(
+					access.accessFor(ChicoryEndpoint.ID, Access.READ_ONLY) == Access.UNRESTRICTED,
+					binder.bind("management.endpoint.chicory.show-values", Show.class).orElseGet(() -> Show.NEVER),
+					binder.bind("management.endpoint.chicory.roles", Bindable.setOf(String.class)).orElseGet(Set::of)));
 		}
 
 	}

@@ -3,6 +3,7 @@ package io.chicory.internal.actuate;
 import java.util.List;
 
 import org.springframework.boot.actuate.endpoint.Access;
+import org.springframework.boot.actuate.endpoint.EndpointId;
 import org.springframework.boot.actuate.endpoint.OperationResponseBody;
 import org.springframework.boot.actuate.endpoint.annotation.Endpoint;
 import org.springframework.boot.actuate.endpoint.annotation.ReadOperation;
@@ -17,6 +18,8 @@ import io.chicory.admin.WorkerInfo;
  */
 @Endpoint(id = "chicory", defaultAccess = Access.READ_ONLY)
 public class ChicoryEndpoint {
+
+	public static final EndpointId ID = EndpointId.of("chicory");
 
 	private final TaskAdmin admin;
 

@@ -1,0 +1,126 @@
+package io.chicory.internal.actuate.web;
+
+import java.util.List;
+import java.util.Map;
+import java.util.function.Supplier;
+
+import org.jspecify.annotations.Nullable;
+import tools.jackson.databind.json.JsonMapper;
+
+import org.springframework.boot.actuate.endpoint.SecurityContext;
+import org.springframework.boot.actuate.endpoint.annotation.ReadOperation;
+import org.springframework.boot.actuate.endpoint.annotation.Selector;
+import org.springframework.boot.actuate.endpoint.annotation.WriteOperation;
+import org.springframework.boot.actuate.endpoint.web.WebEndpointResponse;
+import org.springframework.boot.actuate.endpoint.web.annotation.EndpointWebExtension;
+import org.springframework.util.MimeTypeUtils;
+
+import io.chicory.ChicoryException;
+import io.chicory.TaskValidationException;
+import io.chicory.admin.TaskAdmin;
+import io.chicory.internal.actuate.ChicoryEndpoint;
+
+/**
+ * The {@code chicory} endpoint over HTTP. Actuator's paths have no literal segments, so
+ * one operation takes every read and one every action. Both block, so WebFlux calls them
+ * off its event loops. Parameters are text, as Actuator's own conversion would fail
+ * without naming the cause.
+ */
+@EndpointWebExtension(endpoint = ChicoryEndpoint.class)
+public class ChicoryWebExtension {
+
+	// Not the application's, whose settings would change the format.
+	private static final JsonMapper JSON = JsonMapper.builder().build();
+
+	private final DashboardFiles files = new DashboardFiles();
+
+	private final ChicoryEndpoint endpoint;
+
+	private final Permissions permissions;
+
+	private final Reads reads;
+
+	private final Actions actions;
+
+	public ChicoryWebExtension(ChicoryEndpoint endpoint, TaskAdmin admin, Permissions permissions) {
+		this.endpoint = endpoint;
+		this.permissions = permissions;
+		this.reads = new Reads(admin);
+		this.actions = new Actions(admin);
+	}
+
+	@ReadOperation
+	public WebEndpointResponse<byte[]> overview() {
+		return answer(this.endpoint::overview);
+	}
+
+	@ReadOperation(produces = MimeTypeUtils.ALL_VALUE)
+	public WebEndpointResponse<byte[]> read(SecurityContext security,
+			@Selector(match = Selector.Match.ALL_REMAINING) String[] path, @Nullable String id, @Nullable String queue,
+			@Nullable String state, @Nullable String name, @Nullable String argument, @Nullable String errorType,
+			@Nullable String after, @Nullable String limit) {
+		if (path.length == 0) {
+			return overview();
+		}
+		Request request = new Request(List.of(path), this.permissions.of(security)).with("id", id)
+			.with("queue", queue)
+			.with("state", state)
+			.with("name", name)
+			.with("argument", argument)
+			.with("errorType", errorType)
+			.with("after", after)
+			.with("limit", limit);
+		return this.files.find(request.path()).orElseGet(() -> answer(() -> this.reads.answer(request)));
+	}
+
+	// Having parameters makes Actuator insist on a JSON content type, which no form can
+	// send.
+	@WriteOperation
+	public WebEndpointResponse<byte[]> act(SecurityContext security,
+			@Selector(match = Selector.Match.ALL_REMAINING) String[] path, @Nullable String action, @Nullable String id,
+			@Nullable String ids, @Nullable String queue, @Nullable String state, @Nullable String name,
+			@Nullable String argument, @Nullable String errorType, @Nullable String all, @Nullable String resetRetries,
+			@Nullable String staleSeconds, @Nullable String by, @Nullable String reason, @Nullable String value,
+			@Nullable String json) {
+		Request request = new Request(List.of(path), this.permissions.of(security)).with("action", action)
+			.with("id", id)
+			.with("ids", ids)
+			.with("queue", queue)
+			.with("state", state)
+			.with("name", name)
+			.with("argument", argument)
+			.with("errorType", errorType)
+			.with("all", all)
+			.with("resetRetries", resetRetries)
+			.with("staleSeconds", staleSeconds)
+			.with("by", by)
+			.with("reason", reason)
+			.with("value", value)
+			.with("json", json);
+		return answer(() -> this.actions.perform(request));
+	}
+
+	private static WebEndpointResponse<byte[]> answer(Supplier<Object> route) {
+		try {
+			return json(200, route.get());
+		}
+		catch (Refusal ex) {
+			return error(ex.status(), ex);
+		}
+		catch (IllegalArgumentException | TaskValidationException ex) {
+			return error(400, ex);
+		}
+		catch (ChicoryException ex) {
+			return error(503, ex);
+		}
+	}
+
+	private static WebEndpointResponse<byte[]> error(int status, RuntimeException cause) {
+		return json(status, Map.of("error", String.valueOf(cause.getMessage())));
+	}
+
+	private static WebEndpointResponse<byte[]> json(int status, Object body) {
+		return new WebEndpointResponse<>(JSON.writeValueAsBytes(body), status, MimeTypeUtils.APPLICATION_JSON);
+	}
+
+}

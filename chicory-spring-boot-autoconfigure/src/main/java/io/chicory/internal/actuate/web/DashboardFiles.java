@@ -1,0 +1,71 @@
+package io.chicory.internal.actuate.web;
+
+import java.io.IOException;
+import java.io.UncheckedIOException;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.Optional;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+
+import org.springframework.boot.actuate.endpoint.web.WebEndpointResponse;
+import org.springframework.core.io.ClassPathResource;
+import org.springframework.core.io.Resource;
+import org.springframework.core.io.support.PropertiesLoaderUtils;
+import org.springframework.util.MimeType;
+
+/**
+ * The dashboard's files, and the chart library's.
+ */
+final class DashboardFiles {
+
+	static final String DIRECTORY = "io/chicory/internal/actuate/web/ui/";
+
+	static final String CHARTS_VERSION = "META-INF/maven/org.webjars.npm/uplot/pom.properties";
+
+	static final String CHARTS = "META-INF/resources/webjars/uplot/";
+
+	// The page links to "ui/x", which a browser at "ui/" asks for as "ui/ui/x". Serving
+	// both needs no redirect, which would have to know what a proxy has stripped.
+	private static final Pattern FILE = Pattern
+		.compile("ui/(?:ui/)?((?:[a-z]+/)?[A-Za-z-]+(?:\\.esm|\\.min)?\\.(js|css|svg))");
+
+	private static final Map<String, String> TYPES = Map.of("js", "text/javascript", "css", "text/css", "svg",
+			"image/svg+xml");
+
+	Optional<WebEndpointResponse<byte[]>> find(List<String> path) {
+		try {
+			if (path.equals(List.of("ui"))) {
+				return read(DIRECTORY + "index.html", "text/html");
+			}
+			Matcher file = FILE.matcher(String.join("/", path));
+			return file.matches() ? read(locate(file.group(1)), Objects.requireNonNull(TYPES.get(file.group(2))))
+					: Optional.empty();
+		}
+		catch (IOException ex) {
+			throw new UncheckedIOException(ex);
+		}
+	}
+
+	private static String locate(String name) throws IOException {
+		Resource version = resource(CHARTS_VERSION);
+		// The application's dependency management may have chosen another version.
+		return (name.startsWith("uplot/") && version.exists())
+				? CHARTS + PropertiesLoaderUtils.loadProperties(version).getProperty("version") + "/dist/"
+						+ name.substring("uplot/".length())
+				: DIRECTORY + name;
+	}
+
+	private static Optional<WebEndpointResponse<byte[]>> read(String location, String type) throws IOException {
+		Resource file = resource(location);
+		return file.exists() ? Optional
+			.of(new WebEndpointResponse<>(file.getContentAsByteArray(), MimeType.valueOf(type + ";charset=UTF-8")))
+				: Optional.empty();
+	}
+
+	private static Resource resource(String location) {
+		return new ClassPathResource(location, DashboardFiles.class.getClassLoader());
+	}
+
+}

@@ -1,0 +1,35 @@
+package io.chicory.internal.actuate.web;
+
+import org.jspecify.annotations.Nullable;
+
+import org.springframework.aot.hint.BindingReflectionHintsRegistrar;
+import org.springframework.aot.hint.RuntimeHints;
+import org.springframework.aot.hint.RuntimeHintsRegistrar;
+
+import io.chicory.Schedule;
+import io.chicory.admin.Activity;
+import io.chicory.admin.DeadLetterGroup;
+import io.chicory.admin.LimitInfo;
+import io.chicory.admin.PendingApproval;
+import io.chicory.admin.TaskDetails;
+import io.chicory.admin.TaskPage;
+import io.chicory.internal.actuate.ChicoryEndpoint;
+
+/**
+ * What a native image must keep for the routes and the dashboard.
+ */
+public final class WebHints implements RuntimeHintsRegistrar {
+
+	@Override
+	public void registerHints(RuntimeHints hints, @Nullable ClassLoader classLoader) {
+		hints.resources()
+			.registerPattern(DashboardFiles.DIRECTORY + "**")
+			.registerPattern(DashboardFiles.CHARTS_VERSION)
+			.registerPattern(DashboardFiles.CHARTS + "*/dist/*");
+		new BindingReflectionHintsRegistrar().registerReflectionHints(hints.reflection(),
+				ChicoryEndpoint.Overview.class, Permissions.Caller.class, Activity.class, TaskData.Letter.class,
+				DeadLetterGroup.class, TaskPage.class, TaskDetails.class, Schedule.class, PendingApproval.class,
+				LimitInfo.class);
+	}
+
+}
