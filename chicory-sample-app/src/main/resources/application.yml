@@ -13,12 +13,15 @@ server:
 management:
   endpoints.web.exposure.include: chicory, health, metrics
   endpoint.health.show-details: always
+  endpoint.chicory: { access: unrestricted, show-values: always }
 
-# For each customer: five attempts a second, one at a time and so in order.
+# Webhooks, for each customer: five attempts a second, one at a time and so in order.
 chicory.limits:
   webhooks: { rate: 5, per: 1s, concurrency: 1 }
+  invoices: { concurrency: 1 }
 
 sample:
+  demo-load: true
   keep-images: 1d
   sweep-every: 1m
   image-directory: ${java.io.tmpdir}/chicory-sample-${user.name}

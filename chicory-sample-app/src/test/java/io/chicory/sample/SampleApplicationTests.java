@@ -38,7 +38,7 @@ import static org.awaitility.Awaitility.await;
 
 /** Walks through the README over HTTP, on the embedded Redis. */
 @SpringBootTest(webEnvironment = SpringBootTest.WebEnvironment.RANDOM_PORT,
-		properties = { "sample.image-directory=target/images", "sample.sweep-every=1s",
+		properties = { "sample.image-directory=target/images", "sample.sweep-every=1s", "sample.demo-load=false",
 				"chicory.tasks[webhooks.deliver].retry.delay=10ms" })
 @DirtiesContext
 class SampleApplicationTests {
