@@ -29,6 +29,7 @@ import io.chicory.TaskHandle;
 import io.chicory.TaskState;
 import io.chicory.admin.QueueInfo;
 import io.chicory.admin.TaskAdmin;
+import io.chicory.admin.TaskDetails;
 import io.chicory.testing.App;
 import io.chicory.testing.Apps;
 import io.chicory.testing.Patience;
@@ -143,7 +144,10 @@ class RouteTests {
 		await().untilAsserted(
 				() -> assertThat(site.get("approvals").findValuesAsString("description")).containsExactly("Ship tea"));
 		String path = "tasks/" + order.id();
-		assertThat(site.get(path).get("steps").findValuesAsString("name")).containsExactly("reserve", "pack", "ship");
+		assertThat(site.get(path).get("steps").findValuesAsString("name"))
+			.containsExactlyInAnyOrder("reserve", "pack", "ship")
+			.isEqualTo(
+					app.admin().task(order.id()).orElseThrow().steps().stream().map(TaskDetails.Step::name).toList());
 		assertThat(site.post(path, 400, "action", "approve", "name", "ship").get("error").asString())
 			.isEqualTo("by is required");
 		site.changed(path, "action", "approve", "name", "ship", "by", "first");
@@ -208,6 +212,13 @@ class RouteTests {
 		site.post("queues/none", 404, "action", "pause");
 		site.post("tasks/none", 404, "action", "cancel");
 		site.post("workers", 400, "action", "cleanup", "staleSeconds", -1);
+	}
+
+	@Test
+	void parameterCannotReplaceThePathThatSecurityRulesSaw() {
+		assertThat(site.get("session?path=workers").propertyNames()).contains("caller");
+		assertThat(site.post("workers", 400, "path", "queues,default", "action", "resume").get("error").asString())
+			.contains("cleanup");
 	}
 
 	@Test

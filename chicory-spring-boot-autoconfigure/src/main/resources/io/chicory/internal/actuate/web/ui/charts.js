@@ -34,7 +34,7 @@ function create(element, unit) {
   const reading = h('div.reading');
   const plot = new uPlot({
     ...sizeOf(element),
-    padding: [12, 16, 0, 0],
+    padding: [12, 22, 0, 0],
     legend: { show: false },
     cursor: { y: false, drag: { x: false }, sync: { key: 'activity' } },
     scales: { y: { range: (_, min, max) => [0, Math.max(4, (max ?? 0) * 1.15)] } },
