@@ -94,6 +94,9 @@
 					<version>3.6.1</version>
 					<configuration>
 						<redirectTestOutputToFile>true</redirectTestOutputToFile>
+						<!-- Most tests wait for a lease or a slot, so two JVMs halve the time. -->
+						<forkCount>2</forkCount>
+						<argLine>-XX:TieredStopAtLevel=1 -XX:+UseSerialGC</argLine>
 					</configuration>
 				</plugin>
 				<plugin>

@@ -3,7 +3,6 @@ package io.chicory.internal.store.memory;
 import java.nio.charset.StandardCharsets;
 import java.time.Duration;
 import java.time.Instant;
-import java.util.HashMap;
 import java.util.HashSet;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -39,14 +38,14 @@ final class TaskJournal {
 
 	Instant expiresAt = Instant.MAX;
 
-	private final Map<String, Slot> slots = new HashMap<>();
+	private final Map<String, Slot> slots = new LinkedHashMap<>();
 
 	private String last = "";
 
 	private long bytes;
 
 	Journal snapshot(@Nullable String only) {
-		Map<String, Journal.Entry> entries = new HashMap<>();
+		Map<String, Journal.Entry> entries = new LinkedHashMap<>();
 		this.slots.forEach((name, slot) -> {
 			if (only == null || only.equals(name)) {
 				entries.put(name, new Journal.Entry(slot.value, slot.recordedAt, slot.waiting,

@@ -1,6 +1,7 @@
 package io.chicory.internal.store.redis;
 
 import java.time.Instant;
+import java.time.temporal.ChronoUnit;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
@@ -52,8 +53,8 @@ final class JournalFields {
 				instant(words[3]), words[4].equals("0") ? null : instant(words[4]));
 	}
 
-	private static Instant instant(String millis) {
-		return Instant.ofEpochMilli(Long.parseLong(millis));
+	private static Instant instant(String micros) {
+		return Instant.EPOCH.plus(Long.parseLong(micros), ChronoUnit.MICROS);
 	}
 
 }

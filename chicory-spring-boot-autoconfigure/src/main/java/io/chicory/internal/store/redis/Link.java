@@ -6,6 +6,7 @@ import java.util.concurrent.CompletionStage;
 import java.util.concurrent.Executor;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.TimeoutException;
+import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.function.Function;
 import java.util.function.Supplier;
 
@@ -31,6 +32,12 @@ import io.chicory.internal.support.Durations;
  * @param <C> the kind of connection
  */
 final class Link<C extends StatefulConnection<byte[], byte[]>> {
+
+	// A JVM's first connection also loads Netty, which takes seconds in a container that
+	// is short of CPU.
+	private static final int COLD_START_FACTOR = 4;
+
+	private static final AtomicBoolean WARM = new AtomicBoolean();
 
 	private final Supplier<C> opener;
 
@@ -126,8 +133,8 @@ final class Link<C extends StatefulConnection<byte[], byte[]>> {
 		}
 		if (this.current == null || this.current.isCompletedExceptionally()) {
 
-			CompletableFuture<C> opening = new CompletableFuture<C>().orTimeout(this.timeout.toMillis(),
-					TimeUnit.MILLISECONDS);
+			CompletableFuture<C> opening = new CompletableFuture<C>()
+				.orTimeout(this.timeout.toMillis() * (WARM.get() ? 1 : COLD_START_FACTOR), TimeUnit.MILLISECONDS);
 			this.current = opening;
 			this.connector.execute(() -> open(opening));
 		}
@@ -152,6 +159,7 @@ final class Link<C extends StatefulConnection<byte[], byte[]>> {
 		catch (Throwable ex) {
 			opening.completeExceptionally(ex);
 		}
+		WARM.set(true);
 	}
 
 	private void discard(C connection) {

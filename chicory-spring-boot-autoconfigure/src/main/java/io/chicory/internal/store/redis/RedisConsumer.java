@@ -103,7 +103,7 @@ final class RedisConsumer implements QueueConsumer {
 		}
 		else if (settlement instanceof Settlement.Suspend suspend) {
 			begin(request, "suspend", delivery).add((suspend.deadline() != null)
-					? Durations.toSeconds(Duration.ofMillis(suspend.deadline().toEpochMilli())) : "1e12");
+					? Durations.toSeconds(Duration.between(Instant.EPOCH, suspend.deadline())) : "1e12");
 		}
 		else if (settlement instanceof Settlement.RetryLater retry) {
 			begin(request, "delay", delivery).add(retry.taskId())

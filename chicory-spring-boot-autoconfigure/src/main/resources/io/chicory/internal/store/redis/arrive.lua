@@ -37,7 +37,7 @@ else
   wait.count, wait.over = wait.count + 1, weight == 'decisive'
 end
 
-local head = MILLIS .. ' ' .. (number or wait.count)
+local head = MICROS .. ' ' .. (number or wait.count)
 if not putWithin(limit, field, head .. (weight == 'provisional' and ' 1 ' or ' 0 ') .. value) then
   if not fromChild then
     return { 'full' }

@@ -10,8 +10,8 @@ end
 local name, needed, timeout, listed = nextArg(), tonumber(nextArg()), tonumber(nextArg()), nextArg() == '1'
 local wait = waitOf(name)
 if wait.needed == 0 then
-  wait.needed, wait.openedAt = needed, MILLIS
-  wait.deadline = timeout and (timeout > 0 and math.ceil(NOW_MICROS / 1000) or MILLIS) + timeout or 0
+  wait.needed, wait.openedAt = needed, MICROS
+  wait.deadline = timeout and NOW_MICROS + timeout * 1000 or 0
 end
 wait.over = wait.over or hasTimedOut(wait)
 local text = saveWait(name, wait)

@@ -8,7 +8,7 @@ if not openAsOwner() then
   return { 'lost' }
 end
 local field, value, limit, name = nextArg(), nextArg(), tonumber(nextArg()), nextArg()
-if redis.call('HEXISTS', JOURNAL, field) == 0 and not putWithin(limit, field, MILLIS .. ' ' .. value) then
+if redis.call('HEXISTS', JOURNAL, field) == 0 and not putWithin(limit, field, MICROS .. ' ' .. value) then
   return { 'full' }
 end
 if name ~= '' then

@@ -29,7 +29,6 @@ import io.chicory.TaskHandle;
 import io.chicory.TaskState;
 import io.chicory.admin.QueueInfo;
 import io.chicory.admin.TaskAdmin;
-import io.chicory.admin.TaskDetails;
 import io.chicory.testing.App;
 import io.chicory.testing.Apps;
 import io.chicory.testing.Patience;
@@ -144,10 +143,7 @@ class RouteTests {
 		await().untilAsserted(
 				() -> assertThat(site.get("approvals").findValuesAsString("description")).containsExactly("Ship tea"));
 		String path = "tasks/" + order.id();
-		assertThat(site.get(path).get("steps").findValuesAsString("name"))
-			.containsExactlyInAnyOrder("reserve", "pack", "ship")
-			.isEqualTo(
-					app.admin().task(order.id()).orElseThrow().steps().stream().map(TaskDetails.Step::name).toList());
+		assertThat(site.get(path).get("steps").findValuesAsString("name")).containsExactly("reserve", "pack", "ship");
 		assertThat(site.post(path, 400, "action", "approve", "name", "ship").get("error").asString())
 			.isEqualTo("by is required");
 		site.changed(path, "action", "approve", "name", "ship", "by", "first");

@@ -1,12 +1,12 @@
 -- KEYS: the task's journal and its updates    ARGV: the task's id
 -- A journal is a hash. A name has the fields
---   '<name>\nv'       '<epoch ms> <value>'
+--   '<name>\nv'       '<time> <value>'
 --   '<name>\nw'       its wait: '<arrivals> <1 if over> <needed> <opened at> <deadline or 0>'
---   '<name>\na<key>'  an arrival: '<epoch ms> <number> <1 if it may be replaced> <value>'
--- and the fields that begin with '#' are the journal's own.
+--   '<name>\na<key>'  an arrival: '<time> <number> <1 if it may be replaced> <value>'
+-- and the fields that begin with '#' are the journal's own. Times are epoch microseconds.
 --include discard-journal
 local JOURNAL, UPDATES, ID = nextKey(), nextKey(), nextArg()
-local MILLIS = string.format('%.0f', math.floor(NOW_MICROS / 1000))
+local MICROS = string.format('%.0f', NOW_MICROS)
 
 local function isOpen()
   return redis.call('HEXISTS', FLOWS, 'j' .. ID) == 1
@@ -55,7 +55,7 @@ local function waitOf(name)
 end
 
 local function hasTimedOut(wait)
-  return wait.deadline > 0 and wait.deadline <= tonumber(MILLIS)
+  return wait.deadline > 0 and wait.deadline <= NOW_MICROS
 end
 
 local function saveWait(name, wait)
