@@ -4,9 +4,11 @@ import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.function.BiFunction;
 import java.util.function.Function;
 import java.util.stream.Collectors;
 
+import io.chicory.TaskValidationException;
 import io.chicory.internal.store.Broker;
 
 /**
@@ -14,7 +16,35 @@ import io.chicory.internal.store.Broker;
  */
 public final class Batches {
 
+	private static final int MOST_CALLS = 250_000;
+
+	private static final int MOST_BYTES = 64 << 20;
+
 	private Batches() {
+	}
+
+	/**
+	 * Encodes calls that are all checked before any is stored, and so must fit in memory
+	 * together.
+	 * @throws TaskValidationException as soon as they prove too many or too large
+	 */
+	public static <T> List<EncodedCall> encode(List<T> calls, BiFunction<T, Integer, EncodedCall> encoder) {
+		if (calls.size() > MOST_CALLS) {
+			throw new TaskValidationException(
+					"More than " + MOST_CALLS + " calls are enqueued at once. Split the list.");
+		}
+		List<EncodedCall> encoded = new ArrayList<>(calls.size());
+		long bytes = 0;
+		for (T call : calls) {
+			EncodedCall next = encoder.apply(call, encoded.size());
+			bytes += next.task().data().length;
+			if (bytes > MOST_BYTES && calls.size() > 1) {
+				throw new TaskValidationException(
+						"The calls take more than " + (MOST_BYTES >> 20) + " MB together. Split the list.");
+			}
+			encoded.add(next);
+		}
+		return encoded;
 	}
 
 	/**

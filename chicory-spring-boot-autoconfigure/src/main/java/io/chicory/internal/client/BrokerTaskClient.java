@@ -68,7 +68,7 @@ public final class BrokerTaskClient implements TaskClient, AutoCloseable {
 	@Override
 	public <R extends @Nullable Object> List<TaskHandle<R>> enqueueAll(List<? extends TaskCall<? extends R>> calls) {
 		// All are checked before any is observed.
-		List<EncodedCall> encoded = calls.stream().map(this.encoder::encode).toList();
+		List<EncodedCall> encoded = Batches.encode(calls, (call, index) -> this.encoder.encode(call));
 		List<Submission> submissions = encoded.stream().map(this::prepare).toList();
 		Futures.await(submit(submissions));
 		return submissions.stream()

@@ -137,7 +137,12 @@ public final class CallEncoder {
 	private List<String> writeUntyped(String name, List<@Nullable Object> arguments) {
 		List<String> json = new ArrayList<>();
 		try {
-			arguments.forEach((argument) -> json.add(this.values.write(argument, Object.class)));
+			long chars = 0;
+			// Past the limit the rest is not written, as the call is refused anyway.
+			for (int i = 0; i < arguments.size() && chars <= this.values.maxBytes(); i++) {
+				json.add(this.values.write(arguments.get(i), Object.class));
+				chars += json.get(i).length();
+			}
 			return json;
 		}
 		catch (ValueException ex) {

@@ -113,10 +113,10 @@ final class Children {
 	private void spawn(String entry, String family, List<? extends TaskCall<?>> calls, String parentId) {
 		// All are checked before any is stored.
 		List<Map.Entry<String, EncodedCall>> children = new ArrayList<>(calls.size());
-		for (int i = 0; i < calls.size(); i++) {
-			EncodedCall child = this.workflows.encoder().encodeChild(calls.get(i), family + "-" + i, parentId);
+		for (EncodedCall child : Batches.encode(calls,
+				(call, index) -> this.workflows.encoder().encodeChild(call, family + "-" + index, parentId))) {
 			checkCanStart(child);
-			children.add(Map.entry(Integer.toString(i), child));
+			children.add(Map.entry(Integer.toString(children.size()), child));
 		}
 		keepQueues(entry, family, children);
 		for (List<Map.Entry<String, EncodedCall>> batch : Batches.of(children, Map.Entry::getValue)) {
