@@ -199,6 +199,28 @@
 	</dependencies>
 
 	<profiles>
+		<!-- The fault tests alone, at their full counts and durations. -->
+		<profile>
+			<id>chaos</id>
+			<build>
+				<plugins>
+					<plugin>
+						<artifactId>maven-surefire-plugin</artifactId>
+						<configuration>
+							<includes>
+								<include>io/chicory/faults/*Tests.java</include>
+								<include>**/StoreModelTests.java</include>
+							</includes>
+							<redirectTestOutputToFile>false</redirectTestOutputToFile>
+							<systemPropertyVariables>
+								<faults.full>true</faults.full>
+								<junit.jupiter.execution.timeout.default>1h</junit.jupiter.execution.timeout.default>
+							</systemPropertyVariables>
+						</configuration>
+					</plugin>
+				</plugins>
+			</build>
+		</profile>
 		<!-- Playwright's driver is 200 MB, so only a machine that can use it downloads it. -->
 		<profile>
 			<id>browser</id>

@@ -102,6 +102,10 @@ public final class Apps implements AutoCloseable {
 		 * Starts the application in a JVM of its own.
 		 */
 		public Jvm fork() {
+			return fork(Map.of());
+		}
+
+		public Jvm fork(Map<String, String> environment) {
 			List<String> all = new ArrayList<>(this.arguments);
 			properties().forEach((name, value) -> {
 				if (this.arguments.stream().noneMatch((argument) -> argument.startsWith("--" + name + "="))) {
@@ -110,7 +114,7 @@ public final class Apps implements AutoCloseable {
 			});
 			all.add("--spring.main.sources="
 					+ Stream.of(this.beans).map(Class::getName).collect(Collectors.joining(",")));
-			Jvm jvm = new Jvm(Forked.class, all);
+			Jvm jvm = new Jvm(Forked.class, all, environment);
 			Apps.this.forked.add(jvm);
 			return jvm;
 		}

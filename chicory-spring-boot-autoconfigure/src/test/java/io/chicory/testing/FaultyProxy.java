@@ -3,6 +3,7 @@ package io.chicory.testing;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.net.InetAddress;
+import java.net.InetSocketAddress;
 import java.net.ServerSocket;
 import java.net.Socket;
 import java.nio.charset.StandardCharsets;
@@ -18,13 +19,18 @@ public final class FaultyProxy implements AutoCloseable {
 
 	private final ServerSocket listener;
 
-	private final int target;
-
 	private final Set<Pipe> pipes = ConcurrentHashMap.newKeySet();
 
 	private final AtomicReference<String> dropReplyTo = new AtomicReference<>();
 
 	private final AtomicInteger droppedReplies = new AtomicInteger();
+
+	private final AtomicReference<String> dropReplyWith = new AtomicReference<>();
+
+	private volatile Runnable beforeDrop = () -> {
+	};
+
+	private volatile int target;
 
 	private volatile boolean down;
 
@@ -65,7 +71,32 @@ public final class FaultyProxy implements AutoCloseable {
 	 * reply comes.
 	 */
 	public void dropReplyTo(String text) {
+		dropReplyTo(text, () -> {
+		});
+	}
+
+	/**
+	 * Does the same, and holds the cut back until something else is done.
+	 */
+	public void dropReplyTo(String text, Runnable meanwhile) {
+		this.beforeDrop = meanwhile;
 		this.dropReplyTo.set(text);
+	}
+
+	/**
+	 * Cuts the connection of the next reply that has this text, instead of passing it on.
+	 */
+	public void dropReplyWith(String text) {
+		this.beforeDrop = () -> {
+		};
+		this.dropReplyWith.set(text);
+	}
+
+	/**
+	 * Sends new connections to another server.
+	 */
+	public void redirectTo(TestRedis redis) {
+		this.target = redis.port();
 	}
 
 	public int droppedReplies() {
@@ -74,15 +105,20 @@ public final class FaultyProxy implements AutoCloseable {
 
 	private void accept() throws IOException {
 		while (true) {
-			Pipe pipe = new Pipe(this.listener.accept(), new Socket(TestRedis.HOST, this.target));
+			Pipe pipe = new Pipe(this.listener.accept(), new Socket());
 			this.pipes.add(pipe);
 			if (this.down) {
 				pipe.close();
 				continue;
 			}
-			background(() -> pipe.copy(pipe.client, pipe.server));
-			background(() -> pipe.copy(pipe.server, pipe.client));
+			background(pipe::open);
 		}
+	}
+
+	private static boolean take(AtomicReference<String> wanted, byte[] buffer, int count) {
+		String text = wanted.get();
+		return text != null && new String(buffer, 0, count, StandardCharsets.ISO_8859_1).contains(text)
+				&& wanted.compareAndSet(text, null);
 	}
 
 	private static void background(Work work) {
@@ -127,19 +163,29 @@ public final class FaultyProxy implements AutoCloseable {
 			server.setTcpNoDelay(true);
 		}
 
+		void open() throws IOException {
+			try {
+				this.server.connect(new InetSocketAddress(TestRedis.HOST, FaultyProxy.this.target));
+				background(() -> copy(this.server, this.client));
+				copy(this.client, this.server);
+			}
+			finally {
+				close();
+			}
+		}
+
 		void copy(Socket from, Socket to) throws IOException {
 			try {
 				byte[] buffer = new byte[65_536];
 				for (int count = from.getInputStream().read(buffer); count > 0; count = from.getInputStream()
 					.read(buffer)) {
-					if (from == this.server && this.doomed) {
+					if (from == this.server && (this.doomed || take(FaultyProxy.this.dropReplyWith, buffer, count))) {
+						FaultyProxy.this.beforeDrop.run();
 						FaultyProxy.this.droppedReplies.incrementAndGet();
 						return;
 					}
-					String text = FaultyProxy.this.dropReplyTo.get();
-					if (from == this.client && text != null
-							&& new String(buffer, 0, count, StandardCharsets.ISO_8859_1).contains(text)) {
-						this.doomed = FaultyProxy.this.dropReplyTo.compareAndSet(text, null);
+					if (from == this.client && take(FaultyProxy.this.dropReplyTo, buffer, count)) {
+						this.doomed = true;
 					}
 					if (!this.silent) {
 						to.getOutputStream().write(buffer, 0, count);

@@ -1,0 +1,85 @@
+package io.chicory.faults;
+
+import java.time.Duration;
+import java.util.Collections;
+import java.util.List;
+import java.util.concurrent.atomic.AtomicInteger;
+
+import org.junit.jupiter.api.AutoClose;
+import org.junit.jupiter.api.Test;
+
+import io.chicory.ChicoryTask;
+import io.chicory.TaskCall;
+import io.chicory.TaskHandle;
+import io.chicory.testing.App;
+import io.chicory.testing.Apps;
+import io.chicory.testing.Patience;
+import io.chicory.testing.Scale;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.awaitility.Awaitility.await;
+
+/**
+ * Tasks that keep every processor busy for many leases, on virtual threads where the JDK
+ * has them.
+ */
+class BusyWorkerTests {
+
+	private static final Duration LEASE = Duration.ofSeconds(Scale.of(2, 3));
+
+	private static final int SLOTS = Runtime.getRuntime().availableProcessors();
+
+	@AutoClose
+	private final Apps apps = new Apps();
+
+	private App worker() {
+		return this.apps.with(Spinner.class)
+			.lease(LEASE)
+			.set("spring.threads.virtual.enabled=true", "chicory.worker.concurrency=" + SLOTS)
+			.start();
+	}
+
+	@Test
+	void eachRunsOnceThoughAnIdleWorkerIsWatching() {
+		App owner = worker();
+		Spinner busy = owner.bean(Spinner.class);
+		owner.worker().stop();
+		App rival = worker();
+		rival.worker().stop();
+		List<TaskHandle<Void>> handles = owner.tasks()
+			.enqueueAll(Collections.nCopies(SLOTS, TaskCall.of(Spinner::spin)));
+		owner.worker().start();
+		try {
+			await().until(() -> busy.runs.get() == SLOTS);
+			rival.worker().start();
+			await().during(LEASE.multipliedBy(Scale.of(2, 10)))
+				.atMost(Scale.WAIT)
+				.until(() -> rival.admin().queue("default").running() == SLOTS);
+		}
+		finally {
+			busy.done = true;
+			rival.bean(Spinner.class).done = true;
+		}
+		handles.forEach((handle) -> handle.get(Patience.WAIT));
+		assertThat(busy.runs).hasValue(SLOTS);
+		assertThat(rival.worker().stats().tasksProcessed()).isZero();
+		assertThat(rival.bean(Spinner.class).runs).hasValue(0);
+	}
+
+	static class Spinner {
+
+		final AtomicInteger runs = new AtomicInteger();
+
+		volatile boolean done;
+
+		@ChicoryTask
+		void spin() {
+			this.runs.incrementAndGet();
+			while (!this.done) {
+				Thread.onSpinWait();
+			}
+		}
+
+	}
+
+}

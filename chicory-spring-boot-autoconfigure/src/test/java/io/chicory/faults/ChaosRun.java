@@ -1,0 +1,310 @@
+package io.chicory.faults;
+
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.Collections;
+import java.util.EnumMap;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Random;
+import java.util.concurrent.ExecutorService;
+import java.util.concurrent.Executors;
+import java.util.concurrent.Future;
+import java.util.concurrent.atomic.AtomicInteger;
+import java.util.concurrent.atomic.AtomicLong;
+import java.util.stream.Stream;
+
+import io.lettuce.core.KeyValue;
+import io.lettuce.core.ScriptOutputType;
+import io.lettuce.core.api.sync.RedisCommands;
+import org.awaitility.core.ConditionFactory;
+import tools.jackson.databind.JsonNode;
+import tools.jackson.databind.json.JsonMapper;
+
+import io.chicory.ChicoryException;
+import io.chicory.EnqueueException;
+import io.chicory.Missed;
+import io.chicory.Overlap;
+import io.chicory.TaskCall;
+import io.chicory.TaskState;
+import io.chicory.testing.App;
+import io.chicory.testing.Apps;
+import io.chicory.testing.FaultyProxy;
+import io.chicory.testing.Jvm;
+import io.chicory.testing.Scale;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.awaitility.Awaitility.await;
+
+/**
+ * Worker JVMs, a producer and a durable Redis, with the faults that can befall them. The
+ * seed decides the tasks, the order of the faults and the task that each waits for.
+ */
+final class ChaosRun implements AutoCloseable {
+
+	private static final int BATCH = 20;
+
+	private static final List<String> QUEUES = List.of("default", "children");
+
+	private final DurableRedis redis = new DurableRedis();
+
+	private final Apps apps = new Apps();
+
+	private final List<Jvm> workers = new ArrayList<>();
+
+	private final List<String> accepted = Collections.synchronizedList(new ArrayList<>());
+
+	private final AtomicInteger unconfirmed = new AtomicInteger();
+
+	private final Map<Fault, Integer> inflicted = new EnumMap<>(Fault.class);
+
+	private final ExecutorService sender = Executors.newSingleThreadExecutor();
+
+	private final Random random;
+
+	private final Duration lease;
+
+	private final Path file;
+
+	private final App producer;
+
+	private int numbers;
+
+	ChaosRun(long seed, int workers, Duration lease) throws IOException {
+		this.random = new Random(seed);
+		this.lease = lease;
+		this.file = Files.createTempDirectory(Files.createDirectories(Path.of("target", "chaos")), "run")
+			.resolve("ledger");
+		Stream.generate(this::fork).limit(workers).forEach(this.workers::add);
+		this.producer = application(FileLedger.class).start();
+		this.producer.admin()
+			.schedules()
+			.every("tick", Duration.ofSeconds(1), TaskCall.of(ChaosTasks::tick), Overlap.ALLOW, Missed.RUN_ALL);
+		patiently().until(() -> this.producer.admin().workers().size() == workers);
+
+	}
+
+	private Apps.Builder application(Class<?>... beans) {
+		return this.apps.with(beans)
+			.lease(this.lease)
+			.set(this.redis.property(), "ledger.file=" + this.file, "chicory.broker.redis.timeout=2s",
+					"chicory.worker.concurrency=8", "chicory.worker.max-deliveries=1000",
+					"chicory.limits.tenant.rate=" + ChaosTasks.RATE,
+					"chicory.limits.tenant.per=" + ChaosTasks.PERIOD_MILLIS + "ms",
+					"chicory.limits.tenant.concurrency=" + ChaosTasks.CONCURRENCY);
+	}
+
+	private Jvm fork() {
+		return application(FileLedger.class, ChaosTasks.class).fork();
+	}
+
+	private static ConditionFactory patiently() {
+		return await().atMost(Scale.WAIT).ignoreExceptionsInstanceOf(ChicoryException.class);
+	}
+
+	/**
+	 * Enqueues tasks in slices. Each fault comes while the workers are at one slice and
+	 * the producer is at the next.
+	 */
+	void play(int tasks, List<Fault> faults) throws Exception {
+		List<Fault> order = new ArrayList<>(faults);
+		Collections.shuffle(order, this.random);
+		List<TaskCall<String>> calls = Stream.generate(this::nextCall).limit(tasks).toList();
+		int size = tasks / (order.size() + 1);
+		send(calls.subList(0, size));
+		for (int round = 1; round <= order.size(); round++) {
+			int start = round * size;
+			List<String> plain = calls.subList(start - size, start)
+				.stream()
+				.map((call) -> call.options().id())
+				.filter((id) -> id.startsWith("plain"))
+				.toList();
+			awaitSuccess(plain.get(this.random.nextInt(plain.size())));
+			List<TaskCall<String>> slice = calls.subList(start, (round == order.size()) ? tasks : start + size);
+			Future<?> sending = this.sender.submit(() -> send(slice));
+			inflict(order.get(round - 1));
+			sending.get();
+		}
+	}
+
+	private TaskCall<String> nextCall() {
+		int number = this.numbers++;
+		String key = "tenant" + this.random.nextInt(4);
+		return switch (this.random.nextInt(10)) {
+			case 0, 1 -> TaskCall.of(ChaosTasks::once).withId("once-" + number);
+			case 2, 3 -> TaskCall.of(ChaosTasks::limited, key).withLimitKey(key).withId("limited-" + number);
+			case 4 -> TaskCall.of(ChaosTasks::workflow).withId("workflow-" + number);
+			default -> TaskCall.of(ChaosTasks::plain, this.random.nextInt(50) == 0).withId("plain-" + number);
+		};
+	}
+
+	// What is not confirmed is sent again under the same ids, as the docs advise.
+	private void send(List<TaskCall<String>> calls) {
+		for (int start = 0; start < calls.size(); start += BATCH) {
+			List<TaskCall<String>> batch = calls.subList(start, Math.min(calls.size(), start + BATCH));
+			await().atMost(Scale.WAIT).pollInSameThread().until(() -> trySend(batch));
+		}
+	}
+
+	private boolean trySend(List<TaskCall<String>> batch) {
+		try {
+			this.producer.tasks().enqueueAll(batch).forEach((handle) -> this.accepted.add(handle.id()));
+			return true;
+		}
+		catch (EnqueueException ex) {
+			this.unconfirmed.addAndGet(ex.isOutcomeUnknown() ? 1 : 0);
+			return false;
+		}
+	}
+
+	private void awaitSuccess(String id) {
+		patiently().alias(id + " succeeds")
+			.until(() -> this.producer.tasks().handle(id, String.class).state() == TaskState.SUCCESS);
+	}
+
+	private void inflict(Fault fault) throws IOException {
+		FaultyProxy proxy = this.redis.proxy();
+		String bait = "bait-" + this.numbers++;
+		switch (fault) {
+			case KILL -> {
+				Jvm victim = lure(bait);
+				victim.kill();
+				this.workers.set(this.workers.indexOf(victim), fork());
+			}
+			case FREEZE -> {
+				Jvm victim = lure(bait);
+				victim.freeze();
+				awaitSuccess(bait);
+				victim.thaw();
+			}
+			case CUT -> {
+				proxy.goDown();
+				proxy.comeBack();
+			}
+			case SILENCE -> proxy.goSilent();
+			case LOST_REPLY -> {
+				int dropped = proxy.droppedReplies();
+				proxy.dropReplyTo("\"state\":\"SUCCESS\"");
+				patiently().until(() -> proxy.droppedReplies() > dropped);
+			}
+			case RESTART -> this.redis.restart();
+		}
+		this.inflicted.merge(fault, 1, Integer::sum);
+	}
+
+	/**
+	 * Waits until each worker has started.
+	 */
+	void awaitWorkers() {
+		this.workers.forEach((worker) -> worker.awaitOutput("Started "));
+	}
+
+	// Returns a worker that is in the middle of a task.
+	private Jvm lure(String bait) throws IOException {
+		send(List.of(TaskCall.of(ChaosTasks::bait).withId(bait)));
+		Path page = this.producer.bean(FileLedger.class).page(bait);
+		patiently().until(() -> Files.exists(page) && Files.readString(page).endsWith("\n"));
+		long pid = Long.parseLong(Files.readString(page).strip());
+		return this.workers.stream().filter((worker) -> worker.pid() == pid).findFirst().orElseThrow();
+	}
+
+	/**
+	 * Lets the workers finish, until the queues are empty or nothing has run for a time,
+	 * and checks the ledger.
+	 */
+	Audit audit(Duration standstill) throws IOException {
+		patiently().until(() -> Files.readString(this.file).contains("\nslot "));
+		patiently().untilAsserted(() -> this.producer.admin().schedules().cancel("tick"));
+		AtomicLong length = new AtomicLong();
+		AtomicLong grewAt = new AtomicLong();
+		patiently().pollInterval(Duration.ofMillis(100)).until(() -> {
+			long now = Files.size(this.file);
+			if (length.getAndSet(now) != now) {
+				grewAt.set(System.nanoTime());
+			}
+			return System.nanoTime() - grewAt.get() > standstill.toNanos() || QUEUES.stream()
+				.map(this.producer.admin()::queue)
+				.allMatch((queue) -> queue.ready() + queue.scheduled() + queue.throttled() + queue.running()
+						+ queue.waiting() == 0);
+		});
+		Map<String, JsonNode> results = results();
+		return new Audit(this.producer.bean(FileLedger.class).lines(), results);
+	}
+
+	private Map<String, JsonNode> results() {
+		Map<String, JsonNode> results = new LinkedHashMap<>();
+		for (int start = 0; start < this.accepted.size(); start += 1_000) {
+			List<String> ids = this.accepted.subList(start, Math.min(this.accepted.size(), start + 1_000));
+			List<KeyValue<String, String>> stored = this.redis.commands()
+				.mget(ids.stream().map((id) -> this.apps.key("result:" + id)).toArray(String[]::new));
+			for (int i = 0; i < ids.size(); i++) {
+				results.put(ids.get(i), JsonMapper.shared().readTree(stored.get(i).getValueOrElse("")));
+			}
+		}
+		return results;
+	}
+
+	/**
+	 * Purges the dead letters, and waits until Redis holds no key that lasts but the
+	 * queues' names and their empty streams, and no consumer that is dead.
+	 */
+	void awaitNothingLeft() {
+		patiently().untilAsserted(() -> this.producer.admin().purgeDeadLetters("default"));
+		RedisCommands<String, String> commands = this.redis.commands();
+		String lasting = "local kept = {} for _, key in ipairs(redis.call('KEYS', '*')) do if redis.call('TTL', key) == -1 then kept[#kept + 1] = key end end return kept";
+		await().pollInterval(Duration.ofMillis(500)).untilAsserted(() -> {
+			List<String> keys = commands.eval(lasting, ScriptOutputType.MULTI);
+			assertThat(keys).filteredOn((key) -> !key.equals(this.apps.key("queues")))
+				.isNotEmpty()
+				.allSatisfy((key) -> {
+					assertThat(commands.type(key)).as(key).isEqualTo("stream");
+					assertThat(commands.xlen(key)).as(key).isZero();
+					if (key.startsWith(this.apps.key("stream:"))) {
+						assertThat(commands.xpending(key, "chicory-workers").getCount()).as(key).isZero();
+						assertThat(commands.xinfoConsumers(key, "chicory-workers")).as(key)
+							.hasSizeLessThanOrEqualTo(this.workers.size());
+					}
+				});
+		});
+		assertThat(this.workers).allMatch(Jvm::isAlive);
+	}
+
+	String figures() {
+		return "%d tasks accepted, faults %s, %d enqueues with an unknown outcome".formatted(this.accepted.size(),
+				this.inflicted, this.unconfirmed.get());
+	}
+
+	@Override
+	public void close() throws IOException {
+		this.sender.shutdownNow();
+		this.apps.close();
+		this.redis.close();
+	}
+
+	enum Fault {
+
+		/** SIGKILL for a worker, which is replaced. */
+		KILL,
+
+		/** SIGSTOP for a worker, until another has finished one of its tasks. */
+		FREEZE,
+
+		/** Every connection is closed. */
+		CUT,
+
+		/** Every connection stays open and carries nothing. */
+		SILENCE,
+
+		/** Redis applies a settlement, and its reply is lost. */
+		LOST_REPLY,
+
+		/** SIGKILL for Redis, which starts again from its append-only file. */
+		RESTART
+
+	}
+
+}

@@ -1,0 +1,120 @@
+package io.chicory.faults;
+
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.atomic.AtomicLong;
+import java.util.concurrent.locks.LockSupport;
+
+import io.chicory.ChicoryTask;
+import io.chicory.DeliveryMode;
+import io.chicory.Priority;
+import io.chicory.TaskCall;
+import io.chicory.TaskContext;
+import io.chicory.testing.Gate;
+
+/**
+ * The tasks of a chaos run. Each run has a token, which it writes to the ledger and
+ * returns, so a result shows which run counted.
+ */
+class ChaosTasks {
+
+	static final int RATE = 20;
+
+	static final int PERIOD_MILLIS = 500;
+
+	static final int CONCURRENCY = 2;
+
+	private static final long PID = ProcessHandle.current().pid();
+
+	private final AtomicLong runs = new AtomicLong();
+
+	private final FileLedger ledger;
+
+	ChaosTasks(FileLedger ledger) {
+		this.ledger = ledger;
+	}
+
+	private String begin(TaskContext task) {
+		String token = PID + "-" + this.runs.incrementAndGet();
+		this.ledger.add("run", task.id(), token);
+		return token;
+	}
+
+	// Work takes time, or faults would seldom find a task under way.
+	private static void work() {
+		LockSupport.parkNanos(TimeUnit.MILLISECONDS.toNanos(3));
+	}
+
+	@ChicoryTask
+	String plain(TaskContext task, boolean failsFirst) {
+		if (failsFirst && task.retries() == 0) {
+			throw new IllegalStateException("not yet");
+		}
+		String token = begin(task);
+		work();
+		return token;
+	}
+
+	@ChicoryTask(delivery = DeliveryMode.AT_MOST_ONCE)
+	String once(TaskContext task) {
+		return plain(task, false);
+	}
+
+	@ChicoryTask(limit = "tenant")
+	String limited(TaskContext task, String key) {
+		String token = begin(task);
+		this.ledger.add("enter", task.id(), token, key, Long.toString(System.currentTimeMillis()));
+		work();
+		this.ledger.add("leave", task.id(), token, key);
+		return token;
+	}
+
+	@ChicoryTask
+	String workflow(TaskContext task) {
+		String token = begin(task);
+		step(task, token, "charge");
+		task.sleep("rest", Duration.ofMillis(20));
+		task.call("child", TaskCall.of(ChaosTasks::child, task.id()));
+		step(task, token, "ship");
+		return token;
+	}
+
+	private void step(TaskContext task, String token, String name) {
+		String step = task.id() + "/" + name;
+		String value = task.step(name, String.class, () -> {
+			this.ledger.add("step", step, token);
+			work();
+			return token;
+		});
+		this.ledger.add("stored", step, value);
+	}
+
+	@ChicoryTask(queue = "children")
+	void child(TaskContext task, String parent) {
+		this.ledger.add("child", parent, task.id());
+	}
+
+	@ChicoryTask
+	void tick(TaskContext task) {
+		this.ledger.add("slot", task.headers().get("chicory.scheduled-at"), task.id());
+	}
+
+	/**
+	 * Names its worker and hangs, the first time, so that a kill or a freeze is sure to
+	 * strand a task.
+	 */
+	@ChicoryTask(priority = Priority.HIGH)
+	String bait(TaskContext task) throws IOException, InterruptedException {
+		String token = begin(task);
+		Path page = this.ledger.page(task.id());
+		if (Files.notExists(page)) {
+			Files.writeString(page, PID + "\n");
+			new Gate().pass();
+		}
+		return token;
+	}
+
+}

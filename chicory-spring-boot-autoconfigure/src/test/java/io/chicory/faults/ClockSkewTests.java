@@ -1,0 +1,138 @@
+package io.chicory.faults;
+
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.time.Instant;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
+
+import org.junit.jupiter.api.AutoClose;
+import org.junit.jupiter.api.Test;
+
+import org.springframework.boot.CommandLineRunner;
+
+import io.chicory.ChicoryTask;
+import io.chicory.Missed;
+import io.chicory.Overlap;
+import io.chicory.Recurring;
+import io.chicory.TaskCall;
+import io.chicory.TaskClient;
+import io.chicory.TaskContext;
+import io.chicory.TaskHandle;
+import io.chicory.testing.App;
+import io.chicory.testing.Apps;
+import io.chicory.testing.Gate;
+import io.chicory.testing.Ledger;
+import io.chicory.testing.Scale;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.awaitility.Awaitility.await;
+import static org.junit.jupiter.api.Assumptions.assumeTrue;
+
+/**
+ * Two applications, each a producer and a worker, whose clocks are ten minutes fast and
+ * ten minutes slow.
+ */
+class ClockSkewTests {
+
+	private static final Duration LEASE = Duration.ofSeconds(2);
+
+	private static final Duration DELAY = Duration.ofSeconds(2);
+
+	// Each has a queue of its own, so that either clock enqueues for either.
+	private static final Map<String, String> SKEWS = Map.of("fast", "+10m", "slow", "-10m");
+
+	@AutoClose
+	private final Apps apps = new Apps();
+
+	private static Path libfaketime() throws IOException {
+		Optional<Path> library = Optional.empty();
+		if (Files.isDirectory(Path.of("/usr/lib"))) {
+			try (Stream<Path> directories = Files.list(Path.of("/usr/lib"))) {
+				library = directories.map((directory) -> directory.resolve("faketime/libfaketimeMT.so.1"))
+					.filter(Files::exists)
+					.findFirst();
+			}
+		}
+		assumeTrue(library.isPresent(),
+				"Giving a JVM a wrong clock needs libfaketime, which Debian's faketime package installs");
+		return library.get();
+	}
+
+	@Test
+	void delaysLeasesAndSchedulesGoByTheClockOfRedis() throws IOException {
+		Path library = libfaketime();
+		App observer = this.apps.start(Ledger.class);
+		Ledger ledger = observer.bean(Ledger.class);
+		Instant start = Instant.now();
+		for (String queue : SKEWS.keySet()) {
+			this.apps.with(Ledger.class, Skewed.class)
+				.lease(LEASE)
+				.set("chicory.worker.queue=default," + queue)
+				.fork(Map.of("LD_PRELOAD", library.toString(), "FAKETIME", SKEWS.get(queue),
+						"FAKETIME_DONT_FAKE_MONOTONIC", "1", "FAKETIME_FORCE_MONOTONIC_FIX", "0"));
+		}
+		await().atMost(Scale.WAIT).until(() -> values(ledger, "clock").size() == 2);
+		assertThat(values(ledger, "clock"))
+			.extracting((clock) -> Math.round(Duration.between(start, Instant.parse(clock)).toSeconds() / 600.0))
+			.containsExactlyInAnyOrder(1L, -1L);
+		TaskHandle<Void> held = observer.enqueue(TaskCall.of(Skewed::hold));
+		ledger.awaitLine("held");
+		await().during(LEASE.multipliedBy(2)).until(() -> ledger.count("held") == 1);
+		held.cancel();
+		await().until(() -> values(ledger, "waited").size() == 4);
+		assertThat(values(ledger, "waited")).extracting(Duration::parse)
+			.allMatch((waited) -> waited.compareTo(DELAY.multipliedBy(2)) >= 0);
+		await().untilAsserted(() -> {
+			List<Instant> slots = values(ledger, "slot").stream().map(Instant::parse).sorted().toList();
+			assertThat(slots).hasSizeGreaterThan(3)
+				.allMatch((slot) -> slot.isAfter(start) && slot.isBefore(Instant.now()));
+			assertThat(slots).isEqualTo(IntStream.range(0, slots.size()).mapToObj(slots.get(0)::plusSeconds).toList());
+		});
+	}
+
+	private static List<String> values(Ledger ledger, String kind) {
+		return ledger.lines()
+			.stream()
+			.filter((line) -> line.startsWith(kind + " "))
+			.map((line) -> line.substring(kind.length() + 1))
+			.toList();
+	}
+
+	record Skewed(Ledger ledger, TaskClient tasks) implements CommandLineRunner {
+
+		@Override
+		public void run(String... args) {
+			this.ledger.add("clock " + Instant.now());
+			for (String queue : SKEWS.keySet()) {
+				this.tasks.enqueue(TaskCall.of(Skewed::later, System.nanoTime()).withQueue(queue).withDelay(DELAY));
+			}
+		}
+
+		// On Linux, all processes share the monotonic clock.
+		@ChicoryTask
+		void later(TaskContext task, long enqueuedAt) {
+			task.sleep("sleep", DELAY);
+			this.ledger.add("waited " + Duration.ofNanos(System.nanoTime() - enqueuedAt));
+		}
+
+		@ChicoryTask
+		void hold() throws InterruptedException {
+			this.ledger.add("held");
+			new Gate().pass();
+		}
+
+		@ChicoryTask
+		@Recurring(cron = "* * * * * *", overlap = Overlap.ALLOW, missed = Missed.RUN_ALL)
+		void tick(TaskContext task) {
+			this.ledger.add("slot " + task.headers().get("chicory.scheduled-at"));
+		}
+
+	}
+
+}

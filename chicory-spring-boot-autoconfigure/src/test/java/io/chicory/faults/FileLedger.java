@@ -1,0 +1,54 @@
+package io.chicory.faults;
+
+import java.io.FileOutputStream;
+import java.io.IOException;
+import java.io.UncheckedIOException;
+import java.nio.charset.StandardCharsets;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.List;
+
+import org.springframework.beans.factory.annotation.Value;
+
+/**
+ * What tasks did, in a file that all workers append to. Each line is one write, so lines
+ * are whole, are in the order in which they happened, and outlive a kill.
+ */
+final class FileLedger implements AutoCloseable {
+
+	private final Path file;
+
+	// A channel would be closed by a task's interrupt.
+	private final FileOutputStream output;
+
+	FileLedger(@Value("${ledger.file}") String file) throws IOException {
+		this.file = Path.of(file);
+		this.output = new FileOutputStream(file, true);
+	}
+
+	void add(String... words) {
+		try {
+			this.output.write((String.join(" ", words) + "\n").getBytes(StandardCharsets.UTF_8));
+		}
+		catch (IOException ex) {
+			throw new UncheckedIOException(ex);
+		}
+	}
+
+	List<String[]> lines() throws IOException {
+		return Files.readAllLines(this.file).stream().map((line) -> line.split(" ")).toList();
+	}
+
+	/**
+	 * Returns a file for one task's own lines, which is quick to poll.
+	 */
+	Path page(String id) {
+		return this.file.resolveSibling(id);
+	}
+
+	@Override
+	public void close() throws IOException {
+		this.output.close();
+	}
+
+}

@@ -1,0 +1,268 @@
+package io.chicory.internal.store.redis;
+
+import java.time.Duration;
+import java.time.Instant;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.TreeMap;
+import java.util.concurrent.CompletableFuture;
+import java.util.function.Function;
+import java.util.stream.IntStream;
+
+import io.chicory.Priority;
+import io.chicory.admin.DeadLetter;
+import io.chicory.internal.store.Arrival;
+import io.chicory.internal.store.Broker;
+import io.chicory.internal.store.BrokerSettings;
+import io.chicory.internal.store.Delivery;
+import io.chicory.internal.store.Futures;
+import io.chicory.internal.store.Journal;
+import io.chicory.internal.store.Lease;
+import io.chicory.internal.store.Limit;
+import io.chicory.internal.store.NewTask;
+import io.chicory.internal.store.QueueDepth;
+import io.chicory.internal.store.Settlement;
+import io.chicory.internal.store.StoreException;
+import io.chicory.internal.store.StoreFixture;
+import io.chicory.internal.store.TaskStatus;
+import io.chicory.internal.store.Ticket;
+import io.chicory.internal.store.UniqueKey;
+import io.chicory.internal.store.Verdict;
+
+/**
+ * One side of {@link StoreModelTests}. Its operations answer without receipts and times,
+ * in which stores may differ.
+ */
+final class DrivenStore extends StoreFixture {
+
+	static final List<String> IDS = List.of("a", "b", "c", "d", "e", "f", "g", "h");
+
+	private final List<Taker> takers;
+
+	// A cancelled task stays here, so that its former owner goes on trying.
+	private final List<Held> held = new ArrayList<>();
+
+	private final Map<String, Integer> generations = new HashMap<>();
+
+	private int serial;
+
+	DrivenStore(Broker broker) {
+		this.broker = broker;
+		this.takers = List.of(taker(), taker());
+	}
+
+	@Override
+	protected void open(BrokerSettings settings, Duration resultTtl) {
+		throw new UnsupportedOperationException("It is given its broker");
+	}
+
+	Object answer(Function<DrivenStore, Object> operation) {
+		try {
+			return operation.apply(this);
+		}
+		catch (StoreException ex) {
+			return ex.kind();
+		}
+	}
+
+	// A success keeps its id, so the name then stands for a new one.
+	private String id(String name) {
+		return name + this.generations.getOrDefault(name, 0);
+	}
+
+	Object enqueue(Offer offer) {
+		Ticket ticket = (offer.concurrency() != null)
+				? new Ticket(new Limit("limit" + offer.concurrency(), 0, 0, Duration.ZERO, offer.concurrency()),
+						offer.limitKey(), 1)
+				: null;
+		boolean debounced = "debounced".equals(offer.unique());
+		UniqueKey key = (offer.unique() != null) ? new UniqueKey(offer.unique(), debounced) : null;
+		List<NewTask> tasks = new ArrayList<>();
+		for (String name : offer.ids()) {
+			// A debounced call never has a chosen id.
+			String id = debounced ? "made" + this.serial : id(name);
+			tasks.add(new NewTask(id, !debounced, offer.priority(), offer.delayed() ? LONG : Duration.ZERO, null,
+					bytes(id + " #" + this.serial++), key, ticket));
+		}
+		List<String> reused = offer.ids()
+			.stream()
+			.filter((name) -> status(name) instanceof TaskStatus.Ended ended && !ended.keepsId())
+			.toList();
+		Object answer = answer((store) -> offer(tasks.toArray(NewTask[]::new)));
+		// A broker whose backend is apart from it frees an id first, so a call that it
+		// then does not store has still removed the old result.
+		reused.stream().filter((name) -> !(status(name) instanceof TaskStatus.Live)).forEach(this::retire);
+		return answer;
+	}
+
+	private TaskStatus status(String name) {
+		return this.broker.find(id(name), QUEUE).join();
+	}
+
+	private void retire(String name) {
+		this.generations.merge(name, 1, Integer::sum);
+	}
+
+	Object fetch(int pick) {
+		Taker taker = this.takers.get(pick % 2);
+		// Within one fetch, Redis takes a run of plain tasks without looking for an older
+		// limited one.
+		List<Delivery> deliveries = (depth().throttled() == 0) ? taker.fetch(pick + 1)
+				: IntStream.rangeClosed(0, pick).mapToObj((i) -> taker.fetch(1)).flatMap(List::stream).toList();
+		deliveries.forEach((delivery) -> this.held.add(new Held(taker, delivery)));
+		return deliveries.stream()
+			.map((delivery) -> Arrays.asList(text(delivery.key()), text(delivery.data()), delivery.priority(),
+					delivery.count(), delivery.started(), delivery.admitted(), delivery.unknownSince()))
+			.toList();
+	}
+
+	private Object withHeld(int pick, Function<Held, Object> operation) {
+		return this.held.isEmpty() ? "nothing held" : operation.apply(this.held.get(pick % this.held.size()));
+	}
+
+	Object settle(Way way, int pick) {
+		return withHeld(pick, (task) -> {
+			if (!way.suits(task.delivery())) {
+				return "no worker would";
+			}
+			if (way == Way.SUSPEND) {
+				answer((store) -> openWait(pick, "x"));
+			}
+			Verdict verdict = task.taker().settle(settlement(way, task.delivery()));
+			if (way != Way.CHARGE) {
+				this.held.remove(task);
+			}
+			if (verdict instanceof Verdict.Started started) {
+				this.held.add(new Held(task.taker(), task.delivery().startedAs(started.receipt())));
+			}
+			if (way == Way.SUCCEED && pick > 0) {
+				retire(text(task.delivery().key()).substring(0, 1));
+			}
+			return verdict.getClass();
+		});
+	}
+
+	private Settlement settlement(Way way, Delivery delivery) {
+		String id = text(delivery.key());
+		return switch (way) {
+			case SUCCEED -> success(delivery, "1");
+			case FINISH_SILENTLY -> new Settlement.Finish(delivery, id, null, null);
+			case BURY -> burial(delivery);
+			case RETRY_NOW -> new Settlement.RetryLater(delivery, id, Duration.ZERO, bytes(id + " #" + this.serial++));
+			case RETRY_LATER -> new Settlement.RetryLater(delivery, id, LONG, delivery.data());
+			case POSTPONE -> new Settlement.Postpone(delivery, id, Duration.ZERO, Instant.ofEpochSecond(1_000));
+			case HAND_BACK -> new Settlement.HandBack(delivery);
+			case START -> new Settlement.Start(delivery);
+			case SUSPEND -> new Settlement.Suspend(delivery, null);
+			case THROTTLE ->
+				new Settlement.Throttle(delivery, id, new Ticket(new Limit("limit1", 0, 0, Duration.ZERO, 1), "", 1));
+			case CHARGE -> new Settlement.Charge(delivery, null, Duration.ZERO);
+		};
+	}
+
+	Object cancelTask(String name) {
+		return cancel(id(name));
+	}
+
+	private Object withDeadLetter(int pick, Function<DeadLetter, CompletableFuture<Boolean>> operation) {
+		List<DeadLetter> letters = deadLetters();
+		return letters.isEmpty() ? "no dead letter"
+				: Futures.await(operation.apply(letters.get(pick % letters.size())));
+	}
+
+	Object replay(int pick) {
+		return withDeadLetter(pick, (letter) -> this.broker.deadLetters().replay(letter, letter.data()));
+	}
+
+	Object delete(int pick) {
+		return withDeadLetter(pick, this.broker.deadLetters()::delete);
+	}
+
+	Object pause(boolean paused) {
+		return Futures.await(this.broker.inspector().setPaused(QUEUE, paused));
+	}
+
+	Object record(int pick, String name) {
+		return withHeld(pick, (task) -> {
+			Futures.await(this.broker.journals().record(task.lease(), "step " + name, "#" + this.serial++));
+			return describe(Futures.await(this.broker.journals().read(task.lease(), null)));
+		});
+	}
+
+	Object openWait(int pick, String name) {
+		return withHeld(pick, (task) -> describe(
+				Futures.await(this.broker.journals().await(task.lease(), name, name.equals("x") ? 1 : 2, null, true))));
+	}
+
+	Object arrive(String name, String wait) {
+		int number = this.serial++;
+		return Futures.await(this.broker.journals()
+			.arrive(QUEUE, id(name), new Arrival(wait, "key " + number % 3, "#" + number, Arrival.Weight.PLAIN)));
+	}
+
+	/**
+	 * Returns all that can be seen of the queue.
+	 */
+	Object view() {
+		List<CompletableFuture<String>> tasks = IDS.stream()
+			.map(this::id)
+			.map((id) -> this.broker.find(id, QUEUE)
+				.thenCombine(this.broker.journals().read(QUEUE, id, null),
+						(status, journal) -> id + " " + status.stateOf(id) + " " + describe(journal)))
+			.toList();
+		QueueDepth depth = depth();
+		return List.of(Futures.all(tasks).join(),
+				List.of(depth.ready(), depth.scheduled(), depth.throttled(), depth.running(), depth.waiting(),
+						depth.deadLetters(), depth.paused()),
+				deadLetters().stream().map((letter) -> letter.taskId() + " " + text(letter.data())).toList(),
+				this.broker.journals()
+					.approvals(QUEUE, "", 99)
+					.join()
+					.stream()
+					.map((wait) -> wait.id() + " " + wait.name())
+					.toList());
+	}
+
+	private static String describe(Journal journal) {
+		Map<String, String> entries = new TreeMap<>();
+		journal.entries()
+			.forEach((name, entry) -> entries.put(name, entry.value() + " " + describe(entry.waiting()) + " "
+					+ entry.arrivals().stream().map((arrived) -> arrived.key() + arrived.value()).toList()));
+		return entries + journal.last();
+	}
+
+	private static String describe(Journal.Wait wait) {
+		return wait.count() + " of " + wait.needed() + (wait.over() ? ", over" : "");
+	}
+
+	record Offer(List<String> ids, Priority priority, boolean delayed, String unique, Integer concurrency,
+			String limitKey) {
+	}
+
+	private record Held(Taker taker, Delivery delivery) {
+
+		Lease lease() {
+			return this.taker.lease(this.delivery);
+		}
+
+	}
+
+	enum Way {
+
+		SUCCEED, FINISH_SILENTLY, BURY, RETRY_NOW, RETRY_LATER, POSTPONE, HAND_BACK, START, SUSPEND, THROTTLE, CHARGE;
+
+		boolean suits(Delivery delivery) {
+			return switch (this) {
+				case START -> !delivery.started();
+				case THROTTLE -> !delivery.started() && !delivery.admitted();
+				case CHARGE -> delivery.admitted();
+				default -> true;
+			};
+		}
+
+	}
+
+}

@@ -1,0 +1,132 @@
+package io.chicory.internal.store.redis;
+
+import java.time.Clock;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.function.BiFunction;
+import java.util.function.Function;
+
+import net.jqwik.api.Arbitraries;
+import net.jqwik.api.Arbitrary;
+import net.jqwik.api.Combinators;
+import net.jqwik.api.ForAll;
+import net.jqwik.api.Property;
+import net.jqwik.api.Provide;
+import net.jqwik.api.Tuple;
+import net.jqwik.api.lifecycle.AddLifecycleHook;
+import net.jqwik.api.lifecycle.AfterTry;
+import net.jqwik.api.lifecycle.AroundPropertyHook;
+import net.jqwik.api.lifecycle.PropertyExecutionResult;
+import net.jqwik.api.lifecycle.PropertyExecutor;
+import net.jqwik.api.lifecycle.PropertyLifecycleContext;
+import net.jqwik.api.state.Action;
+import net.jqwik.api.state.ActionChain;
+import net.jqwik.api.state.Transformer;
+
+import io.chicory.Priority;
+import io.chicory.internal.store.BrokerSettings;
+import io.chicory.internal.store.memory.MemoryBackend;
+import io.chicory.internal.store.memory.MemoryBroker;
+import io.chicory.internal.store.redis.DrivenStore.Offer;
+import io.chicory.internal.store.redis.DrivenStore.Way;
+import io.chicory.testing.Scale;
+import io.chicory.testing.TestRedis;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+/**
+ * Drives the Redis and memory stores with the same operations. Each must get the same
+ * answer from both, and leave both looking the same. No lease, delay or period runs out
+ * meanwhile.
+ */
+class StoreModelTests {
+
+	private final List<RedisStores> opened = new ArrayList<>();
+
+	@Property(seed = "1")
+	@AddLifecycleHook(ScaledTries.class)
+	void redisAndMemoryAgree(@ForAll("operations") ActionChain<Twins> operations) {
+		operations.withInvariant((twins) -> twins.compare(DrivenStore::view)).run();
+	}
+
+	@AfterTry
+	void closeConnections() {
+		this.opened.forEach(RedisStores::close);
+		this.opened.clear();
+	}
+
+	@Provide
+	Arbitrary<ActionChain<Twins>> operations() {
+		Arbitrary<String> ids = Arbitraries.of(DrivenStore.IDS);
+		Arbitrary<Integer> picks = Arbitraries.integers().between(0, 3);
+		Arbitrary<String> names = Arbitraries.of("x", "y");
+		Arbitrary<Offer> offers = Combinators
+			.combine(ids.list().ofMinSize(1).ofMaxSize(2), Arbitraries.of(Priority.class),
+					Arbitraries.frequency(Tuple.of(9, false), Tuple.of(1, true)),
+					Arbitraries.of("unique", "debounced").injectNull(0.7), Arbitraries.of(1, 2).injectNull(0.5),
+					Arbitraries.of("", "key"))
+			.as(Offer::new);
+		return ActionChain.startWith(this::twins)
+			.withAction(8, action("enqueue", offers, DrivenStore::enqueue))
+			.withAction(8, action("fetch", picks, DrivenStore::fetch))
+			.withAction(12, action("settle", Arbitraries.of(Way.class), picks, DrivenStore::settle))
+			.withAction(2, action("cancel", ids, DrivenStore::cancelTask))
+			.withAction(2, action("replay", picks, DrivenStore::replay))
+			.withAction(1, action("delete", picks, DrivenStore::delete))
+			.withAction(1,
+					action("pause", Arbitraries.frequency(Tuple.of(2, false), Tuple.of(1, true)), DrivenStore::pause))
+			.withAction(2, action("record", picks, names, DrivenStore::record))
+			.withAction(2, action("await", picks, names, DrivenStore::openWait))
+			.withAction(4, action("arrive", ids, names, DrivenStore::arrive))
+			.withMaxTransformations(80);
+	}
+
+	private Twins twins() {
+		RedisStores stores = new RedisStores();
+		this.opened.add(stores);
+		RedisServer server = stores.connect(TestRedis.shared().url());
+		Duration hour = Duration.ofHours(1);
+		BrokerSettings settings = new BrokerSettings(hour, 6, 3, hour);
+		return new Twins(new DrivenStore(stores.broker(server, settings, stores.backend(server, hour))),
+				new DrivenStore(
+						new MemoryBroker(Clock.systemUTC(), settings, new MemoryBackend(Clock.systemUTC(), hour))));
+	}
+
+	private static <A> Action.Independent<Twins> action(String name, Arbitrary<A> arguments,
+			BiFunction<DrivenStore, A, Object> operation) {
+		return () -> arguments.map((argument) -> Transformer.mutate(name + " " + argument,
+				(twins) -> twins.compare((store) -> operation.apply(store, argument))));
+	}
+
+	private static <A, B> Action.Independent<Twins> action(String name, Arbitrary<A> first, Arbitrary<B> second,
+			Combinators.F3<DrivenStore, A, B, Object> operation) {
+		return action(name, Combinators.combine(first, second).as(Tuple::of),
+				(store, both) -> operation.apply(store, both.get1(), both.get2()));
+	}
+
+	record Twins(DrivenStore redis, DrivenStore memory) {
+
+		void compare(Function<DrivenStore, Object> operation) {
+			assertThat(this.redis.answer(operation)).as("Redis, against memory")
+				.isEqualTo(this.memory.answer(operation));
+			// Redis tells ages apart by the millisecond, where memory counts.
+			long done = System.currentTimeMillis();
+			while (System.currentTimeMillis() == done) {
+				Thread.onSpinWait();
+			}
+		}
+
+	}
+
+	static class ScaledTries implements AroundPropertyHook {
+
+		@Override
+		public PropertyExecutionResult aroundProperty(PropertyLifecycleContext context, PropertyExecutor property) {
+			context.attributes().setTries(Scale.of(15, 300));
+			return property.execute();
+		}
+
+	}
+
+}
