@@ -23,7 +23,10 @@ import org.springframework.util.Assert;
  */
 final class SearchCursors {
 
-	private static final Pattern ONLY_IDS = Pattern.compile("\\S+ \\S+ (\\d+-\\d+|[\\d.e+]+ #.*)?");
+	// A queue, a state, a section if the store has those, and then an entry's number or a
+	// score and an id. Any other form is taken to hold data.
+	private static final Pattern ONLY_IDS = Pattern
+		.compile("\\S+ \\S+ (P:|([a-zDW][+-]:)?(\\d+(-\\d+)?|-?(inf|[\\d.e+-]+) #.*)?)");
 
 	private static final String SEALED = "~";
 

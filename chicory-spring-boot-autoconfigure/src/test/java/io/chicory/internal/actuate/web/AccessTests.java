@@ -2,10 +2,12 @@ package io.chicory.internal.actuate.web;
 
 import java.io.IOException;
 import java.nio.charset.StandardCharsets;
+import java.time.Duration;
 import java.util.ArrayList;
 import java.util.Base64;
 import java.util.Collections;
 import java.util.List;
+import java.util.stream.Stream;
 
 import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.Test;
@@ -47,6 +49,25 @@ class AccessTests {
 			.set("server.address=" + TestRedis.HOST, "server.port=0", "server.shutdown=immediate")
 			.start());
 		List.of("", "ui", "queues").forEach((path) -> site.get(path, 404));
+	}
+
+	@Test
+	void searchGoesOnAtAnotherInstanceWhileValuesAreHidden() {
+		List<Site> sites = Stream.generate(() -> Site.of(Site.describe(this.apps, this.stack).start()))
+			.limit(2)
+			.toList();
+		TaskCall<String> ready = TaskCall.of(Shop::echo, SECRET).withQueue("unserved");
+		TaskCall<String> delayed = ready.withDelay(Duration.ofHours(1));
+		sites.get(0).app().tasks().enqueueAll(List.of(ready, ready, delayed, delayed));
+
+		List<String> found = new ArrayList<>();
+		String after = "";
+		for (int turn = 0; after != null; turn++) {
+			JsonNode page = sites.get(turn % 2).get("tasks?queue=unserved&limit=1" + after);
+			found.addAll(page.findValuesAsString("id"));
+			after = page.get("next").isNull() ? null : "&after=" + page.get("next").asString();
+		}
+		assertThat(found).hasSize(4).doesNotHaveDuplicates();
 	}
 
 	@Test
