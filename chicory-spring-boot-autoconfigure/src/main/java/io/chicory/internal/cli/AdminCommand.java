@@ -6,6 +6,7 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.stream.Stream;
 
+import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Option;
 
 import org.springframework.beans.factory.support.DefaultListableBeanFactory;
@@ -22,6 +23,7 @@ import org.springframework.scheduling.config.TaskManagementConfigUtils;
 import io.chicory.ChicoryException;
 import io.chicory.TaskValidationException;
 import io.chicory.admin.TaskAdmin;
+import io.chicory.internal.support.Names;
 
 /**
  * A command that calls {@link TaskAdmin} and exits. It wakes as little of the application
@@ -33,6 +35,11 @@ abstract class AdminCommand implements Action {
 	boolean json;
 
 	abstract Exit run(TaskAdmin admin, Terminal terminal);
+
+	/** Returns the queue that the command was given, if that must already exist. */
+	@Nullable String existingQueue() {
+		return null;
+	}
 
 	@Override
 	public final void configure(ConfigurableEnvironment environment) {
@@ -68,7 +75,7 @@ abstract class AdminCommand implements Action {
 			return Optional.of(Exit.FAILURE);
 		}
 		try {
-			return Optional.of(run(admin, terminal));
+			return Optional.of(reportsUnknownQueue(admin, terminal) ? Exit.NOT_FOUND : run(admin, terminal));
 		}
 		catch (IllegalArgumentException | TaskValidationException ex) {
 			terminal.tell(String.valueOf(ex.getMessage()));
@@ -81,8 +88,19 @@ abstract class AdminCommand implements Action {
 	}
 
 	/**
-	 * Prints a value as JSON, or else its lines for people.
+	 * Tells of a queue that does not exist, as a mistyped name must not pass for an empty
+	 * queue.
 	 */
+	private boolean reportsUnknownQueue(TaskAdmin admin, Terminal terminal) {
+		String queue = existingQueue();
+		if (queue == null || admin.queues().stream().anyMatch((known) -> known.name().equals(queue))) {
+			return false;
+		}
+		terminal.tell("There is no queue " + Names.quote(queue) + ".");
+		return true;
+	}
+
+	/** Prints a value as JSON, or else its lines for people. */
 	final void answer(Terminal terminal, Object value, List<String> lines) {
 		(this.json ? List.of(Json.write(value)) : lines).forEach(terminal::print);
 	}

@@ -54,6 +54,11 @@ final class DeadLetterCommands {
 		}
 
 		@Override
+		@Nullable String existingQueue() {
+			return this.filter.queue;
+		}
+
+		@Override
 		Exit run(TaskAdmin admin, Terminal terminal) {
 			int most = Objects.requireNonNullElse(this.limit, this.filter.all ? Integer.MAX_VALUE : USUAL_LIMIT);
 			List<TaskSummary> found = new ArrayList<>();
@@ -95,6 +100,11 @@ final class DeadLetterCommands {
 		@Override
 		public void check(Terminal terminal) {
 			this.filter.checkIsDeliberate();
+		}
+
+		@Override
+		@Nullable String existingQueue() {
+			return this.filter.queue;
 		}
 
 		final Exit apply(TaskAdmin admin, Terminal terminal, String verb, BiPredicate<String, String> toOne,
@@ -177,6 +187,11 @@ final class DeadLetterCommands {
 				Names.checkedQueue(this.queue);
 			}
 			this.consent.check(terminal);
+		}
+
+		@Override
+		@Nullable String existingQueue() {
+			return this.queue;
 		}
 
 		@Override

@@ -118,6 +118,14 @@ class AdminCommandTests {
 	}
 
 	@Test
+	void mistypedQueueDoesNotPassForAnEmptyOne() {
+		for (String command : List.of("list", "replay", "purge --yes")) {
+			assertThat(this.shell.run("chicory dlq " + command + " -q mial").exited(3).err())
+				.contains("no queue 'mial'");
+		}
+	}
+
+	@Test
 	void longReplayShowsProgressOnlyOnATerminal() {
 		bury("fail", IntStream.range(0, 300).mapToObj((i) -> "f" + i).toArray(String[]::new));
 		bury("bounce", IntStream.range(0, 300).mapToObj((i) -> "b" + i).toArray(String[]::new));

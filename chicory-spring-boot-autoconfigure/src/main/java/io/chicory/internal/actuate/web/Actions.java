@@ -50,6 +50,7 @@ final class Actions {
 
 	private Object onQueue(Request request) {
 		String action = request.oneOf("action", "pause", "resume", "purge");
+		request.allowOnly("action");
 		String queue = request.queue(this.admin).name();
 		return changed(switch (action) {
 			case "pause" -> this.admin.pauseQueue(queue) ? 1 : 0;
@@ -63,11 +64,13 @@ final class Actions {
 		boolean reset = request.flag("resetRetries", true);
 		String queue = request.queue(this.admin).name();
 		if (!request.has("id") && !request.has("ids")) {
+			request.allowOnly("action", "name", "argument", "errorType", "all", "resetRetries");
 			TaskQuery query = bulkQuery(request, List.of("name", "argument", "errorType")).withQueue(queue);
 			return changed(replay ? this.admin.replayDeadLetters(query, reset, Actions::ignoreProgress)
 					: this.admin.deleteDeadLetters(query, Actions::ignoreProgress));
 		}
 		Assert.isTrue(!request.has("id") || !request.has("ids"), "Give id or ids, not both");
+		request.allowOnly("action", "id", "ids", "resetRetries");
 		// Actuator takes no arrays, and no id has a line break.
 		List<String> ids = request.has("id") ? List.of(request.required("id"))
 				: request.required("ids").lines().toList();
@@ -86,15 +89,16 @@ final class Actions {
 	// Not "cancel", or a request that lost its id would cancel every task of its name.
 	private Object onTasks(Request request) {
 		request.oneOf("action", "cancel-matching");
+		request.allowOnly("action", "queue", "state", "name", "argument", "errorType", "all");
 		return changed(this.admin.cancelTasks(bulkQuery(request, FILTERS), Actions::ignoreProgress));
 	}
 
 	// Actuator drops a field that it does not know, so a misspelt filter must not mean
 	// all.
-	private static TaskQuery bulkQuery(Request request, List<String> filters) {
+	private TaskQuery bulkQuery(Request request, List<String> filters) {
 		Assert.isTrue(request.flag("all", false) || filters.stream().anyMatch(request::has),
 				() -> "Say which with " + String.join(", ", filters) + ", or give \"all\": true");
-		return request.query();
+		return request.query(this.admin);
 	}
 
 	private Object onTask(Request request) {
@@ -175,6 +179,7 @@ final class Actions {
 
 	private Object onWorkers(Request request) {
 		request.oneOf("action", "cleanup");
+		request.allowOnly("action", "staleSeconds");
 		return changed(this.admin.removeStaleWorkers(Duration.ofSeconds(request.number("staleSeconds"))));
 	}
 

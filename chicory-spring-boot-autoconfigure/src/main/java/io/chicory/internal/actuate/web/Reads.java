@@ -46,7 +46,7 @@ final class Reads {
 			case "schedules" -> schedules(request);
 			case "schedules/{id}" ->
 				this.admin.schedules().find(request.id()).orElseThrow(() -> Refusal.noSuch("schedule", request.id()));
-			case "approvals" -> page("approvals", request, this.admin::approvals, PendingApproval::cursor, data::in);
+			case "approvals" -> approvals(request, data);
 			case "limits" -> Map.of("limits", this.admin.limits().stream().map(data::in).toList());
 			default -> throw request.unknownRoute();
 		};
@@ -54,20 +54,27 @@ final class Reads {
 
 	private TaskPage search(Request request, TaskData data) {
 		String after = request.optional("after");
-		TaskPage page = this.admin.tasks(request.query(),
+		TaskPage page = this.admin.tasks(request.query(this.admin),
 				(after != null) ? this.cursors.open(after, data.shown()) : null, request.limit());
 		String next = page.next();
 		return new TaskPage(page.tasks().stream().map(data::in).toList(), page.examined(),
 				(next == null || data.shown()) ? next : this.cursors.seal(next));
 	}
 
+	private Object approvals(Request request, TaskData data) {
+		request.allowOnly("after", "limit");
+		return page("approvals", request, this.admin::approvals, PendingApproval::cursor, data::in);
+	}
+
 	private Object deadLetters(Request request, TaskData data) {
+		request.allowOnly("after", "limit");
 		String queue = request.queue(this.admin).name();
 		return page("deadLetters", request, (after, limit) -> this.admin.deadLetters(queue, after, limit),
 				DeadLetter::id, data::in);
 	}
 
 	private Object schedules(Request request) {
+		request.allowOnly("name", "after", "limit");
 		return page("schedules", request,
 				(after, limit) -> this.admin.schedules()
 					.list(new ScheduleFilter(null, request.optional("name"), null, null, after, limit)),

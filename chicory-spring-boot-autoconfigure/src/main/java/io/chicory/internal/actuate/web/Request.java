@@ -5,6 +5,7 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
+import java.util.TreeSet;
 import java.util.stream.Stream;
 
 import org.jspecify.annotations.Nullable;
@@ -85,12 +86,24 @@ final class Request {
 	 * Looks up the queue in the path. A mistyped name must not pass for an empty queue.
 	 */
 	QueueInfo queue(TaskAdmin admin) {
-		QueueInfo queue = admin.queue(this.path.get(1));
+		return knownQueue(admin, this.path.get(1));
+	}
+
+	private static QueueInfo knownQueue(TaskAdmin admin, String name) {
+		QueueInfo queue = admin.queue(name);
 		boolean idle = queue.equals(new QueueInfo(queue.name(), 0, 0, 0, 0, 0, 0, false, 0));
 		if (idle && admin.queues().stream().noneMatch((known) -> known.name().equals(queue.name()))) {
 			throw Refusal.noSuch("queue", queue.name());
 		}
 		return queue;
+	}
+
+	/** Refuses every other parameter, as a filter that is ignored chooses too much. */
+	void allowOnly(String... names) {
+		Set<String> others = new TreeSet<>(this.parameters.keySet());
+		others.removeAll(Set.of(names));
+		Assert.isTrue(others.isEmpty(), () -> "This request does not take " + String.join(", ", others)
+				+ ". It takes only " + String.join(", ", names));
 	}
 
 	boolean has(String name) {
@@ -129,7 +142,7 @@ final class Request {
 		return has("limit") ? number("limit") : DEFAULT_PAGE;
 	}
 
-	TaskQuery query() {
+	TaskQuery query(TaskAdmin admin) {
 		// Otherwise hidden values could be found by guessing.
 		Assert.isTrue(this.caller.values() || !has("argument"),
 				"Tasks cannot be chosen by argument while values are hidden. See management.endpoint.chicory.show-values");
@@ -137,7 +150,8 @@ final class Request {
 				? TaskState
 					.valueOf(oneOf("state", Stream.of(TaskState.values()).map(TaskState::name).toArray(String[]::new)))
 				: null;
-		return new TaskQuery(optional("queue"), state, optional("name"), optional("argument"), optional("errorType"));
+		String queue = has("queue") ? knownQueue(admin, required("queue")).name() : null;
+		return new TaskQuery(queue, state, optional("name"), optional("argument"), optional("errorType"));
 	}
 
 }

@@ -211,6 +211,28 @@ class RouteTests {
 	}
 
 	@Test
+	void filterThatARouteWouldIgnoreIsRefused() {
+		app.enqueue(TaskCall.of(Shop::echo, "x").withQueue("kept"));
+		assertThat(site.post("queues/kept", 400, "action", "purge", "name", "other").get("error").asString())
+			.isEqualTo("This request does not take name. It takes only action");
+		site.post("tasks", 400, "action", "cancel-matching", "queue", "kept", "ids", "other");
+		assertThat(app.admin().queue("kept").ready()).isOne();
+		site.post("queues/kept/dead-letters", 400, "action", "delete", "all", true, "queue", "default");
+		site.post("queues/kept/dead-letters", 400, "action", "delete", "ids", "a", "name", "other");
+		site.post("workers", 400, "action", "cleanup", "staleSeconds", 600, "id", "other");
+		for (String listing : List.of("queues/kept/dead-letters", "approvals", "schedules")) {
+			assertThat(site.get(listing + "?errorType=other", 400).get("error").asString())
+				.contains("not take errorType");
+		}
+	}
+
+	@Test
+	void mistypedQueueInASearchIsNotFound() {
+		assertThat(site.get("tasks?queue=none", 404).get("error").asString()).endsWith("queue 'none'");
+		site.post("tasks", 404, "action", "cancel-matching", "queue", "none");
+	}
+
+	@Test
 	void parameterCannotReplaceThePathThatSecurityRulesSaw() {
 		assertThat(site.get("session?path=workers").propertyNames()).contains("caller");
 		assertThat(site.post("workers", 400, "path", "queues,default", "action", "resume").get("error").asString())
