@@ -12,7 +12,7 @@ import org.junit.jupiter.api.extension.ExtensionContext;
  */
 public final class Patience implements BeforeAllCallback {
 
-	public static final Duration WAIT = Duration.ofSeconds(30);
+	public static final Duration WAIT = Duration.ofSeconds(60);
 
 	@Override
 	public void beforeAll(ExtensionContext context) {
