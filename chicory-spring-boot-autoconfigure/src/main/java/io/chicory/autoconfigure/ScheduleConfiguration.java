@@ -1,5 +1,6 @@
 package io.chicory.autoconfigure;
 
+import java.util.Objects;
 import java.util.stream.Stream;
 
 import org.springframework.beans.factory.BeanFactory;
@@ -45,8 +46,8 @@ class ScheduleConfiguration {
 	@Lazy(false)
 	SmartInitializingSingleton chicoryRecurringCheck(ConfigurableListableBeanFactory beans) {
 		return () -> Stream.of(beans.getBeanNamesForType(Object.class, true, false))
-			.flatMap((name) -> Stream.ofNullable(beans.getType(name, false)))
-			.map(ClassUtils::getUserClass)
+			.<Class<?>>map((name) -> ClassUtils
+				.getUserClass(Objects.requireNonNullElse(beans.getType(name, false), Object.class)))
 			.distinct()
 			.forEach(Declarations::checkAreTasks);
 	}
