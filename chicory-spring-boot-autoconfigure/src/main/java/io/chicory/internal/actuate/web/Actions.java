@@ -30,22 +30,22 @@ final class Actions {
 
 	private static final int LARGEST_SELECTION = 1_000;
 
+	private final Routes routes = new Routes("POST");
+
 	private final TaskAdmin admin;
 
 	Actions(TaskAdmin admin) {
 		this.admin = admin;
+		this.routes.add("queues/{queue}", this::onQueue);
+		this.routes.add("queues/{queue}/dead-letters", this::onDeadLetters);
+		this.routes.add("tasks", this::onTasks);
+		this.routes.add("tasks/{id}", this::onTask);
+		this.routes.add("schedules/{id}", this::onSchedule);
+		this.routes.add("workers", this::onWorkers);
 	}
 
 	Object perform(Request request) {
-		return switch (request.route()) {
-			case "queues/{queue}" -> onQueue(request);
-			case "queues/{queue}/dead-letters" -> onDeadLetters(request);
-			case "tasks" -> onTasks(request);
-			case "tasks/{id}" -> onTask(request);
-			case "schedules/{id}" -> onSchedule(request);
-			case "workers" -> onWorkers(request);
-			default -> throw request.unknownRoute();
-		};
+		return this.routes.answer(request);
 	}
 
 	private Object onQueue(Request request) {
@@ -93,8 +93,7 @@ final class Actions {
 		return changed(this.admin.cancelTasks(bulkQuery(request, FILTERS), Actions::ignoreProgress));
 	}
 
-	// Actuator drops a field that it does not know, so a misspelt filter must not mean
-	// all.
+	// A filter that was left out by mistake must not mean all.
 	private TaskQuery bulkQuery(Request request, List<String> filters) {
 		Assert.isTrue(request.flag("all", false) || filters.stream().anyMatch(request::has),
 				() -> "Say which with " + String.join(", ", filters) + ", or give \"all\": true");

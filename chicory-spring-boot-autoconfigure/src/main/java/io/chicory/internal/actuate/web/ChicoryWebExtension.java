@@ -2,15 +2,23 @@ package io.chicory.internal.actuate.web;
 
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
 import java.util.function.Supplier;
+import java.util.stream.Collectors;
 
 import org.jspecify.annotations.Nullable;
 import tools.jackson.databind.json.JsonMapper;
 
+import org.springframework.boot.actuate.endpoint.EndpointId;
+import org.springframework.boot.actuate.endpoint.OperationType;
 import org.springframework.boot.actuate.endpoint.SecurityContext;
 import org.springframework.boot.actuate.endpoint.annotation.ReadOperation;
 import org.springframework.boot.actuate.endpoint.annotation.Selector;
 import org.springframework.boot.actuate.endpoint.annotation.WriteOperation;
+import org.springframework.boot.actuate.endpoint.invoke.OperationInvoker;
+import org.springframework.boot.actuate.endpoint.invoke.OperationInvokerAdvisor;
+import org.springframework.boot.actuate.endpoint.invoke.OperationParameter;
+import org.springframework.boot.actuate.endpoint.invoke.OperationParameters;
 import org.springframework.boot.actuate.endpoint.web.WebEndpointResponse;
 import org.springframework.boot.actuate.endpoint.web.annotation.EndpointWebExtension;
 import org.springframework.util.MimeTypeUtils;
@@ -19,6 +27,7 @@ import io.chicory.ChicoryException;
 import io.chicory.TaskValidationException;
 import io.chicory.admin.TaskAdmin;
 import io.chicory.internal.actuate.ChicoryEndpoint;
+import io.chicory.internal.support.Names;
 
 /**
  * The {@code chicory} endpoint over HTTP. Actuator's paths have no literal segments, so
@@ -27,7 +36,10 @@ import io.chicory.internal.actuate.ChicoryEndpoint;
  * without naming the cause.
  */
 @EndpointWebExtension(endpoint = ChicoryEndpoint.class)
-public class ChicoryWebExtension {
+public class ChicoryWebExtension implements OperationInvokerAdvisor {
+
+	// Where Spring Security also looks for its token.
+	private static final String CSRF_PARAMETER = "_csrf";
 
 	// Not the application's, whose settings would change the format.
 	private static final JsonMapper JSON = JsonMapper.builder().build();
@@ -98,6 +110,27 @@ public class ChicoryWebExtension {
 			.with("value", value)
 			.with("json", json);
 		return answer(() -> this.actions.perform(request));
+	}
+
+	// Actuator drops a field that the operation does not declare, so one misspelt filter
+	// among several would widen an action. Only an advisor sees them all.
+	@Override
+	public OperationInvoker apply(EndpointId id, OperationType type, OperationParameters parameters,
+			OperationInvoker invoker) {
+		if (!ChicoryEndpoint.ID.equals(id) || type != OperationType.WRITE) {
+			return invoker;
+		}
+		Set<String> known = parameters.stream().map(OperationParameter::getName).collect(Collectors.toSet());
+		return (context) -> {
+			List<String> unknown = context.getArguments()
+				.keySet()
+				.stream()
+				.filter((name) -> !known.contains(name) && !name.equals(CSRF_PARAMETER))
+				.sorted()
+				.toList();
+			return unknown.isEmpty() ? invoker.invoke(context)
+					: json(400, Map.of("error", "No action has the field " + Names.quote(unknown.get(0))));
+		};
 	}
 
 	private static WebEndpointResponse<byte[]> answer(Supplier<Object> route) {

@@ -13,6 +13,7 @@ import io.chicory.ScheduleFilter;
 import io.chicory.admin.DeadLetter;
 import io.chicory.admin.PendingApproval;
 import io.chicory.admin.TaskAdmin;
+import io.chicory.admin.TaskDetails;
 import io.chicory.admin.TaskPage;
 
 /**
@@ -22,37 +23,45 @@ final class Reads {
 
 	private final SearchCursors cursors = new SearchCursors();
 
+	private final Routes routes = new Routes("GET");
+
 	private final TaskAdmin admin;
 
 	Reads(TaskAdmin admin) {
 		this.admin = admin;
+		this.routes.add("session", (request) -> Map.of("caller", request.caller(), "time", Instant.now()));
+		this.routes.add("history", (request) -> Map.of("history", admin.history(null)));
+		this.routes.add("queues", (request) -> Map.of("queues", admin.queues()));
+		this.routes.add("queues/{queue}", (request) -> request.queue(admin));
+		this.routes.add("queues/{queue}/history",
+				(request) -> Map.of("history", admin.history(request.queue(admin).name())));
+		this.routes.add("queues/{queue}/dead-letters", this::deadLetters);
+		this.routes.add("queues/{queue}/dead-letter-groups",
+				(request) -> Map.of("groups", admin.deadLetterGroups(request.queue(admin).name())));
+		this.routes.add("workers", (request) -> Map.of("workers", admin.workers()));
+		this.routes.add("tasks", this::search);
+		this.routes.add("tasks/{id}", this::task);
+		this.routes.add("schedules", this::schedules);
+		this.routes.add("schedules/{id}", this::schedule);
+		this.routes.add("approvals", this::approvals);
+		this.routes.add("limits",
+				(request) -> Map.of("limits", admin.limits().stream().map(request.data()::in).toList()));
 	}
 
 	Object answer(Request request) {
-		TaskData data = new TaskData(request.caller().values());
-		return switch (request.route()) {
-			case "session" -> Map.of("caller", request.caller(), "time", Instant.now());
-			case "history" -> Map.of("history", this.admin.history(null));
-			case "queues" -> Map.of("queues", this.admin.queues());
-			case "queues/{queue}" -> request.queue(this.admin);
-			case "queues/{queue}/history" -> Map.of("history", this.admin.history(request.queue(this.admin).name()));
-			case "queues/{queue}/dead-letters" -> deadLetters(request, data);
-			case "queues/{queue}/dead-letter-groups" ->
-				Map.of("groups", this.admin.deadLetterGroups(request.queue(this.admin).name()));
-			case "workers" -> Map.of("workers", this.admin.workers());
-			case "tasks" -> search(request, data);
-			case "tasks/{id}" ->
-				data.in(this.admin.task(request.id()).orElseThrow(() -> Refusal.noSuch("task", request.id())));
-			case "schedules" -> schedules(request);
-			case "schedules/{id}" ->
-				this.admin.schedules().find(request.id()).orElseThrow(() -> Refusal.noSuch("schedule", request.id()));
-			case "approvals" -> approvals(request, data);
-			case "limits" -> Map.of("limits", this.admin.limits().stream().map(data::in).toList());
-			default -> throw request.unknownRoute();
-		};
+		return this.routes.answer(request);
 	}
 
-	private TaskPage search(Request request, TaskData data) {
+	private TaskDetails task(Request request) {
+		return request.data().in(this.admin.task(request.id()).orElseThrow(() -> Refusal.noSuch("task", request.id())));
+	}
+
+	private Schedule schedule(Request request) {
+		return this.admin.schedules().find(request.id()).orElseThrow(() -> Refusal.noSuch("schedule", request.id()));
+	}
+
+	private TaskPage search(Request request) {
+		TaskData data = request.data();
 		String after = request.optional("after");
 		TaskPage page = this.admin.tasks(request.query(this.admin),
 				(after != null) ? this.cursors.open(after, data.shown()) : null, request.limit());
@@ -61,16 +70,16 @@ final class Reads {
 				(next == null || data.shown()) ? next : this.cursors.seal(next));
 	}
 
-	private Object approvals(Request request, TaskData data) {
+	private Object approvals(Request request) {
 		request.allowOnly("after", "limit");
-		return page("approvals", request, this.admin::approvals, PendingApproval::cursor, data::in);
+		return page("approvals", request, this.admin::approvals, PendingApproval::cursor, request.data()::in);
 	}
 
-	private Object deadLetters(Request request, TaskData data) {
+	private Object deadLetters(Request request) {
 		request.allowOnly("after", "limit");
 		String queue = request.queue(this.admin).name();
 		return page("deadLetters", request, (after, limit) -> this.admin.deadLetters(queue, after, limit),
-				DeadLetter::id, data::in);
+				DeadLetter::id, request.data()::in);
 	}
 
 	private Object schedules(Request request) {

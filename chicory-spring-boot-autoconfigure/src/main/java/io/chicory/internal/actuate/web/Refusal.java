@@ -1,5 +1,7 @@
 package io.chicory.internal.actuate.web;
 
+import java.util.Collection;
+
 import io.chicory.internal.support.Names;
 
 /**
@@ -16,6 +18,11 @@ final class Refusal extends RuntimeException {
 
 	static Refusal noSuch(String kind, String name) {
 		return new Refusal(404, "There is no " + kind + " " + Names.quote(name));
+	}
+
+	static Refusal noSuchRoute(String path, String method, Collection<String> routes) {
+		return new Refusal(404,
+				method + " takes " + String.join(", ", routes) + ". There is no route " + Names.quote(path));
 	}
 
 	static Refusal conflict(String message) {

@@ -66,8 +66,8 @@ final class Request {
 		return String.join("/", parts);
 	}
 
-	Refusal unknownRoute() {
-		return Refusal.noSuch("route", String.join("/", this.path));
+	TaskData data() {
+		return new TaskData(this.caller.values());
 	}
 
 	/**

@@ -200,7 +200,7 @@ class RouteTests {
 			.forEach((path, cause) -> assertThat(site.get(path, 404).get("error").asString()).endsWith(cause));
 		assertThat(site.post("queues/default", 400).get("error").asString())
 			.isEqualTo("action must be one of pause, resume, purge, but is missing");
-		assertThat(site.post("tasks", 400, "action", "cancel-matching", "nmae", "echo").get("error").asString())
+		assertThat(site.post("tasks", 400, "action", "cancel-matching").get("error").asString())
 			.contains("\"all\": true");
 		site.post("tasks", 400, "action", "cancel", "name", "echo");
 		site.post("queues/default/dead-letters", 400, "action", "delete");
@@ -224,6 +224,18 @@ class RouteTests {
 			assertThat(site.get(listing + "?errorType=other", 400).get("error").asString())
 				.contains("not take errorType");
 		}
+	}
+
+	@Test
+	void misspeltFilterAmongOthersIsRefused() {
+		app.enqueue(TaskCall.of(Shop::echo, "x").withQueue("spared"));
+		assertThat(site.post("tasks", 400, "action", "cancel-matching", "queue", "spared", "nmae", "other")
+			.get("error")
+			.asString()).isEqualTo("No action has the field 'nmae'");
+		site.post("tasks?nmae=other", 400, "action", "cancel-matching", "queue", "spared");
+		site.post("queues/spared/dead-letters", 400, "action", "delete", "all", true, "errortype", "Other");
+		assertThat(app.admin().queue("spared").ready()).isOne();
+		assertThat(site.changed("tasks?_csrf=token", "action", "cancel-matching", "queue", "spared")).isOne();
 	}
 
 	@Test
