@@ -5,6 +5,8 @@ import org.springframework.context.SmartLifecycle;
 /**
  * Runs this application's tasks. It starts with the application, unless there are no
  * tasks, and keeps the JVM alive while it runs. It can be stopped and started again.
+ * <p>
+ * This interface may gain methods, so mock or proxy it rather than implement it.
  */
 public interface ChicoryWorker extends SmartLifecycle {
 

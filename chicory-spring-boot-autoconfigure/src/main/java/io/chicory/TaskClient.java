@@ -14,6 +14,8 @@ import org.springframework.core.ParameterizedTypeReference;
  * and never after a rollback. If sending then fails, the commit throws the
  * {@link EnqueueException}, unless {@code chicory.outbox.enabled} keeps the call for
  * later.
+ * <p>
+ * This interface may gain methods, so mock or proxy it rather than implement it.
  */
 public interface TaskClient {
 

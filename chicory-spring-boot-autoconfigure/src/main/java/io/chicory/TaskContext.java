@@ -23,6 +23,8 @@ import org.springframework.core.ParameterizedTypeReference;
  * runs again from its start, and whatever has finished gives its stored value. So put
  * each side effect, and whatever could differ between runs, in a step. A name has 1 to
  * 200 characters, and is used once in a run.
+ * <p>
+ * This interface may gain methods, so mock or proxy it rather than implement it.
  */
 public interface TaskContext {
 

@@ -10,6 +10,8 @@ import org.jspecify.annotations.Nullable;
 /**
  * Follows one task. A handle keeps no state of the task's, so it follows a replayed dead
  * letter into its new run.
+ * <p>
+ * This interface may gain methods, so mock or proxy it rather than implement it.
  *
  * @param <R> the type of the result
  */

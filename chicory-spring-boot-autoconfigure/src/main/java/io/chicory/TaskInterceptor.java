@@ -24,7 +24,7 @@ public interface TaskInterceptor {
 	@Nullable Object intercept(TaskContext task, Invocation invocation) throws Throwable;
 
 	/**
-	 * What an interceptor surrounds.
+	 * What an interceptor surrounds. Chicory implements it, and it may gain methods.
 	 */
 	interface Invocation {
 

@@ -14,6 +14,8 @@ import java.util.Optional;
  * replaces it, and keeps its pause and its last run. Where a method takes an id, the name
  * of one of this application's {@link Recurring} tasks will do. Each throws
  * {@link ChicoryException} if the broker cannot be reached.
+ * <p>
+ * This interface may gain methods, so mock or proxy it rather than implement it.
  */
 public interface TaskSchedules {
 

@@ -20,6 +20,8 @@ import io.chicory.TaskState;
  * {@link ChicoryException} if it cannot be reached, or {@link IllegalArgumentException}
  * for a wrong argument. An action on many tasks goes through them in batches, so it is
  * not atomic, and takes as long as there are tasks.
+ * <p>
+ * This interface may gain methods, so mock or proxy it rather than implement it.
  */
 public interface TaskAdmin {
 
