@@ -11,7 +11,7 @@ import org.jspecify.annotations.Nullable;
  *
  * @param id its id; for a {@link Recurring} task, the application's name, a colon and the
  * task's name
- * @param task the name of the task that it fires
+ * @param taskName the name of the task that it fires
  * @param queue where that task goes
  * @param kind whether it has a cron expression or an interval
  * @param cron its expression, if it has one
@@ -26,9 +26,9 @@ import org.jspecify.annotations.Nullable;
  * @param lastRun when it last fired or was triggered
  * @param lastTaskId the id of that run, for {@link TaskClient#handle}
  */
-public record Schedule(String id, String task, String queue, Kind kind, @Nullable String cron, @Nullable ZoneId zone,
-		@Nullable Duration every, Overlap overlap, Missed missed, @Nullable String declaredBy, boolean paused,
-		@Nullable Instant nextRun, @Nullable Instant lastRun, @Nullable String lastTaskId) {
+public record Schedule(String id, String taskName, String queue, Kind kind, @Nullable String cron,
+		@Nullable ZoneId zone, @Nullable Duration every, Overlap overlap, Missed missed, @Nullable String declaredBy,
+		boolean paused, @Nullable Instant nextRun, @Nullable Instant lastRun, @Nullable String lastTaskId) {
 
 	/**
 	 * How a schedule's slots are given.

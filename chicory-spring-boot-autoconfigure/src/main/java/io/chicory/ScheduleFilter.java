@@ -7,16 +7,16 @@ import org.jspecify.annotations.Nullable;
 import org.springframework.util.Assert;
 
 /**
- * Chooses a page of schedules: {@code ScheduleFilter.all().withTask("reports.send")}.
+ * Chooses a page of schedules: {@code ScheduleFilter.all().withTaskName("reports.send")}.
  *
  * @param kind the only kind, or {@code null} for both
- * @param task the only task, or {@code null} for any
+ * @param taskName the only task, or {@code null} for any
  * @param from the earliest next run, or {@code null}
  * @param to the latest next run, or {@code null}
  * @param after the id that ended the last page, or {@code null}
  * @param limit how many at most, from 1 to 1,000
  */
-public record ScheduleFilter(Schedule.@Nullable Kind kind, @Nullable String task, @Nullable Instant from,
+public record ScheduleFilter(Schedule.@Nullable Kind kind, @Nullable String taskName, @Nullable Instant from,
 		@Nullable Instant to, @Nullable String after, int limit) {
 
 	private static final int LARGEST_PAGE = 1_000;
@@ -42,35 +42,35 @@ public record ScheduleFilter(Schedule.@Nullable Kind kind, @Nullable String task
 	 * Returns a copy that takes only one kind.
 	 */
 	public ScheduleFilter withKind(Schedule.Kind kind) {
-		return new ScheduleFilter(kind, this.task, this.from, this.to, this.after, this.limit);
+		return new ScheduleFilter(kind, this.taskName, this.from, this.to, this.after, this.limit);
 	}
 
 	/**
 	 * Returns a copy that takes only the schedules of the task with this name.
 	 */
-	public ScheduleFilter withTask(String task) {
-		return new ScheduleFilter(this.kind, task, this.from, this.to, this.after, this.limit);
+	public ScheduleFilter withTaskName(String taskName) {
+		return new ScheduleFilter(this.kind, taskName, this.from, this.to, this.after, this.limit);
 	}
 
 	/**
 	 * Returns a copy that takes only those whose next run is in a range, ends included.
 	 */
 	public ScheduleFilter withNextRunBetween(Instant from, Instant to) {
-		return new ScheduleFilter(this.kind, this.task, from, to, this.after, this.limit);
+		return new ScheduleFilter(this.kind, this.taskName, from, to, this.after, this.limit);
 	}
 
 	/**
 	 * Returns a copy for the page that follows the schedule with this id.
 	 */
 	public ScheduleFilter withAfter(String after) {
-		return new ScheduleFilter(this.kind, this.task, this.from, this.to, after, this.limit);
+		return new ScheduleFilter(this.kind, this.taskName, this.from, this.to, after, this.limit);
 	}
 
 	/**
 	 * Returns a copy with another page size.
 	 */
 	public ScheduleFilter withLimit(int limit) {
-		return new ScheduleFilter(this.kind, this.task, this.from, this.to, this.after, limit);
+		return new ScheduleFilter(this.kind, this.taskName, this.from, this.to, this.after, limit);
 	}
 
 }

@@ -17,11 +17,11 @@ import io.chicory.TaskHandle;
  * @param description what the task asks
  * @param approvers how many different people must approve
  * @param requestedAt when the task asked, by the broker's clock
- * @param expiresAt when the time is up
+ * @param deadline when the time is up
  * @param decisions those made so far
  */
 public record PendingApproval(String cursor, String taskId, String taskName, String queue, String name,
-		String description, int approvers, Instant requestedAt, Instant expiresAt, List<Approval.Decision> decisions) {
+		String description, int approvers, Instant requestedAt, Instant deadline, List<Approval.Decision> decisions) {
 
 	/**
 	 * Leaves out the description and the decisions, so that it is safe to log.

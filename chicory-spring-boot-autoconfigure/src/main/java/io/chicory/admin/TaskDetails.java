@@ -7,6 +7,7 @@ import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
 import io.chicory.Approval;
+import io.chicory.TaskContext;
 import io.chicory.TaskState;
 import io.chicory.TaskUpdate;
 
@@ -16,7 +17,7 @@ import io.chicory.TaskUpdate;
  * @param summary its name, state and last error
  * @param arguments the JSON of its arguments
  * @param headers its headers
- * @param worker the worker that holds it
+ * @param workerId the worker that holds it
  * @param parentId the task that waits for it
  * @param attempts its last ten failed attempts that were retried, oldest first
  * @param trace its last error's stack trace
@@ -27,7 +28,7 @@ import io.chicory.TaskUpdate;
  * @param children its first 100 children
  */
 public record TaskDetails(TaskSummary summary, @Nullable String arguments, Map<String, String> headers,
-		@Nullable String worker, @Nullable String parentId, List<Attempt> attempts, @Nullable String trace,
+		@Nullable String workerId, @Nullable String parentId, List<Attempt> attempts, @Nullable String trace,
 		@Nullable String result, List<String> warnings, TaskUpdate.@Nullable Progress progress, List<Step> steps,
 		List<Child> children) {
 
@@ -53,8 +54,7 @@ public record TaskDetails(TaskSummary summary, @Nullable String arguments, Map<S
 	 * An entry of a workflow's journal.
 	 *
 	 * @param name its name
-	 * @param kind {@code step}, {@code sleep}, {@code signal}, {@code approval} or
-	 * {@code call}
+	 * @param kind what made it
 	 * @param done whether the step has finished, or the wait is over
 	 * @param time when the step finished, or the wait began
 	 * @param deadline when the wait ends at the latest
@@ -64,8 +64,30 @@ public record TaskDetails(TaskSummary summary, @Nullable String arguments, Map<S
 	 * @param value the JSON of a step's or a signal's value, or an approval's description
 	 * @param decisions an approval's decisions
 	 */
-	public record Step(String name, String kind, boolean done, Instant time, @Nullable Instant deadline, int arrived,
+	public record Step(String name, Kind kind, boolean done, Instant time, @Nullable Instant deadline, int arrived,
 			int needed, @Nullable String value, List<Approval.Decision> decisions) {
+
+		/**
+		 * The methods of {@link TaskContext} that make an entry.
+		 */
+		public enum Kind {
+
+			/** {@link TaskContext#step(String, TaskContext.Action) step}. */
+			STEP,
+
+			/** {@link TaskContext#sleep sleep}. */
+			SLEEP,
+
+			/** {@link TaskContext#awaitSignal awaitSignal}. */
+			SIGNAL,
+
+			/** {@link TaskContext#awaitApproval awaitApproval}. */
+			APPROVAL,
+
+			/** {@link TaskContext#call call} or {@link TaskContext#callAll callAll}. */
+			CALL
+
+		}
 	}
 
 	/**

@@ -5,7 +5,6 @@ import java.time.Instant;
 import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.List;
-import java.util.Locale;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
@@ -129,7 +128,7 @@ final class TaskLookup {
 		};
 		Instant time = (entry.recordedAt() != null) ? entry.recordedAt()
 				: wait.isOpened() ? wait.openedAt() : first.map(Journal.Arrived::at).orElse(Instant.EPOCH);
-		return new TaskDetails.Step(kind.nameOf(stored), kind.name().toLowerCase(Locale.ROOT),
+		return new TaskDetails.Step(kind.nameOf(stored), TaskDetails.Step.Kind.valueOf(kind.name()),
 				kind == EntryKind.STEP || wait.over(), time, wait.deadline(), wait.count(), wait.needed(),
 				Match.cut(value, Match.BRIEF),
 				(kind == EntryKind.APPROVAL) ? entry.arrivals()

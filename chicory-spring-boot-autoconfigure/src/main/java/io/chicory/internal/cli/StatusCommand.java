@@ -2,6 +2,7 @@ package io.chicory.internal.cli;
 
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Locale;
 import java.util.function.BiConsumer;
 
 import org.jspecify.annotations.Nullable;
@@ -53,7 +54,7 @@ final class StatusCommand extends AdminCommand {
 		row.accept("Time", summary.time());
 		row.accept("Priority", summary.priority());
 		row.accept("Retries", summary.retries());
-		row.accept("Worker", task.worker());
+		row.accept("Worker", task.workerId());
 		row.accept("Parent", task.parentId());
 		row.accept("Arguments", task.arguments());
 		task.headers().forEach((name, value) -> row.accept("Header", name + ": " + value));
@@ -61,8 +62,8 @@ final class StatusCommand extends AdminCommand {
 			row.accept("Progress", Math.round(task.progress().fraction() * 100) + "% " + task.progress().message());
 		}
 		task.steps()
-			.forEach((step) -> row.accept("Step",
-					step.name() + " (" + step.kind() + ", " + (step.done() ? "done" : "waiting") + ")"));
+			.forEach((step) -> row.accept("Step", step.name() + " (" + step.kind().name().toLowerCase(Locale.ROOT)
+					+ ", " + (step.done() ? "done" : "waiting") + ")"));
 		task.children().forEach((child) -> row.accept("Child", child.id() + " " + child.state()));
 		task.attempts()
 			.forEach((attempt) -> row.accept("Attempt",

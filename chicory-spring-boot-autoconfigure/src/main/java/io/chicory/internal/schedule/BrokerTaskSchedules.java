@@ -127,7 +127,7 @@ public final class BrokerTaskSchedules implements TaskSchedules {
 	private static boolean matches(ScheduleFilter filter, Schedule schedule) {
 		Instant next = schedule.nextRun();
 		return (filter.kind() == null || filter.kind() == schedule.kind())
-				&& (filter.task() == null || filter.task().equals(schedule.task()))
+				&& (filter.taskName() == null || filter.taskName().equals(schedule.taskName()))
 				&& (filter.from() == null || (next != null && !next.isBefore(filter.from())))
 				&& (filter.to() == null || (next != null && !next.isAfter(filter.to())));
 	}

@@ -31,6 +31,7 @@ import io.chicory.admin.LimitInfo;
 import io.chicory.admin.QueueInfo;
 import io.chicory.admin.TaskAdmin;
 import io.chicory.admin.TaskDetails;
+import io.chicory.admin.TaskDetails.Step.Kind;
 import io.chicory.admin.TaskPage;
 import io.chicory.admin.TaskQuery;
 import io.chicory.admin.TaskSummary;
@@ -186,7 +187,7 @@ class TaskAdminTests {
 		assertThat(retry.trace()).contains("Cases.fail");
 		assertThat(retry.arguments()).isEqualTo("[{\"order\":7},\"io\"]");
 		assertThat(this.admin.task("dead").orElseThrow().trace()).contains("Cases.fail");
-		assertThat(this.admin.task("running").orElseThrow().worker()).isEqualTo(this.app.worker().stats().workerId());
+		assertThat(this.admin.task("running").orElseThrow().workerId()).isEqualTo(this.app.worker().stats().workerId());
 		assertThat(this.admin.task("made-up")).isEmpty();
 		assertThat(this.admin.limits()).singleElement()
 			.extracting(LimitInfo::throttled, LimitInfo::keys)
@@ -204,8 +205,8 @@ class TaskAdminTests {
 		assertThat(details.result()).isEqualTo("\"child\"");
 		assertThat(details.progress().message()).isEqualTo("half");
 		assertThat(details.steps()).extracting(TaskDetails.Step::kind, TaskDetails.Step::value, TaskDetails.Step::done)
-			.containsExactlyInAnyOrder(tuple("step", "1", true), tuple("call", null, true),
-					tuple("approval", "Ship?", true));
+			.containsExactlyInAnyOrder(tuple(Kind.STEP, "1", true), tuple(Kind.CALL, null, true),
+					tuple(Kind.APPROVAL, "Ship?", true));
 		assertThat(this.admin.task(details.children().get(0).id()).orElseThrow().parentId()).isEqualTo(handle.id());
 	}
 

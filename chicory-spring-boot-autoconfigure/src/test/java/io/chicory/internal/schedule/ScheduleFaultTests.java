@@ -137,7 +137,7 @@ class ScheduleFaultTests {
 		assertThat(shop.cancel("tick")).isTrue();
 		assertThat(shop.cancel(Ticker.ID)).isTrue();
 		this.runs.awaitNext(Ticker.ID);
-		assertThat(shop.list(ScheduleFilter.all())).extracting(Schedule::task).containsExactly("tick");
+		assertThat(shop.list(ScheduleFilter.all())).extracting(Schedule::taskName).containsExactly("tick");
 	}
 
 }

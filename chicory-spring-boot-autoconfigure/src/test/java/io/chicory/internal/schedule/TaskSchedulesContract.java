@@ -221,7 +221,7 @@ abstract class TaskSchedulesContract {
 			.isEqualTo(before.nextRun());
 		this.schedules.pause("report");
 		this.schedules.cron("report", "@daily", ZoneId.of("Asia/Tokyo"), NOTE.withQueue("other"));
-		assertThat(this.schedules.list(ScheduleFilter.all().withTask("note"))).containsExactly(
+		assertThat(this.schedules.list(ScheduleFilter.all().withTaskName("note"))).containsExactly(
 				new Schedule("report", "note", "other", Schedule.Kind.CRON, "@daily", ZoneId.of("Asia/Tokyo"), null,
 						Overlap.SKIP, Missed.RUN_ONCE, null, true, null, before.lastRun(), run));
 	}
@@ -250,10 +250,11 @@ abstract class TaskSchedulesContract {
 		ScheduleFilter all = ScheduleFilter.all();
 		assertThat(ids(all)).containsExactly("a <b>", "b", "c", Ticker.ID);
 		assertThat(ids(all.withKind(Schedule.Kind.CRON))).containsExactly("c", Ticker.ID);
-		assertThat(ids(all.withTask("note"))).containsExactly("a <b>", "c");
+		assertThat(ids(all.withTaskName("note"))).containsExactly("a <b>", "c");
 		assertThat(ids(all.withKind(Schedule.Kind.INTERVAL).withNextRunBetween(soon, later))).containsExactly("a <b>",
 				"b");
-		assertThat(ids(all.withNextRunBetween(soon.plusMillis(1), later.minusMillis(1)).withTask("note"))).isEmpty();
+		assertThat(ids(all.withNextRunBetween(soon.plusMillis(1), later.minusMillis(1)).withTaskName("note")))
+			.isEmpty();
 		assertThat(ids(all.withAfter("a <b>").withLimit(2))).containsExactly("b", "c");
 	}
 

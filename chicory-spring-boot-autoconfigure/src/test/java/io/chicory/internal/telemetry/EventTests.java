@@ -138,7 +138,7 @@ class EventTests {
 		TaskHandle<Boolean> handle = app.enqueue(TaskCall.of(Jobs::ask).withId("flow"));
 		TaskEvent.ApprovalRequested request = Heard.first(app, TaskEvent.ApprovalRequested.class);
 		assertThat(app.admin().approvals(null, 10)).singleElement()
-			.extracting(PendingApproval::expiresAt)
+			.extracting(PendingApproval::deadline)
 			.isEqualTo(request.deadline());
 		handle.approve("ship", SECRET, SECRET);
 		handle.approve("ship", SECRET, SECRET);

@@ -97,7 +97,7 @@ class SignalTests extends WorkflowFixture {
 		assertThat(pending)
 			.extracting(PendingApproval::taskName, PendingApproval::description, PendingApproval::approvers)
 			.containsExactly("flow", "Pay <b>?", 2);
-		assertThat(Duration.between(pending.requestedAt(), pending.expiresAt())).isBetween(LONG, LONG.plusMillis(1));
+		assertThat(Duration.between(pending.requestedAt(), pending.deadline())).isBetween(LONG, LONG.plusMillis(1));
 		assertThat(handle.approve("pay", "bo b", null)).isTrue();
 		Approval approval = handle.get(Patience.WAIT);
 		assertThat(approval.isApproved()).isTrue();

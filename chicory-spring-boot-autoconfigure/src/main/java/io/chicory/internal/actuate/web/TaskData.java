@@ -38,9 +38,9 @@ record TaskData(boolean shown) {
 		Map<String, String> headers = new TreeMap<>(task.headers());
 		headers.replaceAll((name, value) -> text(value));
 		TaskUpdate.Progress progress = task.progress();
-		return new TaskDetails(in(task.summary()), optional(task.arguments()), headers, task.worker(), task.parentId(),
-				task.attempts().stream().map(this::in).toList(), optional(task.trace()), optional(task.result()),
-				task.warnings().stream().map(this::text).toList(),
+		return new TaskDetails(in(task.summary()), optional(task.arguments()), headers, task.workerId(),
+				task.parentId(), task.attempts().stream().map(this::in).toList(), optional(task.trace()),
+				optional(task.result()), task.warnings().stream().map(this::text).toList(),
 				(progress != null)
 						? new TaskUpdate.Progress(progress.number(), progress.fraction(), text(progress.message()))
 						: null,
@@ -50,7 +50,7 @@ record TaskData(boolean shown) {
 	PendingApproval in(PendingApproval approval) {
 		return new PendingApproval(approval.cursor(), approval.taskId(), approval.taskName(), approval.queue(),
 				approval.name(), text(approval.description()), approval.approvers(), approval.requestedAt(),
-				approval.expiresAt(), approval.decisions().stream().map(this::in).toList());
+				approval.deadline(), approval.decisions().stream().map(this::in).toList());
 	}
 
 	LimitInfo in(LimitInfo limit) {

@@ -32,7 +32,7 @@ function request(approval) {
       h('div.line', h('h2', session.values ? approval.description : approval.name),
         approval.approvers > 1 && pill(`${approval.decisions.length} of ${approval.approvers} approvals`, 'accent')),
       !session.values && h('p', data(approval.description)),
-      h('p.about', link('task', { id: approval.taskId }, taskName(approval.taskName)), ` asked for “${approval.name}” `, time(approval.requestedAt), ' · expires ', time(approval.expiresAt)),
+      h('p.about', link('task', { id: approval.taskId }, taskName(approval.taskName)), ` asked for “${approval.name}” `, time(approval.requestedAt), ' · expires ', time(approval.deadline)),
       decisions(approval.decisions)),
     decide(approval.taskId, approval.name, approval.description));
 }

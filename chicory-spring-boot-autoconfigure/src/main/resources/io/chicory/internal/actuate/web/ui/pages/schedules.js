@@ -28,7 +28,7 @@ export default ({ after }) => ({
     card('', [
       !schedules.length ? empty('schedules', 'No schedules', 'Put @Recurring on a task, or register a schedule with TaskSchedules.')
         : table(schedules, (schedule) => schedule.id, [
-          ['Schedule', (schedule) => stack(schedule.task, h('code', schedule.id)), 'lead'],
+          ['Schedule', (schedule) => stack(schedule.taskName, h('code', schedule.id)), 'lead'],
           ['Status', (schedule) => (schedule.paused ? pill('Paused', 'warn') : pill('Active', 'good'))],
           ['Runs', (schedule) => (schedule.cron ? stack(h('code', schedule.cron), schedule.zone) : `Every ${duration(schedule.every)}`)],
           ['Queue', (schedule) => queueLink(schedule.queue)],

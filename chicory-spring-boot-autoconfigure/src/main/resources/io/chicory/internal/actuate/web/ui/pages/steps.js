@@ -20,15 +20,15 @@ const signal = (id, name) => actions(button('Send signal', () => confirm({
 export function steps(id, entries, live) {
   return h('ol.timeline', entries.map((step) => {
     const open = live && !step.done;
-    const isApproval = step.kind === 'approval';
+    const isApproval = step.kind === 'APPROVAL';
     return h('li', { key: `${step.kind} ${step.name}` },
       h(step.done ? 'span.good' : 'span.accent', { role: 'img', 'aria-label': step.done ? 'Done' : 'Not done' }, icon(step.done ? 'done' : 'clock')),
       h('div.step',
-        h('div.line', h('strong', step.name), h('span.tag', step.kind), time(step.time)),
+        h('div.line', h('strong', step.name), h('span.tag', step.kind.toLowerCase()), time(step.time)),
         step.value !== 'null' && data(step.value, (text) => (isApproval ? h('p.message', text) : h('code.clip', { title: text }, text))),
-        open && h('p.about', step.needed > 1 && `${step.arrived} of ${step.needed} so far. `, step.deadline && [step.kind === 'sleep' ? 'Wakes ' : 'Times out ', time(step.deadline)]),
+        open && h('p.about', step.needed > 1 && `${step.arrived} of ${step.needed} so far. `, step.deadline && [step.kind === 'SLEEP' ? 'Wakes ' : 'Times out ', time(step.deadline)]),
         decisions(step.decisions),
         open && isApproval && decide(id, step.name, step.value),
-        open && step.kind === 'signal' && !step.arrived && signal(id, step.name)));
+        open && step.kind === 'SIGNAL' && !step.arrived && signal(id, step.name)));
   }));
 }

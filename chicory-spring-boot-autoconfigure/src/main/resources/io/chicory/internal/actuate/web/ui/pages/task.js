@@ -67,14 +67,14 @@ const children = (called) => table(called, (child) => child.id, [
   ['State', (child) => statePill(child.state), 'figure'],
 ]);
 
-function details({ summary, worker, parentId }) {
+function details({ summary, workerId, parentId }) {
   return facts([
     ['Id', h('code', summary.id)],
     ['Queue', summary.queue && queueLink(summary.queue)],
     ['Priority', summary.priority && words(summary.priority)],
     ['Retries', summary.retries],
     [TIME_LABELS[summary.state] ?? 'Ended', summary.time && time(summary.time)],
-    ['Worker', worker && link('workers', {}, h('code', worker))],
+    ['Worker', workerId && link('workers', {}, h('code', workerId))],
     ['Parent', parentId && link('task', { id: parentId }, h('code', parentId))],
   ]);
 }
