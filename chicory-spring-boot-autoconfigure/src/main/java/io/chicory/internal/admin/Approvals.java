@@ -17,6 +17,7 @@ import io.chicory.internal.store.Futures;
 import io.chicory.internal.store.Journal;
 import io.chicory.internal.store.JournalStore;
 import io.chicory.internal.support.Names;
+import io.chicory.internal.workflow.Decisions;
 
 /**
  * Lists the approvals that tasks wait for, over all queues.
@@ -67,10 +68,7 @@ final class Approvals {
 				Base64.getUrlEncoder().withoutPadding().encodeToString(open.cursor().getBytes(StandardCharsets.UTF_8)),
 				open.id(), WorkflowJson.field(entry.value(), "task"), queue, EntryKind.APPROVAL.nameOf(open.name()),
 				WorkflowJson.field(entry.value(), "description"), wait.needed(), wait.openedAt(), wait.deadline(),
-				entry.arrivals()
-					.stream()
-					.map((each) -> WorkflowJson.decision(each.key(), each.at(), each.value()))
-					.toList()));
+				Decisions.of(entry)));
 	}
 
 	private static String decode(@Nullable String cursor) {

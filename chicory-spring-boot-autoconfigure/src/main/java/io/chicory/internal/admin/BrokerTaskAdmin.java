@@ -13,7 +13,6 @@ import java.util.TreeSet;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.LongConsumer;
 import java.util.function.Supplier;
-import java.util.regex.Pattern;
 import java.util.stream.Stream;
 
 import org.jspecify.annotations.Nullable;
@@ -57,8 +56,6 @@ public final class BrokerTaskAdmin implements TaskAdmin {
 	private static final int MOST_EXAMINED = 10_000;
 
 	private static final int MOST_LIMIT_KEYS = 100;
-
-	private static final Pattern DEAD_LETTER_ID = Pattern.compile("\\d{1,19}-\\d{1,19}");
 
 	private final Broker broker;
 
@@ -204,7 +201,7 @@ public final class BrokerTaskAdmin implements TaskAdmin {
 	@Override
 	public List<DeadLetter> deadLetters(String queue, @Nullable String after, int limit) {
 		checkPage(limit);
-		if (after != null && !DEAD_LETTER_ID.matcher(after).matches()) {
+		if (after != null && !Names.isDeadLetterId(after)) {
 			throw new IllegalArgumentException("after must be a dead letter's id, but is " + Names.quote(after));
 		}
 		return Futures.await(this.broker.deadLetters().list(Names.checkedQueue(queue), after, limit));

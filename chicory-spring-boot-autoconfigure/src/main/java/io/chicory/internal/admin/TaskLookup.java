@@ -9,7 +9,6 @@ import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
-import java.util.stream.Collectors;
 
 import org.jspecify.annotations.Nullable;
 
@@ -29,6 +28,8 @@ import io.chicory.internal.store.StoredResults;
 import io.chicory.internal.store.TaskStatus;
 import io.chicory.internal.store.UpdateStore;
 import io.chicory.internal.support.Names;
+import io.chicory.internal.workflow.Decisions;
+import io.chicory.internal.workflow.Family;
 
 /**
  * Gathers all that the stores know of one task.
@@ -130,11 +131,7 @@ final class TaskLookup {
 				: wait.isOpened() ? wait.openedAt() : first.map(Journal.Arrived::at).orElse(Instant.EPOCH);
 		return new TaskDetails.Step(kind.nameOf(stored), TaskDetails.Step.Kind.valueOf(kind.name()),
 				kind == EntryKind.STEP || wait.over(), time, wait.deadline(), wait.count(), wait.needed(),
-				Match.cut(value, Match.BRIEF),
-				(kind == EntryKind.APPROVAL) ? entry.arrivals()
-					.stream()
-					.map((each) -> WorkflowJson.decision(each.key(), each.at(), each.value()))
-					.toList() : List.of());
+				Match.cut(value, Match.BRIEF), (kind == EntryKind.APPROVAL) ? Decisions.of(entry) : List.of());
 	}
 
 	private List<TaskDetails.Child> children(Journal journal) {
@@ -145,13 +142,10 @@ final class TaskLookup {
 			.filter((entry) -> EntryKind.of(entry.getKey()) == EntryKind.CALL && entry.getValue().value() != null)
 			.sorted(Comparator.comparing((entry) -> Objects.requireNonNull(entry.getValue().recordedAt())))
 			.forEach((entry) -> {
-				String[] family = Objects.requireNonNull(entry.getValue().value()).split(" ", 3);
-				Map<String, String> outcomes = entry.getValue()
-					.arrivals()
-					.stream()
-					.collect(Collectors.toMap(Journal.Arrived::key, Journal.Arrived::value));
-				for (int i = 0; i < Integer.parseInt(family[1]) && children.size() < MOST_CHILDREN; i++) {
-					String id = family[0] + "-" + i;
+				Family family = Family.parse(Objects.requireNonNull(entry.getValue().value()));
+				Map<String, String> outcomes = Family.outcomes(entry.getValue());
+				for (int i = 0; i < family.size() && children.size() < MOST_CHILDREN; i++) {
+					String id = family.childId(i);
 					String outcome = outcomes.get(Integer.toString(i));
 					children.add(((outcome != null)
 							? CompletableFuture.<TaskStatus>completedFuture(

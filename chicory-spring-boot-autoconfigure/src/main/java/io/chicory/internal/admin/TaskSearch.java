@@ -125,7 +125,8 @@ final class TaskSearch {
 	}
 
 	private List<Match> nextDeadLetters(Part part, int limit) {
-		Assert.isTrue(this.position.matches("(\\d{1,19}-\\d{1,19})?"), "That is not a cursor of this search");
+		Assert.isTrue(this.position.isEmpty() || Names.isDeadLetterId(this.position),
+				"That is not a cursor of this search");
 		List<DeadLetter> letters = Futures.await(this.broker.deadLetters()
 			.list(part.queue(), this.position.isEmpty() ? null : this.position, DEAD_LETTERS_AT_ONCE));
 		List<Match> matches = new ArrayList<>();

@@ -28,6 +28,8 @@ public final class Names {
 
 	private static final Pattern QUEUE = Pattern.compile("[A-Za-z0-9._-]{1,128}");
 
+	private static final Pattern DEAD_LETTER_ID = Pattern.compile("\\d{1,19}-\\d{1,19}");
+
 	private Names() {
 	}
 
@@ -43,6 +45,14 @@ public final class Names {
 		Assert.notNull(name, "queue must not be null");
 		Assert.isTrue(isQueue(name), () -> "The queue " + quote(name) + " must be " + QUEUE_RULE);
 		return name;
+	}
+
+	/**
+	 * Tells whether text can be a dead letter's own id, which is that of a stream's
+	 * entry.
+	 */
+	public static boolean isDeadLetterId(String text) {
+		return DEAD_LETTER_ID.matcher(text).matches();
 	}
 
 	/**

@@ -7,9 +7,6 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
-import java.util.StringJoiner;
-import java.util.stream.Collectors;
-import java.util.stream.Stream;
 
 import org.jspecify.annotations.Nullable;
 
@@ -17,8 +14,6 @@ import io.chicory.ChicoryException;
 import io.chicory.TaskCall;
 import io.chicory.internal.client.Batches;
 import io.chicory.internal.client.EncodedCall;
-import io.chicory.internal.message.TaskIds;
-import io.chicory.internal.store.Journal;
 import io.chicory.internal.store.NewTask;
 import io.chicory.internal.store.StoreException;
 import io.chicory.internal.store.Ticket;
@@ -49,30 +44,26 @@ final class Children {
 		if (calls.size() > MOST_CHILDREN) {
 			throw this.replay.refuse("It calls more than " + MOST_CHILDREN + " children at once");
 		}
-		String[] family = Objects
-			.requireNonNullElseGet(this.replay.stored(entry).value(), () -> TaskIds.next() + " " + calls.size())
-			.split(" ", 3);
-		if (!family[1].equals(Integer.toString(calls.size()))) {
+		String stored = this.replay.stored(entry).value();
+		Family family = (stored != null) ? Family.parse(stored) : Family.create(calls.size());
+		if (family.size() != calls.size()) {
 			throw this.replay.refuse("Its " + Names.quote(entry) + " has " + calls.size() + " children, but had "
-					+ family[1] + " in an earlier run. Build the list in a step");
+					+ family.size() + " in an earlier run. Build the list in a step");
 		}
 		// The wait is opened only once every child is stored.
 		if (!this.replay.stored(entry).waiting().isOpened()) {
-			spawn(entry, family[0], calls, parentId);
+			spawn(entry, family, calls, parentId);
 		}
 		if (calls.isEmpty()) {
 			return List.of();
 		}
-		Map<String, String> outcomes = this.replay.await(entry, calls.size(), null, false)
-			.arrivals()
-			.stream()
-			.collect(Collectors.toMap(Journal.Arrived::key, Journal.Arrived::value));
+		Map<String, String> outcomes = Family.outcomes(this.replay.await(entry, calls.size(), null, false));
 		List<@Nullable Object> results = new ArrayList<>(calls.size());
 		for (int i = 0; i < calls.size(); i++) {
 			byte[] outcome = Objects.requireNonNull(outcomes.get(Integer.toString(i))).getBytes(StandardCharsets.UTF_8);
 			results.add(this.workflows.encoder()
 				.shape(calls.get(i))
-				.read(family[0] + "-" + i, outcome, this.workflows.values()));
+				.read(family.childId(i), outcome, this.workflows.values()));
 		}
 		return Collections.unmodifiableList(results);
 	}
@@ -89,37 +80,25 @@ final class Children {
 
 	// A queue can tell only that it has had a child itself, so each goes where the first
 	// run sent it.
-	private void keepQueues(String entry, String family, List<Map.Entry<String, EncodedCall>> children) {
-		StringJoiner changes = new StringJoiner(" ", family + " " + children.size() + " ", "");
+	private List<Map.Entry<String, EncodedCall>> route(String entry, Family family, List<EncodedCall> children) {
+		Family planned = family.withQueues(children.stream().map(EncodedCall::queue).toList());
+		List<String> queues = Family.parse(this.replay.record(entry, planned.format())).queues();
+		List<Map.Entry<String, EncodedCall>> routed = new ArrayList<>(children.size());
 		for (int i = 0; i < children.size(); i++) {
-			String queue = children.get(i).getValue().queue();
-			if (i == 0 || !queue.equals(children.get(i - 1).getValue().queue())) {
-				changes.add(i + ":" + queue);
-			}
+			EncodedCall child = children.get(i);
+			routed.add(Map.entry(Integer.toString(i),
+					new EncodedCall(child.name(), queues.get(i), child.task(), child.shape())));
 		}
-		Map<String, String> first = Stream.of(this.replay.record(entry, changes.toString()).split(" ", -1))
-			.map((word) -> word.split(":", 2))
-			.filter((change) -> change.length == 2)
-			.collect(Collectors.toMap((change) -> change[0], (change) -> change[1]));
-		String queue = "";
-		for (int i = 0; i < children.size(); i++) {
-			EncodedCall child = children.get(i).getValue();
-			queue = first.getOrDefault(children.get(i).getKey(), queue);
-			children.set(i, Map.entry(children.get(i).getKey(),
-					new EncodedCall(child.name(), queue, child.task(), child.shape())));
-		}
+		return routed;
 	}
 
-	private void spawn(String entry, String family, List<? extends TaskCall<?>> calls, String parentId) {
+	private void spawn(String entry, Family family, List<? extends TaskCall<?>> calls, String parentId) {
 		// All are checked before any is stored.
-		List<Map.Entry<String, EncodedCall>> children = new ArrayList<>(calls.size());
-		for (EncodedCall child : Batches.encode(calls,
-				(call, index) -> this.workflows.encoder().encodeChild(call, family + "-" + index, parentId))) {
-			checkCanStart(child);
-			children.add(Map.entry(Integer.toString(children.size()), child));
-		}
-		keepQueues(entry, family, children);
-		for (List<Map.Entry<String, EncodedCall>> batch : Batches.of(children, Map.Entry::getValue)) {
+		List<EncodedCall> children = Batches.encode(calls,
+				(call, index) -> this.workflows.encoder().encodeChild(call, family.childId(index), parentId));
+		children.forEach(this::checkCanStart);
+		for (List<Map.Entry<String, EncodedCall>> batch : Batches.of(route(entry, family, children),
+				Map.Entry::getValue)) {
 			String queue = batch.get(0).getValue().queue();
 			Map<String, NewTask> tasks = new LinkedHashMap<>();
 			List<Departure> departures = new ArrayList<>();
@@ -131,7 +110,7 @@ final class Children {
 			}
 			try {
 				Departure.together(departures, () -> {
-					this.replay.spawn(entry, family, queue, tasks);
+					this.replay.spawn(entry, family.id(), queue, tasks);
 					return true;
 				});
 			}

@@ -129,10 +129,7 @@ public abstract class WorkflowContext implements TaskContext {
 				(wait) -> events.publish(TaskEvent.ApprovalRequested.class, () -> new TaskEvent.ApprovalRequested(id(),
 						queue(), name, request.description(), wait.needed(), Objects.requireNonNull(wait.deadline()))));
 		// More can arrive than are needed, before the task asks.
-		List<Approval.Decision> decisions = ended.arrivals()
-			.stream()
-			.map((each) -> WorkflowJson.decision(each.key(), each.at(), each.value()))
-			.toList();
+		List<Approval.Decision> decisions = Decisions.of(ended);
 		boolean rejected = decisions.stream().anyMatch((decision) -> !decision.approved());
 		Approval approval = new Approval(rejected ? Approval.Status.REJECTED
 				: (decisions.size() >= ended.waiting().needed()) ? Approval.Status.APPROVED : Approval.Status.TIMED_OUT,
