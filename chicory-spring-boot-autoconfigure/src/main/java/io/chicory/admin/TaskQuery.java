@@ -18,7 +18,7 @@ import io.chicory.TaskState;
  * @param name their name, as it was stored
  * @param argument a string or number that is one of their arguments, or is anywhere
  * inside one
- * @param errorType the class name of their last error
+ * @param errorType the full class name of their last error
  */
 public record TaskQuery(@Nullable String queue, @Nullable TaskState state, @Nullable String name,
 		@Nullable String argument, @Nullable String errorType) {
@@ -75,7 +75,7 @@ public record TaskQuery(@Nullable String queue, @Nullable TaskState state, @Null
 	}
 
 	/**
-	 * Returns a copy for tasks whose last error has this class.
+	 * Returns a copy for tasks whose last error has exactly this full class name.
 	 */
 	public TaskQuery withErrorType(@Nullable String errorType) {
 		return new TaskQuery(this.queue, this.state, this.name, this.argument, errorType);
