@@ -8,6 +8,7 @@ import java.util.concurrent.ForkJoinWorkerThread;
 import org.jspecify.annotations.Nullable;
 
 import io.chicory.ChicoryException;
+import io.chicory.ResultTimeoutException;
 import io.chicory.internal.message.Failure;
 import io.chicory.internal.message.ValueCodec;
 import io.chicory.internal.store.Backend;
@@ -36,9 +37,12 @@ final class Results {
 
 	private final Cancellations cancellations;
 
+	private final boolean manual;
+
 	Results(Broker broker, Backend backend, ValueCodec values, Events events, @Nullable Outbox outbox) {
 		this.whereabouts = new Whereabouts(broker, outbox);
 		this.cancellations = new Cancellations(broker, events);
+		this.manual = broker.isManual();
 
 		this.backend = backend;
 		this.values = values;
@@ -53,6 +57,16 @@ final class Results {
 			return thread;
 		}, null, true);
 		this.conversations = new Conversations(broker, values, this.callbacks, events);
+	}
+
+	/** Refuses to wait for a task that only a test can run. */
+	void checkCanEnd(TaskAddress task) {
+		if (this.manual && Futures.await(find(task)) instanceof TaskStatus.Live live) {
+			throw new ResultTimeoutException(task.id(),
+					"Task " + task.id() + " is " + live.stateOf(task.id())
+							+ ", and waiting would not end it: under @AutoConfigureTaskTester, tasks run one at a time"
+							+ " and only in TaskTester.runUntilIdle() or advance(). Call one of them first.");
+		}
 	}
 
 	boolean areKept() {

@@ -92,7 +92,7 @@ final class StoredTaskHandle<R extends @Nullable Object> implements TaskHandle<R
 	public R get(Duration timeout) {
 		Assert.notNull(timeout, "timeout must not be null");
 		checkResultIsKept();
-		checkNotHeldBack();
+		checkCanWait();
 		CompletableFuture<TaskStatus> end = awaitEnd();
 		try {
 			return valueOf(end.get(TimeUnit.NANOSECONDS.convert(timeout), TimeUnit.NANOSECONDS));
@@ -138,7 +138,7 @@ final class StoredTaskHandle<R extends @Nullable Object> implements TaskHandle<R
 
 	@Override
 	public CompletableFuture<R> toFuture() {
-		CompletableFuture<R> result = new GuardedFuture<>(this::checkNotHeldBack);
+		CompletableFuture<R> result = new GuardedFuture<>(this::checkCanWait);
 		try {
 			checkResultIsKept();
 		}
@@ -175,7 +175,8 @@ final class StoredTaskHandle<R extends @Nullable Object> implements TaskHandle<R
 		}
 	}
 
-	private void checkNotHeldBack() {
+	private void checkCanWait() {
+		this.results.checkCanEnd(task());
 		Submission held = this.unsent;
 		if (held != null && held.isHeldBackByThisThread()) {
 			throw new ChicoryException("Task " + id()

@@ -81,4 +81,9 @@ public interface Broker {
 		return Optional.empty();
 	}
 
+	/** Tells whether tasks run only when a test says so, which makes waiting futile. */
+	default boolean isManual() {
+		return false;
+	}
+
 }

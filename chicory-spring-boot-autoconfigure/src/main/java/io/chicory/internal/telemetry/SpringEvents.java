@@ -109,6 +109,11 @@ public final class SpringEvents implements Events, SmartInitializingSingleton, S
 		}, this.thread);
 	}
 
+	/** Completes when {@link #flush} would, and tells whether nothing has come since. */
+	public CompletableFuture<Boolean> caughtUp() {
+		return CompletableFuture.supplyAsync(() -> this.thread.getQueue().isEmpty(), this.thread);
+	}
+
 	@Override
 	public void start() {
 		this.running = true;

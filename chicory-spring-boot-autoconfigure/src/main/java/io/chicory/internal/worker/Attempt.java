@@ -6,7 +6,6 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
-import java.util.concurrent.ThreadLocalRandom;
 import java.util.concurrent.TimeoutException;
 
 import org.jspecify.annotations.Nullable;
@@ -122,7 +121,7 @@ final class Attempt extends WorkflowContext {
 	}
 
 	private Outcome afterFailure(Throwable cause) {
-		return Retries.after(cause, this.policy, retries(), ThreadLocalRandom.current());
+		return Retries.after(cause, this.policy, retries(), this.job.feed.jitter());
 	}
 
 	@Override
@@ -162,7 +161,7 @@ final class Attempt extends WorkflowContext {
 
 	@Override
 	public void retry() {
-		retry(isLastAttempt() ? Duration.ZERO : Retries.delay(this.policy, retries() + 1, ThreadLocalRandom.current()));
+		retry(isLastAttempt() ? Duration.ZERO : Retries.delay(this.policy, retries() + 1, this.job.feed.jitter()));
 	}
 
 	@Override

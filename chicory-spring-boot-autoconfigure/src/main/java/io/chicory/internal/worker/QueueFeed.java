@@ -8,6 +8,7 @@ import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.TimeUnit;
 import java.util.function.Consumer;
 import java.util.function.Supplier;
+import java.util.random.RandomGenerator;
 
 import org.jspecify.annotations.Nullable;
 
@@ -88,6 +89,11 @@ final class QueueFeed {
 	Lease lease(Job job) {
 		return new Lease(this.queue, this.worker, job.delivery().receipt(),
 				new String(job.delivery().key(), StandardCharsets.UTF_8));
+	}
+
+	/** Returns the calling thread's source of jitter. */
+	RandomGenerator jitter() {
+		return this.shop.jitter().get();
 	}
 
 	Progress progress() {

@@ -8,6 +8,8 @@ import java.util.concurrent.ExecutorService;
 import java.util.concurrent.LinkedBlockingQueue;
 import java.util.concurrent.ScheduledExecutorService;
 import java.util.concurrent.TimeUnit;
+import java.util.function.Supplier;
+import java.util.random.RandomGenerator;
 
 import org.apache.commons.logging.Log;
 import org.apache.commons.logging.LogFactory;
@@ -50,12 +52,12 @@ final class Shift {
 
 	private final Events events;
 
-	Shift(Worker.Parts parts, List<String> queues) {
+	Shift(Worker.Parts parts, Supplier<RandomGenerator> jitter) {
 		WorkerSettings settings = parts.settings();
 		WorkerHooks hooks = parts.hooks().get();
 		this.events = hooks.telemetry().events();
 		Reports reports = new Reports(settings.deadLetters(), this.events);
-		this.queues = queues;
+		this.queues = parts.queues();
 		this.taskThreads = settings.virtualThreads() ? new VirtualThreadTaskExecutor("chicory-task-")
 				: Threads.pool("chicory-task", settings.concurrency(), new LinkedBlockingQueue<>());
 		TaskRunner runner = new TaskRunner(
@@ -63,8 +65,8 @@ final class Shift {
 				hooks, parts.workflows(), this.timer, this.taskThreads);
 		this.shop = new Workshop(settings, new Inbox(), new Slots(settings.concurrency(), this.taskThreads, runner),
 				new Prefetch(settings.prefetch(), settings.concurrency()), new Quarantine(settings.lease()),
-				new Notices(hooks), new Drain(settings.shutdownTimeout()));
-		this.feeds = queues.stream()
+				new Notices(hooks), new Drain(settings.shutdownTimeout()), jitter);
+		this.feeds = this.queues.stream()
 			.map((queue) -> new QueueFeed(queue, parts.broker(), parts.registry().limits().of(queue), this.id,
 					this.shop))
 			.toList();
@@ -95,12 +97,16 @@ final class Shift {
 			logger.info("Worker " + this.id + " has stopped");
 		}
 		finally {
-			this.timer.shutdownNow();
-			if (this.taskThreads instanceof ExecutorService pool) {
-				pool.shutdown();
-			}
-			this.ended.complete(null);
+			releaseThreads();
 		}
+	}
+
+	void releaseThreads() {
+		this.timer.shutdownNow();
+		if (this.taskThreads instanceof ExecutorService pool) {
+			pool.shutdown();
+		}
+		this.ended.complete(null);
 	}
 
 	private static void awaitBriefly(CompletableFuture<?> farewell) {
@@ -112,6 +118,14 @@ final class Shift {
 		this.ending.complete(null);
 		this.shop.inbox().execute(this.shop.drain()::begin);
 		return this.ended;
+	}
+
+	Workshop shop() {
+		return this.shop;
+	}
+
+	List<QueueFeed> feeds() {
+		return this.feeds;
 	}
 
 	boolean isRunning() {

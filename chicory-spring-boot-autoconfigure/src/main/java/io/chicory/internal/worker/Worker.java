@@ -1,6 +1,7 @@
 package io.chicory.internal.worker;
 
 import java.util.List;
+import java.util.concurrent.ThreadLocalRandom;
 import java.util.function.Supplier;
 
 import org.jspecify.annotations.Nullable;
@@ -40,7 +41,7 @@ public final class Worker implements ChicoryWorker, ApplicationContextAware, App
 	@Override
 	public synchronized void start() {
 		if (!isRunning() && !this.parts.registry().tasks().isEmpty()) {
-			Shift next = new Shift(this.parts, queues());
+			Shift next = new Shift(this.parts, ThreadLocalRandom::current);
 			next.begin(this.parts.companion());
 			this.shift = next;
 		}
@@ -84,13 +85,7 @@ public final class Worker implements ChicoryWorker, ApplicationContextAware, App
 	@Override
 	public WorkerStats stats() {
 		Shift current = this.shift;
-		return (current != null) ? current.stats() : new WorkerStats("", queues(), this.parts.settings().concurrency(),
-				false, 0, 0, 0, 0, List.of(), null);
-	}
-
-	private List<String> queues() {
-		List<String> configured = this.parts.settings().queues();
-		return configured.isEmpty() ? this.parts.registry().queues() : configured;
+		return (current != null) ? current.stats() : this.parts.statsBeforeStart();
 	}
 
 	/**
@@ -107,6 +102,15 @@ public final class Worker implements ChicoryWorker, ApplicationContextAware, App
 	 */
 	public record Parts(WorkerSettings settings, Broker broker, Backend backend, TaskRegistry registry,
 			Supplier<WorkerHooks> hooks, WorkerCompanion companion, Workflows workflows) {
+
+		List<String> queues() {
+			return this.settings.queues().isEmpty() ? this.registry.queues() : this.settings.queues();
+		}
+
+		WorkerStats statsBeforeStart() {
+			return new WorkerStats("", queues(), this.settings.concurrency(), false, 0, 0, 0, 0, List.of(), null);
+		}
+
 	}
 
 }

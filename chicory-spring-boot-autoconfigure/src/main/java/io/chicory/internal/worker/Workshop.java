@@ -1,5 +1,8 @@
 package io.chicory.internal.worker;
 
+import java.util.function.Supplier;
+import java.util.random.RandomGenerator;
+
 /**
  * What all of a worker's queues share.
  *
@@ -10,9 +13,10 @@ package io.chicory.internal.worker;
  * @param quarantine where a job on its last delivery runs
  * @param notices who counts and announces what is stored
  * @param drain how far a shutdown has come
+ * @param jitter gives the calling thread what spreads out retries
  */
 record Workshop(WorkerSettings settings, Inbox inbox, Slots slots, Prefetch prefetch, Quarantine quarantine,
-		Notices notices, Drain drain) {
+		Notices notices, Drain drain, Supplier<RandomGenerator> jitter) {
 
 	boolean isDraining() {
 		return this.drain.hasBegun();
