@@ -19,6 +19,9 @@ import org.junit.jupiter.params.provider.ValueSource;
 
 import org.springframework.boot.autoconfigure.condition.ConditionalOnClass;
 import org.springframework.context.annotation.Configuration;
+import org.springframework.test.context.ContextCustomizer;
+import org.springframework.test.context.ContextCustomizerFactory;
+import org.springframework.test.context.TestExecutionListener;
 
 import static com.tngtech.archunit.lang.syntax.ArchRuleDefinition.classes;
 import static com.tngtech.archunit.lang.syntax.ArchRuleDefinition.noClasses;
@@ -34,6 +37,8 @@ class ArchitectureTests {
 
 	private static final String WIRING = "io.chicory.autoconfigure..";
 
+	private static final String TEST_KIT = "io.chicory.internal.testkit..";
+
 	@Test
 	void apiDependsOnNothingInternal() {
 		noClasses().that()
@@ -44,14 +49,42 @@ class ArchitectureTests {
 			.check(MAIN);
 	}
 
-	@ParameterizedTest
-	@ValueSource(strings = { "io.chicory.internal.store.redis..", "io.chicory.internal.store.memory.." })
-	void onlyTheWiringKnowsAStoreImplementation(String store) {
+	@Test
+	void onlyTheWiringKnowsTheRedisStore() {
+		assertUsedOnlyBy("io.chicory.internal.store.redis..", WIRING);
+	}
+
+	@Test
+	void onlyTheWiringAndTheTestKitKnowTheMemoryStore() {
+		assertUsedOnlyBy("io.chicory.internal.store.memory..", WIRING, TEST_KIT);
+	}
+
+	@Test
+	void onlyTheWiringKnowsTheTestKit() {
+		assertUsedOnlyBy("io.chicory.test..", WIRING, TEST_KIT);
+		assertUsedOnlyBy(TEST_KIT, WIRING);
+	}
+
+	@Test
+	void onlyTheHooksThatSpringTestLoadsKnowIt() {
+		noClasses().that()
+			.areNotAssignableTo(TestExecutionListener.class)
+			.and()
+			.areNotAssignableTo(ContextCustomizerFactory.class)
+			.and()
+			.areNotAssignableTo(ContextCustomizer.class)
+			.should()
+			.dependOnClassesThat()
+			.resideInAPackage("org.springframework.test..")
+			.check(MAIN);
+	}
+
+	private static void assertUsedOnlyBy(String used, String... users) {
 		classes().that()
-			.resideInAPackage(store)
+			.resideInAPackage(used)
 			.should()
 			.onlyHaveDependentClassesThat()
-			.resideInAnyPackage(store, WIRING)
+			.resideInAnyPackage(Stream.concat(Stream.of(used), Stream.of(users)).toArray(String[]::new))
 			.check(MAIN);
 	}
 

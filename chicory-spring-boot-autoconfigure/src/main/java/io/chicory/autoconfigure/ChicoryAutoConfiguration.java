@@ -82,16 +82,22 @@ public final class ChicoryAutoConfiguration {
 	@Bean
 	@ConditionalOnMissingBean(ChicoryWorker.class)
 	@Conditional(OnSwitch.Worker.class)
-	Worker chicoryWorker(ChicoryProperties properties, Environment environment, Broker broker, Backend backend,
-			TaskRegistry registry, ObjectProvider<TaskInterceptor> interceptors, Telemetry telemetry,
+	Worker chicoryWorker(Worker.Parts parts) {
+		return new Worker(parts);
+	}
+
+	@Bean
+	@Conditional(OnSwitch.Worker.class)
+	Worker.Parts chicoryWorkerParts(ChicoryProperties properties, Environment environment, Broker broker,
+			Backend backend, TaskRegistry registry, ObjectProvider<TaskInterceptor> interceptors, Telemetry telemetry,
 			ObjectProvider<WorkerObserver> observer, WorkerCompanion companion, CallEncoder encoder,
 			ValueCodec values) {
 		WorkerSettings settings = properties.worker()
 			.toSettings(properties.broker().lease(), Threading.VIRTUAL.isActive(environment));
 		Supplier<WorkerHooks> hooks = () -> new WorkerHooks(interceptors.orderedStream().toList(),
 				observer.getIfUnique(() -> WorkerObserver.NONE), telemetry);
-		return new Worker(new Worker.Parts(settings, broker, backend, registry, hooks, companion,
-				new Workflows(broker.journals(), broker.updates(), encoder, values, telemetry)));
+		return new Worker.Parts(settings, broker, backend, registry, hooks, companion,
+				new Workflows(broker.journals(), broker.updates(), encoder, values, telemetry));
 	}
 
 }

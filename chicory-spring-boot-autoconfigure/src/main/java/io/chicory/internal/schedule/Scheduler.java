@@ -43,8 +43,8 @@ public final class Scheduler {
 
 	private volatile boolean stopped;
 
-	private Scheduler(Broker broker, Declarations declarations, Telemetry telemetry) {
-		this.timetable = new Timetable(broker, telemetry);
+	Scheduler(Timetable timetable, Declarations declarations) {
+		this.timetable = timetable;
 		this.declarations = declarations;
 	}
 
@@ -54,7 +54,7 @@ public final class Scheduler {
 	 */
 	public static Scheduler start(Broker broker, Declarations declarations, List<String> queues, Duration lease,
 			Telemetry telemetry) {
-		Scheduler scheduler = new Scheduler(broker, declarations, telemetry);
+		Scheduler scheduler = new Scheduler(new Timetable(broker, telemetry), declarations);
 		Reconciler reconciler = new Reconciler(scheduler.timetable, declarations, lease);
 		Runnable reconcile = () -> scheduler.attempt(reconciler::reconcile);
 		if (!declarations.plans().isEmpty()) {
@@ -63,11 +63,17 @@ public final class Scheduler {
 		}
 		long period = reconciler.period().toNanos();
 		scheduler.newTimer().scheduleWithFixedDelay(reconcile, period, period, TimeUnit.NANOSECONDS);
-		Stream.concat(queues.stream(), declarations.plans().values().stream().map(Plan::queue))
-			.distinct()
+		scheduler.withDeclared(queues)
 			.forEach((queue) -> scheduler.visitIn(Duration.ZERO, scheduler.newTimer(), queue,
 					new Attendance(LONGEST_BREAK)));
 		return scheduler;
+	}
+
+	/** Adds the queues of the application's own schedules to a worker's. */
+	List<String> withDeclared(List<String> queues) {
+		return Stream.concat(queues.stream(), this.declarations.plans().values().stream().map(Plan::queue))
+			.distinct()
+			.toList();
 	}
 
 	public void stop() {
@@ -118,12 +124,12 @@ public final class Scheduler {
 
 	// Only an instance that has the very annotation fires its schedule. So one that was
 	// changed or removed stops with the last instance that has it.
-	private boolean mayFire(Found found) {
+	boolean mayFire(Found found) {
 		Plan declared = this.declarations.plans().get(found.id());
 		return found.entry().owner().isEmpty() || (declared != null && found.has(declared));
 	}
 
-	private void fire(Found found, Instant attendedSince) {
+	void fire(Found found, Instant attendedSince) {
 		if (found.standing().isEmpty()) {
 			this.log.warn("Schedule " + Names.quote(found.id())
 					+ " is damaged, or of a newer format, so this worker does not fire it");
@@ -150,7 +156,7 @@ public final class Scheduler {
 				firing.slots().stream().map((slot) -> plan.run(found.id(), slot)).toList());
 	}
 
-	private boolean attempt(Runnable work) {
+	boolean attempt(Runnable work) {
 		try {
 			work.run();
 			return true;

@@ -119,6 +119,10 @@ public final class MemoryBackend implements Backend {
 		return Futures.done();
 	}
 
+	synchronized void clear() {
+		this.results.clear();
+	}
+
 	private boolean hasExpired(Expiring<?> entry) {
 		return !entry.expiresAt().isAfter(this.clock.instant());
 	}

@@ -10,6 +10,7 @@ import java.util.TreeSet;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.function.Function;
+import java.util.function.Supplier;
 import java.util.stream.Stream;
 
 import org.jspecify.annotations.Nullable;
@@ -49,7 +50,14 @@ public final class MemoryBroker implements Broker {
 
 	private final Map<String, MemoryQueue> queues = new ConcurrentHashMap<>();
 
+	private final @Nullable ManualStore manual;
+
 	public MemoryBroker(Clock clock, BrokerSettings settings, Backend backend) {
+		this(clock, settings, backend, null);
+	}
+
+	MemoryBroker(Clock clock, BrokerSettings settings, Backend backend, @Nullable ManualStore manual) {
+		this.manual = manual;
 		this.clock = clock;
 		this.settings = settings;
 		this.backend = backend;
@@ -72,7 +80,8 @@ public final class MemoryBroker implements Broker {
 	 * Stores tasks, all or none, under their queue's lock.
 	 */
 	List<Enqueued> store(MemoryQueue queue, List<NewTask> tasks) {
-		return new Intake(queue, now()).store(tasks, this.settings.maxLength());
+		Supplier<List<Enqueued>> intake = () -> new Intake(queue, now()).store(tasks, this.settings.maxLength());
+		return (this.manual != null) ? this.manual.record(queue, tasks, intake) : intake.get();
 	}
 
 	@Override
@@ -159,6 +168,23 @@ public final class MemoryBroker implements Broker {
 		return new MemoryInspector(this);
 	}
 
+	@Override
+	public boolean isManual() {
+		return this.manual != null;
+	}
+
+	/** Empties every queue, but for the tokens of rows that an outbox may send again. */
+	void clear() {
+		this.queues.replaceAll((name, old) -> {
+			MemoryQueue empty = new MemoryQueue(name);
+			synchronized (old) {
+				empty.tokens.putAll(old.tokens);
+			}
+			return empty;
+		});
+		this.queues.values().removeIf((queue) -> queue.tokens.isEmpty());
+	}
+
 	Instant now() {
 		return this.clock.instant();
 	}
@@ -231,7 +257,7 @@ public final class MemoryBroker implements Broker {
 			.toList()));
 	}
 
-	private List<MemoryQueue> select(@Nullable String name) {
+	List<MemoryQueue> select(@Nullable String name) {
 		return this.queues.values().stream().filter((queue) -> name == null || queue.name.equals(name)).toList();
 	}
 

@@ -1,0 +1,82 @@
+package io.chicory.autoconfigure;
+
+import org.springframework.beans.factory.ObjectProvider;
+import org.springframework.boot.autoconfigure.AutoConfiguration;
+import org.springframework.context.annotation.Bean;
+import org.springframework.context.annotation.Conditional;
+import org.springframework.context.annotation.Primary;
+
+import io.chicory.TaskClient;
+import io.chicory.internal.client.CallEncoder;
+import io.chicory.internal.message.ValueCodec;
+import io.chicory.internal.schedule.Declarations;
+import io.chicory.internal.schedule.ManualScheduler;
+import io.chicory.internal.store.Backend;
+import io.chicory.internal.store.Broker;
+import io.chicory.internal.store.memory.ManualStore;
+import io.chicory.internal.task.TaskRegistry;
+import io.chicory.internal.telemetry.SpringEvents;
+import io.chicory.internal.telemetry.Telemetry;
+import io.chicory.internal.testkit.ManualClock;
+import io.chicory.internal.testkit.ManualTaskTester;
+import io.chicory.internal.testkit.TesterSettings;
+import io.chicory.internal.testkit.Timeline;
+import io.chicory.internal.worker.ManualWorker;
+import io.chicory.internal.worker.Worker;
+import io.chicory.test.AutoConfigureTaskTester;
+import io.chicory.test.TaskTester;
+
+/**
+ * What {@link AutoConfigureTaskTester} puts in place of the stores and the worker. Only
+ * that annotation imports it.
+ */
+@AutoConfiguration(before = ChicoryAutoConfiguration.class)
+@Conditional(OnSwitch.Chicory.class)
+final class TaskTesterAutoConfiguration {
+
+	@Bean
+	@Primary
+	ManualClock chicoryClock(TesterSettings settings) {
+		return new ManualClock(settings.start());
+	}
+
+	@Bean
+	ManualStore chicoryManualStore(ManualClock clock, ChicoryProperties properties) {
+		return new ManualStore(clock, properties.broker().toSettings(properties.backend().redis().resultTtl()),
+				properties.backend().type() != BackendProperties.Type.NONE);
+	}
+
+	@Bean
+	Broker chicoryManualBroker(ManualStore store) {
+		return store.broker();
+	}
+
+	@Bean
+	Backend chicoryManualBackend(ManualStore store) {
+		return store.backend();
+	}
+
+	@Bean
+	ManualScheduler chicoryManualScheduler(Broker broker, Declarations declarations, Telemetry telemetry) {
+		return new ManualScheduler(broker, declarations, telemetry);
+	}
+
+	@Bean
+	@Conditional(OnSwitch.Worker.class)
+	ManualWorker chicoryManualWorker(Worker.Parts parts, ManualScheduler scheduler) {
+		return new ManualWorker(parts, scheduler::declare);
+	}
+
+	@Bean
+	Timeline chicoryTimeline(TesterSettings settings, ManualClock clock, ManualStore store, ManualScheduler scheduler,
+			SpringEvents events, ObjectProvider<ManualWorker> worker) {
+		return new Timeline(settings, clock, store, scheduler, events, worker::getIfAvailable);
+	}
+
+	@Bean
+	TaskTester chicoryTaskTester(Timeline timeline, ManualStore store, TaskRegistry registry, CallEncoder encoder,
+			ValueCodec values, ObjectProvider<TaskClient> client) {
+		return new ManualTaskTester(timeline, store, registry, encoder, values, client::getObject);
+	}
+
+}

@@ -1,0 +1,160 @@
+package io.chicory.internal.store.memory;
+
+import java.nio.charset.StandardCharsets;
+import java.time.Clock;
+import java.time.Instant;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.Optional;
+import java.util.function.Supplier;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+
+import org.jspecify.annotations.Nullable;
+
+import io.chicory.internal.store.Backend;
+import io.chicory.internal.store.Broker;
+import io.chicory.internal.store.BrokerSettings;
+import io.chicory.internal.store.Enqueued;
+import io.chicory.internal.store.NewTask;
+import io.chicory.internal.store.NoBackend;
+import io.chicory.internal.store.UniqueKey;
+
+/**
+ * The memory broker and backend as a test sees them: it tells what was enqueued and what
+ * can run, and goes back to an earlier state.
+ */
+public final class ManualStore {
+
+	private final MemoryBroker broker;
+
+	private final Backend backend;
+
+	private final List<Call> calls = new ArrayList<>();
+
+	private volatile @Nullable Baseline baseline;
+
+	public ManualStore(Clock clock, BrokerSettings settings, boolean keepResults) {
+		this.backend = keepResults ? new MemoryBackend(clock, settings.retention()) : new NoBackend();
+		this.broker = new MemoryBroker(clock, settings, this.backend, this);
+	}
+
+	public Broker broker() {
+		return this.broker;
+	}
+
+	public Backend backend() {
+		return this.backend;
+	}
+
+	/** Lists the calls that made a task, oldest first. */
+	public synchronized List<Call> calls() {
+		return List.copyOf(this.calls);
+	}
+
+	/** Tells whether a fetch from a queue would get a task now. */
+	public boolean hasWork(String name) {
+		return this.broker.read(name, (queue) -> {
+			Instant now = this.broker.now();
+			queue.promote(now);
+			boolean admitted = queue.gates.first(Map.of(), now) != null;
+			return queue.hasReady() || (admitted && !queue.paused);
+		}).join();
+	}
+
+	/** Returns when a delayed task or a permit of a queue is next due. */
+	public Optional<Instant> nextDue(String name) {
+		Instant now = this.broker.now();
+		return this.broker.read(name, (queue) -> Optional.ofNullable(queue.nextDue(now)).map(now::plus)).join();
+	}
+
+	/** Stores tasks under their queue's lock, and notes what came of each. */
+	List<Enqueued> record(MemoryQueue queue, List<NewTask> tasks, Supplier<List<Enqueued>> intake) {
+		List<Boolean> repeats = tasks.stream().map((task) -> queue.tokens.containsKey(task.token())).toList();
+		List<Enqueued> answers = intake.get();
+		for (int i = 0; i < tasks.size(); i++) {
+			if (!repeats.get(i)) {
+				note(new Call(answers.get(i).id(), queue.name, tasks.get(i), this.broker.now()),
+						answers.get(i).fresh());
+			}
+		}
+		return answers;
+	}
+
+	private synchronized void note(Call call, boolean fresh) {
+		UniqueKey key = call.task().unique();
+		if (fresh) {
+			this.calls.add(call);
+		}
+		else if (key != null && key.debounced()) {
+			this.calls.removeIf((earlier) -> earlier.id().equals(call.id()));
+			this.calls.add(call);
+		}
+	}
+
+	/** Remembers the present tasks, schedules and pauses, unless that has been done. */
+	public void mark() {
+		if (this.baseline == null) {
+			List<QueueState> queues = new ArrayList<>();
+			for (MemoryQueue queue : this.broker.select(null)) {
+				synchronized (queue) {
+					queues.add(new QueueState(queue.name, Map.copyOf(queue.schedules), queue.paused));
+				}
+			}
+			this.baseline = new Baseline(queues, calls().stream()
+				.filter((call) -> this.broker.read(call.queue(), (queue) -> queue.get(call.id()) != null).join())
+				.toList());
+		}
+	}
+
+	/** Goes back to the {@link #mark}. Consumers must be opened anew. */
+	public void restore() {
+		Baseline marked = Objects.requireNonNull(this.baseline);
+		this.broker.clear();
+		if (this.backend instanceof MemoryBackend memory) {
+			memory.clear();
+		}
+		synchronized (this) {
+			this.calls.clear();
+		}
+		marked.queues().forEach((state) -> this.broker.write(state.name(), (queue) -> {
+			queue.schedules.putAll(state.schedules());
+			queue.paused = state.paused();
+			return queue;
+		}).join());
+		marked.calls()
+			.forEach((call) -> this.broker
+				.write(call.queue(), (queue) -> this.broker.store(queue, List.of(call.again())))
+				.join());
+	}
+
+	/**
+	 * A call that the broker took.
+	 *
+	 * @param id its task's id, which for a debounced call is that of the first
+	 * @param queue its queue
+	 * @param task what was sent
+	 * @param at when
+	 */
+	public record Call(String id, String queue, NewTask task, Instant at) {
+
+		// Without its token, which would make it a repeat.
+		private NewTask again() {
+			byte[] data = new String(this.task.data(), StandardCharsets.UTF_8)
+				.replaceFirst(Pattern.quote(this.task.id()), Matcher.quoteReplacement(this.id))
+				.getBytes(StandardCharsets.UTF_8);
+			return new NewTask(this.id, this.task.chosenId(), this.task.priority(), this.task.delay(), this.task.eta(),
+					data, this.task.unique(), this.task.ticket());
+		}
+
+	}
+
+	private record Baseline(List<QueueState> queues, List<Call> calls) {
+	}
+
+	private record QueueState(String name, Map<String, MemorySchedules.Stored> schedules, boolean paused) {
+	}
+
+}

@@ -1,0 +1,144 @@
+package io.chicory.internal.testkit;
+
+import java.time.Duration;
+import java.time.Instant;
+import java.util.ArrayList;
+import java.util.Collections;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+
+import org.jspecify.annotations.Nullable;
+
+import io.chicory.CallOptions;
+import io.chicory.Priority;
+import io.chicory.TaskClient;
+import io.chicory.TaskHandle;
+import io.chicory.internal.client.EncodedCall;
+import io.chicory.internal.message.Message;
+import io.chicory.internal.message.MessageCodec;
+import io.chicory.internal.message.ValueCodec;
+import io.chicory.internal.store.memory.ManualStore;
+import io.chicory.internal.support.Durations;
+import io.chicory.internal.task.TaskDefinition;
+import io.chicory.test.EnqueuedTask;
+
+/** The {@link EnqueuedTask}. */
+final class RecordedTask implements EnqueuedTask {
+
+	private final ManualStore.Call call;
+
+	private final Message message;
+
+	private final @Nullable TaskDefinition definition;
+
+	private final ValueCodec values;
+
+	private final TaskClient client;
+
+	RecordedTask(ManualStore.Call call, Message message, @Nullable TaskDefinition definition, ValueCodec values,
+			TaskClient client) {
+		this.call = call;
+		this.message = message;
+		this.definition = definition;
+		this.values = values;
+		this.client = client;
+	}
+
+	@Override
+	public String id() {
+		return this.call.id();
+	}
+
+	@Override
+	public String name() {
+		return this.message.name();
+	}
+
+	@Override
+	public String queue() {
+		return this.call.queue();
+	}
+
+	@Override
+	public Priority priority() {
+		return this.call.task().priority();
+	}
+
+	@Override
+	public List<@Nullable Object> arguments() {
+		List<@Nullable Object> arguments = new ArrayList<>();
+		if (this.definition != null) {
+			arguments.addAll(this.definition.readArguments(this.message.args(), this.message.kwargs()));
+		}
+		else {
+			this.message.args().forEach((json) -> arguments.add(this.values.read(json, Object.class)));
+		}
+		return Collections.<@Nullable Object>unmodifiableList(arguments);
+	}
+
+	@Override
+	public Map<String, String> headers() {
+		return this.message.headers();
+	}
+
+	@Override
+	public Duration delay() {
+		Instant eta = this.call.task().eta();
+		return (eta != null) ? Durations.max(Duration.between(this.call.at(), eta), Duration.ZERO)
+				: this.call.task().delay();
+	}
+
+	@Override
+	public Instant dueAt() {
+		return this.call.at().plus(delay());
+	}
+
+	@Override
+	public <R> TaskHandle<R> handle(Class<R> resultType) {
+		return this.client.handle(id(), resultType);
+	}
+
+	/**
+	 * Names what sets this apart from a call of the same task, in what that call says.
+	 */
+	List<String> differences(CallOptions options, EncodedCall expected) {
+		Message wanted = MessageCodec.decode(expected.task().data());
+		Map<String, Boolean> same = new LinkedHashMap<>();
+		same.put("arguments", canonical(wanted).equals(canonical(this.message)));
+		same.put("queue", fits(options.queue(), queue()));
+		same.put("priority", fits(options.priority(), priority()));
+		same.put("delay", fits(options.delay(), delay()));
+		same.put("eta", fits(options.eta(), Objects.requireNonNullElse(this.call.task().eta(), dueAt())));
+		same.put("id", fits(options.id(), id()));
+		same.put("headers", headers().entrySet().containsAll(options.headers().entrySet()));
+		same.put("key", fits(expected.task().unique(), this.call.task().unique()));
+		same.put("retry policy", fits(wanted.retry(), this.message.retry()));
+		same.put("timeout", fits(wanted.timeout(), this.message.timeout()));
+		same.put("limit key", fits(wanted.limitKey(), this.message.limitKey()));
+		same.put("cost", fits(wanted.cost(), this.message.cost()));
+		same.values().removeIf(Boolean::booleanValue);
+		return List.copyOf(same.keySet());
+	}
+
+	private static boolean fits(@Nullable Object expected, @Nullable Object actual) {
+		return expected == null || expected.equals(actual);
+	}
+
+	// As JSON, so that an argument needs no equals method.
+	private List<String> canonical(Message of) {
+		return (this.definition != null) ? this.definition.signature().canonical(of.args())
+				: of.args()
+					.stream()
+					.map((json) -> this.values.writeCanonical(this.values.read(json, Object.class), Object.class))
+					.toList();
+	}
+
+	@Override
+	public String toString() {
+		return name() + "(" + String.join(", ", this.message.args()) + ") in queue '" + queue() + "'"
+				+ (delay().isZero() ? "" : " after " + Durations.describe(delay()));
+	}
+
+}

@@ -1,0 +1,38 @@
+package io.chicory.internal.testkit;
+
+import java.util.function.Consumer;
+
+import org.springframework.test.context.TestContext;
+import org.springframework.test.context.TestContextAnnotationUtils;
+import org.springframework.test.context.support.AbstractTestExecutionListener;
+
+import io.chicory.test.AutoConfigureTaskTester;
+
+/** Starts each test method from the state that the application's start-up left. */
+final class TesterResetListener extends AbstractTestExecutionListener {
+
+	// Before listeners that may enqueue, such as those for SQL scripts and test events.
+	private static final int ORDER = 2_900;
+
+	@Override
+	public int getOrder() {
+		return ORDER;
+	}
+
+	@Override
+	public void prepareTestInstance(TestContext test) {
+		withTimeline(test, Timeline::mark);
+	}
+
+	@Override
+	public void beforeTestMethod(TestContext test) {
+		withTimeline(test, Timeline::reset);
+	}
+
+	private static void withTimeline(TestContext test, Consumer<Timeline> action) {
+		if (TestContextAnnotationUtils.hasAnnotation(test.getTestClass(), AutoConfigureTaskTester.class)) {
+			test.getApplicationContext().getBeanProvider(Timeline.class).ifAvailable(action);
+		}
+	}
+
+}

@@ -1,0 +1,132 @@
+package io.chicory.test;
+
+import java.time.Duration;
+import java.util.Map;
+import java.util.Objects;
+import java.util.Optional;
+import java.util.Set;
+import java.util.concurrent.Callable;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.function.Supplier;
+
+import org.jspecify.annotations.Nullable;
+
+import org.springframework.util.Assert;
+import org.springframework.util.ClassUtils;
+
+import io.chicory.ChicoryException;
+import io.chicory.TaskContext;
+import io.chicory.TaskValidationException;
+import io.chicory.internal.message.EntryKind;
+import io.chicory.internal.support.Names;
+
+/**
+ * The course of a {@link TestTaskContext}'s run: the answers to its waits, the names that
+ * it has used, and how it chose to end.
+ */
+final class Script {
+
+	private final Map<String, Supplier<Object>> answers = new ConcurrentHashMap<>();
+
+	private final Set<String> names = ConcurrentHashMap.newKeySet();
+
+	private @Nullable Ending ending;
+
+	void put(EntryKind kind, String name, Supplier<Object> answer) {
+		this.answers.put(kind.entry(name), answer);
+	}
+
+	Object answer(EntryKind kind, String name, String setter) {
+		Supplier<Object> answer = this.answers.get(kind.entry(name));
+		if (answer == null) {
+			throw new AssertionError("The task waits for " + Names.quote(name)
+					+ ", which the test has not answered. Call " + setter + " on its TestTaskContext.");
+		}
+		return answer.get();
+	}
+
+	/** Takes a name, by the rules that a worker has. */
+	void reach(EntryKind kind, String name) {
+		ending().ifPresent((chosen) -> {
+			throw new AttemptEnded(chosen);
+		});
+		try {
+			Assert.isTrue(this.names.add(kind.nameOf(kind.entry(name))),
+					() -> "It uses the name " + Names.quote(name) + " twice in one run");
+		}
+		catch (IllegalArgumentException ex) {
+			throw fail(new TaskValidationException("The task cannot go on. " + ex.getMessage() + "."));
+		}
+	}
+
+	Error retry(@Nullable Duration delay, boolean lastAttempt) {
+		return lastAttempt ? fail(new ChicoryException("The task asked for a retry, but had none left."))
+				: end(new Ending(delay, null));
+	}
+
+	Error fail(Throwable cause) {
+		return end(new Ending(null, cause));
+	}
+
+	// The first choice stands, even if the task catches the error.
+	private synchronized Error end(Ending chosen) {
+		this.ending = Objects.requireNonNullElse(this.ending, chosen);
+		return new AttemptEnded(this.ending);
+	}
+
+	synchronized Optional<Ending> ending() {
+		return Optional.ofNullable(this.ending);
+	}
+
+	void run(TaskContext.Action task) {
+		perform(() -> {
+			try {
+				task.run();
+				return true;
+			}
+			catch (AttemptEnded ex) {
+				return false;
+			}
+		});
+	}
+
+	/** Lets what the work throws pass as it is, as a worker's context does. */
+	@SuppressWarnings("unchecked")
+	static <T extends @Nullable Object, E extends Exception> T perform(Callable<T> work) throws E {
+		try {
+			return work.call();
+		}
+		catch (Exception ex) {
+			throw (E) ex;
+		}
+	}
+
+	// Class.cast would refuse a boxed value for a primitive type.
+	@SuppressWarnings("unchecked")
+	static <T> T signalAs(String name, Object value, Class<T> type) {
+		if (!ClassUtils.isAssignableValue(type, value)) {
+			throw new TaskValidationException("Signal " + Names.quote(name) + " is a " + value.getClass().getName()
+					+ ", but the task reads it as " + type.getName() + ".");
+		}
+		return (T) value;
+	}
+
+	/**
+	 * How a task chose to end its attempt.
+	 *
+	 * @param delay the wait that it chose for a retry
+	 * @param failure why it failed for good, unless it is retried
+	 */
+	record Ending(@Nullable Duration delay, @Nullable Throwable failure) {
+	}
+
+	private static final class AttemptEnded extends Error {
+
+		AttemptEnded(Ending ending) {
+			super("The task " + ((ending.failure() != null) ? "failed for good" : "asked for a retry")
+					+ ". If the test expects that, call it through TestTaskContext.run.", ending.failure());
+		}
+
+	}
+
+}

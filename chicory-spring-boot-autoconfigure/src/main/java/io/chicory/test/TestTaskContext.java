@@ -1,0 +1,471 @@
+package io.chicory.test;
+
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.Collections;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.OptionalLong;
+import java.util.concurrent.Callable;
+import java.util.concurrent.CopyOnWriteArrayList;
+import java.util.concurrent.atomic.AtomicLong;
+
+import org.jspecify.annotations.Nullable;
+
+import org.springframework.core.ParameterizedTypeReference;
+import org.springframework.util.Assert;
+
+import io.chicory.Approval;
+import io.chicory.ApprovalRequest;
+import io.chicory.RetryPolicy;
+import io.chicory.TaskCall;
+import io.chicory.TaskContext;
+import io.chicory.TaskFailedException;
+import io.chicory.TaskUpdate;
+import io.chicory.internal.message.EntryKind;
+import io.chicory.internal.message.Failure;
+import io.chicory.internal.support.Durations;
+import io.chicory.internal.support.Names;
+
+/**
+ * A {@link TaskContext} for calling a task's method in a plain unit test, with no Spring.
+ *
+ * <pre>
+ * TestTaskContext context = new TestTaskContext().withApproval("review", Approval.Status.APPROVED);
+ * refunds.pay(context, "A17", 120);
+ * assertThat(context.steps()).containsExactly("reserve", "pay");
+ * </pre>
+ *
+ * It serves one run. Steps run at once, and their values do not pass through JSON. A
+ * sleep returns at once. Any other wait gives what a {@code with} method has set for its
+ * name, and throws an {@link AssertionError} if none has. Call a task that may
+ * {@link #retry()} or {@link #fail} through {@link #run}.
+ */
+public final class TestTaskContext implements TaskContext {
+
+	private final Script script = new Script();
+
+	private final Map<String, String> headers = new LinkedHashMap<>();
+
+	private final List<String> steps = new CopyOnWriteArrayList<>();
+
+	private final Map<String, Duration> sleeps = Collections.synchronizedMap(new LinkedHashMap<>());
+
+	private final Map<String, ApprovalRequest> approvalRequests = Collections.synchronizedMap(new LinkedHashMap<>());
+
+	private final List<TaskCall<?>> children = new CopyOnWriteArrayList<>();
+
+	private final List<TaskUpdate.Progress> progress = Collections.synchronizedList(new ArrayList<>());
+
+	private final List<Object> output = Collections.synchronizedList(new ArrayList<>());
+
+	private final List<String> warnings = new CopyOnWriteArrayList<>();
+
+	private final AtomicLong updates = new AtomicLong();
+
+	private String id = "test-id";
+
+	private String name = "test";
+
+	private String queue = "default";
+
+	private int retries;
+
+	private int maxRetries = RetryPolicy.defaults().maxRetries();
+
+	private volatile boolean cancelled;
+
+	private volatile @Nullable Long cost;
+
+	private volatile @Nullable Duration limitPause;
+
+	/**
+	 * Creates the context of a first attempt, with the default policy's retries left. Its
+	 * id is {@code test-id}, its name {@code test} and its queue {@code default}.
+	 */
+	public TestTaskContext() {
+	}
+
+	/**
+	 * Sets the task's id.
+	 * @param id what {@link #id()} gives
+	 * @return this context
+	 */
+	public TestTaskContext withId(String id) {
+		this.id = id;
+		return this;
+	}
+
+	/**
+	 * Sets the task's name.
+	 * @param name what {@link #name()} gives
+	 * @return this context
+	 */
+	public TestTaskContext withName(String name) {
+		this.name = name;
+		return this;
+	}
+
+	/**
+	 * Sets the task's queue.
+	 * @param queue what {@link #queue()} gives
+	 * @return this context
+	 */
+	public TestTaskContext withQueue(String queue) {
+		this.queue = queue;
+		return this;
+	}
+
+	/**
+	 * Adds a header.
+	 * @param name its name
+	 * @param value its value
+	 * @return this context
+	 */
+	public TestTaskContext withHeader(String name, String value) {
+		this.headers.put(name, value);
+		return this;
+	}
+
+	/**
+	 * Says which attempt this is.
+	 * @param retries the retries spent
+	 * @param maxRetries the retries allowed; with as many spent, this is the last attempt
+	 * @return this context
+	 */
+	public TestTaskContext withRetries(int retries, int maxRetries) {
+		Assert.isTrue(retries >= 0 && retries <= maxRetries,
+				() -> "retries must be from 0 to maxRetries, " + maxRetries + ", but is " + retries);
+		this.retries = retries;
+		this.maxRetries = maxRetries;
+		return this;
+	}
+
+	/**
+	 * Sets what {@link #awaitSignal} gives.
+	 * @param name the signal's name
+	 * @param value its value, or {@code null} for a wait that times out
+	 * @return this context
+	 */
+	public TestTaskContext withSignal(String name, @Nullable Object value) {
+		this.script.put(EntryKind.SIGNAL, name, () -> Optional.ofNullable(value));
+		return this;
+	}
+
+	/**
+	 * Sets what {@link #awaitApproval} gives.
+	 * @param name the approval's name
+	 * @param status how it ends
+	 * @param decisions the people's answers, if the task reads them
+	 * @return this context
+	 */
+	public TestTaskContext withApproval(String name, Approval.Status status, Approval.Decision... decisions) {
+		Approval approval = new Approval(status, List.of(decisions));
+		this.script.put(EntryKind.APPROVAL, name, () -> approval);
+		return this;
+	}
+
+	/**
+	 * Sets what {@link #call} gives.
+	 * @param name the wait's name
+	 * @param result the child's result
+	 * @return this context
+	 */
+	public TestTaskContext withChildResult(String name, @Nullable Object result) {
+		return withChildResults(name, Collections.<@Nullable Object>singletonList(result));
+	}
+
+	/**
+	 * Sets what {@link #callAll} gives.
+	 * @param name the wait's name
+	 * @param results one for each child, in order
+	 * @return this context
+	 */
+	public TestTaskContext withChildResults(String name, List<? extends @Nullable Object> results) {
+		List<@Nullable Object> copy = Collections
+			.<@Nullable Object>unmodifiableList(new ArrayList<@Nullable Object>(results));
+		this.script.put(EntryKind.CALL, name, () -> copy);
+		return this;
+	}
+
+	/**
+	 * Makes {@link #call} or {@link #callAll} throw a {@link TaskFailedException}.
+	 * @param name the wait's name
+	 * @param cause what the child threw
+	 * @return this context
+	 */
+	public TestTaskContext withChildFailure(String name, Throwable cause) {
+		this.script.put(EntryKind.CALL, name, () -> {
+			throw Failure.of(cause).toException(name);
+		});
+		return this;
+	}
+
+	/** Makes {@link #isCancelled()} true from now on. It interrupts no thread. */
+	public void cancel() {
+		this.cancelled = true;
+	}
+
+	/**
+	 * Calls a task, and returns normally if that ends its attempt with {@link #retry()}
+	 * or {@link #fail}. Whatever else it throws passes through, even a checked exception.
+	 * @param task the call, such as {@code () -> webhooks.deliver(context, event)}
+	 * @return this context
+	 */
+	public TestTaskContext run(Action task) {
+		this.script.run(task);
+		return this;
+	}
+
+	/**
+	 * Lists the steps that have finished.
+	 * @return their names, in order
+	 */
+	public List<String> steps() {
+		return List.copyOf(this.steps);
+	}
+
+	/**
+	 * Returns the sleeps.
+	 * @return how long each was to be, by name and in order
+	 */
+	public Map<String, Duration> sleeps() {
+		return Collections.unmodifiableMap(this.sleeps);
+	}
+
+	/**
+	 * Returns what the task asked people to approve.
+	 * @return the requests, by name and in order
+	 */
+	public Map<String, ApprovalRequest> approvalRequests() {
+		return Collections.unmodifiableMap(this.approvalRequests);
+	}
+
+	/**
+	 * Lists the children that the task called.
+	 * @return the calls, in order
+	 */
+	public List<TaskCall<?>> children() {
+		return List.copyOf(this.children);
+	}
+
+	/**
+	 * Lists what the task gave to {@link #progress}.
+	 * @return every report, in order
+	 */
+	public List<TaskUpdate.Progress> progressUpdates() {
+		return List.copyOf(this.progress);
+	}
+
+	/**
+	 * Lists what the task gave to {@link #emit}.
+	 * @return the values, in order
+	 */
+	public List<Object> output() {
+		return List.copyOf(this.output);
+	}
+
+	/**
+	 * Lists what the task gave to {@link #warn}.
+	 * @return the warnings, in order
+	 */
+	public List<String> warnings() {
+		return List.copyOf(this.warnings);
+	}
+
+	/**
+	 * Returns what the task gave to {@link #reportCost}.
+	 * @return the last value, if any
+	 */
+	public OptionalLong reportedCost() {
+		Long reported = this.cost;
+		return (reported != null) ? OptionalLong.of(reported) : OptionalLong.empty();
+	}
+
+	/**
+	 * Tells whether the task ended its attempt by asking for a retry, and had one left.
+	 * @return {@code true} if a worker would run it again
+	 */
+	public boolean isRetried() {
+		return this.script.ending().filter((ending) -> ending.failure() == null).isPresent();
+	}
+
+	/**
+	 * Returns the wait that the task chose for its retry.
+	 * @return nothing if it is not retried, or left the wait to its policy
+	 */
+	public Optional<Duration> retryDelay() {
+		return this.script.ending().map(Script.Ending::delay);
+	}
+
+	/**
+	 * Returns what the task gave to {@link #retryAndPauseLimit}.
+	 * @return the pause, if any
+	 */
+	public Optional<Duration> limitPause() {
+		return Optional.ofNullable(this.limitPause);
+	}
+
+	/**
+	 * Returns why the task failed for good through this context: it called {@link #fail},
+	 * asked for a retry with none left, or misused a name.
+	 * @return the cause, if it did
+	 */
+	public Optional<Throwable> failure() {
+		return this.script.ending().map(Script.Ending::failure);
+	}
+
+	@Override
+	public String id() {
+		return this.id;
+	}
+
+	@Override
+	public String name() {
+		return this.name;
+	}
+
+	@Override
+	public String queue() {
+		return this.queue;
+	}
+
+	@Override
+	public Map<String, String> headers() {
+		return Collections.unmodifiableMap(this.headers);
+	}
+
+	@Override
+	public int retries() {
+		return this.retries;
+	}
+
+	@Override
+	public int maxRetries() {
+		return this.maxRetries;
+	}
+
+	@Override
+	public boolean isCancelled() {
+		return this.cancelled;
+	}
+
+	@Override
+	public void retry() {
+		throw this.script.retry(null, isLastAttempt());
+	}
+
+	@Override
+	public void retry(Duration delay) {
+		throw this.script.retry(Durations.clamp("delay", delay), isLastAttempt());
+	}
+
+	@Override
+	public void retryAndPauseLimit(Duration delay) {
+		this.limitPause = Durations.clamp("delay", delay);
+		retry(delay);
+	}
+
+	@Override
+	public void reportCost(long cost) {
+		Assert.isTrue(cost >= 0, () -> "cost must be 0 or more, but is " + cost);
+		this.cost = cost;
+	}
+
+	@Override
+	public void fail(Throwable cause) {
+		Assert.notNull(cause, "cause must not be null");
+		throw this.script.fail(cause);
+	}
+
+	@Override
+	public void warn(String warning) {
+		Assert.notNull(warning, "warning must not be null");
+		this.warnings.add(warning);
+	}
+
+	@Override
+	public <T extends @Nullable Object> T step(String name, Class<T> type, Callable<T> work) {
+		return perform(name, work);
+	}
+
+	@Override
+	public <T extends @Nullable Object> T step(String name, ParameterizedTypeReference<T> type, Callable<T> work) {
+		return perform(name, work);
+	}
+
+	@Override
+	public void step(String name, Action work) {
+		perform(name, () -> {
+			work.run();
+			return true;
+		});
+	}
+
+	private <T extends @Nullable Object> T perform(String name, Callable<T> work) {
+		this.script.reach(EntryKind.STEP, name);
+		T value = Script.perform(work);
+		this.steps.add(name);
+		return value;
+	}
+
+	@Override
+	public void sleep(String name, Duration duration) {
+		this.script.reach(EntryKind.SLEEP, name);
+		this.sleeps.put(name, Durations.clamp("duration", duration));
+	}
+
+	@Override
+	public <R extends @Nullable Object> R call(String name, TaskCall<R> call) {
+		return this.<R>callAll(name, List.of(call)).get(0);
+	}
+
+	// The test vouches for the types of its results.
+	@Override
+	@SuppressWarnings("unchecked")
+	public <R extends @Nullable Object> List<R> callAll(String name, List<? extends TaskCall<? extends R>> calls) {
+		this.script.reach(EntryKind.CALL, name);
+		this.children.addAll(calls);
+		if (calls.isEmpty()) {
+			return new ArrayList<R>();
+		}
+		List<R> results = (List<R>) this.script.answer(EntryKind.CALL, name,
+				"withChildResult, withChildResults or withChildFailure");
+		if (results.size() != calls.size()) {
+			throw new AssertionError("The task calls " + calls.size() + " child task(s) in " + Names.quote(name)
+					+ ", but the test gave " + results.size() + " result(s).");
+		}
+		return results;
+	}
+
+	@Override
+	public <T> Optional<T> awaitSignal(String name, Class<T> type, Duration timeout) {
+		this.script.reach(EntryKind.SIGNAL, name);
+		return ((Optional<?>) this.script.answer(EntryKind.SIGNAL, name, "withSignal"))
+			.map((value) -> Script.signalAs(name, value, type));
+	}
+
+	@Override
+	public Approval awaitApproval(String name, ApprovalRequest request) {
+		this.script.reach(EntryKind.APPROVAL, name);
+		this.approvalRequests.put(name, request);
+		return (Approval) this.script.answer(EntryKind.APPROVAL, name, "withApproval");
+	}
+
+	@Override
+	public void progress(double fraction, String message) {
+		Assert.isTrue(fraction >= 0 && fraction <= 1, () -> "fraction must be from 0 to 1, but is " + fraction);
+		Assert.notNull(message, "message must not be null");
+		this.progress.add(new TaskUpdate.Progress(this.updates.incrementAndGet(), fraction, message));
+	}
+
+	@Override
+	public void emit(Object value) {
+		Assert.notNull(value, "value must not be null");
+		this.updates.incrementAndGet();
+		this.output.add(value);
+	}
+
+}

@@ -1,0 +1,113 @@
+package io.chicory.test;
+
+import java.time.Duration;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CountDownLatch;
+
+import org.junit.jupiter.api.Nested;
+import org.junit.jupiter.api.Test;
+
+import org.springframework.beans.factory.annotation.Autowired;
+import org.springframework.test.context.TestContextManager;
+import org.springframework.test.context.TestPropertySource;
+import org.springframework.test.context.junit.jupiter.SpringJUnitConfig;
+
+import io.chicory.ChicoryTask;
+import io.chicory.Retry;
+import io.chicory.TaskCall;
+import io.chicory.TaskClient;
+import io.chicory.TaskFailedException;
+import io.chicory.TaskHandle;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatExceptionOfType;
+import static org.assertj.core.api.Assertions.assertThatIllegalArgumentException;
+import static org.assertj.core.api.Assertions.assertThatIllegalStateException;
+
+/** What a test is told when it cannot get what it asks for. */
+class TaskTesterMisuseTests {
+
+	@Test
+	void startThatIsNoTimeIsRefused() {
+		assertThatIllegalArgumentException().isThrownBy(() -> new TestContextManager(BadStart.class))
+			.withMessageContainingAll("start must be a time", "'tomorrow'");
+	}
+
+	@AutoConfigureTaskTester(start = "tomorrow")
+	static class BadStart {
+
+	}
+
+	@Nested
+	@SpringJUnitConfig(Stubborn.class)
+	@AutoConfigureTaskTester(timeout = "2s")
+	class WithStubbornTasks {
+
+		@Autowired
+		private TaskTester tester;
+
+		@Autowired
+		private TaskClient client;
+
+		@Test
+		void taskThatNeverEndsIsInterruptedAndOthersStillRun(@Autowired Stubborn stubborn) {
+			String id = this.client.enqueue(TaskCall.of(Stubborn::block)).id();
+			assertThatExceptionOfType(AssertionError.class).isThrownBy(this.tester::runUntilIdle)
+				.withMessageContainingAll("'block'", id, "raise the timeout");
+			assertThat(stubborn.interrupted).succeedsWithin(Duration.ofSeconds(30));
+			TaskHandle<Void> nested = this.client.enqueue(TaskCall.of(Stubborn::drive));
+			this.tester.runUntilIdle();
+			assertThatExceptionOfType(TaskFailedException.class).isThrownBy(() -> nested.get(Duration.ZERO))
+				.withMessageContaining("already running tasks");
+		}
+
+	}
+
+	@Nested
+	@SpringJUnitConfig(NoTasks.class)
+	@TestPropertySource(properties = "chicory.worker.enabled=false")
+	@AutoConfigureTaskTester
+	class WithoutAWorkerOrTheTasksBean {
+
+		@Test
+		void callsAreReadButCannotRun(@Autowired TaskTester tester, @Autowired TaskClient client) {
+			client.enqueue(TaskCall.of(Office::total, new Office.Order(100), 20L));
+			assertThat(tester.enqueued(Office::total).get(0).arguments()).containsExactly(new Office.Order(100), 20L);
+			assertThatIllegalStateException().isThrownBy(tester::runUntilIdle)
+				.withMessageContaining("chicory.worker.enabled");
+		}
+
+	}
+
+	static class NoTasks {
+
+	}
+
+	static class Stubborn {
+
+		final CompletableFuture<Boolean> interrupted = new CompletableFuture<>();
+
+		private final TaskTester tester;
+
+		Stubborn(TaskTester tester) {
+			this.tester = tester;
+		}
+
+		@ChicoryTask(name = "block")
+		public void block() {
+			try {
+				new CountDownLatch(1).await();
+			}
+			catch (InterruptedException ex) {
+				this.interrupted.complete(true);
+			}
+		}
+
+		@ChicoryTask(retry = @Retry(maxRetries = 0))
+		public void drive() {
+			this.tester.runUntilIdle();
+		}
+
+	}
+
+}
