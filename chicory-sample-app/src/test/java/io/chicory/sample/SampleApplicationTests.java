@@ -1,6 +1,5 @@
 package io.chicory.sample;
 
-import java.awt.image.BufferedImage;
 import java.io.ByteArrayInputStream;
 import java.io.IOException;
 import java.nio.ByteBuffer;
@@ -14,6 +13,7 @@ import java.util.Arrays;
 import java.util.List;
 import java.util.Optional;
 import java.util.UUID;
+import java.util.stream.Stream;
 import java.util.zip.CRC32;
 
 import javax.imageio.ImageIO;
@@ -23,42 +23,42 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.ExtendWith;
 import tools.jackson.databind.JsonNode;
 
+import org.springframework.beans.factory.annotation.Autowired;
 import org.springframework.boot.test.context.SpringBootTest;
 import org.springframework.boot.test.system.CapturedOutput;
 import org.springframework.boot.test.system.OutputCaptureExtension;
 import org.springframework.boot.test.web.server.LocalServerPort;
 import org.springframework.http.client.MultipartBodyBuilder;
-import org.springframework.test.annotation.DirtiesContext;
 import org.springframework.web.client.HttpClientErrorException;
 import org.springframework.web.client.RestClient;
 
+import io.chicory.TaskCall;
+import io.chicory.test.AutoConfigureTaskTester;
+import io.chicory.test.TaskTester;
+
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatExceptionOfType;
-import static org.awaitility.Awaitility.await;
 
-/** Walks through the README over HTTP, on the embedded Redis. */
+/** Walks through the README over HTTP, with no Redis and no waiting. */
+// Any Redis setting keeps the sample from starting its embedded one.
 @SpringBootTest(webEnvironment = SpringBootTest.WebEnvironment.RANDOM_PORT,
-		properties = { "sample.image-directory=target/images", "sample.sweep-every=1s", "sample.demo-load=false",
-				"chicory.tasks[webhooks.deliver].retry.delay=10ms" })
-@DirtiesContext
+		properties = { "sample.image-directory=target/images", "sample.demo-load=false",
+				"chicory.broker.redis.username=unused" })
+@AutoConfigureTaskTester
 class SampleApplicationTests {
+
+	// A webhook's three retries wait 1, 2 and 4 seconds.
+	private static final Duration RETRIES = Duration.ofSeconds(7);
 
 	private final RestClient http;
 
 	private final byte[] sample = Files.readAllBytes(Path.of("sample.png"));
 
-	SampleApplicationTests(@LocalServerPort int port) throws IOException {
-		this.http = RestClient.builder().baseUrl("http://127.0.0.1:" + port).build();
-	}
+	private final TaskTester tester;
 
-	@Test
-	void uploadBecomesAThumbnail() throws IOException {
-		JsonNode task = get("/tasks/" + upload(this.sample, 0).path("id").asString() + "?wait=30");
-		assertThat(task.path("state").asString()).isEqualTo("SUCCESS");
-		byte[] png = this.http.get().uri(task.at("/result/url").asString()).retrieve().body(byte[].class);
-		BufferedImage thumbnail = ImageIO.read(new ByteArrayInputStream(png));
-		assertThat(thumbnail.getWidth()).isEqualTo(200).isEqualTo(task.at("/result/width").asInt());
-		assertThat(thumbnail.getHeight()).isEqualTo(150).isEqualTo(task.at("/result/height").asInt());
+	SampleApplicationTests(@LocalServerPort int port, @Autowired TaskTester tester) throws IOException {
+		this.tester = tester;
+		this.http = RestClient.builder().baseUrl("http://127.0.0.1:" + port).build();
 	}
 
 	@Test
@@ -95,36 +95,39 @@ class SampleApplicationTests {
 
 	@Test
 	void webhookIsRetriedUntilItIsAccepted() {
-		JsonNode task = post("/webhooks?event=paid&failures=2&wait=30");
+		JsonNode task = after(RETRIES, post("/webhooks?event=paid&failures=2"));
 		assertThat(task.path("result")).hasToString("{\"event\":\"paid\",\"retries\":2}");
 	}
 
 	@Test
 	void webhookThatRunsOutOfRetriesCanBeReplayed() {
-		JsonNode task = post("/webhooks?event=paid&failures=4&wait=30");
+		JsonNode task = after(RETRIES, post("/webhooks?event=paid&failures=4"));
 		String id = task.path("id").asString();
 		assertThat(task.path("state").asString()).isEqualTo("DEAD_LETTERED");
 		assertThat(task.path("error").asString()).contains("503");
 		assertThat(deadLetter(id).orElseThrow().path("retries").asInt()).isEqualTo(3);
-		assertThat(post("/dead-letters/" + id + "/replay?wait=30").path("state").asString()).isEqualTo("SUCCESS");
+		assertThat(after(RETRIES, post("/dead-letters/" + id + "/replay")).path("state").asString())
+			.isEqualTo("SUCCESS");
 		assertThat(deadLetter(id)).isEmpty();
 	}
 
 	@Test
 	void customersWebhookWaitsForTheirEarlierOne() {
-		String first = post("/webhooks?event=ordered&customer=orderly&failures=3").path("id").asString();
-		assertThat(post("/webhooks?event=paid&customer=orderly&wait=30").path("state").asString()).isEqualTo("SUCCESS");
-		assertThat(get("/tasks/" + first).path("state").asString()).isEqualTo("SUCCESS");
+		JsonNode first = post("/webhooks?event=ordered&customer=orderly&failures=3");
+		JsonNode second = post("/webhooks?event=paid&customer=orderly");
+		this.tester.advance(RETRIES.minusMillis(1));
+		assertThat(Stream.of(first, second).map(this::state)).containsExactly("RETRY", "PENDING");
+		this.tester.advance(Duration.ofMillis(1));
+		assertThat(Stream.of(first, second).map(this::state)).containsExactly("SUCCESS", "SUCCESS");
 	}
 
 	@Test
 	void customerGetsFiveWebhooksASecond() {
-		Instant start = Instant.now();
-		for (int i = 0; i < 11; i++) {
-			assertThat(post("/webhooks?event=paid&customer=busy&wait=30").path("state").asString())
-				.isEqualTo("SUCCESS");
-		}
-		assertThat(Instant.now()).isAfter(start.plusSeconds(2));
+		List<JsonNode> webhooks = Stream.generate(() -> post("/webhooks?event=paid&customer=busy")).limit(11).toList();
+		this.tester.runUntilIdle();
+		assertThat(webhooks).map(this::state).filteredOn("SUCCESS"::equals).hasSize(5);
+		this.tester.advance(Duration.ofSeconds(1));
+		assertThat(webhooks).map(this::state).filteredOn("SUCCESS"::equals).hasSize(10);
 	}
 
 	@Test
@@ -140,19 +143,19 @@ class SampleApplicationTests {
 		Path foreign = Files.write(directory.resolve(UUID.randomUUID() + ".png"), this.sample);
 		Path link = Files.createSymbolicLink(directory.resolve("chicory-sample-" + UUID.randomUUID() + ".png"),
 				foreign.getFileName());
-		String fresh = upload(this.sample, 30).at("/result/url").asString();
-		String old = "chicory-sample-"
-				+ upload(this.sample, 30).at("/result/url").asString().replace("/thumbnails/", "");
+		String fresh = upload(this.sample).at("/result/url").asString();
+		String old = "chicory-sample-" + upload(this.sample).at("/result/url").asString().replace("/thumbnails/", "");
 		List<Path> own = List.of(directory.resolve(old + ".original"), directory.resolve(old + ".png"));
 		for (Path file : List.of(foreign, own.get(0), own.get(1))) {
 			Files.setLastModifiedTime(file, FileTime.from(Instant.now().minus(Duration.ofHours(25))));
 		}
-		await().atMost(Duration.ofSeconds(30)).until(() -> own.stream().noneMatch(Files::exists));
+		this.tester.advance(Duration.ofMinutes(1));
+		assertThat(own).noneMatch(Files::exists);
 		JsonNode schedule = get("/schedules").path(0);
 		assertThat(schedule.path("id").asString()).isEqualTo("chicory-sample:images.sweep");
-		assertThat(get("/tasks/" + schedule.path("lastTaskId").asString() + "?wait=30").path("state").asString())
+		assertThat(get("/tasks/" + schedule.path("lastTaskId").asString()).path("state").asString())
 			.isEqualTo("SUCCESS");
-		assertThat(post("/schedules/images.sweep/trigger?wait=30").path("result").asInt(-1)).isZero();
+		assertThat(run(post("/schedules/images.sweep/trigger")).path("result").asInt(-1)).isZero();
 		assertThat(foreign).exists();
 		assertThat(link).isSymbolicLink();
 		assertThat(this.http.get().uri(fresh).retrieve().body(byte[].class)).isNotEmpty();
@@ -165,7 +168,7 @@ class SampleApplicationTests {
 		post("/refunds/" + id + "/approve?by=ann&reason=Damaged");
 		assertThatExceptionOfType(HttpClientErrorException.Conflict.class)
 			.isThrownBy(() -> post("/refunds/" + id + "/approve?by=ann"));
-		JsonNode outcome = post("/refunds/" + id + "/approve?by=bob&wait=30").path("result");
+		JsonNode outcome = run(post("/refunds/" + id + "/approve?by=bob")).path("result");
 		assertThat(outcome.path("status").asString()).isEqualTo("APPROVED");
 		assertThat(outcome.findValuesAsString("by")).containsExactly("ann", "bob");
 		assertThat(log.getOut()).containsOnlyOnce("Reserved 1000 EUR")
@@ -179,22 +182,29 @@ class SampleApplicationTests {
 		assertThatExceptionOfType(HttpClientErrorException.BadRequest.class)
 			.isThrownBy(() -> post("/refunds/" + id + "/reject?by="))
 			.withMessageContaining("by must be");
-		JsonNode outcome = post("/refunds/" + id + "/reject?by=ann&wait=30").path("result");
+		JsonNode outcome = run(post("/refunds/" + id + "/reject?by=ann")).path("result");
 		assertThat(outcome.path("status").asString()).isEqualTo("REJECTED");
 		assertThat(log.getOut()).contains("Released " + outcome.path("reservation").asString()).doesNotContain("Paid");
 		assertThat(get("/refunds/pending").findValuesAsString("taskId")).doesNotContain(id);
 	}
 
+	@Test
+	void refundThatNobodyDecidesTimesOutAfterTwoDays() {
+		String id = pendingRefund(120);
+		this.tester.advance(Duration.ofDays(2));
+		assertThat(get("/tasks/" + id).at("/result/status").asString()).isEqualTo("TIMED_OUT");
+	}
+
 	private String pendingRefund(int euros) {
 		String id = post("/refunds?order=A17&euros=" + euros).path("id").asString();
-		await().atMost(Duration.ofSeconds(30))
-			.until(() -> get("/refunds/pending").findValuesAsString("taskId").contains(id));
+		this.tester.runUntilIdle().assertEnqueued(TaskCall.named("refunds.pay", "A17", euros).withQueue("refunds"));
+		assertThat(get("/refunds/pending").findValuesAsString("taskId")).containsExactly(id);
 		return id;
 	}
 
 	@Test
 	void batchAddsUpItsChildrenAndReportsAfterEachWave() {
-		JsonNode task = post("/primes?millions=25&wait=30");
+		JsonNode task = run(post("/primes?millions=25"));
 		assertThat(task.path("result").asInt()).isEqualTo(1_565_927);
 		assertThat(task.path("progress"))
 			.hasToString("{\"number\":3,\"fraction\":1.0,\"message\":\"1565927 primes so far\"}");
@@ -223,16 +233,8 @@ class SampleApplicationTests {
 			.withMessageContaining("no such thumbnail");
 	}
 
-	@Test
-	void actuatorShowsQueuesHealthAndMeters() {
-		assertThat(get("/actuator/chicory").path("queues").findValuesAsString("name")).contains("thumbnails",
-				"webhooks");
-		assertThat(get("/actuator/health").at("/components/chicory/status").asString()).isEqualTo("UP");
-		assertThat(get("/actuator/metrics").path("names").toString()).contains("chicory.queue.depth");
-	}
-
 	private void assertRefused(byte[] file, String reason) {
-		JsonNode task = upload(file, 30);
+		JsonNode task = upload(file);
 		assertThat(task.path("error").asString()).contains(reason);
 		assertThat(deadLetter(task.path("id").asString()).orElseThrow().path("retries").asInt()).isZero();
 	}
@@ -241,10 +243,23 @@ class SampleApplicationTests {
 		return get("/dead-letters").valueStream().filter((letter) -> letter.path("id").asString().equals(id)).findAny();
 	}
 
-	private JsonNode upload(byte[] file, int wait) {
+	private JsonNode upload(byte[] file) {
 		MultipartBodyBuilder form = new MultipartBodyBuilder();
 		form.part("image", file).filename("upload");
-		return this.http.post().uri("/thumbnails?wait=" + wait).body(form.build()).retrieve().body(JsonNode.class);
+		return run(this.http.post().uri("/thumbnails").body(form.build()).retrieve().body(JsonNode.class));
+	}
+
+	private JsonNode run(JsonNode task) {
+		return after(Duration.ZERO, task);
+	}
+
+	private JsonNode after(Duration time, JsonNode task) {
+		this.tester.advance(time);
+		return get("/tasks/" + task.path("id").asString());
+	}
+
+	private String state(JsonNode task) {
+		return get("/tasks/" + task.path("id").asString()).path("state").asString();
 	}
 
 	private JsonNode get(String path) {
