@@ -22,6 +22,7 @@ import org.springframework.context.annotation.Bean;
 import org.springframework.context.annotation.Configuration;
 import org.springframework.context.annotation.Import;
 import org.springframework.jdbc.core.JdbcTemplate;
+import org.springframework.test.annotation.DirtiesContext;
 import org.springframework.test.context.DynamicPropertyRegistry;
 import org.springframework.test.context.DynamicPropertySource;
 import org.springframework.transaction.annotation.Transactional;
@@ -51,6 +52,7 @@ import static org.assertj.core.api.Assertions.assertThatIllegalStateException;
 		properties = { "chicory.outbox.enabled=true", "chicory.outbox.initialize-schema=true",
 				"chicory.broker.type=redis", "chicory.limits.api.concurrency=1" })
 @AutoConfigureTaskTester(start = "2024-01-01T01:00+01:00[Europe/Rome]")
+@DirtiesContext
 class TaskTesterApplicationTests {
 
 	private static ServerSocketChannel redis;
