@@ -136,16 +136,17 @@ public final class JdbcOutbox implements Outbox, SmartLifecycle {
 
 	private void relay() {
 		// A queue that refuses one row gets no later one in this round, so that its order
-		// holds.
+		// holds. The others go on even if it cannot be reached, as on a Cluster they have
+		// other masters.
 		Set<String> refusing = new HashSet<>();
-		for (List<OutboxRow> rows = this.table.after(0); !rows.isEmpty()
-				&& isRunning(); rows = this.table.after(rows.get(rows.size() - 1).number())) {
+		for (List<OutboxRow> rows = this.table.after(0, refusing); !rows.isEmpty()
+				&& isRunning(); rows = this.table.after(rows.get(rows.size() - 1).number(), refusing)) {
 			List<EncodedCall> calls = new ArrayList<>();
 			rows.forEach((row) -> row.call()
 				.ifPresentOrElse(calls::add, () -> this.log.warn("Outbox row " + row.number()
 						+ " is damaged, or of a newer format, so this instance leaves it")));
 			for (List<EncodedCall> batch : Batches.of(calls, Function.identity())) {
-				if (!refusing.contains(batch.get(0).queue()) && !send(batch)) {
+				if (isRunning() && !refusing.contains(batch.get(0).queue()) && !send(batch)) {
 					refusing.add(batch.get(0).queue());
 				}
 			}
@@ -161,9 +162,7 @@ public final class JdbcOutbox implements Outbox, SmartLifecycle {
 			if (ex.kind() == StoreException.Kind.FULL && batch.size() > 1) {
 				return send(batch.subList(0, batch.size() / 2)) && send(batch.subList(batch.size() / 2, batch.size()));
 			}
-			if (ex.kind() == StoreException.Kind.UNREACHABLE) {
-				throw ex;
-			}
+
 			this.log.warn("Tasks for queue '" + queue + "' stay in the outbox for now. " + ex.getMessage());
 			return false;
 		}

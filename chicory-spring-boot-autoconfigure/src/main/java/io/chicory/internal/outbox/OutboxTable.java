@@ -11,6 +11,7 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Objects;
 import java.util.Optional;
+import java.util.Set;
 
 import javax.sql.DataSource;
 
@@ -22,7 +23,6 @@ import org.springframework.jdbc.core.JdbcTemplate;
 import org.springframework.jdbc.core.ResultSetExtractor;
 import org.springframework.jdbc.datasource.init.ResourceDatabasePopulator;
 import org.springframework.jdbc.datasource.init.ScriptException;
-import org.springframework.jdbc.support.JdbcTransactionManager;
 import org.springframework.transaction.support.TransactionTemplate;
 
 import io.chicory.ChicoryException;
@@ -40,6 +40,8 @@ public final class OutboxTable {
 
 	private final JdbcTemplate jdbc;
 
+	private final LocalTransactions transactions;
+
 	// For its own work, which must commit even where the pool's connections do not by
 	// themselves.
 	private final TransactionTemplate own;
@@ -52,7 +54,8 @@ public final class OutboxTable {
 	 */
 	public OutboxTable(DataSource dataSource, String table) {
 		this.jdbc = new JdbcTemplate(dataSource);
-		this.own = new TransactionTemplate(new JdbcTransactionManager(dataSource));
+		this.transactions = new LocalTransactions(dataSource);
+		this.own = new TransactionTemplate(this.transactions);
 		this.table = table;
 	}
 
@@ -87,9 +90,10 @@ public final class OutboxTable {
 	 * Adds rows in this thread's transaction.
 	 */
 	void insert(List<OutboxRow> rows) {
-		if (Boolean.TRUE.equals(this.jdbc.execute((ConnectionCallback<Boolean>) Connection::getAutoCommit))) {
+		if (!this.transactions.isUnderWay()
+				|| Boolean.TRUE.equals(this.jdbc.execute((ConnectionCallback<Boolean>) Connection::getAutoCommit))) {
 			throw new ChicoryException(
-					"This transaction is not on the outbox's DataSource, so its calls would be sent even after a rollback. Enqueue in a transaction of the primary DataSource.");
+					"This transaction is not on the outbox's DataSource, so its calls would not commit with it. Enqueue in a JDBC or JPA transaction of the primary DataSource.");
 		}
 		this.jdbc.batchUpdate(
 				"insert into " + this.table + " (token, task_id, queue, options, message) values (?, ?, ?, ?, ?)",
@@ -113,13 +117,18 @@ public final class OutboxTable {
 
 	/**
 	 * Reads the oldest rows after a number, as many as make one batch.
+	 * @param skipped the queues whose rows are left out
 	 */
-	List<OutboxRow> after(long number) {
+	List<OutboxRow> after(long number, Set<String> skipped) {
 		return Objects.requireNonNull(this.own.execute((status) -> this.jdbc.query((connection) -> {
 			PreparedStatement statement = connection
 				.prepareStatement("select id, token, task_id, queue, options, message from " + this.table
-						+ " where id > ? order by id");
-			statement.setLong(1, number);
+						+ " where id > ?" + " and queue <> ?".repeat(skipped.size()) + " order by id");
+			int parameter = 1;
+			statement.setLong(parameter, number);
+			for (String queue : skipped) {
+				statement.setString(++parameter, queue);
+			}
 			statement.setMaxRows(MOST_ROWS);
 			statement.setFetchSize(16);
 			return statement;

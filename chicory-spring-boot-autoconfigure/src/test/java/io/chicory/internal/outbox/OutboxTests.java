@@ -15,6 +15,8 @@ import jakarta.persistence.EntityManagerFactory;
 import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedClass;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
 
 import org.springframework.boot.CommandLineRunner;
@@ -213,14 +215,21 @@ class OutboxTests {
 			.isEqualTo("a");
 	}
 
-	@Test
-	void transactionOfAnotherDataSourceIsRefused() {
-		App app = shop().start();
+	// Where the pool does not commit by itself, such a row would vanish unnoticed.
+	@ParameterizedTest
+	@CsvSource({ "true, false", "false, false", "false, true" })
+	void transactionOfAnotherDataSourceIsRefused(boolean autoCommit, boolean readsFirst) {
+		App app = shop().set("spring.datasource.hikari.auto-commit=" + autoCommit).start();
 		TransactionTemplate other = new TransactionTemplate(
 				new JdbcTransactionManager(new DriverManagerDataSource("jdbc:h2:mem:other")));
-		assertThatExceptionOfType(ChicoryException.class)
-			.isThrownBy(() -> other.execute((status) -> app.enqueue(TaskCall.of(Chores::echo, "a"))))
-			.withMessageContaining("not on the outbox's DataSource");
+		assertThatExceptionOfType(ChicoryException.class).isThrownBy(() -> other.execute((status) -> {
+			if (readsFirst) {
+				assertThat(rows(app)).isZero();
+			}
+			return app.enqueue(TaskCall.of(Chores::echo, "a"));
+		})).withMessageContaining("not on the outbox's DataSource");
+		assertThat(inTransaction(app, (status) -> app.enqueue(TaskCall.of(Chores::echo, "a"))).state())
+			.isEqualTo(TaskState.PENDING);
 	}
 
 	@Test

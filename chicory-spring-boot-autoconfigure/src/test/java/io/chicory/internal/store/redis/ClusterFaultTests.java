@@ -8,15 +8,22 @@ import java.util.concurrent.CompletableFuture;
 import java.util.regex.Pattern;
 import java.util.stream.IntStream;
 
+import javax.sql.DataSource;
+
 import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 
+import org.springframework.boot.jdbc.autoconfigure.DataSourceAutoConfiguration;
+import org.springframework.jdbc.support.JdbcTransactionManager;
+import org.springframework.transaction.support.TransactionTemplate;
+
 import io.chicory.EnqueueException;
 import io.chicory.TaskCall;
 import io.chicory.TaskHandle;
 import io.chicory.TaskState;
+import io.chicory.internal.message.TaskIds;
 import io.chicory.internal.store.StoreException;
 import io.chicory.testing.App;
 import io.chicory.testing.Apps;
@@ -114,6 +121,30 @@ class ClusterFaultTests {
 	}
 
 	@Test
+	void outboxSendsToHealthyMastersWhileOneIsFrozen() {
+		TestRedis frozen = otherThan(CLUSTER.masterOf(this.apps.key("queues")));
+		String stuck = CLUSTER.queueOn(frozen);
+		String healthy = CLUSTER.queueOn(otherThan(frozen));
+		App app = this.apps.with(DataSourceAutoConfiguration.class)
+			.set(TestCluster.property(CLUSTER.nodes()), "chicory.broker.redis.timeout=1s",
+					"spring.datasource.url=jdbc:h2:mem:" + TaskIds.next(), "chicory.outbox.enabled=true",
+					"chicory.outbox.initialize-schema=true", "chicory.outbox.poll-interval=10ms")
+			.start();
+		frozen.freeze();
+		try {
+			// The send after the commit stops at the first call, and leaves both to the
+			// relay.
+			new TransactionTemplate(new JdbcTransactionManager(app.bean(DataSource.class)))
+				.execute((status) -> app.tasks().enqueueAll(List.of(echo("stuck", stuck), echo("healthy", healthy))));
+			await().ignoreException(StoreException.class).until(() -> app.admin().queue(healthy).ready() == 1);
+		}
+		finally {
+			frozen.thaw();
+		}
+		await().ignoreException(StoreException.class).until(() -> app.admin().queue(stuck).ready() == 1);
+	}
+
+	@Test
 	void queueWaitsWhileItsSlotMovesAndLosesNothing() {
 		App app = application(CLUSTER.nodes(), this.queue)
 			.set("chicory.worker.concurrency=1", "chicory.broker.redis.timeout=20s")
@@ -123,6 +154,9 @@ class ClusterFaultTests {
 		chores.gate.awaitArrivals(1);
 		app.enqueue(echo("before", this.queue));
 		TestRedis target = otherThan(this.master);
+		App impatient = application(CLUSTER.nodes(), this.queue).set("chicory.broker.redis.timeout=1s")
+			.producerOnly()
+			.start();
 		List<CompletableFuture<TaskHandle<String>>> during = new ArrayList<>();
 		CLUSTER.moveSlot(this.queue, target, () -> {
 			this.master.commands().configResetstat();
@@ -131,6 +165,9 @@ class ClusterFaultTests {
 			await().until(() -> Pattern.compile("errorstat_(ASK|TRYAGAIN):count=\\d\\d")
 				.matcher(this.master.commands().info("errorstats"))
 				.find());
+			await().untilAsserted(() -> assertThatExceptionOfType(EnqueueException.class)
+				.isThrownBy(() -> impatient.enqueue(echo("given up", this.queue)))
+				.withMessageContainingAll("was not added", "moving the slot"));
 			assertThat(during.get(0)).isNotDone();
 		});
 		assertThat(during.get(0).join().get(Patience.WAIT)).isEqualTo("during");
