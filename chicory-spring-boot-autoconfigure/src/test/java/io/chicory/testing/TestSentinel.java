@@ -1,16 +1,19 @@
 package io.chicory.testing;
 
 import java.net.InetSocketAddress;
+import java.util.ArrayList;
+import java.util.List;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
 import io.lettuce.core.AclSetuserArgs;
+import io.lettuce.core.protocol.CommandType;
 import io.lettuce.core.sentinel.api.sync.RedisSentinelCommands;
 
 import static org.awaitility.Awaitility.await;
 
 /**
- * A master, its replica and a Sentinel that asks for a password, each a process on
+ * A master, its replica and a Sentinel with the documented user, each a process on
  * loopback.
  */
 public final class TestSentinel implements AutoCloseable {
@@ -26,20 +29,44 @@ public final class TestSentinel implements AutoCloseable {
 
 	private final RedisSentinelCommands<String, String> commands;
 
+	private final List<TestRedis> cutOff = new ArrayList<>();
+
 	public TestSentinel() {
 		this.replica.awaitReplication();
-		// It gives the master up for dead only when told to, however busy the machine.
-		this.sentinel = TestRedis
-			.startSentinel("sentinel monitor %1$s %2$s %3$d 1\nsentinel down-after-milliseconds %1$s 120000\n"
-				.formatted(NAME, TestRedis.HOST, this.master.port()));
+		this.sentinel = startSentinel("");
 		this.commands = this.sentinel.client().connectSentinel().sync();
-		this.sentinel.commands().aclSetuser("default", AclSetuserArgs.Builder.resetpass().addPassword("lookout"));
+		this.sentinel.commands()
+			.aclSetuser("default", AclSetuserArgs.Builder.resetpass().addPassword("not for applications"));
+	}
+
+	private TestRedis startSentinel(String more) {
+		// It gives the master up for dead only when told to, however busy the machine.
+		return TestRedis.startSentinel("""
+				sentinel monitor %1$s %2$s %3$d 1
+				sentinel down-after-milliseconds %1$s 120000
+				user chicory on >lookout -@all +sentinel|get-master-addr-by-name +sentinel|master
+				""".formatted(NAME, TestRedis.HOST, this.master.port()) + more);
+
+	}
+
+	/**
+	 * Starts a Sentinel that answers applications, but never hears of a failover.
+	 */
+	public TestRedis startCutOffSentinel() {
+		// Sentinels find each other through a channel of the master's.
+		this.master.commands()
+			.aclSetuser("deaf",
+					AclSetuserArgs.Builder.on().addPassword("deaf").noCommands().addCommand(CommandType.PING));
+		TestRedis started = startSentinel(
+				"sentinel auth-user %1$s deaf\nsentinel auth-pass %1$s deaf\n".formatted(NAME));
+		this.cutOff.add(started);
+		return started;
 	}
 
 	/** Returns the properties that lead here, with any other Sentinels listed first. */
 	public String[] properties(TestRedis... others) {
 		return new String[] { "spring.data.redis.sentinel.master=" + NAME,
-				"spring.data.redis.sentinel.password=lookout",
+				"spring.data.redis.sentinel.username=chicory", "spring.data.redis.sentinel.password=lookout",
 				"spring.data.redis.sentinel.nodes=" + Stream.concat(Stream.of(others), Stream.of(this.sentinel))
 					.map(TestRedis::address)
 					.collect(Collectors.joining(",")) };
@@ -68,6 +95,7 @@ public final class TestSentinel implements AutoCloseable {
 
 	@Override
 	public void close() {
+		this.cutOff.forEach(TestRedis::close);
 		Stream.of(this.sentinel, this.replica, this.master).forEach(TestRedis::close);
 	}
 

@@ -1,8 +1,10 @@
 package io.chicory.internal.store.redis;
 
+import java.time.Duration;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import java.util.concurrent.CompletableFuture;
 import java.util.stream.Stream;
 
@@ -51,6 +53,15 @@ class SentinelTests {
 		return TaskCall.of(Chores::echo, text);
 	}
 
+	// Sentinel would demote it some seconds after a failover, and cut its connections.
+	private void keepOldMasterWritable() {
+		this.redis.master.commands()
+			.aclSetuser("default",
+					AclSetuserArgs.Builder.removeCommand(CommandType.SLAVEOF)
+						.removeCommand(CommandType.REPLICAOF)
+						.removeCommand(CommandType.CLIENT));
+	}
+
 	@Test
 	void everyFeatureWorksAsTheDocumentedUserThoughOneSentinelIsFrozen() {
 		DocumentedAcl.grant(this.redis.master);
@@ -86,12 +97,7 @@ class SentinelTests {
 	void loadMovesToTheNewMasterThoughTheOldOneStillTakesWrites() {
 		App app = application().start();
 		List<String> done = app.bean(Chores.class).done;
-		// Sentinel would demote it some seconds later, and cut its connections.
-		this.redis.master.commands()
-			.aclSetuser("default",
-					AclSetuserArgs.Builder.removeCommand(CommandType.SLAVEOF)
-						.removeCommand(CommandType.REPLICAOF)
-						.removeCommand(CommandType.CLIENT));
+		keepOldMasterWritable();
 		Map<String, TaskHandle<String>> accepted = new HashMap<>();
 		CompletableFuture<Void> failover = CompletableFuture.runAsync(this.redis::failOver);
 		await().until(() -> {
@@ -106,6 +112,28 @@ class SentinelTests {
 		assertThat(this.redis.master.commands().info("replication")).contains("role:master");
 		accepted
 			.forEach((text, handle) -> await().until(() -> done.contains(text) || handle.state() == TaskState.UNKNOWN));
+	}
+
+	@Test
+	void sentinelThatMissedTheFailoverIsOverruledAndTheMasterIsKeptWhenNoneAnswers() {
+		TestRedis cutOff = this.redis.startCutOffSentinel();
+		// So that the application hears from the other one first.
+		this.redis.sentinel.commands().aclSetuser("chicory", AclSetuserArgs.Builder.off());
+		App app = this.apps.with(Chores.class).set(this.redis.properties(cutOff)).start();
+		assertThat(app.run(echo("before"))).isEqualTo("before");
+		this.redis.sentinel.commands().aclSetuser("chicory", AclSetuserArgs.Builder.on());
+		keepOldMasterWritable();
+		this.redis.failOver();
+		await().until(() -> this.redis.replica.commands().clientList().contains("cmd=xread"));
+		// Long enough for each Sentinel to be asked again.
+		await().during(Duration.ofMillis(1_500)).until(() -> this.redis.master.info("blocked_clients") == 0);
+		cutOff.close();
+		this.redis.sentinel.close();
+		this.redis.replica.commands().clientKill(KillArgs.Builder.typeNormal());
+		TaskHandle<String> last = await().ignoreException(EnqueueException.class)
+			.until(() -> app.enqueue(echo("last")), Objects::nonNull);
+		assertThat(last.get(Patience.WAIT)).isEqualTo("last");
+		assertThat(this.redis.replica.commands().exists(this.apps.key("result:" + last.id()))).isOne();
 	}
 
 	@Test
