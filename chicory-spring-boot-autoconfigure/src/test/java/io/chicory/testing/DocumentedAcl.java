@@ -7,11 +7,14 @@ import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
 
+import io.lettuce.core.RedisURI;
 import io.lettuce.core.codec.StringCodec;
 import io.lettuce.core.output.StatusOutput;
 import io.lettuce.core.protocol.CommandArgs;
 import io.lettuce.core.protocol.CommandType;
 import org.assertj.core.api.Assertions;
+
+import io.chicory.internal.message.TaskIds;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
@@ -29,18 +32,37 @@ public final class DocumentedAcl {
 		return List.of(command.group(1).strip().split("\\s+"));
 	}
 
-	/** Creates the user, with any further rules. */
+	/** Creates the user, with any further rules, and forgets earlier refusals. */
 	public static void grant(TestRedis redis, String... more) {
 		CommandArgs<String, String> args = new CommandArgs<>(StringCodec.UTF8).add("SETUSER")
 			.add("chicory")
 			.add("reset");
 		Stream.concat(rules().stream(), Stream.of(more)).forEach(args::add);
 		redis.commands().dispatch(CommandType.ACL, new StatusOutput<>(StringCodec.UTF8), args);
+		redis.commands().aclLogReset();
 	}
 
 	public static String[] properties() {
+		return properties("chicory");
+	}
+
+	public static String[] properties(String keyPrefix) {
 		return new String[] { "spring.data.redis.username=chicory", "spring.data.redis.password=password",
-				"chicory.broker.redis.key-prefix=chicory" };
+				"chicory.broker.redis.key-prefix=" + keyPrefix };
+	}
+
+	/**
+	 * Makes up a key prefix that the user has the rights to.
+	 */
+	public static String freshPrefix() {
+		return "chicory:test-" + TaskIds.next();
+	}
+
+	/**
+	 * Returns an address with the user's credentials.
+	 */
+	public static RedisURI uri(String url) {
+		return RedisURI.builder(RedisURI.create(url)).withAuthentication("chicory", "password").build();
 	}
 
 	/**

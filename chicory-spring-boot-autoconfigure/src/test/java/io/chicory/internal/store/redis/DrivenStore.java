@@ -4,11 +4,13 @@ import java.time.Duration;
 import java.time.Instant;
 import java.util.ArrayList;
 import java.util.Arrays;
+import java.util.Comparator;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.TreeMap;
 import java.util.concurrent.CompletableFuture;
+import java.util.function.Consumer;
 import java.util.function.Function;
 import java.util.stream.IntStream;
 
@@ -24,6 +26,7 @@ import io.chicory.internal.store.Lease;
 import io.chicory.internal.store.Limit;
 import io.chicory.internal.store.NewTask;
 import io.chicory.internal.store.QueueDepth;
+import io.chicory.internal.store.Recovery;
 import io.chicory.internal.store.Settlement;
 import io.chicory.internal.store.StoreException;
 import io.chicory.internal.store.StoreFixture;
@@ -40,7 +43,15 @@ final class DrivenStore extends StoreFixture {
 
 	static final List<String> IDS = List.of("a", "b", "c", "d", "e", "f", "g", "h");
 
+	static final Duration MODEL_LEASE = Duration.ofHours(1);
+
+	static final Duration NEVER = Duration.ofDays(300);
+
+	private static final int SUSPECT_DELIVERY = 3;
+
 	private final List<Taker> takers;
+
+	private final Consumer<Duration> time;
 
 	// A cancelled task stays here, so that its former owner goes on trying.
 	private final List<Held> held = new ArrayList<>();
@@ -49,7 +60,12 @@ final class DrivenStore extends StoreFixture {
 
 	private int serial;
 
-	DrivenStore(Broker broker) {
+	/**
+	 * Takes over a store.
+	 * @param time makes its leases older
+	 */
+	DrivenStore(Broker broker, Consumer<Duration> time) {
+		this.time = time;
 		this.broker = broker;
 		this.takers = List.of(taker(), taker());
 	}
@@ -84,7 +100,7 @@ final class DrivenStore extends StoreFixture {
 		for (String name : offer.ids()) {
 			// A debounced call never has a chosen id.
 			String id = debounced ? "made" + this.serial : id(name);
-			tasks.add(new NewTask(id, !debounced, offer.priority(), offer.delayed() ? LONG : Duration.ZERO, null,
+			tasks.add(new NewTask(id, !debounced, offer.priority(), offer.delayed() ? NEVER : Duration.ZERO, null,
 					bytes(id + " #" + this.serial++), key, ticket));
 		}
 		List<String> reused = offer.ids()
@@ -112,10 +128,42 @@ final class DrivenStore extends StoreFixture {
 		// limited one.
 		List<Delivery> deliveries = (depth().throttled() == 0) ? taker.fetch(pick + 1)
 				: IntStream.rangeClosed(0, pick).mapToObj((i) -> taker.fetch(1)).flatMap(List::stream).toList();
+		return hold(taker, deliveries);
+	}
+
+	/**
+	 * Lets one to four times three tenths of a lease pass, while a worker patrols.
+	 */
+	Object expireLeases(int pick) {
+		Taker patrol = this.takers.get(0);
+		Recovery found = patrol.consumer.recover(0, SUSPECT_DELIVERY, false).join();
+		for (int step = 0; step <= pick; step++) {
+			this.time.accept(MODEL_LEASE.multipliedBy(3).dividedBy(10));
+			found = patrol.consumer.recover(0, SUSPECT_DELIVERY, false).join();
+		}
+		return List.of(found.moreExpired(), found.suspectWaiting());
+	}
+
+	// It takes all that there is, as the stores go through leases in different orders.
+	Object recover(int pick) {
+		Taker taker = this.takers.get(pick % 2);
+		Recovery found = taker.consumer.recover(99, SUSPECT_DELIVERY, pick == 3).join();
+		return List.of(found.moreExpired(), found.suspectWaiting(), found.vanished(), hold(taker,
+				found.deliveries().stream().sorted(Comparator.comparing((delivery) -> text(delivery.key()))).toList()));
+	}
+
+	Object renew(int pick) {
+		return withHeld(pick, (task) -> task.taker().renew(task.delivery()).size());
+	}
+
+	// Of a recovered task that has a limit, only memory still knows whether it was
+	// admitted before its start, and since when it is unknown.
+	private Object hold(Taker taker, List<Delivery> deliveries) {
 		deliveries.forEach((delivery) -> this.held.add(new Held(taker, delivery)));
 		return deliveries.stream()
 			.map((delivery) -> Arrays.asList(text(delivery.key()), text(delivery.data()), delivery.priority(),
-					delivery.count(), delivery.started(), delivery.admitted(), delivery.unknownSince()))
+					delivery.count(), delivery.started(), delivery.admitted() && !delivery.started(),
+					(delivery.admitted() && delivery.count() > 1) ? null : delivery.unknownSince()))
 			.toList();
 	}
 
@@ -152,7 +200,7 @@ final class DrivenStore extends StoreFixture {
 			case FINISH_SILENTLY -> new Settlement.Finish(delivery, id, null, null);
 			case BURY -> burial(delivery);
 			case RETRY_NOW -> new Settlement.RetryLater(delivery, id, Duration.ZERO, bytes(id + " #" + this.serial++));
-			case RETRY_LATER -> new Settlement.RetryLater(delivery, id, LONG, delivery.data());
+			case RETRY_LATER -> new Settlement.RetryLater(delivery, id, NEVER, delivery.data());
 			case POSTPONE -> new Settlement.Postpone(delivery, id, Duration.ZERO, Instant.ofEpochSecond(1_000));
 			case HAND_BACK -> new Settlement.HandBack(delivery);
 			case START -> new Settlement.Start(delivery);
@@ -255,6 +303,10 @@ final class DrivenStore extends StoreFixture {
 		SUCCEED, FINISH_SILENTLY, BURY, RETRY_NOW, RETRY_LATER, POSTPONE, HAND_BACK, START, SUSPEND, THROTTLE, CHARGE;
 
 		boolean suits(Delivery delivery) {
+			// An at-most-once task that was recovered after its start can only fail.
+			if (delivery.started() && delivery.count() > 1) {
+				return this == BURY || this == FINISH_SILENTLY;
+			}
 			return switch (this) {
 				case START -> !delivery.started();
 				case THROTTLE -> !delivery.started() && !delivery.admitted();

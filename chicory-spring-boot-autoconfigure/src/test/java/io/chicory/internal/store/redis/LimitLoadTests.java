@@ -45,7 +45,7 @@ class LimitLoadTests extends StoreFixture {
 	private static final TestRedis REDIS = TestRedis.start();
 
 	@AutoClose
-	private final RedisStores stores = new RedisStores();
+	private final RedisStores stores = new RedisStores(List.of(REDIS));
 
 	private int enqueued;
 

@@ -28,6 +28,7 @@ import io.chicory.internal.store.StoreException;
 import io.chicory.internal.store.StoreException.Kind;
 import io.chicory.internal.store.StoreFixture;
 import io.chicory.internal.store.Verdict;
+import io.chicory.testing.DocumentedAcl;
 import io.chicory.testing.FaultyProxy;
 import io.chicory.testing.TestRedis;
 
@@ -139,6 +140,7 @@ class RedisFaultTests extends StoreFixture {
 	@Test
 	void fullRedisRefusesEnqueueCleanlyAndIsStillDrained() {
 		try (TestRedis full = TestRedis.start()) {
+			DocumentedAcl.grant(full);
 			openOn(this.stores.connect(full.url()));
 			enqueue(task("succeeds"), task("fails"), task("dies"), task("cancelled"));
 			full.commands().configSet("maxmemory", "1");

@@ -4,29 +4,42 @@ import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
 
-import io.lettuce.core.RedisURI;
-
-import io.chicory.internal.message.TaskIds;
 import io.chicory.internal.store.Backend;
 import io.chicory.internal.store.Broker;
 import io.chicory.internal.store.BrokerSettings;
+import io.chicory.testing.DocumentedAcl;
 import io.chicory.testing.TestRedis;
 
+import static org.assertj.core.api.Assertions.assertThat;
+
 /**
- * Opens stores under one fresh key prefix, and closes their connections.
+ * Opens stores under one fresh key prefix as the documented user, and closes their
+ * connections. A test fails if Redis has refused that user anything, even where the store
+ * lets the refusal pass.
  */
 final class RedisStores implements AutoCloseable {
 
-	final String prefix = "test-" + TaskIds.next();
+	final String prefix = DocumentedAcl.freshPrefix();
 
 	private final List<RedisServer> servers = new ArrayList<>();
+
+	private final List<TestRedis> nodes;
+
+	RedisStores() {
+		this(List.of(TestRedis.shared()));
+	}
+
+	RedisStores(List<TestRedis> nodes) {
+		this.nodes = nodes;
+		nodes.forEach(DocumentedAcl::grant);
+	}
 
 	RedisServer connect(String url) {
 		return connect(url, Duration.ofSeconds(5));
 	}
 
 	RedisServer connect(String url, Duration timeout) {
-		return connect(RedisEndpoint.at(TestRedis.shared()::client, RedisURI.create(url)), timeout);
+		return connect(RedisEndpoint.at(TestRedis.shared()::client, DocumentedAcl.uri(url)), timeout);
 	}
 
 	RedisServer connect(RedisEndpoint endpoint, Duration timeout) {
@@ -48,6 +61,7 @@ final class RedisStores implements AutoCloseable {
 	@Override
 	public void close() {
 		this.servers.forEach(RedisServer::close);
+		assertThat(this.nodes.stream().flatMap((node) -> DocumentedAcl.refusals(node).stream())).isSubsetOf("info");
 	}
 
 }

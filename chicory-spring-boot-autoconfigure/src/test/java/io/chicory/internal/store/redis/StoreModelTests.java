@@ -2,11 +2,17 @@ package io.chicory.internal.store.redis;
 
 import java.time.Clock;
 import java.time.Duration;
+import java.time.Instant;
+import java.time.InstantSource;
+import java.time.ZoneOffset;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.concurrent.atomic.AtomicReference;
 import java.util.function.BiFunction;
 import java.util.function.Function;
+import java.util.stream.Stream;
 
+import io.lettuce.core.ScriptOutputType;
 import net.jqwik.api.Arbitraries;
 import net.jqwik.api.Arbitrary;
 import net.jqwik.api.Combinators;
@@ -37,8 +43,8 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 /**
  * Drives the Redis and memory stores with the same operations. Each must get the same
- * answer from both, and leave both looking the same. No lease, delay or period runs out
- * meanwhile.
+ * answer from both, and leave both looking the same. Leases run out only when an
+ * operation says so, and no delay or period does.
  */
 class StoreModelTests {
 
@@ -79,18 +85,47 @@ class StoreModelTests {
 			.withAction(2, action("record", picks, names, DrivenStore::record))
 			.withAction(2, action("await", picks, names, DrivenStore::openWait))
 			.withAction(4, action("arrive", ids, names, DrivenStore::arrive))
-			.withMaxTransformations(80);
+			.withAction(3, action("expire", picks, DrivenStore::expireLeases))
+			.withAction(4, action("recover", picks, DrivenStore::recover))
+			.withAction(2, action("renew", picks, DrivenStore::renew))
+			.withMaxTransformations(100);
 	}
 
 	private Twins twins() {
 		RedisStores stores = new RedisStores();
 		this.opened.add(stores);
 		RedisServer server = stores.connect(TestRedis.shared().url());
-		Duration hour = Duration.ofHours(1);
-		BrokerSettings settings = new BrokerSettings(hour, 6, 3, hour);
-		return new Twins(new DrivenStore(stores.broker(server, settings, stores.backend(server, hour))),
-				new DrivenStore(
-						new MemoryBroker(Clock.systemUTC(), settings, new MemoryBackend(Clock.systemUTC(), hour))));
+		BrokerSettings settings = new BrokerSettings(DrivenStore.MODEL_LEASE, 6, 3, DrivenStore.NEVER);
+		AtomicReference<Duration> ahead = new AtomicReference<>(Duration.ZERO);
+		InstantSource time = () -> Instant.now().plus(ahead.get());
+		Clock clock = time.withZone(ZoneOffset.UTC);
+		return new Twins(
+				new DrivenStore(stores.broker(server, settings, stores.backend(server, DrivenStore.NEVER)),
+						(step) -> age(stores.prefix, step)),
+				new DrivenStore(new MemoryBroker(clock, settings, new MemoryBackend(clock, DrivenStore.NEVER)),
+						(step) -> ahead.accumulateAndGet(step, Duration::plus)));
+	}
+
+	// Redis's clock cannot be moved, so the times that recovery reads are moved back.
+	private static void age(String prefix, Duration step) {
+		String script = """
+				local step = tonumber(ARGV[1])
+				if redis.call('EXISTS', KEYS[1]) == 1 then
+				  redis.call('INCRBYFLOAT', KEYS[1], -step / 1000)
+				end
+				for i = 2, #KEYS do
+				  for _, leased in ipairs(redis.pcall('XPENDING', KEYS[i], 'workers', '-', '+', 999)) do
+				    local idle = math.min(leased[3] + step, 100 * step)
+				    redis.call('XCLAIM', KEYS[i], 'workers', leased[2], 0, leased[1], 'IDLE', idle, 'JUSTID')
+				  end
+				end
+				""";
+		String[] keys = Stream
+			.concat(Stream.of(":attended:work"),
+					Stream.of(":high", "", ":low", ":started", ":admitted").map(":stream:work"::concat))
+			.map(prefix::concat)
+			.toArray(String[]::new);
+		TestRedis.shared().commands().eval(script, ScriptOutputType.VALUE, keys, Long.toString(step.toMillis()));
 	}
 
 	private static <A> Action.Independent<Twins> action(String name, Arbitrary<A> arguments,
