@@ -3,6 +3,7 @@ package io.chicory.faults;
 import java.time.Duration;
 import java.util.Collections;
 import java.util.List;
+import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.concurrent.atomic.AtomicInteger;
 
 import org.junit.jupiter.api.AutoClose;
@@ -62,6 +63,8 @@ class BusyWorkerTests {
 		}
 		handles.forEach((handle) -> handle.get(Patience.WAIT));
 		assertThat(busy.runs).hasValue(SLOTS);
+		assertThat(busy.threads).hasSize(SLOTS)
+			.allMatch((thread) -> thread.startsWith((Runtime.version().feature() >= 21) ? "VirtualThread" : "Thread"));
 		assertThat(rival.worker().stats().tasksProcessed()).isZero();
 		assertThat(rival.bean(Spinner.class).runs).hasValue(0);
 	}
@@ -70,10 +73,13 @@ class BusyWorkerTests {
 
 		final AtomicInteger runs = new AtomicInteger();
 
+		final List<String> threads = new CopyOnWriteArrayList<>();
+
 		volatile boolean done;
 
 		@ChicoryTask
 		void spin() {
+			this.threads.add(Thread.currentThread().toString());
 			this.runs.incrementAndGet();
 			while (!this.done) {
 				Thread.onSpinWait();

@@ -48,8 +48,6 @@ final class ChaosRun implements AutoCloseable {
 
 	private static final int BATCH = 20;
 
-	private static final List<String> QUEUES = List.of("default", "children");
-
 	private final DurableRedis redis = new DurableRedis();
 
 	private final Apps apps = new Apps();
@@ -92,10 +90,8 @@ final class ChaosRun implements AutoCloseable {
 		return this.apps.with(beans)
 			.lease(this.lease)
 			.set(this.redis.property(), "ledger.file=" + this.file, "chicory.broker.redis.timeout=2s",
-					"chicory.worker.concurrency=8", "chicory.worker.max-deliveries=1000",
-					"chicory.limits.tenant.rate=" + ChaosTasks.RATE,
-					"chicory.limits.tenant.per=" + ChaosTasks.PERIOD_MILLIS + "ms",
-					"chicory.limits.tenant.concurrency=" + ChaosTasks.CONCURRENCY);
+					"chicory.worker.concurrency=8", "chicory.worker.max-deliveries=1000")
+			.set(ChaosTasks.LIMIT);
 	}
 
 	private Jvm fork() {
@@ -113,7 +109,9 @@ final class ChaosRun implements AutoCloseable {
 	void play(int tasks, List<Fault> faults) throws Exception {
 		List<Fault> order = new ArrayList<>(faults);
 		Collections.shuffle(order, this.random);
-		List<TaskCall<String>> calls = Stream.generate(this::nextCall).limit(tasks).toList();
+		List<TaskCall<String>> calls = Stream.generate(() -> ChaosTasks.randomCall(this.random, this.numbers++))
+			.limit(tasks)
+			.toList();
 		int size = tasks / (order.size() + 1);
 		send(calls.subList(0, size));
 		for (int round = 1; round <= order.size(); round++) {
@@ -129,17 +127,6 @@ final class ChaosRun implements AutoCloseable {
 			inflict(order.get(round - 1));
 			sending.get();
 		}
-	}
-
-	private TaskCall<String> nextCall() {
-		int number = this.numbers++;
-		String key = "tenant" + this.random.nextInt(4);
-		return switch (this.random.nextInt(10)) {
-			case 0, 1 -> TaskCall.of(ChaosTasks::once).withId("once-" + number);
-			case 2, 3 -> TaskCall.of(ChaosTasks::limited, key).withLimitKey(key).withId("limited-" + number);
-			case 4 -> TaskCall.of(ChaosTasks::workflow).withId("workflow-" + number);
-			default -> TaskCall.of(ChaosTasks::plain, this.random.nextInt(50) == 0).withId("plain-" + number);
-		};
 	}
 
 	// What is not confirmed is sent again under the same ids, as the docs advise.
@@ -226,10 +213,8 @@ final class ChaosRun implements AutoCloseable {
 			if (length.getAndSet(now) != now) {
 				grewAt.set(System.nanoTime());
 			}
-			return System.nanoTime() - grewAt.get() > standstill.toNanos() || QUEUES.stream()
-				.map(this.producer.admin()::queue)
-				.allMatch((queue) -> queue.ready() + queue.scheduled() + queue.throttled() + queue.running()
-						+ queue.waiting() == 0);
+			return System.nanoTime() - grewAt.get() > standstill.toNanos()
+					|| ChaosTasks.haveAllEnded(this.producer.admin());
 		});
 		Map<String, JsonNode> results = results();
 		return new Audit(this.producer.bean(FileLedger.class).lines(), results);

@@ -4,6 +4,8 @@ import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
+import java.util.List;
+import java.util.Random;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.concurrent.locks.LockSupport;
@@ -13,6 +15,7 @@ import io.chicory.DeliveryMode;
 import io.chicory.Priority;
 import io.chicory.TaskCall;
 import io.chicory.TaskContext;
+import io.chicory.admin.TaskAdmin;
 import io.chicory.testing.Gate;
 
 /**
@@ -27,6 +30,11 @@ class ChaosTasks {
 
 	static final int CONCURRENCY = 2;
 
+	static final String[] LIMIT = { "chicory.limits.tenant.rate=" + RATE,
+			"chicory.limits.tenant.per=" + PERIOD_MILLIS + "ms", "chicory.limits.tenant.concurrency=" + CONCURRENCY };
+
+	private static final List<String> QUEUES = List.of("default", "children");
+
 	private static final long PID = ProcessHandle.current().pid();
 
 	private final AtomicLong runs = new AtomicLong();
@@ -37,7 +45,27 @@ class ChaosTasks {
 		this.ledger = ledger;
 	}
 
-	private String begin(TaskContext task) {
+	/**
+	 * Picks a call, whose id names its kind.
+	 */
+	static TaskCall<String> randomCall(Random random, int number) {
+		String key = "tenant" + random.nextInt(4);
+		return switch (random.nextInt(10)) {
+			case 0, 1 -> TaskCall.of(ChaosTasks::once).withId("once-" + number);
+			case 2, 3 -> TaskCall.of(ChaosTasks::limited, key).withLimitKey(key).withId("limited-" + number);
+			case 4 -> TaskCall.of(ChaosTasks::workflow).withId("workflow-" + number);
+			default -> TaskCall.of(ChaosTasks::plain, random.nextInt(50) == 0).withId("plain-" + number);
+		};
+	}
+
+	static boolean haveAllEnded(TaskAdmin admin) {
+		return QUEUES.stream()
+			.map(admin::queue)
+			.allMatch((queue) -> queue.ready() + queue.scheduled() + queue.throttled() + queue.running()
+					+ queue.waiting() == 0);
+	}
+
+	String begin(TaskContext task) {
 		String token = PID + "-" + this.runs.incrementAndGet();
 		this.ledger.add("run", task.id(), token);
 		return token;
@@ -82,7 +110,7 @@ class ChaosTasks {
 		return token;
 	}
 
-	private void step(TaskContext task, String token, String name) {
+	void step(TaskContext task, String token, String name) {
 		String step = task.id() + "/" + name;
 		String value = task.step(name, String.class, () -> {
 			this.ledger.add("step", step, token);

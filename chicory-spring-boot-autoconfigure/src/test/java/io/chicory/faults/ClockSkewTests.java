@@ -5,9 +5,11 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.time.Instant;
+import java.util.Collections;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.Set;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
@@ -44,6 +46,10 @@ class ClockSkewTests {
 
 	private static final Duration DELAY = Duration.ofSeconds(2);
 
+	private static final int RATE = 3;
+
+	private static final String[] LIMIT = { "chicory.limits.api.rate=" + RATE, "chicory.limits.api.per=1s" };
+
 	// Each has a queue of its own, so that either clock enqueues for either.
 	private static final Map<String, String> SKEWS = Map.of("fast", "+10m", "slow", "-10m");
 
@@ -65,15 +71,18 @@ class ClockSkewTests {
 	}
 
 	@Test
-	void delaysLeasesAndSchedulesGoByTheClockOfRedis() throws IOException {
+	void delaysLeasesRatesAndSchedulesGoByTheClockOfRedis() throws IOException {
 		Path library = libfaketime();
-		App observer = this.apps.start(Ledger.class);
+		App observer = this.apps.with(Ledger.class).set(LIMIT).start();
 		Ledger ledger = observer.bean(Ledger.class);
 		Instant start = Instant.now();
 		for (String queue : SKEWS.keySet()) {
 			this.apps.with(Ledger.class, Skewed.class)
 				.lease(LEASE)
-				.set("chicory.worker.queue=default," + queue)
+				.set(LIMIT)
+				// One worker alone cannot take all the calls of a period.
+				.set("chicory.worker.queue=default," + queue, "chicory.worker.concurrency=" + (RATE - 1),
+						"chicory.worker.prefetch=0")
 				.fork(Map.of("LD_PRELOAD", library.toString(), "FAKETIME", SKEWS.get(queue),
 						"FAKETIME_DONT_FAKE_MONOTONIC", "1", "FAKETIME_FORCE_MONOTONIC_FIX", "0"));
 		}
@@ -83,11 +92,19 @@ class ClockSkewTests {
 			.containsExactlyInAnyOrder(1L, -1L);
 		TaskHandle<Void> held = observer.enqueue(TaskCall.of(Skewed::hold));
 		ledger.awaitLine("held");
+		long enqueuedAt = System.nanoTime();
+		observer.tasks().enqueueAll(Collections.nCopies(3 * RATE, TaskCall.of(Skewed::limited)));
 		await().during(LEASE.multipliedBy(2)).until(() -> ledger.count("held") == 1);
 		held.cancel();
 		await().until(() -> values(ledger, "waited").size() == 4);
 		assertThat(values(ledger, "waited")).extracting(Duration::parse)
 			.allMatch((waited) -> waited.compareTo(DELAY.multipliedBy(2)) >= 0);
+		await().until(() -> values(ledger, "called").size() == 3 * RATE);
+		List<Long> calls = values(ledger, "called").stream().map(Long::valueOf).sorted().toList();
+		for (int i = 0; i < calls.size(); i++) {
+			assertThat(Duration.ofNanos(calls.get(i) - enqueuedAt))
+				.isGreaterThanOrEqualTo(Duration.ofSeconds(i / RATE));
+		}
 		await().untilAsserted(() -> {
 			List<Instant> slots = values(ledger, "slot").stream().map(Instant::parse).sorted().toList();
 			assertThat(slots).hasSizeGreaterThan(3)
@@ -119,6 +136,14 @@ class ClockSkewTests {
 		void later(TaskContext task, long enqueuedAt) {
 			task.sleep("sleep", DELAY);
 			this.ledger.add("waited " + Duration.ofNanos(System.nanoTime() - enqueuedAt));
+		}
+
+		// It keeps its slot until the other clock has been let through too.
+		@ChicoryTask(limit = "api")
+		void limited() {
+			this.ledger.add("called " + System.nanoTime());
+			this.ledger.add("caller " + ProcessHandle.current().pid());
+			await().until(() -> Set.copyOf(values(this.ledger, "caller")).size() == 2);
 		}
 
 		@ChicoryTask

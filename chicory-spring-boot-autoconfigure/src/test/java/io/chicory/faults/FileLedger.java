@@ -35,8 +35,15 @@ final class FileLedger implements AutoCloseable {
 		}
 	}
 
-	List<String[]> lines() throws IOException {
-		return Files.readAllLines(this.file).stream().map((line) -> line.split(" ")).toList();
+	List<String[]> lines() {
+		try {
+			// The last line may be one that is still being written.
+			String text = Files.readString(this.file);
+			return text.substring(0, text.lastIndexOf('\n') + 1).lines().map((line) -> line.split(" ")).toList();
+		}
+		catch (IOException ex) {
+			throw new UncheckedIOException(ex);
+		}
 	}
 
 	/**

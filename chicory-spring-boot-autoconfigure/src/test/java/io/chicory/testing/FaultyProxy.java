@@ -8,6 +8,7 @@ import java.net.ServerSocket;
 import java.net.Socket;
 import java.nio.charset.StandardCharsets;
 import java.util.Set;
+import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.concurrent.atomic.AtomicReference;
@@ -28,6 +29,11 @@ public final class FaultyProxy implements AutoCloseable {
 	private final AtomicReference<String> dropReplyWith = new AtomicReference<>();
 
 	private volatile Runnable beforeDrop = () -> {
+	};
+
+	private final AtomicReference<String> holdRequest = new AtomicReference<>();
+
+	private volatile Runnable whileHeld = () -> {
 	};
 
 	private volatile int target;
@@ -93,6 +99,17 @@ public final class FaultyProxy implements AutoCloseable {
 	}
 
 	/**
+	 * Holds back the next request that has this text until something else is done. Then
+	 * it is passed on, even if its sender has died, and its reply is dropped.
+	 */
+	public void holdRequest(String text, Runnable meanwhile) {
+		this.beforeDrop = () -> {
+		};
+		this.whileHeld = meanwhile;
+		this.holdRequest.set(text);
+	}
+
+	/**
 	 * Sends new connections to another server.
 	 */
 	public void redirectTo(TestRedis redis) {
@@ -152,6 +169,8 @@ public final class FaultyProxy implements AutoCloseable {
 
 		final Socket server;
 
+		final CompletableFuture<Void> closed = new CompletableFuture<>();
+
 		volatile boolean silent;
 
 		volatile boolean doomed;
@@ -187,6 +206,16 @@ public final class FaultyProxy implements AutoCloseable {
 					if (from == this.client && take(FaultyProxy.this.dropReplyTo, buffer, count)) {
 						this.doomed = true;
 					}
+					if (from == this.client && take(FaultyProxy.this.holdRequest, buffer, count)) {
+						// An earlier reply that met a dead client would close the pipe.
+						this.silent = true;
+						FaultyProxy.this.whileHeld.run();
+						this.doomed = true;
+						to.getOutputStream().write(buffer, 0, count);
+						// Reading on would find the client gone, and close before the
+						// reply.
+						this.closed.join();
+					}
 					if (!this.silent) {
 						to.getOutputStream().write(buffer, 0, count);
 					}
@@ -199,6 +228,7 @@ public final class FaultyProxy implements AutoCloseable {
 
 		void close() {
 			FaultyProxy.this.pipes.remove(this);
+			this.closed.complete(null);
 			try (this.server) {
 				this.client.close();
 			}

@@ -1,0 +1,129 @@
+package io.chicory.faults;
+
+import java.nio.file.Path;
+import java.time.Duration;
+import java.time.Instant;
+import java.util.List;
+import java.util.Map;
+import java.util.concurrent.CompletableFuture;
+
+import org.junit.jupiter.api.AutoClose;
+import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
+
+import io.chicory.Missed;
+import io.chicory.Overlap;
+import io.chicory.TaskCall;
+import io.chicory.testing.App;
+import io.chicory.testing.Apps;
+import io.chicory.testing.FaultyProxy;
+import io.chicory.testing.Jvm;
+import io.chicory.testing.Patience;
+import io.chicory.testing.TestRedis;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.awaitility.Awaitility.await;
+
+/**
+ * A worker has read a due schedule and is storing its run, when it is killed or cut off.
+ */
+class InterruptedFiringTests {
+
+	// Only a firing sends this header to Redis.
+	private static final String FIRING = "chicory.scheduled-at";
+
+	@AutoClose
+	private final FaultyProxy proxy = new FaultyProxy(TestRedis.shared());
+
+	@AutoClose
+	private final Apps apps = new Apps();
+
+	@TempDir
+	private Path directory;
+
+	private App observer;
+
+	private Apps.Builder worker() {
+		return this.apps.with(FileLedger.class, ChaosTasks.class)
+			.lease(Duration.ofSeconds(1))
+			.set(ChaosTasks.LIMIT)
+			.set("ledger.file=" + this.directory.resolve("ledger"));
+	}
+
+	private Apps.Builder workerBehindProxy() {
+		return worker().set("chicory.broker.redis.url=" + this.proxy.url());
+	}
+
+	@BeforeEach
+	void schedule() {
+		this.observer = worker().producerOnly().start();
+		this.observer.admin()
+			.schedules()
+			.every("tick", Duration.ofSeconds(1), TaskCall.of(ChaosTasks::tick), Overlap.ALLOW, Missed.RUN_ALL);
+	}
+
+	@Test
+	void slotIsNotLostWhenItsFiringNeverReachesRedis() {
+		CompletableFuture<Void> cut = new CompletableFuture<>();
+		this.proxy.holdRequest(FIRING, () -> {
+			this.proxy.goDown();
+			this.proxy.comeBack();
+			cut.complete(null);
+		});
+		Instant first = this.observer.admin().schedules().find("tick").orElseThrow().nextRun();
+		workerBehindProxy().start();
+		assertThat(cut).succeedsWithin(Patience.WAIT);
+		awaitEverySlotOnce();
+		assertThat(slots()).contains(first);
+	}
+
+	@ParameterizedTest
+	@ValueSource(booleans = { false, true })
+	void slotFiresOnceThoughItsWorkerIsKilled(boolean arrivesAfterAnotherHasFired) {
+		Jvm victim = workerBehindProxy().fork();
+		// From now on Redis knows the script, so one request is the whole firing.
+		awaitNextSlot();
+		CompletableFuture<Void> killed = new CompletableFuture<>();
+		CompletableFuture<Void> passOn = new CompletableFuture<>();
+		this.proxy.holdRequest(FIRING, () -> {
+			victim.kill();
+			killed.complete(null);
+			passOn.join();
+		});
+		assertThat(killed).succeedsWithin(Patience.WAIT);
+		if (arrivesAfterAnotherHasFired) {
+			worker().start();
+			awaitNextSlot();
+		}
+		passOn.complete(null);
+		await().until(() -> this.proxy.droppedReplies() == 1);
+		if (!arrivesAfterAnotherHasFired) {
+			worker().start();
+		}
+		awaitEverySlotOnce();
+	}
+
+	private List<String[]> lines() {
+		return this.observer.bean(FileLedger.class).lines();
+	}
+
+	private List<Instant> slots() {
+		return lines().stream().filter((line) -> line[0].equals("slot")).map((line) -> Instant.parse(line[1])).toList();
+	}
+
+	private void awaitNextSlot() {
+		Instant now = Instant.now();
+		await().until(() -> slots().stream().anyMatch(now::isBefore));
+	}
+
+	private void awaitEverySlotOnce() {
+		awaitNextSlot();
+		this.observer.admin().schedules().cancel("tick");
+		await().until(() -> ChaosTasks.haveAllEnded(this.observer.admin()));
+		assertThat(new Audit(lines(), Map.of()).findings()).isEmpty();
+	}
+
+}

@@ -1,0 +1,193 @@
+package io.chicory.faults;
+
+import java.io.IOException;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.HashSet;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.Random;
+import java.util.Set;
+import java.util.function.Supplier;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
+
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+import tools.jackson.databind.JsonNode;
+import tools.jackson.databind.json.JsonMapper;
+
+import io.chicory.Missed;
+import io.chicory.Overlap;
+import io.chicory.TaskCall;
+import io.chicory.internal.store.Backend;
+import io.chicory.testing.App;
+import io.chicory.testing.Apps;
+import io.chicory.testing.DocumentedAcl;
+import io.chicory.testing.Jvm;
+import io.chicory.testing.Scale;
+import io.chicory.testing.TestCluster;
+import io.chicory.testing.TestRedis;
+import io.chicory.testing.TestSentinel;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.awaitility.Awaitility.await;
+
+/**
+ * One worker after another gets SIGKILL, each but the first with tasks in hand that it
+ * has recovered from the last. All run as the documented user.
+ */
+class RecoveryTests {
+
+	private static final Duration LEASE = Duration.ofSeconds(1);
+
+	private static final String GROUP = "chicory-workers";
+
+	private static final int TASKS_PER_KILL = 60;
+
+	private final Random random = new Random(Long.getLong("chaos.seed", 1));
+
+	private final String prefix = DocumentedAcl.freshPrefix();
+
+	private final Map<Long, Jvm> living = new HashMap<>();
+
+	private final List<String> accepted = new ArrayList<>();
+
+	@TempDir
+	private Path directory;
+
+	@Test
+	void onOneServer() throws IOException {
+		killWorkers(Scale.of(2, 50), List.of(TestRedis.shared()),
+				"spring.data.redis.port=" + TestRedis.shared().port());
+	}
+
+	@Test
+	void onSentinel() throws IOException {
+		try (TestSentinel redis = new TestSentinel()) {
+			killWorkers(Scale.of(2, 10), List.of(redis.master), redis.properties());
+		}
+	}
+
+	@Test
+	void onCluster() throws IOException {
+		TestCluster cluster = TestCluster.shared();
+		killWorkers(Scale.of(2, 10), cluster.masters(), TestCluster.property(cluster.masters()));
+	}
+
+	private void killWorkers(int kills, List<TestRedis> masters, String... topology) throws IOException {
+		masters.forEach(DocumentedAcl::grant);
+		try (Apps apps = new Apps()) {
+			Supplier<Apps.Builder> worker = () -> configure(apps.with(FileLedger.class, ChaosTasks.class, Traps.class),
+					topology);
+			Runnable fork = () -> {
+				Jvm jvm = worker.get().set("doomed=true").fork();
+				this.living.put(jvm.pid(), jvm);
+			};
+			fork.run();
+			fork.run();
+			App producer = worker.get().producerOnly().start();
+			FileLedger ledger = producer.bean(FileLedger.class);
+			producer.admin()
+				.schedules()
+				.every("tick", Duration.ofSeconds(1), TaskCall.of(ChaosTasks::tick), Overlap.ALLOW, Missed.RUN_ALL);
+			send(producer, List.of(TaskCall.of(Traps::betweenSteps), TaskCall.of(Traps::withPermit),
+					TaskCall.of(Traps::parent)));
+			await().until(
+					() -> Stream.of("workflow", "limited", "child").allMatch((trap) -> holderOf(trap, ledger) != null)
+							&& ledger.lines().stream().anyMatch((line) -> line[0].equals("slot")));
+			for (int kill = 0; kill < kills; kill++) {
+				Jvm victim = await().until(() -> holderOf("workflow", ledger), Objects::nonNull);
+				// Every second kill comes in mid-recovery, as soon as that one task is
+				// back.
+				if (kill % 2 == 0) {
+					awaitRandomMoment(producer, ledger);
+				}
+				this.living.remove(victim.pid()).kill();
+				if (kill + 2 < kills) {
+					fork.run();
+				}
+			}
+			Set<Object> dead = consumers(masters);
+			assertThat(dead).isNotEmpty();
+
+			// Nothing is enqueued from here on, not even by the schedule.
+
+			producer.admin().schedules().cancel("tick");
+			worker.get().start();
+			await().until(() -> ChaosTasks.haveAllEnded(producer.admin()));
+			assertThat(new Audit(ledger.lines(), results(producer)).findings()).isEmpty();
+			await().untilAsserted(
+					() -> assertThat(consumers(masters)).hasSizeLessThanOrEqualTo(1).noneMatch(dead::contains));
+		}
+		assertThat(masters.stream().flatMap((master) -> DocumentedAcl.refusals(master).stream())).isSubsetOf("info");
+	}
+
+	private Apps.Builder configure(Apps.Builder application, String... topology) {
+		return application.lease(LEASE)
+			.set(topology)
+			.set(DocumentedAcl.properties(this.prefix))
+			.set(ChaosTasks.LIMIT)
+			.set("ledger.file=" + this.directory.resolve("ledger"), "chicory.worker.concurrency=8",
+					"chicory.worker.max-deliveries=1000");
+	}
+
+	private void send(App producer, List<TaskCall<String>> calls) {
+		producer.tasks().enqueueAll(calls).forEach((handle) -> this.accepted.add(handle.id()));
+	}
+
+	private void awaitRandomMoment(App producer, FileLedger ledger) {
+		int first = this.accepted.size();
+		List<TaskCall<String>> calls = IntStream.range(first, first + TASKS_PER_KILL)
+			.mapToObj((number) -> ChaosTasks.randomCall(this.random, number))
+			.toList();
+		send(producer, calls);
+		// An at-most-once task may end without having run.
+		List<String> ids = calls.stream()
+			.map((call) -> call.options().id())
+			.filter((id) -> !id.startsWith("once"))
+			.toList();
+		String id = ids.get(this.random.nextInt(ids.size()));
+		await().until(() -> ledger.lines().stream().anyMatch((line) -> line[1].equals(id)));
+	}
+
+	// Gives null while the last worker to enter the trap is dead.
+	private Jvm holderOf(String trap, FileLedger ledger) {
+		return ledger.lines()
+			.stream()
+			.filter((line) -> line[0].equals("trapped") && line[1].equals(trap))
+			.reduce((earlier, later) -> later)
+			.map((line) -> this.living.get(Long.valueOf(line[2])))
+			.orElse(null);
+	}
+
+	private Map<String, JsonNode> results(App app) {
+		Backend backend = app.bean(Backend.class);
+		Map<String, JsonNode> results = new LinkedHashMap<>();
+		// On a Cluster, a result is copied to its own slot after its task has ended.
+		await().alias("every task has a result")
+			.until(() -> this.accepted.stream().allMatch((id) -> backend.getResult(id).join().isPresent()));
+		this.accepted
+			.forEach((id) -> results.put(id, JsonMapper.shared().readTree(backend.getResult(id).join().orElseThrow())));
+		return results;
+	}
+
+	private Set<Object> consumers(List<TestRedis> masters) {
+		Set<Object> names = new HashSet<>();
+		for (TestRedis master : masters) {
+			for (String stream : master.commands().keys(this.prefix + ":stream:*")) {
+				if (!master.commands().xinfoGroups(stream).isEmpty()) {
+					master.commands()
+						.xinfoConsumers(stream, GROUP)
+						.forEach((consumer) -> names.add(((List<?>) consumer).get(1)));
+				}
+			}
+		}
+		return names;
+	}
+
+}
