@@ -13,6 +13,11 @@
 	<name>Chicory Sample</name>
 	<description>Thumbnails and webhooks, as tasks</description>
 
+	<properties>
+		<maven.install.skip>true</maven.install.skip>
+		<maven.deploy.skip>true</maven.deploy.skip>
+	</properties>
+
 	<dependencies>
 		<dependency>
 			<groupId>io.chicory</groupId>

@@ -175,6 +175,11 @@
 			<scope>test</scope>
 		</dependency>
 		<dependency>
+			<groupId>redis.clients</groupId>
+			<artifactId>jedis</artifactId>
+			<scope>test</scope>
+		</dependency>
+		<dependency>
 			<groupId>org.apache.commons</groupId>
 			<artifactId>commons-pool2</artifactId>
 			<scope>test</scope>
@@ -202,6 +207,49 @@
 			<scope>test</scope>
 		</dependency>
 	</dependencies>
+
+	<build>
+		<plugins>
+			<plugin>
+				<artifactId>maven-jar-plugin</artifactId>
+				<configuration>
+					<archive>
+						<manifestEntries>
+							<Automatic-Module-Name>io.chicory</Automatic-Module-Name>
+						</manifestEntries>
+					</archive>
+				</configuration>
+			</plugin>
+			<plugin>
+				<artifactId>maven-source-plugin</artifactId>
+			</plugin>
+			<plugin>
+				<artifactId>maven-javadoc-plugin</artifactId>
+				<version>3.12.0</version>
+				<configuration>
+					<excludePackageNames>io.chicory.autoconfigure,io.chicory.internal.*</excludePackageNames>
+					<!-- A tag that would only repeat the sentence above it is left out. -->
+					<doclint>all,-missing</doclint>
+					<failOnWarnings>true</failOnWarnings>
+					<legacyMode>true</legacyMode>
+					<detectOfflineLinks>false</detectOfflineLinks>
+					<notimestamp>true</notimestamp>
+					<quiet>true</quiet>
+					<doctitle>Chicory ${project.version}</doctitle>
+					<windowtitle>Chicory ${project.version}</windowtitle>
+					<bottom>Apache License 2.0</bottom>
+					<additionalJOption>-J-XX:TieredStopAtLevel=1</additionalJOption>
+				</configuration>
+				<executions>
+					<execution>
+						<goals>
+							<goal>jar</goal>
+						</goals>
+					</execution>
+				</executions>
+			</plugin>
+		</plugins>
+	</build>
 
 	<profiles>
 		<!-- The fault tests alone, at their full counts and durations. -->
