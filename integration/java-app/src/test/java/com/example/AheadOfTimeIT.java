@@ -1,0 +1,63 @@
+package com.example;
+
+import java.io.IOException;
+import java.nio.charset.StandardCharsets;
+import java.util.jar.JarFile;
+
+import org.junit.jupiter.api.AutoClose;
+import org.junit.jupiter.api.Test;
+
+import org.springframework.boot.SpringBootVersion;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+/** Runs the packaged jar from the code that Spring generated for it. */
+class AheadOfTimeIT {
+
+	@AutoClose
+	private final Redis redis = new Redis();
+
+	@Test
+	void oneJarServesAsProducerAndAsWorker() throws Exception {
+		try (Shop producer = start("--chicory.worker.enabled=false"); Shop worker = start("--chicory.worker.enabled=true")) {
+			producer.awaitStart(1);
+			worker.awaitStart(1);
+			assertThat(worker.get("/jvm/runtime"))
+				.isEqualTo("boot=" + System.getProperty("expected.boot", SpringBootVersion.getVersion()) + " aot=true");
+
+			assertThat(producer.get("/receipts/" + producer.post("/orders/tea"))).isEqualTo("tea 2030-01-02 1");
+			worker.await()
+				.untilAsserted(() -> assertThat(worker.get("/actuator/metrics/chicory.task.execution?tag=task:Orders.tick"))
+					.contains("success"));
+
+			assertThat(producer.get("/actuator/chicory/workers")).containsOnlyOnce("\"concurrency\"");
+			assertThat(producer.get("/actuator/chicory")).contains("Orders.pack", "ticks");
+			assertThat(producer.get("/actuator/chicory/ui/app.js")).contains("import");
+			assertThat(worker.get("/actuator/health/chicory")).contains("\"status\":\"UP\"");
+		}
+	}
+
+	@Test
+	void switchThatTheBuildSettledCannotChange() throws IOException {
+		try (Shop shop = start("--chicory.enabled=false")) {
+			assertThat(shop.awaitExit()).isOne();
+			assertThat(shop.log()).containsSubsequence("APPLICATION FAILED TO START", "chicory.enabled", "ahead of time");
+		}
+	}
+
+	@Test
+	void jarHasTheHintsForItsTasks() throws IOException {
+		try (JarFile jar = new JarFile("target/app.jar")) {
+			assertThat(jar.getInputStream(jar.getEntry("META-INF/native-image/com.example/java-app/reachability-metadata.json")))
+				.asString(StandardCharsets.UTF_8)
+				.contains("com.example.Orders$Line", "\"pack\"", "*.lua", "io/chicory/internal/actuate/web/ui/");
+			assertThat(jar.getEntry("META-INF/native-image/io.chicory/com.example.OrderController/serialization-config.json"))
+				.isNotNull();
+		}
+	}
+
+	private Shop start(String setting) throws IOException {
+		return new Shop(this.redis, "-Dspring.aot.enabled=true", "-jar", "target/app.jar", setting);
+	}
+
+}

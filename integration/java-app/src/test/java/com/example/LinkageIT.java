@@ -1,0 +1,28 @@
+package com.example;
+
+import com.tngtech.archunit.core.domain.JavaAccess;
+import com.tngtech.archunit.core.importer.ClassFileImporter;
+import org.junit.jupiter.api.Test;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+/** Chicory is compiled against the newest Spring Boot, and few of its paths run in the other tests here. */
+class LinkageIT {
+
+	@Test
+	void everyClassAndMemberThatChicoryUsesExistsInTheseVersions() {
+		assertThat(new ClassFileImporter().importPackages("io.chicory")
+			.stream()
+			.flatMap((type) -> type.getAccessesFromSelf().stream())
+			.filter((access) -> !access.getTargetOwner().isArray() && !isOptional(access.getTargetOwner().getName()))
+			.toList()).isNotEmpty()
+			.filteredOn((access) -> access.getTarget().resolveMember().isEmpty())
+			.extracting(JavaAccess::getDescription)
+			.isEmpty();
+	}
+
+	private static boolean isOptional(String type) {
+		return type.matches("(jakarta\\.validation|org\\.springframework\\.(jdbc|security|test|boot\\.test)|org\\.junit)\\..*");
+	}
+
+}
