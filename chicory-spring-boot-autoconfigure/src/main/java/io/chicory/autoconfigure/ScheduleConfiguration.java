@@ -1,19 +1,12 @@
 package io.chicory.autoconfigure;
 
-import java.util.Objects;
-import java.util.stream.Stream;
-
 import org.springframework.beans.factory.BeanFactory;
 import org.springframework.beans.factory.ObjectProvider;
-import org.springframework.beans.factory.SmartInitializingSingleton;
-import org.springframework.beans.factory.config.ConfigurableListableBeanFactory;
 import org.springframework.boot.autoconfigure.AutoConfigurationPackages;
 import org.springframework.boot.autoconfigure.condition.ConditionalOnMissingBean;
 import org.springframework.context.annotation.Bean;
 import org.springframework.context.annotation.Configuration;
-import org.springframework.context.annotation.Lazy;
 import org.springframework.core.env.Environment;
-import org.springframework.util.ClassUtils;
 
 import io.chicory.TaskClient;
 import io.chicory.TaskSchedules;
@@ -40,16 +33,6 @@ class ScheduleConfiguration {
 		}
 		return new Declarations(application.isBlank() ? "application" : application, encoder,
 				environment::resolveRequiredPlaceholders);
-	}
-
-	@Bean
-	@Lazy(false)
-	SmartInitializingSingleton chicoryRecurringCheck(ConfigurableListableBeanFactory beans) {
-		return () -> Stream.of(beans.getBeanNamesForType(Object.class, true, false))
-			.<Class<?>>map((name) -> ClassUtils
-				.getUserClass(Objects.requireNonNullElse(beans.getType(name, false), Object.class)))
-			.distinct()
-			.forEach(Declarations::checkAreTasks);
 	}
 
 	@Bean

@@ -1,6 +1,5 @@
 package io.chicory.internal.schedule;
 
-import java.lang.reflect.Method;
 import java.net.URLEncoder;
 import java.nio.charset.StandardCharsets;
 import java.time.DateTimeException;
@@ -13,13 +12,9 @@ import java.util.TreeMap;
 import org.jspecify.annotations.Nullable;
 
 import org.springframework.core.annotation.AnnotatedElementUtils;
-import org.springframework.core.annotation.AnnotationUtils;
 import org.springframework.util.Assert;
-import org.springframework.util.ClassUtils;
-import org.springframework.util.ReflectionUtils;
 import org.springframework.util.StringValueResolver;
 
-import io.chicory.ChicoryTask;
 import io.chicory.Recurring;
 import io.chicory.TaskCall;
 import io.chicory.TaskValidationException;
@@ -106,24 +101,6 @@ public final class Declarations {
 			return null;
 		}
 		return every.isEmpty() ? new Cron(cron, zoneId) : new Interval(Durations.parseAttribute("every", every));
-	}
-
-	/**
-	 * Checks that a bean has no annotation that would silently do nothing.
-	 * @throws InvalidConfigurationException if a recurring method is not a task
-	 */
-	public static void checkAreTasks(Class<?> type) {
-		if (AnnotationUtils.isCandidateClass(type, Recurring.class)) {
-			ReflectionUtils.doWithMethods(type, (method) -> {
-				Method called = ClassUtils.getMostSpecificMethod(method, type);
-				if (AnnotatedElementUtils.hasAnnotation(called, Recurring.class)
-						&& !AnnotatedElementUtils.hasAnnotation(called, ChicoryTask.class)) {
-					throw new InvalidConfigurationException("@Recurring on " + type.getSimpleName() + "."
-							+ method.getName() + " would do nothing, as the method is not a task.",
-							"Add @ChicoryTask to it.");
-				}
-			}, ReflectionUtils.USER_DECLARED_METHODS);
-		}
 	}
 
 	private String resolve(String text) {
