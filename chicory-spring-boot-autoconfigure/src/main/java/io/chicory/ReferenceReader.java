@@ -4,11 +4,18 @@ import java.lang.invoke.MethodHandleInfo;
 import java.lang.invoke.MethodType;
 import java.lang.invoke.SerializedLambda;
 import java.lang.reflect.Method;
+import java.util.Arrays;
+import java.util.List;
 import java.util.concurrent.atomic.AtomicReference;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+import java.util.stream.IntStream;
 
 import org.jspecify.annotations.Nullable;
 
 import org.springframework.core.BridgeMethodResolver;
+import org.springframework.core.KotlinDetector;
+import org.springframework.core.MethodIntrospector;
 import org.springframework.core.annotation.AnnotatedElementUtils;
 import org.springframework.util.Assert;
 import org.springframework.util.ClassUtils;
@@ -24,6 +31,10 @@ final class ReferenceReader {
 
 	private static final String RIGHT_FORM = " Write TaskCall.of(Invoices::render, 42L), where Invoices is the class or"
 			+ " interface and render has @ChicoryTask, or TaskCall.named(\"invoices.render\", 42L).";
+
+	// Kotlin compiles Type::method to a static adapter named caller$method, with a number
+	// after any repeat.
+	private static final Pattern KOTLIN_ADAPTER = Pattern.compile(".*\\$(?!lambda\\b)(\\D[^$]*)(\\$\\d+)?");
 
 	// A ClassValue lets a restarted application's classes be unloaded.
 	private static final ClassValue<AtomicReference<@Nullable Referenced>> CACHE = new ClassValue<>() {
@@ -62,19 +73,29 @@ final class ReferenceReader {
 
 	private static Referenced resolve(SerializedLambda lambda, ClassLoader loader) {
 		String name = lambda.getImplMethodName();
-		if (name.contains("lambda$")) {
+		Matcher adapter = KOTLIN_ADAPTER.matcher(name);
+		boolean kotlin = lambda.getImplMethodKind() == MethodHandleInfo.REF_invokeStatic && adapter.matches()
+				&& KotlinDetector.isKotlinType(ClassUtils
+					.resolveClassName(ClassUtils.convertResourcePathToClassName(lambda.getImplClass()), loader));
+		if (kotlin) {
+			name = adapter.group(1);
+		}
+		else if (name.contains("lambda$")) {
 			throw refusal("A lambda cannot be enqueued, as only a task's name is stored.");
 		}
 		if (lambda.getCapturedArgCount() > 0) {
 			throw refusal("The reference to '" + name + "' is bound to an object, which a worker cannot have.");
 		}
 		int kind = lambda.getImplMethodKind();
-		if (kind == MethodHandleInfo.REF_invokeStatic || kind == MethodHandleInfo.REF_newInvokeSpecial) {
+		if ((kind == MethodHandleInfo.REF_invokeStatic && !kotlin) || kind == MethodHandleInfo.REF_newInvokeSpecial) {
 			throw refusal("'" + name + "' is static or a constructor, but a task is a method of a bean.");
 		}
 		Class<?> type = MethodType.fromMethodDescriptorString(lambda.getInstantiatedMethodType(), loader)
 			.parameterType(0);
 		MethodType signature = MethodType.fromMethodDescriptorString(lambda.getImplMethodSignature(), loader);
+		if (kotlin) {
+			return new Referenced(type, adapted(type, name, signature.dropParameterTypes(0, 1).parameterArray()));
+		}
 		Method method = ReflectionUtils.findMethod(type, name, signature.parameterArray());
 		if (method == null) {
 			method = ClassUtils.getMethodIfAvailable(type, name, signature.parameterArray());
@@ -83,6 +104,26 @@ final class ReferenceReader {
 			throw refusal(type.getSimpleName() + "." + name + " is not annotated with @ChicoryTask.");
 		}
 		return new Referenced(type, BridgeMethodResolver.findBridgedMethod(method));
+	}
+
+	// The adapter has the parameters as the caller sees them, with generics filled in,
+	// and an
+	// internal function's name without its module's.
+	private static Method adapted(Class<?> type, String name, Class<?>[] parameters) {
+		ReflectionUtils.MethodFilter fits = (method) -> (method.getName() + "$").startsWith(name + "$")
+				&& method.getParameterCount() == parameters.length && IntStream.range(0, parameters.length)
+					.allMatch((i) -> ClassUtils.isAssignable(method.getParameterTypes()[i], parameters[i]));
+		List<Method> fitting = MethodIntrospector.selectMethods(type, fits)
+			.stream()
+			.map(BridgeMethodResolver::findBridgedMethod)
+			.distinct()
+			.toList();
+		return fitting.stream()
+			.filter((method) -> fitting.size() == 1 || Arrays.equals(method.getParameterTypes(), parameters))
+			.filter((method) -> AnnotatedElementUtils.hasAnnotation(method, ChicoryTask.class))
+			.findFirst()
+			.orElseThrow(() -> refusal(type.getSimpleName() + " has no @ChicoryTask function '" + name
+					+ "' that takes just these arguments. Pass those with defaults too."));
 	}
 
 	private static IllegalArgumentException refusal(String cause) {

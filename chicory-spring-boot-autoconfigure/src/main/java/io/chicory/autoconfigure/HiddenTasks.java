@@ -2,24 +2,16 @@ package io.chicory.autoconfigure;
 
 import java.lang.reflect.Method;
 import java.util.List;
-import java.util.Objects;
 import java.util.function.Supplier;
 
 import org.jspecify.annotations.Nullable;
 
 import org.springframework.beans.factory.FactoryBean;
-import org.springframework.beans.factory.annotation.AnnotatedBeanDefinition;
 import org.springframework.beans.factory.config.BeanDefinition;
 import org.springframework.beans.factory.config.ConfigurableListableBeanFactory;
 import org.springframework.beans.factory.support.RootBeanDefinition;
 import org.springframework.boot.autoconfigure.AutoConfigurationPackages;
-import org.springframework.context.annotation.ClassPathScanningCandidateComponentProvider;
-import org.springframework.core.io.DefaultResourceLoader;
-import org.springframework.core.type.classreading.MetadataReader;
-import org.springframework.util.ClassUtils;
 import org.springframework.util.function.SingletonSupplier;
-
-import io.chicory.ChicoryTask;
 
 /**
  * Spots a bean that has not been made, whose declared type shows no task, but whose class
@@ -33,11 +25,12 @@ final class HiddenTasks {
 
 	private final List<String> packages;
 
-	private final Supplier<List<Class<?>>> taskClasses = SingletonSupplier.of(this::scan);
+	private final Supplier<List<Class<?>>> taskClasses;
 
 	HiddenTasks(ConfigurableListableBeanFactory beans) {
 		this.beans = beans;
 		this.packages = AutoConfigurationPackages.has(beans) ? AutoConfigurationPackages.get(beans) : List.of();
+		this.taskClasses = SingletonSupplier.of(() -> ClassScan.withTasks(this.packages, beans.getBeanClassLoader()));
 	}
 
 	boolean mayBeIn(String name, Class<?> declared) {
@@ -63,27 +56,6 @@ final class HiddenTasks {
 		return (factory != null) ? factory.getDeclaringClass().getName()
 				: (root.getInstanceSupplier() != null || this.beans.isFactoryBean(name)) ? root.getBeanClassName()
 						: null;
-	}
-
-	private List<Class<?>> scan() {
-		ClassPathScanningCandidateComponentProvider scanner = new ClassPathScanningCandidateComponentProvider(false) {
-			@Override
-			protected boolean isCandidateComponent(MetadataReader reader) {
-				return reader.getAnnotationMetadata().hasAnnotatedMethods(ChicoryTask.class.getName());
-			}
-
-			@Override
-			protected boolean isCandidateComponent(AnnotatedBeanDefinition definition) {
-				return true;
-			}
-		};
-		ClassLoader loader = this.beans.getBeanClassLoader();
-		scanner.setResourceLoader(new DefaultResourceLoader(loader));
-		return this.packages.stream()
-			.flatMap((root) -> scanner.findCandidateComponents(root).stream())
-			.<Class<?>>map(
-					(found) -> ClassUtils.resolveClassName(Objects.requireNonNull(found.getBeanClassName()), loader))
-			.toList();
 	}
 
 }

@@ -7,6 +7,7 @@ import org.springframework.boot.autoconfigure.condition.ConditionOutcome;
 import org.springframework.boot.autoconfigure.condition.SpringBootCondition;
 import org.springframework.boot.context.properties.bind.Binder;
 import org.springframework.context.annotation.ConditionContext;
+import org.springframework.core.env.Environment;
 import org.springframework.core.type.AnnotatedTypeMetadata;
 
 /**
@@ -16,6 +17,12 @@ import org.springframework.core.type.AnnotatedTypeMetadata;
  */
 abstract class OnSwitch extends SpringBootCondition {
 
+	static final String CHICORY = "chicory.enabled";
+
+	static final String OUTBOX = "chicory.outbox.enabled";
+
+	static final String WORKER = "chicory.worker.enabled";
+
 	private final String property;
 
 	OnSwitch(String property) {
@@ -24,12 +31,20 @@ abstract class OnSwitch extends SpringBootCondition {
 
 	@Override
 	public ConditionOutcome getMatchOutcome(ConditionContext context, AnnotatedTypeMetadata metadata) {
-		boolean off = Set.of("false", "off", "no", "0").contains(read(context, this.property));
+		boolean off = isOff(context.getEnvironment(), this.property);
 		return new ConditionOutcome(!off, this.property + (off ? " is false" : " is not false"));
 	}
 
-	private static String read(ConditionContext context, String property) {
-		return String.valueOf(Binder.get(context.getEnvironment()).bind(property, String.class).orElse(""))
+	static boolean isOff(Environment environment, String property) {
+		return Set.of("false", "off", "no", "0").contains(read(environment, property));
+	}
+
+	static boolean isOn(Environment environment, String property) {
+		return Set.of("true", "on", "yes", "1").contains(read(environment, property));
+	}
+
+	private static String read(Environment environment, String property) {
+		return String.valueOf(Binder.get(environment).bind(property, String.class).orElse(""))
 			.strip()
 			.toLowerCase(Locale.ROOT);
 	}
@@ -37,20 +52,18 @@ abstract class OnSwitch extends SpringBootCondition {
 	static final class Chicory extends OnSwitch {
 
 		Chicory() {
-			super("chicory.enabled");
+			super(CHICORY);
 		}
 
 	}
 
-	/**
-	 * Matches only where the outbox, which is off by default, is asked for.
-	 */
+	/** Matches only where the outbox, which is off by default, is asked for. */
 	static final class Outbox extends SpringBootCondition {
 
 		@Override
 		public ConditionOutcome getMatchOutcome(ConditionContext context, AnnotatedTypeMetadata metadata) {
-			boolean on = Set.of("true", "on", "yes", "1").contains(read(context, "chicory.outbox.enabled"));
-			return new ConditionOutcome(on, "chicory.outbox.enabled is " + (on ? "true" : "not true"));
+			boolean on = isOn(context.getEnvironment(), OUTBOX);
+			return new ConditionOutcome(on, OUTBOX + " is " + (on ? "true" : "not true"));
 		}
 
 	}
@@ -58,7 +71,7 @@ abstract class OnSwitch extends SpringBootCondition {
 	static final class Worker extends OnSwitch {
 
 		Worker() {
-			super("chicory.worker.enabled");
+			super(WORKER);
 		}
 
 	}

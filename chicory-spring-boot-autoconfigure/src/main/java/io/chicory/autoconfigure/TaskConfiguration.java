@@ -37,6 +37,11 @@ class TaskConfiguration {
 	private static final Log logger = LogFactory.getLog(TaskConfiguration.class);
 
 	@Bean
+	static BuildTimeSwitches chicoryBuildTimeSwitches(Environment environment) {
+		return new BuildTimeSwitches(environment);
+	}
+
+	@Bean
 	ValueCodec chicoryValueCodec(ChicoryProperties properties, ObjectProvider<JsonMapper> mappers) {
 		return new ValueCodec(() -> mappers.getIfUnique(() -> JsonMapper.builder().findAndAddModules().build()),
 				properties.maxPayloadBytes());

@@ -12,6 +12,7 @@ import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
 import org.apache.commons.logging.LogFactory;
+import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
@@ -35,20 +36,41 @@ import static org.assertj.core.api.Assertions.assertThat;
  */
 class BareApplicationTests {
 
+	// Each optional library is missing once along with all the others, and once beside
+	// those that it works with.
 	@ParameterizedTest
-	@ValueSource(strings = { "actuator|health|micrometer-(core|jakarta|metrics)|boot-micrometer|validat",
-			"micrometer-(core|jakarta|metrics)|boot-micrometer|hibernate-validator" })
+	@ValueSource(strings = {
+			"actuator|health|micrometer-(core|jakarta|metrics)|boot-micrometer|validat|picocli|security|jdbc|tomcat|servlet|spring-web|boot-web|boot-jackson",
+			"micrometer-(core|jakarta|metrics)|boot-micrometer|hibernate-validator|boot-jdbc|webmvc|tomcat|servlet|security",
+			"boot-health|security|webflux|reactor-netty", "actuator|tomcat|servlet|webflux|reactor-netty" })
 	void taskRunsWithoutOptionalLibrariesAndWithSettingsFromDotEnv(String missing, @TempDir Path directory)
 			throws Exception {
-		Pattern absent = Pattern.compile(missing + "|jdbc|tomcat|servlet|spring-web|boot-web|boot-jackson");
-		String classPath = Stream.of(System.getProperty("java.class.path").split(File.pathSeparator))
-			.filter((entry) -> !absent.matcher(Path.of(entry).getFileName().toString()).find())
-			.collect(Collectors.joining(File.pathSeparator));
 		Files.writeString(directory.resolve(".env"),
 				"\uFEFFCHICORY_RETRY_MAX_RETRIES=8\r\nCHICORY_WORKER_CONCURRENCY=1\r\nCHICORY_WORKER_LOG_LEVEL=DEBUG\r\n");
+		Run run = runWithout(missing, directory);
+		assertThat(run.output()).contains("retries=8 concurrency=3 debug=true");
+		assertThat(run.exit()).isZero();
+	}
+
+	@Test
+	void applicationThatSwappedLettuceForJedisIsToldWhatToDo(@TempDir Path directory) throws Exception {
+		Run run = runWithout("lettuce|jdbc|tomcat|servlet|spring-web|boot-web", directory);
+		assertThat(run.output()).containsSubsequence("APPLICATION FAILED TO START",
+				"Stop excluding io.lettuce:lettuce-core", "client-type=jedis");
+		assertThat(run.exit()).isOne();
+	}
+
+	private static Run runWithout(String missing, Path directory) throws Exception {
+		Pattern absent = Pattern.compile(missing);
+		String classPath = Stream.of(System.getProperty("java.class.path").split(File.pathSeparator))
+			.filter((entry) -> !absent.matcher(Path.of(entry).getFileName().toString()).find())
+			.map((entry) -> Path.of(entry).toAbsolutePath().toString())
+			.collect(Collectors.joining(File.pathSeparator));
 		Path log = directory.resolve("log");
 		ProcessBuilder builder = new ProcessBuilder(Path.of(System.getProperty("java.home"), "bin", "java").toString(),
-				"-XX:TieredStopAtLevel=1", "-cp", classPath, Bare.class.getName())
+				"-XX:TieredStopAtLevel=1", "-XX:+UseSerialGC", "-cp", classPath, Bare.class.getName(),
+				"--server.address=" + TestRedis.HOST, "--server.port=0",
+				"--management.endpoints.web.exposure.include=chicory")
 			.directory(directory.toFile())
 			.redirectErrorStream(true)
 			.redirectOutput(log.toFile());
@@ -58,12 +80,14 @@ class BareApplicationTests {
 		Process process = builder.start();
 		try {
 			assertThat(process.waitFor(90, TimeUnit.SECONDS)).as("exited").isTrue();
-			assertThat(Files.readString(log)).contains("retries=8 concurrency=3 debug=true");
-			assertThat(process.exitValue()).isZero();
+			return new Run(process.exitValue(), Files.readString(log));
 		}
 		finally {
 			process.destroyForcibly();
 		}
+	}
+
+	private record Run(int exit, String output) {
 	}
 
 	@EnableAutoConfiguration

@@ -38,12 +38,12 @@ class OrderController {
 
 	@PostMapping("/pause")
 	void pause() {
-		this.admin.pause("default");
+		this.admin.pauseQueue("default");
 	}
 
 	@PostMapping("/resume")
 	void resume() {
-		this.admin.resume("default");
+		this.admin.resumeQueue("default");
 	}
 
 }

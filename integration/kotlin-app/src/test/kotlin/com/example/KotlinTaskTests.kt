@@ -3,6 +3,7 @@ package com.example
 import io.chicory.ChicoryTask
 import io.chicory.TaskCall
 import io.chicory.TaskClient
+import io.chicory.TaskReference
 import io.chicory.TaskValidationException
 import kotlinx.coroutines.CompletableDeferred
 import kotlinx.coroutines.Deferred
@@ -66,9 +67,22 @@ class KotlinTaskTests {
 	}
 
 	@Test
-	fun `a lambda is refused`() {
+	fun `references work when repeated, in a lambda, inherited and internal`() {
+		assertThat(TaskCall.of(Orders::total, 1L, 2)).isEqualTo(TaskCall.of(Orders::total, 1L, 2))
+		assertThat(lazy { resultOf(TaskCall.of(Orders::total, 2L, 2)) }.value).isEqualTo(4)
+		assertThat(resultOf(TaskCall.of(Orders::first, listOf(), Line("z")))).isEqualTo(Line("z"))
+		assertThat(resultOf(TaskCall.of(Orders::count, 5))).isEqualTo(5)
+	}
+
+	@Test
+	fun `a lambda, a bound reference and an overload that is no task are refused`() {
+		assertThatIllegalArgumentException().isThrownBy { TaskCall.of(Orders::echo, "text") }
+			.withMessageContaining("Orders has no @ChicoryTask function 'echo'")
 		assertThatIllegalArgumentException()
-			.isThrownBy { TaskCall.of(io.chicory.TaskReference.Function0 { orders: Orders -> orders.total(1, 2) + 1 }) }
+			.isThrownBy { TaskCall.of(TaskReference.Function0<Int, Int>(Orders()::count)) }
+			.withMessageContaining("bound to an object")
+		assertThatIllegalArgumentException()
+			.isThrownBy { TaskCall.of(TaskReference.Function0 { orders: Orders -> orders.total(1, 2) + 1 }) }
 			.withMessageContaining("lambda cannot be enqueued")
 	}
 
@@ -77,6 +91,8 @@ class KotlinTaskTests {
 		assertThatExceptionOfType(TaskValidationException::class.java)
 			.isThrownBy { resultOf(TaskCall.named("Orders.total", 7)) }
 			.withMessageContaining("argument 2 (count) is missing")
+		assertThatIllegalArgumentException().isThrownBy { TaskCall.of(Orders::total, 7L) }
+			.withMessageContaining("Pass those with defaults too")
 		assertThat(resultOf(TaskCall.named("Orders.greet", "Ann"))).isEqualTo("Ann")
 	}
 

@@ -17,8 +17,15 @@ data class Line(val sku: String, val count: Int = 1)
 
 data class Order(val id: Long = 0, val lines: List<Line> = listOf(Line("gift")), val note: String? = "none")
 
+abstract class Shelf<T> {
+
+	@ChicoryTask
+	open fun first(items: List<T>, fallback: T): T = items.firstOrNull() ?: fallback
+
+}
+
 @Service
-class Orders {
+class Orders : Shelf<Line>() {
 
 	private val scope = CoroutineScope(SupervisorJob())
 
@@ -26,6 +33,11 @@ class Orders {
 
 	@ChicoryTask
 	fun echo(order: Order): Order = order
+
+	@ChicoryTask(name = "orders.count")
+	internal fun count(count: Int): Int = count
+
+	fun echo(text: String): String = text
 
 	@ChicoryTask
 	fun note(text: String) {

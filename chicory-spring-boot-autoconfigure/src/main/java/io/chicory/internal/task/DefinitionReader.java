@@ -88,8 +88,8 @@ public final class DefinitionReader {
 					"Add @ChicoryTask to it.");
 		}
 		ChicoryTask annotation = found.synthesize();
-		TaskSignature signature = new TaskSignature(owner, method, this.values);
 		MethodRules.check(owner, method);
+		TaskSignature signature = new TaskSignature(owner, method, this.values);
 		try {
 			Class<?> carrier = (found.getSource() instanceof Method source) ? source.getDeclaringClass() : owner;
 			String name = annotation.name().isEmpty() ? defaultName(carrier, method) : name(annotation.name());

@@ -2,15 +2,21 @@ package io.chicory.internal.task;
 
 import java.lang.reflect.Method;
 import java.lang.reflect.Modifier;
+import java.lang.reflect.ParameterizedType;
+import java.lang.reflect.Type;
+import java.lang.reflect.WildcardType;
 import java.util.Arrays;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionStage;
 import java.util.concurrent.Future;
+import java.util.stream.Stream;
 
+import org.springframework.core.GenericTypeResolver;
 import org.springframework.core.KotlinDetector;
 import org.springframework.core.ReactiveAdapterRegistry;
 import org.springframework.core.annotation.AnnotatedElementUtils;
 import org.springframework.scheduling.annotation.Async;
+import org.springframework.util.ClassUtils;
 
 import io.chicory.TaskContext;
 import io.chicory.internal.support.InvalidConfigurationException;
@@ -43,7 +49,8 @@ final class MethodRules {
 			throw new InvalidConfigurationException(task + " is a suspend function.",
 					"Wrap its body in runBlocking { }, or return future { }.");
 		}
-		if (!stage && (Future.class.isAssignableFrom(returned)
+		// Spring has adapters for Deferred and Flow only beside their Reactor bridge.
+		if (!stage && (Future.class.isAssignableFrom(returned) || returned.getName().startsWith("kotlinx.coroutines.")
 				|| ReactiveAdapterRegistry.getSharedInstance().getAdapter(returned) != null)) {
 			throw new InvalidConfigurationException(
 					task + " returns a " + returned.getSimpleName() + ", whose end a worker cannot follow.",
@@ -54,6 +61,30 @@ final class MethodRules {
 				|| AnnotatedElementUtils.hasAnnotation(owner, Async.class))) {
 			throw new InvalidConfigurationException(task + " is @Async, so a worker cannot follow it to its end.",
 					"Remove @Async, or return a CompletableFuture.");
+		}
+		if (KotlinDetector.isKotlinPresent()
+				&& !ClassUtils.isPresent("tools.jackson.module.kotlin.KotlinModule", owner.getClassLoader())) {
+			Stream.concat(Stream.of(method.getGenericParameterTypes()), Stream.of(method.getGenericReturnType()))
+				.forEach((type) -> refuseDataClass(task, GenericTypeResolver.resolveType(type, owner)));
+		}
+	}
+
+	// Without its Kotlin module, Jackson knows nothing of defaults, and may leave
+	// properties unset.
+	private static void refuseDataClass(String task, Type type) {
+		if (type instanceof ParameterizedType generic) {
+			refuseDataClass(task, generic.getRawType());
+			Stream.of(generic.getActualTypeArguments()).forEach((argument) -> refuseDataClass(task, argument));
+		}
+		else if (type instanceof WildcardType wildcard) {
+			refuseDataClass(task, wildcard.getUpperBounds()[0]);
+		}
+		else if (type instanceof Class<?> plain && KotlinDetector.isKotlinType(plain)
+				&& ClassUtils.hasMethod(plain, "component1")) {
+			throw new InvalidConfigurationException(
+					task + " uses the Kotlin data class " + plain.getSimpleName()
+							+ ", but Jackson's Kotlin module is not on the class path.",
+					"Add the dependency tools.jackson.module:jackson-module-kotlin.");
 		}
 	}
 

@@ -6,6 +6,7 @@ import java.util.ArrayList;
 import java.util.Collections;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.concurrent.CompletionStage;
 import java.util.stream.Stream;
 
@@ -15,7 +16,9 @@ import tools.jackson.databind.type.TypeBindings;
 import tools.jackson.databind.type.TypeFactory;
 
 import org.springframework.core.DefaultParameterNameDiscoverer;
+import org.springframework.core.KotlinDetector;
 import org.springframework.core.MethodParameter;
+import org.springframework.core.Nullness;
 import org.springframework.util.ClassUtils;
 
 import io.chicory.TaskContext;
@@ -52,10 +55,18 @@ public final class TaskSignature {
 		for (int i = this.takesContext ? 1 : 0; i < method.getParameterCount(); i++) {
 			this.slots.add(new Slot(this.slots.size() + 1, (names != null) ? names[i] : null,
 					types.resolveMemberType(method.getGenericParameterTypes()[i], bindings),
-					new MethodParameter(method, i).isOptional()));
+					isOptional(new MethodParameter(method, i))));
 		}
 		JavaType returned = types.resolveMemberType(method.getGenericReturnType(), bindings);
 		this.resultType = returnsStage() ? returned.containedTypeOrUnknown(0) : returned;
+	}
+
+	// Spring counts a Kotlin parameter with a default as optional, but reflection would
+	// pass it null or zero.
+	private static boolean isOptional(MethodParameter parameter) {
+		return parameter.isOptional() && (!KotlinDetector.isKotlinType(parameter.getDeclaringClass())
+				|| parameter.getParameterType() == Optional.class
+				|| Nullness.forMethodParameter(parameter) == Nullness.NULLABLE);
 	}
 
 	public Class<?> owner() {

@@ -1,0 +1,40 @@
+package io.chicory.autoconfigure;
+
+import java.util.List;
+
+import org.jspecify.annotations.Nullable;
+
+import org.springframework.aot.hint.BindingReflectionHintsRegistrar;
+import org.springframework.aot.hint.MemberCategory;
+import org.springframework.aot.hint.RuntimeHints;
+import org.springframework.aot.hint.RuntimeHintsRegistrar;
+import org.springframework.boot.context.properties.bind.BindableRuntimeHintsRegistrar;
+import org.springframework.util.ClassUtils;
+
+/**
+ * What a native image must keep of Chicory itself: its scripts, its schema and its
+ * commands.
+ */
+final class LibraryHints implements RuntimeHintsRegistrar {
+
+	@Override
+	public void registerHints(RuntimeHints hints, @Nullable ClassLoader loader) {
+		hints.resources().registerPattern("io/chicory/**/*.lua").registerPattern("io/chicory/outbox-schema.sql");
+		BindableRuntimeHintsRegistrar.forTypes(UnusedRedisHealth.Group.class).registerHints(hints);
+		if (ClassUtils.isPresent("picocli.CommandLine", loader)) {
+			// Picocli reads the commands' fields and methods, and they print records as
+			// JSON.
+			BindingReflectionHintsRegistrar json = new BindingReflectionHintsRegistrar();
+			for (Class<?> type : ClassScan.find(List.of("io.chicory.internal.cli", "io.chicory.admin"), loader,
+					(reader, factory) -> true)) {
+				hints.reflection()
+					.registerType(type, MemberCategory.ACCESS_DECLARED_FIELDS,
+							MemberCategory.INVOKE_DECLARED_CONSTRUCTORS, MemberCategory.INVOKE_DECLARED_METHODS);
+				if (type.isRecord()) {
+					json.registerReflectionHints(hints.reflection(), type);
+				}
+			}
+		}
+	}
+
+}

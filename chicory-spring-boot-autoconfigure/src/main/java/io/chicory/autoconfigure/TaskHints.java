@@ -1,0 +1,125 @@
+package io.chicory.autoconfigure;
+
+import java.io.IOException;
+import java.lang.reflect.AnnotatedElement;
+import java.lang.reflect.Method;
+import java.lang.reflect.Type;
+import java.nio.charset.StandardCharsets;
+import java.util.ArrayList;
+import java.util.HashSet;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Objects;
+import java.util.Set;
+import java.util.stream.Stream;
+
+import com.fasterxml.jackson.annotation.JsonSubTypes;
+import org.jspecify.annotations.Nullable;
+
+import org.springframework.aot.generate.GeneratedFiles;
+import org.springframework.aot.hint.BindingReflectionHintsRegistrar;
+import org.springframework.aot.hint.ExecutableMode;
+import org.springframework.aot.hint.ReflectionHints;
+import org.springframework.aot.hint.RuntimeHints;
+import org.springframework.beans.factory.aot.BeanFactoryInitializationAotContribution;
+import org.springframework.beans.factory.aot.BeanFactoryInitializationAotProcessor;
+import org.springframework.beans.factory.config.ConfigurableListableBeanFactory;
+import org.springframework.boot.autoconfigure.AutoConfigurationPackages;
+import org.springframework.core.GenericTypeResolver;
+import org.springframework.core.io.ByteArrayResource;
+import org.springframework.core.type.classreading.MetadataReader;
+import org.springframework.util.ClassUtils;
+
+import io.chicory.TaskContext;
+import io.chicory.TaskReference;
+import io.chicory.internal.task.DefinitionReader;
+import io.chicory.internal.task.TaskRegistry;
+
+/**
+ * What a native image must keep of an application's tasks: their methods, the types of
+ * their values, and the method references that name them.
+ */
+final class TaskHints implements BeanFactoryInitializationAotProcessor {
+
+	@Override
+	public @Nullable BeanFactoryInitializationAotContribution processAheadOfTime(
+			ConfigurableListableBeanFactory beans) {
+		if (beans.getBeanNamesForType(TaskRegistry.class, true, false).length == 0) {
+			return null;
+		}
+		ClassLoader loader = beans.getBeanClassLoader();
+		List<String> packages = AutoConfigurationPackages.has(beans) ? AutoConfigurationPackages.get(beans) : List.of();
+		// The scan adds what no bean's type shows, such as the interface that a producer
+		// calls.
+		Set<Class<?>> owners = new LinkedHashSet<>(ClassScan.withTasks(packages, loader));
+		for (String name : beans.getBeanNamesForType(Object.class, true, false)) {
+			owners.add(ClassUtils.getUserClass(Objects.requireNonNullElse(beans.getType(name, false), Object.class)));
+		}
+		List<Class<?>> callers = ClassScan.find(packages, loader, (reader, factory) -> refersToTasks(reader));
+		return (generation, code) -> {
+			RuntimeHints hints = generation.getRuntimeHints();
+			new LibraryHints().registerHints(hints, loader);
+			keepTasks(hints.reflection(), owners, loader);
+			keepReferences(generation.getGeneratedFiles(), callers);
+		};
+	}
+
+	private static void keepTasks(ReflectionHints hints, Set<Class<?>> owners, @Nullable ClassLoader loader) {
+		List<Type> values = new ArrayList<>();
+		for (Class<?> owner : owners) {
+			for (Method method : DefinitionReader.taskMethods(owner)) {
+				hints.registerType(owner).registerMethod(method, ExecutableMode.INVOKE);
+				// Behind a JDK proxy, it is the interface's method that is called.
+				hints.registerMethod(ClassUtils.getInterfaceMethodIfPossible(method, owner), ExecutableMode.INVOKE);
+				Stream.concat(Stream.of(method.getGenericParameterTypes()), Stream.of(method.getGenericReturnType()))
+					.filter((type) -> type != TaskContext.class)
+					.forEach((type) -> values.add(GenericTypeResolver.resolveType(type, owner)));
+			}
+		}
+		BindingReflectionHintsRegistrar json = new BindingReflectionHintsRegistrar();
+		ReflectionHints reached = new ReflectionHints();
+		Set<Class<?>> followed = new HashSet<>();
+		// Spring follows properties, but not subtypes, whose properties may have more.
+		for (Type[] next = values.toArray(Type[]::new); next.length > 0;) {
+			json.registerReflectionHints(hints, next);
+			json.registerReflectionHints(reached, next);
+			next = reached.typeHints()
+				.map((hint) -> hint.getType().getName())
+				.filter((name) -> !name.startsWith("java.") && ClassUtils.isPresent(name, loader))
+				.flatMap((name) -> subtypes(ClassUtils.resolveClassName(name, loader)))
+				.filter(followed::add)
+				.toArray(Type[]::new);
+		}
+	}
+
+	private static Stream<Class<?>> subtypes(Class<?> type) {
+		Stream<Class<?>> named = Stream
+			.<AnnotatedElement[]>of(new AnnotatedElement[] { type }, type.getDeclaredFields(),
+					type.getDeclaredMethods())
+			.flatMap(Stream::of)
+			.flatMap((element) -> Stream.ofNullable(element.getAnnotation(JsonSubTypes.class)))
+			.flatMap((subtypes) -> Stream.of(subtypes.value()))
+			.map(JsonSubTypes.Type::value);
+		return type.isSealed() ? Stream.concat(named, Stream.of(type.getPermittedSubclasses())) : named;
+	}
+
+	// A class that makes a reference has the name of its shape among its constants.
+	private static boolean refersToTasks(MetadataReader reader) throws IOException {
+		return reader.getResource()
+			.getContentAsString(StandardCharsets.ISO_8859_1)
+			.contains(ClassUtils.convertClassNameToResourcePath(TaskReference.class.getName()) + "$");
+	}
+
+	// RuntimeHints cannot say that a class's lambdas are serializable, so this is
+	// GraalVM's own file.
+	private static void keepReferences(GeneratedFiles files, List<Class<?>> callers) {
+		for (Class<?> caller : callers) {
+			files.handleFile(GeneratedFiles.Kind.RESOURCE,
+					"META-INF/native-image/io.chicory/" + caller.getName() + "/serialization-config.json",
+					(file) -> file.override(new ByteArrayResource("""
+							{"types": [], "lambdaCapturingTypes": [{"name": "%s"}], "proxies": []}
+							""".formatted(caller.getName()).getBytes(StandardCharsets.UTF_8))));
+		}
+	}
+
+}

@@ -1,0 +1,48 @@
+package io.chicory.autoconfigure;
+
+import org.junit.jupiter.api.Test;
+
+import org.springframework.boot.data.redis.autoconfigure.DataRedisConnectionDetails;
+import org.springframework.context.support.GenericApplicationContext;
+
+import io.chicory.TaskCall;
+import io.chicory.testing.App;
+import io.chicory.testing.Apps;
+import io.chicory.testing.TestRedis;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+/**
+ * Docker Compose and Testcontainers reach an application as a bean of connection details.
+ */
+class ServiceConnectionTests {
+
+	@Test
+	void connectionDetailsWinOverTheApplicationsProperties() {
+		try (TestRedis service = TestRedis.start(); Apps apps = new Apps()) {
+			service.commands().configSet("requirepass", "secret");
+			DataRedisConnectionDetails details = new DataRedisConnectionDetails() {
+
+				@Override
+				public Standalone getStandalone() {
+					return Standalone.of(TestRedis.HOST, service.port(), 3);
+				}
+
+				@Override
+				public String getPassword() {
+					return "secret";
+				}
+
+			};
+			App app = apps.with(WiringTests.Echo.class)
+				.customize((application) -> application.initializers((GenericApplicationContext context) -> context
+					.registerBean(DataRedisConnectionDetails.class, () -> details)))
+				.start();
+			assertThat(app.run(TaskCall.of(WiringTests.Echo::echo, "hi").withId("one"))).isEqualTo("hi");
+			service.commands().select(3);
+			assertThat(service.commands().exists(apps.key("stream:default"), apps.key("result:one"))).isEqualTo(2);
+			assertThat(TestRedis.shared().commands().keys(apps.key("*"))).isEmpty();
+		}
+	}
+
+}
