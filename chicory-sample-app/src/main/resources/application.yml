@@ -25,3 +25,4 @@ sample:
   keep-images: 1d
   sweep-every: 1m
   image-directory: ${java.io.tmpdir}/chicory-sample-${user.name}
+  receiver-url: http://127.0.0.1:${local.server.port}/receiver

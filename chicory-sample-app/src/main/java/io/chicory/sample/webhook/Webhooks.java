@@ -24,7 +24,7 @@ class Webhooks {
 			retry = @Retry(maxRetries = 3, delay = "1s", jitter = true))
 	public Receipt deliver(TaskContext context, Webhook webhook) {
 		this.http.post()
-			.uri("http://127.0.0.1:{port}/receiver", this.environment.getRequiredProperty("local.server.port"))
+			.uri(this.environment.getRequiredProperty("sample.receiver-url"))
 			// Every attempt has the same id, so a receiver can tell a repeat.
 			.header("Idempotency-Key", context.id())
 			.body(webhook)
