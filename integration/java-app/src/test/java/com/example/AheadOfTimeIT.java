@@ -50,7 +50,7 @@ class AheadOfTimeIT {
 		try (JarFile jar = new JarFile("target/app.jar")) {
 			assertThat(jar.getInputStream(jar.getEntry("META-INF/native-image/com.example/java-app/reachability-metadata.json")))
 				.asString(StandardCharsets.UTF_8)
-				.contains("com.example.Orders$Line", "\"pack\"", "*.lua", "io/chicory/internal/actuate/web/ui/");
+				.contains("com.example.Orders$Line", "\"pack\"", "*.lua", "io.chicory.admin.TaskDetails");
 			assertThat(jar.getEntry("META-INF/native-image/io.chicory/com.example.OrderController/serialization-config.json"))
 				.isNotNull();
 		}

@@ -2,7 +2,9 @@ package com.example;
 
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.nio.file.attribute.FileTime;
 import java.time.Duration;
+import java.time.Instant;
 import java.util.List;
 
 import org.junit.jupiter.api.Test;
@@ -11,14 +13,14 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 class DevtoolsIT {
 
-	private static final Path TRIGGER = Path.of("target", "classes", "restart");
+	private static final Path RECORD = Path.of("target/classes/com/example/Orders$Order.class");
 
 	@Test
 	void queuedRecordRunsAfterEachRestartAndNothingIsLeftBehind() throws Exception {
 		// With soft references cleared at once, only a real leak keeps a class loader.
 		try (Redis redis = new Redis();
 				Shop shop = new Shop(redis, "-XX:SoftRefLRUPolicyMSPerMB=0", "-cp", System.getProperty("java.class.path"),
-						ShopApplication.class.getName(), "--spring.devtools.restart.trigger-file=restart",
+						ShopApplication.class.getName(),
 						"--spring.devtools.restart.poll-interval=200ms", "--spring.devtools.restart.quiet-period=100ms")) {
 			shop.awaitStart(1);
 			assertThat(shop.get("/receipts/" + shop.post("/orders/tea"))).isEqualTo("tea 2030-01-02 1");
@@ -28,7 +30,7 @@ class DevtoolsIT {
 				String loader = shop.get("/jvm/loader");
 				List<String> connections = redis.connections();
 
-				Files.writeString(TRIGGER, "x".repeat(restart));
+				Files.setLastModifiedTime(RECORD, FileTime.from(Instant.now()));
 				shop.awaitStart(restart + 1);
 
 				assertThat(shop.get("/jvm/loader")).contains("RestartClassLoader").isNotEqualTo(loader);
