@@ -4,6 +4,7 @@ import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.Executor;
 import java.util.concurrent.ForkJoinPool;
 import java.util.concurrent.ForkJoinWorkerThread;
+import java.util.concurrent.TimeUnit;
 
 import org.jspecify.annotations.Nullable;
 
@@ -49,13 +50,14 @@ final class Results {
 		this.waiters = new ResultWaiters(this.whereabouts, backend);
 		ClassLoader loader = Thread.currentThread().getContextClassLoader();
 		// This kind of pool grows when a callback joins another future, and its idle
-		// threads end by themselves.
+		// threads end by themselves: soon, as it is never shut down and they hold the
+		// loader.
 		this.callbacks = new ForkJoinPool(Math.max(4, Runtime.getRuntime().availableProcessors()), (pool) -> {
 			ForkJoinWorkerThread thread = ForkJoinPool.defaultForkJoinWorkerThreadFactory.newThread(pool);
 			thread.setName("chicory-callback");
 			thread.setContextClassLoader(loader);
 			return thread;
-		}, null, true);
+		}, null, true, 0, Short.MAX_VALUE, 1, null, 2, TimeUnit.SECONDS);
 		this.conversations = new Conversations(broker, values, this.callbacks, events);
 	}
 
