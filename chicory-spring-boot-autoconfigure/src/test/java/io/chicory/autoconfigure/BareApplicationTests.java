@@ -40,7 +40,7 @@ class BareApplicationTests {
 	// those that it works with.
 	@ParameterizedTest
 	@ValueSource(strings = {
-			"actuator|health|micrometer-(core|jakarta|metrics)|boot-micrometer|validat|picocli|security|jdbc|tomcat|servlet|spring-web|boot-web|boot-jackson",
+			"actuator|health|micrometer-(core|jakarta|metrics)|boot-micrometer|validat|picocli|(spring|boot)-test|security|jdbc|tomcat|servlet|spring-web|boot-web|boot-jackson",
 			"micrometer-(core|jakarta|metrics)|boot-micrometer|hibernate-validator|boot-jdbc|webmvc|tomcat|servlet|security",
 			"boot-health|security|webflux|reactor-netty", "actuator|tomcat|servlet|webflux|reactor-netty" })
 	void taskRunsWithoutOptionalLibrariesAndWithSettingsFromDotEnv(String missing, @TempDir Path directory)

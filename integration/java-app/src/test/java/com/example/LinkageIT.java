@@ -10,7 +10,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 class LinkageIT {
 
 	@Test
-	void everyClassAndMemberThatChicoryUsesExistsInTheseVersions() {
+	void everyMethodAndFieldThatChicoryUsesExistsInTheseVersions() {
 		assertThat(new ClassFileImporter().importPackages("io.chicory")
 			.stream()
 			.flatMap((type) -> type.getAccessesFromSelf().stream())

@@ -17,10 +17,10 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 import tools.jackson.databind.json.JsonMapper;
 
-import org.springframework.aot.generate.NameGenerator;
 import org.springframework.aot.generate.DefaultGenerationContext;
 import org.springframework.aot.generate.GeneratedFiles;
 import org.springframework.aot.generate.InMemoryGeneratedFiles;
+import org.springframework.aot.generate.NameGenerator;
 import org.springframework.aot.hint.MemberCategory;
 import org.springframework.aot.hint.RuntimeHints;
 import org.springframework.aot.hint.TypeReference;
@@ -53,8 +53,8 @@ class TaskHintsTests {
 
 	@BeforeAll
 	static void process() {
-		DefaultGenerationContext generation = new DefaultGenerationContext(
-				new NameGenerator(ClassName.get(Shop.class)), files);
+		DefaultGenerationContext generation = new DefaultGenerationContext(new NameGenerator(ClassName.get(Shop.class)),
+				files);
 		try (AnnotationConfigApplicationContext context = new AnnotationConfigApplicationContext()) {
 			context.register(Shop.class);
 			new ApplicationContextAotGenerator().processAheadOfTime(context, generation);
