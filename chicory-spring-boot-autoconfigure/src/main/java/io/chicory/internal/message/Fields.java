@@ -8,6 +8,7 @@ import java.time.ZoneOffset;
 import java.time.ZonedDateTime;
 import java.time.format.DateTimeFormatter;
 import java.time.temporal.TemporalAccessor;
+import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
@@ -27,8 +28,10 @@ final class Fields {
 
 	private final Map<String, String> fields;
 
+	private final Map<String, List<String>> arrays = new HashMap<>();
+
 	Fields(String json, String what) {
-		this.fields = RawJson.fields(json, what);
+		this.fields = RawJson.fields(json, what, this.arrays);
 	}
 
 	@Nullable String raw(String name) {
@@ -111,7 +114,11 @@ final class Fields {
 
 	List<String> elements(String name) {
 		String json = raw(name);
-		return (json != null) ? RawJson.elements(json, label(name)) : List.of();
+		if (json == null) {
+			return List.of();
+		}
+		Assert.isTrue(json.startsWith("["), () -> label(name) + " is not a JSON array");
+		return Objects.requireNonNull(this.arrays.get(name));
 	}
 
 	List<String> strings(String name) {

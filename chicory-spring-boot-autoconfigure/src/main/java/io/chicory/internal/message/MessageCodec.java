@@ -31,6 +31,8 @@ public final class MessageCodec {
 	 */
 	public static final int ENVELOPE_BYTES = 256 * 1024;
 
+	private static final int USUAL_CHARS = 256;
+
 	private static final int MOST_ATTEMPTS = 10;
 
 	// Every waiting retry holds these, so they are shorter than a dead letter's.
@@ -44,31 +46,33 @@ public final class MessageCodec {
 	}
 
 	public static byte[] encode(Message message) {
-		Map<String, String> fields = new LinkedHashMap<>();
-		fields.put("id", RawJson.quote(message.id()));
-		fields.put("name", RawJson.quote(message.name()));
-		fields.put("args", RawJson.array(message.args()));
+		StringBuilder json = new StringBuilder(USUAL_CHARS).append("{\"id\":")
+			.append(RawJson.quote(message.id()))
+			.append(",\"name\":")
+			.append(RawJson.quote(message.name()))
+			.append(",\"args\":")
+			.append(RawJson.array(message.args()));
 		if (!message.headers().isEmpty()) {
 			Map<String, String> headers = new LinkedHashMap<>();
 			message.headers().forEach((name, value) -> headers.put(name, RawJson.quote(value)));
-			fields.put("headers", RawJson.object(headers));
+			json.append(",\"headers\":").append(RawJson.object(headers));
 		}
 		if (message.retry() != null) {
-			fields.put("retry_policy", encode(message.retry()));
+			json.append(",\"retry_policy\":").append(encode(message.retry()));
 		}
 		if (message.timeout() != null) {
-			fields.put("timeout", Durations.toSeconds(message.timeout()));
+			json.append(",\"timeout\":").append(Durations.toSeconds(message.timeout()));
 		}
 		if (message.limitKey() != null) {
-			fields.put("limit_key", RawJson.quote(message.limitKey()));
+			json.append(",\"limit_key\":").append(RawJson.quote(message.limitKey()));
 		}
 		if (message.parent() != null) {
-			fields.put("parent_id", RawJson.quote(message.parent()));
+			json.append(",\"parent_id\":").append(RawJson.quote(message.parent()));
 		}
 		if (message.cost() != null) {
-			fields.put("cost", message.cost().toString());
+			json.append(",\"cost\":").append(message.cost());
 		}
-		return RawJson.object(fields).getBytes(StandardCharsets.UTF_8);
+		return json.append('}').toString().getBytes(StandardCharsets.UTF_8);
 	}
 
 	/**

@@ -15,11 +15,11 @@ import org.jspecify.annotations.Nullable;
 import tools.jackson.core.JacksonException;
 import tools.jackson.core.JsonParser;
 import tools.jackson.core.JsonToken;
+import tools.jackson.core.ObjectReadContext;
 import tools.jackson.core.StreamReadConstraints;
 import tools.jackson.core.TokenStreamLocation;
 import tools.jackson.core.exc.StreamConstraintsException;
 import tools.jackson.core.json.JsonFactory;
-import tools.jackson.databind.json.JsonMapper;
 
 import org.springframework.util.Assert;
 
@@ -34,16 +34,26 @@ final class RawJson {
 	static final int MAX_DEPTH = 200;
 
 	// A message puts two levels around an argument.
-	private static final JsonMapper JSON = new JsonMapper(JsonFactory.builder()
-		.streamReadConstraints(StreamReadConstraints.builder().maxNestingDepth(MAX_DEPTH + 2).build())
-		.build());
+	private static final JsonFactory JSON = factory(MAX_DEPTH + 2);
+
+	private static final JsonFactory VALUES = factory(MAX_DEPTH);
 
 	private RawJson() {
 	}
 
+	private static JsonFactory factory(int depth) {
+		return JsonFactory.builder()
+			.streamReadConstraints(StreamReadConstraints.builder().maxNestingDepth(depth).build())
+			.build();
+	}
+
 	static String text(byte[] data) {
 		try {
-			String text = StandardCharsets.UTF_8.newDecoder().decode(ByteBuffer.wrap(data)).toString();
+			String text = new String(data, StandardCharsets.UTF_8);
+			// That is quick, but replaces what is not UTF-8.
+			if (text.indexOf('\uFFFD') >= 0) {
+				StandardCharsets.UTF_8.newDecoder().decode(ByteBuffer.wrap(data));
+			}
 			return text.startsWith("\uFEFF") ? text.substring(1) : text;
 		}
 		catch (CharacterCodingException ex) {
@@ -51,14 +61,38 @@ final class RawJson {
 		}
 	}
 
+	/** Refuses text that could not stand as one value in a message. */
+	static void checkValue(String json) {
+		parse(VALUES, json, (parser) -> {
+			Assert.isTrue(parser.nextToken() != null, "it is not one JSON value");
+			parser.skipChildren().finishToken();
+			return json;
+		});
+	}
+
 	static Map<String, String> fields(String json, String what) {
+		return fields(json, what, null);
+	}
+
+	/**
+	 * Takes an object apart.
+	 * @param arrays if given, gets the elements of each field that is an array, which
+	 * saves reading it again
+	 */
+	static Map<String, String> fields(String json, String what, @Nullable Map<String, List<String>> arrays) {
 		return parse(json, (parser) -> {
 			Assert.isTrue(parser.nextToken() == JsonToken.START_OBJECT, () -> what + " is not a JSON object");
 			Map<String, String> fields = new LinkedHashMap<>();
 			while (parser.nextToken() != JsonToken.END_OBJECT) {
 				String name = parser.currentName();
-				parser.nextToken();
-				fields.put(name, slice(json, parser));
+				if (parser.nextToken() == JsonToken.START_ARRAY && arrays != null) {
+					int start = offset(parser.currentTokenLocation());
+					arrays.put(name, slices(json, parser));
+					fields.put(name, json.substring(start, offset(parser.currentLocation())));
+				}
+				else {
+					fields.put(name, slice(json, parser));
+				}
 			}
 			return fields;
 		});
@@ -67,11 +101,7 @@ final class RawJson {
 	static List<String> elements(String json, String what) {
 		return parse(json, (parser) -> {
 			Assert.isTrue(parser.nextToken() == JsonToken.START_ARRAY, () -> what + " is not a JSON array");
-			List<String> elements = new ArrayList<>();
-			while (parser.nextToken() != JsonToken.END_ARRAY) {
-				elements.add(slice(json, parser));
-			}
-			return elements;
+			return slices(json, parser);
 		});
 	}
 
@@ -106,6 +136,9 @@ final class RawJson {
 		if (text == null) {
 			return "null";
 		}
+		if (!needsEscapes(text)) {
+			return '"' + text + '"';
+		}
 		StringBuilder json = new StringBuilder(text.length() + 2).append('"');
 		for (int i = 0; i < text.length(); i++) {
 			char c = text.charAt(i);
@@ -125,6 +158,16 @@ final class RawJson {
 		return json.append('"').toString();
 	}
 
+	private static boolean needsEscapes(String text) {
+		for (int i = 0; i < text.length(); i++) {
+			char c = text.charAt(i);
+			if (c < ' ' || c == '"' || c == '\\' || Character.isSurrogate(c)) {
+				return true;
+			}
+		}
+		return false;
+	}
+
 	static String array(List<String> elements) {
 		return "[" + String.join(",", elements) + "]";
 	}
@@ -139,15 +182,31 @@ final class RawJson {
 		return json.toString();
 	}
 
+	private static List<String> slices(String json, JsonParser parser) {
+		List<String> elements = new ArrayList<>();
+		while (parser.nextToken() != JsonToken.END_ARRAY) {
+			elements.add(slice(json, parser));
+		}
+		return elements;
+	}
+
 	private static String slice(String json, JsonParser parser) {
-		int start = (int) parser.currentTokenLocation().getCharOffset();
+		int start = offset(parser.currentTokenLocation());
 		parser.skipChildren();
 		parser.finishToken();
-		return json.substring(start, (int) parser.currentLocation().getCharOffset());
+		return json.substring(start, offset(parser.currentLocation()));
+	}
+
+	private static int offset(TokenStreamLocation location) {
+		return (int) location.getCharOffset();
 	}
 
 	private static <T> T parse(String json, Function<JsonParser, T> reader) {
-		try (JsonParser parser = JSON.createParser(json.toCharArray())) {
+		return parse(JSON, json, reader);
+	}
+
+	private static <T> T parse(JsonFactory factory, String json, Function<JsonParser, T> reader) {
+		try (JsonParser parser = factory.createParser(ObjectReadContext.empty(), json.toCharArray())) {
 			T value = reader.apply(parser);
 			Assert.isTrue(parser.nextToken() == null, "it has more after its JSON ends");
 			return value;

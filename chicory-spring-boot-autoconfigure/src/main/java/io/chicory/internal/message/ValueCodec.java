@@ -20,7 +20,6 @@ import tools.jackson.databind.exc.MismatchedInputException;
 import tools.jackson.databind.json.JsonMapper;
 
 import org.springframework.core.NestedExceptionUtils;
-import org.springframework.util.Assert;
 import org.springframework.util.function.SingletonSupplier;
 
 import io.chicory.internal.support.Names;
@@ -132,10 +131,7 @@ public final class ValueCodec {
 	// too deep, an endless number, or a custom serializer's raw text.
 	private static void checkEmbeddable(String json) {
 		try {
-			// A message puts two levels around an argument.
-			List<String> outer = RawJson.elements("[[" + json + "]]", "it");
-			Assert.isTrue(outer.size() == 1 && RawJson.elements(outer.get(0), "it").size() == 1,
-					"it is not one JSON value");
+			RawJson.checkValue(json);
 		}
 		catch (IllegalArgumentException ex) {
 			throw new ValueException("cannot be stored: " + ex.getMessage());

@@ -133,8 +133,9 @@ public final class TaskSignature {
 		for (int i = 0; i < sent.size(); i++) {
 			Object argument = sent.get(i);
 			Object copy = received.get(i);
-			if (argument != null && copy != null && copy.getClass().getClassLoader() != null
-					&& !copy.getClass().isArray() && copy.getClass().isInstance(argument)
+			if (argument != null && copy != null && copy.getClass() != argument.getClass()
+					&& copy.getClass().getClassLoader() != null && !copy.getClass().isArray()
+					&& copy.getClass().isInstance(argument)
 					&& Stream
 						.<Class<?>>iterate(ClassUtils.getUserClass(argument), (type) -> type != copy.getClass(),
 								Class::getSuperclass)
