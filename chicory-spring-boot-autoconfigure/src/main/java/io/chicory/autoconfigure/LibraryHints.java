@@ -1,7 +1,9 @@
 package io.chicory.autoconfigure;
 
 import java.util.List;
+import java.util.Objects;
 
+import io.lettuce.core.RedisClient;
 import org.jspecify.annotations.Nullable;
 
 import org.springframework.aot.hint.BindingReflectionHintsRegistrar;
@@ -10,6 +12,7 @@ import org.springframework.aot.hint.RuntimeHints;
 import org.springframework.aot.hint.RuntimeHintsRegistrar;
 import org.springframework.boot.context.properties.bind.BindableRuntimeHintsRegistrar;
 import org.springframework.util.ClassUtils;
+import org.springframework.util.ReflectionUtils;
 
 /**
  * What a native image must keep of Chicory itself: its scripts, its schema and its
@@ -20,6 +23,8 @@ final class LibraryHints implements RuntimeHintsRegistrar {
 	@Override
 	public void registerHints(RuntimeHints hints, @Nullable ClassLoader loader) {
 		hints.resources().registerPattern("io/chicory/**/*.lua").registerPattern("io/chicory/outbox-schema.sql");
+		hints.reflection()
+			.registerField(Objects.requireNonNull(ReflectionUtils.findField(RedisClient.class, "redisURI")));
 		BindableRuntimeHintsRegistrar.forTypes(UnusedRedisHealth.Group.class).registerHints(hints);
 		if (ClassUtils.isPresent("picocli.CommandLine", loader)) {
 			// Picocli reads the commands' fields and methods, and they print records as

@@ -110,8 +110,7 @@ final class RedisServers implements AutoCloseable {
 			return RedisEndpoint.cluster(factory::getRequiredNativeClient,
 					new ApplicationRedis(factory).clusterNodes());
 		}
-		return new RedisEndpoint(factory::getRequiredNativeClient, null, List.of(), database,
-				database != factory.getDatabase());
+		return new RedisEndpoint(factory::getRequiredNativeClient, null, List.of(), database);
 	}
 
 	private LettuceConnectionFactory factory() {

@@ -10,6 +10,7 @@ import java.util.stream.Collectors;
 
 import io.chicory.TaskValidationException;
 import io.chicory.internal.store.Broker;
+import io.chicory.internal.store.NewTask;
 
 /**
  * Splits calls into what a broker takes at once.
@@ -61,12 +62,16 @@ public final class Batches {
 		for (List<T> queue : byQueue.values()) {
 			int start = 0;
 			long bytes = 0;
+			int weight = 0;
 			for (int end = 1; end <= queue.size(); end++) {
-				bytes += call.apply(queue.get(end - 1)).task().data().length;
-				if (end == queue.size() || end - start == Broker.MAX_BATCH || bytes >= Broker.MAX_BATCH_BYTES) {
+				NewTask task = call.apply(queue.get(end - 1)).task();
+				bytes += task.data().length;
+				weight += task.weight();
+				if (end == queue.size() || weight >= Broker.MAX_BATCH || bytes >= Broker.MAX_BATCH_BYTES) {
 					batches.add(queue.subList(start, end));
 					start = end;
 					bytes = 0;
+					weight = 0;
 				}
 			}
 		}

@@ -26,18 +26,24 @@ final class Sender {
 
 	/** Sends calls. The answer fails with an {@link EnqueueException}. */
 	CompletableFuture<Void> send(List<Submission> calls) {
+		List<List<Submission>> batches = Batches.of(calls, (submission) -> submission.call);
 		CompletableFuture<Void> sent = Futures.done();
-		for (List<Submission> batch : Batches.of(calls, (submission) -> submission.call)) {
+		for (List<Submission> batch : batches) {
 			sent = sent.thenCompose((previous) -> store(batch));
 		}
 		return sent.exceptionally((failure) -> {
-			onFailure(calls, Futures.unwrap(failure));
+			Submission first = batches.stream()
+				.map((batch) -> batch.get(0))
+				.filter((call) -> !call.stored.isDone())
+				.findFirst()
+				.orElse(calls.get(0));
+			onFailure(first, calls, Futures.unwrap(failure));
 			return null;
 		});
 	}
 
 	private CompletableFuture<Void> store(List<Submission> batch) {
-		return this.broker.enqueue(batch.get(0).queue, batch.stream().map((call) -> call.task).toList())
+		return this.broker.enqueue(batch.get(0).call.queue(), batch.stream().map((each) -> each.call.task()).toList())
 			.thenAccept((answers) -> {
 				for (int i = 0; i < batch.size(); i++) {
 					Submission call = batch.get(i);
@@ -49,16 +55,11 @@ final class Sender {
 			});
 	}
 
-	private void onFailure(List<Submission> all, Throwable cause) {
-		Submission first = Batches.of(all, (call) -> call.call)
-			.stream()
-			.map((batch) -> batch.get(0))
-			.filter((call) -> !call.stored.isDone())
-			.findFirst()
-			.orElse(all.get(0));
+	private void onFailure(Submission first, List<Submission> all, Throwable cause) {
 		if (first.outbox != null) {
-			this.log.warn("Tasks for queue '" + first.queue + "' stay in the outbox for now. " + cause.getMessage());
-			all.forEach((call) -> call.stored.complete(new Enqueued(call.task.id(), true)));
+			this.log
+				.warn("Tasks for queue '" + first.call.queue() + "' stay in the outbox for now. " + cause.getMessage());
+			all.forEach((call) -> call.stored.complete(new Enqueued(call.id(), true)));
 			return;
 		}
 		EnqueueException refusal = refusal(first, all, cause);
@@ -67,16 +68,13 @@ final class Sender {
 	}
 
 	private static EnqueueException refusal(Submission first, List<Submission> all, Throwable cause) {
-		List<String> ids = all.stream().map((call) -> call.task.id()).toList();
-		List<String> unconfirmed = all.stream()
-			.filter((call) -> !call.stored.isDone())
-			.map((call) -> call.task.id())
-			.toList();
+		List<String> ids = all.stream().map(Submission::id).toList();
+		List<String> unconfirmed = all.stream().filter((call) -> !call.stored.isDone()).map(Submission::id).toList();
 		boolean unknown = !(cause instanceof StoreException store) || store.kind() == StoreException.Kind.UNCONFIRMED;
-		String message = "Task '" + first.name + "' (" + first.task.id() + ")"
+		String message = "Task '" + first.call.name() + "' (" + first.id() + ")"
 				+ ((unconfirmed.size() > 1) ? ", with " + (unconfirmed.size() - 1) + " more," : "")
-				+ (unknown ? " may or may not have been added to" : " was not added to") + " queue '" + first.queue
-				+ "'. " + cause.getMessage();
+				+ (unknown ? " may or may not have been added to" : " was not added to") + " queue '"
+				+ first.call.queue() + "'. " + cause.getMessage();
 		return StoreException.is(StoreException.Kind.FULL, cause) ? new QueueFullException(message, ids, unconfirmed)
 				: new EnqueueException(message, ids, unconfirmed, unknown, cause);
 	}

@@ -48,8 +48,8 @@ final class StoredTaskHandle<R extends @Nullable Object> implements TaskHandle<R
 
 	StoredTaskHandle(Results results, Submission submission) {
 		this.results = results;
-		this.asked = new TaskAddress(submission.task.id(), submission.queue);
-		this.shape = submission.shape;
+		this.asked = new TaskAddress(submission.id(), submission.call.queue());
+		this.shape = submission.call.shape();
 		this.stored = submission.stored;
 		this.unsent = submission;
 		this.stored.whenComplete((fresh, failure) -> this.unsent = null);

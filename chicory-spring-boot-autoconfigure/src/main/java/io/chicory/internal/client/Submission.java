@@ -7,7 +7,6 @@ import org.jspecify.annotations.Nullable;
 
 import io.chicory.TaskCancelledException;
 import io.chicory.internal.store.Enqueued;
-import io.chicory.internal.store.NewTask;
 
 /**
  * A checked call on its way to the broker.
@@ -15,14 +14,6 @@ import io.chicory.internal.store.NewTask;
 final class Submission {
 
 	final EncodedCall call;
-
-	final String name;
-
-	final String queue;
-
-	final NewTask task;
-
-	final ResultShape shape;
 
 	/** What the broker made of it. Fails if it was refused, or never sent. */
 	final CompletableFuture<Enqueued> stored = new CompletableFuture<>();
@@ -36,10 +27,10 @@ final class Submission {
 	Submission(EncodedCall call, @Nullable Outbox outbox) {
 		this.outbox = outbox;
 		this.call = call;
-		this.name = call.name();
-		this.queue = call.queue();
-		this.task = call.task();
-		this.shape = call.shape();
+	}
+
+	String id() {
+		return this.call.task().id();
 	}
 
 	void holdBack() {
@@ -75,8 +66,8 @@ final class Submission {
 	 * Makes sure that it is never sent, unless it is too late for that.
 	 */
 	boolean withdraw(String reason) {
-		return release() && this.stored.completeExceptionally(new TaskCancelledException(this.task.id(),
-				"Task " + this.task.id() + " was never sent: " + reason + "."));
+		return release() && this.stored.completeExceptionally(
+				new TaskCancelledException(id(), "Task " + id() + " was never sent: " + reason + "."));
 	}
 
 }

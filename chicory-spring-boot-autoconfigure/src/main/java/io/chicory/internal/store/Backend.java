@@ -30,9 +30,10 @@ public interface Backend {
 
 	/**
 	 * Deletes a result, unless it {@linkplain StoredResults#keepsId keeps its id}.
-	 * @return whether the id is free
+	 * @param finishedBy the latest {@linkplain StoredResults#finishedAt stamp} that it
+	 * may have
 	 */
-	CompletableFuture<Boolean> releaseId(String id);
+	CompletableFuture<Void> releaseId(String id, double finishedBy);
 
 	/**
 	 * Watches for a result. An id has at most one watcher at a time. The watcher is told

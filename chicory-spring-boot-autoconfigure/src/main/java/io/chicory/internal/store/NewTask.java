@@ -29,6 +29,17 @@ public record NewTask(String id, boolean chosenId, Priority priority, Duration d
 		this(id, chosenId, priority, delay, eta, data, unique, ticket, null);
 	}
 
+	/** Tells whether it is ready now, and needs nothing looked up. */
+	public boolean isPlain() {
+		return !this.chosenId && this.eta == null && this.delay.isZero() && this.unique == null && this.ticket == null
+				&& this.token == null;
+	}
+
+	/** Returns how many plain tasks take as long to store. */
+	public int weight() {
+		return isPlain() ? 1 : 4;
+	}
+
 	public NewTask withToken(String newToken) {
 		return new NewTask(this.id, this.chosenId, this.priority, this.delay, this.eta, this.data, this.unique,
 				this.ticket, newToken);

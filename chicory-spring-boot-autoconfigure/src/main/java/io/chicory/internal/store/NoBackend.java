@@ -31,8 +31,8 @@ public final class NoBackend implements Backend {
 	}
 
 	@Override
-	public CompletableFuture<Boolean> releaseId(String id) {
-		return CompletableFuture.completedFuture(true);
+	public CompletableFuture<Void> releaseId(String id, double finishedBy) {
+		return Futures.done();
 	}
 
 	@Override

@@ -148,6 +148,16 @@ public abstract class StoreContract extends ScheduleContract {
 	}
 
 	@Test
+	void cancelledTaskStaysCancelledWhenItsIdIsRefusedAgain() {
+		open(new BrokerSettings(LEASE, 1, 0, Duration.ofHours(1)), LONG);
+		enqueue(task("a"));
+		cancel("a");
+		enqueue(task("b"));
+		assertThatExceptionOfType(StoreException.class).isThrownBy(() -> enqueue(task("a")));
+		assertThat(state("a")).isEqualTo(TaskState.CANCELLED);
+	}
+
+	@Test
 	void capRefusesAWholeBatchAndDropsNothing() {
 		open(new BrokerSettings(LEASE, 3, 0, Duration.ofHours(1)), LONG);
 		enqueue(task("a"), task("b", Priority.LOW, LONG));

@@ -62,12 +62,10 @@ public final class MemoryBackend implements Backend {
 	}
 
 	@Override
-	public synchronized CompletableFuture<Boolean> releaseId(String id) {
-		boolean free = stored(id).filter(StoredResults::keepsId).isEmpty();
-		if (free) {
-			this.results.remove(id);
-		}
-		return CompletableFuture.completedFuture(free);
+	public synchronized CompletableFuture<Void> releaseId(String id, double finishedBy) {
+		stored(id).filter((result) -> !StoredResults.keepsId(result) && StoredResults.finishedAt(result) <= finishedBy)
+			.ifPresent((result) -> this.results.remove(id));
+		return Futures.done();
 	}
 
 	private Optional<byte[]> stored(String id) {

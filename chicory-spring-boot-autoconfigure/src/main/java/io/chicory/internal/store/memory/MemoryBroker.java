@@ -19,6 +19,7 @@ import io.chicory.admin.DeadLetter;
 import io.chicory.internal.store.Backend;
 import io.chicory.internal.store.Broker;
 import io.chicory.internal.store.BrokerSettings;
+import io.chicory.internal.store.ChosenIds;
 import io.chicory.internal.store.DeadLetterStore;
 import io.chicory.internal.store.Enqueued;
 import io.chicory.internal.store.Futures;
@@ -65,15 +66,8 @@ public final class MemoryBroker implements Broker {
 
 	@Override
 	public CompletableFuture<List<Enqueued>> enqueue(String name, List<NewTask> tasks) {
-		return Enqueued.whereFree(tasks, this::isFree, (rest) -> write(name, (queue) -> store(queue, rest)));
-	}
-
-	private CompletableFuture<Boolean> isFree(NewTask task) {
-		if (!task.chosenId()) {
-			return CompletableFuture.completedFuture(true);
-		}
-		return find(task.id(), null).thenCompose((status) -> status.keepsId() ? CompletableFuture.completedFuture(false)
-				: this.backend.releaseId(task.id()));
+		return ChosenIds.enqueue(tasks, (id) -> find(id, null), this.backend,
+				(rest) -> write(name, (queue) -> store(queue, rest)));
 	}
 
 	/**

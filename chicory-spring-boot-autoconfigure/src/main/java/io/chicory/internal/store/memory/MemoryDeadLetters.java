@@ -39,7 +39,7 @@ final class MemoryDeadLetters implements DeadLetterStore {
 
 	@Override
 	public CompletableFuture<Boolean> replay(DeadLetter letter, byte[] data) {
-		return this.backend.releaseId(letter.taskId())
+		return this.backend.releaseId(letter.taskId(), Double.MAX_VALUE)
 			.thenCompose((released) -> this.broker.read(letter.queue(), (queue) -> {
 				Priority priority = queue.dead.remove(letter.id());
 				if (priority != null) {

@@ -21,12 +21,10 @@ import org.jspecify.annotations.Nullable;
 
 import org.springframework.util.Assert;
 
-import io.chicory.internal.store.Futures;
 import io.chicory.internal.support.Threads;
 
 /**
- * Makes links to an endpoint's nodes, with the options and the threads of its Lettuce
- * client.
+ * Makes links to an endpoint's nodes, with the options of its Lettuce client.
  */
 final class Dialer {
 
@@ -37,7 +35,7 @@ final class Dialer {
 
 	private final Duration timeout;
 
-	private @Nullable NodeClient nodeClient;
+	private @Nullable OwnClient own;
 
 	private boolean closed;
 
@@ -47,7 +45,7 @@ final class Dialer {
 	}
 
 	Link<StatefulRedisConnection<byte[], byte[]>> link(Node node) {
-		return link(() -> connect(node));
+		return link(() -> client().connect(ByteArrayCodec.INSTANCE, uriOf(node)));
 	}
 
 	Link<StatefulRedisSentinelConnection<byte[], byte[]>> sentinelLink(RedisURI sentinel) {
@@ -59,56 +57,29 @@ final class Dialer {
 		return new Link<>(opener, this.connector, this.timeout);
 	}
 
-	private StatefulRedisConnection<byte[], byte[]> connect(Node node) {
-		RedisURI uri = uriOf(node);
-		StatefulRedisConnection<byte[], byte[]> connection = (uri != null)
-				? client().connect(ByteArrayCodec.INSTANCE, uri) : client().connect(ByteArrayCodec.INSTANCE);
-		if (this.endpoint.select()) {
-			try {
-				connection.sync().select(this.endpoint.database());
-			}
-			catch (RuntimeException ex) {
-				connection.closeAsync();
-				throw ex;
-			}
-		}
-		return connection;
-	}
-
 	/** Opens a connection for channels, and blocks meanwhile. */
 	StatefulRedisPubSubConnection<byte[], byte[]> connectPubSub(Node node) {
-		RedisURI uri = uriOf(node);
-		return (uri != null) ? client().connectPubSub(ByteArrayCodec.INSTANCE, uri)
-				: client().connectPubSub(ByteArrayCodec.INSTANCE);
+		return client().connectPubSub(ByteArrayCodec.INSTANCE, uriOf(node));
 	}
 
-	private @Nullable RedisURI uriOf(Node node) {
-		RedisURI settings = this.endpoint.uri();
-		if (settings == null) {
-			return null;
-		}
+	private RedisURI uriOf(Node node) {
 		// Lettuce waits this long for the handshake, and holds a thread of ours.
-		RedisURI.Builder uri = RedisURI.builder(settings).withTimeout(this.timeout);
+		RedisURI.Builder uri = RedisURI.builder(this.endpoint.address())
+			.withDatabase(this.endpoint.database())
+			.withTimeout(this.timeout);
 		return (node.equals(Topology.Standalone.ONLY) ? uri : uri.withHost(node.host()).withPort(node.port())).build();
 	}
 
-	private RedisClient client() {
-		AbstractRedisClient owner = this.endpoint.client().get();
-		return (owner instanceof RedisClient single) ? single : clientBeside(owner);
-	}
-
-	// A Cluster's client cannot connect to one node alone.
-	private synchronized RedisClient clientBeside(AbstractRedisClient owner) {
+	private synchronized RedisClient client() {
 		Assert.state(!this.closed, "the application has shut down");
-		if (this.nodeClient == null || !this.nodeClient.owner().equals(owner)) {
-			if (this.nodeClient != null) {
-				this.nodeClient.close();
+		AbstractRedisClient owner = this.endpoint.client().get();
+		if (this.own == null || !this.own.isFor(owner)) {
+			if (this.own != null) {
+				this.own.close();
 			}
-			RedisClient client = RedisClient.create(owner.getResources());
-			client.setOptions(owner.getOptions());
-			this.nodeClient = new NodeClient(owner, client);
+			this.own = new OwnClient(owner);
 		}
-		return this.nodeClient.client();
+		return this.own.client();
 	}
 
 	/** Begins something after a pause, and never on the caller's thread. */
@@ -120,18 +91,9 @@ final class Dialer {
 
 	synchronized void close() {
 		this.closed = true;
-		if (this.nodeClient != null) {
-			this.nodeClient.close();
+		if (this.own != null) {
+			this.own.close();
 		}
-	}
-
-	private record NodeClient(AbstractRedisClient owner, RedisClient client) {
-
-		void close() {
-			// Bounded, as the owner may have stopped the threads that this waits for.
-			Futures.quietly(this.client.shutdownAsync(0, 2, TimeUnit.SECONDS).orTimeout(2, TimeUnit.SECONDS)).join();
-		}
-
 	}
 
 }

@@ -9,10 +9,10 @@ import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.TimeoutException;
 import java.util.function.Supplier;
-import java.util.stream.IntStream;
 
 import org.jspecify.annotations.Nullable;
 
+import io.chicory.Priority;
 import io.chicory.internal.store.Broker;
 import io.chicory.internal.store.Enqueued;
 import io.chicory.internal.store.Futures;
@@ -81,7 +81,7 @@ final class EnqueueLane {
 				Batch batch = this.waiting.remove();
 				batches.add(batch);
 				for (NewTask task : batch.tasks()) {
-					tasks++;
+					tasks += task.weight();
 					bytes += task.data().length;
 				}
 			}
@@ -90,9 +90,34 @@ final class EnqueueLane {
 		}
 		if (!batches.isEmpty()) {
 			this.announcement.get()
-				.thenCompose((announced) -> send(request(number, batches), REPEATS))
+				.thenCompose((announced) -> send(number, batches, REPEATS))
 				.whenComplete((reply, failure) -> finish(batches, reply, failure));
 		}
+	}
+
+	private boolean isUsual(List<Batch> batches) {
+		if (this.maxLength > 0 || batches.get(0).tasks().isEmpty()) {
+			return false;
+		}
+		Priority priority = batches.get(0).tasks().get(0).priority();
+		for (Batch batch : batches) {
+			for (NewTask task : batch.tasks()) {
+				if (task.priority() != priority || !task.isPlain()) {
+					return false;
+				}
+			}
+		}
+		return true;
+	}
+
+	private Request append(long number, List<Batch> batches) {
+		Priority priority = batches.get(0).tasks().get(0).priority();
+		Request request = this.keys.append(priority)
+			.add(number)
+			.add(QueueKeys.MEMO_TTL.toMillis())
+			.add(QueueKeys.lane(priority));
+		batches.forEach((batch) -> batch.tasks().forEach((task) -> request.add(task.id()).add(task.data())));
+		return request;
 	}
 
 	private Request request(long number, List<Batch> batches) {
@@ -115,9 +140,13 @@ final class EnqueueLane {
 		return request;
 	}
 
-	private CompletableFuture<Reply> send(Request request, int repeats) {
-		CompletableFuture<Reply> answer = (this.replicated != null) ? this.replicated.run(Script.ENQUEUE, request)
-				: this.server.run(Script.ENQUEUE, request);
+	private CompletableFuture<Reply> send(long number, List<Batch> batches, int repeats) {
+		// Only the full script can tell a repeat whose memo has been evicted.
+		boolean append = repeats == REPEATS && isUsual(batches);
+		Script script = append ? Script.APPEND : Script.ENQUEUE;
+		Request request = append ? append(number, batches) : request(number, batches);
+		CompletableFuture<Reply> answer = (this.replicated != null) ? this.replicated.run(script, request)
+				: this.server.run(script, request);
 		return answer.exceptionallyCompose((failure) -> {
 			// After a timeout the caller has waited long enough.
 			if (repeats == 0 || !StoreException.is(Kind.UNCONFIRMED, failure)
@@ -125,7 +154,8 @@ final class EnqueueLane {
 				return CompletableFuture.failedFuture(failure);
 			}
 			// Whatever stops the repeat, the first attempt may still have been stored.
-			return send(request, repeats - 1).exceptionallyCompose((again) -> CompletableFuture.failedFuture(failure));
+			return send(number, batches, repeats - 1)
+				.exceptionallyCompose((again) -> CompletableFuture.failedFuture(failure));
 		});
 	}
 
@@ -160,11 +190,13 @@ final class EnqueueLane {
 				batch.answer().completeExceptionally(StoreException.full(this.maxLength));
 			}
 			else {
-				batch.answer()
-					.complete(IntStream.range(0, own.length())
-						.mapToObj((i) -> new Enqueued((own.charAt(i) == 'K') ? lines.next() : batch.tasks().get(i).id(),
-								own.charAt(i) == 'N' || own.charAt(i) == 'T'))
-						.toList());
+				List<Enqueued> answers = new ArrayList<>(own.length());
+				for (int i = 0; i < own.length(); i++) {
+					char letter = own.charAt(i);
+					answers.add(new Enqueued((letter == 'K') ? lines.next() : batch.tasks().get(i).id(),
+							letter == 'N' || letter == 'T'));
+				}
+				batch.answer().complete(answers);
 			}
 		}
 	}

@@ -22,6 +22,10 @@ final class QueueKeys {
 
 	private final List<byte[]> keys;
 
+	private final byte[] index;
+
+	private final byte[] memo;
+
 	private final String group;
 
 	private final String signals;
@@ -39,7 +43,9 @@ final class QueueKeys {
 			.of("delayed", "held", "tasks", "dlq", "outcomes", "attended", "unique", "limits", "parked", "uses",
 					"gates", "waiting", "flows", "errands", "approvals", "paused")
 			.forEach((kind) -> all.add(key(kind, "")));
-		all.add(key("memo", ":" + caller));
+		this.index = key("tasks", "");
+		this.memo = key("memo", ":" + caller);
+		all.add(this.memo);
 		this.keys = all;
 		this.group = settings.consumerGroup();
 		this.signals = server.channel(settings.keyPrefix(), "signals") + queue;
@@ -58,9 +64,13 @@ final class QueueKeys {
 	}
 
 	static Priority priority(String lane) {
+		return (lane.length() == 1) ? priority(lane.charAt(0)) : Priority.NORMAL;
+	}
+
+	static Priority priority(char lane) {
 		return switch (lane) {
-			case "h" -> Priority.HIGH;
-			case "l" -> Priority.LOW;
+			case 'h' -> Priority.HIGH;
+			case 'l' -> Priority.LOW;
 			default -> Priority.NORMAL;
 		};
 	}
@@ -87,6 +97,11 @@ final class QueueKeys {
 
 	Request journal(Lease lease) {
 		return journal(lease.id()).add(lease.worker()).add(lease.receipt());
+	}
+
+	/** Begins a request for {@code append.lua}. */
+	Request append(Priority priority) {
+		return new Request().key(this.keys.get("hnl".indexOf(lane(priority)))).key(this.index).key(this.memo);
 	}
 
 	Request children(String family) {

@@ -63,8 +63,9 @@ public final class RedisBackend implements Backend {
 	}
 
 	@Override
-	public CompletableFuture<Boolean> releaseId(String id) {
-		return this.server.run(Script.RELEASE_ID, new Request().key(resultKey(id))).thenApply((reply) -> reply.flag(0));
+	public CompletableFuture<Void> releaseId(String id, double finishedBy) {
+		return CompletableFuture.allOf(
+				this.server.run(Script.RELEASE_ID, new Request().key(resultKey(id)).add(Double.toString(finishedBy))));
 	}
 
 	@Override

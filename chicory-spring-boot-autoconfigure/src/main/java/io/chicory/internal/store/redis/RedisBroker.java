@@ -9,15 +9,17 @@ import java.util.UUID;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.function.Function;
-import java.util.stream.Collectors;
 
 import org.jspecify.annotations.Nullable;
+
+import org.springframework.util.ConcurrentLruCache;
 
 import io.chicory.TaskState;
 import io.chicory.internal.message.TaskResult;
 import io.chicory.internal.store.Backend;
 import io.chicory.internal.store.Broker;
 import io.chicory.internal.store.BrokerSettings;
+import io.chicory.internal.store.ChosenIds;
 import io.chicory.internal.store.DeadLetterStore;
 import io.chicory.internal.store.Enqueued;
 import io.chicory.internal.store.Futures;
@@ -36,6 +38,8 @@ import io.chicory.internal.store.UpdateStore;
  * The broker on Redis Streams.
  */
 public final class RedisBroker implements Broker {
+
+	private static final int KEPT_QUEUE_KEYS = 256;
 
 	private final String producer = UUID.randomUUID().toString();
 
@@ -57,6 +61,8 @@ public final class RedisBroker implements Broker {
 
 	private final EvictionWatch eviction;
 
+	private final ConcurrentLruCache<String, QueueKeys> keys;
+
 	private final Map<String, EnqueueLane> lanes = new ConcurrentHashMap<>();
 
 	public RedisBroker(RedisServer server, BrokerSettings settings, RedisSettings redis, Backend backend) {
@@ -64,6 +70,8 @@ public final class RedisBroker implements Broker {
 		this.settings = settings;
 		this.redis = redis;
 		this.backend = backend;
+		this.keys = new ConcurrentLruCache<>(KEPT_QUEUE_KEYS,
+				(queue) -> new QueueKeys(server, redis, queue, this.producer));
 		this.results = new ResultRoute(server, backend);
 		this.eviction = new EvictionWatch(server, this::keys);
 		this.directory = new QueueDirectory(server, redis.keyPrefix());
@@ -81,30 +89,24 @@ public final class RedisBroker implements Broker {
 		}
 		// The script sees neither other queues nor a backend elsewhere, and either may
 		// hold a chosen id.
-		CompletableFuture<Set<String>> taken = this.directory.add(queue)
+		CompletableFuture<Map<String, String>> taken = this.directory.add(queue)
 			.thenCompose((added) -> takenBeside(queue, tasks));
-		return Enqueued.whereFree(tasks, (task) -> taken.thenCompose(
-				(ids) -> ids.contains(task.id()) ? CompletableFuture.completedFuture(false) : isFree(queue, task)),
-				lane::enqueue);
+		return ChosenIds.enqueue(tasks,
+				(id) -> taken.thenCompose((queues) -> (queues.containsKey(id) || this.results.isElsewhere())
+						? find(id, queues.getOrDefault(id, queue))
+						: CompletableFuture.completedFuture(new TaskStatus.Unknown(true))),
+				this.backend, lane::enqueue);
 	}
 
-	private CompletableFuture<Set<String>> takenBeside(String queue, List<NewTask> tasks) {
+	/** Finds the chosen ids that other queues hold, and names each one's queue. */
+	private CompletableFuture<Map<String, String>> takenBeside(String queue, List<NewTask> tasks) {
+		Map<String, String> taken = new ConcurrentHashMap<>();
 		return Futures.all(this.directory.othersThan(queue).stream().map((other) -> {
 			Request request = keys(other).request();
 			tasks.stream().filter(NewTask::chosenId).forEach((task) -> request.add(task.id()));
-			return this.server.run(Script.FIND_IDS, request);
-		}).toList())
-			.thenApply((replies) -> replies.stream()
-				.flatMap((reply) -> reply.texts().stream())
-				.collect(Collectors.toSet()));
-	}
-
-	private CompletableFuture<Boolean> isFree(String queue, NewTask task) {
-		if (!task.chosenId() || !this.results.isElsewhere()) {
-			return CompletableFuture.completedFuture(true);
-		}
-		return locate(task.id(), queue).thenCompose((status) -> status.keepsId()
-				? CompletableFuture.completedFuture(false) : this.backend.releaseId(task.id()));
+			return this.server.run(Script.FIND_IDS, request)
+				.thenAccept((reply) -> reply.texts().forEach((id) -> taken.put(id, other)));
+		}).toList()).thenApply((looked) -> taken);
 	}
 
 	@Override
@@ -231,7 +233,7 @@ public final class RedisBroker implements Broker {
 	}
 
 	private QueueKeys keys(String queue) {
-		return new QueueKeys(this.server, this.redis, queue, this.producer);
+		return this.keys.get(queue);
 	}
 
 }

@@ -2,7 +2,6 @@ package io.chicory.internal.store.redis;
 
 import java.time.Duration;
 import java.time.Instant;
-import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
@@ -26,8 +25,6 @@ import io.chicory.internal.support.Durations;
  * One worker's side of one queue on Redis.
  */
 final class RedisConsumer implements QueueConsumer {
-
-	private static final int VALUES_PER_DELIVERY = 6;
 
 	private static final int LEFTOVER_PAGES = 40;
 
@@ -72,22 +69,27 @@ final class RedisConsumer implements QueueConsumer {
 
 	@Override
 	public CompletableFuture<Exchange> exchange(long sequence, List<Settlement> settlements, int wanted) {
+		Finishes finishes = new Finishes(settlements);
 		Request request = this.results.addSettings(request())
-			.add(this.settings.maxDeadLetters())
+			.add(sequence)
+			.add(QueueKeys.MEMO_TTL.toMillis())
+			.add(wanted)
+			.add(finishes.others().size())
 			.add(this.limits.size());
+		finishes.addTo(request, this.results);
+		request.add(this.settings.maxDeadLetters());
 		this.limits.forEach((limit) -> request.add(limit.name()).add(TaskArguments.rule(limit)));
-		request.add(sequence).add(QueueKeys.MEMO_TTL.toMillis()).add(wanted).add(settlements.size());
-		settlements.forEach((settlement) -> add(request, settlement));
+		finishes.others().forEach((settlement) -> add(request, settlement));
 		return this.server.run(Script.EXCHANGE, request).thenApply((reply) -> {
-			List<Verdict> verdicts = reply.list(4).texts().stream().map(RedisConsumer::verdict).toList();
+			List<Verdict> verdicts = finishes.verdicts(reply.list(4), reply.list(5));
 			if (this.results.isElsewhere()) {
 				copyResults(settlements, verdicts, reply.instant(1));
 			}
-			if (reply.flag(7)) {
+			if (reply.flag(8)) {
 				this.errands = this.chores.errands().get();
 			}
-			this.doorbell.moveTo(reply.list(6).texts());
-			return new Exchange(verdicts, deliveries(reply.list(5), reply.instant(0)),
+			this.doorbell.moveTo(reply.list(7).texts());
+			return new Exchange(verdicts, Deliveries.read(reply.list(6), reply.instant(0)),
 					(reply.number(2) >= 0) ? Duration.ofMillis(reply.number(2)) : null, (int) reply.number(3));
 		});
 	}
@@ -140,29 +142,6 @@ final class RedisConsumer implements QueueConsumer {
 		return request.add(way).add(delivery.receipt()).add(delivery.key());
 	}
 
-	private static Verdict verdict(String text) {
-		return switch (text.charAt(0)) {
-			case '+' -> new Verdict.Applied();
-			case '-' -> new Verdict.LeaseLost();
-			case '!' -> new Verdict.Refused(text.substring(1));
-			default -> new Verdict.Started(text);
-		};
-	}
-
-	private static List<Delivery> deliveries(Reply reply, Instant now) {
-		List<Delivery> deliveries = new ArrayList<>(reply.size() / VALUES_PER_DELIVERY);
-		for (int i = 0; i < reply.size(); i += VALUES_PER_DELIVERY) {
-			String receipt = reply.text(i);
-			// An entry's id begins with its time, unless another program chose the id.
-			long addedAt = Long.parseUnsignedLong(receipt, 1, receipt.indexOf('-'), 10);
-			Instant readyAt = (addedAt >= 0 && addedAt <= now.toEpochMilli()) ? Instant.ofEpochMilli(addedAt) : now;
-			deliveries.add(new Delivery(receipt, reply.bytes(i + 1), QueueKeys.priority(reply.text(i + 2)),
-					reply.bytes(i + 3), (int) reply.number(i + 4), receipt.charAt(0) == 's', receipt.charAt(0) == 'a',
-					readyAt, now, (reply.number(i + 5) > 0) ? Instant.ofEpochMilli(reply.number(i + 5)) : null));
-		}
-		return deliveries;
-	}
-
 	private void copyResults(List<Settlement> settlements, List<Verdict> verdicts, Instant stamp) {
 		Map<String, byte[]> stamped = new HashMap<>();
 		for (int i = 0; i < settlements.size(); i++) {
@@ -194,7 +173,7 @@ final class RedisConsumer implements QueueConsumer {
 		return this.server
 			.run(Script.RECOVER,
 					request().add(this.settings.lease().toMillis()).add(wanted).add(lastDelivery).add(suspects))
-			.thenApply((reply) -> new Recovery(deliveries(reply.list(4), reply.instant(0)), reply.flag(1),
+			.thenApply((reply) -> new Recovery(Deliveries.read(reply.list(4), reply.instant(0)), reply.flag(1),
 					reply.flag(2), (int) reply.number(3)));
 	}
 

@@ -43,12 +43,16 @@ final class Request {
 		return this.keys.get(0);
 	}
 
-	byte[][] keys() {
-		return this.keys.toArray(byte[][]::new);
-	}
-
-	byte[][] args() {
-		return this.args.toArray(byte[][]::new);
+	/**
+	 * Returns the whole of an {@code EVAL}'s arguments, given the script or its digest.
+	 */
+	EncodedArguments after(String script) {
+		List<byte[]> all = new ArrayList<>(2 + this.keys.size() + this.args.size());
+		all.add(bytes(script));
+		all.add(bytes(Integer.toString(this.keys.size())));
+		all.addAll(this.keys);
+		all.addAll(this.args);
+		return new EncodedArguments(all);
 	}
 
 }

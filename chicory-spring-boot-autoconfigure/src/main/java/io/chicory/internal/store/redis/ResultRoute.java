@@ -64,8 +64,8 @@ final class ResultRoute {
 	}
 
 	/** Frees an id of its result, unless a script will see to that. */
-	CompletableFuture<Boolean> releaseId(String id) {
-		return isElsewhere() ? this.backend.releaseId(id) : CompletableFuture.completedFuture(true);
+	CompletableFuture<Void> releaseId(String id) {
+		return isElsewhere() ? this.backend.releaseId(id, Double.MAX_VALUE) : Futures.done();
 	}
 
 	/** Copies stamped results to the backend, and tells whether that worked. */

@@ -11,9 +11,11 @@ import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 
 import io.lettuce.core.RedisNoScriptException;
-import io.lettuce.core.ScriptOutputType;
 import io.lettuce.core.api.async.RedisAsyncCommands;
 import io.lettuce.core.codec.Base16;
+import io.lettuce.core.codec.ByteArrayCodec;
+import io.lettuce.core.output.NestedMultiOutput;
+import io.lettuce.core.protocol.CommandType;
 
 import org.springframework.core.io.ClassPathResource;
 
@@ -25,10 +27,11 @@ import io.chicory.internal.store.Futures;
  */
 enum Script {
 
-	ENQUEUE, EXCHANGE, RENEW, RECOVER, TIDY, LOCATE, RETIRE_TOKENS, INSPECT, SCAN_TASKS, DROP, PAUSE, DESCRIBE_LIMIT,
-	APPLY_LIMIT, HISTORY, FIND_IDS, CANCEL, DEPTH, SAMPLE, CONFIRM_OUTCOMES, FIND_DEAD_LETTER, LIST_DEAD_LETTERS,
-	REPLAY, DELETE_DEAD_LETTERS, PUT_RESULT, RELEASE_ID, READ_SCHEDULES, DUE_SCHEDULES, CHANGE_SCHEDULE, READ_JOURNAL,
-	RECORD, AWAIT, ARRIVE, SPAWN, DISOWN, FINISH_ERRAND, LIST_APPROVALS, APPEND_UPDATES, READ_UPDATES;
+	ENQUEUE, APPEND, EXCHANGE, RENEW, RECOVER, TIDY, LOCATE, RETIRE_TOKENS, INSPECT, SCAN_TASKS, DROP, PAUSE,
+	DESCRIBE_LIMIT, APPLY_LIMIT, HISTORY, FIND_IDS, CANCEL, DEPTH, SAMPLE, CONFIRM_OUTCOMES, FIND_DEAD_LETTER,
+	LIST_DEAD_LETTERS, REPLAY, DELETE_DEAD_LETTERS, PUT_RESULT, RELEASE_ID, READ_SCHEDULES, DUE_SCHEDULES,
+	CHANGE_SCHEDULE, READ_JOURNAL, RECORD, AWAIT, ARRIVE, SPAWN, DISOWN, FINISH_ERRAND, LIST_APPROVALS, APPEND_UPDATES,
+	READ_UPDATES;
 
 	private final String source;
 
@@ -40,7 +43,7 @@ enum Script {
 	}
 
 	private static String assemble(String name) {
-		return Pattern.compile("^--include (\\S+)$", Pattern.MULTILINE)
+		return Pattern.compile("^ *--include (\\S+)$", Pattern.MULTILINE)
 			.matcher(read(name))
 			.replaceAll((include) -> Matcher.quoteReplacement(assemble("fragments/" + include.group(1))));
 	}
@@ -55,13 +58,16 @@ enum Script {
 	}
 
 	CompletionStage<Reply> run(RedisAsyncCommands<byte[], byte[]> commands, Request request) {
-		byte[][] keys = request.keys();
-		byte[][] args = request.args();
-		return commands.<List<Object>>evalsha(this.digest, ScriptOutputType.MULTI, keys, args)
+		return send(commands, CommandType.EVALSHA, request.after(this.digest))
 			.exceptionallyCompose((failure) -> (Futures.unwrap(failure) instanceof RedisNoScriptException)
-					? commands.<List<Object>>eval(Request.bytes(this.source), ScriptOutputType.MULTI, keys, args)
+					? send(commands, CommandType.EVAL, request.after(this.source))
 					: CompletableFuture.failedStage(failure))
 			.thenApply(Reply::new);
+	}
+
+	private static CompletionStage<List<Object>> send(RedisAsyncCommands<byte[], byte[]> commands, CommandType type,
+			EncodedArguments arguments) {
+		return commands.dispatch(type, new NestedMultiOutput<>(ByteArrayCodec.INSTANCE), arguments);
 	}
 
 }

@@ -3,7 +3,7 @@
 --       its updates and, if results are here, its result
 -- ARGV: sequence, the memo's TTL in ms, the cap or 0, 1 if results are here; then for each
 --       batch its size and its tasks
--- Returns a letter for each task: N(ew), D(uplicate id), K(ey is owned), T(oken was seen) or
+-- Returns a letter for each task: N(ew), D(uplicate id), K(ey is owned), T(aken by an earlier call) or
 -- F(ull); then for each K a line with the owner's id.
 --include queue
 --include stamps
@@ -16,14 +16,7 @@ local sequence, memoTtl, cap, resultsHere = nextArg(), nextArg(), tonumber(nextA
 
 local TOKENS, TOKEN_SECONDS = nextKey(), 30 * 86400
 
-local lastSequence, lastAnswer = string.match(redis.call('GET', MEMO) or '', '^(%d+):(.*)')
-if lastSequence == sequence then
-  -- A write, so that a WAIT after this covers the first call too.
-  redis.call('PEXPIRE', MEMO, memoTtl)
-  return { lastAnswer }
-elseif lastSequence and tonumber(lastSequence) > tonumber(sequence) then
-  return redis.error_reply('ERR this enqueue was given up before it arrived')
-end
+--include first-answer
 
 -- A debounced task that is running, or has a journal, can no longer take new arguments.
 local function ownerOf(task)
@@ -40,7 +33,8 @@ local function judge(task, ids, owners)
     task.journal, task.updates = nextKey(), nextKey()
   end
   task.resultKey = task.chosen and resultsHere and nextKey()
-  if task.token and redis.call('ZSCORE', TOKENS, task.token) then
+  -- A new id is in the index only if this is a repeat, and Redis has evicted the memo.
+  if (task.token and redis.call('ZSCORE', TOKENS, task.token)) or (not task.chosen and whereIs(task.id)) then
     return 'T'
   end
   if task.chosen and (ids[task.id] or whereIs(task.id) or keepsId(redis.call('HGET', OUTCOMES, task.id))

@@ -15,18 +15,18 @@ local PAGE = 512
 local attendedSince = tonumber(redis.call('GET', ATTENDED)) or NOW
 redis.call('SET', ATTENDED, score(math.min(attendedSince, NOW)), 'PX', math.ceil(lease / 2))
 if (NOW - attendedSince) * 1000 < lease / 2 or redis.call('EXISTS', PAUSED) == 1 then
-  return { NOW_MICROS, 0, 0, 0, {} }
+  return { NOW_MICROS, 0, 0, 0, deliveries() }
 end
 
 -- A limited task gives its permit back, and waits for a new one at the front of its line.
-local function sendBackToGate(entry, deliveries)
+local function sendBackToGate(entry, count)
   local fields = readEntry(LANES.a, entry)
   local ticket = fields and ticketOf(fields.task_id)
   if not ticket or ticket.granted then
     return false
   end
   returnPermit(fields.task_id, ticket)
-  ticket.deliveries = deliveries
+  ticket.deliveries = count
   hold(fields.task_id, ticket.lane, '', fields.data)
   park(fields.task_id, ticket)
   redis.call('XDEL', LANES.a, entry)
@@ -42,7 +42,7 @@ local function usePermit(id)
   end
 end
 
-local taken, more, suspectLeft, vanished = {}, 0, 0, 0
+local more, suspectLeft, vanished = 0, 0, 0
 for _, lane in ipairs(ALL) do
   local stream = LANES[lane]
   if (lane == 'a' or lane == 's') and redis.call('XLEN', stream) > 0 then
@@ -55,11 +55,11 @@ for _, lane in ipairs(ALL) do
     local suspect = count == lastDelivery and lane ~= 's'
     if lane == 'a' and sendBackToGate(entry, count - 1) then
       -- It is taken when it has come through again.
-    elseif suspect == suspects and #taken < wanted then
+    elseif suspect == suspects and delivered < wanted then
       local fields = readEntry(stream, entry)
       if fields then
         redis.call('XCLAIM', stream, GROUP, CONSUMER, 0, entry, 'RETRYCOUNT', count, 'JUSTID')
-        taken[#taken + 1] = { lane .. entry, fields, count }
+        deliver(lane .. entry, fields, count)
         usePermit(lane == 'a' and fields.task_id or '')
       else
         vanished = vanished + redis.call('XACK', stream, GROUP, entry)
@@ -72,6 +72,4 @@ for _, lane in ipairs(ALL) do
   end
 end
 saveGates()
-local deliveries = {}
-describe(deliveries, taken)
-return { NOW_MICROS, more, suspectLeft, vanished, deliveries }
+return { NOW_MICROS, more, suspectLeft, vanished, deliveries() }

@@ -1,6 +1,6 @@
 -- Lets tasks through their gates, as a worker has slots for them.
--- ARGV: how many limits this worker has in the queue, then each one's name and rule
-for _ = 1, tonumber(nextArg()) do
+-- ARGV: the name and rule of each limit that this worker has in the queue
+for _ = 1, OWN_LIMITS do
   local name = nextArg()
   ownRules[name] = nextArg()
 end
@@ -17,7 +17,7 @@ local function wakeGates()
   reviewChanged()
 end
 
-local function letThrough(id, ticket, taken)
+local function letThrough(id, ticket)
   local gate = gateOf(ticket.gate)
   local _, _, per, concurrency = ruleOf(gate)
   local _, fields = heldEntry(id)
@@ -38,14 +38,14 @@ local function letThrough(id, ticket, taken)
     redis.call('XCLAIM', LANES.a, GROUP, CONSUMER, 0, entry, 'TIME', 1, 'RETRYCOUNT', ticket.deliveries, 'JUSTID')
     ticket.granted, ticket.deliveries = true, nil
   else
-    taken[#taken + 1] = { 'a' .. entry, toMap(fields), 1 }
+    deliver('a' .. entry, toMap(fields), 1)
   end
   saveTicket(id, ticket)
 end
 
 -- Takes tasks of one priority that joined their lines up to a time in epoch ms, oldest first.
-local function admit(taken, wanted, lane, upTo)
-  while #taken < wanted and reviewsLeft > 0 do
+local function admit(wanted, lane, upTo)
+  while delivered < wanted and reviewsLeft > 0 do
     local name = redis.call('ZRANGEBYSCORE', GATES, openScore(lane, 0), openScore(lane, math.min(upTo, 9e13)), 'LIMIT', 0, 1)[1]
     if not name then
       return
@@ -53,10 +53,31 @@ local function admit(taken, wanted, lane, upTo)
     reviewsLeft = reviewsLeft - 1
     local id, ticket = review(name)
     if id then
-      letThrough(id, ticket, taken)
+      letThrough(id, ticket)
       review(name)
     end
   end
+end
+
+local function hasOpenGates()
+  return hasGates() and redis.call('ZCOUNT', GATES, '-inf', '(0') > 0
+end
+
+local function oldestReady(stream)
+  local group = groupOf(stream)
+  local first = redis.call('XRANGE', stream, '(' .. (group and group['last-delivered-id'] or '0-0'), '+', 'COUNT', 1)[1]
+  return first and tonumber(string.match(first[1], '^%d+')) or math.huge
+end
+
+-- Takes a lane's tasks from its gates and from its stream, by age. When the reviews run out, gates of
+-- this priority may still be open, so the worker comes back for more at once.
+local function admitBeside(lane, anyInStream, wanted, readStream)
+  if anyInStream then
+    admit(wanted, lane, oldestReady(LANES[lane]))
+  end
+  readStream()
+  admit(wanted, lane, math.huge)
+  return reviewsLeft > 0
 end
 
 -- Returns the milliseconds until a gate needs a worker, or -1.

@@ -27,27 +27,48 @@ local function readNew(stream, count)
   return reply and reply[1][2] or {}
 end
 
--- Adds to a reply the six values of each { receipt, fields, delivery count }. An entry from
--- another program joins the index here, unless its id is taken.
-local function describe(reply, taken)
-  if #taken == 0 then
-    return
+-- XCLAIM alone would take a lease back from its new owner. Redis 7 answers with nothing for an
+-- entry that someone has deleted.
+local function renewLease(stream, entry)
+  return isLeased(stream, entry, CONSUMER) and redis.call('XCLAIM', stream, GROUP, CONSUMER, 0, entry, 'JUSTID')[1]
+end
+
+local delivered, receipts, taskIds, messages, notes = 0, {}, {}, {}, {}
+
+local function deliver(receipt, fields, count)
+  local n = #notes
+  notes[n + 1], notes[n + 2], notes[n + 3] = delivered, priorityOf(string.sub(receipt, 1, 1), fields), count
+  notes[n + 4] = tonumber(string.match(fields.unknown_since or '', '^%d+$')) or 0
+  delivered = delivered + 1
+  receipts[delivered], taskIds[delivered], messages[delivered] = receipt, fields.task_id or '', dataOf(fields)
+end
+
+-- Delivers what readNew gave, and returns the id of the last entry.
+local function deliverNew(lane, entries)
+  for i = 1, #entries do
+    local receipt, list = lane .. entries[i][1], entries[i][2]
+    if list[1] == 'data' and list[3] == 'task_id' and not list[5] then
+      delivered = delivered + 1
+      receipts[delivered], taskIds[delivered], messages[delivered] = receipt, list[4], list[2]
+    else
+      deliver(receipt, toMap(list), 1)
+    end
   end
-  local ids = {}
-  for i, delivery in ipairs(taken) do
-    ids[i] = delivery[2].task_id or ''
+  return entries[1] and entries[#entries][1]
+end
+
+-- Returns the receipts with spaces between, the index keys or '', the messages, and notes. A note
+-- is a position from 0, the priority, the delivery count and the time since which the task is
+-- unknown or 0; a first delivery with its lane's priority needs none.
+-- An entry from another program joins the index here, unless its id is taken.
+local function deliveries()
+  local places = delivered > 0 and redis.call('HMGET', INDEX, unpack(taskIds))
+  for i = 1, delivered do
+    local id = taskIds[i]
+    if places[i] ~= receipts[i]
+        and (places[i] or id == '' or #id > 1024 or redis.call('HSETNX', INDEX, id, receipts[i]) == 0) then
+      taskIds[i] = ''
+    end
   end
-  local places = redis.call('HMGET', INDEX, unpack(ids))
-  for i, delivery in ipairs(taken) do
-    local receipt, fields, id = delivery[1], delivery[2], ids[i]
-    local indexed = places[i] == receipt
-      or (not places[i] and #id > 0 and #id <= 1024 and redis.call('HSETNX', INDEX, id, receipt) == 1)
-    local n = #reply
-    reply[n + 1] = receipt
-    reply[n + 2] = indexed and id or ''
-    reply[n + 3] = priorityOf(string.sub(receipt, 1, 1), fields)
-    reply[n + 4] = dataOf(fields)
-    reply[n + 5] = delivery[3]
-    reply[n + 6] = tonumber(string.match(fields.unknown_since or '', '^%d+$')) or 0
-  end
+  return { table.concat(receipts, ' '), taskIds, messages, notes }
 end

@@ -18,6 +18,12 @@ local function nextArg()
   return ARGV[lastArg]
 end
 
+-- Passes over some arguments, and returns the position before them.
+local function skipArgs(count)
+  lastArg = lastArg + count
+  return lastArg - count
+end
+
 local function nextKey()
   lastKey = lastKey + 1
   return KEYS[lastKey]

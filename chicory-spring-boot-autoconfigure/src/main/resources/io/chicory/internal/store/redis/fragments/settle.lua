@@ -1,6 +1,5 @@
--- Settles deliveries. Each way writes its consequence first and removes the entry after, so
--- that a failure in between repeats a task and never loses one.
-local APPLIED, LEASE_LOST = '+', '-'
+-- Settles any deliveries, one by one. As in finish.lua, each way writes its consequence first and
+-- removes the entry after.
 
 -- An entry that is not in the index takes its own id if that is free.
 local function indexKey(s)
@@ -156,10 +155,6 @@ local function apply(s, action)
     return LEASE_LOST
   end
   return action(fields) or APPLIED
-end
-
-local function reasonOf(failure)
-  return type(failure) == 'table' and failure.err or tostring(failure)
 end
 
 -- ARGV for each settlement: its way, the receipt, the index key, then the way's own

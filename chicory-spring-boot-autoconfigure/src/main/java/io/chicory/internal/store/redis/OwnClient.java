@@ -1,0 +1,86 @@
+package io.chicory.internal.store.redis;
+
+import java.util.concurrent.TimeUnit;
+
+import io.lettuce.core.AbstractRedisClient;
+import io.lettuce.core.RedisClient;
+import io.lettuce.core.TimeoutOptions;
+import io.lettuce.core.metrics.CommandLatencyRecorder;
+import io.lettuce.core.resource.ClientResources;
+import io.lettuce.core.resource.DefaultEventLoopGroupProvider;
+import io.lettuce.core.resource.EventLoopGroupProvider;
+import io.lettuce.core.resource.ThreadFactoryProvider;
+import io.netty.util.concurrent.FastThreadLocalThread;
+
+import io.chicory.internal.store.Futures;
+import io.chicory.internal.support.IoThread;
+
+/**
+ * A Lettuce client with the application's settings, and one I/O thread of its own. So a
+ * callback of the application that blocks cannot hold up a lease, and Chicory's commands
+ * are neither traced nor timed as if they were the application's.
+ */
+final class OwnClient {
+
+	private static final long PATIENCE_SECONDS = 2;
+
+	private final AbstractRedisClient owner;
+
+	private final EventLoopGroupProvider ioThread;
+
+	private final ClientResources resources;
+
+	private final RedisClient client;
+
+	OwnClient(AbstractRedisClient owner) {
+		ClientResources shared = owner.getResources();
+		this.owner = owner;
+		this.ioThread = new DefaultEventLoopGroupProvider(1, (ThreadFactoryProvider) (name) -> RedisThread::new);
+		// Not mutate(), after which the application's resources would never shut down.
+		this.resources = ClientResources.builder()
+			.eventLoopGroupProvider(this.ioThread)
+			.commandLatencyRecorder(CommandLatencyRecorder.disabled())
+			.eventExecutorGroup(shared.eventExecutorGroup())
+			.timer(shared.timer())
+			.eventBus(shared.eventBus())
+			.nettyCustomizer(shared.nettyCustomizer())
+			.socketAddressResolver(shared.socketAddressResolver())
+			.addressResolverGroup(shared.addressResolverGroup())
+			.build();
+		this.client = RedisClient.create(this.resources);
+		// Each link keeps its own deadlines.
+		this.client.setOptions(owner.getOptions()
+			.mutate()
+			.timeoutOptions(TimeoutOptions.builder().timeoutCommands(false).build())
+			.build());
+	}
+
+	boolean isFor(AbstractRedisClient other) {
+		return this.owner.equals(other);
+	}
+
+	RedisClient client() {
+		return this.client;
+	}
+
+	void close() {
+		// Bounded, as the owner may have stopped the threads that this waits for.
+		Futures
+			.quietly(this.client.shutdownAsync(0, PATIENCE_SECONDS, TimeUnit.SECONDS)
+				.orTimeout(PATIENCE_SECONDS, TimeUnit.SECONDS))
+			.join();
+		this.resources.shutdown(0, PATIENCE_SECONDS, TimeUnit.SECONDS);
+		this.ioThread.shutdown(0, PATIENCE_SECONDS, TimeUnit.SECONDS);
+	}
+
+	// Netty keeps its buffers at hand only for threads of this class.
+	private static final class RedisThread extends FastThreadLocalThread implements IoThread {
+
+		RedisThread(Runnable work) {
+			super(work, "chicory-redis");
+			setDaemon(true);
+		}
+
+	}
+
+}

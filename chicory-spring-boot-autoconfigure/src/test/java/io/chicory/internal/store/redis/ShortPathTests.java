@@ -1,0 +1,100 @@
+package io.chicory.internal.store.redis;
+
+import java.time.Duration;
+import java.util.List;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
+
+import io.lettuce.core.api.sync.RedisCommands;
+import org.junit.jupiter.api.AutoClose;
+import org.junit.jupiter.api.Test;
+
+import io.chicory.Priority;
+import io.chicory.TaskState;
+import io.chicory.internal.store.BrokerSettings;
+import io.chicory.internal.store.Delivery;
+import io.chicory.internal.store.NewTask;
+import io.chicory.internal.store.Settlement;
+import io.chicory.internal.store.StoreFixture;
+import io.chicory.internal.store.Verdict;
+import io.chicory.testing.FaultyProxy;
+import io.chicory.testing.TestRedis;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+/**
+ * The scripts' short paths for the usual tasks, where they must give way to the full
+ * ones.
+ */
+class ShortPathTests extends StoreFixture {
+
+	private final RedisCommands<String, String> redis = TestRedis.shared().commands();
+
+	@AutoClose
+	private final RedisStores stores = new RedisStores();
+
+	@AutoClose
+	private final FaultyProxy proxy = new FaultyProxy(TestRedis.shared());
+
+	@Override
+	protected void open(BrokerSettings settings, Duration resultTtl) {
+		RedisServer server = this.stores.connect(this.proxy.url());
+		this.backend = this.stores.backend(server, LONG);
+		this.broker = this.stores.broker(server, new BrokerSettings(LONG, 0, 0, Duration.ofHours(1)), this.backend);
+	}
+
+	@Test
+	void tasksOfEachPriorityAreAppendedToTheirOwnLane() {
+		enqueue(plain("low", Priority.LOW));
+		enqueue(plain("normal", Priority.NORMAL));
+		enqueue(plain("high", Priority.HIGH));
+		enqueue(plain("lower", Priority.LOW), plain("higher", Priority.HIGH));
+		assertThat(Stream.of("low", "normal", "high").map(this::state)).containsOnly(TaskState.PENDING);
+		assertThat(taker().fetch(9)).extracting((task) -> text(task.key()) + " " + task.priority())
+			.containsExactly("high HIGH", "higher HIGH", "normal NORMAL", "low LOW", "lower LOW");
+	}
+
+	@Test
+	void repeatAfterItsMemoIsEvictedStoresOneTask() {
+		enqueue(plain("warm", Priority.NORMAL));
+		this.proxy.dropReplyTo("data of once",
+				() -> this.redis.keys(this.stores.prefix + ":memo:*").forEach(this.redis::del));
+		assertThat(enqueue(plain("once", Priority.NORMAL))).containsExactly(true);
+		assertThat(this.proxy.droppedReplies()).isOne();
+		assertThat(ids(taker().fetch(9))).containsExactly("warm", "once");
+	}
+
+	@Test
+	void tasksFarApartAmongRunningOnesEndTogether() {
+		enqueue(IntStream.range(0, 30).mapToObj((i) -> plain("task " + i, Priority.NORMAL)).toArray(NewTask[]::new));
+		Taker taker = taker();
+		List<Delivery> held = taker.fetch(30);
+		assertThat(taker.exchange(0, success(held.get(29), "29"), success(held.get(0), "0")).verdicts())
+			.containsOnly(new Verdict.Applied());
+		assertThat(storedValue("task 29")).isEqualTo("29");
+		assertThat(depth().running()).isEqualTo(28);
+	}
+
+	@Test
+	void eachOfAMixedBatchGetsItsOwnVerdictAndResultAlsoInARepeat() {
+		enqueue(plain("urgent", Priority.HIGH), plain("dies", Priority.NORMAL), plain("cancelled", Priority.NORMAL),
+				plain("quiet", Priority.NORMAL), plain("usual", Priority.NORMAL));
+		Taker taker = taker();
+		List<Delivery> held = taker.fetch(5);
+		cancel("cancelled");
+		Settlement[] batch = { burial(held.get(1)), success(held.get(2), "2"), success(held.get(0), "0"),
+				new Settlement.Finish(held.get(3), "quiet", null, null), success(held.get(4), "4") };
+		List<Verdict> verdicts = taker.exchange(0, batch).verdicts();
+		assertThat(verdicts).hasExactlyElementsOfTypes(Verdict.Applied.class, Verdict.LeaseLost.class,
+				Verdict.Applied.class, Verdict.Applied.class, Verdict.Applied.class);
+		assertThat(taker.repeat(0, batch).verdicts()).isEqualTo(verdicts);
+		assertThat(Stream.of("urgent", "usual").map(this::storedValue)).containsExactly("0", "4");
+		assertThat(Stream.of("dies", "cancelled", "quiet").map(this::state)).containsExactly(TaskState.DEAD_LETTERED,
+				TaskState.CANCELLED, TaskState.UNKNOWN);
+	}
+
+	private static NewTask plain(String id, Priority priority) {
+		return new NewTask(id, false, priority, Duration.ZERO, null, bytes("data of " + id), null, null);
+	}
+
+}
