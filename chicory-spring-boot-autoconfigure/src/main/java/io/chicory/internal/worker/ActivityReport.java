@@ -9,8 +9,7 @@ import io.chicory.internal.store.Inspector;
 
 /**
  * Tells the broker what a worker has done in one queue, for the fleet's history. A report
- * that is lost is not repeated, since it may have counted. It belongs to the dispatcher's
- * thread.
+ * that is lost is not repeated, since it may have counted. It belongs to the dispatcher.
  */
 final class ActivityReport {
 

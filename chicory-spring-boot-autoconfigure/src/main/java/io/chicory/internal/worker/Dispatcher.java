@@ -5,13 +5,16 @@ import java.util.Comparator;
 import java.util.List;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.locks.LockSupport;
+import java.util.concurrent.locks.ReentrantLock;
 
 import org.apache.commons.logging.Log;
 import org.apache.commons.logging.LogFactory;
 
 /**
  * A worker's loop. It never blocks on Redis and runs none of users' code, so nothing that
- * either does can stop leases from being renewed.
+ * either does can stop leases from being renewed. The thread that brings an answer takes
+ * the next turn itself if it can, since waking the loop and being woken by it would take
+ * longer than the turn.
  */
 final class Dispatcher implements Runnable {
 
@@ -27,7 +30,12 @@ final class Dispatcher implements Runnable {
 
 	private final Alarm sweep = Alarm.ringingNow();
 
-	private boolean over;
+	private final ReentrantLock turn = new ReentrantLock();
+
+	// When the loop will next wake by itself. Guarded by the turn.
+	private long wakesAt;
+
+	private volatile boolean over;
 
 	Dispatcher(Workshop shop, List<QueueFeed> feeds) {
 		this.shop = shop;
@@ -37,10 +45,10 @@ final class Dispatcher implements Runnable {
 	/** Serves the queues until a shutdown is over. */
 	@Override
 	public void run() {
+		this.shop.inbox().onAnswer(this::takeTurnHere);
 		while (!this.over) {
 			try {
-				this.shop.inbox().runAll();
-				long sleep = step(System.nanoTime());
+				long sleep = takeTurn();
 				if (!this.over) {
 					this.shop.inbox().await(sleep);
 				}
@@ -49,6 +57,42 @@ final class Dispatcher implements Runnable {
 				LockSupport.parkNanos(PAUSE_AFTER_FAULT_NANOS);
 				logFault(ex);
 			}
+		}
+	}
+
+	private long takeTurn() {
+		this.turn.lock();
+		try {
+			this.shop.inbox().runAll();
+			long now = System.nanoTime();
+			long sleep = step(now);
+			this.wakesAt = now + sleep;
+			return sleep;
+		}
+		finally {
+			this.turn.unlock();
+		}
+	}
+
+	private void takeTurnHere() {
+		boolean maySleepOn = false;
+		if (!this.turn.isHeldByCurrentThread() && this.turn.tryLock()) {
+			try {
+				if (!this.over) {
+					this.shop.inbox().runAll();
+					long now = System.nanoTime();
+					maySleepOn = step(now) >= this.wakesAt - now && !this.over;
+				}
+			}
+			catch (Throwable ex) {
+				logFault(ex);
+			}
+			finally {
+				this.turn.unlock();
+			}
+		}
+		if (!maySleepOn) {
+			this.shop.inbox().wake();
 		}
 	}
 

@@ -11,10 +11,11 @@ import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 import io.chicory.internal.store.Futures;
+import io.chicory.internal.support.IoThread;
 
 /**
- * The way onto the dispatcher's thread. Everything that happens elsewhere is posted here,
- * so the dispatcher's state needs no locks.
+ * The way to the dispatcher. Everything that happens elsewhere is posted here and run in
+ * its turns, one at a time, so its state needs no locks of its own.
  */
 final class Inbox implements Executor {
 
@@ -22,13 +23,37 @@ final class Inbox implements Executor {
 
 	private volatile @Nullable Thread sleeper;
 
+	private volatile boolean woken;
+
+	private volatile Runnable turnHere = this::wake;
+
+	/** Says how a thread that brings an answer can take the dispatcher's turn itself. */
+	void onAnswer(Runnable turn) {
+		this.turnHere = turn;
+	}
+
 	@Override
 	public void execute(Runnable message) {
+		post(message);
+		if (Thread.currentThread() instanceof IoThread) {
+			this.turnHere.run();
+		}
+		else {
+			wake();
+		}
+	}
+
+	/** Leaves a message for when the dispatcher is next awake. */
+	void post(Runnable message) {
 		this.messages.add(message);
+	}
+
+	void wake() {
+		this.woken = true;
 		LockSupport.unpark(this.sleeper);
 	}
 
-	/** Makes a request of a store, and handles its answer on the dispatcher's thread. */
+	/** Makes a request of a store, and handles its answer in the dispatcher's turn. */
 	<T> void ask(Supplier<CompletableFuture<T>> request, Consumer<T> onAnswer, Consumer<Throwable> onFailure) {
 		CompletableFuture<T> answer;
 		try {
@@ -47,14 +72,15 @@ final class Inbox implements Executor {
 		}
 	}
 
-	/** Sleeps until there is a message, or for so long. */
+	/** Sleeps until it is woken, or for so long. */
 	void await(long nanos) {
 		this.sleeper = Thread.currentThread();
 		// A pending interrupt would end every sleep at once.
 		Thread.interrupted();
-		if (this.messages.isEmpty()) {
+		if (!this.woken && this.messages.isEmpty()) {
 			LockSupport.parkNanos(this, nanos);
 		}
+		this.woken = false;
 		this.sleeper = null;
 	}
 

@@ -18,8 +18,7 @@ final class Job {
 	final long receivedAt = System.nanoTime();
 
 	/**
-	 * Whether the broker has yet to answer a settlement. For the dispatcher's thread
-	 * alone.
+	 * Whether the broker has yet to answer a settlement. For the dispatcher alone.
 	 */
 	boolean settling;
 

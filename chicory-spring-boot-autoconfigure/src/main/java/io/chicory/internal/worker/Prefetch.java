@@ -4,6 +4,8 @@ import java.util.concurrent.TimeUnit;
 
 import org.jspecify.annotations.Nullable;
 
+import io.chicory.internal.store.QueueConsumer;
+
 /**
  * How many jobs a worker holds beyond its slots. Unless that is fixed, it holds extra
  * ones only while it is getting through short tasks: for those a round trip is a real
@@ -18,6 +20,12 @@ final class Prefetch {
 	private static final long LONGEST_WAIT_NANOS = TimeUnit.SECONDS.toNanos(1);
 
 	private static final int FEWEST_SHORT_TASKS = 16;
+
+	// The shortest tasks get through a job for each slot in less than a round trip, so of
+	// those it holds what it does in 10 ms, up to two full exchanges.
+	private static final int MOMENTS_IN_WINDOW = 10;
+
+	private static final int MOST_FOR_A_MOMENT = 2 * QueueConsumer.MAX_BATCH;
 
 	private final @Nullable Integer fixed;
 
@@ -48,8 +56,9 @@ final class Prefetch {
 			this.windowStart = now;
 		}
 		int recent = Math.max(this.inLastWindow, this.inThisWindow);
-		return (this.fixed != null) ? this.fixed
-				: (recent >= FEWEST_SHORT_TASKS) ? Math.min(recent, this.concurrency) : 0;
+		return (this.fixed != null) ? this.fixed : (recent >= FEWEST_SHORT_TASKS)
+				? Math.max(Math.min(recent, this.concurrency), Math.min(recent / MOMENTS_IN_WINDOW, MOST_FOR_A_MOMENT))
+				: 0;
 	}
 
 	/** Tells whether a waiting job was taken on a wrong guess, and should go back. */

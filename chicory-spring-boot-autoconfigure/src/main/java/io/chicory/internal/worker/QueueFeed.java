@@ -2,8 +2,8 @@ package io.chicory.internal.worker;
 
 import java.nio.charset.StandardCharsets;
 import java.time.Duration;
+import java.util.ArrayList;
 import java.util.List;
-import java.util.Objects;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.TimeUnit;
 import java.util.function.Consumer;
@@ -23,8 +23,8 @@ import io.chicory.internal.support.ThrottledLog;
 /**
  * A worker's conversation with one queue: one request at a time, each of which settles
  * whatever has finished and refills the free slots. Batches form by themselves, from what
- * ends during a round trip. It belongs to the dispatcher's thread, except where a method
- * says otherwise.
+ * ends during a round trip. It belongs to the dispatcher, except where a method says
+ * otherwise.
  */
 final class QueueFeed {
 
@@ -56,7 +56,7 @@ final class QueueFeed {
 
 	private final Alarm patrol = Alarm.ringingNow();
 
-	private boolean asking;
+	private volatile boolean asking;
 
 	private boolean leasesExpired;
 
@@ -165,7 +165,7 @@ final class QueueFeed {
 			this.progress.onExchange();
 			this.settler.onVerdicts(exchange.verdicts());
 			this.appetite.onAnswer(wanted, exchange);
-			exchange.deliveries().forEach(this::accept);
+			accept(exchange.deliveries());
 			if (exchange.droppedDeadLetters() > 0) {
 				this.shop.notices().droppedDeadLetters(this.queue, exchange.droppedDeadLetters());
 			}
@@ -176,11 +176,7 @@ final class QueueFeed {
 		request(wanted, () -> this.consumer.recover(wanted, this.shop.settings().maxDeliveries(), suspects),
 				(recovery) -> {
 					this.leasesExpired = recovery.moreExpired();
-					List<Job> taken = recovery.deliveries()
-						.stream()
-						.map(this::accept)
-						.filter(Objects::nonNull)
-						.toList();
+					List<Job> taken = accept(recovery.deliveries());
 					this.shop.quarantine().onRecovery(this, recovery.suspectWaiting(), suspects ? taken : List.of());
 					if (recovery.vanished() > 0) {
 						this.log.warn(recovery.vanished() + " task(s) of queue '" + this.queue
@@ -210,19 +206,22 @@ final class QueueFeed {
 
 	// A delivery that is already running here comes again if its lease ran out unnoticed,
 	// or if Redis forgot the group. The run goes on.
-	private @Nullable Job accept(Delivery delivery) {
-		Job job = new Job(this, delivery);
-		if (!this.leases.add(job)) {
-			return null;
+	private List<Job> accept(List<Delivery> deliveries) {
+		List<Job> accepted = new ArrayList<>(deliveries.size());
+		for (Delivery delivery : deliveries) {
+			Job job = new Job(this, delivery);
+			if (this.leases.add(job)) {
+				accepted.add(job);
+			}
 		}
-		this.jobs++;
+		this.jobs += accepted.size();
 		if (this.shop.isDraining()) {
-			handBack(job);
+			accepted.forEach(this::handBack);
 		}
 		else {
-			this.shop.slots().add(job);
+			this.shop.slots().addAll(accepted);
 		}
-		return job;
+		return accepted;
 	}
 
 	/** Gives up a job that has not begun. */
@@ -230,12 +229,20 @@ final class QueueFeed {
 		end(job, Report.handBack(job));
 	}
 
-	/** Takes a job's report. May be called from any thread. */
-	void report(Job job, Report report, long nanos) {
-		this.shop.inbox().execute(() -> {
+	/**
+	 * Takes a job's report. May be called from any thread.
+	 * @param slotIsFree whether no other job has taken its slot
+	 */
+	void report(Job job, Report report, long nanos, boolean slotIsFree) {
+		this.shop.inbox().post(() -> {
 			this.shop.prefetch().onEnded(nanos);
 			end(job, report);
 		});
+		// Otherwise there is nothing to do for it until the answer comes, which wakes the
+		// dispatcher.
+		if (slotIsFree || !this.asking) {
+			this.shop.inbox().wake();
+		}
 	}
 
 	private void end(Job job, Report report) {

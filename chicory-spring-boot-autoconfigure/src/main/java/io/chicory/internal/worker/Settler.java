@@ -21,6 +21,10 @@ import io.chicory.internal.support.ThrottledLog;
  */
 final class Settler {
 
+	// Any but a plain end costs Redis several times as much, and no script should hold it
+	// for long.
+	private static final int UNUSUAL_WEIGHT = 4;
+
 	private final ThrottledLog log = new ThrottledLog(Settler.class);
 
 	private final LeaseKeeper leases;
@@ -75,8 +79,12 @@ final class Settler {
 		if (this.unanswered == null) {
 			List<Pending> batch = new ArrayList<>();
 			long bytes = 0;
-			while (!this.unsent.isEmpty() && batch.size() < QueueConsumer.MAX_BATCH && bytes < Broker.MAX_BATCH_BYTES) {
-				bytes += this.unsent.element().settlement().size();
+			int weight = 0;
+			while (!this.unsent.isEmpty() && weight < QueueConsumer.MAX_BATCH && bytes < Broker.MAX_BATCH_BYTES) {
+				Settlement settlement = this.unsent.element().settlement();
+				bytes += settlement.size();
+				weight += (settlement instanceof Settlement.Finish && !settlement.delivery().admitted()) ? 1
+						: UNUSUAL_WEIGHT;
 				batch.add(this.unsent.remove());
 			}
 			this.unanswered = batch;

@@ -20,7 +20,9 @@ import io.chicory.internal.telemetry.Tracing;
 
 /**
  * Runs jobs, no more than so many at once. A thread that finishes one goes straight on to
- * the next that waits, without a turn of the dispatcher.
+ * the next that waits. Threads are woken one by one, each by the last as it takes its
+ * job: waking a thread costs more than a short task does, so a batch of those should be
+ * left to the few that are already awake.
  */
 final class Slots {
 
@@ -36,21 +38,20 @@ final class Slots {
 
 	private final Set<Job> running = new HashSet<>();
 
+	// Whether a thread has been asked for, and has yet to look for a job.
+	private boolean waking;
+
 	Slots(int size, Executor threads, TaskRunner runner) {
 		this.size = size;
 		this.threads = threads;
 		this.runner = runner;
 	}
 
-	void add(Job job) {
+	void addAll(List<Job> jobs) {
 		synchronized (this) {
-			if (this.running.size() >= this.size) {
-				this.waiting.add(job);
-				return;
-			}
-			this.running.add(job);
+			this.waiting.addAll(jobs);
 		}
-		runOnNewThread(job);
+		wakeIfNeeded();
 	}
 
 	/** Takes back jobs that have not begun. */
@@ -67,25 +68,46 @@ final class Slots {
 		return List.copyOf(this.running);
 	}
 
-	private void runOnNewThread(Job first) {
-		Job job = first;
-		while (job != null) {
-			Job begun = job;
+	private void wakeIfNeeded() {
+		while (needsThread()) {
 			try {
-				this.threads.execute(() -> work(begun));
+				this.threads.execute(this::work);
 				return;
 			}
 			catch (RuntimeException | OutOfMemoryError ex) {
-				job = end(job, abandon(ex), Long.MAX_VALUE);
+				Job job = takeFirst();
+				if (job != null) {
+					leave(job, abandon(ex), Long.MAX_VALUE);
+				}
 			}
 		}
 	}
 
-	private void work(Job first) {
+	private synchronized boolean needsThread() {
+		boolean needed = !this.waking && !this.waiting.isEmpty() && this.running.size() < this.size;
+		this.waking |= needed;
+		return needed;
+	}
+
+	private synchronized @Nullable Job takeFirst() {
+		this.waking = false;
+		return take();
+	}
+
+	private synchronized @Nullable Job take() {
+		Job job = (this.running.size() < this.size) ? this.waiting.poll() : null;
+		if (job != null) {
+			this.running.add(job);
+		}
+		return job;
+	}
+
+	private void work() {
 		Thread thread = Thread.currentThread();
 		String name = thread.getName();
 		ClassLoader loader = thread.getContextClassLoader();
-		Job job = first;
+		Job job = takeFirst();
+		wakeIfNeeded();
 		while (job != null) {
 			long start = System.nanoTime();
 			CompletableFuture<Report> report = run(job).exceptionally(Slots::abandon);
@@ -100,7 +122,7 @@ final class Slots {
 				endLater(job, report, start);
 				return;
 			}
-			job = end(job, report.join(), System.nanoTime() - start);
+			job = passOn(job, report.join(), System.nanoTime() - start);
 		}
 	}
 
@@ -116,24 +138,26 @@ final class Slots {
 
 	private void endLater(Job job, CompletableFuture<Report> report, long start) {
 		report.thenAccept((ended) -> {
-			Job next = end(job, ended, System.nanoTime() - start);
-			if (next != null) {
-				runOnNewThread(next);
-			}
+			leave(job, ended, System.nanoTime() - start);
+			wakeIfNeeded();
 		});
 	}
 
+	private void leave(Job job, Report report, long nanos) {
+		synchronized (this) {
+			this.running.remove(job);
+		}
+		job.feed.report(job, report, nanos, true);
+	}
+
 	/** Frees a job's slot, or passes it to the job that this returns. */
-	private @Nullable Job end(Job job, Report report, long nanos) {
+	private @Nullable Job passOn(Job job, Report report, long nanos) {
 		Job next;
 		synchronized (this) {
 			this.running.remove(job);
-			next = this.waiting.poll();
-			if (next != null) {
-				this.running.add(next);
-			}
+			next = take();
 		}
-		job.feed.report(job, report, nanos);
+		job.feed.report(job, report, nanos, next == null);
 		return next;
 	}
 

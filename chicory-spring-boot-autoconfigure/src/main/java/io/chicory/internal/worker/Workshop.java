@@ -7,7 +7,7 @@ import java.util.random.RandomGenerator;
  * What all of a worker's queues share.
  *
  * @param settings the worker's settings
- * @param inbox the way onto the dispatcher's thread
+ * @param inbox the way to the dispatcher
  * @param slots where jobs run
  * @param prefetch how many more jobs may wait for a slot
  * @param quarantine where a job on its last delivery runs
