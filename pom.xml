@@ -226,6 +226,30 @@
 	</build>
 
 	<profiles>
+		<!-- With no goal, this runs the benchmarks. -->
+		<profile>
+			<id>benchmarks</id>
+			<modules>
+				<module>chicory-benchmarks</module>
+			</modules>
+			<properties>
+				<skipTests>true</skipTests>
+			</properties>
+			<build>
+				<defaultGoal>package exec:exec</defaultGoal>
+				<plugins>
+					<plugin>
+						<groupId>org.codehaus.mojo</groupId>
+						<artifactId>exec-maven-plugin</artifactId>
+						<version>3.5.0</version>
+						<configuration>
+							<executable>${java.home}/bin/java</executable>
+							<skip>true</skip>
+						</configuration>
+					</plugin>
+				</plugins>
+			</build>
+		</profile>
 		<profile>
 			<id>jspecify-generics</id>
 			<activation>

@@ -1,0 +1,51 @@
+package io.chicory.benchmark;
+
+import java.io.BufferedReader;
+import java.io.IOException;
+import java.io.PrintStream;
+import java.nio.charset.StandardCharsets;
+import java.util.List;
+import java.util.StringJoiner;
+import java.util.concurrent.TimeUnit;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
+
+/**
+ * A contender's process, which does nothing between commands.
+ */
+final class Remote implements AutoCloseable {
+
+	private static final String ANSWER = "= ";
+
+	private final Process process;
+
+	private final BufferedReader output;
+
+	private final PrintStream input;
+
+	Remote(List<String> command) throws IOException {
+		this.process = new ProcessBuilder(command).redirectErrorStream(true).start();
+		this.output = this.process.inputReader(StandardCharsets.UTF_8);
+		this.input = new PrintStream(this.process.getOutputStream(), true, StandardCharsets.UTF_8);
+	}
+
+	double ask(Object... words) throws IOException {
+		String command = Stream.of(words).map(String::valueOf).collect(Collectors.joining(" "));
+		this.input.println(command);
+		StringJoiner printed = new StringJoiner("\n");
+		for (String line = this.output.readLine(); line != null; line = this.output.readLine()) {
+			if (line.startsWith(ANSWER)) {
+				return Double.parseDouble(line.substring(ANSWER.length()));
+			}
+			printed.add(line);
+		}
+		throw new IOException("A contender ended during '" + command + "':\n" + printed);
+	}
+
+	@Override
+	public void close() {
+		this.input.close();
+		this.process.onExit().completeOnTimeout(this.process, 10, TimeUnit.SECONDS).join().destroyForcibly();
+	}
+
+}

@@ -1,0 +1,83 @@
+package io.chicory.benchmark;
+
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.nio.file.StandardCopyOption;
+import java.util.ArrayList;
+import java.util.List;
+
+import io.zonky.test.db.postgres.embedded.EmbeddedPostgres;
+import org.jspecify.annotations.Nullable;
+
+import org.springframework.util.Assert;
+
+import io.chicory.benchmark.contender.Host;
+
+/**
+ * The servers of one run, and the means to start contenders on them.
+ */
+final class Stage implements AutoCloseable {
+
+	private static final Path JAVA_HOME = Path.of(System.getProperty("java.home"));
+
+	final Redis redis;
+
+	private final List<String> jvmOptions;
+
+	private @Nullable EmbeddedPostgres postgres;
+
+	Stage(@Nullable Path redisBinary, List<String> jvmOptions) throws IOException {
+		this.redis = new Redis(redisBinary);
+		this.jvmOptions = jvmOptions;
+	}
+
+	Remote start(Entrant entrant, String... properties) throws IOException, InterruptedException {
+		return (entrant == Entrant.BULLMQ) ? startBullMq() : start(JAVA_HOME, entrant, properties);
+	}
+
+	Remote start(Path javaHome, Entrant entrant, String... properties) throws IOException {
+		List<String> command = new ArrayList<>(List.of(javaHome.resolve("bin/java").toString()));
+		command.addAll(this.jvmOptions);
+		command.addAll(List.of("-cp", System.getProperty("java.class.path"), Host.class.getName(), entrant.name(),
+				entrant.onRedis ? Integer.toString(this.redis.port) : postgresUrl()));
+		command.addAll(List.of(properties));
+		return ready(command);
+	}
+
+	private Remote startBullMq() throws IOException, InterruptedException {
+		Path folder = Files.createDirectories(Path.of("target", "bullmq"));
+		for (String file : List.of("package.json", "contender.js")) {
+			Files.copy(Path.of("bullmq", file), folder.resolve(file), StandardCopyOption.REPLACE_EXISTING);
+		}
+		Process npm = new ProcessBuilder("npm", "install", "--silent", "--no-audit", "--prefer-offline")
+			.directory(folder.toFile())
+			.inheritIO()
+			.start();
+		Assert.state(npm.waitFor() == 0, "npm could not install BullMQ");
+		return ready(List.of("node", folder.resolve("contender.js").toString(), Integer.toString(this.redis.port)));
+	}
+
+	private static Remote ready(List<String> command) throws IOException {
+		Remote remote = new Remote(command);
+		remote.ask("clear");
+		return remote;
+	}
+
+	// Like this Redis, it does not wait for the disk.
+	private String postgresUrl() throws IOException {
+		if (this.postgres == null) {
+			this.postgres = EmbeddedPostgres.builder().setServerConfig("shared_buffers", "512MB").start();
+		}
+		return this.postgres.getJdbcUrl("postgres", "postgres");
+	}
+
+	@Override
+	public void close() throws IOException {
+		this.redis.close();
+		if (this.postgres != null) {
+			this.postgres.close();
+		}
+	}
+
+}

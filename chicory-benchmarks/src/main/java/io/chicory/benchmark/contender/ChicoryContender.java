@@ -1,0 +1,96 @@
+package io.chicory.benchmark.contender;
+
+import java.time.Duration;
+import java.time.Instant;
+import java.util.List;
+
+import org.springframework.boot.autoconfigure.EnableAutoConfiguration;
+import org.springframework.boot.builder.SpringApplicationBuilder;
+import org.springframework.context.ConfigurableApplicationContext;
+import org.springframework.context.support.GenericApplicationContext;
+import org.springframework.util.Assert;
+
+import io.chicory.ChicoryWorker;
+import io.chicory.TaskCall;
+import io.chicory.TaskClient;
+
+/**
+ * Chicory as an application gets it: the starter with its meters, and the defaults but
+ * for the concurrency.
+ */
+final class ChicoryContender implements Contender {
+
+	private final ConfigurableApplicationContext context;
+
+	private final TaskClient tasks;
+
+	private final ChicoryWorker worker;
+
+	ChicoryContender(int port, Tally tally, String... properties) {
+		this.context = new SpringApplicationBuilder(Application.class)
+			.properties("spring.data.redis.host=127.0.0.1", "spring.data.redis.port=" + port,
+					"chicory.worker.concurrency=" + CONCURRENCY, "chicory.limits.warehouse.concurrency=1000")
+			.initializers(
+					(GenericApplicationContext beans) -> beans.registerBean(Orders.class, () -> new Orders(tally)))
+			.run(properties);
+		this.tasks = this.context.getBean(TaskClient.class);
+		this.worker = this.context.getBean(ChicoryWorker.class);
+		this.worker.stop();
+	}
+
+	@Override
+	public void enqueue(Order order, Kind kind) {
+		this.tasks.enqueue(callFor(order, kind));
+	}
+
+	@Override
+	public void enqueueAll(List<Order> orders, Kind kind) {
+		this.tasks.enqueueAll(orders.stream().<TaskCall<?>>map((order) -> callFor(order, kind)).toList());
+	}
+
+	private static TaskCall<?> callFor(Order order, Kind kind) {
+		return switch (kind) {
+			case PLAIN -> TaskCall.of(Orders::ship, order);
+			case RESULT -> TaskCall.of(Orders::price, order);
+			case DELAYED -> TaskCall.of(Orders::ship, order).withDelay(Duration.ofMillis(1));
+			case TOMORROW -> TaskCall.of(Orders::ship, order).withDelay(Duration.ofDays(1));
+			case PUNCTUAL -> TaskCall.of(Orders::ship, order).withEta(Instant.ofEpochMilli(order.due()));
+			case LIMITED -> TaskCall.of(Orders::pick, order);
+			case STEPS -> TaskCall.of(Orders::fulfil, order);
+			case NAP -> TaskCall.of(Orders::await, order, 100);
+			case SLEEP -> TaskCall.of(Orders::await, order, 1_000);
+		};
+	}
+
+	@Override
+	public long call(Order order) {
+		return this.tasks.enqueue(TaskCall.of(Orders::price, order)).get(Duration.ofSeconds(10));
+	}
+
+	@Override
+	public void startWorker() {
+		this.worker.start();
+	}
+
+	@Override
+	public boolean hasAcknowledged(int count) {
+		return this.worker.stats().tasksProcessed() >= count;
+	}
+
+	@Override
+	public void stopWorker() {
+		this.worker.stop();
+		Assert.state(this.worker.stats().tasksFailed() == 0, "Some tasks failed");
+	}
+
+	@Override
+	public void close() {
+		this.context.close();
+	}
+
+	@EnableAutoConfiguration
+	static class Application {
+
+	}
+
+}

@@ -1,0 +1,40 @@
+package io.chicory.benchmark.contender;
+
+import java.util.List;
+
+/**
+ * A queue under test. Its tasks report to a {@link Tally}.
+ */
+interface Contender extends AutoCloseable {
+
+	int CONCURRENCY = 64;
+
+	/** Returns once the store has the task. */
+	void enqueue(Order order, Kind kind);
+
+	/** Returns once the store has all the tasks. */
+	void enqueueAll(List<Order> orders, Kind kind);
+
+	/** Enqueues a task and waits for its result. */
+	default long call(Order order) {
+		throw new UnsupportedOperationException(getClass().getSimpleName() + " has no results");
+	}
+
+	void startWorker();
+
+	/**
+	 * Tells whether the store has recorded the end of so many tasks since the worker
+	 * started.
+	 */
+	boolean hasAcknowledged(int count);
+
+	void stopWorker();
+
+	/** Empties any store other than Redis. */
+	default void clear() {
+	}
+
+	@Override
+	void close();
+
+}

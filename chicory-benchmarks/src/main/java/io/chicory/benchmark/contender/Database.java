@@ -1,0 +1,30 @@
+package io.chicory.benchmark.contender;
+
+import com.zaxxer.hikari.HikariDataSource;
+
+import org.springframework.jdbc.core.JdbcTemplate;
+
+/**
+ * A pool of connections to PostgreSQL, with one for each thread that may want one.
+ */
+final class Database implements AutoCloseable {
+
+	final HikariDataSource pool = new HikariDataSource();
+
+	final JdbcTemplate sql = new JdbcTemplate(this.pool);
+
+	Database(String url) {
+		this.pool.setJdbcUrl(url + "&reWriteBatchedInserts=true");
+		this.pool.setMaximumPoolSize(Contender.CONCURRENCY + 4);
+	}
+
+	boolean finds(String query) {
+		return !this.sql.queryForList(query + " limit 1").isEmpty();
+	}
+
+	@Override
+	public void close() {
+		this.pool.close();
+	}
+
+}

@@ -1,0 +1,90 @@
+package io.chicory.benchmark.contender;
+
+import java.time.Duration;
+import java.time.Instant;
+import java.util.List;
+
+import com.github.kagkarlsson.scheduler.Scheduler;
+import com.github.kagkarlsson.scheduler.task.TaskInstance;
+import com.github.kagkarlsson.scheduler.task.helper.OneTimeTask;
+import com.github.kagkarlsson.scheduler.task.helper.Tasks;
+
+/**
+ * db-scheduler with its quickest way of polling, which locks and fetches in one
+ * statement, and with tasks that are due run at once.
+ */
+final class DbSchedulerContender implements Contender {
+
+	private final Database database;
+
+	private final OneTimeTask<Order> task;
+
+	private Scheduler scheduler;
+
+	DbSchedulerContender(Database database, Tally tally) {
+		this.database = database;
+		this.task = Tasks.oneTime("ship", Order.class).execute((instance, context) -> tally.ran(instance.getData()));
+		database.sql.execute(
+				"""
+						create table scheduled_tasks (task_name text not null, task_instance text not null, task_data bytea,
+						  execution_time timestamptz not null, picked boolean not null, picked_by text, last_success timestamptz,
+						  last_failure timestamptz, consecutive_failures int, last_heartbeat timestamptz, version bigint not null,
+						  priority smallint, primary key (task_name, task_instance));
+						create index on scheduled_tasks (execution_time);
+						create index on scheduled_tasks (last_heartbeat)
+						""");
+		this.scheduler = newScheduler();
+	}
+
+	private Scheduler newScheduler() {
+		return Scheduler.create(this.database.pool, this.task)
+			.threads(CONCURRENCY)
+			.pollUsingLockAndFetch(1.0, 4.0)
+			.pollingInterval(Duration.ofMillis(100))
+			.enableImmediateExecution()
+			.build();
+	}
+
+	@Override
+	public void enqueue(Order order, Kind kind) {
+		this.scheduler.schedule(instanceOf(order), Instant.now());
+	}
+
+	@Override
+	public void enqueueAll(List<Order> orders, Kind kind) {
+		this.scheduler.scheduleBatch(orders.stream().<TaskInstance<?>>map(this::instanceOf).toList(), Instant.now());
+	}
+
+	private TaskInstance<Order> instanceOf(Order order) {
+		return this.task.instance(Integer.toString(order.number()), order);
+	}
+
+	@Override
+	public void startWorker() {
+		this.database.sql.execute("analyze scheduled_tasks");
+		this.scheduler.start();
+	}
+
+	@Override
+	public boolean hasAcknowledged(int count) {
+		return !this.database.finds("select 1 from scheduled_tasks");
+	}
+
+	@Override
+	public void stopWorker() {
+		this.scheduler.stop();
+		// One that has stopped cannot start again.
+		this.scheduler = newScheduler();
+	}
+
+	@Override
+	public void clear() {
+		this.database.sql.execute("truncate scheduled_tasks");
+	}
+
+	@Override
+	public void close() {
+		this.database.close();
+	}
+
+}

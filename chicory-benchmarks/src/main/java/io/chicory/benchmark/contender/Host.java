@@ -1,0 +1,66 @@
+package io.chicory.benchmark.contender;
+
+import java.io.BufferedReader;
+import java.io.InputStreamReader;
+import java.nio.charset.StandardCharsets;
+import java.util.Arrays;
+
+import org.springframework.boot.logging.LogLevel;
+import org.springframework.boot.logging.LoggingSystem;
+
+/**
+ * A contender's process. It reads one command a line, and answers each with {@code = }
+ * and a number.
+ */
+public final class Host {
+
+	private Host() {
+	}
+
+	/**
+	 * Serves until its input ends.
+	 * @param args the contender's name, its store's port or URL, and any Spring
+	 * properties
+	 */
+	public static void main(String[] args) throws Exception {
+		LoggingSystem.get(Host.class.getClassLoader()).setLogLevel(null, LogLevel.WARN);
+		Tally tally = new Tally();
+		try (Contender contender = create(args, tally)) {
+			Trials trials = new Trials(contender, tally);
+			BufferedReader input = new BufferedReader(new InputStreamReader(System.in, StandardCharsets.UTF_8));
+			for (String line = input.readLine(); line != null; line = input.readLine()) {
+				System.out.println("= " + run(trials, line.split(" ", -1)));
+			}
+		}
+	}
+
+	private static Contender create(String[] args, Tally tally) {
+		return switch (args[0]) {
+			case "CHICORY" ->
+				new ChicoryContender(Integer.parseInt(args[1]), tally, Arrays.copyOfRange(args, 2, args.length));
+			case "BARE_LOOP" -> new BareLoop(Integer.parseInt(args[1]), tally);
+			case "LISTENER" -> new ListenerContender(Integer.parseInt(args[1]), tally);
+			case "DB_SCHEDULER" -> new DbSchedulerContender(new Database(args[1]), tally);
+			case "JOBRUNR" -> new JobRunrContender(new Database(args[1]), tally);
+			default -> throw new IllegalArgumentException("There is no contender " + args[0]);
+		};
+	}
+
+	private static double run(Trials trials, String[] words) throws Exception {
+		int amount = (words.length > 1) ? Integer.parseInt(words[1]) : 0;
+		return switch (words[0]) {
+			case "clear" -> trials.clear();
+			case "bulk" -> trials.bulk(amount, Kind.valueOf(words[2]));
+			case "single" -> trials.single(amount, Integer.parseInt(words[2]));
+			case "drain" -> trials.drain(amount);
+			case "toStart" -> trials.toStart(amount);
+			case "toResult" -> trials.toResult(amount);
+			case "lateness" -> trials.lateness(amount);
+			case "start" -> trials.start();
+			case "sleepers" -> trials.sleepers();
+			case "stop" -> trials.stop();
+			default -> throw new IllegalArgumentException("There is no command " + words[0]);
+		};
+	}
+
+}

@@ -1,0 +1,109 @@
+package io.chicory.benchmark.contender;
+
+import java.util.List;
+
+import org.jobrunr.configuration.JobRunr;
+import org.jobrunr.jobs.lambdas.JobRequest;
+import org.jobrunr.jobs.lambdas.JobRequestHandler;
+import org.jobrunr.scheduling.JobRequestScheduler;
+import org.jobrunr.server.BackgroundJobServerConfiguration;
+import org.jobrunr.server.JobActivator;
+import org.jobrunr.storage.sql.common.SqlStorageProviderFactory;
+
+/**
+ * JobRunr's free edition at its shortest poll interval, with job requests, which spare it
+ * the analysis of a lambda.
+ */
+final class JobRunrContender implements Contender {
+
+	private static final int SHORTEST_POLL_SECONDS = 5;
+
+	private final Database database;
+
+	private final JobRequestScheduler scheduler;
+
+	JobRunrContender(Database database, Tally tally) {
+		this.database = database;
+		Shipper shipper = new Shipper(tally);
+		this.scheduler = JobRunr.configure().useJobActivator(new JobActivator() {
+			@Override
+			public <T> T activateJob(Class<T> type) {
+				return type.cast(shipper);
+			}
+		})
+			.useStorageProvider(SqlStorageProviderFactory.using(database.pool))
+			.useBackgroundJobServer(BackgroundJobServerConfiguration.usingStandardBackgroundJobServerConfiguration()
+				.andWorkerCount(CONCURRENCY)
+				.andPollIntervalInSeconds(SHORTEST_POLL_SECONDS), false)
+			.initialize()
+			.getJobRequestScheduler();
+	}
+
+	@Override
+	public void enqueue(Order order, Kind kind) {
+		this.scheduler.enqueue(new Ship(order));
+	}
+
+	@Override
+	public void enqueueAll(List<Order> orders, Kind kind) {
+		this.scheduler.enqueue(orders.stream().map(Ship::new));
+	}
+
+	@Override
+	public void startWorker() {
+		this.database.sql.execute("analyze jobrunr_jobs");
+		JobRunr.getBackgroundJobServer().start();
+	}
+
+	@Override
+	public boolean hasAcknowledged(int count) {
+		return !this.database.finds("select 1 from jobrunr_jobs where state in ('ENQUEUED', 'PROCESSING')");
+	}
+
+	@Override
+	public void stopWorker() {
+		JobRunr.getBackgroundJobServer().stop();
+	}
+
+	@Override
+	public void clear() {
+		this.database.sql.execute("truncate jobrunr_jobs");
+	}
+
+	@Override
+	public void close() {
+		JobRunr.destroy();
+		this.database.close();
+	}
+
+	/**
+	 * A job.
+	 *
+	 * @param order its argument
+	 */
+	public record Ship(Order order) implements JobRequest {
+
+		@Override
+		public Class<Shipper> getJobRequestHandler() {
+			return Shipper.class;
+		}
+
+	}
+
+	/** Runs jobs. */
+	public static final class Shipper implements JobRequestHandler<Ship> {
+
+		private final Tally tally;
+
+		Shipper(Tally tally) {
+			this.tally = tally;
+		}
+
+		@Override
+		public void run(Ship job) {
+			this.tally.ran(job.order());
+		}
+
+	}
+
+}

@@ -1,0 +1,35 @@
+package io.chicory.benchmark.contender;
+
+/**
+ * What a task does. Only Chicory has kinds beyond the first two.
+ */
+public enum Kind {
+
+	/** Nothing. */
+	PLAIN,
+
+	/** Returns a number, which is kept for an hour. */
+	RESULT,
+
+	/** Nothing, but it goes through the set of delayed tasks. */
+	DELAYED,
+
+	/** Stays in the set of delayed tasks. */
+	TOMORROW,
+
+	/** Nothing, at its order's due time. */
+	PUNCTUAL,
+
+	/** Nothing, under a limit of concurrency that is never reached. */
+	LIMITED,
+
+	/** Stores {@link Orders#STEPS} steps. */
+	STEPS,
+
+	/** Waits for 100 ms. */
+	NAP,
+
+	/** Waits for a second. */
+	SLEEP
+
+}

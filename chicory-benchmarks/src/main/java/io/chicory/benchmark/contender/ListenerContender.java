@@ -1,0 +1,126 @@
+package io.chicory.benchmark.contender;
+
+import java.time.Duration;
+import java.util.List;
+import java.util.Map;
+import java.util.concurrent.ExecutorService;
+import java.util.concurrent.Executors;
+import java.util.concurrent.Semaphore;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.atomic.AtomicInteger;
+import java.util.concurrent.locks.LockSupport;
+
+import org.jspecify.annotations.Nullable;
+import tools.jackson.databind.json.JsonMapper;
+
+import org.springframework.data.redis.connection.RedisStandaloneConfiguration;
+import org.springframework.data.redis.connection.StringRedisConnection;
+import org.springframework.data.redis.connection.lettuce.LettuceConnection;
+import org.springframework.data.redis.connection.lettuce.LettuceConnectionFactory;
+import org.springframework.data.redis.connection.lettuce.LettucePoolingClientConfiguration;
+import org.springframework.data.redis.connection.stream.Consumer;
+import org.springframework.data.redis.connection.stream.MapRecord;
+import org.springframework.data.redis.connection.stream.ReadOffset;
+import org.springframework.data.redis.connection.stream.StreamOffset;
+import org.springframework.data.redis.core.RedisCallback;
+import org.springframework.data.redis.core.StringRedisTemplate;
+import org.springframework.data.redis.stream.StreamMessageListenerContainer;
+import org.springframework.data.redis.stream.StreamMessageListenerContainer.StreamMessageListenerContainerOptions;
+
+/**
+ * What a team writes by hand with Spring Data Redis: a container that hands entries to a
+ * pool, whose threads acknowledge and delete each.
+ */
+final class ListenerContender implements Contender {
+
+	private static final String STREAM = "orders";
+
+	private static final String GROUP = "workers";
+
+	private static final int HELD = 2 * CONCURRENCY;
+
+	private final JsonMapper json = new JsonMapper();
+
+	private final ExecutorService threads = Executors.newFixedThreadPool(CONCURRENCY);
+
+	private final Semaphore room = new Semaphore(HELD);
+
+	private final AtomicInteger acknowledged = new AtomicInteger();
+
+	private final Tally tally;
+
+	private final LettuceConnectionFactory connections;
+
+	private final StringRedisTemplate redis;
+
+	private final StreamMessageListenerContainer<String, MapRecord<String, String, String>> container;
+
+	ListenerContender(int port, Tally tally) {
+		this.tally = tally;
+		// Blocking reads and pipelines would each open a connection, were there no pool.
+		this.connections = new LettuceConnectionFactory(new RedisStandaloneConfiguration("127.0.0.1", port),
+				LettucePoolingClientConfiguration.defaultConfiguration());
+		this.connections.setPipeliningFlushPolicy(LettuceConnection.PipeliningFlushPolicy.flushOnClose());
+		this.connections.start();
+		this.redis = new StringRedisTemplate(this.connections);
+		this.container = StreamMessageListenerContainer.create(this.connections,
+				StreamMessageListenerContainerOptions.builder()
+					.batchSize(HELD)
+					.pollTimeout(Duration.ofMillis(200))
+					.build());
+		this.container.receive(Consumer.from(GROUP, "one"), StreamOffset.create(STREAM, ReadOffset.lastConsumed()),
+				this::onEntry);
+	}
+
+	private void onEntry(MapRecord<String, String, String> entry) {
+		this.room.acquireUninterruptibly();
+		this.threads.execute(() -> {
+			this.tally.ran(this.json.readValue(entry.getValue().get("data"), Order.class));
+			this.redis.opsForStream().acknowledge(GROUP, entry);
+			this.redis.opsForStream().delete(entry);
+			this.acknowledged.incrementAndGet();
+			this.room.release();
+		});
+	}
+
+	@Override
+	public void enqueue(Order order, Kind kind) {
+		this.redis.opsForStream().add(STREAM, Map.of("data", this.json.writeValueAsString(order)));
+	}
+
+	@Override
+	public void enqueueAll(List<Order> orders, Kind kind) {
+		this.redis.execute((RedisCallback<List<@Nullable Object>>) (connection) -> {
+			connection.openPipeline();
+			orders.forEach((order) -> ((StringRedisConnection) connection).xAdd(STREAM,
+					Map.of("data", this.json.writeValueAsString(order))));
+			return connection.closePipeline();
+		});
+	}
+
+	@Override
+	public void startWorker() {
+		this.redis.opsForStream().createGroup(STREAM, ReadOffset.from("0"), GROUP);
+		this.acknowledged.set(0);
+		this.container.start();
+	}
+
+	@Override
+	public boolean hasAcknowledged(int count) {
+		return this.acknowledged.get() >= count;
+	}
+
+	@Override
+	public void stopWorker() {
+		this.container.stop();
+		// Its last read must end before the stream is deleted.
+		LockSupport.parkNanos(TimeUnit.MILLISECONDS.toNanos(300));
+	}
+
+	@Override
+	public void close() {
+		this.threads.shutdown();
+		this.connections.destroy();
+	}
+
+}

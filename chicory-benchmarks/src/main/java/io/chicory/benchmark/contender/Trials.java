@@ -1,0 +1,175 @@
+package io.chicory.benchmark.contender;
+
+import java.util.ArrayList;
+import java.util.Collections;
+import java.util.List;
+import java.util.concurrent.Callable;
+import java.util.concurrent.ExecutionException;
+import java.util.concurrent.ExecutorService;
+import java.util.concurrent.Executors;
+import java.util.concurrent.Future;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.atomic.AtomicInteger;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
+
+import org.springframework.util.Assert;
+
+/**
+ * The measurements that are made inside a contender's process. Rates are tasks a second,
+ * and times are milliseconds.
+ */
+final class Trials {
+
+	private static final int BULK = 1_000;
+
+	private static final long PAUSE_MILLIS = 5;
+
+	private final Contender contender;
+
+	private final Tally tally;
+
+	private final AtomicInteger enqueued = new AtomicInteger();
+
+	Trials(Contender contender, Tally tally) {
+		this.contender = contender;
+		this.tally = tally;
+	}
+
+	double clear() {
+		this.contender.clear();
+		this.tally.clear();
+		this.enqueued.set(0);
+		return 0;
+	}
+
+	double bulk(int count, Kind kind) {
+		long start = System.nanoTime();
+		for (int left = count; left > 0; left -= BULK) {
+			this.contender.enqueueAll(Stream.generate(this::nextOrder).limit(Math.min(left, BULK)).toList(), kind);
+		}
+		return perSecond(count, start);
+	}
+
+	double single(int count, int callers) throws InterruptedException, ExecutionException {
+		AtomicInteger left = new AtomicInteger(count);
+		Callable<Object> caller = Executors.callable(() -> {
+			while (left.getAndDecrement() > 0) {
+				this.contender.enqueue(nextOrder(), Kind.PLAIN);
+			}
+		});
+		ExecutorService threads = Executors.newFixedThreadPool(callers);
+		try {
+			long start = System.nanoTime();
+			for (Future<Object> done : threads.invokeAll(Collections.nCopies(callers, caller))) {
+				done.get();
+			}
+			return perSecond(count, start);
+		}
+		finally {
+			threads.shutdown();
+		}
+	}
+
+	/** The clock runs from the first task's start until the last is acknowledged. */
+	double drain(int count) throws Exception {
+		Tally.Goal goal = this.tally.expect(count);
+		return withWorker(() -> {
+			long start = goal.await();
+			while (!this.contender.hasAcknowledged(count)) {
+				Thread.sleep(1);
+			}
+			return perSecond(count, start);
+		});
+	}
+
+	double toStart(int millis) throws Exception {
+		return median(millis, () -> {
+			Tally.Goal goal = this.tally.expect(1);
+			long start = System.nanoTime();
+			this.contender.enqueue(nextOrder(), Kind.PLAIN);
+			return goal.await() - start;
+		});
+	}
+
+	double toResult(int millis) throws Exception {
+		return median(millis, () -> {
+			long start = System.nanoTime();
+			Order order = nextOrder();
+			Assert.state(this.contender.call(order) == order.cents(), "The result is wrong");
+			return System.nanoTime() - start;
+		});
+	}
+
+	/**
+	 * Returns the 99th percentile of how late tasks start that are due a millisecond
+	 * apart.
+	 */
+	double lateness(int count) throws Exception {
+		Tally.Goal goal = this.tally.expect(count);
+		return withWorker(() -> {
+			long first = System.currentTimeMillis() + 1_000;
+			this.contender.enqueueAll(IntStream.range(0, count)
+				.mapToObj((i) -> Order.numbered(this.enqueued.getAndIncrement(), first + i))
+				.toList(), Kind.PUNCTUAL);
+			goal.await();
+			List<Long> late = goal.millisLate.stream().sorted().toList();
+			Assert.state(late.get(0) >= 0, "A task started early");
+			return (double) late.get(count * 99 / 100);
+		});
+	}
+
+	double start() {
+
+		this.contender.startWorker();
+		return 0;
+	}
+
+	/** Returns how many of the tasks that wait have started here. */
+	double sleepers() {
+		return this.tally.sleepers();
+	}
+
+	double stop() {
+		this.contender.stopWorker();
+		return 0;
+	}
+
+	private double median(int millis, Callable<Long> nanos) throws Exception {
+		return withWorker(() -> {
+			// The first waits for the worker to start, and the rest warm up what only an
+			// idle one runs.
+			nanos.call();
+			for (long warm = System.nanoTime() + TimeUnit.MILLISECONDS.toNanos(millis / 2); System.nanoTime() < warm;) {
+				nanos.call();
+			}
+			List<Long> samples = new ArrayList<>();
+			long end = System.nanoTime() + TimeUnit.MILLISECONDS.toNanos(millis);
+			while (System.nanoTime() < end) {
+				Thread.sleep(PAUSE_MILLIS);
+				samples.add(nanos.call());
+			}
+			Collections.sort(samples);
+			return samples.get(samples.size() / 2) / 1e6;
+		});
+	}
+
+	private double withWorker(Callable<Double> trial) throws Exception {
+		this.contender.startWorker();
+		try {
+			return trial.call();
+		}
+		finally {
+			this.contender.stopWorker();
+		}
+	}
+
+	private Order nextOrder() {
+		return Order.numbered(this.enqueued.getAndIncrement(), 0);
+	}
+
+	private static double perSecond(int count, long sinceNanos) {
+		return count * 1e9 / (System.nanoTime() - sinceNanos);
+	}
+
+}
