@@ -67,7 +67,7 @@ class AclTests {
 	}
 
 	@ParameterizedTest
-	@CsvSource({ "-@scripting, 'evalsha'", "-eval, 'eval'", "-time, ACL LOG" })
+	@CsvSource({ "-@scripting, 'evalsha'", "-eval, 'eval'", "-xadd, ACL LOG" })
 	void missingRightIsNamed(String rule, String named) {
 		DocumentedAcl.grant(this.redis, rule);
 		App app = application(Chores.class).producerOnly().start();
