@@ -1,5 +1,6 @@
 package io.chicory.benchmark.contender;
 
+import java.nio.charset.StandardCharsets;
 import java.time.Duration;
 import java.util.List;
 import java.util.Map;
@@ -14,7 +15,6 @@ import org.jspecify.annotations.Nullable;
 import tools.jackson.databind.json.JsonMapper;
 
 import org.springframework.data.redis.connection.RedisStandaloneConfiguration;
-import org.springframework.data.redis.connection.StringRedisConnection;
 import org.springframework.data.redis.connection.lettuce.LettuceConnection;
 import org.springframework.data.redis.connection.lettuce.LettuceConnectionFactory;
 import org.springframework.data.redis.connection.lettuce.LettucePoolingClientConfiguration;
@@ -92,8 +92,9 @@ final class ListenerContender implements Contender {
 	public void enqueueAll(List<Order> orders, Kind kind) {
 		this.redis.execute((RedisCallback<List<@Nullable Object>>) (connection) -> {
 			connection.openPipeline();
-			orders.forEach((order) -> ((StringRedisConnection) connection).xAdd(STREAM,
-					Map.of("data", this.json.writeValueAsString(order))));
+			orders.forEach((order) -> connection.streamCommands()
+				.xAdd(STREAM.getBytes(StandardCharsets.UTF_8),
+						Map.of("data".getBytes(StandardCharsets.UTF_8), this.json.writeValueAsBytes(order))));
 			return connection.closePipeline();
 		});
 	}
