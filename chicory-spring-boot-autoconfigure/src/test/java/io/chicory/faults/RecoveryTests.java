@@ -17,6 +17,7 @@ import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.condition.EnabledIfSystemProperty;
 import org.junit.jupiter.api.io.TempDir;
 import tools.jackson.databind.JsonNode;
 import tools.jackson.databind.json.JsonMapper;
@@ -61,9 +62,10 @@ class RecoveryTests {
 	private Path directory;
 
 	@Test
+	@EnabledIfSystemProperty(named = "faults.full", matches = "true",
+			disabledReason = "The other two are its short form")
 	void onOneServer() throws IOException {
-		killWorkers(Scale.of(2, 50), List.of(TestRedis.shared()),
-				"spring.data.redis.port=" + TestRedis.shared().port());
+		killWorkers(50, List.of(TestRedis.shared()), "spring.data.redis.port=" + TestRedis.shared().port());
 	}
 
 	@Test
