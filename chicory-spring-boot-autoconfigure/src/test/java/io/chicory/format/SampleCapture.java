@@ -1,0 +1,290 @@
+package io.chicory.format;
+
+import java.io.IOException;
+import java.nio.charset.StandardCharsets;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.time.Instant;
+import java.time.ZoneId;
+import java.util.List;
+import java.util.Locale;
+import java.util.stream.Collectors;
+
+import io.lettuce.core.Range;
+import io.lettuce.core.api.sync.RedisCommands;
+import org.junit.jupiter.api.AfterEach;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.condition.EnabledIfSystemProperty;
+
+import org.springframework.core.io.ClassPathResource;
+import org.springframework.transaction.PlatformTransactionManager;
+import org.springframework.transaction.support.TransactionTemplate;
+
+import io.chicory.Backoff;
+import io.chicory.Missed;
+import io.chicory.Overlap;
+import io.chicory.Priority;
+import io.chicory.RetryPolicy;
+import io.chicory.TaskCall;
+import io.chicory.TaskHandle;
+import io.chicory.TaskSchedules;
+import io.chicory.TaskState;
+import io.chicory.testing.App;
+import io.chicory.testing.FaultyProxy;
+import io.chicory.testing.Patience;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.awaitility.Awaitility.await;
+
+/**
+ * Writes a new folder of samples, on request: it drives the product into every state that
+ * can be stored, cuts its workers off from Redis as a crash would, and writes down what
+ * is there.
+ */
+@EnabledIfSystemProperty(named = SampleCapture.FOLDER, matches = ".+")
+class SampleCapture {
+
+	static final String FOLDER = "format.capture";
+
+	private static final String[] SETTINGS = { "shop.troubled=true", "chicory.worker.concurrency=16",
+			"chicory.worker.heartbeat-ttl=1h", "chicory.worker.heartbeat-interval=1s", "chicory.limits.model.rate=2",
+			"chicory.limits.model.cost=100", "chicory.limits.model.per=30s" };
+
+	private final Site site = new Site();
+
+	private final RedisCommands<String, String> redis = this.site.redis.commands();
+
+	private App producer;
+
+	@AfterEach
+	void close() {
+		this.site.close();
+	}
+
+	@Test
+	void capture() throws IOException {
+		Path folder = Site.API.resolve(System.getProperty(FOLDER));
+		assertThat(folder).as("Samples are frozen, so a capture needs a new folder").doesNotExist();
+		try (FaultyProxy worker = new FaultyProxy(this.site.redis);
+				FaultyProxy relay = new FaultyProxy(this.site.redis);
+				FaultyProxy apart = new FaultyProxy(this.site.redis)) {
+			leaveErrandsAndOutcomes(apart);
+			this.producer = this.site.together(this.site.redis.url(), Shop.class).set(SETTINGS).producerOnly().start();
+			App sender = this.site.together(relay.url(), Shop.class, Site.Database.class)
+				.set(SETTINGS)
+				.set(this.site.outbox())
+				.set("chicory.outbox.poll-interval=1h")
+				.producerOnly()
+				.start();
+			long start = System.nanoTime();
+			App working = this.site.together(worker.url(), Shop.class)
+				.set(SETTINGS)
+				.set("chicory.worker.queue=default,limited,partners,flows,paused")
+				.start();
+			leaveResults();
+			leaveDeadLetters();
+			leaveUnknownTaskInPausedQueue();
+			leaveWorkflows();
+			leaveLimitedTasks();
+			leaveOutboxRows(sender, relay);
+			leaveSchedules();
+			leaveRunningTasks(working);
+			worker.goDown();
+			leaveWaitingTasks();
+			leaveOwnersOfKeys();
+			assertThat(Duration.ofNanos(System.nanoTime() - start)).as("Nothing may fall due during a capture")
+				.isLessThan(Shop.SOON);
+			write(folder);
+		}
+	}
+
+	private void leaveErrandsAndOutcomes(FaultyProxy proxy) {
+		App app = this.site.apart(proxy.url(), Shop.class)
+			.set(SETTINGS)
+			.set("chicory.worker.use-dead-letter-queue=false")
+			.start();
+		app.failureOf(TaskCall.of(Shop::fragile, "failed").withId("failed"));
+		// The child's end is stored, and its worker dies before it hears so.
+		proxy.dropReplyTo("last words", proxy::goDown);
+		app.admin().pauseQueue("default");
+		TaskHandle<String> elder = app.enqueue(TaskCall.of(Shop::elder).withId("elder"));
+		await().until(() -> elder.state() == TaskState.WAITING);
+		this.site.apart(this.site.redis.url()).start().admin().resumeQueue("default");
+		await().until(() -> proxy.droppedReplies() == 1);
+		try (RedisText broker = new RedisText(this.site.redis, 1)) {
+			assertThat(broker.keys()).contains("chicory:errands:{default}", "chicory:outcomes:{default}");
+		}
+	}
+
+	private void leaveResults() {
+		reach(TaskState.SUCCESS, "succeeded", TaskCall.of(Shop::describe, Shop.ORDER));
+		reach(TaskState.SUCCESS, "void", TaskCall.of(Shop::nothing));
+		reach(TaskState.SUCCESS, "recovered", TaskCall.of(Shop::flaky, 1));
+		reach(TaskState.SCHEDULED, "cancelled", TaskCall.of(Shop::echo, "cancelled").withDelay(Shop.CENTURY)).cancel();
+		reach(TaskState.WAITING, "shipped", TaskCall.of(Shop::shipper)).signal("address", "Oslo");
+		awaitState("shipped", TaskState.SUCCESS);
+	}
+
+	private void leaveDeadLetters() {
+		reach(TaskState.DEAD_LETTERED, "dead", TaskCall.of(Shop::fragile, "dead").withPriority(Priority.HIGH));
+		reach(TaskState.DEAD_LETTERED, "guardian", TaskCall.of(Shop::guardian));
+		this.redis.xadd("chicory:stream:default", "task_id", "unreadable", "data", "not JSON");
+		for (int twin = 0; twin < 2; twin++) {
+			this.redis.xadd("chicory:stream:default", "data",
+					"{\"id\": \"twin\", \"name\": \"fragile\", \"args\": [\"twin\"]}");
+		}
+		this.producer.awaitDeadLetters(5);
+	}
+
+	private void leaveUnknownTaskInPausedQueue() {
+		reach(TaskState.SCHEDULED, "unknown", TaskCall.named("newcomer", "unknown").withQueue("paused"));
+		this.producer.admin().pauseQueue("paused");
+		await().until(() -> this.redis.xrange("chicory:stream:paused", Range.unbounded())
+			.stream()
+			.anyMatch((entry) -> entry.getBody().containsKey("unknown_since")));
+	}
+
+	private void leaveWorkflows() {
+		reach(TaskState.WAITING, "sleeping", TaskCall.of(Shop::sleeper));
+		reach(TaskState.WAITING, "listening", TaskCall.of(Shop::shipper));
+		reach(TaskState.WAITING, "asking", TaskCall.of(Shop::payer, true)).approve("pay", "clerk", "Within budget");
+		reach(TaskState.WAITING, "lapsing", TaskCall.of(Shop::payer, false));
+		reach(TaskState.WAITING, "parent", TaskCall.of(Shop::parent));
+		await().until(() -> this.producer.admin().task("parent").orElseThrow().steps().get(0).arrived() == 1);
+	}
+
+	private void leaveLimitedTasks() {
+		reach(TaskState.SUCCESS, "use-1", TaskCall.of(Shop::ask, "use-1").withCost(40));
+		reach(TaskState.SUCCESS, "use-2", TaskCall.of(Shop::ask, "use-2").withCost(20));
+		enqueue("over-rate", TaskCall.of(Shop::ask, "over-rate").withCost(10));
+		reach(TaskState.STARTED, "admitted", TaskCall.of(Shop::export, "admitted").withLimitKey("acme"));
+		enqueue("parked-low", TaskCall.of(Shop::export, "parked-low").withLimitKey("acme").withPriority(Priority.LOW));
+		enqueue("parked-2", TaskCall.of(Shop::export, "parked-2").withLimitKey("acme"));
+		enqueue("parked-1", TaskCall.of(Shop::export, "parked-1").withLimitKey("acme"));
+		enqueue("delayed-limited",
+				TaskCall.of(Shop::export, "delayed-limited").withLimitKey("other").withDelay(Shop.SOON));
+		reach(TaskState.RETRY, "backing-off", TaskCall.of(Shop::notifyPartner));
+	}
+
+	private void leaveOutboxRows(App sender, FaultyProxy proxy) {
+		TransactionTemplate transaction = new TransactionTemplate(sender.bean(PlatformTransactionManager.class));
+		transaction.executeWithoutResult((status) -> sender.enqueue(TaskCall.of(Shop::echo, "row-gone")));
+		await().until(() -> this.redis.ttl("chicory:tokens:default") < Duration.ofDays(1).toSeconds());
+		// Redis takes this one, and the sender never learns it. Its id is no guard, as
+		// the caller did not choose it.
+		proxy.dropReplyTo("row-sent", proxy::goDown);
+		awaitState(transaction.execute((status) -> sender.enqueue(TaskCall.of(Shop::echo, "row-sent"))).id(),
+				TaskState.SUCCESS);
+		transaction.executeWithoutResult((status) -> sender.tasks()
+			.enqueueAll(List.of(TaskCall.of(Shop::echo, "row-plain"),
+					TaskCall.of(Shop::echo, "row-taken-id").withId("void"),
+					TaskCall.of(Shop::echo, "row-delayed")
+						.withId("row-delayed")
+						.withDelay(Shop.CENTURY)
+						.withPriority(Priority.HIGH)
+						.unique("row"),
+					TaskCall.of(Shop::echo, "row-eta").withId("row-eta").withEta(Instant.now().plus(Shop.CENTURY)),
+					TaskCall.of(Shop::export, "row-limited").withId("row-limited").withLimitKey("rows"))));
+	}
+
+	private void leaveSchedules() {
+		TaskSchedules schedules = this.producer.bean(TaskSchedules.class);
+		schedules.every("often", Shop.SOON, TaskCall.of(Shop::tick, "interval"));
+		schedules.cron("nightly", "0 0 3 * * *", ZoneId.of("Europe/Berlin"),
+				TaskCall.of(Shop::tick, "cron").withPriority(Priority.LOW), Overlap.ALLOW, Missed.SKIP);
+		schedules.pause("nightly");
+		schedules.trigger("nightly").get(Patience.WAIT);
+		schedules.every("limited", Shop.CENTURY,
+				TaskCall.of(Shop::export, "scheduled-limited").withLimitKey("schedules"), Overlap.SKIP, Missed.RUN_ALL);
+	}
+
+	private void leaveRunningTasks(App worker) {
+		reach(TaskState.RETRY, "retrying", TaskCall.of(Shop::flaky, 2));
+		await().until(() -> this.producer.admin().task("retrying").orElseThrow().attempts().size() == 2);
+		enqueue("leased", TaskCall.of(Shop::stall, "leased"));
+		enqueue("started", TaskCall.of(Shop::stallOnce, "started"));
+		enqueue("packing", TaskCall.of(Shop::packer));
+		worker.bean(Shop.class).stalled.awaitArrivals(4);
+		await().until(
+				() -> this.producer.admin().history("default").stream().anyMatch((period) -> period.succeeded() > 0));
+		await().until(
+				() -> this.producer.admin().workers().stream().anyMatch((heartbeat) -> heartbeat.activeTasks() == 4));
+		reach(TaskState.SCHEDULED, "postponed", TaskCall.named("newcomer", "postponed"));
+	}
+
+	private void leaveWaitingTasks() {
+		for (Priority priority : List.of(Priority.LOW, Priority.NORMAL, Priority.HIGH)) {
+			String id = "ready-" + priority.name().toLowerCase(Locale.ROOT);
+			enqueue(id, TaskCall.of(Shop::echo, id).withPriority(priority));
+		}
+		enqueue("described", TaskCall.of(Shop::describe, Shop.ORDER).withHeader("tenant", "acme"));
+		enqueue("timed", TaskCall.of(Shop::hang).withTimeout(Duration.ofMillis(50)));
+		RetryPolicy policy = RetryPolicy.defaults()
+			.withMaxRetries(4)
+			.withBackoff(Backoff.LINEAR)
+			.withDelay(Duration.ofMillis(20))
+			.withMaxDelay(Duration.ofMillis(70));
+		enqueue("policy", TaskCall.of(Shop::refuse, "policy").withRetry(policy));
+		enqueue("retry-on", TaskCall.of(Shop::refuse, "retry-on")
+			.withRetry(policy.withRetryOn(IOException.class).withJitter(true)));
+		enqueue("ignore-on",
+				TaskCall.of(Shop::refuse, "ignore-on").withRetry(policy.withIgnoreOn(IllegalStateException.class)));
+		enqueue("delayed", TaskCall.of(Shop::echo, "delayed").withDelay(Shop.SOON).withPriority(Priority.HIGH));
+		enqueue("distant", TaskCall.of(Shop::echo, "distant").withDelay(Shop.CENTURY).withPriority(Priority.LOW));
+		enqueue("forewarned", TaskCall.of(Shop::shipper)).signal("address", "Lima");
+		// As another program writes them.
+		this.redis.xadd("chicory:stream:default", "task_id", "foreign", "data",
+				"{\"id\": \"foreign\", \"name\": \"echo\", \"kwargs\": {\"text\": \"foreign\"}, \"v\": 1, \"colour\": \"red\"}");
+		this.redis.xadd("chicory:stream:default", "task_id", "foreign-eta", "data",
+				"{\"id\": \"foreign-eta\", \"name\": \"echo\", \"args\": [\"foreign-eta\"], \"eta\": \"2126-01-01T00:00:00\"}");
+		this.redis.zadd("chicory:delayed:default", (double) Instant.now().getEpochSecond(),
+				"{\"id\": \"whole\", \"name\": \"echo\", \"args\": [\"whole\"]}");
+	}
+
+	private void leaveOwnersOfKeys() {
+		this.producer.enqueue(TaskCall.of(Shop::echo, "unique-key").unique("order 7"));
+		this.producer.enqueue(TaskCall.of(Shop::describe, Shop.ORDER).unique().withId("unique-arguments"));
+		this.producer.enqueue(TaskCall.of(Shop::echo, "replaced").debounce("kept", Shop.SOON));
+		this.producer.enqueue(TaskCall.of(Shop::echo, "debounced").debounce("kept", Shop.SOON));
+		this.producer.enqueue(TaskCall.of(Shop::echo, "to be replaced").debounce("open", Shop.CENTURY));
+	}
+
+	private TaskHandle<?> enqueue(String id, TaskCall<?> call) {
+		return this.producer.enqueue(call.withId(id));
+	}
+
+	private TaskHandle<?> reach(TaskState state, String id, TaskCall<?> call) {
+		TaskHandle<?> handle = enqueue(id, call);
+		awaitState(id, state);
+		return handle;
+	}
+
+	private void awaitState(String id, TaskState state) {
+		await().untilAsserted(() -> assertThat(this.producer.admin().handle(id).state()).as(id).isEqualTo(state));
+	}
+
+	private void write(Path folder) throws IOException {
+		Files.createDirectory(folder);
+		for (int number = 0; number < Site.DATABASES.size(); number++) {
+			try (RedisText text = new RedisText(this.site.redis, number)) {
+				String commands = text.keys()
+					.stream()
+					.filter((key) -> !key.startsWith("chicory:memo:"))
+					.map(text::dump)
+					.collect(Collectors.joining("\n"));
+				Files.writeString(folder.resolve(Site.DATABASES.get(number)),
+						commands.replaceAll("\"hostname\":\"[^\"]*\"", "\"hostname\":\"worker.example\""));
+			}
+		}
+		List<String> rows = this.site.jdbc()
+			.query("select token, task_id, queue, options, message from chicory_outbox order by id", (row,
+					number) -> "insert into chicory_outbox (token, task_id, queue, options, message) values ('%s', '%s', '%s', '%s', cast('%s' as bytea));\n"
+						.formatted(row.getString(1), row.getString(2), row.getString(3), row.getString(4),
+								new String(row.getBytes(5), StandardCharsets.UTF_8)));
+		Files.writeString(folder.resolve(Site.OUTBOX),
+				new ClassPathResource("io/chicory/outbox-schema.sql").getContentAsString(StandardCharsets.UTF_8) + "\n"
+						+ String.join("", rows));
+	}
+
+}
