@@ -1,0 +1,19 @@
+package com.example.hello;
+
+import org.springframework.stereotype.Service;
+
+import io.chicory.ChicoryTask;
+
+/** The task of the getting-started page. */
+@Service
+public class Greetings {
+
+	@ChicoryTask(name = "greet", queue = "greetings")
+	public String greet(String name) {
+		if (name.equals("nobody")) {
+			throw new IllegalArgumentException("There is nobody to greet");
+		}
+		return "Hello, " + name + "!";
+	}
+
+}

@@ -1,0 +1,19 @@
+package com.example.manual;
+
+import java.util.Locale;
+
+import org.springframework.stereotype.Service;
+
+import io.chicory.ChicoryTask;
+import io.chicory.Retry;
+
+/** The manual's first task. */
+@Service
+public class Invoices {
+
+	@ChicoryTask(name = "invoices.render", queue = "billing", retry = @Retry(maxRetries = 5))
+	public String render(long invoiceId, Locale locale) {
+		return String.format(locale, "Invoice %,d", invoiceId);
+	}
+
+}

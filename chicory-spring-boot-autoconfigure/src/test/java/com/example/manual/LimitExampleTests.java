@@ -1,0 +1,85 @@
+package com.example.manual;
+
+import java.time.Duration;
+import java.util.List;
+import java.util.concurrent.atomic.AtomicBoolean;
+
+import org.junit.jupiter.api.Test;
+
+import org.springframework.beans.factory.annotation.Autowired;
+import org.springframework.boot.test.context.SpringBootTest;
+import org.springframework.context.annotation.Import;
+
+import io.chicory.ChicoryTask;
+import io.chicory.TaskCall;
+import io.chicory.TaskClient;
+import io.chicory.TaskContext;
+import io.chicory.TaskHandle;
+import io.chicory.TaskState;
+import io.chicory.test.AutoConfigureTaskTester;
+import io.chicory.test.TaskTester;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+/** The examples of limits.md. */
+@SpringBootTest(properties = { "chicory.limits.llm.rate=50", "chicory.limits.llm.cost=80000",
+		"chicory.limits.llm.per=1m", "chicory.limits.tenant.concurrency=2" })
+@AutoConfigureTaskTester
+@Import({ LimitExampleTests.Summaries.class, LimitExampleTests.Model.class, LimitExampleTests.Exports.class })
+class LimitExampleTests {
+
+	@Test
+	void refusalPausesOnlyItsOwnLimit(@Autowired TaskClient tasks, @Autowired TaskTester tester) {
+		String text = "A long story";
+		long exportId = 1;
+		String tenantId = "acme";
+		tasks.enqueue(TaskCall.of(Summaries::summarise, text).withCost(text.length() / 4));
+		tasks.enqueue(TaskCall.of(Exports::run, exportId).withLimitKey(tenantId));
+		tester.runUntilIdle();
+		tasks.enqueue(TaskCall.of(Summaries::summarise, "Another"));
+		List<TaskHandle<Object>> handles = tester.enqueued().stream().map((task) -> task.handle(Object.class)).toList();
+
+		tester.advance(Duration.ofSeconds(19));
+		assertThat(handles).map(TaskHandle::state)
+			.containsExactly(TaskState.RETRY, TaskState.SUCCESS, TaskState.PENDING);
+		tester.advance(Duration.ofSeconds(2));
+		assertThat(handles).map((handle) -> handle.get(Duration.ZERO)).containsExactly("A l", null, "Ano");
+	}
+
+	record Summaries(Model model) {
+
+		@ChicoryTask(limit = "llm")
+		public String summarise(TaskContext task, String text) {
+			Reply reply = this.model.ask(text);
+			if (reply.status() == 429) {
+				task.retryAndPauseLimit(reply.retryAfter());
+			}
+			task.reportCost(reply.tokens());
+			return reply.text();
+		}
+
+	}
+
+	record Reply(int status, Duration retryAfter, long tokens, String text) {
+	}
+
+	/** Refuses its first question. */
+	static class Model {
+
+		private final AtomicBoolean asked = new AtomicBoolean();
+
+		Reply ask(String text) {
+			return new Reply(this.asked.getAndSet(true) ? 200 : 429, Duration.ofSeconds(20), 5, text.substring(0, 3));
+		}
+
+	}
+
+	static class Exports {
+
+		@ChicoryTask(limit = "tenant")
+		public void run(long exportId) {
+		}
+
+	}
+
+}

@@ -1,0 +1,85 @@
+package com.example.manual;
+
+import java.io.IOException;
+import java.time.Duration;
+import java.util.concurrent.atomic.AtomicInteger;
+
+import org.junit.jupiter.api.Test;
+
+import org.springframework.beans.factory.annotation.Autowired;
+import org.springframework.boot.test.context.SpringBootTest;
+import org.springframework.context.annotation.Import;
+
+import io.chicory.ChicoryTask;
+import io.chicory.Retry;
+import io.chicory.RetryPolicy;
+import io.chicory.TaskCall;
+import io.chicory.TaskClient;
+import io.chicory.TaskHandle;
+import io.chicory.TaskState;
+import io.chicory.admin.DeadLetter;
+import io.chicory.admin.TaskAdmin;
+import io.chicory.test.AutoConfigureTaskTester;
+import io.chicory.test.EnqueuedTask;
+import io.chicory.test.TaskTester;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+/** The examples of retries.md. */
+@SpringBootTest
+@AutoConfigureTaskTester
+@Import({ RetryExampleTests.Webhooks.class, RetryExampleTests.Receiver.class })
+class RetryExampleTests {
+
+	@Autowired
+	private TaskTester tester;
+
+	@Autowired
+	private Receiver receiver;
+
+	@Test
+	void callsPolicyReplacesTheTasks(@Autowired TaskClient tasks) {
+		this.receiver.refusals.set(10);
+		tasks.enqueue(TaskCall.of(Webhooks::deliver, "paid").withRetry(RetryPolicy.defaults().withMaxRetries(10)));
+		EnqueuedTask task = this.tester.advance(Duration.ofHours(1))
+			.assertEnqueued(TaskCall.of(Webhooks::deliver, "paid"));
+		assertThat(task.handle(Object.class).state()).isEqualTo(TaskState.SUCCESS);
+	}
+
+	@Test
+	void deadLetterIsReplayedWithAllItsRetries(@Autowired TaskClient tasks, @Autowired TaskAdmin admin) {
+		this.receiver.refusals.set(11);
+		TaskHandle<?> delivery = tasks.enqueue(TaskCall.of(Webhooks::deliver, "paid"));
+		this.tester.advance(Duration.ofMinutes(2));
+		assertThat(delivery.state()).isEqualTo(TaskState.DEAD_LETTERED);
+		assertThat(this.receiver.refusals).hasValue(5);
+
+		for (DeadLetter letter : admin.deadLetters("default", 100)) {
+			admin.replayDeadLetter(letter.queue(), letter.id(), true);
+		}
+		this.tester.advance(Duration.ofMinutes(2));
+		assertThat(delivery.state()).isEqualTo(TaskState.SUCCESS);
+	}
+
+	record Webhooks(Receiver receiver) {
+
+		@ChicoryTask(retry = @Retry(maxRetries = 5, maxDelay = "30s", jitter = true, retryOn = IOException.class))
+		public void deliver(String event) throws IOException {
+			this.receiver.post(event);
+		}
+
+	}
+
+	static class Receiver {
+
+		final AtomicInteger refusals = new AtomicInteger();
+
+		void post(String event) throws IOException {
+			if (this.refusals.getAndDecrement() > 0) {
+				throw new IOException("Refused " + event);
+			}
+		}
+
+	}
+
+}

@@ -1,0 +1,82 @@
+package io.chicory.docs;
+
+import java.io.IOException;
+import java.nio.charset.StandardCharsets;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.regex.MatchResult;
+import java.util.regex.Pattern;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
+
+import org.assertj.core.api.Assertions;
+import org.assertj.core.api.SoftAssertions;
+import org.junit.jupiter.api.Test;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+/** Keeps the manual's examples and links from going stale. */
+class ManualTests {
+
+	private static final Path EXAMPLES = Path.of("src", "test", "java", "com", "example");
+
+	private static final Pattern TOKEN = Pattern.compile("\"(?:\\\\.|[^\"\\\\])*\"|//[^\\n]*|/\\*.*?\\*/|\\w+|\\S",
+			Pattern.DOTALL);
+
+	@Test
+	void everyJavaBlockIsInTheExamplesSources() throws IOException {
+		String sources;
+		try (Stream<Path> files = Files.walk(EXAMPLES)) {
+			sources = files.filter((file) -> file.toString().endsWith(".java"))
+				.map((file) -> code(Assertions.contentOf(file.toFile(), StandardCharsets.UTF_8)))
+				.collect(Collectors.joining("\n"));
+		}
+		assertThat(Page.of("README.md").blocks("java")).isNotEmpty();
+		SoftAssertions softly = new SoftAssertions();
+		for (Page page : Page.all()) {
+			for (String block : page.blocks("java")) {
+				// It must begin where a statement or a declaration does.
+				Pattern example = Pattern.compile("(?m)(^|[;{}] )" + Pattern.quote(code(block)));
+				if (!example.matcher(sources).find()) {
+					softly.fail("%s has an example that no file under %s has:%n%s", page, EXAMPLES, block);
+				}
+			}
+		}
+		softly.assertAll();
+	}
+
+	@Test
+	void everyLinkLeadsToAFileAndAHeading() {
+		SoftAssertions softly = new SoftAssertions();
+		for (Page page : Page.all()) {
+			for (String link : page.links()) {
+				Path file = page.fileOf(link);
+				softly.assertThat(file).as("%s links to %s", page, link).exists();
+				if (link.contains("#") && Files.exists(file)) {
+					softly.assertThat(new Page(file).anchors())
+						.as("%s links to %s", page, link)
+						.contains(link.substring(link.indexOf('#') + 1));
+				}
+			}
+		}
+		softly.assertAll();
+	}
+
+	@Test
+	void readmeLinksToEveryPage() {
+		Page readme = Page.of("README.md");
+		assertThat(readme.links()).map(readme::fileOf).containsAll(Page.topics().stream().map(Page::path).toList());
+	}
+
+	/**
+	 * Leaves out comments and layout, which the formatter and a page choose differently.
+	 */
+	private static String code(String java) {
+		return TOKEN.matcher(java)
+			.results()
+			.map(MatchResult::group)
+			.filter((token) -> !token.startsWith("//") && !token.startsWith("/*"))
+			.collect(Collectors.joining(" "));
+	}
+
+}
