@@ -72,6 +72,7 @@ final class AfterCommit implements TransactionSynchronization {
 	// the application's.
 	@Override
 	public void beforeCompletion() {
+		this.calls.forEach((call) -> call.rowIsSafe = call.outbox != null);
 		TransactionSynchronizationManager.registerSynchronization(new TransactionSynchronization() {
 			@Override
 			public void afterCommit() {

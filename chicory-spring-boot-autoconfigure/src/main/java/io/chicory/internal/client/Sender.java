@@ -32,12 +32,7 @@ final class Sender {
 			sent = sent.thenCompose((previous) -> store(batch));
 		}
 		return sent.exceptionally((failure) -> {
-			Submission first = batches.stream()
-				.map((batch) -> batch.get(0))
-				.filter((call) -> !call.stored.isDone())
-				.findFirst()
-				.orElse(calls.get(0));
-			onFailure(first, calls, Futures.unwrap(failure));
+			onFailure(batches, calls, Futures.unwrap(failure));
 			return null;
 		});
 	}
@@ -55,11 +50,19 @@ final class Sender {
 			});
 	}
 
-	private void onFailure(Submission first, List<Submission> all, Throwable cause) {
-		if (first.outbox != null) {
-			this.log
-				.warn("Tasks for queue '" + first.call.queue() + "' stay in the outbox for now. " + cause.getMessage());
-			all.forEach((call) -> call.stored.complete(new Enqueued(call.id(), true)));
+	private void onFailure(List<List<Submission>> batches, List<Submission> all, Throwable cause) {
+		for (Submission call : all) {
+			if (call.rowIsSafe && call.stored.complete(new Enqueued(call.id(), true))) {
+				this.log.warn("Tasks for queue '" + call.call.queue() + "' stay in the outbox for now. "
+						+ cause.getMessage());
+			}
+		}
+		Submission first = batches.stream()
+			.flatMap(List::stream)
+			.filter((call) -> !call.stored.isDone())
+			.findFirst()
+			.orElse(null);
+		if (first == null) {
 			return;
 		}
 		EnqueueException refusal = refusal(first, all, cause);
@@ -70,7 +73,9 @@ final class Sender {
 	private static EnqueueException refusal(Submission first, List<Submission> all, Throwable cause) {
 		List<String> ids = all.stream().map(Submission::id).toList();
 		List<String> unconfirmed = all.stream().filter((call) -> !call.stored.isDone()).map(Submission::id).toList();
-		boolean unknown = !(cause instanceof StoreException store) || store.kind() == StoreException.Kind.UNCONFIRMED;
+		// A row that was written after its transaction's commit may or may not last.
+		boolean unknown = first.outbox != null || !(cause instanceof StoreException store)
+				|| store.kind() == StoreException.Kind.UNCONFIRMED;
 		String message = "Task '" + first.call.name() + "' (" + first.id() + ")"
 				+ ((unconfirmed.size() > 1) ? ", with " + (unconfirmed.size() - 1) + " more," : "")
 				+ (unknown ? " may or may not have been added to" : " was not added to") + " queue '"

@@ -21,6 +21,11 @@ final class Submission {
 	/** The outbox that has it too, if any. */
 	final @Nullable Outbox outbox;
 
+	/**
+	 * Whether its row in that outbox was written in time to commit with its transaction.
+	 */
+	volatile boolean rowIsSafe;
+
 	// The thread whose transaction holds it back.
 	private final AtomicReference<@Nullable Thread> holder = new AtomicReference<>();
 

@@ -2,6 +2,7 @@ package io.chicory.internal.outbox;
 
 import java.nio.charset.StandardCharsets;
 import java.time.Duration;
+import java.util.ArrayList;
 import java.util.HexFormat;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
@@ -40,6 +41,7 @@ import org.springframework.transaction.support.TransactionSynchronizationManager
 import org.springframework.transaction.support.TransactionTemplate;
 
 import io.chicory.ChicoryException;
+import io.chicory.EnqueueException;
 import io.chicory.Priority;
 import io.chicory.TaskCall;
 import io.chicory.TaskClient;
@@ -114,6 +116,26 @@ class OutboxTests {
 		await().until(() -> rows(app) == 0);
 		await().untilAsserted(() -> assertThat(TestRedis.shared().commands().ttl(this.apps.key("tokens:default")))
 			.isBetween(1L, Broker.RETIRED_TOKEN_LIFE.toSeconds()));
+	}
+
+	@Test
+	void callAfterTheCommitIsNotTakenForSafeWhileRedisIsDown() {
+		App app = shop()
+			.set("spring.datasource.hikari.auto-commit=false", "chicory.broker.redis.url=" + this.proxy.url())
+			.start();
+		this.proxy.goDown();
+		List<TaskHandle<String>> late = new ArrayList<>();
+		inTransaction(app, (status) -> {
+			TransactionSynchronizationManager.registerSynchronization(new TransactionSynchronization() {
+				@Override
+				public void afterCommit() {
+					late.add(app.enqueue(TaskCall.of(Chores::echo, "late")));
+				}
+			});
+			return late;
+		});
+		assertThatExceptionOfType(EnqueueException.class).isThrownBy(() -> late.get(0).get(Patience.WAIT))
+			.withMessageContaining("may or may not");
 	}
 
 	@Test
