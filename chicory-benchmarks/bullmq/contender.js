@@ -7,12 +7,17 @@ const NAME = 'orders';
 const CONCURRENCY = 64;
 const BULK = 1000;
 const PAUSE_MS = 5;
-const OPTIONS = { PLAIN: { removeOnComplete: true }, RESULT: { removeOnComplete: { age: 3600 } } };
+const PATIENCE_MS = 180_000;
+// On the worker, so that no job has to store it.
+const KEPT = { PLAIN: { count: 0 }, RESULT: { age: 3600 } };
 
 const connection = { host: '127.0.0.1', port: Number(process.argv[2]) };
 const queue = new Queue(NAME, { connection });
+// It joins concurrent callers' commands, and slows a single caller.
+const pipelined = new Queue(NAME, { connection: { ...connection, enableAutoPipelining: true } });
 
 let enqueued = 0;
+let backlog = 'PLAIN';
 
 function nextOrder() {
   const number = enqueued++;
@@ -23,11 +28,11 @@ function perSecond(count, since) {
   return (count * 1000) / (performance.now() - since);
 }
 
-async function withWorker(onRun, trial) {
+async function withWorker(kind, onRun, trial) {
   const worker = new Worker(NAME, async (job) => {
     onRun(job.data);
-    return job.opts.removeOnComplete === true ? undefined : job.data.cents;
-  }, { connection, concurrency: CONCURRENCY });
+    return kind === 'PLAIN' ? undefined : job.data.cents;
+  }, { connection, concurrency: CONCURRENCY, removeOnComplete: KEPT[kind] });
   try {
     return await trial(worker);
   } finally {
@@ -55,11 +60,14 @@ const commands = {
     return 0;
   },
 
+  waiting: () => queue.getWaitingCount(),
+
   async bulk(count, kind) {
+    backlog = kind;
     const start = performance.now();
     for (let left = Number(count); left > 0; left -= BULK) {
       await queue.addBulk(Array.from({ length: Math.min(left, BULK) },
-        () => ({ name: 'ship', data: nextOrder(), opts: OPTIONS[kind] })));
+        () => ({ name: 'ship', data: nextOrder() })));
     }
     return perSecond(count, start);
   },
@@ -69,7 +77,7 @@ const commands = {
     const last = enqueued + Number(count);
     await Promise.all(Array.from({ length: Number(callers) }, async () => {
       while (enqueued < last) {
-        await queue.add('ship', nextOrder(), OPTIONS.PLAIN);
+        await (callers > 1 ? pipelined : queue).add('ship', nextOrder());
       }
     }));
     return perSecond(count, start);
@@ -78,11 +86,12 @@ const commands = {
   drain(count) {
     const ran = new Set();
     let start;
-    return withWorker((order) => {
+    return withWorker(backlog, (order) => {
       start ??= performance.now();
       ran.add(order.number);
     }, (worker) => new Promise((resolve, reject) => {
       let acknowledged = 0;
+      setTimeout(() => reject(new Error(`Only ${acknowledged} were acknowledged`)), PATIENCE_MS).unref();
       worker.on('completed', () => {
         if (++acknowledged === Number(count)) {
           ran.size === acknowledged ? resolve(perSecond(count, start)) : reject(new Error(`Only ${ran.size} ran`));
@@ -93,10 +102,10 @@ const commands = {
 
   toStart(millis) {
     let onStart;
-    return withWorker(() => onStart(performance.now()), () => median(millis, async () => {
+    return withWorker('PLAIN', () => onStart(performance.now()), () => median(millis, async () => {
       const started = new Promise((resolve) => { onStart = resolve; });
       const start = performance.now();
-      await queue.add('ship', nextOrder(), OPTIONS.PLAIN);
+      await queue.add('ship', nextOrder());
       return await started - start;
     }));
   },
@@ -105,9 +114,9 @@ const commands = {
     const events = new QueueEvents(NAME, { connection });
     await events.waitUntilReady();
     try {
-      return await withWorker(() => {}, () => median(millis, async () => {
+      return await withWorker('RESULT', () => {}, () => median(millis, async () => {
         const start = performance.now();
-        await (await queue.add('ship', nextOrder(), OPTIONS.RESULT)).waitUntilFinished(events);
+        await (await queue.add('ship', nextOrder())).waitUntilFinished(events);
         return performance.now() - start;
       }));
     } finally {
@@ -120,4 +129,4 @@ for await (const line of createInterface({ input: process.stdin })) {
   const [verb, ...values] = line.split(' ');
   console.log(`= ${await commands[verb](...values)}`);
 }
-await queue.close();
+await Promise.all([queue.close(), pipelined.close()]);

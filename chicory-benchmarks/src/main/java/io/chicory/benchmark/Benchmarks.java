@@ -68,6 +68,10 @@ public final class Benchmarks implements Callable<Integer> {
 			}
 			if (!this.studies.isEmpty()) {
 				report.add(Report.alone(new Studies(stage, this.rounds).run(this.studies, this.java25)));
+				if (this.java25 == null) {
+					report.add(
+							"Virtual threads were not measured, as neither --java25 nor JAVA25_HOME names a JDK 25.\n");
+				}
 			}
 		}
 		Files.writeString(Path.of("target", "performance.md"), report.toString());

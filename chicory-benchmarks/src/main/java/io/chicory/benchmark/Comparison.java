@@ -8,6 +8,8 @@ import java.util.List;
 import java.util.Map;
 import java.util.Set;
 
+import org.springframework.util.Assert;
+
 import io.chicory.benchmark.contender.Kind;
 
 /**
@@ -44,7 +46,8 @@ final class Comparison {
 				if (round == 0) {
 					this.figures.clear();
 				}
-				for (Measure measure : measures) {
+				// One trial gives all three of a drain's figures.
+				for (Measure measure : measures.stream().map(Measure::trial).distinct().toList()) {
 					for (Turn turn : turns) {
 						turn.take(measure);
 					}
@@ -74,27 +77,30 @@ final class Comparison {
 		}
 
 		void take(Measure measure) throws IOException {
-			if (!this.entrant.hasResults && (measure == Measure.DRAIN_WITH_RESULTS || measure == Measure.TO_RESULT)) {
+			if (!this.entrant.takes(measure)) {
 				return;
 			}
 			this.redis.clear();
 			this.remote.ask("clear");
 			int count = countFor(measure);
 			switch (measure) {
-				case DRAIN -> drain(count);
+				case DRAIN, REDIS_CPU, REDIS_MEMORY -> drain(count);
 				case DRAIN_WITH_RESULTS -> {
 					this.remote.ask("bulk", count, Kind.RESULT);
 					note(measure, this.remote.ask("drain", count));
+					Assert.state(this.redis.keys() >= count, "Some results were not stored");
 				}
-				case ENQUEUE -> note(measure, this.remote.ask("single", count, 1));
-				case ENQUEUE_IN_PARALLEL -> note(measure, this.remote.ask("single", count, 16));
-				case ENQUEUE_IN_BULK -> note(measure, this.remote.ask("bulk", count, Kind.PLAIN));
+				case ENQUEUE -> enqueue(measure, "single", count, 1);
+				case ENQUEUE_IN_PARALLEL -> enqueue(measure, "single", count, 16);
+				case ENQUEUE_IN_BULK -> enqueue(measure, "bulk", count, Kind.PLAIN);
 				case TO_START -> note(measure, this.remote.ask("toStart", TRIAL_MILLIS));
 				case TO_RESULT -> note(measure, this.remote.ask("toResult", TRIAL_MILLIS));
-				case REDIS_CPU, REDIS_MEMORY -> {
-					// They are taken with the drain.
-				}
 			}
+		}
+
+		private void enqueue(Measure measure, String way, int count, Object detail) throws IOException {
+			note(measure, this.remote.ask(way, count, detail));
+			Assert.state(this.remote.ask("waiting") == count, "Some tasks were not stored");
 		}
 
 		private void drain(int count) throws IOException {

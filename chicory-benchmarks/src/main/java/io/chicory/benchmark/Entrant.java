@@ -5,20 +5,25 @@ package io.chicory.benchmark;
  */
 enum Entrant {
 
-	CHICORY("Chicory", true, true), BULLMQ("BullMQ", true, true), BARE_LOOP("Bare loop", true, true),
-	LISTENER("Listener container", true, false), DB_SCHEDULER("db-scheduler", false, false),
-	JOBRUNR("JobRunr", false, false);
+	CHICORY("Chicory", true), BULLMQ("BullMQ", true), BARE_LOOP("Bare loop", true), WIDE_LOOP("Wide loop", true),
+	LISTENER("Listener container", true), DB_SCHEDULER("db-scheduler", false), JOBRUNR("JobRunr", false);
 
 	final String label;
 
 	final boolean onRedis;
 
-	final boolean hasResults;
-
-	Entrant(String label, boolean onRedis, boolean hasResults) {
+	Entrant(String label, boolean onRedis) {
 		this.label = label;
 		this.onRedis = onRedis;
-		this.hasResults = hasResults;
+	}
+
+	boolean takes(Measure measure) {
+		return switch (this) {
+			case CHICORY, BULLMQ, BARE_LOOP -> true;
+			case WIDE_LOOP -> measure == Measure.DRAIN || measure == Measure.DRAIN_WITH_RESULTS;
+			case LISTENER, DB_SCHEDULER, JOBRUNR ->
+				measure != Measure.DRAIN_WITH_RESULTS && measure != Measure.TO_RESULT;
+		};
 	}
 
 }

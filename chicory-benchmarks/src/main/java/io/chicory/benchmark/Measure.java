@@ -21,4 +21,9 @@ enum Measure {
 		this.target = target;
 	}
 
+	/** Names the measure whose trial gives this one. */
+	Measure trial() {
+		return (this == REDIS_CPU || this == REDIS_MEMORY) ? DRAIN : this;
+	}
+
 }

@@ -59,6 +59,10 @@ final class Redis implements AutoCloseable {
 		return 1e6 * (Double.parseDouble(info("used_cpu_user")) + Double.parseDouble(info("used_cpu_sys")));
 	}
 
+	long keys() {
+		return this.commands.dbsize();
+	}
+
 	double bytes() {
 		return Double.parseDouble(info("used_memory"));
 	}

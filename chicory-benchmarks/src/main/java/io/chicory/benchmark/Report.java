@@ -37,6 +37,7 @@ final class Report {
 			table.append(ratio(measure, row, Entrant.BULLMQ, measure.target, measure.target > 1));
 			if (measure == Measure.DRAIN) {
 				table.append(ratio(measure, row, Entrant.BARE_LOOP, SHARE_OF_BARE_LOOP, true));
+				table.append(ratio(measure, row, Entrant.WIDE_LOOP, SHARE_OF_BARE_LOOP, true));
 			}
 		});
 		return table.toString();

@@ -23,13 +23,21 @@ final class Stage implements AutoCloseable {
 
 	final Redis redis;
 
+	private final @Nullable Path redisBinary;
+
 	private final List<String> jvmOptions;
 
 	private @Nullable EmbeddedPostgres postgres;
 
 	Stage(@Nullable Path redisBinary, List<String> jvmOptions) throws IOException {
 		this.redis = new Redis(redisBinary);
+		this.redisBinary = redisBinary;
 		this.jvmOptions = jvmOptions;
+	}
+
+	/** Starts another set of servers. */
+	Stage twin() throws IOException {
+		return new Stage(this.redisBinary, this.jvmOptions);
 	}
 
 	Remote start(Entrant entrant, String... properties) throws IOException, InterruptedException {

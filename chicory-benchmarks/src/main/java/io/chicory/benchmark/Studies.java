@@ -11,6 +11,8 @@ import java.util.concurrent.locks.LockSupport;
 
 import org.jspecify.annotations.Nullable;
 
+import org.springframework.util.Assert;
+
 import io.chicory.benchmark.contender.Kind;
 import io.chicory.benchmark.contender.Orders;
 
@@ -62,54 +64,61 @@ final class Studies {
 		return this.figures;
 	}
 
-	private void costs(Remote chicory) throws IOException {
-		repeat(() -> {
-			Cost plain = cost(chicory, Kind.PLAIN, TASKS);
-			note("A plain task", plain);
-			note("A delayed task", cost(chicory, Kind.DELAYED, TASKS));
-			note("A limited task", cost(chicory, Kind.LIMITED, TASKS / 5));
-			Cost workflow = cost(chicory, Kind.STEPS, WORKFLOWS);
-			note("A step", new Cost((workflow.micros() - plain.micros()) / Orders.STEPS,
-					(workflow.redisMicros() - plain.redisMicros()) / Orders.STEPS));
-			List<Double> slow = this.redis.slowScripts();
-			note("Longest script in those, ms", slow.stream().max(Double::compare).orElse(1.0));
-			note("Scripts over 10 ms in those", (double) slow.stream().filter((millis) -> millis > 10).count());
-			clear(chicory);
-		});
+	private void costs(Remote chicory) throws IOException, InterruptedException {
+		try (Remote limited = this.stage.start(Entrant.CHICORY, "--benchmark.limit=warehouse",
+				"--chicory.limits.warehouse.concurrency=1000")) {
+			repeat(() -> {
+				clear(chicory, limited);
+				Cost plain = cost(chicory, this.redis, Kind.PLAIN, TASKS);
+				note("A plain task", plain);
+				note("A task with a result", cost(chicory, this.redis, Kind.RESULT, TASKS));
+				note("A delayed task", cost(chicory, this.redis, Kind.DELAYED, TASKS));
+				note("A limited task", cost(limited, this.redis, Kind.LIMITED, TASKS / 5));
+				Cost workflow = cost(chicory, this.redis, Kind.STEPS, WORKFLOWS);
+				note("A step", new Cost((workflow.micros() - plain.micros()) / Orders.STEPS,
+						(workflow.redisMicros() - plain.redisMicros()) / Orders.STEPS));
+				noteScripts("all those", this.redis);
+			});
+		}
 	}
 
-	// Two applications with their own keys take turns, so that both backlogs stay in
-	// place.
+	// Each backlog has its own Redis, so that both stay in place while they take turns.
 	private void growth(Remote small) throws IOException, InterruptedException {
-		try (Remote large = this.stage.start(Entrant.CHICORY, "--chicory.broker.redis.key-prefix=large")) {
+		try (Stage twin = this.stage.twin(); Remote large = twin.start(Entrant.CHICORY)) {
 			for (Kind backlog : List.of(Kind.PLAIN, Kind.TOMORROW)) {
+				String million = "1,000,000 " + ((backlog == Kind.PLAIN) ? "waiting" : "delayed");
+				Kind kind = (backlog == Kind.PLAIN) ? Kind.PLAIN : Kind.DELAYED;
 				clear(small, large);
+				twin.redis.clear();
 				small.ask("bulk", 100_000, backlog);
 				large.ask("bulk", 1_000_000, backlog);
-				Kind kind = (backlog == Kind.PLAIN) ? Kind.PLAIN : Kind.DELAYED;
-				String label = "Cost with 1,000,000 " + ((backlog == Kind.PLAIN) ? "waiting" : "delayed")
-						+ " over that with 100,000";
-				this.redis.slowScripts();
 				repeat(() -> {
-					Cost few = cost(small, kind, TASKS);
-					Cost many = cost(large, kind, TASKS);
-					note(label + ", time", many.micros() / few.micros());
-					note(label + ", Redis CPU", many.redisMicros() / few.redisMicros());
-					note(label + ", longest script, ms",
-							this.redis.slowScripts().stream().max(Double::compare).orElse(1.0));
+					Cost few = cost(small, this.redis, kind, TASKS);
+					Cost many = cost(large, twin.redis, kind, TASKS);
+					note("Time for a task with " + million + ", over that with 100,000", many.micros() / few.micros());
+					note("Redis CPU for a task with " + million + ", over that with 100,000",
+							many.redisMicros() / few.redisMicros());
 				});
+				noteScripts("filling and working " + million, twin.redis);
 			}
 		}
 	}
 
 	/** Enqueues tasks in bulk and drains as many. */
-	private Cost cost(Remote chicory, Kind kind, int count) throws IOException {
-		double cpu = this.redis.cpuMicros();
+	private static Cost cost(Remote chicory, Redis redis, Kind kind, int count) throws IOException {
+		double cpu = redis.cpuMicros();
 		double micros = 1e6 / chicory.ask("bulk", count, kind) + 1e6 / chicory.ask("drain", count);
-		return new Cost(micros, (this.redis.cpuMicros() - cpu) / count);
+		return new Cost(micros, (redis.cpuMicros() - cpu) / count);
 	}
 
-	// Short tasks come first, so that the workers hold the most as the long ones begin.
+	private void noteScripts(String work, Redis server) {
+		List<Double> millis = server.slowScripts().stream().sorted().toList();
+		note("Scripts in " + work + ", p99 of those over 1 ms, ms", millis.get(millis.size() * 99 / 100));
+		note("Scripts in " + work + ", the longest, ms", millis.get(millis.size() - 1));
+	}
+
+	// The worst case: one worker has just got through short tasks, and so holds many,
+	// when the second joins.
 	private void fairness(Remote first) throws IOException, InterruptedException {
 		try (Remote second = this.stage.start(Entrant.CHICORY)) {
 			repeat(() -> {
@@ -117,21 +126,31 @@ final class Studies {
 				first.ask("bulk", TASKS, Kind.PLAIN);
 				first.ask("bulk", SLEEPERS, Kind.SLEEP);
 				first.ask("start");
+				awaitSleepers(1, first, second);
+				long start = System.nanoTime();
 				second.ask("start");
-				while (first.ask("sleepers") + second.ask("sleepers") < SLEEPERS) {
-					LockSupport.parkNanos(TimeUnit.MILLISECONDS.toNanos(50));
-				}
-				note("Two workers, the busier one's share of one-second tasks, %",
-						100 * Math.max(first.ask("sleepers"), second.ask("sleepers")) / SLEEPERS);
+				awaitSleepers(SLEEPERS, first, second);
+				double busier = Math.max(first.ask("sleepers"), second.ask("sleepers"));
+				// The last has yet to run for its second.
+				note("Two workers, time for three seconds' worth of one-second tasks, s",
+						(System.nanoTime() - start) / 1e9 + 1);
+				note("Two workers, the busier one's share of them, %", 100 * busier / SLEEPERS);
 				first.ask("stop");
 				second.ask("stop");
 			});
 		}
 	}
 
+	private static void awaitSleepers(int count, Remote first, Remote second) throws IOException {
+		long deadline = System.nanoTime() + TimeUnit.MINUTES.toNanos(1);
+		while (first.ask("sleepers") + second.ask("sleepers") < count) {
+			Assert.state(System.nanoTime() < deadline, "Some tasks never started");
+			LockSupport.parkNanos(TimeUnit.MILLISECONDS.toNanos(10));
+		}
+	}
+
 	private void virtualThreads(@Nullable Path java25) throws IOException {
 		if (java25 == null) {
-			System.out.println("Skipped, as neither --java25 nor JAVA25_HOME names a JDK 25");
 			return;
 		}
 		try (Remote chicory = this.stage.start(java25, Entrant.CHICORY, "--spring.threads.virtual.enabled=true",

@@ -36,8 +36,6 @@ final class BareLoop implements Contender {
 
 	private static final String CALLER = "caller";
 
-	private static final int HELD = 2 * CONCURRENCY;
-
 	// ARGV: how many to read, how many have finished, their entries' ids, then any
 	// results
 	private static final String EXCHANGE = """
@@ -70,6 +68,8 @@ final class BareLoop implements Contender {
 
 	private final AtomicInteger acknowledged = new AtomicInteger();
 
+	private final int mostHeld;
+
 	private final Tally tally;
 
 	private final RedisClient client;
@@ -86,7 +86,8 @@ final class BareLoop implements Contender {
 
 	private boolean subscribed;
 
-	BareLoop(int port, Tally tally) {
+	BareLoop(int port, int mostHeld, Tally tally) {
+		this.mostHeld = mostHeld;
 		this.tally = tally;
 		this.client = RedisClient.create(RedisURI.create("127.0.0.1", port));
 		this.producer = this.client.connect();
@@ -133,6 +134,11 @@ final class BareLoop implements Contender {
 	}
 
 	@Override
+	public long waiting() {
+		return this.producer.sync().xlen(STREAM);
+	}
+
+	@Override
 	public void startWorker() {
 		this.consumer.xgroupCreate(XReadArgs.StreamOffset.from(STREAM, "0"), "workers",
 				XGroupCreateArgs.Builder.mkstream());
@@ -152,7 +158,8 @@ final class BareLoop implements Contender {
 			List<Finished> batch = new ArrayList<>(List.of(ThrowingSupplier.of(this.finished::take).get()));
 			this.finished.drainTo(batch);
 			held -= batch.size();
-			List<String> args = new ArrayList<>(List.of(Integer.toString(HELD - held), Integer.toString(batch.size())));
+			List<String> args = new ArrayList<>(
+					List.of(Integer.toString(this.mostHeld - held), Integer.toString(batch.size())));
 			batch.forEach((task) -> args.add(task.entry()));
 			batch.stream().map(Finished::result).filter(Objects::nonNull).forEach(args::add);
 			List<String> read = this.consumer.evalsha(script, ScriptOutputType.MULTI, new String[] { STREAM },
@@ -168,7 +175,7 @@ final class BareLoop implements Contender {
 	@SuppressWarnings("unchecked") // Lettuce takes the one offset as generic varargs.
 	private int readBlocking() {
 		List<StreamMessage<String, String>> read = this.consumer.xreadgroup(Consumer.from("workers", "one"),
-				XReadArgs.Builder.block(200).count(HELD), XReadArgs.StreamOffset.lastConsumed(STREAM));
+				XReadArgs.Builder.block(200).count(this.mostHeld), XReadArgs.StreamOffset.lastConsumed(STREAM));
 		read.forEach((entry) -> entry.getBody().forEach((kind, data) -> run(entry.getId(), kind, data)));
 		return read.size();
 	}

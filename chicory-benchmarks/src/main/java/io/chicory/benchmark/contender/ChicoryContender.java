@@ -4,6 +4,9 @@ import java.time.Duration;
 import java.time.Instant;
 import java.util.List;
 
+import io.micrometer.core.instrument.MeterRegistry;
+import io.micrometer.core.instrument.Timer;
+
 import org.springframework.boot.autoconfigure.EnableAutoConfiguration;
 import org.springframework.boot.builder.SpringApplicationBuilder;
 import org.springframework.context.ConfigurableApplicationContext;
@@ -13,6 +16,8 @@ import org.springframework.util.Assert;
 import io.chicory.ChicoryWorker;
 import io.chicory.TaskCall;
 import io.chicory.TaskClient;
+import io.chicory.admin.QueueInfo;
+import io.chicory.admin.TaskAdmin;
 
 /**
  * Chicory as an application gets it: the starter with its meters, and the defaults but
@@ -26,10 +31,12 @@ final class ChicoryContender implements Contender {
 
 	private final ChicoryWorker worker;
 
+	private long timedBefore;
+
 	ChicoryContender(int port, Tally tally, String... properties) {
 		this.context = new SpringApplicationBuilder(Application.class)
 			.properties("spring.data.redis.host=127.0.0.1", "spring.data.redis.port=" + port,
-					"chicory.worker.concurrency=" + CONCURRENCY, "chicory.limits.warehouse.concurrency=1000")
+					"chicory.worker.concurrency=" + CONCURRENCY)
 			.initializers(
 					(GenericApplicationContext beans) -> beans.registerBean(Orders.class, () -> new Orders(tally)))
 			.run(properties);
@@ -68,7 +75,13 @@ final class ChicoryContender implements Contender {
 	}
 
 	@Override
+	public long waiting() {
+		return this.context.getBean(TaskAdmin.class).queues().stream().mapToLong(QueueInfo::ready).sum();
+	}
+
+	@Override
 	public void startWorker() {
+		this.timedBefore = timed();
 		this.worker.start();
 	}
 
@@ -81,6 +94,16 @@ final class ChicoryContender implements Contender {
 	public void stopWorker() {
 		this.worker.stop();
 		Assert.state(this.worker.stats().tasksFailed() == 0, "Some tasks failed");
+		Assert.state(timed() - this.timedBefore >= this.worker.stats().tasksProcessed(), "The meters are off");
+	}
+
+	private long timed() {
+		return this.context.getBean(MeterRegistry.class)
+			.find("chicory.task.execution")
+			.timers()
+			.stream()
+			.mapToLong(Timer::count)
+			.sum();
 	}
 
 	@Override

@@ -20,6 +20,9 @@ interface Contender extends AutoCloseable {
 		throw new UnsupportedOperationException(getClass().getSimpleName() + " has no results");
 	}
 
+	/** Counts the tasks that wait in the store. */
+	long waiting();
+
 	void startWorker();
 
 	/**

@@ -1,5 +1,7 @@
 package io.chicory.benchmark.contender;
 
+import java.util.Objects;
+
 import com.zaxxer.hikari.HikariDataSource;
 
 import org.springframework.jdbc.core.JdbcTemplate;
@@ -16,6 +18,10 @@ final class Database implements AutoCloseable {
 	Database(String url) {
 		this.pool.setJdbcUrl(url + "&reWriteBatchedInserts=true");
 		this.pool.setMaximumPoolSize(Contender.CONCURRENCY + 4);
+	}
+
+	long count(String table) {
+		return Objects.requireNonNull(this.sql.queryForObject("select count(*) from " + table, Long.class));
 	}
 
 	boolean finds(String query) {

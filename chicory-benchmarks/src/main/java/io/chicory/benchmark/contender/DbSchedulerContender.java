@@ -60,6 +60,11 @@ final class DbSchedulerContender implements Contender {
 	}
 
 	@Override
+	public long waiting() {
+		return this.database.count("scheduled_tasks");
+	}
+
+	@Override
 	public void startWorker() {
 		this.database.sql.execute("analyze scheduled_tasks");
 		this.scheduler.start();

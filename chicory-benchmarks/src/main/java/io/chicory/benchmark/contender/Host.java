@@ -29,7 +29,7 @@ public final class Host {
 			Trials trials = new Trials(contender, tally);
 			BufferedReader input = new BufferedReader(new InputStreamReader(System.in, StandardCharsets.UTF_8));
 			for (String line = input.readLine(); line != null; line = input.readLine()) {
-				System.out.println("= " + run(trials, line.split(" ", -1)));
+				System.out.println("= " + run(contender, trials, line.split(" ", -1)));
 			}
 		}
 	}
@@ -38,7 +38,8 @@ public final class Host {
 		return switch (args[0]) {
 			case "CHICORY" ->
 				new ChicoryContender(Integer.parseInt(args[1]), tally, Arrays.copyOfRange(args, 2, args.length));
-			case "BARE_LOOP" -> new BareLoop(Integer.parseInt(args[1]), tally);
+			case "BARE_LOOP" -> new BareLoop(Integer.parseInt(args[1]), 128, tally);
+			case "WIDE_LOOP" -> new BareLoop(Integer.parseInt(args[1]), 576, tally);
 			case "LISTENER" -> new ListenerContender(Integer.parseInt(args[1]), tally);
 			case "DB_SCHEDULER" -> new DbSchedulerContender(new Database(args[1]), tally);
 			case "JOBRUNR" -> new JobRunrContender(new Database(args[1]), tally);
@@ -46,12 +47,13 @@ public final class Host {
 		};
 	}
 
-	private static double run(Trials trials, String[] words) throws Exception {
+	private static double run(Contender contender, Trials trials, String[] words) throws Exception {
 		int amount = (words.length > 1) ? Integer.parseInt(words[1]) : 0;
 		return switch (words[0]) {
 			case "clear" -> trials.clear();
 			case "bulk" -> trials.bulk(amount, Kind.valueOf(words[2]));
 			case "single" -> trials.single(amount, Integer.parseInt(words[2]));
+			case "waiting" -> (double) contender.waiting();
 			case "drain" -> trials.drain(amount);
 			case "toStart" -> trials.toStart(amount);
 			case "toResult" -> trials.toResult(amount);

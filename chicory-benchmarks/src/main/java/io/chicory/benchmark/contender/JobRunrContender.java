@@ -50,6 +50,11 @@ final class JobRunrContender implements Contender {
 	}
 
 	@Override
+	public long waiting() {
+		return this.database.count("jobrunr_jobs");
+	}
+
+	@Override
 	public void startWorker() {
 		this.database.sql.execute("analyze jobrunr_jobs");
 		JobRunr.getBackgroundJobServer().start();

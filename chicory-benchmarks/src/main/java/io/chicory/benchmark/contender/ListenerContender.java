@@ -100,6 +100,11 @@ final class ListenerContender implements Contender {
 	}
 
 	@Override
+	public long waiting() {
+		return this.redis.opsForStream().size(STREAM);
+	}
+
+	@Override
 	public void startWorker() {
 		this.redis.opsForStream().createGroup(STREAM, ReadOffset.from("0"), GROUP);
 		this.acknowledged.set(0);

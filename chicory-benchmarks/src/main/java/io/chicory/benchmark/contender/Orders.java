@@ -28,7 +28,7 @@ public class Orders {
 		return order.cents();
 	}
 
-	@ChicoryTask(ignoreResult = true, limit = "warehouse")
+	@ChicoryTask(ignoreResult = true, limit = "${benchmark.limit:}")
 	public void pick(Order order) {
 		this.tally.ran(order);
 	}

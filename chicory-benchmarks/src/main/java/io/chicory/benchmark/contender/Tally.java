@@ -10,7 +10,7 @@ import java.util.concurrent.atomic.AtomicLongArray;
 import org.springframework.util.Assert;
 
 /**
- * Notes which tasks have run. A task that runs twice counts once.
+ * Notes which tasks have run, and whether any has run twice.
  */
 final class Tally {
 
@@ -47,16 +47,21 @@ final class Tally {
 		if ((this.seen.getAndAccumulate(order.number() / Long.SIZE, bit, (all, one) -> all | one) & bit) == 0) {
 			this.goal.count(order);
 		}
+		else {
+			this.goal.repeats.incrementAndGet();
+		}
 	}
 
 	/** A number of tasks to wait for. */
 	static final class Goal {
 
-		private static final long PATIENCE_MINUTES = 3;
+		static final long PATIENCE_MINUTES = 3;
 
 		final Queue<Long> millisLate = new ConcurrentLinkedQueue<>();
 
 		private final AtomicInteger ran = new AtomicInteger();
+
+		private final AtomicInteger repeats = new AtomicInteger();
 
 		private final CountDownLatch reached = new CountDownLatch(1);
 
@@ -84,6 +89,7 @@ final class Tally {
 		long await() throws InterruptedException {
 			Assert.state(this.reached.await(PATIENCE_MINUTES, TimeUnit.MINUTES),
 					() -> "Only " + this.ran + " of " + this.wanted + " tasks ran");
+			Assert.state(this.repeats.get() == 0, () -> this.repeats + " tasks ran twice");
 			return this.firstStart;
 		}
 

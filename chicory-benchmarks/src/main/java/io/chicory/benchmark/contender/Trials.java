@@ -77,6 +77,8 @@ final class Trials {
 		return withWorker(() -> {
 			long start = goal.await();
 			while (!this.contender.hasAcknowledged(count)) {
+				Assert.state(TimeUnit.NANOSECONDS.toMinutes(System.nanoTime() - start) < Tally.Goal.PATIENCE_MINUTES,
+						"Some tasks were never acknowledged");
 				Thread.sleep(1);
 			}
 			return perSecond(count, start);
