@@ -63,7 +63,8 @@ final class RawJson {
 
 	/** Refuses text that could not stand as one value in a message. */
 	static void checkValue(String json) {
-		parse(VALUES, json, (parser) -> {
+		// At the very end of its input, the parser miscounts a number's digits.
+		parse(VALUES, json + " ", (parser) -> {
 			Assert.isTrue(parser.nextToken() != null, "it is not one JSON value");
 			parser.skipChildren().finishToken();
 			return json;

@@ -4,7 +4,9 @@ import java.util.ArrayList;
 import java.util.Iterator;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
+import java.util.function.BiFunction;
 import java.util.function.Function;
+import java.util.function.IntPredicate;
 import java.util.stream.IntStream;
 
 /**
@@ -16,7 +18,16 @@ public final class ChosenIds {
 	private static final CompletableFuture<TaskStatus> NEW = CompletableFuture
 		.completedFuture(new TaskStatus.Unknown(true));
 
-	private ChosenIds() {
+	private final List<NewTask> tasks;
+
+	private final List<TaskStatus> found;
+
+	private final Backend backend;
+
+	private ChosenIds(List<NewTask> tasks, List<TaskStatus> found, Backend backend) {
+		this.tasks = tasks;
+		this.found = found;
+		this.backend = backend;
 	}
 
 	/**
@@ -27,28 +38,49 @@ public final class ChosenIds {
 			Function<List<NewTask>, CompletableFuture<List<Enqueued>>> enqueue) {
 		return Futures.all(tasks.stream().map((task) -> task.chosenId() ? find.apply(task.id()) : NEW).toList())
 			.exceptionallyCompose((failure) -> CompletableFuture.failedFuture(StoreException.unsent(failure)))
-			.thenCompose((found) -> enqueue
-				.apply(IntStream.range(0, tasks.size())
-					.filter((i) -> !found.get(i).keepsId())
-					.mapToObj(tasks::get)
-					.toList())
-				.thenCompose((stored) -> answer(tasks, found, stored.iterator(), backend)));
+			.thenCompose((found) -> new ChosenIds(tasks, found, backend).enqueueFree(enqueue));
 	}
 
-	// An earlier use's result goes only now, so that a call which is refused leaves it.
-	private static CompletableFuture<List<Enqueued>> answer(List<NewTask> tasks, List<TaskStatus> found,
-			Iterator<Enqueued> stored, Backend backend) {
-		List<Enqueued> answers = new ArrayList<>(tasks.size());
-		List<CompletableFuture<Void>> releases = new ArrayList<>();
-		for (int i = 0; i < tasks.size(); i++) {
-			Enqueued answer = found.get(i).keepsId() ? new Enqueued(tasks.get(i).id(), false) : stored.next();
-			answers.add(answer);
-			if (answer.fresh() && found.get(i) instanceof TaskStatus.Ended earlier) {
-				releases
-					.add(Futures.quietly(backend.releaseId(answer.id(), StoredResults.finishedAt(earlier.result()))));
+	// An earlier use's result goes first, so that no crash can leave it to speak for the
+	// new
+	// task. It comes back if the new one is surely not stored.
+	private CompletableFuture<List<Enqueued>> enqueueFree(
+			Function<List<NewTask>, CompletableFuture<List<Enqueued>>> enqueue) {
+		List<NewTask> free = IntStream.range(0, this.tasks.size())
+			.filter((i) -> !this.found.get(i).keepsId())
+			.mapToObj(this.tasks::get)
+			.toList();
+		return forEarlierResults((i) -> true,
+				(id, result) -> this.backend.releaseId(id, StoredResults.finishedAt(result)))
+			.exceptionallyCompose((failure) -> CompletableFuture.failedFuture(StoreException.unsent(failure)))
+			.thenCompose((released) -> enqueue.apply(free))
+			.thenCompose(this::answer)
+			.exceptionallyCompose(
+					(failure) -> restore((i) -> !StoreException.is(StoreException.Kind.UNCONFIRMED, failure))
+						.thenCompose((restored) -> CompletableFuture.failedFuture(failure)));
+	}
+
+	private CompletableFuture<List<Enqueued>> answer(List<Enqueued> stored) {
+		Iterator<Enqueued> next = stored.iterator();
+		List<Enqueued> answers = IntStream.range(0, this.tasks.size())
+			.mapToObj((i) -> this.found.get(i).keepsId() ? new Enqueued(this.tasks.get(i).id(), false) : next.next())
+			.toList();
+		return restore((i) -> !answers.get(i).id().equals(this.tasks.get(i).id())).thenApply((restored) -> answers);
+	}
+
+	private CompletableFuture<Void> restore(IntPredicate which) {
+		return Futures.quietly(forEarlierResults(which, this.backend::putResult));
+	}
+
+	private CompletableFuture<List<Void>> forEarlierResults(IntPredicate which,
+			BiFunction<String, byte[], CompletableFuture<Void>> change) {
+		List<CompletableFuture<Void>> changes = new ArrayList<>();
+		for (int i = 0; i < this.tasks.size(); i++) {
+			if (this.found.get(i) instanceof TaskStatus.Ended earlier && !earlier.keepsId() && which.test(i)) {
+				changes.add(change.apply(this.tasks.get(i).id(), earlier.result()));
 			}
 		}
-		return Futures.all(releases).thenApply((released) -> answers);
+		return Futures.all(changes);
 	}
 
 }

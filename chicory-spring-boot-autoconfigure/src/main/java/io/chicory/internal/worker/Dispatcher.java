@@ -12,15 +12,17 @@ import org.apache.commons.logging.LogFactory;
 
 /**
  * A worker's loop. It never blocks on Redis and runs none of users' code, so nothing that
- * either does can stop leases from being renewed. The thread that brings an answer takes
- * the next turn itself if it can, since waking the loop and being woken by it would take
- * longer than the turn.
+ * either does can stop leases from being renewed. The thread that brings a routine answer
+ * takes the next turn itself if it can, since waking the loop and being woken by it would
+ * take longer than the turn.
  */
 final class Dispatcher implements Runnable {
 
 	private static final Log logger = LogFactory.getLog(Dispatcher.class);
 
 	private static final long LONGEST_SLEEP_NANOS = TimeUnit.SECONDS.toNanos(1);
+
+	private static final long SWEEP_NANOS = TimeUnit.MILLISECONDS.toNanos(100);
 
 	private static final long PAUSE_AFTER_FAULT_NANOS = TimeUnit.MILLISECONDS.toNanos(100);
 
@@ -35,7 +37,7 @@ final class Dispatcher implements Runnable {
 	// When the loop will next wake by itself. Guarded by the turn.
 	private long wakesAt;
 
-	private volatile boolean over;
+	private boolean over;
 
 	Dispatcher(Workshop shop, List<QueueFeed> feeds) {
 		this.shop = shop;
@@ -45,7 +47,7 @@ final class Dispatcher implements Runnable {
 	/** Serves the queues until a shutdown is over. */
 	@Override
 	public void run() {
-		this.shop.inbox().onAnswer(this::takeTurnHere);
+		this.shop.inbox().allowTurns(this::takeTurnHere);
 		while (!this.over) {
 			try {
 				long sleep = takeTurn();
@@ -78,10 +80,9 @@ final class Dispatcher implements Runnable {
 		boolean maySleepOn = false;
 		if (!this.turn.isHeldByCurrentThread() && this.turn.tryLock()) {
 			try {
-				if (!this.over) {
-					this.shop.inbox().runAll();
+				if (!this.shop.isDraining() && this.shop.inbox().runRoutine()) {
 					long now = System.nanoTime();
-					maySleepOn = step(now) >= this.wakesAt - now && !this.over;
+					maySleepOn = step(now) >= this.wakesAt - now;
 				}
 			}
 			catch (Throwable ex) {
@@ -110,17 +111,22 @@ final class Dispatcher implements Runnable {
 		handBackWaiting(now);
 		int load = 0;
 		boolean stored = true;
+		boolean recovering = false;
 		for (QueueFeed feed : this.feeds) {
 			feed.step(now);
+			recovering |= feed.isRecovering();
 			load += feed.load();
 			stored &= !feed.hasSettlements();
 		}
 		int concurrency = this.shop.settings().concurrency();
 		boolean mayFetch = !this.shop.isDraining()
 				&& this.shop.quarantine().step(now, load == 0 && stored, load < concurrency);
-		ask(mayFetch ? concurrency + this.shop.prefetch().size(now) - load : 0, now);
+		ask(mayFetch ? concurrency + this.shop.prefetch().size(now, recovering) - load : 0, now);
 		this.over = this.shop.drain().step(now, this.shop.slots(), this.feeds);
 		long sleep = Math.min(LONGEST_SLEEP_NANOS, this.shop.drain().sleepLimit(now));
+		if (load > concurrency) {
+			sleep = Math.min(sleep, this.sweep.remaining(now));
+		}
 		for (QueueFeed feed : this.feeds) {
 			sleep = Math.min(sleep, feed.sleepLimit(now));
 		}
@@ -129,7 +135,7 @@ final class Dispatcher implements Runnable {
 
 	private void handBackWaiting(long now) {
 		if (this.shop.isDraining() || this.sweep.hasRung(now)) {
-			this.sweep.setIn(LONGEST_SLEEP_NANOS / 4);
+			this.sweep.setIn(SWEEP_NANOS);
 			this.shop.slots()
 				.removeWaiting((job) -> this.shop.isDraining() || this.shop.prefetch().hasWaitedTooLong(job, now))
 				.forEach((job) -> job.feed.handBack(job));

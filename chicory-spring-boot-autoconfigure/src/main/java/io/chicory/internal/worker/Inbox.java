@@ -6,6 +6,7 @@ import java.util.concurrent.ConcurrentLinkedQueue;
 import java.util.concurrent.Executor;
 import java.util.concurrent.locks.LockSupport;
 import java.util.function.Consumer;
+import java.util.function.Predicate;
 import java.util.function.Supplier;
 
 import org.jspecify.annotations.Nullable;
@@ -16,6 +17,10 @@ import io.chicory.internal.support.IoThread;
 /**
  * The way to the dispatcher. Everything that happens elsewhere is posted here and run in
  * its turns, one at a time, so its state needs no locks of its own.
+ * <p>
+ * A routine message logs nothing, interrupts nothing and calls no code of the
+ * application, so an {@link IoThread} may run it. Any other waits for the dispatcher's
+ * own thread.
  */
 final class Inbox implements Executor {
 
@@ -27,13 +32,18 @@ final class Inbox implements Executor {
 
 	private volatile Runnable turnHere = this::wake;
 
-	/** Says how a thread that brings an answer can take the dispatcher's turn itself. */
-	void onAnswer(Runnable turn) {
+	/** Says how an I/O thread takes the dispatcher's turn. */
+	void allowTurns(Runnable turn) {
 		this.turnHere = turn;
 	}
 
 	@Override
 	public void execute(Runnable message) {
+		this.messages.add(message);
+		wake();
+	}
+
+	void executeRoutine(Routine message) {
 		post(message);
 		if (Thread.currentThread() instanceof IoThread) {
 			this.turnHere.run();
@@ -44,7 +54,7 @@ final class Inbox implements Executor {
 	}
 
 	/** Leaves a message for when the dispatcher is next awake. */
-	void post(Runnable message) {
+	void post(Routine message) {
 		this.messages.add(message);
 	}
 
@@ -55,6 +65,11 @@ final class Inbox implements Executor {
 
 	/** Makes a request of a store, and handles its answer in the dispatcher's turn. */
 	<T> void ask(Supplier<CompletableFuture<T>> request, Consumer<T> onAnswer, Consumer<Throwable> onFailure) {
+		ask(request, (value) -> false, onAnswer, onFailure);
+	}
+
+	<T> void ask(Supplier<CompletableFuture<T>> request, Predicate<T> isRoutine, Consumer<T> onAnswer,
+			Consumer<Throwable> onFailure) {
 		CompletableFuture<T> answer;
 		try {
 			answer = request.get();
@@ -62,8 +77,27 @@ final class Inbox implements Executor {
 		catch (Throwable ex) {
 			answer = CompletableFuture.failedFuture(ex);
 		}
-		answer.whenComplete((value, failure) -> execute(
-				(failure != null) ? () -> onFailure.accept(Futures.unwrap(failure)) : () -> onAnswer.accept(value)));
+		answer.whenComplete((value, failure) -> {
+			if (failure != null) {
+				execute(() -> onFailure.accept(Futures.unwrap(failure)));
+			}
+			else if (isRoutine.test(value)) {
+				executeRoutine(() -> onAnswer.accept(value));
+			}
+			else {
+				execute(() -> onAnswer.accept(value));
+			}
+		});
+	}
+
+	/**
+	 * Runs messages up to the first that is not routine, and tells whether that was all.
+	 */
+	boolean runRoutine() {
+		while (this.messages.peek() instanceof Routine) {
+			this.messages.remove().run();
+		}
+		return this.messages.isEmpty();
 	}
 
 	void runAll() {
@@ -82,6 +116,10 @@ final class Inbox implements Executor {
 		}
 		this.woken = false;
 		this.sleeper = null;
+	}
+
+	interface Routine extends Runnable {
+
 	}
 
 }

@@ -4,6 +4,7 @@ import java.util.concurrent.TimeUnit;
 
 import org.jspecify.annotations.Nullable;
 
+import io.chicory.internal.store.Delivery;
 import io.chicory.internal.store.QueueConsumer;
 
 /**
@@ -17,7 +18,7 @@ final class Prefetch {
 
 	private static final long WINDOW_NANOS = TimeUnit.MILLISECONDS.toNanos(100);
 
-	private static final long LONGEST_WAIT_NANOS = TimeUnit.SECONDS.toNanos(1);
+	private static final long LONGEST_WAIT_NANOS = TimeUnit.MILLISECONDS.toNanos(250);
 
 	private static final int FEWEST_SHORT_TASKS = 16;
 
@@ -26,6 +27,8 @@ final class Prefetch {
 	private static final int MOMENTS_IN_WINDOW = 10;
 
 	private static final int MOST_FOR_A_MOMENT = 2 * QueueConsumer.MAX_BATCH;
+
+	private static final int SMALL_MESSAGE_BYTES = 16 * 1024;
 
 	private final @Nullable Integer fixed;
 
@@ -36,6 +39,8 @@ final class Prefetch {
 	private int inLastWindow;
 
 	private int inThisWindow;
+
+	private final Alarm onlySmall = Alarm.ringingNow();
 
 	Prefetch(@Nullable Integer fixed, int concurrency) {
 		// Those who ask for one task at a time expect a strict order of priorities.
@@ -49,16 +54,32 @@ final class Prefetch {
 		}
 	}
 
-	int size(long now) {
+	void onReceived(Delivery delivery) {
+		if (delivery.data().length > SMALL_MESSAGE_BYTES) {
+			this.onlySmall.setIn(2 * LONGEST_WAIT_NANOS);
+		}
+	}
+
+	/**
+	 * Returns how many to hold.
+	 * @param recovering whether a dead worker's tasks are being taken. Nothing is known
+	 * of how long those run, and they cannot be handed back.
+	 */
+	int size(long now, boolean recovering) {
 		if (now - this.windowStart >= WINDOW_NANOS) {
 			this.inLastWindow = (now - this.windowStart < 2 * WINDOW_NANOS) ? this.inThisWindow : 0;
 			this.inThisWindow = 0;
 			this.windowStart = now;
 		}
 		int recent = Math.max(this.inLastWindow, this.inThisWindow);
-		return (this.fixed != null) ? this.fixed : (recent >= FEWEST_SHORT_TASKS)
-				? Math.max(Math.min(recent, this.concurrency), Math.min(recent / MOMENTS_IN_WINDOW, MOST_FOR_A_MOMENT))
-				: 0;
+		if (this.fixed != null) {
+			return this.fixed;
+		}
+		if (recovering || recent < FEWEST_SHORT_TASKS) {
+			return 0;
+		}
+		int forAMoment = this.onlySmall.hasRung(now) ? Math.min(recent / MOMENTS_IN_WINDOW, MOST_FOR_A_MOMENT) : 0;
+		return Math.max(Math.min(recent, this.concurrency), forAMoment);
 	}
 
 	/** Tells whether a waiting job was taken on a wrong guess, and should go back. */

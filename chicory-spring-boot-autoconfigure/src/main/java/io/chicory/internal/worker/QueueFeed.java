@@ -7,6 +7,7 @@ import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.TimeUnit;
 import java.util.function.Consumer;
+import java.util.function.Predicate;
 import java.util.function.Supplier;
 import java.util.random.RandomGenerator;
 
@@ -14,10 +15,12 @@ import org.jspecify.annotations.Nullable;
 
 import io.chicory.internal.store.Broker;
 import io.chicory.internal.store.Delivery;
+import io.chicory.internal.store.Exchange;
 import io.chicory.internal.store.Lease;
 import io.chicory.internal.store.Limit;
 import io.chicory.internal.store.QueueConsumer;
 import io.chicory.internal.store.Settlement;
+import io.chicory.internal.store.Verdict;
 import io.chicory.internal.support.ThrottledLog;
 
 /**
@@ -115,6 +118,10 @@ final class QueueFeed {
 		return this.appetite.isHungry() || this.leasesExpired || this.reserved > 0;
 	}
 
+	boolean isRecovering() {
+		return this.leasesExpired;
+	}
+
 	boolean hasSettlements() {
 		return this.settler.hasSettlements();
 	}
@@ -158,23 +165,31 @@ final class QueueFeed {
 		}
 	}
 
-	private void exchange(int wanted, long now) {
+	private void exchange(int slots, long now) {
 		Settler.Batch batch = this.settler.next();
+		// Outcomes that wait their turn hold leases too, and must not pile up.
+		int wanted = Math.max(0, slots - this.settler.backlog());
 		this.appetite.onAsked(wanted, now);
-		request(wanted, () -> this.consumer.exchange(batch.sequence(), batch.settlements(), wanted), (exchange) -> {
-			this.progress.onExchange();
-			this.settler.onVerdicts(exchange.verdicts());
-			this.appetite.onAnswer(wanted, exchange);
-			accept(exchange.deliveries());
-			if (exchange.droppedDeadLetters() > 0) {
-				this.shop.notices().droppedDeadLetters(this.queue, exchange.droppedDeadLetters());
-			}
-		});
+		request(wanted, () -> this.consumer.exchange(batch.sequence(), batch.settlements(), wanted),
+				isRoutine(this.progress.isFailing()), (exchange) -> {
+					this.progress.onExchange();
+					this.settler.onVerdicts(exchange.verdicts());
+					this.appetite.onAnswer(wanted, exchange);
+					accept(exchange.deliveries());
+					if (exchange.droppedDeadLetters() > 0) {
+						this.shop.notices().droppedDeadLetters(this.queue, exchange.droppedDeadLetters());
+					}
+				});
+	}
+
+	private static Predicate<Exchange> isRoutine(boolean afterFailure) {
+		return (exchange) -> !afterFailure && exchange.droppedDeadLetters() == 0
+				&& exchange.verdicts().stream().noneMatch(Verdict.Refused.class::isInstance);
 	}
 
 	void recover(int wanted, boolean suspects) {
 		request(wanted, () -> this.consumer.recover(wanted, this.shop.settings().maxDeliveries(), suspects),
-				(recovery) -> {
+				(recovery) -> false, (recovery) -> {
 					this.leasesExpired = recovery.moreExpired();
 					List<Job> taken = accept(recovery.deliveries());
 					this.shop.quarantine().onRecovery(this, recovery.suspectWaiting(), suspects ? taken : List.of());
@@ -185,13 +200,14 @@ final class QueueFeed {
 				});
 	}
 
-	private <T> void request(int slots, Supplier<CompletableFuture<T>> request, Consumer<T> onAnswer) {
+	private <T> void request(int slots, Supplier<CompletableFuture<T>> request, Predicate<T> isRoutine,
+			Consumer<T> onAnswer) {
 		this.asking = true;
 		this.reserved = slots;
 		if (slots > 0) {
 			this.lastTurn = System.nanoTime();
 		}
-		this.shop.inbox().ask(request, (answer) -> {
+		this.shop.inbox().ask(request, isRoutine, (answer) -> {
 			this.asking = false;
 			this.reserved = 0;
 			onAnswer.accept(answer);
@@ -211,6 +227,7 @@ final class QueueFeed {
 		for (Delivery delivery : deliveries) {
 			Job job = new Job(this, delivery);
 			if (this.leases.add(job)) {
+				this.shop.prefetch().onReceived(delivery);
 				accepted.add(job);
 			}
 		}
@@ -226,7 +243,8 @@ final class QueueFeed {
 
 	/** Gives up a job that has not begun. */
 	void handBack(Job job) {
-		end(job, Report.handBack(job));
+		// An at-most-once task that another worker started must never be ready again.
+		end(job, job.delivery().started() ? Report.ABANDONED : Report.handBack(job));
 	}
 
 	/**
@@ -294,7 +312,7 @@ final class QueueFeed {
 
 		@Override
 		public void mayHaveWork() {
-			QueueFeed.this.shop.inbox().execute(() -> QueueFeed.this.appetite.whet());
+			QueueFeed.this.shop.inbox().executeRoutine(() -> QueueFeed.this.appetite.whet());
 		}
 
 		@Override

@@ -63,6 +63,11 @@ final class Settler {
 		}
 	}
 
+	/** Counts those that the present batch has left behind. */
+	int backlog() {
+		return this.unsent.size();
+	}
+
 	boolean hasSettlements() {
 		return !this.unsent.isEmpty() || (this.unanswered != null && !this.unanswered.isEmpty());
 	}

@@ -82,6 +82,7 @@ class ValueCodecTests {
 	@Test
 	void numberTooLongToReadBackIsRefused() {
 		assertRefused(() -> this.codec.write(BigInteger.TEN.pow(2_000), BigInteger.class), "overlong number");
+		assertRefused(() -> this.codec.write(new RawValue("-1." + "1".repeat(1_000)), Object.class), "overlong number");
 	}
 
 	@ParameterizedTest

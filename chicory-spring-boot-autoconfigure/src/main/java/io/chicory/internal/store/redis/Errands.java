@@ -63,6 +63,8 @@ final class Errands {
 				(more) -> this.server.run(Script.SAMPLE, this.keys.apply(queue).request().add("errands"))
 					.thenCompose((reply) -> {
 						Map<String, byte[]> page = reply.pairs();
+						// Any other kind is a newer release's.
+						page.keySet().removeIf((name) -> !name.startsWith("r") && !name.startsWith("c"));
 						boolean full = page.size() >= PAGE || page.values()
 							.stream()
 							.mapToLong((details) -> details.length)

@@ -90,10 +90,12 @@ public final class RedisServer implements AutoCloseable {
 
 	@Override
 	public void close() {
+		// The client goes first, as it would close again, with a warning, what is still
+		// closing.
+		this.dialer.close();
 		this.topology.close();
 		this.routers.forEach(this::release);
 		this.subscriptions.close();
-		this.dialer.close();
 	}
 
 }

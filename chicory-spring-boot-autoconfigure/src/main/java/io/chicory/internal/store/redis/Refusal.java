@@ -18,6 +18,9 @@ enum Refusal {
 	/** The Cluster serves nothing for now. */
 	CLUSTER_DOWN("^CLUSTERDOWN ", ""),
 
+	/** The server is held by a script, and may be replaced for it. */
+	BUSY("^BUSY ", ""),
+
 	/** The keys have no hash tags. */
 	CROSS_SLOT("^CROSSSLOT ",
 			"If this Redis is a Cluster, set spring.data.redis.cluster.nodes; behind a proxy, set chicory.broker.redis.hash-tags"),
@@ -55,7 +58,7 @@ enum Refusal {
 	}
 
 	boolean isAboutTopology() {
-		return this == MOVED || this == MIGRATING || this == CLUSTER_DOWN || this == DEMOTED;
+		return this == MOVED || this == MIGRATING || this == CLUSTER_DOWN || this == BUSY || this == DEMOTED;
 	}
 
 	/**

@@ -71,6 +71,10 @@ else
   dropped, errands = droppedDeadLetters, newErrands
 end
 
+if deliveredBytes > FETCH_BYTES then
+  nextDue = 0
+end
+
 -- Verdicts must reach the worker. A failure will come again in an exchange that has none.
 local described, fetched = pcall(deliveries)
 if not (ok and described) and count + FINISHES == 0 then

@@ -27,7 +27,7 @@ local function sendBackToGate(entry, count)
   end
   returnPermit(fields.task_id, ticket)
   ticket.deliveries = count
-  hold(fields.task_id, ticket.lane, '', fields.data)
+  hold(fields.task_id, ticket.lane, fields.unknown_since or '', fields.data)
   park(fields.task_id, ticket)
   redis.call('XDEL', LANES.a, entry)
   redis.call('XACK', LANES.a, GROUP, entry)

@@ -1,5 +1,6 @@
 package io.chicory.internal.store.redis;
 
+import java.time.Duration;
 import java.util.ArrayList;
 import java.util.HashSet;
 import java.util.List;
@@ -160,7 +161,10 @@ class ClusterFaultTests {
 		List<CompletableFuture<TaskHandle<String>>> during = new ArrayList<>();
 		CLUSTER.moveSlot(this.queue, target, () -> {
 			this.master.commands().configResetstat();
-			during.add(app.tasks().enqueueAsync(echo("during", this.queue)));
+			// A plain call needs only three keys, and passes while the old master has
+			// them all.
+			during.add(app.tasks().enqueueAsync(echo("plain", this.queue)));
+			during.add(app.tasks().enqueueAsync(echo("delayed", this.queue).withDelay(Duration.ofMillis(1))));
 			chores.gate.open();
 			await().until(() -> Pattern.compile("errorstat_(ASK|TRYAGAIN):count=\\d\\d")
 				.matcher(this.master.commands().info("errorstats"))
@@ -168,12 +172,12 @@ class ClusterFaultTests {
 			await().untilAsserted(() -> assertThatExceptionOfType(EnqueueException.class)
 				.isThrownBy(() -> impatient.enqueue(echo("given up", this.queue)))
 				.withMessageContainingAll("was not added", "moving the slot"));
-			assertThat(during.get(0)).isNotDone();
+			assertThat(during.get(1)).isNotDone();
 		});
-		assertThat(during.get(0).join().get(Patience.WAIT)).isEqualTo("during");
+		assertThat(during).map((sent) -> sent.join().get(Patience.WAIT)).containsExactly("plain", "delayed");
 		assertThat(running.get(Patience.WAIT)).isZero();
 		assertThat(chores.gate.arrivals()).isOne();
-		assertThat(chores.done).containsExactly("before", "during");
+		assertThat(chores.done).containsExactlyInAnyOrder("before", "plain", "delayed");
 		assertThat(target.commands().exists(this.apps.key("stream:{" + this.queue + "}"))).isOne();
 	}
 

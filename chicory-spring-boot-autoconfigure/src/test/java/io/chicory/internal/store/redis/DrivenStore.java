@@ -157,13 +157,13 @@ final class DrivenStore extends StoreFixture {
 	}
 
 	// Of a recovered task that has a limit, only memory still knows whether it was
-	// admitted before its start, and since when it is unknown.
+	// admitted before its start.
 	private Object hold(Taker taker, List<Delivery> deliveries) {
 		deliveries.forEach((delivery) -> this.held.add(new Held(taker, delivery)));
 		return deliveries.stream()
 			.map((delivery) -> Arrays.asList(text(delivery.key()), text(delivery.data()), delivery.priority(),
 					delivery.count(), delivery.started(), delivery.admitted() && !delivery.started(),
-					(delivery.admitted() && delivery.count() > 1) ? null : delivery.unknownSince()))
+					delivery.unknownSince()))
 			.toList();
 	}
 

@@ -13,14 +13,18 @@ import io.chicory.Priority;
 import io.chicory.TaskState;
 import io.chicory.internal.store.BrokerSettings;
 import io.chicory.internal.store.Delivery;
+import io.chicory.internal.store.Exchange;
 import io.chicory.internal.store.NewTask;
 import io.chicory.internal.store.Settlement;
+import io.chicory.internal.store.StoreException;
 import io.chicory.internal.store.StoreFixture;
 import io.chicory.internal.store.Verdict;
 import io.chicory.testing.FaultyProxy;
 import io.chicory.testing.TestRedis;
 
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatExceptionOfType;
+import static org.awaitility.Awaitility.await;
 
 /**
  * The scripts' short paths for the usual tasks, where they must give way to the full
@@ -91,6 +95,47 @@ class ShortPathTests extends StoreFixture {
 		assertThat(Stream.of("urgent", "usual").map(this::storedValue)).containsExactly("0", "4");
 		assertThat(Stream.of("dies", "cancelled", "quiet").map(this::state)).containsExactly(TaskState.DEAD_LETTERED,
 				TaskState.CANCELLED, TaskState.UNKNOWN);
+	}
+
+	@Test
+	void fetchOfLargeTasksStopsEarlyAndAsksTheWorkerBack() {
+		enqueue(IntStream.range(0, 100)
+			.mapToObj((i) -> plain("task " + i, Priority.NORMAL).withData(new byte[40_000]))
+			.toArray(NewTask[]::new));
+		Taker taker = taker();
+		Exchange first = taker.exchange(100);
+		assertThat(first.deliveries()).hasSize(32);
+		assertThat(first.nextDue()).isZero();
+		assertThat(ids(taker.fetch(1))).containsExactly("task 32");
+	}
+
+	@Test
+	void cancelledResultDoesNotSpeakForANewTaskWhoseEnqueueWasNotConfirmed() {
+		this.backend = this.stores.backend(this.stores.connect(TestRedis.shared().url() + "/1"), LONG);
+		this.broker = this.stores.broker(this.stores.connect(this.proxy.url()),
+				new BrokerSettings(LONG, 0, 0, Duration.ofHours(1)), this.backend);
+		enqueue(task("a"));
+		cancel("a");
+		this.proxy.dropReplyTo("second use", this.proxy::goDown);
+		assertThatExceptionOfType(StoreException.class)
+			.isThrownBy(() -> enqueue(task("a").withData(bytes("second use"))));
+		this.proxy.comeBack();
+		Taker taker = taker();
+		taker.settle(new Settlement.Finish(taker.next(), "a", null, null));
+		assertThat(state("a")).isEqualTo(TaskState.UNKNOWN);
+	}
+
+	@Test
+	void errandOfANewerReleaseIsLeftForIt() {
+		String errands = this.stores.prefix + ":errands:" + QUEUE;
+		this.redis.hset(errands, "xa", "0000000000000001\n");
+		this.redis.hset(errands, "cb", "0000000000000001\n");
+		Taker taker = taker();
+		await().until(() -> {
+			taker.recover();
+			return !this.redis.hexists(errands, "cb");
+		});
+		assertThat(this.redis.hkeys(errands)).containsExactly("xa");
 	}
 
 	private static NewTask plain(String id, Priority priority) {

@@ -45,7 +45,7 @@ end
 
 -- Takes tasks of one priority that joined their lines up to a time in epoch ms, oldest first.
 local function admit(wanted, lane, upTo)
-  while delivered < wanted and reviewsLeft > 0 do
+  while delivered < wanted and deliveredBytes <= FETCH_BYTES and reviewsLeft > 0 do
     local name = redis.call('ZRANGEBYSCORE', GATES, openScore(lane, 0), openScore(lane, math.min(upTo, 9e13)), 'LIMIT', 0, 1)[1]
     if not name then
       return

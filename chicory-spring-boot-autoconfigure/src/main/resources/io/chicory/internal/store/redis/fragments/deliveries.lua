@@ -33,7 +33,7 @@ local function renewLease(stream, entry)
   return isLeased(stream, entry, CONSUMER) and redis.call('XCLAIM', stream, GROUP, CONSUMER, 0, entry, 'JUSTID')[1]
 end
 
-local delivered, receipts, taskIds, messages, notes = 0, {}, {}, {}, {}
+local delivered, deliveredBytes, receipts, taskIds, messages, notes = 0, 0, {}, {}, {}, {}
 
 local function deliver(receipt, fields, count)
   local n = #notes
@@ -41,6 +41,7 @@ local function deliver(receipt, fields, count)
   notes[n + 4] = tonumber(string.match(fields.unknown_since or '', '^%d+$')) or 0
   delivered = delivered + 1
   receipts[delivered], taskIds[delivered], messages[delivered] = receipt, fields.task_id or '', dataOf(fields)
+  deliveredBytes = deliveredBytes + #messages[delivered]
 end
 
 -- Delivers what readNew gave, and returns the id of the last entry.
@@ -50,6 +51,7 @@ local function deliverNew(lane, entries)
     if list[1] == 'data' and list[3] == 'task_id' and not list[5] then
       delivered = delivered + 1
       receipts[delivered], taskIds[delivered], messages[delivered] = receipt, list[4], list[2]
+      deliveredBytes = deliveredBytes + #list[2]
     else
       deliver(receipt, toMap(list), 1)
     end

@@ -1,0 +1,107 @@
+package io.chicory.internal.worker;
+
+import java.time.Duration;
+import java.time.Instant;
+import java.util.Collections;
+import java.util.stream.IntStream;
+
+import io.lettuce.core.Consumer;
+import io.lettuce.core.XReadArgs;
+import io.lettuce.core.api.sync.RedisCommands;
+import org.junit.jupiter.api.AutoClose;
+import org.junit.jupiter.api.Test;
+
+import io.chicory.ChicoryTask;
+import io.chicory.Priority;
+import io.chicory.TaskCall;
+import io.chicory.TaskContext;
+import io.chicory.internal.store.Delivery;
+import io.chicory.internal.store.QueueConsumer;
+import io.chicory.testing.App;
+import io.chicory.testing.Apps;
+import io.chicory.testing.Chores;
+import io.chicory.testing.Gate;
+import io.chicory.testing.TestRedis;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.awaitility.Awaitility.await;
+
+/**
+ * A worker that gets through tasks quickly holds many, and never too many.
+ */
+class PrefetchTests {
+
+	private static final String GROUP = "chicory-workers";
+
+	private final RedisCommands<String, String> redis = TestRedis.shared().commands();
+
+	@AutoClose
+	private final Apps apps = new Apps();
+
+	private final String stream = this.apps.key("stream:default");
+
+	private final App producer = this.apps.with(Chores.class, Quick.class).producerOnly().start();
+
+	@Test
+	void outcomesThatAreSlowToStoreDoNotPileUp() {
+		fill(15_000, TaskCall.of(Quick::putOff));
+		this.redis.xgroupCreate(XReadArgs.StreamOffset.from(this.stream, "0"), GROUP);
+		this.apps.with(Quick.class)
+			.set("chicory.worker.concurrency=64", "logging.level.io.chicory.internal.worker.Reports=off")
+			.start();
+		await().pollInterval(Duration.ofMillis(10)).until(() -> {
+			assertThat(this.redis.xpending(this.stream, GROUP).getCount())
+				.isLessThanOrEqualTo(64 + 512 + QueueConsumer.MAX_BATCH);
+			return this.redis.xlen(this.stream) == 0;
+		});
+	}
+
+	@Test
+	@SuppressWarnings("unchecked")
+	void deadWorkersTasksAreTakenOnlyForFreeSlots() {
+		fill(200, TaskCall.of(Chores::hold));
+		this.redis.xgroupCreate(XReadArgs.StreamOffset.from(this.stream, "0"), GROUP);
+		this.redis.xreadgroup(Consumer.from(GROUP, "dead"), XReadArgs.StreamOffset.lastConsumed(this.stream));
+		App worker = this.apps.with(Chores.class, Quick.class)
+			.lease(Duration.ofSeconds(1))
+			.set("chicory.worker.concurrency=4")
+			.start();
+		Gate gate = worker.bean(Chores.class).gate;
+		while (gate.arrivals() < 4) {
+			if (this.redis.xlen(this.stream) < 5_000) {
+				fill(2_000, TaskCall.of(Quick::pass));
+			}
+		}
+		assertThat(this.redis.xpending(this.stream, GROUP).getConsumerMessageCount()).containsEntry("dead", 196L);
+	}
+
+	@Test
+	void largeMessagesEndTheHoldingOfMany() {
+		Prefetch prefetch = new Prefetch(null, 4);
+		long now = System.nanoTime();
+		prefetch.size(now, false);
+		IntStream.range(0, 10_000).forEach((i) -> prefetch.onEnded(1));
+		assertThat(prefetch.size(now, false)).isEqualTo(512);
+		prefetch.onReceived(new Delivery("n1-0", new byte[0], Priority.NORMAL, new byte[100_000], 1, false, false,
+				Instant.EPOCH, Instant.EPOCH, null));
+		assertThat(prefetch.size(now, false)).isEqualTo(4);
+	}
+
+	private void fill(int count, TaskCall<?> call) {
+		this.producer.tasks().enqueueAll(Collections.<TaskCall<?>>nCopies(count, call));
+	}
+
+	static class Quick {
+
+		@ChicoryTask(ignoreResult = true)
+		void pass() {
+		}
+
+		@ChicoryTask
+		void putOff(TaskContext task) {
+			task.retry(Duration.ofHours(1));
+		}
+
+	}
+
+}
