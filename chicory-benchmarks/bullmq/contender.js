@@ -13,8 +13,6 @@ const KEPT = { PLAIN: { count: 0 }, RESULT: { age: 3600 } };
 
 const connection = { host: '127.0.0.1', port: Number(process.argv[2]) };
 const queue = new Queue(NAME, { connection });
-// It joins concurrent callers' commands, and slows a single caller.
-const pipelined = new Queue(NAME, { connection: { ...connection, enableAutoPipelining: true } });
 
 let enqueued = 0;
 let backlog = 'PLAIN';
@@ -77,7 +75,7 @@ const commands = {
     const last = enqueued + Number(count);
     await Promise.all(Array.from({ length: Number(callers) }, async () => {
       while (enqueued < last) {
-        await (callers > 1 ? pipelined : queue).add('ship', nextOrder());
+        await queue.add('ship', nextOrder());
       }
     }));
     return perSecond(count, start);
@@ -129,4 +127,4 @@ for await (const line of createInterface({ input: process.stdin })) {
   const [verb, ...values] = line.split(' ');
   console.log(`= ${await commands[verb](...values)}`);
 }
-await Promise.all([queue.close(), pipelined.close()]);
+await queue.close();
