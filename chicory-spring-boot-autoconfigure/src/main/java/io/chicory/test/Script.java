@@ -5,7 +5,6 @@ import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
 import java.util.Set;
-import java.util.concurrent.Callable;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.function.Supplier;
 
@@ -19,6 +18,7 @@ import io.chicory.TaskContext;
 import io.chicory.TaskValidationException;
 import io.chicory.internal.message.EntryKind;
 import io.chicory.internal.support.Names;
+import io.chicory.internal.support.Unchecked;
 
 /**
  * The course of a {@link TestTaskContext}'s run: the answers to its waits, the names that
@@ -79,7 +79,7 @@ final class Script {
 	}
 
 	void run(TaskContext.Action task) {
-		perform(() -> {
+		Unchecked.call(() -> {
 			try {
 				task.run();
 				return true;
@@ -88,17 +88,6 @@ final class Script {
 				return false;
 			}
 		});
-	}
-
-	/** Lets what the work throws pass as it is, as a worker's context does. */
-	@SuppressWarnings("unchecked")
-	static <T extends @Nullable Object, E extends Exception> T perform(Callable<T> work) throws E {
-		try {
-			return work.call();
-		}
-		catch (Exception ex) {
-			throw (E) ex;
-		}
 	}
 
 	// Class.cast would refuse a boxed value for a primitive type.

@@ -28,6 +28,7 @@ import io.chicory.internal.message.EntryKind;
 import io.chicory.internal.message.Failure;
 import io.chicory.internal.support.Durations;
 import io.chicory.internal.support.Names;
+import io.chicory.internal.support.Unchecked;
 
 /**
  * A {@link TaskContext} for calling a task's method in a plain unit test, with no Spring.
@@ -406,7 +407,7 @@ public final class TestTaskContext implements TaskContext {
 
 	private <T extends @Nullable Object> T perform(String name, Callable<T> work) {
 		this.script.reach(EntryKind.STEP, name);
-		T value = Script.perform(work);
+		T value = Unchecked.call(work);
 		this.steps.add(name);
 		return value;
 	}

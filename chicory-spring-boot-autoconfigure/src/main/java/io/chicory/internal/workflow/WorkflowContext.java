@@ -26,6 +26,7 @@ import io.chicory.internal.store.Journal;
 import io.chicory.internal.store.UpdateStore;
 import io.chicory.internal.support.Durations;
 import io.chicory.internal.support.Names;
+import io.chicory.internal.support.Unchecked;
 import io.chicory.internal.telemetry.Events;
 
 /**
@@ -71,7 +72,7 @@ public abstract class WorkflowContext implements TaskContext {
 	private <T extends @Nullable Object> T step(String name, Type type, Callable<T> work) {
 		String entry = replay().reach(EntryKind.STEP, name);
 		String json = replay().stored(entry).value();
-		T value = (json == null) ? perform(work) : null;
+		T value = (json == null) ? Unchecked.call(work) : null;
 		try {
 			if (json == null) {
 				json = this.workflows.values().write(value, type);
@@ -211,18 +212,6 @@ public abstract class WorkflowContext implements TaskContext {
 		synchronized (this) {
 			this.replay = Objects.requireNonNullElse(this.replay, read);
 			return this.replay;
-		}
-	}
-
-	// What a step throws is the task's own exception, so that its retry policy and its
-	// dead letter name the true cause.
-	@SuppressWarnings("unchecked")
-	private static <T extends @Nullable Object, E extends Exception> T perform(Callable<T> work) throws E {
-		try {
-			return work.call();
-		}
-		catch (Exception ex) {
-			throw (E) ex;
 		}
 	}
 
