@@ -4,6 +4,7 @@ import java.io.IOException;
 import java.nio.charset.StandardCharsets;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.List;
 import java.util.regex.MatchResult;
 import java.util.regex.Pattern;
 import java.util.stream.Collectors;
@@ -25,12 +26,7 @@ class ManualTests {
 
 	@Test
 	void everyJavaBlockIsInTheExamplesSources() throws IOException {
-		String sources;
-		try (Stream<Path> files = Files.walk(EXAMPLES)) {
-			sources = files.filter((file) -> file.toString().endsWith(".java"))
-				.map((file) -> code(Assertions.contentOf(file.toFile(), StandardCharsets.UTF_8)))
-				.collect(Collectors.joining("\n"));
-		}
+		String sources = codeUnder(EXAMPLES);
 		assertThat(Page.of("README.md").blocks("java")).isNotEmpty();
 		SoftAssertions softly = new SoftAssertions();
 		for (Page page : Page.all()) {
@@ -43,6 +39,17 @@ class ManualTests {
 			}
 		}
 		softly.assertAll();
+	}
+
+	@Test
+	void everyKotlinBlockIsInTheKotlinApplication() throws IOException {
+		List<String> blocks = Page.all()
+			.stream()
+			.flatMap((page) -> page.blocks("kotlin").stream())
+			.map(ManualTests::code)
+			.toList();
+		assertThat(blocks).isNotEmpty();
+		assertThat(codeUnder(Page.ROOT.resolve("integration/kotlin-app/src"))).contains(blocks);
 	}
 
 	@Test
@@ -68,11 +75,19 @@ class ManualTests {
 		assertThat(readme.links()).map(readme::fileOf).containsAll(Page.topics().stream().map(Page::path).toList());
 	}
 
+	private static String codeUnder(Path folder) throws IOException {
+		try (Stream<Path> files = Files.walk(folder)) {
+			return files.filter((file) -> file.toString().matches(".*\\.(java|kt)"))
+				.map((file) -> code(Assertions.contentOf(file.toFile(), StandardCharsets.UTF_8)))
+				.collect(Collectors.joining("\n"));
+		}
+	}
+
 	/**
 	 * Leaves out comments and layout, which the formatter and a page choose differently.
 	 */
-	private static String code(String java) {
-		return TOKEN.matcher(java)
+	private static String code(String text) {
+		return TOKEN.matcher(text)
 			.results()
 			.map(MatchResult::group)
 			.filter((token) -> !token.startsWith("//") && !token.startsWith("/*"))
