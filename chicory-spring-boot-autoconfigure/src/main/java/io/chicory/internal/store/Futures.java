@@ -6,6 +6,7 @@ import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionException;
 import java.util.concurrent.CompletionStage;
 import java.util.function.Function;
+import java.util.function.Supplier;
 
 import org.jspecify.annotations.Nullable;
 
@@ -19,6 +20,11 @@ public final class Futures {
 
 	public static CompletableFuture<Void> done() {
 		return CompletableFuture.allOf();
+	}
+
+	/** Makes a request, and turns whatever that throws into its answer's failure. */
+	public static <T> CompletableFuture<T> of(Supplier<CompletableFuture<T>> request) {
+		return done().thenCompose((none) -> request.get());
 	}
 
 	public static <T> CompletableFuture<List<T>> all(List<CompletableFuture<T>> futures) {
@@ -57,7 +63,7 @@ public final class Futures {
 	// deep call.
 	private static <T> void turn(T position, Function<T, CompletableFuture<Optional<T>>> page,
 			CompletableFuture<Void> done) {
-		done().thenCompose((none) -> page.apply(position)).whenComplete((next, failure) -> {
+		of(() -> page.apply(position)).whenComplete((next, failure) -> {
 			if (failure != null) {
 				done.completeExceptionally(unwrap(failure));
 			}

@@ -101,7 +101,7 @@ final class Link<C extends StatefulConnection<byte[], byte[]>> {
 				}
 			});
 		}
-		catch (RuntimeException ex) {
+		catch (Throwable ex) {
 			discard(connection);
 			answer.completeExceptionally(unreachable(ex));
 		}
@@ -132,13 +132,22 @@ final class Link<C extends StatefulConnection<byte[], byte[]>> {
 			return CompletableFuture.failedFuture(new IllegalStateException("the application has shut down"));
 		}
 		if (this.current == null || this.current.isCompletedExceptionally()) {
-
-			CompletableFuture<C> opening = new CompletableFuture<C>()
-				.orTimeout(this.timeout.toMillis() * (WARM.get() ? 1 : COLD_START_FACTOR), TimeUnit.MILLISECONDS);
-			this.current = opening;
-			this.connector.execute(() -> open(opening));
+			this.current = connect();
 		}
 		return this.current;
+	}
+
+	private CompletableFuture<C> connect() {
+		CompletableFuture<C> opening = new CompletableFuture<>();
+		try {
+			opening.orTimeout(this.timeout.toMillis() * (WARM.get() ? 1 : COLD_START_FACTOR), TimeUnit.MILLISECONDS);
+			this.connector.execute(() -> open(opening));
+		}
+		catch (Throwable ex) {
+			// Tasks may have taken every thread that the process can start.
+			opening.completeExceptionally(ex);
+		}
+		return opening;
 	}
 
 	private void open(CompletableFuture<C> opening) {

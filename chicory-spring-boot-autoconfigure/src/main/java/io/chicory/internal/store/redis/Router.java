@@ -79,14 +79,12 @@ final class Router {
 		}
 
 		void send() {
-			Router.this.topology.masterOf(this.key).whenComplete((node, failure) -> {
-				if (failure != null) {
+			Futures.of(() -> Router.this.topology.masterOf(this.key))
+				.thenAccept(this::sendTo)
+				.exceptionally((failure) -> {
 					this.answer.completeExceptionally(StoreException.unsent(failure));
-				}
-				else {
-					sendTo(node);
-				}
-			});
+					return null;
+				});
 		}
 
 		private void sendTo(Node node) {
@@ -97,7 +95,7 @@ final class Router {
 						this.answer.complete(value);
 					}
 					else {
-						mayRepeat(node, failure).whenComplete((repeat, unknown) -> {
+						Futures.of(() -> mayRepeat(node, failure)).whenComplete((repeat, unknown) -> {
 							if (unknown == null && repeat) {
 								send();
 							}
