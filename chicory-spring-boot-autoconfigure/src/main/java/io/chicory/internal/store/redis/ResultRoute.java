@@ -5,6 +5,7 @@ import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.atomic.AtomicLong;
 
 import org.jspecify.annotations.Nullable;
 
@@ -24,6 +25,14 @@ final class ResultRoute {
 
 	// Enough of a result to hold its stamp.
 	private static final int HEAD = 64;
+
+	// A copy is held in memory until the backend answers, and a frozen one takes a whole
+	// timeout to fail. Past this, results wait in the broker for a later round.
+	private static final long MOST_BYTES_UNDER_WAY = 16 << 20;
+
+	private static final int REQUEST_BYTES = 1024;
+
+	private final AtomicLong bytesUnderWay = new AtomicLong();
 
 	private final ThrottledLog log = new ThrottledLog(ResultRoute.class);
 
@@ -73,6 +82,11 @@ final class ResultRoute {
 		if (results.isEmpty()) {
 			return CompletableFuture.completedFuture(true);
 		}
+		if (this.bytesUnderWay.get() > MOST_BYTES_UNDER_WAY) {
+			return CompletableFuture.completedFuture(false);
+		}
+		long bytes = results.values().stream().mapToLong((result) -> (long) result.length + REQUEST_BYTES).sum();
+		this.bytesUnderWay.addAndGet(bytes);
 		Request confirmation = keys.request();
 		List<CompletableFuture<Void>> writes = new ArrayList<>();
 		results.forEach((id, result) -> {
@@ -82,6 +96,7 @@ final class ResultRoute {
 		return Futures.all(writes)
 			.thenCompose((written) -> this.server.run(Script.CONFIRM_OUTCOMES, confirmation))
 			.handle((reply, failure) -> {
+				this.bytesUnderWay.addAndGet(-bytes);
 				if (failure != null) {
 					this.log.warn("Results are kept in the broker until the backend takes them. "
 							+ Futures.unwrap(failure).getMessage());
