@@ -10,6 +10,7 @@ import org.apache.commons.logging.LogFactory;
 import org.springframework.transaction.support.TransactionSynchronization;
 import org.springframework.transaction.support.TransactionSynchronizationManager;
 
+import io.chicory.EnqueueException;
 import io.chicory.internal.store.Futures;
 
 /**
@@ -83,7 +84,17 @@ final class AfterCommit implements TransactionSynchronization {
 
 	private void send() {
 		this.committed = true;
-		Futures.await(this.sender.send(this.calls.stream().filter(Submission::release).toList()));
+		List<Submission> due = this.calls.stream().filter(Submission::release).toList();
+		try {
+			Futures.await(this.sender.send(due));
+		}
+		catch (EnqueueException ex) {
+			if (due.get(0).outbox == null) {
+				throw ex;
+			}
+			// With an outbox, a commit never fails for the broker's sake.
+			logger.error("A call from an afterCommit callback came too late for the outbox. " + ex.getMessage());
+		}
 	}
 
 	@Override

@@ -80,7 +80,8 @@ final class Sender {
 				+ ((unconfirmed.size() > 1) ? ", with " + (unconfirmed.size() - 1) + " more," : "")
 				+ (unknown ? " may or may not have been added to" : " was not added to") + " queue '"
 				+ first.call.queue() + "'. " + cause.getMessage();
-		return StoreException.is(StoreException.Kind.FULL, cause) ? new QueueFullException(message, ids, unconfirmed)
+		return (!unknown && StoreException.is(StoreException.Kind.FULL, cause))
+				? new QueueFullException(message, ids, unconfirmed)
 				: new EnqueueException(message, ids, unconfirmed, unknown, cause);
 	}
 

@@ -10,9 +10,8 @@ import java.util.function.Function;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
-import javax.sql.DataSource;
-
 import jakarta.persistence.EntityManagerFactory;
+import javax.sql.DataSource;
 import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedClass;
@@ -124,18 +123,37 @@ class OutboxTests {
 			.set("spring.datasource.hikari.auto-commit=false", "chicory.broker.redis.url=" + this.proxy.url())
 			.start();
 		this.proxy.goDown();
-		List<TaskHandle<String>> late = new ArrayList<>();
-		inTransaction(app, (status) -> {
-			TransactionSynchronizationManager.registerSynchronization(new TransactionSynchronization() {
-				@Override
-				public void afterCommit() {
-					late.add(app.enqueue(TaskCall.of(Chores::echo, "late")));
-				}
-			});
-			return late;
+		assertOutcomeIsUnknown(inTransaction(app, (status) -> enqueueAfterTheCommit(app)));
+	}
+
+	@Test
+	void callAfterTheCommitThatFindsItsQueueFullFailsAloneAndMayStillRun() {
+		App app = shop().set("chicory.broker.redis.max-stream-length=1", "chicory.outbox.poll-interval=1h").start();
+		app.enqueue(TaskCall.of(Chores::echo, "fills the queue"));
+		List<TaskHandle<String>> timely = new ArrayList<>();
+		assertOutcomeIsUnknown(inTransaction(app, (status) -> {
+			timely.add(app.enqueue(TaskCall.of(Chores::echo, "timely")));
+			return enqueueAfterTheCommit(app);
+		}));
+		assertThat(timely.get(0).state()).isEqualTo(TaskState.PENDING);
+	}
+
+	private static CompletableFuture<TaskHandle<String>> enqueueAfterTheCommit(App app) {
+		CompletableFuture<TaskHandle<String>> late = new CompletableFuture<>();
+		TransactionSynchronizationManager.registerSynchronization(new TransactionSynchronization() {
+			@Override
+			public void afterCommit() {
+				late.complete(app.enqueue(TaskCall.of(Chores::echo, "late")));
+			}
 		});
-		assertThatExceptionOfType(EnqueueException.class).isThrownBy(() -> late.get(0).get(Patience.WAIT))
-			.withMessageContaining("may or may not");
+		return late;
+	}
+
+	private static void assertOutcomeIsUnknown(CompletableFuture<TaskHandle<String>> late) {
+		assertThat(late).isCompleted();
+		assertThatExceptionOfType(EnqueueException.class).isThrownBy(() -> late.join().get(Patience.WAIT))
+			.withMessageContaining("may or may not")
+			.matches(EnqueueException::isOutcomeUnknown);
 	}
 
 	@Test
