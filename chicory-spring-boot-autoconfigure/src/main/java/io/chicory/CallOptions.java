@@ -106,7 +106,7 @@ public final class CallOptions {
 	}
 
 	/**
-	 * Tells whether the call is {@linkplain TaskCall#unique() unique} or debounced.
+	 * Tells whether the call is {@linkplain TaskCall#unique() unique}.
 	 */
 	public boolean isUnique() {
 		return this.unique;
@@ -142,7 +142,7 @@ public final class CallOptions {
 	}
 
 	void setKey(@Nullable String key, boolean debounce) {
-		this.unique = true;
+		this.unique = !debounce;
 		this.uniqueKey = key;
 		this.debounced = debounce;
 	}

@@ -14,12 +14,13 @@ import org.jspecify.annotations.Nullable;
  * @param queue its queue
  * @param failedAt when it became a dead letter, by the broker's clock
  * @param retries the retries that it spent
- * @param error the exception's class name and message
+ * @param errorType the exception's class name
+ * @param errorMessage its message, or an empty string
  * @param trace the stack trace, or an empty string
  * @param data the message, byte for byte as the last worker received it
  */
 public record DeadLetter(String id, String taskId, String taskName, String queue, Instant failedAt, int retries,
-		String error, String trace, byte[] data) {
+		String errorType, String errorMessage, String trace, byte[] data) {
 
 	@Override
 	public boolean equals(@Nullable Object other) {

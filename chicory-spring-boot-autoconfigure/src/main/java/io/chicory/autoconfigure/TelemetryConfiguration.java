@@ -10,8 +10,8 @@ import org.springframework.context.annotation.Configuration;
 import io.chicory.internal.telemetry.SpringEvents;
 import io.chicory.internal.telemetry.Telemetry;
 import io.chicory.internal.telemetry.Tracing;
-import io.chicory.observation.EnqueueConvention;
-import io.chicory.observation.ExecutionConvention;
+import io.chicory.observation.EnqueueObservationConvention;
+import io.chicory.observation.ExecutionObservationConvention;
 
 /** Events and tracing. */
 @Configuration(proxyBeanMethods = false)
@@ -24,8 +24,9 @@ class TelemetryConfiguration {
 
 	@Bean
 	Telemetry chicoryTelemetry(SpringEvents events, ChicoryProperties properties,
-			ObjectProvider<ObservationRegistry> registry, ObjectProvider<EnqueueConvention> enqueueConvention,
-			ObjectProvider<ExecutionConvention> executionConvention) {
+			ObjectProvider<ObservationRegistry> registry,
+			ObjectProvider<EnqueueObservationConvention> enqueueConvention,
+			ObjectProvider<ExecutionObservationConvention> executionConvention) {
 		return new Telemetry(events, new Tracing(() -> registry.getIfUnique(() -> ObservationRegistry.NOOP),
 				enqueueConvention::getIfUnique, executionConvention::getIfUnique, properties.tracing().mdcKeys()));
 	}

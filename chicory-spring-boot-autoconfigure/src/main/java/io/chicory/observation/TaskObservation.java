@@ -13,10 +13,10 @@ import io.micrometer.observation.docs.ObservationDocumentation;
 public enum TaskObservation implements ObservationDocumentation {
 
 	/** From a call until the broker has stored or refused it. */
-	ENQUEUE(EnqueueConvention.class, HighCardinalityKey.TASK_ID),
+	ENQUEUE(DefaultEnqueueObservationConvention.class, HighCardinalityKey.TASK_ID),
 
 	/** One attempt, with its interceptors. */
-	EXECUTION(ExecutionConvention.class, HighCardinalityKey.TASK_ID, HighCardinalityKey.RETRIES);
+	EXECUTION(DefaultExecutionObservationConvention.class, HighCardinalityKey.TASK_ID, HighCardinalityKey.RETRIES);
 
 	private final Class<? extends ObservationConvention<? extends Observation.Context>> convention;
 
@@ -57,8 +57,8 @@ public enum TaskObservation implements ObservationDocumentation {
 		QUEUE("queue"),
 
 		/**
-		 * See {@link EnqueueContext#getOutcome()} and
-		 * {@link ExecutionContext#getOutcome()}.
+		 * See {@link EnqueueObservationContext#getOutcome()} and
+		 * {@link ExecutionObservationContext#getOutcome()}.
 		 */
 		OUTCOME("outcome");
 

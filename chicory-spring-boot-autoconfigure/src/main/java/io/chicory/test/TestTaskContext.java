@@ -39,10 +39,11 @@ import io.chicory.internal.support.Unchecked;
  * assertThat(context.steps()).containsExactly("reserve", "pay");
  * </pre>
  *
- * It serves one run. Steps run at once, and their values do not pass through JSON. A
- * sleep returns at once. Any other wait gives what a {@code with} method has set for its
- * name, and throws an {@link AssertionError} if none has. Call a task that may
- * {@link #retry()} or {@link #fail} through {@link #run}.
+ * It serves one run, and its {@code with} methods change it rather than copy it. Steps
+ * run at once, and their values do not pass through JSON. A sleep returns at once. Any
+ * other wait gives what a {@code with} method has set for its name, and throws an
+ * {@link AssertionError} if none has. Call a task that may {@link #retry()} or
+ * {@link #fail} through {@link #run}.
  */
 public final class TestTaskContext implements TaskContext {
 

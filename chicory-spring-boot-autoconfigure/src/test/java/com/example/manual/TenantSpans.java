@@ -4,14 +4,14 @@ import io.micrometer.common.KeyValues;
 
 import org.springframework.stereotype.Component;
 
-import io.chicory.observation.ExecutionContext;
-import io.chicory.observation.ExecutionConvention;
+import io.chicory.observation.DefaultExecutionObservationConvention;
+import io.chicory.observation.ExecutionObservationContext;
 
 @Component
-class TenantSpans extends ExecutionConvention {
+class TenantSpans extends DefaultExecutionObservationConvention {
 
 	@Override
-	public KeyValues getHighCardinalityKeyValues(ExecutionContext context) {
+	public KeyValues getHighCardinalityKeyValues(ExecutionObservationContext context) {
 		return super.getHighCardinalityKeyValues(context).and("tenant",
 				context.getCarrier().getOrDefault("tenant", "none"));
 	}

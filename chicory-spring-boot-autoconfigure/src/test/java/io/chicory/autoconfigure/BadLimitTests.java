@@ -116,7 +116,7 @@ class BadLimitTests {
 			.xadd(this.apps.key("stream:" + queue), "data",
 					"{\"id\": \"a\", \"name\": \"echo\", \"args\": [\"x\"], " + field + "}");
 		await().untilAsserted(() -> assertThat(app.admin().deadLetters(queue, 9)).singleElement()
-			.extracting(DeadLetter::error)
+			.extracting(DeadLetter::errorMessage)
 			.asString()
 			.contains(cause));
 		assertThat(app.bean(Chores.class).done).isEmpty();

@@ -60,8 +60,9 @@ class ProxiedTaskTests {
 		assertThat(AopUtils.isJdkDynamicProxy(after.bean(Handler.class))).isEqualTo(proxies == JdkProxies.class);
 		assertThat(after.admin().declaredTasks()).extracting(TaskInfo::name).containsExactly(name);
 		assertThat(after.tasks().handle("order1", Purchase.class).get(Patience.WAIT)).isEqualTo(new Purchase(1));
-		assertThat(after.awaitDeadLetters(1)).extracting(DeadLetter::taskId, DeadLetter::taskName, DeadLetter::error)
-			.containsExactly(tuple("order-1", name, "java.lang.IllegalStateException: negative"));
+		assertThat(after.awaitDeadLetters(1))
+			.extracting(DeadLetter::taskId, DeadLetter::taskName, DeadLetter::errorType, DeadLetter::errorMessage)
+			.containsExactly(tuple("order-1", name, "java.lang.IllegalStateException", "negative"));
 		assertThat(jdbc.queryForList("select id from orders", Long.class)).containsExactly(1L);
 	}
 

@@ -164,7 +164,9 @@ class Format1ReadingTests {
 		assertThat(letters).extracting(DeadLetter::taskId)
 			.containsExactlyInAnyOrder("dead", task("guardian").children().get(0).id(), "unreadable", "twin", "twin");
 		assertThat(letters).filteredOn(DeadLetter::taskId, "dead").singleElement().satisfies((letter) -> {
-			assertThat(letter).extracting(DeadLetter::taskName, DeadLetter::retries, DeadLetter::error)
+			assertThat(letter)
+				.extracting(DeadLetter::taskName, DeadLetter::retries,
+						(dead) -> dead.errorType() + ": " + dead.errorMessage())
 				.containsExactly("fragile", 1, DECLINED);
 			assertThat(letter.trace()).contains("Shop.declined");
 			assertThat(letter.failedAt()).isCloseTo(capturedAt(), within(Shop.SOON));

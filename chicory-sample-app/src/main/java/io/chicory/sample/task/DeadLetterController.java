@@ -32,7 +32,8 @@ class DeadLetterController {
 		return this.admin.queues()
 			.stream()
 			.flatMap((queue) -> this.admin.deadLetters(queue.name(), 100).stream())
-			.map((letter) -> new Summary(letter.taskId(), letter.taskName(), letter.retries(), letter.error()))
+			.map((letter) -> new Summary(letter.taskId(), letter.taskName(), letter.retries(),
+					letter.errorType() + ": " + letter.errorMessage()))
 			.toList();
 	}
 

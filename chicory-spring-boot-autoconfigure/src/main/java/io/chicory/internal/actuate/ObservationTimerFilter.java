@@ -6,8 +6,8 @@ import io.micrometer.core.instrument.Meter;
 import io.micrometer.core.instrument.config.MeterFilter;
 import io.micrometer.core.instrument.config.MeterFilterReply;
 
-import io.chicory.observation.EnqueueConvention;
-import io.chicory.observation.ExecutionConvention;
+import io.chicory.observation.DefaultEnqueueObservationConvention;
+import io.chicory.observation.DefaultExecutionObservationConvention;
 
 /**
  * Keeps out the timers that Micrometer would derive from Chicory's observations, so that
@@ -15,8 +15,9 @@ import io.chicory.observation.ExecutionConvention;
  */
 public final class ObservationTimerFilter implements MeterFilter {
 
-	private static final Set<String> DERIVED = Set.of(EnqueueConvention.NAME, EnqueueConvention.NAME + ".active",
-			ExecutionConvention.NAME, ExecutionConvention.NAME + ".active");
+	private static final Set<String> DERIVED = Set.of(DefaultEnqueueObservationConvention.NAME,
+			DefaultEnqueueObservationConvention.NAME + ".active", DefaultExecutionObservationConvention.NAME,
+			DefaultExecutionObservationConvention.NAME + ".active");
 
 	@Override
 	public MeterFilterReply accept(Meter.Id id) {

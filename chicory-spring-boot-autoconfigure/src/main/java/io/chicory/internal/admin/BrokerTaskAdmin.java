@@ -37,7 +37,6 @@ import io.chicory.admin.TaskQuery;
 import io.chicory.admin.TaskSummary;
 import io.chicory.admin.WorkerInfo;
 import io.chicory.event.TaskEvent;
-import io.chicory.internal.message.Failure;
 import io.chicory.internal.store.Backend;
 import io.chicory.internal.store.Broker;
 import io.chicory.internal.store.Futures;
@@ -229,7 +228,7 @@ public final class BrokerTaskAdmin implements TaskAdmin {
 		for (int left = MOST_EXAMINED; left > 0;) {
 			List<DeadLetter> page = deadLetters(queue, after, Math.min(left, LARGEST_PAGE / 4));
 			for (DeadLetter letter : page) {
-				String type = Failure.parse(letter.error(), "").type();
+				String type = letter.errorType();
 				groups.merge(List.of(letter.taskName(), type),
 						new DeadLetterGroup(queue, letter.taskName(), type, 1, letter.failedAt()),
 						(before, one) -> new DeadLetterGroup(queue, one.taskName(), type, before.count() + 1,

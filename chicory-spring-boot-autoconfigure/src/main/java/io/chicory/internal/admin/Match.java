@@ -40,10 +40,9 @@ record Match(TaskSummary summary, Dossier dossier, String queue, Inspector.@Null
 
 	static Match of(DeadLetter letter) {
 		Dossier message = Dossier.of(letter.data());
-		Failure failure = Failure.parse(letter.error(), "");
 		return new Match(new TaskSummary(letter.taskId(), letter.taskName(), letter.queue(), TaskState.DEAD_LETTERED,
-				null, false, letter.retries(), letter.failedAt(), cut(message.arguments(), BRIEF), failure.type(),
-				failure.message()), message, letter.queue(), null, letter);
+				null, false, letter.retries(), letter.failedAt(), cut(message.arguments(), BRIEF), letter.errorType(),
+				letter.errorMessage()), message, letter.queue(), null, letter);
 	}
 
 	static @Nullable String cut(@Nullable String json, int longest) {

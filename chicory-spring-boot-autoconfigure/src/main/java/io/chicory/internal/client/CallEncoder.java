@@ -59,7 +59,7 @@ public final class CallEncoder {
 	 */
 	public EncodedCall encodeChild(TaskCall<?> call, String id, String parent) {
 		EncodedCall encoded = encode(call, id, parent);
-		if (call.options().id() != null || call.options().isUnique()) {
+		if (call.options().id() != null || call.options().isUnique() || call.options().isDebounced()) {
 			throw refusal(encoded.name(), "a child cannot have an id or a unique key, as it belongs to one parent");
 		}
 		return encoded;

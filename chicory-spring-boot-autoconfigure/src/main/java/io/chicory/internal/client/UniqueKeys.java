@@ -26,7 +26,7 @@ final class UniqueKeys {
 	 * @param arguments gives the arguments' JSON in a canonical form
 	 */
 	static @Nullable UniqueKey of(String task, CallOptions options, Supplier<List<String>> arguments) {
-		if (!options.isUnique()) {
+		if (!options.isUnique() && !options.isDebounced()) {
 			return null;
 		}
 		boolean debounced = options.isDebounced();

@@ -44,7 +44,9 @@ record Plan(Timing timing, Overlap overlap, Missed missed, String task, String q
 		Assert.notNull(overlap, "overlap must not be null");
 		Assert.notNull(missed, "missed must not be null");
 		CallOptions options = call.options();
-		Assert.isTrue(options.id() == null && options.delay() == null && options.eta() == null && !options.isUnique(),
+		Assert.isTrue(
+				options.id() == null && options.delay() == null && options.eta() == null && !options.isUnique()
+						&& !options.isDebounced(),
 				"its call cannot have an id, a delay, an eta or a unique key, as each slot enqueues a new task at once");
 		EncodedCall encoded = encoder.encode(call.withId("-"));
 		NewTask task = encoded.task();

@@ -79,11 +79,13 @@ public sealed interface Settlement {
 	}
 
 	/**
-	 * Makes the task ready again, unchanged, behind the others of its priority.
+	 * Makes the task ready again, unchanged. It has had its turn, so it waits with the
+	 * tasks of high priority, or at its old place in its limit's line.
 	 *
 	 * @param delivery the delivery
+	 * @param begun whether its method was called. If not, its limit counts no use
 	 */
-	record HandBack(Delivery delivery) implements Settlement {
+	record HandBack(Delivery delivery, boolean begun) implements Settlement {
 
 	}
 

@@ -12,21 +12,23 @@ import org.slf4j.MDC;
 import org.springframework.util.function.SingletonSupplier;
 
 import io.chicory.TaskContext;
-import io.chicory.observation.EnqueueContext;
-import io.chicory.observation.EnqueueConvention;
-import io.chicory.observation.ExecutionContext;
-import io.chicory.observation.ExecutionConvention;
+import io.chicory.observation.DefaultEnqueueObservationConvention;
+import io.chicory.observation.DefaultExecutionObservationConvention;
+import io.chicory.observation.EnqueueObservationContext;
+import io.chicory.observation.EnqueueObservationConvention;
+import io.chicory.observation.ExecutionObservationContext;
+import io.chicory.observation.ExecutionObservationConvention;
 import io.chicory.observation.TaskObservation;
 
 /** Carries a thread's trace and MDC to a task, in its headers. */
 public final class Tracing {
 
-	static final Tracing NONE = new Tracing(() -> ObservationRegistry.NOOP, EnqueueConvention::new,
-			ExecutionConvention::new, List.of());
+	static final Tracing NONE = new Tracing(() -> ObservationRegistry.NOOP, DefaultEnqueueObservationConvention::new,
+			DefaultExecutionObservationConvention::new, List.of());
 
-	private static final EnqueueConvention ENQUEUE = new EnqueueConvention();
+	private static final EnqueueObservationConvention ENQUEUE = new DefaultEnqueueObservationConvention();
 
-	private static final ExecutionConvention EXECUTION = new ExecutionConvention();
+	private static final ExecutionObservationConvention EXECUTION = new DefaultExecutionObservationConvention();
 
 	private static final String MDC_HEADER = "chicory.mdc.";
 
@@ -34,9 +36,9 @@ public final class Tracing {
 
 	private final SingletonSupplier<Handlers> handlers;
 
-	private final SingletonSupplier<Optional<EnqueueConvention>> enqueueConvention;
+	private final SingletonSupplier<Optional<EnqueueObservationConvention>> enqueueConvention;
 
-	private final SingletonSupplier<Optional<ExecutionConvention>> executionConvention;
+	private final SingletonSupplier<Optional<ExecutionObservationConvention>> executionConvention;
 
 	private final List<String> mdcKeys;
 
@@ -44,8 +46,9 @@ public final class Tracing {
 	 * Takes suppliers, as the application's handlers and conventions may depend on
 	 * Chicory's beans.
 	 */
-	public Tracing(Supplier<ObservationRegistry> registry, Supplier<@Nullable EnqueueConvention> enqueueConvention,
-			Supplier<@Nullable ExecutionConvention> executionConvention, List<String> mdcKeys) {
+	public Tracing(Supplier<ObservationRegistry> registry,
+			Supplier<@Nullable EnqueueObservationConvention> enqueueConvention,
+			Supplier<@Nullable ExecutionObservationConvention> executionConvention, List<String> mdcKeys) {
 		this.handlers = SingletonSupplier.of(() -> new Handlers(registry.get()));
 		this.enqueueConvention = SingletonSupplier.of(() -> Optional.ofNullable(enqueueConvention.get()));
 		this.executionConvention = SingletonSupplier.of(() -> Optional.ofNullable(executionConvention.get()));
@@ -72,7 +75,7 @@ public final class Tracing {
 		if (!isObserving()) {
 			return Watch.NONE;
 		}
-		EnqueueContext context = new EnqueueContext(id, name, queue);
+		EnqueueObservationContext context = new EnqueueObservationContext(id, name, queue);
 		context.setCarrier(headers);
 		return Watch.start(() -> TaskObservation.ENQUEUE.observation(this.enqueueConvention.obtain().orElse(null),
 				ENQUEUE, () -> context, this.handlers.obtain().registry()), context::setOutcome);
@@ -83,8 +86,8 @@ public final class Tracing {
 		if (!isObserving()) {
 			return Watch.NONE;
 		}
-		ExecutionContext context = new ExecutionContext(task.id(), task.name(), task.queue(), task.retries(),
-				task.headers());
+		ExecutionObservationContext context = new ExecutionObservationContext(task.id(), task.name(), task.queue(),
+				task.retries(), task.headers());
 		return Watch.start(() -> TaskObservation.EXECUTION.observation(this.executionConvention.obtain().orElse(null),
 				EXECUTION, () -> context, this.handlers.obtain().registry()), context::setOutcome);
 	}

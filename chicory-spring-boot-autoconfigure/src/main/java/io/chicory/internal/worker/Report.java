@@ -21,7 +21,7 @@ record Report(@Nullable Settlement settlement, Tally tally, @Nullable TaskEvent 
 	}
 
 	static Report handBack(Job job) {
-		return of(new Settlement.HandBack(job.delivery()));
+		return of(new Settlement.HandBack(job.delivery(), false));
 	}
 
 	enum Tally {

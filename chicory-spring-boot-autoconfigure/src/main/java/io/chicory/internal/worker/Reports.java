@@ -76,7 +76,7 @@ final class Reports {
 			return cutShort(job, task, "Its worker shut down");
 		}
 		return (job.stopReason() == Job.Stop.SHUTDOWN)
-				? new Report(new Settlement.HandBack(delivery), Report.Tally.NONE,
+				? new Report(new Settlement.HandBack(delivery, true), Report.Tally.NONE,
 						this.events.create(TaskEvent.HandedBack.class,
 								() -> new TaskEvent.HandedBack(task.id(), task.name(), job.queue())))
 				: Report.ABANDONED;

@@ -77,7 +77,7 @@ class PayloadTests {
 				.commands()
 				.xadd(this.apps.key("stream:default"), "data", "{\"id\":\"a\",\"name\":" + call.formatted(trap) + "}"));
 		assertThat(app.awaitDeadLetters(2))
-			.allSatisfy((letter) -> assertThat(letter.error()).contains("does not name a declared subtype"));
+			.allSatisfy((letter) -> assertThat(letter.errorMessage()).contains("does not name a declared subtype"));
 		assertThat(TRAP_SPRUNG).isFalse();
 	}
 

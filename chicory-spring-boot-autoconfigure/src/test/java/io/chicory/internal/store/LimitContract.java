@@ -86,13 +86,24 @@ public abstract class LimitContract extends UniqueContract {
 			.exchange(9, new Settlement.RetryLater(taker.next(), "first", Duration.ofMillis(100), bytes("again")))
 			.deliveries()).isEmpty();
 		enqueue(limited("urgent", new Ticket(ONE_AT_A_TIME, "", 1), Priority.HIGH, Duration.ZERO));
-		taker.settle(new Settlement.HandBack(taker.next()));
+		taker.settle(new Settlement.HandBack(taker.next(), true));
 		assertThat(text(taker.next().data())).isEqualTo("again");
 		Taker heir = taker();
 		Delivery recovered = heir.awaitReadmitted();
 		assertThat(recovered).extracting((delivery) -> text(delivery.key()), Delivery::count, Delivery::admitted)
 			.containsExactly("first", 2, true);
 		assertThat(ids(heir.exchange(9, burial(recovered)).deliveries())).containsExactly("urgent");
+	}
+
+	@Test
+	void taskThatIsGivenBackIsAUseOnlyIfItHadBegun() {
+		Ticket ticket = new Ticket(new Limit("once", 1, 100, LONG, 0), "", 100);
+		enqueue(limited("a", ticket, Priority.NORMAL, Duration.ZERO));
+		Taker taker = taker();
+		List<Delivery> again = taker.exchange(9, new Settlement.HandBack(taker.next(), false)).deliveries();
+		assertThat(ids(again)).containsExactly("a");
+		assertThat(taker.exchange(9, new Settlement.HandBack(again.get(0), true)).deliveries()).isEmpty();
+		assertThat(depth().throttled()).isOne();
 	}
 
 	@Test

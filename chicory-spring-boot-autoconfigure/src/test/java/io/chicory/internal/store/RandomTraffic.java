@@ -149,7 +149,7 @@ public final class RandomTraffic {
 			this.spent.merge(task.ticket.gate(), real - task.ticket.cost(), Long::sum);
 		}
 		Settlement settlement = pick(List.of(StoreFixture.success(task.delivery, "1"),
-				StoreFixture.burial(task.delivery), new Settlement.HandBack(task.delivery),
+				StoreFixture.burial(task.delivery), new Settlement.HandBack(task.delivery, true),
 				new Settlement.RetryLater(task.delivery, task.id, Duration.ZERO, task.delivery.data())));
 		assertThat(task.taker.settle(settlement)).isEqualTo(new Verdict.Applied());
 		task.delivery = null;

@@ -42,12 +42,37 @@ public abstract class StoreContract extends ScheduleContract {
 	}
 
 	@Test
+	void taskThatIsGivenBackStaysAheadOfTheBacklogAndKeepsItsPriority() {
+		enqueue(task("first"), task("second"), task("third"));
+		Taker taker = taker();
+		taker.settle(new Settlement.HandBack(taker.next(), false));
+		Delivery again = taker.next();
+		assertThat(again).extracting((delivery) -> text(delivery.key()), Delivery::priority, Delivery::count)
+			.containsExactly("first", Priority.NORMAL, 1);
+		taker.settle(new Settlement.RetryLater(again, "first", Duration.ZERO, again.data()));
+		assertThat(ids(taker.fetch(9))).containsExactly("second", "third", "first");
+	}
+
+	@Test
+	void unknownTaskStaysUnknownUntilAWorkerHasBegunIt() {
+		Instant since = Instant.ofEpochSecond(1_000);
+		enqueue(task("a"));
+		Taker taker = taker();
+		taker.settle(new Settlement.Postpone(taker.next(), "a", Duration.ZERO, since));
+		taker.settle(new Settlement.HandBack(taker.next(), false));
+		Delivery untried = taker.next();
+		assertThat(untried.unknownSince()).isEqualTo(since);
+		taker.settle(new Settlement.HandBack(untried, true));
+		assertThat(taker.next().unknownSince()).isNull();
+	}
+
+	@Test
 	void anyBytesComeBackThroughEveryPath() {
 		byte[] data = new byte[70_000];
 		new Random(1).nextBytes(data);
 		enqueue(new NewTask("a", false, Priority.HIGH, Duration.ofMillis(1), null, data, null, null));
 		Taker taker = taker();
-		taker.settle(new Settlement.HandBack(taker.next()));
+		taker.settle(new Settlement.HandBack(taker.next(), true));
 		taker.settle(new Settlement.Postpone(taker.next(), "a", Duration.ZERO, null));
 		taker.settle(burial(taker.next()));
 		DeadLetter letter = deadLetters().get(0);
@@ -248,7 +273,7 @@ public abstract class StoreContract extends ScheduleContract {
 		Delivery recovered = heir.awaitRecovered();
 		assertThat(former.renew(stale)).containsExactly(stale.receipt());
 		assertThat(former
-			.exchange(0, success(stale, "1"), burial(stale), new Settlement.HandBack(stale),
+			.exchange(0, success(stale, "1"), burial(stale), new Settlement.HandBack(stale, true),
 					new Settlement.Start(stale), new Settlement.RetryLater(stale, "a", LONG, bytes("x")))
 			.verdicts()).containsOnly(new Verdict.LeaseLost());
 		assertThat(heir.settle(success(recovered, "2"))).isEqualTo(new Verdict.Applied());
@@ -314,10 +339,10 @@ public abstract class StoreContract extends ScheduleContract {
 		DeadLetterStore store = this.broker.deadLetters();
 		List<DeadLetter> page = store.list(QUEUE, null, 2).join();
 		assertThat(page)
-			.extracting(DeadLetter::taskId, DeadLetter::taskName, DeadLetter::retries, DeadLetter::error,
-					DeadLetter::trace)
-			.containsExactly(tuple("a", "some.task", 2, "Oops: why", "the trace"),
-					tuple("b", "some.task", 2, "Oops: why", "the trace"));
+			.extracting(DeadLetter::taskId, DeadLetter::taskName, DeadLetter::retries, DeadLetter::errorType,
+					DeadLetter::errorMessage, DeadLetter::trace)
+			.containsExactly(tuple("a", "some.task", 2, "Oops", "why", "the trace"),
+					tuple("b", "some.task", 2, "Oops", "why", "the trace"));
 		assertThat(page.get(0).failedAt()).isCloseTo(Instant.now(), within(5, ChronoUnit.MINUTES));
 		assertThat(store.list(QUEUE, page.get(1).id(), 2).join()).extracting(DeadLetter::taskId).containsExactly("c");
 		assertThat(store.find(QUEUE, "b").join()).contains(page.get(1))

@@ -45,8 +45,8 @@ import io.chicory.TaskCall;
 import io.chicory.TaskContext;
 import io.chicory.TaskHandle;
 import io.chicory.TaskSchedules;
-import io.chicory.observation.ExecutionContext;
-import io.chicory.observation.ExecutionConvention;
+import io.chicory.observation.DefaultExecutionObservationConvention;
+import io.chicory.observation.ExecutionObservationContext;
 import io.chicory.testing.App;
 import io.chicory.testing.Apps;
 import io.chicory.testing.Patience;
@@ -294,10 +294,10 @@ class TracingTests {
 
 	}
 
-	static class OwnConvention extends ExecutionConvention {
+	static class OwnConvention extends DefaultExecutionObservationConvention {
 
 		@Override
-		public String getContextualName(ExecutionContext context) {
+		public String getContextualName(ExecutionObservationContext context) {
 			return "job on " + context.getQueue();
 		}
 

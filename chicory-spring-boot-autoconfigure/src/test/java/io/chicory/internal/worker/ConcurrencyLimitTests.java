@@ -142,7 +142,7 @@ class ConcurrencyLimitTests {
 		mortal().set("chicory.worker.max-deliveries=2").fork();
 		handles.get(1).get(Patience.WAIT);
 		DeadLetter letter = producer.awaitDeadLetters(1).get(0);
-		assertThat(letter.error()).contains("each of 2 deliveries");
+		assertThat(letter.errorMessage()).contains("each of 2 deliveries");
 		producer.admin().deleteDeadLetter("default", letter.id());
 		assertThat(producer.bean(Ledger.class).lines()).containsExactly("halt", "halt", "next");
 		Fleet.awaitNothingLeft(this.apps);

@@ -101,7 +101,7 @@ class ForeignEntryTests {
 		List<DeadLetter> letters = app.awaitDeadLetters(bad.size());
 		assertThat(letters).extracting(DeadLetter::data).containsExactlyElementsOf(bad);
 		assertThat(letters).extracting(DeadLetter::retries).containsOnly(0);
-		assertThat(letters.get(0).error()).contains("pickle");
+		assertThat(letters.get(0).errorMessage()).contains("pickle");
 	}
 
 	@Test
@@ -119,7 +119,7 @@ class ForeignEntryTests {
 		App app = this.apps.with(Chores.class).set("chicory.worker.unknown-task-timeout=200ms").start();
 		add("{\"id\":\"a\",\"name\":\"nobody.knows\"}");
 		add("{\"v\":2,\"id\":\"b\",\"name\":\"echo\",\"args\":{}}");
-		assertThat(app.awaitDeadLetters(2)).extracting(DeadLetter::error)
+		assertThat(app.awaitDeadLetters(2)).extracting(DeadLetter::errorMessage)
 			.satisfiesExactlyInAnyOrder((error) -> assertThat(error).contains("knows its name"),
 					(error) -> assertThat(error).contains("reads format 2"));
 	}
@@ -130,6 +130,27 @@ class ForeignEntryTests {
 		add("{\"id\":\"a\",\"name\":\"send\",\"args\":[{\"to\":\"a@example.com\",\"dropped\":true}]}");
 		assertThat(resultOf("a")).contains("Letter[to=a@example.com, copies=0] Optional.empty");
 		assertThat(app.admin().countDeadLetters("default")).isZero();
+	}
+
+	@Test
+	void payloadThatOneDeployCannotReadIsKeptAndRunsOnAnother() {
+		App old = this.apps.start(Invoices.class);
+		add("{\"id\":\"a\",\"name\":\"render\",\"args\":[\"INV-7\",\"en\"]}");
+		assertThat(old.awaitDeadLetters(1)).extracting(DeadLetter::retries).containsExactly(0);
+		old.close();
+		App next = this.apps.start(NextInvoices.class);
+		assertThat(next.admin().replayDeadLetters(TaskQuery.all(), true, (count) -> {
+		})).isOne();
+		assertThat(next.tasks().handle("a", String.class).get(Patience.WAIT)).isEqualTo("INV-7 en");
+	}
+
+	static class NextInvoices {
+
+		@ChicoryTask(name = "render")
+		String render(String invoiceId, Locale locale) {
+			return invoiceId + " " + locale;
+		}
+
 	}
 
 	static class Invoices {

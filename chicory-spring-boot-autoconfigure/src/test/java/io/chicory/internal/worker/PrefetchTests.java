@@ -3,6 +3,7 @@ package io.chicory.internal.worker;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.Collections;
+import java.util.List;
 import java.util.stream.IntStream;
 
 import io.lettuce.core.Consumer;
@@ -73,6 +74,21 @@ class PrefetchTests {
 			}
 		}
 		assertThat(this.redis.xpending(this.stream, GROUP).getConsumerMessageCount()).containsEntry("dead", 196L);
+	}
+
+	@Test
+	void tasksHeldBehindLongOnesGoBackAheadOfTheBacklog() {
+		fill(2_000, TaskCall.of(Quick::pass));
+		fill(2, TaskCall.of(Chores::hold));
+		List<String> texts = IntStream.range(0, 1_000).mapToObj(Integer::toString).toList();
+		this.producer.tasks().enqueueAll(texts.stream().map((text) -> TaskCall.of(Chores::echo, text)).toList());
+		App full = this.apps.with(Chores.class, Quick.class).set("chicory.worker.concurrency=2").start();
+		full.bean(Chores.class).gate.awaitArrivals(2);
+		await().until(() -> full.admin().queue("default").running() == 2);
+
+		Chores other = this.apps.with(Chores.class).set("chicory.worker.concurrency=1").start().bean(Chores.class);
+		await().untilAsserted(() -> assertThat(other.done).isEqualTo(texts));
+		full.bean(Chores.class).gate.open();
 	}
 
 	@Test

@@ -59,8 +59,9 @@ class RetryTests {
 		assertThat(failure.getRemoteTrace()).contains("Flaky.failTimes");
 		assertThat(app.tasks().handle("doomed", String.class).state()).isEqualTo(TaskState.DEAD_LETTERED);
 		assertThat(app.awaitDeadLetters(1))
-			.extracting(DeadLetter::taskId, DeadLetter::taskName, DeadLetter::retries, DeadLetter::error)
-			.containsExactly(tuple("doomed", "Flaky.failTimes", 3, "java.io.IOException: attempt 4"));
+			.extracting(DeadLetter::taskId, DeadLetter::taskName, DeadLetter::retries, DeadLetter::errorType,
+					DeadLetter::errorMessage)
+			.containsExactly(tuple("doomed", "Flaky.failTimes", 3, "java.io.IOException", "attempt 4"));
 	}
 
 	@Test

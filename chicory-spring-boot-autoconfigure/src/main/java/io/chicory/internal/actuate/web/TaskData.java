@@ -14,7 +14,6 @@ import io.chicory.admin.LimitInfo;
 import io.chicory.admin.PendingApproval;
 import io.chicory.admin.TaskDetails;
 import io.chicory.admin.TaskSummary;
-import io.chicory.internal.message.Failure;
 
 /**
  * Hides task data, unless the caller may see it. Each record is copied field by field, so
@@ -64,12 +63,11 @@ record TaskData(boolean shown) {
 	}
 
 	Letter in(DeadLetter letter) {
-		Failure failure = Failure.parse(letter.error(), letter.trace());
 		byte[] data = letter.data();
 		String message = new String(data, 0, Math.min(data.length, LONGEST_MESSAGE), StandardCharsets.UTF_8)
 				+ ((data.length > LONGEST_MESSAGE) ? "..." : "");
 		return new Letter(letter.id(), letter.taskId(), letter.taskName(), letter.queue(), letter.failedAt(),
-				letter.retries(), failure.type(), text(failure.message()), text(failure.trace()), text(message));
+				letter.retries(), letter.errorType(), text(letter.errorMessage()), text(letter.trace()), text(message));
 	}
 
 	private TaskDetails.Attempt in(TaskDetails.Attempt attempt) {

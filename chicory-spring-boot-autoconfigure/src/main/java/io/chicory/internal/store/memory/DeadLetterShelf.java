@@ -12,6 +12,7 @@ import org.jspecify.annotations.Nullable;
 
 import io.chicory.Priority;
 import io.chicory.admin.DeadLetter;
+import io.chicory.internal.message.Failure;
 import io.chicory.internal.store.Settlement;
 
 /**
@@ -29,8 +30,9 @@ final class DeadLetterShelf {
 	private long number = FIRST_NUMBER;
 
 	void add(String queue, Settlement.Bury bury, Instant now) {
+		Failure failure = Failure.parse(bury.error(), bury.trace());
 		DeadLetter letter = new DeadLetter(this.number++ + "-0", bury.taskId(), bury.taskName(), queue, now,
-				bury.retries(), bury.error(), bury.trace(), bury.delivery().data());
+				bury.retries(), failure.type(), failure.message(), failure.trace(), bury.delivery().data());
 		this.entries.put(letter.id(), new Entry(letter, bury.delivery().priority()));
 		this.byTask.put(letter.taskId(), letter);
 	}

@@ -124,6 +124,15 @@ final class LimitGate {
 		}
 	}
 
+	void refund(StoredTask task) {
+		Use use = this.permits.get(task);
+		if (use != null && use.begunAt.equals(Instant.MAX)) {
+			this.calls -= use.calls;
+			this.spent -= use.cost;
+			this.permits.remove(task);
+		}
+	}
+
 	/**
 	 * Takes a task out of the line, and takes back its permit.
 	 */

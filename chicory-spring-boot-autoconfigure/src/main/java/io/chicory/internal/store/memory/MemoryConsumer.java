@@ -92,7 +92,9 @@ final class MemoryConsumer implements QueueConsumer {
 		if (task == null) {
 			return new Verdict.LeaseLost();
 		}
-		task.unknownSince = null;
+		if (!(settlement instanceof Settlement.HandBack untried) || untried.begun()) {
+			task.unknownSince = null;
+		}
 		if (settlement instanceof Settlement.Finish finish) {
 			this.broker.end(this.queue, task, finish.result(), finish.outcome(), false);
 		}
@@ -125,8 +127,8 @@ final class MemoryConsumer implements QueueConsumer {
 				this.queue.gates.pause(gate.limit, now.plus(charge.pause()));
 			});
 		}
-		else if (settlement instanceof Settlement.HandBack) {
-			this.queue.makeReady(task, now);
+		else if (settlement instanceof Settlement.HandBack back) {
+			this.queue.takeBack(task, back.begun(), now);
 		}
 		else {
 			this.queue.start(task);

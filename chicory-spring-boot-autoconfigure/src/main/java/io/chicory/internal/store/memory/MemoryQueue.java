@@ -17,10 +17,10 @@ import java.util.stream.Stream;
 
 import org.jspecify.annotations.Nullable;
 
-import io.chicory.Priority;
 import io.chicory.TaskState;
 import io.chicory.admin.Activity;
 import io.chicory.admin.DeadLetter;
+import io.chicory.internal.message.Failure;
 import io.chicory.internal.store.Limit;
 import io.chicory.internal.store.QueueDepth;
 import io.chicory.internal.store.TaskStatus;
@@ -62,8 +62,7 @@ final class MemoryQueue {
 	private final Map<String, StoredTask> live = new HashMap<>();
 
 	private final NavigableSet<StoredTask> ready = new TreeSet<>(
-			Comparator.<StoredTask, Priority>comparing((task) -> task.priority)
-				.thenComparingLong((task) -> task.number));
+			Comparator.comparing(StoredTask::lane).thenComparingLong((task) -> task.number));
 
 	private final NavigableSet<StoredTask> delayed = new TreeSet<>(
 			Comparator.<StoredTask, Instant>comparing((task) -> task.readyAt).thenComparingLong((task) -> task.number));
@@ -108,8 +107,20 @@ final class MemoryQueue {
 	}
 
 	void makeReady(StoredTask task, Instant now) {
+		makeReady(task, now, false);
+	}
+
+	void takeBack(StoredTask task, boolean begun, Instant now) {
+		if (!begun) {
+			this.gates.change(task, now, (gate) -> gate.refund(task));
+		}
+		makeReady(task, now, true);
+	}
+
+	private void makeReady(StoredTask task, Instant now, boolean givenBack) {
 		release(task, now);
 		move(task, TaskState.PENDING, now);
+		task.givenBack = givenBack;
 		if (task.gate != null) {
 			task.turn = (task.turn != 0) ? task.turn : task.number;
 			this.gates.change(task, now, (gate) -> gate.line.add(task));
@@ -209,7 +220,7 @@ final class MemoryQueue {
 	}
 
 	private static boolean isBefore(StoredTask plain, StoredTask limited) {
-		return (plain.priority != limited.priority) ? plain.priority.compareTo(limited.priority) < 0
+		return (plain.lane() != limited.priority) ? plain.lane().compareTo(limited.priority) < 0
 				: plain.number < limited.turn;
 	}
 
@@ -232,7 +243,8 @@ final class MemoryQueue {
 		}
 		DeadLetter letter = this.dead.ofTask(id);
 		if (letter != null) {
-			return new TaskStatus.Dead(letter.error(), letter.trace());
+			return new TaskStatus.Dead(new Failure(letter.errorType(), letter.errorMessage(), "").error(),
+					letter.trace());
 		}
 		byte[] result = this.outcomes.get(id);
 		return (result != null) ? new TaskStatus.Ended(result) : new TaskStatus.Unknown(true);

@@ -38,6 +38,8 @@ final class StoredTask {
 
 	boolean started;
 
+	boolean givenBack;
+
 	@Nullable String uniqueKey;
 
 	@Nullable LimitGate gate;
@@ -59,6 +61,11 @@ final class StoredTask {
 
 	TaskState stateAt(Instant now) {
 		return (this.state != TaskState.STARTED && !this.readyAt.isAfter(now)) ? TaskState.PENDING : this.state;
+	}
+
+	/** Returns the priority at which it is fetched. */
+	Priority lane() {
+		return this.givenBack ? Priority.HIGH : this.priority;
 	}
 
 	String receipt() {

@@ -133,8 +133,11 @@ final class RedisConsumer implements QueueConsumer {
 		else if (settlement instanceof Settlement.Charge charge) {
 			begin(request, "charge", delivery).add(Objects.toString(charge.cost(), "")).add(charge.pause().toMillis());
 		}
+		else if (settlement instanceof Settlement.HandBack back) {
+			begin(request, "back", delivery).add(back.begun());
+		}
 		else {
-			begin(request, (settlement instanceof Settlement.Start) ? "start" : "back", delivery);
+			begin(request, "start", delivery);
 		}
 	}
 

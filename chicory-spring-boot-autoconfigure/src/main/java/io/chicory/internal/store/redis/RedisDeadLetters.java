@@ -14,6 +14,7 @@ import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
 import io.chicory.admin.DeadLetter;
+import io.chicory.internal.message.Failure;
 import io.chicory.internal.store.DeadLetterStore;
 import io.chicory.internal.store.Futures;
 
@@ -96,9 +97,10 @@ final class RedisDeadLetters implements DeadLetterStore {
 		Function<String, String> text = (name) -> Reply.text(fields.getOrDefault(name, new byte[0]));
 		String taskId = text.apply("task_id");
 		String retries = text.apply("retry_count");
+		Failure failure = Failure.parse(text.apply("error"), text.apply("trace"));
 		return new DeadLetter(id, taskId.isEmpty() ? id : taskId, text.apply("task_name"), queue,
 				failedAt(text.apply("failed_at")), retries.matches("\\d{1,9}") ? Integer.parseInt(retries) : 0,
-				text.apply("error"), text.apply("trace"), fields.getOrDefault("data", new byte[0]));
+				failure.type(), failure.message(), failure.trace(), fields.getOrDefault("data", new byte[0]));
 	}
 
 	private static Instant failedAt(String text) {

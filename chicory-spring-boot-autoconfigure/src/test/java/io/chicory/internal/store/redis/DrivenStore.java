@@ -202,7 +202,8 @@ final class DrivenStore extends StoreFixture {
 			case RETRY_NOW -> new Settlement.RetryLater(delivery, id, Duration.ZERO, bytes(id + " #" + this.serial++));
 			case RETRY_LATER -> new Settlement.RetryLater(delivery, id, NEVER, delivery.data());
 			case POSTPONE -> new Settlement.Postpone(delivery, id, Duration.ZERO, Instant.ofEpochSecond(1_000));
-			case HAND_BACK -> new Settlement.HandBack(delivery);
+			case HAND_BACK -> new Settlement.HandBack(delivery, true);
+			case HAND_BACK_UNTRIED -> new Settlement.HandBack(delivery, false);
 			case START -> new Settlement.Start(delivery);
 			case SUSPEND -> new Settlement.Suspend(delivery, null);
 			case THROTTLE ->
@@ -300,7 +301,8 @@ final class DrivenStore extends StoreFixture {
 
 	enum Way {
 
-		SUCCEED, FINISH_SILENTLY, BURY, RETRY_NOW, RETRY_LATER, POSTPONE, HAND_BACK, START, SUSPEND, THROTTLE, CHARGE;
+		SUCCEED, FINISH_SILENTLY, BURY, RETRY_NOW, RETRY_LATER, POSTPONE, HAND_BACK, HAND_BACK_UNTRIED, START, SUSPEND,
+		THROTTLE, CHARGE;
 
 		boolean suits(Delivery delivery) {
 			// An at-most-once task that was recovered after its start can only fail.

@@ -10,10 +10,6 @@ local function dataOf(fields)
   return fields.data or cjson.encode({ entry_without_data = fields })
 end
 
-local function priorityOf(lane, fields)
-  return (lane == 's' or lane == 'a') and fields.priority or lane
-end
-
 -- Reads new entries. The group starts at 0, so that it gets what was added before it existed.
 local function readNew(stream, count)
   local reply = redis.pcall('XREADGROUP', 'GROUP', GROUP, CONSUMER, 'COUNT', count, 'STREAMS', stream, '>')

@@ -50,6 +50,11 @@ local function split(receipt)
   return string.sub(receipt, 1, 1), string.sub(receipt, 2)
 end
 
+-- An entry that has been started, admitted or given back has left its priority's lane.
+local function priorityOf(lane, fields)
+  return lane ~= 'n' and lane ~= 'l' and string.match(fields.priority or '', '^[hnl]$') or lane
+end
+
 -- Returns an entry's fields, or nil if it is gone.
 local function readEntry(stream, entry)
   local found = redis.call('XRANGE', stream, entry, entry)[1]

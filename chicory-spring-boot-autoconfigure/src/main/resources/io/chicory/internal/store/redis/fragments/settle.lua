@@ -49,25 +49,34 @@ function ways.delay(s)
   end
 end
 
-local function move(s, fields, lane)
-  local entry = redis.call('XADD', LANES[lane], '*', 'data', dataOf(fields), 'task_id', s.key,
-    'priority', priorityOf(s.lane, fields))
+local function move(s, fields, lane, unknownSince)
+  local moved = { 'data', dataOf(fields), 'task_id', s.key, 'priority', priorityOf(s.lane, fields) }
+  if unknownSince then
+    moved[7], moved[8] = 'unknown_since', unknownSince
+  end
+  local entry = redis.call('XADD', LANES[lane], '*', unpack(moved))
   if s.key ~= '' then
     redis.call('HSET', INDEX, s.key, lane .. entry)
   end
   return entry
 end
 
+-- A stream grows only at its end, so the high lane is what keeps a task ahead of the backlog.
+-- ARGV: 1 if it had begun
 function ways.back(s)
+  local begun = nextArg() == '1'
   return function(fields)
-    local ticket = ticketOf(s.key)
-    if ticket then
-      returnPermit(s.key, ticket)
-      hold(s.key, ticket.lane, '', dataOf(fields))
-      park(s.key, ticket)
-    else
-      move(s, fields, priorityOf(s.lane, fields))
+    local ticket, unknownSince = ticketOf(s.key), not begun and fields.unknown_since
+    if not ticket then
+      move(s, fields, 'h', unknownSince)
+      return
     end
+    if not begun then
+      refundUse(ticket)
+    end
+    returnPermit(s.key, ticket)
+    hold(s.key, ticket.lane, unknownSince or '', dataOf(fields))
+    park(s.key, ticket)
   end
 end
 

@@ -3,7 +3,7 @@
 local function ofEntry(lane, entry, fields, leased)
   local id = fields.task_id or ''
   return { redis.call('HGET', INDEX, id) == lane .. entry and id or '', lane .. entry, leased and 'STARTED' or 'PENDING',
-    (lane == 's' or lane == 'a') and fields.priority or lane, fields.data or '', score(string.match(entry, '^%d+') / 1000) }
+    priorityOf(lane, fields), fields.data or '', score(string.match(entry, '^%d+') / 1000) }
 end
 
 local function ofHeld(id, place, due)

@@ -40,6 +40,13 @@ local function beginUse(id, ticket)
   end
 end
 
+local function refundUse(ticket)
+  if ticket.unbegun then
+    local gate = gateOf(ticket.gate)
+    gate.calls, gate.spent, ticket.unbegun = gate.calls - 1, gate.spent - ticket.cost, nil
+  end
+end
+
 -- A refund goes to the window that was charged, and an excess to the present one.
 local function correctUse(id, ticket, cost)
   local gate = gateOf(ticket.gate)

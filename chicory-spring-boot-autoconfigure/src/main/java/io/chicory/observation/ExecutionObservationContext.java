@@ -5,7 +5,7 @@ import java.util.Map;
 import io.micrometer.observation.transport.ReceiverContext;
 
 /** What {@link TaskObservation#EXECUTION} observes. The carrier is the task's headers. */
-public final class ExecutionContext extends ReceiverContext<Map<String, String>> {
+public final class ExecutionObservationContext extends ReceiverContext<Map<String, String>> {
 
 	private final String taskId;
 
@@ -18,7 +18,8 @@ public final class ExecutionContext extends ReceiverContext<Map<String, String>>
 	private volatile String outcome = "unknown";
 
 	/** Creates the context of one attempt. */
-	public ExecutionContext(String taskId, String taskName, String queue, int retries, Map<String, String> headers) {
+	public ExecutionObservationContext(String taskId, String taskName, String queue, int retries,
+			Map<String, String> headers) {
 		super(Map::get);
 		setCarrier(headers);
 		this.taskId = taskId;

@@ -1,28 +1,20 @@
 package io.chicory.observation;
 
 import io.micrometer.common.KeyValues;
-import io.micrometer.observation.Observation;
-import io.micrometer.observation.ObservationConvention;
 
 import io.chicory.observation.TaskObservation.HighCardinalityKey;
 import io.chicory.observation.TaskObservation.LowCardinalityKey;
 
 /**
- * The names and keys of {@link TaskObservation#ENQUEUE}. A bean of a subclass replaces
- * it.
+ * The usual names and keys of {@link TaskObservation#ENQUEUE}.
  */
-public class EnqueueConvention implements ObservationConvention<EnqueueContext> {
+public class DefaultEnqueueObservationConvention implements EnqueueObservationConvention {
 
 	/** The observation's name, unless a subclass gives another. */
 	public static final String NAME = "chicory.enqueue";
 
 	/** Creates the default convention. */
-	public EnqueueConvention() {
-	}
-
-	@Override
-	public boolean supportsContext(Observation.Context context) {
-		return context instanceof EnqueueContext;
+	public DefaultEnqueueObservationConvention() {
 	}
 
 	@Override
@@ -31,12 +23,12 @@ public class EnqueueConvention implements ObservationConvention<EnqueueContext> 
 	}
 
 	@Override
-	public String getContextualName(EnqueueContext context) {
+	public String getContextualName(EnqueueObservationContext context) {
 		return "enqueue " + context.getTaskName();
 	}
 
 	@Override
-	public KeyValues getLowCardinalityKeyValues(EnqueueContext context) {
+	public KeyValues getLowCardinalityKeyValues(EnqueueObservationContext context) {
 		return KeyValues.of(LowCardinalityKey.SYSTEM.withValue("chicory"),
 				LowCardinalityKey.TASK.withValue(context.getTaskName()),
 				LowCardinalityKey.QUEUE.withValue(context.getQueue()),
@@ -44,7 +36,7 @@ public class EnqueueConvention implements ObservationConvention<EnqueueContext> 
 	}
 
 	@Override
-	public KeyValues getHighCardinalityKeyValues(EnqueueContext context) {
+	public KeyValues getHighCardinalityKeyValues(EnqueueObservationContext context) {
 		return KeyValues.of(HighCardinalityKey.TASK_ID.withValue(context.getTaskId()));
 	}
 

@@ -1,28 +1,20 @@
 package io.chicory.observation;
 
 import io.micrometer.common.KeyValues;
-import io.micrometer.observation.Observation;
-import io.micrometer.observation.ObservationConvention;
 
 import io.chicory.observation.TaskObservation.HighCardinalityKey;
 import io.chicory.observation.TaskObservation.LowCardinalityKey;
 
 /**
- * The names and keys of {@link TaskObservation#EXECUTION}. A bean of a subclass replaces
- * it.
+ * The usual names and keys of {@link TaskObservation#EXECUTION}.
  */
-public class ExecutionConvention implements ObservationConvention<ExecutionContext> {
+public class DefaultExecutionObservationConvention implements ExecutionObservationConvention {
 
 	/** The observation's name, unless a subclass gives another. */
 	public static final String NAME = "chicory.execute";
 
 	/** Creates the default convention. */
-	public ExecutionConvention() {
-	}
-
-	@Override
-	public boolean supportsContext(Observation.Context context) {
-		return context instanceof ExecutionContext;
+	public DefaultExecutionObservationConvention() {
 	}
 
 	@Override
@@ -31,12 +23,12 @@ public class ExecutionConvention implements ObservationConvention<ExecutionConte
 	}
 
 	@Override
-	public String getContextualName(ExecutionContext context) {
+	public String getContextualName(ExecutionObservationContext context) {
 		return "execute " + context.getTaskName();
 	}
 
 	@Override
-	public KeyValues getLowCardinalityKeyValues(ExecutionContext context) {
+	public KeyValues getLowCardinalityKeyValues(ExecutionObservationContext context) {
 		return KeyValues.of(LowCardinalityKey.SYSTEM.withValue("chicory"),
 				LowCardinalityKey.TASK.withValue(context.getTaskName()),
 				LowCardinalityKey.QUEUE.withValue(context.getQueue()),
@@ -44,7 +36,7 @@ public class ExecutionConvention implements ObservationConvention<ExecutionConte
 	}
 
 	@Override
-	public KeyValues getHighCardinalityKeyValues(ExecutionContext context) {
+	public KeyValues getHighCardinalityKeyValues(ExecutionObservationContext context) {
 		return KeyValues.of(HighCardinalityKey.TASK_ID.withValue(context.getTaskId()),
 				HighCardinalityKey.RETRIES.withValue(Integer.toString(context.getRetries())));
 	}

@@ -10,7 +10,7 @@ import io.micrometer.observation.transport.SenderContext;
  * What {@link TaskObservation#ENQUEUE} observes. What a handler puts in the carrier at
  * the start joins the task's headers.
  */
-public final class EnqueueContext extends SenderContext<Map<String, String>> {
+public final class EnqueueObservationContext extends SenderContext<Map<String, String>> {
 
 	private final String taskId;
 
@@ -21,7 +21,7 @@ public final class EnqueueContext extends SenderContext<Map<String, String>> {
 	private volatile String outcome = "unknown";
 
 	/** Creates a context with an empty carrier. */
-	public EnqueueContext(String taskId, String taskName, String queue) {
+	public EnqueueObservationContext(String taskId, String taskName, String queue) {
 		super((headers, name, value) -> Objects.requireNonNull(headers).put(name, value));
 		setCarrier(new LinkedHashMap<>());
 		this.taskId = taskId;
