@@ -209,12 +209,20 @@ class Format1WorkTests {
 			.withMessageContaining(reason);
 	}
 
-	/** Waits until each key but these will expire, or is an empty stream. */
+	/**
+	 * Waits until each key but these will expire, or is an empty stream. What today's
+	 * workers have written must be in the documented format too.
+	 */
 	private void assertNothingIsLeft(int database, String... lasting) {
 		try (RedisText redis = new RedisText(this.site.redis, database)) {
 			await().untilAsserted(
 					() -> assertThat(redis.keys()).filteredOn((key) -> !redis.expires(key) && !redis.isEmpty(key))
 						.containsExactlyInAnyOrder(lasting));
+			DocumentedKeys.assertHas(redis.keys()
+				.stream()
+				.map((key) -> redis.type(key).replace("zset", "sorted set") + " " + key.substring("chicory:".length()))
+				.filter((key) -> !key.startsWith("none "))
+				.toList());
 		}
 	}
 
