@@ -6,6 +6,8 @@ import java.util.jar.JarFile;
 
 import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
 
 import org.springframework.boot.SpringBootVersion;
 
@@ -37,11 +39,12 @@ class AheadOfTimeIT {
 		}
 	}
 
-	@Test
-	void switchThatTheBuildSettledCannotChange() throws IOException {
-		try (Shop shop = start("--chicory.enabled=false")) {
+	@ParameterizedTest
+	@CsvSource({ "chicory.enabled, false", "chicory.outbox.enabled, true" })
+	void switchThatTheBuildSettledCannotChange(String property, boolean value) throws IOException {
+		try (Shop shop = start("--" + property + "=" + value)) {
 			assertThat(shop.awaitExit()).isOne();
-			assertThat(shop.log()).containsSubsequence("APPLICATION FAILED TO START", "chicory.enabled", "ahead of time");
+			assertThat(shop.log()).containsSubsequence("APPLICATION FAILED TO START", property, "ahead of time");
 		}
 	}
 
