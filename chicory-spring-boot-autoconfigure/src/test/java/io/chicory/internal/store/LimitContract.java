@@ -211,7 +211,9 @@ public abstract class LimitContract extends UniqueContract {
 			.mapToObj((i) -> limited("task " + i, hourly, "key " + i / 2))
 			.toArray(NewTask[]::new));
 		Taker old = taker(hourly);
-		old.exchange(0, old.fetch(200).stream().map((delivery) -> success(delivery, "1")).toArray(Settlement[]::new));
+		for (int i = 0; i < 120; i++) {
+			old.settle(success(old.next(), "1"));
+		}
 		assertThat(depth().throttled()).isEqualTo(120);
 		Taker raised = taker(new Limit("rate", 2, 0, LONG, 0));
 		raised.recover();

@@ -4,7 +4,8 @@ for _ = 1, OWN_LIMITS do
   local name = nextArg()
   ownRules[name] = nextArg()
 end
-local reviewsLeft = 128
+-- Admitting a task and settling it take ten times as long as for a plain one.
+local reviewsLeft = 32
 
 local function wakeGates()
   for _, name in ipairs(redis.call('ZRANGEBYSCORE', GATES, 0, NOW_MS, 'LIMIT', 0, 64)) do

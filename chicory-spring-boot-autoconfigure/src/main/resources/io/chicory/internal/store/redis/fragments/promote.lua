@@ -4,7 +4,7 @@ local function promote(set)
   local first = redis.call('ZRANGE', set, 0, 0, 'WITHSCORES')
   if first[1] and tonumber(first[2]) <= NOW then
     local bytes = 0
-    for _, member in ipairs(redis.call('ZRANGEBYSCORE', set, '-inf', score(NOW), 'LIMIT', 0, 256)) do
+    for _, member in ipairs(redis.call('ZRANGEBYSCORE', set, '-inf', score(NOW), 'LIMIT', 0, 128)) do
       local mark, id = split(member)
       local moved = mark == '#' and makeReady(id)
       if not moved then
