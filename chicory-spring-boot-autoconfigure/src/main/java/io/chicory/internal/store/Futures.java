@@ -1,10 +1,13 @@
 package io.chicory.internal.store;
 
+import java.time.Duration;
 import java.util.List;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionException;
 import java.util.concurrent.CompletionStage;
+import java.util.concurrent.Executor;
+import java.util.concurrent.TimeUnit;
 import java.util.function.Function;
 import java.util.function.Supplier;
 
@@ -25,6 +28,14 @@ public final class Futures {
 	/** Makes a request, and turns whatever that throws into its answer's failure. */
 	public static <T> CompletableFuture<T> of(Supplier<CompletableFuture<T>> request) {
 		return done().thenCompose((none) -> request.get());
+	}
+
+	/** Makes a request after a pause. The answer fails if the executor refuses it. */
+	public static <T> CompletableFuture<T> after(Duration pause, Executor executor,
+			Supplier<CompletableFuture<T>> request) {
+		// Given the executor itself, the timer would swallow its refusal.
+		Executor timer = CompletableFuture.delayedExecutor(pause.toNanos(), TimeUnit.NANOSECONDS, Runnable::run);
+		return done().thenComposeAsync((due) -> done().thenComposeAsync((none) -> request.get(), executor), timer);
 	}
 
 	public static <T> CompletableFuture<List<T>> all(List<CompletableFuture<T>> futures) {

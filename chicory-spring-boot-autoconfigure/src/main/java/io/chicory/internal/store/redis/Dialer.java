@@ -6,7 +6,6 @@ import java.util.concurrent.Executor;
 import java.util.concurrent.SynchronousQueue;
 import java.util.concurrent.ThreadPoolExecutor;
 import java.util.concurrent.TimeUnit;
-import java.util.function.Function;
 import java.util.function.Supplier;
 
 import io.lettuce.core.AbstractRedisClient;
@@ -21,6 +20,7 @@ import org.jspecify.annotations.Nullable;
 
 import org.springframework.util.Assert;
 
+import io.chicory.internal.store.Futures;
 import io.chicory.internal.support.Threads;
 
 /**
@@ -84,9 +84,7 @@ final class Dialer {
 
 	/** Begins something after a pause, and never on the caller's thread. */
 	<T> CompletableFuture<T> after(Duration pause, Supplier<CompletableFuture<T>> work) {
-		return CompletableFuture
-			.supplyAsync(work, CompletableFuture.delayedExecutor(pause.toNanos(), TimeUnit.NANOSECONDS, this.connector))
-			.thenCompose(Function.identity());
+		return Futures.after(pause, this.connector, work);
 	}
 
 	synchronized void close() {

@@ -32,6 +32,8 @@ final class ResultRoute {
 
 	private static final int REQUEST_BYTES = 1024;
 
+	private static final String KEPT = "Results are kept in the broker until the backend takes them. ";
+
 	private final AtomicLong bytesUnderWay = new AtomicLong();
 
 	private final ThrottledLog log = new ThrottledLog(ResultRoute.class);
@@ -83,26 +85,28 @@ final class ResultRoute {
 			return CompletableFuture.completedFuture(true);
 		}
 		if (this.bytesUnderWay.get() > MOST_BYTES_UNDER_WAY) {
+			this.log.warn(KEPT + "It is slow to answer");
 			return CompletableFuture.completedFuture(false);
 		}
 		long bytes = results.values().stream().mapToLong((result) -> (long) result.length + REQUEST_BYTES).sum();
 		this.bytesUnderWay.addAndGet(bytes);
+		return Futures.of(() -> write(keys, results)).handle((reply, failure) -> {
+			this.bytesUnderWay.addAndGet(-bytes);
+			if (failure != null) {
+				this.log.warn(KEPT + Futures.unwrap(failure).getMessage());
+			}
+			return failure == null;
+		});
+	}
+
+	private CompletableFuture<Reply> write(QueueKeys keys, Map<String, byte[]> results) {
 		Request confirmation = keys.request();
 		List<CompletableFuture<Void>> writes = new ArrayList<>();
 		results.forEach((id, result) -> {
 			writes.add(this.backend.putResult(id, result));
 			confirmation.add(id).add(Arrays.copyOf(result, Math.min(result.length, HEAD)));
 		});
-		return Futures.all(writes)
-			.thenCompose((written) -> this.server.run(Script.CONFIRM_OUTCOMES, confirmation))
-			.handle((reply, failure) -> {
-				this.bytesUnderWay.addAndGet(-bytes);
-				if (failure != null) {
-					this.log.warn("Results are kept in the broker until the backend takes them. "
-							+ Futures.unwrap(failure).getMessage());
-				}
-				return failure == null;
-			});
+		return Futures.all(writes).thenCompose((written) -> this.server.run(Script.CONFIRM_OUTCOMES, confirmation));
 	}
 
 	/** Copies what earlier attempts left, a few pages at most. */

@@ -1,0 +1,24 @@
+package io.chicory.internal.store;
+
+import java.time.Duration;
+import java.util.concurrent.Executor;
+
+import org.junit.jupiter.api.Test;
+
+import io.chicory.testing.Patience;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+class FuturesTests {
+
+	@Test
+	void delayedRequestFailsIfNoThreadCanStartForIt() {
+		Executor exhausted = (work) -> {
+			throw new OutOfMemoryError("unable to create native thread");
+		};
+		assertThat(Futures.after(Duration.ofMillis(1), exhausted, Futures::done)).failsWithin(Patience.WAIT)
+			.withThrowableThat()
+			.withCauseInstanceOf(OutOfMemoryError.class);
+	}
+
+}
