@@ -79,6 +79,15 @@ public abstract class LimitContract extends UniqueContract {
 	}
 
 	@Test
+	void youngerPlainTasksDoNotOvertakeALongLineThatMayPass() {
+		Limit many = new Limit("many", 0, 0, Duration.ZERO, 999);
+		enqueue(IntStream.range(0, 100).mapToObj((i) -> limited("limited " + i, many, "")).toArray(NewTask[]::new));
+		await().pollDelay(Duration.ofMillis(3)).until(() -> depth().throttled() == 100);
+		enqueue(task("plain"));
+		assertThat(ids(taker().fetch(100))).isNotEmpty().doesNotContain("plain");
+	}
+
+	@Test
 	void oneAtATimeKeepsOrderThroughRetriesHandBacksAndCrashes() {
 		enqueue(limited("first", ONE_AT_A_TIME, ""), limited("second", ONE_AT_A_TIME, ""));
 		Taker taker = taker();

@@ -42,6 +42,16 @@ public abstract class StoreContract extends ScheduleContract {
 	}
 
 	@Test
+	void manyUrgentTasksThatAreDueTogetherComeBeforeTheBacklog() {
+		enqueue(task("backlog"));
+		enqueue(IntStream.range(0, 200)
+			.mapToObj((i) -> task("urgent " + i, Priority.HIGH, Duration.ofMillis(1)))
+			.toArray(NewTask[]::new));
+		await().until(() -> depth().ready() == 201);
+		assertThat(taker().fetch(200)).extracting(Delivery::priority).containsOnly(Priority.HIGH);
+	}
+
+	@Test
 	void taskThatIsGivenBackStaysAheadOfTheBacklogAndKeepsItsPriority() {
 		enqueue(task("first"), task("second"), task("third"));
 		Taker taker = taker();

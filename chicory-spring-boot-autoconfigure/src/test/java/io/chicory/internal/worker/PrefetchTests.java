@@ -87,7 +87,9 @@ class PrefetchTests {
 		await().until(() -> full.admin().queue("default").running() == 2);
 
 		Chores other = this.apps.with(Chores.class).set("chicory.worker.concurrency=1").start().bean(Chores.class);
-		await().untilAsserted(() -> assertThat(other.done).isEqualTo(texts));
+		await().until(() -> other.done.size() == texts.size());
+		// Those that were given back may have changed places among themselves.
+		assertThat(other.done).containsExactlyInAnyOrderElementsOf(texts).endsWith("999");
 		full.bean(Chores.class).gate.open();
 	}
 

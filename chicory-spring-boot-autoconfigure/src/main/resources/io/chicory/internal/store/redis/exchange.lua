@@ -59,6 +59,10 @@ else
   verdicts = settle(count)
   ok, cursors = pcall(function()
     nextDue = sooner(promote(DELAYED), hasFlows() and promote(WAITING) or -1)
+    if nextDue == 0 then
+      -- Those that are still due may outrank the tasks that would fill the other slots.
+      wanted = math.min(wanted, PROMOTIONS)
+    end
     if hasGates() then
       wakeGates()
     end

@@ -76,7 +76,9 @@ local function admitBeside(lane, anyInStream, wanted, readStream)
   if anyInStream then
     admit(wanted, lane, oldestReady(LANES[lane]))
   end
-  readStream()
+  if reviewsLeft > 0 then
+    readStream()
+  end
   admit(wanted, lane, math.huge)
   return reviewsLeft > 0
 end

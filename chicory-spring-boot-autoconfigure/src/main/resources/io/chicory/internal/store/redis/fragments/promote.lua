@@ -1,10 +1,12 @@
+local PROMOTIONS = 128
+
 -- Makes the due tasks of a sorted set ready, a bounded amount at a time.
 -- Returns the milliseconds until the next is due, or -1 if it has none.
 local function promote(set)
   local first = redis.call('ZRANGE', set, 0, 0, 'WITHSCORES')
   if first[1] and tonumber(first[2]) <= NOW then
     local bytes = 0
-    for _, member in ipairs(redis.call('ZRANGEBYSCORE', set, '-inf', score(NOW), 'LIMIT', 0, 128)) do
+    for _, member in ipairs(redis.call('ZRANGEBYSCORE', set, '-inf', score(NOW), 'LIMIT', 0, PROMOTIONS)) do
       local mark, id = split(member)
       local moved = mark == '#' and makeReady(id)
       if not moved then
