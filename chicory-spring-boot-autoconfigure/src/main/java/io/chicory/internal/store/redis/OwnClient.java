@@ -3,6 +3,7 @@ package io.chicory.internal.store.redis;
 import java.util.concurrent.TimeUnit;
 
 import io.lettuce.core.AbstractRedisClient;
+import io.lettuce.core.ClientOptions.DisconnectedBehavior;
 import io.lettuce.core.RedisClient;
 import io.lettuce.core.TimeoutOptions;
 import io.lettuce.core.metrics.CommandLatencyRecorder;
@@ -48,9 +49,13 @@ final class OwnClient {
 			.addressResolverGroup(shared.addressResolverGroup())
 			.build();
 		this.client = RedisClient.create(this.resources);
-		// Each link keeps its own deadlines.
+		// Each link keeps its own deadlines and replaces its own connection. A client
+		// that
+		// reconnects would also log every write that fails, and queue it again.
 		this.client.setOptions(owner.getOptions()
 			.mutate()
+			.autoReconnect(false)
+			.disconnectedBehavior(DisconnectedBehavior.REJECT_COMMANDS)
 			.timeoutOptions(TimeoutOptions.builder().timeoutCommands(false).build())
 			.build());
 	}

@@ -1,13 +1,22 @@
 package io.chicory.internal.store.redis;
 
 import java.time.Duration;
+import java.util.List;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CompletionStage;
 import java.util.concurrent.Executor;
 import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.stream.Stream;
 
+import io.lettuce.core.KillArgs;
 import io.lettuce.core.RedisURI;
 import io.lettuce.core.api.StatefulRedisConnection;
 import io.lettuce.core.codec.ByteArrayCodec;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.extension.ExtendWith;
+
+import org.springframework.boot.test.system.CapturedOutput;
+import org.springframework.boot.test.system.OutputCaptureExtension;
 
 import io.chicory.testing.Patience;
 import io.chicory.testing.TestRedis;
@@ -38,6 +47,47 @@ class LinkTests {
 		assertThat(link.call((connection) -> connection.async().ping())).succeedsWithin(Patience.WAIT)
 			.isEqualTo("PONG");
 		link.close();
+	}
+
+	@Test
+	@ExtendWith(OutputCaptureExtension.class)
+	void requestsWrittenToABrokenSocketFailWithoutALineOfLogForEach(CapturedOutput output) {
+		CompletableFuture<Boolean> held = new CompletableFuture<>();
+		CompletableFuture<Boolean> release = new CompletableFuture<>();
+		try (TestRedis redis = TestRedis.startProcess()) {
+			Dialer dialer = new Dialer(RedisEndpoint.at(redis::client, RedisURI.create(redis.url())),
+					Duration.ofHours(1));
+			try {
+				Link<StatefulRedisConnection<byte[], byte[]>> link = dialer.link(Topology.Standalone.ONLY);
+				// While its I/O thread is held, the link cannot learn that the socket
+				// closed.
+				link.call((connection) -> {
+					CompletionStage<Void> reply = connection.async().blpop(0, Request.bytes("gate")).thenRun(() -> {
+						held.complete(true);
+						release.join();
+					});
+					redis.commands().rpush("gate", "open");
+					return reply;
+				});
+				assertThat(held).succeedsWithin(Patience.WAIT);
+				assertThat(redis.commands().clientKill(KillArgs.Builder.typeNormal())).isOne();
+				List<CompletableFuture<String>> answers = Stream
+					.generate(() -> link.call((connection) -> connection.async().ping()))
+					.limit(50)
+					.toList();
+				release.complete(true);
+
+				assertThat(answers).allSatisfy((answer) -> assertThat(answer).failsWithin(Patience.WAIT)
+					.withThrowableThat()
+					.withMessageContaining("lost before it answered"));
+				assertThat(link.call((connection) -> connection.async().ping())).succeedsWithin(Patience.WAIT);
+				assertThat(output.getAll().lines()).noneMatch((line) -> line.contains("Unexpected exception"));
+			}
+			finally {
+				release.complete(true);
+				dialer.close();
+			}
+		}
 	}
 
 }
