@@ -10,6 +10,8 @@ import io.lettuce.core.codec.ByteArrayCodec;
 import io.lettuce.core.output.VoidOutput;
 import io.lettuce.core.protocol.CommandArgs;
 import io.lettuce.core.protocol.CommandType;
+import org.apache.commons.logging.Log;
+import org.apache.commons.logging.LogFactory;
 
 import io.chicory.internal.store.QueueConsumer;
 
@@ -19,6 +21,8 @@ import io.chicory.internal.store.QueueConsumer;
  * through the one script that knows of priorities and free slots.
  */
 final class Doorbell {
+
+	private static final Log LOG = LogFactory.getLog(Doorbell.class);
 
 	private static final String CANCEL = "cancel:";
 
@@ -35,6 +39,8 @@ final class Doorbell {
 	private final Consumer<byte[]> signals = this::onSignal;
 
 	private final AtomicBoolean watching = new AtomicBoolean();
+
+	private final AtomicBoolean warned = new AtomicBoolean();
 
 	private volatile List<String> cursors = List.of("0-0", "0-0", "0-0");
 
@@ -66,15 +72,19 @@ final class Doorbell {
 			.add("STREAMS")
 			.addKeys(this.keys.readyLanes());
 		this.cursors.forEach(args::add);
+		// Not VoidOutput.create(), which takes an error for success.
 		this.router
 			.call(this.keys.readyLanes().get(0), this.block,
-					(commands) -> commands.dispatch(CommandType.XREAD, VoidOutput.create(), args))
+					(commands) -> commands.dispatch(CommandType.XREAD, new VoidOutput<>(ByteArrayCodec.INSTANCE), args))
 			.whenComplete((none, failure) -> {
 				this.watching.set(false);
-				// Ringing on a failure would spin. The worker's own slow poll comes back
-				// here.
+				// Ringing on a failure would spin. The worker's slow poll retries.
 				if (failure == null) {
 					this.listener.mayHaveWork();
+				}
+				else if (Refusal.of(failure.getCause()) == Refusal.DENIED && this.warned.compareAndSet(false, true)) {
+					LOG.warn("An idle worker cannot wait for tasks, so it looks for them once a second. "
+							+ failure.getMessage());
 				}
 			});
 	}

@@ -49,9 +49,8 @@ final class OwnClient {
 			.addressResolverGroup(shared.addressResolverGroup())
 			.build();
 		this.client = RedisClient.create(this.resources);
-		// Each link keeps its own deadlines and replaces its own connection. A client
-		// that
-		// reconnects would also log every write that fails, and queue it again.
+		// Each link keeps its own deadlines and replaces its own connection.
+		// A client that reconnects would log each failed write, and queue it again.
 		this.client.setOptions(owner.getOptions()
 			.mutate()
 			.autoReconnect(false)

@@ -9,9 +9,12 @@ import java.util.regex.Pattern;
 
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.extension.ExtendWith;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 
+import org.springframework.boot.test.system.CapturedOutput;
+import org.springframework.boot.test.system.OutputCaptureExtension;
 import org.springframework.core.io.Resource;
 import org.springframework.core.io.support.PathMatchingResourcePatternResolver;
 
@@ -26,6 +29,7 @@ import io.chicory.testing.TestRedis;
 
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatExceptionOfType;
+import static org.awaitility.Awaitility.await;
 
 class AclTests {
 
@@ -73,6 +77,20 @@ class AclTests {
 		App app = application(Chores.class).producerOnly().start();
 		assertThatExceptionOfType(EnqueueException.class).isThrownBy(() -> app.enqueue(TaskCall.of(Chores::echo, "a")))
 			.withMessageContainingAll("was not added", "lacks a right", named);
+	}
+
+	@Test
+	@ExtendWith(OutputCaptureExtension.class)
+	void workerThatMayNotWaitForTasksSaysSoOnceAndStillRunsThem(CapturedOutput output) {
+		DocumentedAcl.grant(this.redis, "-xread");
+		App app = application(Chores.class).start();
+		await().until(() -> output.getAll().contains("cannot wait for tasks"));
+		assertThat(app.run(TaskCall.of(Chores::echo, "a"))).isEqualTo("a");
+		assertThat(app.run(TaskCall.of(Chores::echo, "b"))).isEqualTo("b");
+		assertThat(output.getAll().lines()).filteredOn((line) -> line.contains("cannot wait for tasks"))
+			.singleElement()
+			.asString()
+			.contains("'xread'", "lacks a right");
 	}
 
 }
