@@ -9,6 +9,7 @@ import java.util.concurrent.atomic.AtomicInteger;
 import java.util.concurrent.locks.LockSupport;
 import java.util.stream.Stream;
 
+import org.apache.commons.logging.LogFactory;
 import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.Test;
 
@@ -87,7 +88,8 @@ class WorkerProcessTests {
 	void frozenWorkerIsInterruptedAndItsOutcomeIsRefused() throws IOException {
 		Jvm frozen = worker().fork();
 		TaskHandle<String> handle = this.producer.enqueue(TaskCall.of(Mortal::hangTheFirstTime, "a"));
-		this.ledger.awaitLine("a");
+		// A line in the ledger shows while the task is still in its call to Redis.
+		frozen.awaitOutput("a hangs");
 		frozen.freeze();
 		worker().start();
 		assertThat(handle.get(Patience.WAIT)).isEqualTo("run 2, retries 0");
@@ -171,8 +173,11 @@ class WorkerProcessTests {
 		@ChicoryTask
 		String hangTheFirstTime(TaskContext task, String name) {
 			int run = this.ledger.add(name);
-			if (run == 1 && catchThrowable(() -> new Gate().pass()) instanceof InterruptedException) {
-				this.ledger.add("interrupted " + name);
+			if (run == 1) {
+				LogFactory.getLog(Mortal.class).info(name + " hangs");
+				if (catchThrowable(() -> new Gate().pass()) instanceof InterruptedException) {
+					this.ledger.add("interrupted " + name);
+				}
 			}
 			return "run " + run + ", retries " + task.retries();
 		}
