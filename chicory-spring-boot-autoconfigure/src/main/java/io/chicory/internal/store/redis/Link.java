@@ -164,6 +164,10 @@ final class Link<C extends StatefulConnection<byte[], byte[]>> {
 			if (!opening.complete(connection)) {
 				connection.closeAsync();
 			}
+			else if (!connection.isOpen()) {
+				// It was lost too early for the listener to discard it.
+				discard(connection);
+			}
 		}
 		catch (Throwable ex) {
 			opening.completeExceptionally(ex);

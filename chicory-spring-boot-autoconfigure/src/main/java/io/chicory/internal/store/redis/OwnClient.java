@@ -54,7 +54,8 @@ final class OwnClient {
 		this.client.setOptions(owner.getOptions()
 			.mutate()
 			.autoReconnect(false)
-			.disconnectedBehavior(DisconnectedBehavior.REJECT_COMMANDS)
+			// Lettuce may hand a new connection over just before it counts as connected.
+			.disconnectedBehavior(DisconnectedBehavior.ACCEPT_COMMANDS)
 			.timeoutOptions(TimeoutOptions.builder().timeoutCommands(false).build())
 			.build());
 	}

@@ -8,10 +8,18 @@ import java.util.concurrent.Executor;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.stream.Stream;
 
+import io.lettuce.core.ClientOptions;
 import io.lettuce.core.KillArgs;
+import io.lettuce.core.RedisClient;
 import io.lettuce.core.RedisURI;
 import io.lettuce.core.api.StatefulRedisConnection;
 import io.lettuce.core.codec.ByteArrayCodec;
+import io.lettuce.core.protocol.CommandHandler;
+import io.lettuce.core.resource.ClientResources;
+import io.lettuce.core.resource.NettyCustomizer;
+import io.netty.channel.Channel;
+import io.netty.channel.ChannelHandlerContext;
+import io.netty.channel.ChannelInboundHandlerAdapter;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.ExtendWith;
 
@@ -22,6 +30,7 @@ import io.chicory.testing.Patience;
 import io.chicory.testing.TestRedis;
 
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.awaitility.Awaitility.await;
 
 class LinkTests {
 
@@ -88,6 +97,72 @@ class LinkTests {
 				dialer.close();
 			}
 		}
+	}
+
+	@Test
+	void firstRequestWaitsForLettuceToActivateTheConnectionWhateverTheApplicationsOptions() {
+		LateActivation activation = new LateActivation();
+		ClientResources resources = ClientResources.builder().nettyCustomizer(activation).build();
+		try (RedisClient client = RedisClient.create(resources)) {
+			client.setOptions(ClientOptions.builder()
+				.disconnectedBehavior(ClientOptions.DisconnectedBehavior.REJECT_COMMANDS)
+				.build());
+			Dialer dialer = new Dialer(RedisEndpoint.at(() -> client, RedisURI.create(TestRedis.shared().url())),
+					Duration.ofHours(1));
+			try {
+				assertThat(dialer.link(Topology.Standalone.ONLY).call((connection) -> {
+					CompletionStage<String> reply = connection.async().ping();
+					activation.allowed.complete(true);
+					return reply;
+				})).succeedsWithin(Patience.WAIT).isEqualTo("PONG");
+			}
+			finally {
+				dialer.close();
+			}
+		}
+		finally {
+			resources.shutdown();
+		}
+	}
+
+	@Test
+	void requestFailsAtOnceWhenItsConnectionIsLostWhileItOpens() {
+		try (TestRedis redis = TestRedis.startProcess()) {
+			OwnClient own = new OwnClient(redis.client());
+			try {
+				Link<StatefulRedisConnection<byte[], byte[]>> link = new Link<>(() -> {
+					StatefulRedisConnection<byte[], byte[]> connection = own.client()
+						.connect(ByteArrayCodec.INSTANCE, RedisURI.create(redis.url()));
+					redis.commands().clientKill(KillArgs.Builder.id(connection.sync().clientId()));
+					await().until(() -> !connection.isOpen());
+					return connection;
+				}, (work) -> new Thread(work).start(), Duration.ofHours(1));
+
+				assertThat(link.call((connection) -> connection.async().ping())).failsWithin(Patience.WAIT)
+					.withThrowableThat()
+					.withMessageContaining("lost before it answered");
+			}
+			finally {
+				own.close();
+			}
+		}
+	}
+
+	/** Widens the gap between the end of Lettuce's handshake and its activation. */
+	private static final class LateActivation extends ChannelInboundHandlerAdapter implements NettyCustomizer {
+
+		final CompletableFuture<Boolean> allowed = new CompletableFuture<>();
+
+		@Override
+		public void afterChannelInitialized(Channel channel) {
+			channel.pipeline().addBefore(channel.pipeline().context(CommandHandler.class).name(), "late", this);
+		}
+
+		@Override
+		public void channelActive(ChannelHandlerContext context) {
+			this.allowed.thenRun(context::fireChannelActive);
+		}
+
 	}
 
 }
