@@ -15,20 +15,20 @@ import org.springframework.util.StringUtils;
  */
 public record ApprovalRequest(String description, Duration timeout, int approvers) {
 
-	private static final int LONGEST_DESCRIPTION = 2_000;
+	private static final int MAX_DESCRIPTION_LENGTH = 2_000;
 
-	private static final int MOST_APPROVERS = 100;
+	private static final int MAX_APPROVERS = 100;
 
 	/**
 	 * Creates a request.
 	 * @throws IllegalArgumentException if a value is out of range
 	 */
 	public ApprovalRequest {
-		Assert.isTrue(StringUtils.hasText(description) && description.length() <= LONGEST_DESCRIPTION,
-				"description must have 1 to " + LONGEST_DESCRIPTION + " characters");
-		Checks.duration("timeout", timeout);
-		Assert.isTrue(approvers >= 1 && approvers <= MOST_APPROVERS,
-				() -> "approvers must be from 1 to " + MOST_APPROVERS + ", but is " + approvers);
+		Assert.isTrue(StringUtils.hasText(description) && description.length() <= MAX_DESCRIPTION_LENGTH,
+				"description must have 1 to " + MAX_DESCRIPTION_LENGTH + " characters");
+		ArgumentChecks.duration("timeout", timeout);
+		Assert.isTrue(approvers >= 1 && approvers <= MAX_APPROVERS,
+				() -> "approvers must be from 1 to " + MAX_APPROVERS + ", but is " + approvers);
 	}
 
 	/**

@@ -32,11 +32,11 @@ public record RetryPolicy(int maxRetries, Duration delay, Backoff backoff, Durat
 	 */
 	public RetryPolicy {
 		Assert.isTrue(maxRetries >= 0, () -> "maxRetries must be 0 or more, but is " + maxRetries);
-		Checks.duration("delay", delay);
-		Checks.duration("maxDelay", maxDelay);
+		ArgumentChecks.duration("delay", delay);
+		ArgumentChecks.duration("maxDelay", maxDelay);
 		Assert.notNull(backoff, "backoff must not be null");
-		retryOn = Checks.classNames("retryOn", retryOn);
-		ignoreOn = Checks.classNames("ignoreOn", ignoreOn);
+		retryOn = ArgumentChecks.classNames("retryOn", retryOn);
+		ignoreOn = ArgumentChecks.classNames("ignoreOn", ignoreOn);
 	}
 
 	/**

@@ -19,15 +19,15 @@ import org.springframework.util.Assert;
 public record ScheduleFilter(Schedule.@Nullable Kind kind, @Nullable String taskName, @Nullable Instant from,
 		@Nullable Instant to, @Nullable String after, int limit) {
 
-	private static final int LARGEST_PAGE = 1_000;
+	private static final int MAX_PAGE_SIZE = 1_000;
 
 	/**
 	 * Creates a filter.
 	 * @throws IllegalArgumentException if a value is out of range
 	 */
 	public ScheduleFilter {
-		Assert.isTrue(limit >= 1 && limit <= LARGEST_PAGE,
-				() -> "limit must be from 1 to " + LARGEST_PAGE + ", but is " + limit);
+		Assert.isTrue(limit >= 1 && limit <= MAX_PAGE_SIZE,
+				() -> "limit must be from 1 to " + MAX_PAGE_SIZE + ", but is " + limit);
 		Assert.isTrue(from == null || to == null || !from.isAfter(to), "from must not be after to");
 	}
 
@@ -35,7 +35,7 @@ public record ScheduleFilter(Schedule.@Nullable Kind kind, @Nullable String task
 	 * Returns the filter for the first 1,000 of all schedules.
 	 */
 	public static ScheduleFilter all() {
-		return new ScheduleFilter(null, null, null, null, null, LARGEST_PAGE);
+		return new ScheduleFilter(null, null, null, null, null, MAX_PAGE_SIZE);
 	}
 
 	/**

@@ -65,121 +65,121 @@ public final class TaskCall<R extends @Nullable Object> {
 
 	/** Calls a task that takes no arguments, and returns a value. */
 	public static <T, R extends @Nullable Object> TaskCall<R> of(TaskReference.Function0<T, R> task) {
-		return referring(task);
+		return fromReference(task);
 	}
 
 	/** Calls a task that takes one argument, and returns a value. */
 	public static <T, A extends @Nullable Object, R extends @Nullable Object> TaskCall<R> of(
 			TaskReference.Function1<T, A, R> task, A a) {
-		return referring(task, a);
+		return fromReference(task, a);
 	}
 
 	/** Calls a task that takes two arguments, and returns a value. */
 	public static <T, A extends @Nullable Object, B extends @Nullable Object, R extends @Nullable Object> TaskCall<R> of(
 			TaskReference.Function2<T, A, B, R> task, A a, B b) {
-		return referring(task, a, b);
+		return fromReference(task, a, b);
 	}
 
 	/** Calls a task that takes three arguments, and returns a value. */
 	public static <T, A extends @Nullable Object, B extends @Nullable Object, C extends @Nullable Object, R extends @Nullable Object> TaskCall<R> of(
 			TaskReference.Function3<T, A, B, C, R> task, A a, B b, C c) {
-		return referring(task, a, b, c);
+		return fromReference(task, a, b, c);
 	}
 
 	/** Calls a task that takes four arguments, and returns a value. */
 	public static <T, A extends @Nullable Object, B extends @Nullable Object, C extends @Nullable Object, D extends @Nullable Object, R extends @Nullable Object> TaskCall<R> of(
 			TaskReference.Function4<T, A, B, C, D, R> task, A a, B b, C c, D d) {
-		return referring(task, a, b, c, d);
+		return fromReference(task, a, b, c, d);
 	}
 
 	/** Calls a task that takes no arguments, and returns nothing. */
 	public static <T> TaskCall<Void> of(TaskReference.Action0<T> task) {
-		return referring(task);
+		return fromReference(task);
 	}
 
 	/** Calls a task that takes one argument, and returns nothing. */
 	public static <T, A extends @Nullable Object> TaskCall<Void> of(TaskReference.Action1<T, A> task, A a) {
-		return referring(task, a);
+		return fromReference(task, a);
 	}
 
 	/** Calls a task that takes two arguments, and returns nothing. */
 	public static <T, A extends @Nullable Object, B extends @Nullable Object> TaskCall<Void> of(
 			TaskReference.Action2<T, A, B> task, A a, B b) {
-		return referring(task, a, b);
+		return fromReference(task, a, b);
 	}
 
 	/** Calls a task that takes three arguments, and returns nothing. */
 	public static <T, A extends @Nullable Object, B extends @Nullable Object, C extends @Nullable Object> TaskCall<Void> of(
 			TaskReference.Action3<T, A, B, C> task, A a, B b, C c) {
-		return referring(task, a, b, c);
+		return fromReference(task, a, b, c);
 	}
 
 	/** Calls a task that takes four arguments, and returns nothing. */
 	public static <T, A extends @Nullable Object, B extends @Nullable Object, C extends @Nullable Object, D extends @Nullable Object> TaskCall<Void> of(
 			TaskReference.Action4<T, A, B, C, D> task, A a, B b, C c, D d) {
-		return referring(task, a, b, c, d);
+		return fromReference(task, a, b, c, d);
 	}
 
 	/** Calls a task that takes a context and no arguments, and returns a value. */
 	public static <T, R extends @Nullable Object> TaskCall<R> of(TaskReference.ContextFunction0<T, R> task) {
-		return referring(task);
+		return fromReference(task);
 	}
 
 	/** Calls a task that takes a context and one argument, and returns a value. */
 	public static <T, A extends @Nullable Object, R extends @Nullable Object> TaskCall<R> of(
 			TaskReference.ContextFunction1<T, A, R> task, A a) {
-		return referring(task, a);
+		return fromReference(task, a);
 	}
 
 	/** Calls a task that takes a context and two arguments, and returns a value. */
 	public static <T, A extends @Nullable Object, B extends @Nullable Object, R extends @Nullable Object> TaskCall<R> of(
 			TaskReference.ContextFunction2<T, A, B, R> task, A a, B b) {
-		return referring(task, a, b);
+		return fromReference(task, a, b);
 	}
 
 	/** Calls a task that takes a context and three arguments, and returns a value. */
 	public static <T, A extends @Nullable Object, B extends @Nullable Object, C extends @Nullable Object, R extends @Nullable Object> TaskCall<R> of(
 			TaskReference.ContextFunction3<T, A, B, C, R> task, A a, B b, C c) {
-		return referring(task, a, b, c);
+		return fromReference(task, a, b, c);
 	}
 
 	/** Calls a task that takes a context and four arguments, and returns a value. */
 	public static <T, A extends @Nullable Object, B extends @Nullable Object, C extends @Nullable Object, D extends @Nullable Object, R extends @Nullable Object> TaskCall<R> of(
 			TaskReference.ContextFunction4<T, A, B, C, D, R> task, A a, B b, C c, D d) {
-		return referring(task, a, b, c, d);
+		return fromReference(task, a, b, c, d);
 	}
 
 	/** Calls a task that takes a context and no arguments, and returns nothing. */
 	public static <T> TaskCall<Void> of(TaskReference.ContextAction0<T> task) {
-		return referring(task);
+		return fromReference(task);
 	}
 
 	/** Calls a task that takes a context and one argument, and returns nothing. */
 	public static <T, A extends @Nullable Object> TaskCall<Void> of(TaskReference.ContextAction1<T, A> task, A a) {
-		return referring(task, a);
+		return fromReference(task, a);
 	}
 
 	/** Calls a task that takes a context and two arguments, and returns nothing. */
 	public static <T, A extends @Nullable Object, B extends @Nullable Object> TaskCall<Void> of(
 			TaskReference.ContextAction2<T, A, B> task, A a, B b) {
-		return referring(task, a, b);
+		return fromReference(task, a, b);
 	}
 
 	/** Calls a task that takes a context and three arguments, and returns nothing. */
 	public static <T, A extends @Nullable Object, B extends @Nullable Object, C extends @Nullable Object> TaskCall<Void> of(
 			TaskReference.ContextAction3<T, A, B, C> task, A a, B b, C c) {
-		return referring(task, a, b, c);
+		return fromReference(task, a, b, c);
 	}
 
 	/** Calls a task that takes a context and four arguments, and returns nothing. */
 	public static <T, A extends @Nullable Object, B extends @Nullable Object, C extends @Nullable Object, D extends @Nullable Object> TaskCall<Void> of(
 			TaskReference.ContextAction4<T, A, B, C, D> task, A a, B b, C c, D d) {
-		return referring(task, a, b, c, d);
+		return fromReference(task, a, b, c, d);
 	}
 
-	private static <R extends @Nullable Object> TaskCall<R> referring(TaskReference task,
+	private static <R extends @Nullable Object> TaskCall<R> fromReference(TaskReference task,
 			@Nullable Object... arguments) {
-		return new TaskCall<>(ReferenceReader.read(task), arguments, null, CallOptions.NONE);
+		return new TaskCall<>(MethodReferenceResolver.resolve(task), arguments, null, CallOptions.NONE);
 	}
 
 	/**
@@ -231,7 +231,7 @@ public final class TaskCall<R extends @Nullable Object> {
 	 * @return a copy of this call
 	 */
 	public TaskCall<R> withDelay(Duration delay) {
-		Checks.duration("delay", delay);
+		ArgumentChecks.duration("delay", delay);
 		return with((draft) -> {
 			draft.delay = delay;
 			draft.eta = null;
@@ -244,7 +244,7 @@ public final class TaskCall<R extends @Nullable Object> {
 	 * @return a copy of this call
 	 */
 	public TaskCall<R> withEta(Instant eta) {
-		Checks.instant("eta", eta);
+		ArgumentChecks.instant("eta", eta);
 		return with((draft) -> {
 			draft.eta = eta;
 			draft.delay = null;
@@ -267,7 +267,7 @@ public final class TaskCall<R extends @Nullable Object> {
 	 * @return a copy of this call
 	 */
 	public TaskCall<R> withTimeout(Duration timeout) {
-		Checks.duration("timeout", timeout);
+		ArgumentChecks.duration("timeout", timeout);
 		Assert.isTrue(timeout.toMillis() > 0, () -> "timeout must be a millisecond or more, but is " + timeout);
 		return with((draft) -> draft.timeout = timeout);
 	}

@@ -23,7 +23,7 @@ import io.chicory.TaskState;
 public record TaskQuery(@Nullable String queue, @Nullable TaskState state, @Nullable String name,
 		@Nullable String argument, @Nullable String errorType) {
 
-	private static final int LONGEST_TEXT = 1_000;
+	private static final int MAX_TEXT_LENGTH = 1_000;
 
 	/**
 	 * Creates a query.
@@ -35,8 +35,9 @@ public record TaskQuery(@Nullable String queue, @Nullable TaskState state, @Null
 						&& state != TaskState.UNKNOWN,
 				() -> "Tasks in the state " + state + " are in no queue, so they can be found only by id");
 		Assert.isTrue(
-				Stream.of(name, argument, errorType).allMatch((text) -> text == null || text.length() <= LONGEST_TEXT),
-				"A query's text must have at most " + LONGEST_TEXT + " characters");
+				Stream.of(name, argument, errorType)
+					.allMatch((text) -> text == null || text.length() <= MAX_TEXT_LENGTH),
+				"A query's text must have at most " + MAX_TEXT_LENGTH + " characters");
 	}
 
 	/**

@@ -18,14 +18,14 @@ import io.chicory.internal.support.Durations;
  * or heartbeats are kept.
  * @param redis The backend's settings. The result TTL applies in memory too.
  */
-record BackendProperties(@Nullable Type type, @DefaultValue Redis redis) {
+record BackendProperties(@Nullable BackendType type, @DefaultValue BackendRedis redis) {
 
-	Type typeBeside(BrokerProperties broker) {
+	BackendType effectiveType(BrokerProperties broker) {
 		return Objects.requireNonNullElse(this.type,
-				(broker.type() == BrokerProperties.Type.MEMORY) ? Type.MEMORY : Type.REDIS);
+				(broker.type() == BrokerProperties.BrokerType.MEMORY) ? BackendType.MEMORY : BackendType.REDIS);
 	}
 
-	enum Type {
+	enum BackendType {
 
 		REDIS, MEMORY, NONE
 
@@ -44,15 +44,16 @@ record BackendProperties(@Nullable Type type, @DefaultValue Redis redis) {
 	 * broker's.
 	 * @param resultTtl How long a result is kept.
 	 */
-	record Redis(@Nullable String url, @Nullable String host, @Nullable Integer port, @Nullable Integer db,
+	record BackendRedis(@Nullable String url, @Nullable String host, @Nullable Integer port, @Nullable Integer db,
 			@Nullable String username, @Nullable String password, @Nullable String keyPrefix,
 			@DefaultValue("1h") @DurationUnit(ChronoUnit.SECONDS) Duration resultTtl) {
 
-		Redis {
+		BackendRedis {
 			if (keyPrefix != null) {
-				PropertyRules.keyPrefix("backend.redis.key-prefix", keyPrefix);
+				PropertyChecks.keyPrefix("backend.redis.key-prefix", keyPrefix);
 			}
-			PropertyRules.between("backend.redis.result-ttl", resultTtl, Duration.ofMillis(100), Durations.LONGEST);
+			PropertyChecks.between("backend.redis.result-ttl", resultTtl, Duration.ofMillis(100),
+					Durations.MAX_DURATION);
 		}
 
 		RedisAddress address() {

@@ -20,7 +20,7 @@ import io.chicory.internal.support.Names;
  * tasks when the JVM ends.
  * @param redis The broker's settings. The lease and the caps apply in memory too.
  */
-record BrokerProperties(@DefaultValue("redis") Type type, @DefaultValue Redis redis) {
+record BrokerProperties(@DefaultValue("redis") BrokerType type, @DefaultValue BrokerRedis redis) {
 
 	Duration lease() {
 		return this.redis.claimMinIdleMs();
@@ -32,7 +32,7 @@ record BrokerProperties(@DefaultValue("redis") Type type, @DefaultValue Redis re
 				Objects.requireNonNullElse(this.redis.dlqMaxLength(), 0L), retention);
 	}
 
-	enum Type {
+	enum BrokerType {
 
 		REDIS, MEMORY
 
@@ -64,7 +64,7 @@ record BrokerProperties(@DefaultValue("redis") Type type, @DefaultValue Redis re
 	 * share a slot. On by default for Redis Cluster.
 	 * @param minReplicas How many replicas must confirm an enqueue.
 	 */
-	record Redis(@Nullable String url, @Nullable String host, @Nullable Integer port, @Nullable Integer db,
+	record BrokerRedis(@Nullable String url, @Nullable String host, @Nullable Integer port, @Nullable Integer db,
 			@Nullable String username, @Nullable String password,
 			@DefaultValue("5s") @DurationUnit(ChronoUnit.SECONDS) Duration timeout,
 			@DefaultValue("chicory") String keyPrefix, @DefaultValue("chicory-workers") String consumerGroup,
@@ -73,17 +73,17 @@ record BrokerProperties(@DefaultValue("redis") Type type, @DefaultValue Redis re
 			@Nullable Long maxStreamLength, @Nullable Long dlqMaxLength, @Nullable Boolean hashTags,
 			@DefaultValue("0") int minReplicas) {
 
-		Redis {
-			PropertyRules.between("broker.redis.timeout", timeout, Duration.ofMillis(100), Duration.ofSeconds(30));
-			PropertyRules.keyPrefix("broker.redis.key-prefix", keyPrefix);
-			PropertyRules.check("broker.redis.consumer-group", consumerGroup, Names.isLabel(consumerGroup),
-					Names.LABEL_RULE);
-			PropertyRules.between("broker.redis.block-ms", blockMs, Duration.ofMillis(10), Duration.ofMinutes(10));
-			PropertyRules.between("broker.redis.claim-min-idle-ms", claimMinIdleMs, Duration.ofMillis(200),
+		BrokerRedis {
+			PropertyChecks.between("broker.redis.timeout", timeout, Duration.ofMillis(100), Duration.ofSeconds(30));
+			PropertyChecks.keyPrefix("broker.redis.key-prefix", keyPrefix);
+			PropertyChecks.check("broker.redis.consumer-group", consumerGroup, Names.isIdentifier(consumerGroup),
+					Names.IDENTIFIER_RULE);
+			PropertyChecks.between("broker.redis.block-ms", blockMs, Duration.ofMillis(10), Duration.ofMinutes(10));
+			PropertyChecks.between("broker.redis.claim-min-idle-ms", claimMinIdleMs, Duration.ofMillis(200),
 					Duration.ofDays(1));
-			PropertyRules.atLeast("broker.redis.max-stream-length", maxStreamLength, 1);
-			PropertyRules.atLeast("broker.redis.dlq-max-length", dlqMaxLength, 1);
-			PropertyRules.atLeast("broker.redis.min-replicas", minReplicas, 0);
+			PropertyChecks.atLeast("broker.redis.max-stream-length", maxStreamLength, 1);
+			PropertyChecks.atLeast("broker.redis.dlq-max-length", dlqMaxLength, 1);
+			PropertyChecks.atLeast("broker.redis.min-replicas", minReplicas, 0);
 		}
 
 		RedisAddress address() {
@@ -93,7 +93,7 @@ record BrokerProperties(@DefaultValue("redis") Type type, @DefaultValue Redis re
 
 		RedisSettings toSettings(boolean cluster) {
 			boolean tags = Objects.requireNonNullElse(this.hashTags, cluster);
-			PropertyRules.check("broker.redis.hash-tags", tags, tags || !cluster, "true, which Redis Cluster needs");
+			PropertyChecks.check("broker.redis.hash-tags", tags, tags || !cluster, "true, which Redis Cluster needs");
 			return new RedisSettings(this.keyPrefix, this.consumerGroup, tags, this.blockMs, this.minReplicas);
 		}
 

@@ -33,11 +33,11 @@ import io.chicory.internal.actuate.ObservationTimerFilter;
 import io.chicory.internal.actuate.QueueMeters;
 import io.chicory.internal.actuate.TaskMeters;
 import io.chicory.internal.actuate.web.ChicoryWebExtension;
-import io.chicory.internal.actuate.web.Permissions;
+import io.chicory.internal.actuate.web.EndpointPermissions;
 import io.chicory.internal.actuate.web.WebHints;
-import io.chicory.internal.store.Backend;
 import io.chicory.internal.store.Broker;
-import io.chicory.internal.telemetry.SpringEvents;
+import io.chicory.internal.store.ResultBackend;
+import io.chicory.internal.telemetry.SpringTaskEventPublisher;
 
 /**
  * Configures Chicory's endpoint, health contributor and meters, each where its library is
@@ -69,7 +69,7 @@ public final class ChicoryActuatorAutoConfiguration {
 		ChicoryWebExtension chicoryWebExtension(ChicoryEndpoint endpoint, TaskAdmin admin,
 				EndpointAccessResolver access, Environment environment) {
 			Binder binder = Binder.get(environment);
-			return new ChicoryWebExtension(endpoint, admin, new Permissions(
+			return new ChicoryWebExtension(endpoint, admin, new EndpointPermissions(
 					access.accessFor(ChicoryEndpoint.ID, Access.READ_ONLY) == Access.UNRESTRICTED,
 					binder.bind("management.endpoint.chicory.show-values", Show.class).orElseGet(() -> Show.NEVER),
 					binder.bind("management.endpoint.chicory.roles", Bindable.setOf(String.class)).orElseGet(Set::of)));
@@ -85,7 +85,7 @@ public final class ChicoryActuatorAutoConfiguration {
 		@ConditionalOnBean(ChicoryAutoConfiguration.class)
 		@ConditionalOnEnabledHealthIndicator("chicory")
 		@ConditionalOnMissingBean(name = { "chicoryHealthIndicator", "chicoryHealthContributor" })
-		ChicoryHealthIndicator chicoryHealthIndicator(Broker broker, Backend backend,
+		ChicoryHealthIndicator chicoryHealthIndicator(Broker broker, ResultBackend backend,
 				ObjectProvider<ChicoryWorker> worker, ChicoryProperties properties) {
 			return new ChicoryHealthIndicator(broker, backend, worker.getIfUnique(),
 					properties.worker().heartbeatTtl());
@@ -93,8 +93,9 @@ public final class ChicoryActuatorAutoConfiguration {
 
 		// Also where Chicory is switched off: it is the starter that brings the check.
 		@Bean
-		UnusedRedisHealth chicoryUnusedRedisHealth(ConfigurableListableBeanFactory beans, Environment environment) {
-			return new UnusedRedisHealth(beans, environment);
+		UnusedRedisHealthRemover chicoryUnusedRedisHealth(ConfigurableListableBeanFactory beans,
+				Environment environment) {
+			return new UnusedRedisHealthRemover(beans, environment);
 		}
 
 	}
@@ -115,7 +116,7 @@ public final class ChicoryActuatorAutoConfiguration {
 		}
 
 		@Bean
-		EventMeters chicoryEventMeters(SpringEvents events) {
+		EventMeters chicoryEventMeters(SpringTaskEventPublisher events) {
 			return new EventMeters(events);
 		}
 

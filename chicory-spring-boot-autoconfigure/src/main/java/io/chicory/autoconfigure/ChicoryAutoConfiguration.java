@@ -25,24 +25,24 @@ import io.chicory.internal.client.BrokerTaskClient;
 import io.chicory.internal.client.CallEncoder;
 import io.chicory.internal.client.Outbox;
 import io.chicory.internal.message.ValueCodec;
-import io.chicory.internal.store.Backend;
 import io.chicory.internal.store.Broker;
+import io.chicory.internal.store.ResultBackend;
 import io.chicory.internal.support.InvalidConfigurationException;
 import io.chicory.internal.task.TaskRegistry;
 import io.chicory.internal.telemetry.Telemetry;
 import io.chicory.internal.worker.Worker;
-import io.chicory.internal.worker.WorkerCompanion;
 import io.chicory.internal.worker.WorkerHooks;
-import io.chicory.internal.worker.WorkerObserver;
+import io.chicory.internal.worker.WorkerLifecycleHook;
 import io.chicory.internal.worker.WorkerSettings;
-import io.chicory.internal.workflow.Workflows;
+import io.chicory.internal.worker.execution.WorkerMetrics;
+import io.chicory.internal.workflow.WorkflowServices;
 
 /**
  * Configures Chicory's stores, its {@link TaskClient}, {@link TaskAdmin} and
  * {@link ChicoryWorker}. Each backs off for a bean of the application's own.
  */
 @AutoConfiguration(after = DataRedisAutoConfiguration.class)
-@Conditional(OnSwitch.Chicory.class)
+@Conditional(OnEnabledCondition.ForChicory.class)
 @EnableConfigurationProperties(ChicoryProperties.class)
 @Import({ StoreConfiguration.class, TaskConfiguration.class, ScheduleConfiguration.class, TelemetryConfiguration.class,
 		OutboxConfiguration.class })
@@ -56,12 +56,12 @@ public final class ChicoryAutoConfiguration {
 
 	@Bean
 	static ConfigurationPropertiesBindHandlerAdvisor chicorySpellings() {
-		return ChicorySpellings::new;
+		return LenientBindHandler::new;
 	}
 
 	@Bean
 	@ConditionalOnMissingBean(TaskClient.class)
-	BrokerTaskClient chicoryTaskClient(Broker broker, Backend backend, CallEncoder encoder, ValueCodec values,
+	BrokerTaskClient chicoryTaskClient(Broker broker, ResultBackend backend, CallEncoder encoder, ValueCodec values,
 			Telemetry telemetry, ObjectProvider<Outbox> outbox, ChicoryProperties properties) {
 		if (properties.outbox().enabled() && outbox.getIfAvailable() == null) {
 			throw new InvalidConfigurationException(
@@ -73,31 +73,31 @@ public final class ChicoryAutoConfiguration {
 
 	@Bean
 	@ConditionalOnMissingBean
-	TaskAdmin chicoryTaskAdmin(Broker broker, Backend backend, TaskRegistry registry, ObjectProvider<TaskClient> client,
-			ObjectProvider<TaskSchedules> schedules, Telemetry telemetry) {
+	TaskAdmin chicoryTaskAdmin(Broker broker, ResultBackend backend, TaskRegistry registry,
+			ObjectProvider<TaskClient> client, ObjectProvider<TaskSchedules> schedules, Telemetry telemetry) {
 		return new BrokerTaskAdmin(broker, backend, registry, client::getObject, schedules::getObject,
 				telemetry.events());
 	}
 
 	@Bean
 	@ConditionalOnMissingBean(ChicoryWorker.class)
-	@Conditional(OnSwitch.Worker.class)
-	Worker chicoryWorker(Worker.Parts parts) {
-		return new Worker(parts);
+	@Conditional(OnEnabledCondition.ForWorker.class)
+	Worker chicoryWorker(Worker.Dependencies dependencies) {
+		return new Worker(dependencies);
 	}
 
 	@Bean
-	@Conditional(OnSwitch.Worker.class)
-	Worker.Parts chicoryWorkerParts(ChicoryProperties properties, Environment environment, Broker broker,
-			Backend backend, TaskRegistry registry, ObjectProvider<TaskInterceptor> interceptors, Telemetry telemetry,
-			ObjectProvider<WorkerObserver> observer, WorkerCompanion companion, CallEncoder encoder,
-			ValueCodec values) {
+	@Conditional(OnEnabledCondition.ForWorker.class)
+	Worker.Dependencies chicoryWorkerParts(ChicoryProperties properties, Environment environment, Broker broker,
+			ResultBackend backend, TaskRegistry registry, ObjectProvider<TaskInterceptor> interceptors,
+			Telemetry telemetry, ObjectProvider<WorkerMetrics> metrics, WorkerLifecycleHook lifecycleHook,
+			CallEncoder encoder, ValueCodec values) {
 		WorkerSettings settings = properties.worker()
 			.toSettings(properties.broker().lease(), Threading.VIRTUAL.isActive(environment));
 		Supplier<WorkerHooks> hooks = () -> new WorkerHooks(interceptors.orderedStream().toList(),
-				observer.getIfUnique(() -> WorkerObserver.NONE), telemetry);
-		return new Worker.Parts(settings, broker, backend, registry, hooks, companion,
-				new Workflows(broker.journals(), broker.updates(), encoder, values, telemetry));
+				metrics.getIfUnique(() -> WorkerMetrics.NONE), telemetry);
+		return new Worker.Dependencies(settings, broker, backend, registry, hooks, lifecycleHook,
+				new WorkflowServices(broker.journals(), broker.updates(), encoder, values, telemetry));
 	}
 
 }

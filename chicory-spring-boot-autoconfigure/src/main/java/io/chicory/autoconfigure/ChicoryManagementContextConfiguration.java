@@ -14,8 +14,8 @@ import org.springframework.web.servlet.handler.MappedInterceptor;
 
 import io.chicory.internal.actuate.ChicoryEndpoint;
 import io.chicory.internal.actuate.web.ChicoryWebExtension;
-import io.chicory.internal.actuate.web.ReactiveHeaders;
-import io.chicory.internal.actuate.web.ServletHeaders;
+import io.chicory.internal.actuate.web.ResponseHeadersInterceptor;
+import io.chicory.internal.actuate.web.ResponseHeadersWebFilter;
 
 /**
  * Adds the endpoint's response headers on the server that has Actuator's routes, and on
@@ -39,7 +39,7 @@ class ChicoryManagementContextConfiguration {
 
 		@Bean
 		MappedInterceptor chicoryServletHeaders(ListableBeanFactory beans) {
-			return new MappedInterceptor(new String[] { paths(beans) }, new ServletHeaders());
+			return new MappedInterceptor(new String[] { paths(beans) }, new ResponseHeadersInterceptor());
 		}
 
 	}
@@ -52,7 +52,7 @@ class ChicoryManagementContextConfiguration {
 
 		@Bean
 		WebFilter chicoryReactiveHeaders(ListableBeanFactory beans) {
-			return new ReactiveHeaders(paths(beans));
+			return new ResponseHeadersWebFilter(paths(beans));
 		}
 
 	}

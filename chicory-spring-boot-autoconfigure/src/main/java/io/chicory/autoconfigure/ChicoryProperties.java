@@ -11,7 +11,7 @@ import org.springframework.util.unit.DataSize;
 import io.chicory.DeliveryMode;
 import io.chicory.RetryPolicy;
 import io.chicory.ValidationMode;
-import io.chicory.internal.task.Limits;
+import io.chicory.internal.task.LimitRegistry;
 import io.chicory.internal.task.TaskDefaults;
 import io.chicory.internal.task.TaskSettings;
 
@@ -47,7 +47,7 @@ record ChicoryProperties(@DefaultValue("true") boolean enabled,
 		@NestedConfigurationProperty @DefaultValue WorkerProperties worker) {
 
 	ChicoryProperties {
-		PropertyRules.check("max-payload-size", maxPayloadSize,
+		PropertyChecks.check("max-payload-size", maxPayloadSize,
 				maxPayloadSize.toKilobytes() >= 1 && maxPayloadSize.toBytes() <= DataSize.ofMegabytes(256).toBytes(),
 				"a size from 1KB to 256MB");
 	}
@@ -60,8 +60,8 @@ record ChicoryProperties(@DefaultValue("true") boolean enabled,
 		Map<String, TaskSettings> overrides = new HashMap<>();
 		this.tasks.forEach((name, task) -> overrides.put(name, task.toSettings("tasks[" + name + "]")));
 		return new TaskDefaults(this.deliveryMode, this.validationMode,
-				this.retry.toSettings("retry").over(RetryPolicy.defaults()), overrides,
-				new Limits(this.limits.entrySet()
+				this.retry.toSettings("retry").applyTo(RetryPolicy.defaults()), overrides,
+				new LimitRegistry(this.limits.entrySet()
 					.stream()
 					.map((limit) -> limit.getValue().toLimit(limit.getKey()))
 					.toList()));

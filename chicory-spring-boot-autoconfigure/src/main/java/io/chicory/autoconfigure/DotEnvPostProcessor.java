@@ -29,9 +29,10 @@ class DotEnvPostProcessor implements EnvironmentPostProcessor, Ordered {
 
 	// Spring Boot maps names the way of environment variables only for a source whose
 	// name ends so.
-	private static final String NAME = "chicoryDotEnv-" + StandardEnvironment.SYSTEM_ENVIRONMENT_PROPERTY_SOURCE_NAME;
+	private static final String SOURCE_NAME = "chicoryDotEnv-"
+			+ StandardEnvironment.SYSTEM_ENVIRONMENT_PROPERTY_SOURCE_NAME;
 
-	private static final int LARGEST_FILE = 1 << 20;
+	private static final int MAX_FILE_BYTES = 1 << 20;
 
 	private final Log logger;
 
@@ -50,11 +51,11 @@ class DotEnvPostProcessor implements EnvironmentPostProcessor, Ordered {
 	}
 
 	void add(Path file, MutablePropertySources sources) {
-		Map<String, Object> values = new LinkedHashMap<>(DotEnvFile.parse(read(file)));
+		Map<String, Object> values = new LinkedHashMap<>(DotEnvParser.parse(read(file)));
 		if (values.isEmpty()) {
 			return;
 		}
-		SystemEnvironmentPropertySource source = new SystemEnvironmentPropertySource(NAME, values);
+		SystemEnvironmentPropertySource source = new SystemEnvironmentPropertySource(SOURCE_NAME, values);
 		if (sources.contains(StandardEnvironment.SYSTEM_ENVIRONMENT_PROPERTY_SOURCE_NAME)) {
 			sources.addAfter(StandardEnvironment.SYSTEM_ENVIRONMENT_PROPERTY_SOURCE_NAME, source);
 		}
@@ -69,8 +70,8 @@ class DotEnvPostProcessor implements EnvironmentPostProcessor, Ordered {
 			return new byte[0];
 		}
 		try (InputStream input = Files.newInputStream(file)) {
-			byte[] bytes = input.readNBytes(LARGEST_FILE + 1);
-			if (bytes.length > LARGEST_FILE) {
+			byte[] bytes = input.readNBytes(MAX_FILE_BYTES + 1);
+			if (bytes.length > MAX_FILE_BYTES) {
 				throw new InvalidConfigurationException("The .env file in the working directory is larger than 1 MB.",
 						"Shorten it or move it.");
 			}

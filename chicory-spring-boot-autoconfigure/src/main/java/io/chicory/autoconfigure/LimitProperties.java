@@ -26,12 +26,13 @@ record LimitProperties(@Nullable Integer rate, @Nullable Long cost,
 
 	Limit toLimit(String name) {
 		String prefix = "limits[" + name + "]";
-		PropertyRules.check("limits", name, Names.isQueue(name), "entries whose names are " + Names.QUEUE_RULE);
-		PropertyRules.atLeast(prefix + ".rate", this.rate, 1);
-		PropertyRules.atLeast(prefix + ".concurrency", this.concurrency, 1);
-		PropertyRules.between(prefix + ".per", this.per, Duration.ofMillis(1), Duration.ofDays(366));
+		PropertyChecks.check("limits", name, Names.isQueueName(name),
+				"entries whose names are " + Names.QUEUE_NAME_RULE);
+		PropertyChecks.atLeast(prefix + ".rate", this.rate, 1);
+		PropertyChecks.atLeast(prefix + ".concurrency", this.concurrency, 1);
+		PropertyChecks.between(prefix + ".per", this.per, Duration.ofMillis(1), Duration.ofDays(366));
 		if (this.cost != null) {
-			PropertyRules.check(prefix + ".cost", this.cost, this.cost >= 1 && this.cost <= Limit.MAX_COST,
+			PropertyChecks.check(prefix + ".cost", this.cost, this.cost >= 1 && this.cost <= Limit.MAX_COST,
 					"a number from 1 to " + Limit.MAX_COST);
 		}
 		if ((this.rate != null || this.cost != null) != (this.per != null)) {

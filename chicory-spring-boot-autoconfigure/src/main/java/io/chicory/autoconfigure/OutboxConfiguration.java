@@ -21,7 +21,7 @@ import io.chicory.internal.support.InvalidConfigurationException;
  */
 @Configuration(proxyBeanMethods = false)
 @ConditionalOnClass(JdbcTemplate.class)
-@Conditional(OnSwitch.Outbox.class)
+@Conditional(OnEnabledCondition.ForOutbox.class)
 class OutboxConfiguration {
 
 	@Bean

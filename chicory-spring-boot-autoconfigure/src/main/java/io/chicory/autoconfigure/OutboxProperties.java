@@ -22,9 +22,9 @@ record OutboxProperties(@DefaultValue("false") boolean enabled, @DefaultValue("c
 		@DefaultValue("5s") @DurationUnit(ChronoUnit.SECONDS) Duration pollInterval) {
 
 	OutboxProperties {
-		PropertyRules.check("outbox.table", table, table.matches("([A-Za-z_]\\w{0,62}\\.)?[A-Za-z_]\\w{0,62}"),
+		PropertyChecks.check("outbox.table", table, table.matches("([A-Za-z_]\\w{0,62}\\.)?[A-Za-z_]\\w{0,62}"),
 				"a name of letters, digits and underscores, which a schema and a dot may precede");
-		PropertyRules.between("outbox.poll-interval", pollInterval, Duration.ofMillis(10), Duration.ofHours(1));
+		PropertyChecks.between("outbox.poll-interval", pollInterval, Duration.ofMillis(10), Duration.ofHours(1));
 	}
 
 }

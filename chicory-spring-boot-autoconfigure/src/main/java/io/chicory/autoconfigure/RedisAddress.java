@@ -34,8 +34,8 @@ record RedisAddress(String prefix, @Nullable String url, @Nullable String host, 
 		host = StringUtils.hasText(host) ? host.strip() : null;
 		username = StringUtils.hasLength(username) ? username : null;
 		password = StringUtils.hasLength(password) ? password : null;
-		PropertyRules.between(prefix + ".port", port, 1, 65_535);
-		PropertyRules.atLeast(prefix + ".db", db, 0);
+		PropertyChecks.between(prefix + ".port", port, 1, 65_535);
+		PropertyChecks.atLeast(prefix + ".db", db, 0);
 		if (host != null && !host.matches("[\\w.-]+|\\[?[\\p{XDigit}.]*:[\\p{XDigit}.]*:[\\w:.%]*]?")) {
 			// Not shown, as it may be a URL with a password.
 			throw new InvalidConfigurationException(
@@ -64,7 +64,7 @@ record RedisAddress(String prefix, @Nullable String url, @Nullable String host, 
 	}
 
 	/** Fills what is unset from another address, unless this has a URL. */
-	RedisURI over(RedisURI base) {
+	RedisURI toUri(RedisURI base) {
 		RedisURI uri = (this.url != null) ? parse(this.url) : copy(base);
 		if (this.url == null) {
 			uri.setDatabase(Objects.requireNonNullElse(this.db, uri.getDatabase()));
@@ -77,12 +77,12 @@ record RedisAddress(String prefix, @Nullable String url, @Nullable String host, 
 			}
 		}
 		if (this.url == null || !this.url.contains("@")) {
-			authenticate(uri);
+			applyCredentials(uri);
 		}
 		return uri;
 	}
 
-	private void authenticate(RedisURI uri) {
+	private void applyCredentials(RedisURI uri) {
 		if (this.username == null && this.password == null) {
 			return;
 		}

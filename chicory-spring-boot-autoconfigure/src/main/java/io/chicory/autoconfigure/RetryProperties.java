@@ -29,11 +29,11 @@ record RetryProperties(@Nullable Integer maxRetries, @DurationUnit(ChronoUnit.SE
 		@Nullable Boolean jitter, @Nullable List<String> retryOn, @Nullable List<String> ignoreOn) {
 
 	RetrySettings toSettings(String prefix) {
-		PropertyRules.atLeast(prefix + ".max-retries", this.maxRetries, 0);
-		PropertyRules.between(prefix + ".delay", this.delay, Duration.ZERO, Durations.LONGEST);
-		PropertyRules.between(prefix + ".max-delay", this.maxDelay, Duration.ZERO, Durations.LONGEST);
-		PropertyRules.exceptions(prefix + ".retry-on", this.retryOn);
-		PropertyRules.exceptions(prefix + ".ignore-on", this.ignoreOn);
+		PropertyChecks.atLeast(prefix + ".max-retries", this.maxRetries, 0);
+		PropertyChecks.between(prefix + ".delay", this.delay, Duration.ZERO, Durations.MAX_DURATION);
+		PropertyChecks.between(prefix + ".max-delay", this.maxDelay, Duration.ZERO, Durations.MAX_DURATION);
+		PropertyChecks.exceptions(prefix + ".retry-on", this.retryOn);
+		PropertyChecks.exceptions(prefix + ".ignore-on", this.ignoreOn);
 		return new RetrySettings(this.maxRetries, this.delay, this.backoff, this.maxDelay, this.jitter, this.retryOn,
 				this.ignoreOn);
 	}

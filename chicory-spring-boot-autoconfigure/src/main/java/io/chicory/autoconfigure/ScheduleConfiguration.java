@@ -12,11 +12,11 @@ import io.chicory.TaskClient;
 import io.chicory.TaskSchedules;
 import io.chicory.internal.client.CallEncoder;
 import io.chicory.internal.schedule.BrokerTaskSchedules;
-import io.chicory.internal.schedule.Declarations;
+import io.chicory.internal.schedule.DeclaredSchedules;
 import io.chicory.internal.schedule.Scheduler;
 import io.chicory.internal.store.Broker;
 import io.chicory.internal.telemetry.Telemetry;
-import io.chicory.internal.worker.WorkerCompanion;
+import io.chicory.internal.worker.WorkerLifecycleHook;
 
 /**
  * Schedules: those that annotations declare, and the bean that makes others.
@@ -25,25 +25,25 @@ import io.chicory.internal.worker.WorkerCompanion;
 class ScheduleConfiguration {
 
 	@Bean
-	Declarations chicoryDeclarations(Environment environment, BeanFactory beans, CallEncoder encoder) {
+	DeclaredSchedules chicoryDeclarations(Environment environment, BeanFactory beans, CallEncoder encoder) {
 		String application = environment.getProperty("spring.application.name", "");
 		if (application.isBlank()) {
 			application = AutoConfigurationPackages.has(beans)
 					? AutoConfigurationPackages.get(beans).stream().findFirst().orElse("") : "";
 		}
-		return new Declarations(application.isBlank() ? "application" : application, encoder,
+		return new DeclaredSchedules(application.isBlank() ? "application" : application, encoder,
 				environment::resolveRequiredPlaceholders);
 	}
 
 	@Bean
 	@ConditionalOnMissingBean
-	TaskSchedules chicoryTaskSchedules(Broker broker, Declarations declarations, CallEncoder encoder,
+	TaskSchedules chicoryTaskSchedules(Broker broker, DeclaredSchedules declarations, CallEncoder encoder,
 			ObjectProvider<TaskClient> client, Telemetry telemetry) {
 		return new BrokerTaskSchedules(broker, declarations, encoder, client::getObject, telemetry);
 	}
 
 	@Bean
-	WorkerCompanion chicoryScheduler(Broker broker, Declarations declarations, ChicoryProperties properties,
+	WorkerLifecycleHook chicoryScheduler(Broker broker, DeclaredSchedules declarations, ChicoryProperties properties,
 			Telemetry telemetry) {
 		return (queues) -> Scheduler.start(broker, declarations, queues, properties.broker().lease(), telemetry)::stop;
 	}

@@ -9,15 +9,15 @@ import org.springframework.context.annotation.Bean;
 import org.springframework.context.annotation.Configuration;
 import org.springframework.context.annotation.Lazy;
 
-import io.chicory.internal.store.Backend;
 import io.chicory.internal.store.Broker;
 import io.chicory.internal.store.BrokerSettings;
-import io.chicory.internal.store.NoBackend;
-import io.chicory.internal.store.memory.MemoryBackend;
+import io.chicory.internal.store.NoOpResultBackend;
+import io.chicory.internal.store.ResultBackend;
 import io.chicory.internal.store.memory.MemoryBroker;
-import io.chicory.internal.store.redis.RedisBackend;
+import io.chicory.internal.store.memory.MemoryResultBackend;
 import io.chicory.internal.store.redis.RedisBroker;
-import io.chicory.internal.store.redis.RedisServer;
+import io.chicory.internal.store.redis.RedisResultBackend;
+import io.chicory.internal.store.redis.connection.RedisServer;
 
 /**
  * The broker and the backend.
@@ -26,32 +26,32 @@ import io.chicory.internal.store.redis.RedisServer;
 class StoreConfiguration {
 
 	@Bean
-	RedisServers chicoryRedisServers(ChicoryProperties properties, ConfigurableListableBeanFactory beans) {
-		return new RedisServers(properties, beans);
+	RedisServerResolver chicoryRedisServers(ChicoryProperties properties, ConfigurableListableBeanFactory beans) {
+		return new RedisServerResolver(properties, beans);
 	}
 
 	// The stores are never lazy, so that a wrong address always stops start-up.
 	@Bean
 	@Lazy(false)
 	@ConditionalOnMissingBean
-	Backend chicoryBackend(ChicoryProperties properties, RedisServers servers) {
-		BackendProperties.Redis redis = properties.backend().redis();
-		return switch (properties.backend().typeBeside(properties.broker())) {
-			case REDIS -> new RedisBackend(servers.forBackend(),
+	ResultBackend chicoryBackend(ChicoryProperties properties, RedisServerResolver servers) {
+		BackendProperties.BackendRedis redis = properties.backend().redis();
+		return switch (properties.backend().effectiveType(properties.broker())) {
+			case REDIS -> new RedisResultBackend(servers.forBackend(),
 					Objects.requireNonNullElse(redis.keyPrefix(), properties.broker().redis().keyPrefix()),
 					redis.resultTtl());
-			case MEMORY -> new MemoryBackend(Clock.systemUTC(), redis.resultTtl());
-			case NONE -> new NoBackend();
+			case MEMORY -> new MemoryResultBackend(Clock.systemUTC(), redis.resultTtl());
+			case NONE -> new NoOpResultBackend();
 		};
 	}
 
 	@Bean
 	@Lazy(false)
 	@ConditionalOnMissingBean
-	Broker chicoryBroker(ChicoryProperties properties, RedisServers servers, Backend backend) {
+	Broker chicoryBroker(ChicoryProperties properties, RedisServerResolver servers, ResultBackend backend) {
 		BrokerProperties broker = properties.broker();
 		BrokerSettings settings = broker.toSettings(properties.backend().redis().resultTtl());
-		if (broker.type() == BrokerProperties.Type.MEMORY) {
+		if (broker.type() == BrokerProperties.BrokerType.MEMORY) {
 			return new MemoryBroker(Clock.systemUTC(), settings, backend);
 		}
 		RedisServer server = servers.forBroker();

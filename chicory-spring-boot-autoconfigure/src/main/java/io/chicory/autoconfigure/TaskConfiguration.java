@@ -22,10 +22,11 @@ import org.springframework.util.function.SingletonSupplier;
 
 import io.chicory.internal.client.CallEncoder;
 import io.chicory.internal.message.ValueCodec;
-import io.chicory.internal.schedule.Declarations;
-import io.chicory.internal.task.BeanConstraints;
-import io.chicory.internal.task.Constraints;
-import io.chicory.internal.task.DefinitionReader;
+import io.chicory.internal.scan.TaskScanner;
+import io.chicory.internal.schedule.DeclaredSchedules;
+import io.chicory.internal.task.BeanValidationConstraints;
+import io.chicory.internal.task.TaskConstraints;
+import io.chicory.internal.task.TaskDefinitionReader;
 import io.chicory.internal.task.TaskRegistry;
 
 /**
@@ -37,8 +38,8 @@ class TaskConfiguration {
 	private static final Log logger = LogFactory.getLog(TaskConfiguration.class);
 
 	@Bean
-	static BuildTimeSwitches chicoryBuildTimeSwitches(Environment environment) {
-		return new BuildTimeSwitches(environment);
+	static AotEnabledPropertiesPostProcessor chicoryBuildTimeSwitches(Environment environment) {
+		return new AotEnabledPropertiesPostProcessor(environment);
 	}
 
 	@Bean
@@ -48,15 +49,15 @@ class TaskConfiguration {
 	}
 
 	@Bean
-	DefinitionReader chicoryDefinitionReader(ChicoryProperties properties, Environment environment, ValueCodec values,
-			ObjectProvider<Constraints.Source> constraints) {
-		return new DefinitionReader(properties.taskDefaults(), environment::resolveRequiredPlaceholders, values,
-				constraints.getIfUnique(() -> (signature) -> Constraints.NONE));
+	TaskDefinitionReader chicoryDefinitionReader(ChicoryProperties properties, Environment environment,
+			ValueCodec values, ObjectProvider<TaskConstraints.Factory> constraints) {
+		return new TaskDefinitionReader(properties.taskDefaults(), environment::resolveRequiredPlaceholders, values,
+				constraints.getIfUnique(() -> (signature) -> TaskConstraints.NONE));
 	}
 
 	@Bean
-	TaskRegistry chicoryTaskRegistry(ConfigurableListableBeanFactory beans, DefinitionReader reader) {
-		return new TaskRegistry(reader, new TaskScanner(beans, reader)::preview);
+	TaskRegistry chicoryTaskRegistry(ConfigurableListableBeanFactory beans, TaskDefinitionReader reader) {
+		return new TaskRegistry(reader, new TaskScanner(beans, reader)::findWithoutCreatingBeans);
 	}
 
 	@Bean
@@ -65,8 +66,9 @@ class TaskConfiguration {
 	}
 
 	@Bean
-	SmartInitializingSingleton chicoryTaskRegistration(ConfigurableListableBeanFactory beans, DefinitionReader reader,
-			TaskRegistry registry, Declarations declarations, ChicoryProperties properties) {
+	SmartInitializingSingleton chicoryTaskRegistration(ConfigurableListableBeanFactory beans,
+			TaskDefinitionReader reader, TaskRegistry registry, DeclaredSchedules declarations,
+			ChicoryProperties properties) {
 		return () -> {
 			boolean runnable = properties.worker().enabled();
 			new TaskScanner(beans, reader).register(registry, runnable);
@@ -86,10 +88,10 @@ class TaskConfiguration {
 	static class BeanValidation {
 
 		@Bean
-		Constraints.Source chicoryConstraints(ObjectProvider<Validator> validators) {
+		TaskConstraints.Factory chicoryConstraints(ObjectProvider<Validator> validators) {
 			Supplier<Validator> validator = SingletonSupplier
 				.of(() -> validators.getIfUnique(() -> Validation.buildDefaultValidatorFactory().getValidator()));
-			return (signature) -> BeanConstraints.of(validator.get(), signature);
+			return (signature) -> BeanValidationConstraints.of(validator.get(), signature);
 		}
 
 	}

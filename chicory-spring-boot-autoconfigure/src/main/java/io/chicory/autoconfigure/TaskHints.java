@@ -32,7 +32,8 @@ import org.springframework.util.ClassUtils;
 
 import io.chicory.TaskContext;
 import io.chicory.TaskReference;
-import io.chicory.internal.task.DefinitionReader;
+import io.chicory.internal.scan.ClassPathScanner;
+import io.chicory.internal.task.TaskDefinitionReader;
 import io.chicory.internal.task.TaskRegistry;
 
 /**
@@ -51,36 +52,39 @@ final class TaskHints implements BeanFactoryInitializationAotProcessor {
 		List<String> packages = AutoConfigurationPackages.has(beans) ? AutoConfigurationPackages.get(beans) : List.of();
 		// The scan adds what no bean's type shows, such as the interface that a producer
 		// calls.
-		Set<Class<?>> owners = new LinkedHashSet<>(ClassScan.withTasks(packages, loader));
+		Set<Class<?>> taskClasses = new LinkedHashSet<>(ClassPathScanner.findTaskClasses(packages, loader));
 		for (String name : beans.getBeanNamesForType(Object.class, true, false)) {
-			owners.add(ClassUtils.getUserClass(Objects.requireNonNullElse(beans.getType(name, false), Object.class)));
+			taskClasses
+				.add(ClassUtils.getUserClass(Objects.requireNonNullElse(beans.getType(name, false), Object.class)));
 		}
-		List<Class<?>> callers = ClassScan.find(packages, loader, (reader, factory) -> refersToTasks(reader));
+		List<Class<?>> callers = ClassPathScanner.find(packages, loader,
+				(reader, factory) -> hasTaskReferences(reader));
 		return (generation, code) -> {
 			RuntimeHints hints = generation.getRuntimeHints();
-			new LibraryHints().registerHints(hints, loader);
-			keepTasks(hints.reflection(), owners, loader);
-			keepReferences(generation.getGeneratedFiles(), callers);
+			new LibraryRuntimeHints().registerHints(hints, loader);
+			registerTaskHints(hints.reflection(), taskClasses, loader);
+			registerSerializableLambdas(generation.getGeneratedFiles(), callers);
 		};
 	}
 
-	private static void keepTasks(ReflectionHints hints, Set<Class<?>> owners, @Nullable ClassLoader loader) {
-		List<Type> values = new ArrayList<>();
-		for (Class<?> owner : owners) {
-			for (Method method : DefinitionReader.taskMethods(owner)) {
-				hints.registerType(owner).registerMethod(method, ExecutableMode.INVOKE);
+	private static void registerTaskHints(ReflectionHints hints, Set<Class<?>> taskClasses,
+			@Nullable ClassLoader loader) {
+		List<Type> valueTypes = new ArrayList<>();
+		for (Class<?> taskClass : taskClasses) {
+			for (Method method : TaskDefinitionReader.taskMethods(taskClass)) {
+				hints.registerType(taskClass).registerMethod(method, ExecutableMode.INVOKE);
 				// Behind a JDK proxy, it is the interface's method that is called.
-				hints.registerMethod(ClassUtils.getInterfaceMethodIfPossible(method, owner), ExecutableMode.INVOKE);
+				hints.registerMethod(ClassUtils.getInterfaceMethodIfPossible(method, taskClass), ExecutableMode.INVOKE);
 				Stream.concat(Stream.of(method.getGenericParameterTypes()), Stream.of(method.getGenericReturnType()))
 					.filter((type) -> type != TaskContext.class)
-					.forEach((type) -> values.add(GenericTypeResolver.resolveType(type, owner)));
+					.forEach((type) -> valueTypes.add(GenericTypeResolver.resolveType(type, taskClass)));
 			}
 		}
 		BindingReflectionHintsRegistrar json = new BindingReflectionHintsRegistrar();
 		ReflectionHints reached = new ReflectionHints();
 		Set<Class<?>> followed = new HashSet<>();
 		// Spring follows properties, but not subtypes, whose properties may have more.
-		for (Type[] next = values.toArray(Type[]::new); next.length > 0;) {
+		for (Type[] next = valueTypes.toArray(Type[]::new); next.length > 0;) {
 			json.registerReflectionHints(hints, next);
 			json.registerReflectionHints(reached, next);
 			next = reached.typeHints()
@@ -104,7 +108,7 @@ final class TaskHints implements BeanFactoryInitializationAotProcessor {
 	}
 
 	// A class that makes a reference has the name of its shape among its constants.
-	private static boolean refersToTasks(MetadataReader reader) throws IOException {
+	private static boolean hasTaskReferences(MetadataReader reader) throws IOException {
 		return reader.getResource()
 			.getContentAsString(StandardCharsets.ISO_8859_1)
 			.contains(ClassUtils.convertClassNameToResourcePath(TaskReference.class.getName()) + "$");
@@ -112,7 +116,7 @@ final class TaskHints implements BeanFactoryInitializationAotProcessor {
 
 	// RuntimeHints cannot say that a class's lambdas are serializable, so this is
 	// GraalVM's own file.
-	private static void keepReferences(GeneratedFiles files, List<Class<?>> callers) {
+	private static void registerSerializableLambdas(GeneratedFiles files, List<Class<?>> callers) {
 		for (Class<?> caller : callers) {
 			files.handleFile(GeneratedFiles.Kind.RESOURCE,
 					"META-INF/native-image/io.chicory/" + caller.getName() + "/serialization-config.json",

@@ -31,9 +31,9 @@ record TaskProperties(@Nullable String queue, @Nullable Priority priority, @Null
 
 	TaskSettings toSettings(String prefix) {
 		if (this.queue != null) {
-			PropertyRules.queue(prefix + ".queue", this.queue);
+			PropertyChecks.queue(prefix + ".queue", this.queue);
 		}
-		PropertyRules.between(prefix + ".timeout", this.timeout, Duration.ofMillis(1), Durations.LONGEST);
+		PropertyChecks.between(prefix + ".timeout", this.timeout, Duration.ofMillis(1), Durations.MAX_DURATION);
 		return new TaskSettings(this.queue, this.priority, this.delivery,
 				(this.retry != null) ? this.retry.toSettings(prefix + ".retry") : null, this.timeout, this.ignoreResult,
 				this.validation, this.limit);

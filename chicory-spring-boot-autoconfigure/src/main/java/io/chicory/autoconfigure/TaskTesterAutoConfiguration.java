@@ -9,18 +9,18 @@ import org.springframework.context.annotation.Primary;
 import io.chicory.TaskClient;
 import io.chicory.internal.client.CallEncoder;
 import io.chicory.internal.message.ValueCodec;
-import io.chicory.internal.schedule.Declarations;
+import io.chicory.internal.schedule.DeclaredSchedules;
 import io.chicory.internal.schedule.ManualScheduler;
-import io.chicory.internal.store.Backend;
 import io.chicory.internal.store.Broker;
+import io.chicory.internal.store.ResultBackend;
 import io.chicory.internal.store.memory.ManualStore;
 import io.chicory.internal.task.TaskRegistry;
-import io.chicory.internal.telemetry.SpringEvents;
+import io.chicory.internal.telemetry.SpringTaskEventPublisher;
 import io.chicory.internal.telemetry.Telemetry;
 import io.chicory.internal.testkit.ManualClock;
 import io.chicory.internal.testkit.ManualTaskTester;
 import io.chicory.internal.testkit.TesterSettings;
-import io.chicory.internal.testkit.Timeline;
+import io.chicory.internal.testkit.VirtualTimeRunner;
 import io.chicory.internal.worker.ManualWorker;
 import io.chicory.internal.worker.Worker;
 import io.chicory.test.AutoConfigureTaskTester;
@@ -31,7 +31,7 @@ import io.chicory.test.TaskTester;
  * that annotation imports it.
  */
 @AutoConfiguration(before = ChicoryAutoConfiguration.class)
-@Conditional(OnSwitch.Chicory.class)
+@Conditional(OnEnabledCondition.ForChicory.class)
 final class TaskTesterAutoConfiguration {
 
 	@Bean
@@ -43,7 +43,7 @@ final class TaskTesterAutoConfiguration {
 	@Bean
 	ManualStore chicoryManualStore(ManualClock clock, ChicoryProperties properties) {
 		return new ManualStore(clock, properties.broker().toSettings(properties.backend().redis().resultTtl()),
-				properties.backend().type() != BackendProperties.Type.NONE);
+				properties.backend().type() != BackendProperties.BackendType.NONE);
 	}
 
 	@Bean
@@ -52,30 +52,30 @@ final class TaskTesterAutoConfiguration {
 	}
 
 	@Bean
-	Backend chicoryManualBackend(ManualStore store) {
+	ResultBackend chicoryManualBackend(ManualStore store) {
 		return store.backend();
 	}
 
 	@Bean
-	ManualScheduler chicoryManualScheduler(Broker broker, Declarations declarations, Telemetry telemetry) {
+	ManualScheduler chicoryManualScheduler(Broker broker, DeclaredSchedules declarations, Telemetry telemetry) {
 		return new ManualScheduler(broker, declarations, telemetry);
 	}
 
 	@Bean
-	@Conditional(OnSwitch.Worker.class)
-	ManualWorker chicoryManualWorker(Worker.Parts parts, ManualScheduler scheduler) {
+	@Conditional(OnEnabledCondition.ForWorker.class)
+	ManualWorker chicoryManualWorker(Worker.Dependencies parts, ManualScheduler scheduler) {
 		return new ManualWorker(parts, scheduler::declare);
 	}
 
 	@Bean
-	Timeline chicoryTimeline(TesterSettings settings, ManualClock clock, ManualStore store, ManualScheduler scheduler,
-			SpringEvents events, ObjectProvider<ManualWorker> worker) {
-		return new Timeline(settings, clock, store, scheduler, events, worker::getIfAvailable);
+	VirtualTimeRunner chicoryTimeline(TesterSettings settings, ManualClock clock, ManualStore store,
+			ManualScheduler scheduler, SpringTaskEventPublisher events, ObjectProvider<ManualWorker> worker) {
+		return new VirtualTimeRunner(settings, clock, store, scheduler, events, worker::getIfAvailable);
 	}
 
 	@Bean
-	TaskTester chicoryTaskTester(Timeline timeline, ManualStore store, TaskRegistry registry, CallEncoder encoder,
-			ValueCodec values, ObjectProvider<TaskClient> client) {
+	TaskTester chicoryTaskTester(VirtualTimeRunner timeline, ManualStore store, TaskRegistry registry,
+			CallEncoder encoder, ValueCodec values, ObjectProvider<TaskClient> client) {
 		return new ManualTaskTester(timeline, store, registry, encoder, values, client::getObject);
 	}
 

@@ -7,7 +7,7 @@ import org.springframework.context.ApplicationContext;
 import org.springframework.context.annotation.Bean;
 import org.springframework.context.annotation.Configuration;
 
-import io.chicory.internal.telemetry.SpringEvents;
+import io.chicory.internal.telemetry.SpringTaskEventPublisher;
 import io.chicory.internal.telemetry.Telemetry;
 import io.chicory.internal.telemetry.Tracing;
 import io.chicory.observation.EnqueueObservationConvention;
@@ -18,12 +18,12 @@ import io.chicory.observation.ExecutionObservationConvention;
 class TelemetryConfiguration {
 
 	@Bean
-	SpringEvents chicoryEvents(ApplicationContext context) {
-		return new SpringEvents(context);
+	SpringTaskEventPublisher chicoryEvents(ApplicationContext context) {
+		return new SpringTaskEventPublisher(context);
 	}
 
 	@Bean
-	Telemetry chicoryTelemetry(SpringEvents events, ChicoryProperties properties,
+	Telemetry chicoryTelemetry(SpringTaskEventPublisher events, ChicoryProperties properties,
 			ObjectProvider<ObservationRegistry> registry,
 			ObjectProvider<EnqueueObservationConvention> enqueueConvention,
 			ObjectProvider<ExecutionObservationConvention> executionConvention) {

@@ -14,12 +14,12 @@ import io.chicory.internal.support.Names;
  */
 record TracingProperties(@DefaultValue List<String> mdcKeys) {
 
-	private static final int MOST_KEYS = 32;
+	private static final int MAX_KEYS = 32;
 
 	TracingProperties {
-		PropertyRules.check("tracing.mdc-keys", mdcKeys,
-				mdcKeys.size() <= MOST_KEYS && mdcKeys.stream().allMatch(Names::isLabel),
-				"at most " + MOST_KEYS + " keys of " + Names.LABEL_RULE);
+		PropertyChecks.check("tracing.mdc-keys", mdcKeys,
+				mdcKeys.size() <= MAX_KEYS && mdcKeys.stream().allMatch(Names::isIdentifier),
+				"at most " + MAX_KEYS + " keys of " + Names.IDENTIFIER_RULE);
 	}
 
 }

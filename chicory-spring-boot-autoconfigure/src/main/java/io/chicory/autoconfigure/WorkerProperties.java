@@ -45,29 +45,30 @@ record WorkerProperties(@DefaultValue("true") boolean enabled, @DefaultValue Lis
 		@DefaultValue("1h") @DurationUnit(ChronoUnit.SECONDS) Duration unknownTaskTimeout,
 		@Nullable LogLevel logLevel) {
 
-	private static final int MOST_HELD = 100_000;
+	private static final int MAX_HELD_TASKS = 100_000;
 
 	WorkerProperties {
-		queue.forEach((name) -> PropertyRules.queue("worker.queue", name));
-		PropertyRules.between("worker.concurrency", concurrency, 1, MOST_HELD);
-		PropertyRules.between("worker.prefetch", prefetch, 0, MOST_HELD);
-		PropertyRules.between("worker.heartbeat-interval", heartbeatInterval, Duration.ofMillis(10),
+		queue.forEach((name) -> PropertyChecks.queue("worker.queue", name));
+		PropertyChecks.between("worker.concurrency", concurrency, 1, MAX_HELD_TASKS);
+		PropertyChecks.between("worker.prefetch", prefetch, 0, MAX_HELD_TASKS);
+		PropertyChecks.between("worker.heartbeat-interval", heartbeatInterval, Duration.ofMillis(10),
 				Duration.ofDays(1));
-		PropertyRules.between("worker.heartbeat-ttl", heartbeatTtl, Duration.ofMillis(10), Durations.LONGEST);
-		PropertyRules.check("worker.heartbeat-ttl", heartbeatTtl, heartbeatTtl.compareTo(heartbeatInterval) > 0,
+		PropertyChecks.between("worker.heartbeat-ttl", heartbeatTtl, Duration.ofMillis(10), Durations.MAX_DURATION);
+		PropertyChecks.check("worker.heartbeat-ttl", heartbeatTtl, heartbeatTtl.compareTo(heartbeatInterval) > 0,
 				"more than chicory.worker.heartbeat-interval, which is " + Durations.describe(heartbeatInterval));
-		PropertyRules.between("worker.shutdown-timeout", shutdownTimeout, Duration.ZERO, Durations.LONGEST);
+		PropertyChecks.between("worker.shutdown-timeout", shutdownTimeout, Duration.ZERO, Durations.MAX_DURATION);
 		// With one delivery, the tasks that ran beside a crash would be dead-lettered
 		// with it.
-		PropertyRules.atLeast("worker.max-deliveries", maxDeliveries, 2);
-		PropertyRules.between("worker.unknown-task-timeout", unknownTaskTimeout, Duration.ZERO, Durations.LONGEST);
+		PropertyChecks.atLeast("worker.max-deliveries", maxDeliveries, 2);
+		PropertyChecks.between("worker.unknown-task-timeout", unknownTaskTimeout, Duration.ZERO,
+				Durations.MAX_DURATION);
 	}
 
 	WorkerSettings toSettings(Duration lease, boolean virtualThreads) {
-		int slots = Objects.requireNonNullElse(this.concurrency,
+		int workerSlots = Objects.requireNonNullElse(this.concurrency,
 				Math.min(32, Runtime.getRuntime().availableProcessors() + 4));
-		return new WorkerSettings(this.queue.stream().distinct().toList(), slots, this.prefetch, virtualThreads, lease,
-				this.heartbeatInterval, this.heartbeatTtl, this.shutdownTimeout, this.useDeadLetterQueue,
+		return new WorkerSettings(this.queue.stream().distinct().toList(), workerSlots, this.prefetch, virtualThreads,
+				lease, this.heartbeatInterval, this.heartbeatTtl, this.shutdownTimeout, this.useDeadLetterQueue,
 				this.maxDeliveries, this.unknownTaskTimeout);
 	}
 

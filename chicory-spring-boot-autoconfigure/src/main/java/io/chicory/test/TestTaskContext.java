@@ -24,8 +24,8 @@ import io.chicory.TaskCall;
 import io.chicory.TaskContext;
 import io.chicory.TaskFailedException;
 import io.chicory.TaskUpdate;
-import io.chicory.internal.message.EntryKind;
-import io.chicory.internal.message.Failure;
+import io.chicory.internal.message.JournalEntryKind;
+import io.chicory.internal.message.StoredError;
 import io.chicory.internal.support.Durations;
 import io.chicory.internal.support.Names;
 import io.chicory.internal.support.Unchecked;
@@ -47,7 +47,7 @@ import io.chicory.internal.support.Unchecked;
  */
 public final class TestTaskContext implements TaskContext {
 
-	private final Script script = new Script();
+	private final StubbedRun stubbedRun = new StubbedRun();
 
 	private final Map<String, String> headers = new LinkedHashMap<>();
 
@@ -152,7 +152,7 @@ public final class TestTaskContext implements TaskContext {
 	 * @return this context
 	 */
 	public TestTaskContext withSignal(String name, @Nullable Object value) {
-		this.script.put(EntryKind.SIGNAL, name, () -> Optional.ofNullable(value));
+		this.stubbedRun.stub(JournalEntryKind.SIGNAL, name, () -> Optional.ofNullable(value));
 		return this;
 	}
 
@@ -165,7 +165,7 @@ public final class TestTaskContext implements TaskContext {
 	 */
 	public TestTaskContext withApproval(String name, Approval.Status status, Approval.Decision... decisions) {
 		Approval approval = new Approval(status, List.of(decisions));
-		this.script.put(EntryKind.APPROVAL, name, () -> approval);
+		this.stubbedRun.stub(JournalEntryKind.APPROVAL, name, () -> approval);
 		return this;
 	}
 
@@ -188,7 +188,7 @@ public final class TestTaskContext implements TaskContext {
 	public TestTaskContext withChildResults(String name, List<? extends @Nullable Object> results) {
 		List<@Nullable Object> copy = Collections
 			.<@Nullable Object>unmodifiableList(new ArrayList<@Nullable Object>(results));
-		this.script.put(EntryKind.CALL, name, () -> copy);
+		this.stubbedRun.stub(JournalEntryKind.CALL, name, () -> copy);
 		return this;
 	}
 
@@ -199,8 +199,8 @@ public final class TestTaskContext implements TaskContext {
 	 * @return this context
 	 */
 	public TestTaskContext withChildFailure(String name, Throwable cause) {
-		this.script.put(EntryKind.CALL, name, () -> {
-			throw Failure.of(cause).toException(name);
+		this.stubbedRun.stub(JournalEntryKind.CALL, name, () -> {
+			throw StoredError.of(cause).toException(name);
 		});
 		return this;
 	}
@@ -217,7 +217,7 @@ public final class TestTaskContext implements TaskContext {
 	 * @return this context
 	 */
 	public TestTaskContext run(Action task) {
-		this.script.run(task);
+		this.stubbedRun.run(task);
 		return this;
 	}
 
@@ -291,7 +291,7 @@ public final class TestTaskContext implements TaskContext {
 	 * @return {@code true} if a worker would run it again
 	 */
 	public boolean isRetried() {
-		return this.script.ending().filter((ending) -> ending.failure() == null).isPresent();
+		return this.stubbedRun.outcome().filter((outcome) -> outcome.failure() == null).isPresent();
 	}
 
 	/**
@@ -299,7 +299,7 @@ public final class TestTaskContext implements TaskContext {
 	 * @return nothing if it is not retried, or left the wait to its policy
 	 */
 	public Optional<Duration> retryDelay() {
-		return this.script.ending().map(Script.Ending::delay);
+		return this.stubbedRun.outcome().map(StubbedRun.ChosenOutcome::delay);
 	}
 
 	/**
@@ -316,7 +316,7 @@ public final class TestTaskContext implements TaskContext {
 	 * @return the cause, if it did
 	 */
 	public Optional<Throwable> failure() {
-		return this.script.ending().map(Script.Ending::failure);
+		return this.stubbedRun.outcome().map(StubbedRun.ChosenOutcome::failure);
 	}
 
 	@Override
@@ -356,12 +356,12 @@ public final class TestTaskContext implements TaskContext {
 
 	@Override
 	public void retry() {
-		throw this.script.retry(null, isLastAttempt());
+		throw this.stubbedRun.retry(null, isLastAttempt());
 	}
 
 	@Override
 	public void retry(Duration delay) {
-		throw this.script.retry(Durations.clamp("delay", delay), isLastAttempt());
+		throw this.stubbedRun.retry(Durations.clamp("delay", delay), isLastAttempt());
 	}
 
 	@Override
@@ -379,7 +379,7 @@ public final class TestTaskContext implements TaskContext {
 	@Override
 	public void fail(Throwable cause) {
 		Assert.notNull(cause, "cause must not be null");
-		throw this.script.fail(cause);
+		throw this.stubbedRun.fail(cause);
 	}
 
 	@Override
@@ -390,24 +390,24 @@ public final class TestTaskContext implements TaskContext {
 
 	@Override
 	public <T extends @Nullable Object> T step(String name, Class<T> type, Callable<T> work) {
-		return perform(name, work);
+		return runStep(name, work);
 	}
 
 	@Override
 	public <T extends @Nullable Object> T step(String name, ParameterizedTypeReference<T> type, Callable<T> work) {
-		return perform(name, work);
+		return runStep(name, work);
 	}
 
 	@Override
 	public void step(String name, Action work) {
-		perform(name, () -> {
+		runStep(name, () -> {
 			work.run();
 			return true;
 		});
 	}
 
-	private <T extends @Nullable Object> T perform(String name, Callable<T> work) {
-		this.script.reach(EntryKind.STEP, name);
+	private <T extends @Nullable Object> T runStep(String name, Callable<T> work) {
+		this.stubbedRun.enter(JournalEntryKind.STEP, name);
 		T value = Unchecked.call(work);
 		this.steps.add(name);
 		return value;
@@ -415,7 +415,7 @@ public final class TestTaskContext implements TaskContext {
 
 	@Override
 	public void sleep(String name, Duration duration) {
-		this.script.reach(EntryKind.SLEEP, name);
+		this.stubbedRun.enter(JournalEntryKind.SLEEP, name);
 		this.sleeps.put(name, Durations.clamp("duration", duration));
 	}
 
@@ -428,12 +428,12 @@ public final class TestTaskContext implements TaskContext {
 	@Override
 	@SuppressWarnings("unchecked")
 	public <R extends @Nullable Object> List<R> callAll(String name, List<? extends TaskCall<? extends R>> calls) {
-		this.script.reach(EntryKind.CALL, name);
+		this.stubbedRun.enter(JournalEntryKind.CALL, name);
 		this.children.addAll(calls);
 		if (calls.isEmpty()) {
 			return new ArrayList<R>();
 		}
-		List<R> results = (List<R>) this.script.answer(EntryKind.CALL, name,
+		List<R> results = (List<R>) this.stubbedRun.stubbedValue(JournalEntryKind.CALL, name,
 				"withChildResult, withChildResults or withChildFailure");
 		if (results.size() != calls.size()) {
 			throw new AssertionError("The task calls " + calls.size() + " child task(s) in " + Names.quote(name)
@@ -444,16 +444,16 @@ public final class TestTaskContext implements TaskContext {
 
 	@Override
 	public <T> Optional<T> awaitSignal(String name, Class<T> type, Duration timeout) {
-		this.script.reach(EntryKind.SIGNAL, name);
-		return ((Optional<?>) this.script.answer(EntryKind.SIGNAL, name, "withSignal"))
-			.map((value) -> Script.signalAs(name, value, type));
+		this.stubbedRun.enter(JournalEntryKind.SIGNAL, name);
+		return ((Optional<?>) this.stubbedRun.stubbedValue(JournalEntryKind.SIGNAL, name, "withSignal"))
+			.map((value) -> StubbedRun.signalAs(name, value, type));
 	}
 
 	@Override
 	public Approval awaitApproval(String name, ApprovalRequest request) {
-		this.script.reach(EntryKind.APPROVAL, name);
+		this.stubbedRun.enter(JournalEntryKind.APPROVAL, name);
 		this.approvalRequests.put(name, request);
-		return (Approval) this.script.answer(EntryKind.APPROVAL, name, "withApproval");
+		return (Approval) this.stubbedRun.stubbedValue(JournalEntryKind.APPROVAL, name, "withApproval");
 	}
 
 	@Override

@@ -24,7 +24,7 @@ import io.chicory.admin.PendingApproval;
 import io.chicory.admin.TaskAdmin;
 import io.chicory.test.AutoConfigureTaskTester;
 import io.chicory.test.TaskTester;
-import io.chicory.testing.Patience;
+import io.chicory.testing.TestTimeout;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
@@ -103,7 +103,7 @@ class WorkflowExampleTests {
 		List<TaskUpdate> updates = new CopyOnWriteArrayList<>();
 		Optional<TaskUpdate.Progress> latest = handle.progress();
 		CompletableFuture<Void> ended = handle.subscribe(updates::add);
-		assertThat(ended).succeedsWithin(Patience.WAIT);
+		assertThat(ended).succeedsWithin(TestTimeout.WAIT);
 		assertThat(latest).contains(new TaskUpdate.Progress(1, 0.4, "Importing"));
 		assertThat(updates).hasSize(2).startsWith(latest.orElseThrow());
 		assertThat(((TaskUpdate.Output) updates.get(1)).value()).isEqualTo("word");

@@ -19,9 +19,9 @@ import io.chicory.TaskValidationException;
 import io.chicory.admin.DeadLetter;
 import io.chicory.testing.App;
 import io.chicory.testing.Apps;
-import io.chicory.testing.Chores;
-import io.chicory.testing.Patience;
+import io.chicory.testing.BasicTasks;
 import io.chicory.testing.TestRedis;
+import io.chicory.testing.TestTimeout;
 
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatException;
@@ -35,7 +35,7 @@ class BadLimitTests {
 	private static final String[] LIMITED = { "chicory.limits.llm.cost=100", "chicory.limits.llm.per=60.0",
 			"chicory.tasks[echo].limit=llm" };
 
-	private static final TaskCall<String> ECHO = TaskCall.of(Chores::echo, "x");
+	private static final TaskCall<String> ECHO = TaskCall.of(BasicTasks::echo, "x");
 
 	@AutoClose
 	private final Apps apps = new Apps();
@@ -59,7 +59,7 @@ class BadLimitTests {
 					tasks[echo].limit=a tasks[hold].limit=a tasks[hold].queue=other limits.a.concurrency=1 | Limit 'a' is on two queues
 					""")
 	void badLimitStopsStartUpWithTheCause(String settings, String cause, CapturedOutput output) {
-		assertThatException().isThrownBy(() -> this.apps.with(Chores.class)
+		assertThatException().isThrownBy(() -> this.apps.with(BasicTasks.class)
 			.set(Stream.of(settings.split(" ")).map("chicory."::concat).toArray(String[]::new))
 			.start());
 		assertThat(output.getAll()).containsSubsequence("APPLICATION FAILED TO START", cause);
@@ -67,18 +67,18 @@ class BadLimitTests {
 
 	@Test
 	void callThatItsLimitCouldNeverAdmitIsRefusedWithTheCause() {
-		App app = this.apps.with(Chores.class).set(LIMITED).start();
+		App app = this.apps.with(BasicTasks.class).set(LIMITED).start();
 		Map.of(ECHO.withCost(101), "its cost of 101 is above the 100 that limit 'llm' allows", ECHO.withQueue("other"),
 				"its limit 'llm' belongs to queue 'default'", ECHO.withLimitKey(""), "its limit key must be",
 				ECHO.withLimitKey("a\nb"), "its limit key must be", ECHO.withLimitKey("k".repeat(201)),
 				"its limit key must be", ECHO.debounce("k", Duration.ZERO).withId("id"),
-				"a debounced call cannot have an id", TaskCall.of(Chores::hold).withCost(1), "it has no limit",
-				TaskCall.of(Chores::hold).withLimitKey("a"), "it has no limit")
+				"a debounced call cannot have an id", TaskCall.of(BasicTasks::hold).withCost(1), "it has no limit",
+				TaskCall.of(BasicTasks::hold).withLimitKey("a"), "it has no limit")
 			.forEach((call, cause) -> assertThatExceptionOfType(TaskValidationException.class)
 				.isThrownBy(() -> app.tasks().enqueueAll(List.of(ECHO, call)))
 				.withMessageContaining(cause));
-		assertThat(app.run(TaskCall.of(Chores::echo, "whole").withCost(100))).isEqualTo("whole");
-		assertThat(app.bean(Chores.class).done).containsExactly("whole");
+		assertThat(app.run(TaskCall.of(BasicTasks::echo, "whole").withCost(100))).isEqualTo("whole");
+		assertThat(app.bean(BasicTasks.class).done).containsExactly("whole");
 	}
 
 	@Test
@@ -94,7 +94,7 @@ class BadLimitTests {
 	@Test
 	void unknownLimitOfAnotherApplicationsTaskFailsTheEnqueue() {
 		App producer = this.apps.with().set("chicory.tasks[remote].limit=llm").start();
-		assertThat(producer.tasks().enqueueAsync(TaskCall.named("remote"))).failsWithin(Patience.WAIT)
+		assertThat(producer.tasks().enqueueAsync(TaskCall.named("remote"))).failsWithin(TestTimeout.WAIT)
 			.withThrowableThat()
 			.withMessageContaining("has the limit 'llm', but chicory.limits has none");
 	}
@@ -110,7 +110,7 @@ class BadLimitTests {
 			other | "cost": 1 | its limit 'llm' belongs to queue 'default'
 			""")
 	void entryThatItsLimitCouldNeverAdmitIsDeadLettered(String queue, String field, String cause) {
-		App app = this.apps.with(Chores.class).set(LIMITED).set("chicory.worker.queue=" + queue).start();
+		App app = this.apps.with(BasicTasks.class).set(LIMITED).set("chicory.worker.queue=" + queue).start();
 		TestRedis.shared()
 			.commands()
 			.xadd(this.apps.key("stream:" + queue), "data",
@@ -119,7 +119,7 @@ class BadLimitTests {
 			.extracting(DeadLetter::errorMessage)
 			.asString()
 			.contains(cause));
-		assertThat(app.bean(Chores.class).done).isEmpty();
+		assertThat(app.bean(BasicTasks.class).done).isEmpty();
 	}
 
 }

@@ -47,20 +47,20 @@ class BareApplicationTests {
 			throws Exception {
 		Files.writeString(directory.resolve(".env"),
 				"\uFEFFCHICORY_RETRY_MAX_RETRIES=8\r\nCHICORY_WORKER_CONCURRENCY=1\r\nCHICORY_WORKER_LOG_LEVEL=DEBUG\r\n");
-		Run run = runWithout(missing, directory);
+		ProcessResult run = runWithout(missing, directory);
 		assertThat(run.output()).contains("retries=8 concurrency=3 debug=true");
 		assertThat(run.exit()).isZero();
 	}
 
 	@Test
 	void applicationThatSwappedLettuceForJedisIsToldWhatToDo(@TempDir Path directory) throws Exception {
-		Run run = runWithout("lettuce|jdbc|tomcat|servlet|spring-web|boot-web", directory);
+		ProcessResult run = runWithout("lettuce|jdbc|tomcat|servlet|spring-web|boot-web", directory);
 		assertThat(run.output()).containsSubsequence("APPLICATION FAILED TO START",
 				"Stop excluding io.lettuce:lettuce-core", "client-type=jedis");
 		assertThat(run.exit()).isOne();
 	}
 
-	private static Run runWithout(String missing, Path directory) throws Exception {
+	private static ProcessResult runWithout(String missing, Path directory) throws Exception {
 		Pattern absent = Pattern.compile(missing);
 		String classPath = Stream.of(System.getProperty("java.class.path").split(File.pathSeparator))
 			.filter((entry) -> !absent.matcher(Path.of(entry).getFileName().toString()).find())
@@ -80,14 +80,14 @@ class BareApplicationTests {
 		Process process = builder.start();
 		try {
 			assertThat(process.waitFor(90, TimeUnit.SECONDS)).as("exited").isTrue();
-			return new Run(process.exitValue(), Files.readString(log));
+			return new ProcessResult(process.exitValue(), Files.readString(log));
 		}
 		finally {
 			process.destroyForcibly();
 		}
 	}
 
-	private record Run(int exit, String output) {
+	private record ProcessResult(int exit, String output) {
 	}
 
 	@EnableAutoConfiguration

@@ -43,7 +43,7 @@ class DotEnvTests {
 			"UTF-16BE, true" })
 	void encodingAndLineEndsMakeNoDifference(Charset charset, boolean mark) {
 		for (String end : List.of("\n", "\r\n", "\r")) {
-			assertThat(DotEnvFile.parse(((mark ? "\uFEFF" : "") + FILE.replace("\n", end)).getBytes(charset)))
+			assertThat(DotEnvParser.parse(((mark ? "\uFEFF" : "") + FILE.replace("\n", end)).getBytes(charset)))
 				.isEqualTo(Map.of("CHICORY_WORKER_QUEUE", "mail", "CHICORY_BROKER_REDIS_PASSWORD", "pä ss"));
 		}
 	}
@@ -62,7 +62,7 @@ class DotEnvTests {
 	@ParameterizedTest
 	@MethodSource("spellings")
 	void lineIsReadAsPeopleWriteIt(String text, String value) {
-		assertThat(DotEnvFile.parse(text.getBytes(StandardCharsets.UTF_8))).isEqualTo(Map.of("CHICORY_A", value));
+		assertThat(DotEnvParser.parse(text.getBytes(StandardCharsets.UTF_8))).isEqualTo(Map.of("CHICORY_A", value));
 	}
 
 	@ParameterizedTest
@@ -73,7 +73,7 @@ class DotEnvTests {
 					"CHICORY_A=hunter2ä | windows-1252 | is not UTF-8" })
 	void malformedLineIsRefusedWithoutItsValue(String line, Charset charset, String reason) {
 		assertThatExceptionOfType(InvalidConfigurationException.class)
-			.isThrownBy(() -> DotEnvFile.parse(("A=1\n" + line).getBytes(charset)))
+			.isThrownBy(() -> DotEnvParser.parse(("A=1\n" + line).getBytes(charset)))
 			.withMessageContainingAll("Line 2", "CHICORY_A", reason)
 			.withMessageNotContaining("hunter2");
 	}
@@ -86,7 +86,7 @@ class DotEnvTests {
 		file.write("OTHER=1\r\n".getBytes(first));
 		file.write("CHICORY_A=1\r\n".getBytes(second));
 		assertThatExceptionOfType(InvalidConfigurationException.class)
-			.isThrownBy(() -> DotEnvFile.parse(file.toByteArray()))
+			.isThrownBy(() -> DotEnvParser.parse(file.toByteArray()))
 			.withMessageContaining("as UTF-8");
 	}
 
@@ -118,7 +118,7 @@ class DotEnvTests {
 	@Property(seed = "2026", tries = 1000)
 	void anyBytesGiveValuesOrAClearRefusal(@ForAll("files") byte[] bytes) {
 		try {
-			assertThat(DotEnvFile.parse(bytes)).allSatisfy((name, value) -> {
+			assertThat(DotEnvParser.parse(bytes)).allSatisfy((name, value) -> {
 				assertThat(name).startsWith("CHICORY_");
 				assertThat(value).doesNotContain("\0", "\uFFFD");
 			});

@@ -41,10 +41,10 @@ import io.chicory.Backoff;
 import io.chicory.ChicoryWorker;
 import io.chicory.RetryPolicy;
 import io.chicory.admin.TaskInfo;
-import io.chicory.internal.store.Backend;
 import io.chicory.internal.store.Broker;
 import io.chicory.internal.store.BrokerSettings;
-import io.chicory.internal.store.NoBackend;
+import io.chicory.internal.store.NoOpResultBackend;
+import io.chicory.internal.store.ResultBackend;
 import io.chicory.internal.store.memory.MemoryBroker;
 import io.chicory.internal.task.TaskRegistry;
 
@@ -115,9 +115,9 @@ class PropertyBindingTests {
 	// With stores of its own, the application connects to none of the hosts above.
 	private final ApplicationContextRunner runner = new ApplicationContextRunner()
 		.withConfiguration(AutoConfigurations.of(ChicoryAutoConfiguration.class))
-		.withBean(Backend.class, NoBackend::new)
+		.withBean(ResultBackend.class, NoOpResultBackend::new)
 		.withBean(Broker.class, () -> new MemoryBroker(Clock.systemUTC(),
-				new BrokerSettings(Duration.ofSeconds(30), 0, 0, Duration.ofHours(1)), new NoBackend()));
+				new BrokerSettings(Duration.ofSeconds(30), 0, 0, Duration.ofHours(1)), new NoOpResultBackend()));
 
 	@Test
 	void everyPropertyHasItsDefault() {
@@ -184,7 +184,7 @@ class PropertyBindingTests {
 				.addFirst(environment(Map.of("CHICORY_TASKS_RESIZE_RETRY_MAX_DELAY", "2.5",
 						"CHICORY_TASKS_RESIZE_IGNORE_RESULT", "true", "CHICORY_TASKS_CROP_TIMEOUT", ""))))
 			.run((context) -> {
-				TaskInfo task = context.getBean(TaskRegistry.class).undeclared("resize");
+				TaskInfo task = context.getBean(TaskRegistry.class).undeclaredTaskInfo("resize");
 				assertThat(task.retry()).isEqualTo(RetryPolicy.defaults().withMaxDelay(Duration.ofMillis(2500)));
 				assertThat(task.ignoreResult()).isTrue();
 			});
@@ -229,7 +229,8 @@ class PropertyBindingTests {
 					.forEach((row) -> assertThat(read(bound, row.get(0))).as(row.get(0)).isEqualTo(row.get(1)));
 				assertThat(bound.retry()
 					.toSettings("retry")
-					.over(new RetryPolicy(9, Duration.ZERO, Backoff.FIXED, Duration.ZERO, true, List.of(), List.of())))
+					.applyTo(new RetryPolicy(9, Duration.ZERO, Backoff.FIXED, Duration.ZERO, true, List.of(),
+							List.of())))
 					.isEqualTo(RetryPolicy.defaults());
 			});
 	}

@@ -23,7 +23,7 @@ import io.chicory.admin.DeadLetter;
 import io.chicory.admin.TaskInfo;
 import io.chicory.testing.App;
 import io.chicory.testing.Apps;
-import io.chicory.testing.Patience;
+import io.chicory.testing.TestTimeout;
 
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.tuple;
@@ -59,7 +59,7 @@ class ProxiedTaskTests {
 		App after = application(proxies, bean).start();
 		assertThat(AopUtils.isJdkDynamicProxy(after.bean(Handler.class))).isEqualTo(proxies == JdkProxies.class);
 		assertThat(after.admin().declaredTasks()).extracting(TaskInfo::name).containsExactly(name);
-		assertThat(after.tasks().handle("order1", Purchase.class).get(Patience.WAIT)).isEqualTo(new Purchase(1));
+		assertThat(after.tasks().handle("order1", Purchase.class).get(TestTimeout.WAIT)).isEqualTo(new Purchase(1));
 		assertThat(after.awaitDeadLetters(1))
 			.extracting(DeadLetter::taskId, DeadLetter::taskName, DeadLetter::errorType, DeadLetter::errorMessage)
 			.containsExactly(tuple("order-1", name, "java.lang.IllegalStateException", "negative"));

@@ -39,7 +39,7 @@ class RedisChoiceTests {
 	private final Apps apps = new Apps();
 
 	@BeforeAll
-	static void startLockedRedis() {
+	static void startPasswordProtectedRedis() {
 		locked = TestRedis.start();
 		locked.commands()
 			.aclSetuser("app",

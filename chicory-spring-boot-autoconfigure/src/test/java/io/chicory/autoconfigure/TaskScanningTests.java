@@ -35,7 +35,7 @@ import io.chicory.TaskHandle;
 import io.chicory.admin.TaskInfo;
 import io.chicory.testing.App;
 import io.chicory.testing.Apps;
-import io.chicory.testing.Patience;
+import io.chicory.testing.TestTimeout;
 
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.tuple;
@@ -81,7 +81,7 @@ class TaskScanningTests {
 	}
 
 	@Test
-	void lazyBeansWithoutWorkHereStayUnmade() {
+	void lazyBeansWithNoTaskToRunHereAreNotCreated() {
 		App worker = this.apps.start(Root.class, Unrelated.class, AsLazyInterface.class);
 		assertThat(worker.context().getBeanFactory().containsSingleton("unrelated")).isFalse();
 		App producer = this.apps.with(AsBean.class).producerOnly().set("spring.main.lazy-initialization=true").start();
@@ -91,12 +91,12 @@ class TaskScanningTests {
 
 	@Test
 	void inheritedTaskIsNamedAfterWhatCarriesTheAnnotation() {
-		App app = this.apps.start(Heir.class);
+		App app = this.apps.start(Subclass.class);
 		assertThat(app.admin().declaredTasks()).extracting(TaskInfo::name)
 			.containsExactly("Ancestor.inherited", "Ancestor.overridden", "Contract.declared", "Contract.provided");
-		assertThat(app.run(TaskCall.of(Heir::inherited, List.of(Locale.UK)))).isEqualTo("GB");
+		assertThat(app.run(TaskCall.of(Subclass::inherited, List.of(Locale.UK)))).isEqualTo("GB");
 		assertThat(app.run(TaskCall.of(Ancestor::overridden))).isEqualTo("heir");
-		assertThat(app.run(TaskCall.of(Heir::declared))).isEqualTo("heir");
+		assertThat(app.run(TaskCall.of(Subclass::declared))).isEqualTo("heir");
 		assertThat(app.run(TaskCall.of(Contract::provided))).isEqualTo("contract");
 	}
 
@@ -115,7 +115,7 @@ class TaskScanningTests {
 	void beanEnqueuesWhileItIsBeingInitialised() {
 		App app = this.apps.start(Eager.class, AsBean.class);
 		List<TaskHandle<String>> handles = app.bean(Eager.class).handles;
-		assertThat(handles).extracting((handle) -> handle.get(Patience.WAIT))
+		assertThat(handles).extracting((handle) -> handle.get(TestTimeout.WAIT))
 			.containsExactly("warm-up", "warm-up", app.run(WHO));
 	}
 
@@ -307,7 +307,7 @@ class TaskScanningTests {
 	}
 
 	/** Public, so that the compiler gives it a bridge to the inherited method. */
-	public static class Heir extends Ancestor implements Contract {
+	public static class Subclass extends Ancestor implements Contract {
 
 		@Override
 		String overridden() {

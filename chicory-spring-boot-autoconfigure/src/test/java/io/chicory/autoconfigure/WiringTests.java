@@ -30,16 +30,16 @@ import io.chicory.TaskCall;
 import io.chicory.TaskClient;
 import io.chicory.TaskHandle;
 import io.chicory.admin.TaskAdmin;
-import io.chicory.internal.store.Backend;
 import io.chicory.internal.store.Broker;
 import io.chicory.internal.store.BrokerSettings;
-import io.chicory.internal.store.memory.MemoryBackend;
+import io.chicory.internal.store.ResultBackend;
 import io.chicory.internal.store.memory.MemoryBroker;
+import io.chicory.internal.store.memory.MemoryResultBackend;
 import io.chicory.testing.App;
 import io.chicory.testing.Apps;
 import io.chicory.testing.FaultyProxy;
-import io.chicory.testing.Patience;
 import io.chicory.testing.TestRedis;
+import io.chicory.testing.TestTimeout;
 
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatExceptionOfType;
@@ -66,7 +66,7 @@ class WiringTests {
 		App app = this.apps.start(OwnStores.class, Echo.class);
 		assertThat(app.run(TaskCall.of(Echo::echo, "hi"))).isEqualTo("hi");
 		assertThat(app.context().getBeanNamesForType(Broker.class)).containsExactly("broker");
-		assertThat(app.context().getBeanNamesForType(Backend.class)).containsExactly("backend");
+		assertThat(app.context().getBeanNamesForType(ResultBackend.class)).containsExactly("backend");
 	}
 
 	@ParameterizedTest
@@ -98,7 +98,7 @@ class WiringTests {
 		App app = this.apps.with(Echo.class).set("chicory.backend.type=none").start();
 		TaskHandle<String> handle = app.enqueue(TaskCall.of(Echo::echo, "hi"));
 		await().until(() -> app.worker().stats().tasksProcessed() == 1);
-		assertThatExceptionOfType(ChicoryException.class).isThrownBy(() -> handle.get(Patience.WAIT))
+		assertThatExceptionOfType(ChicoryException.class).isThrownBy(() -> handle.get(TestTimeout.WAIT))
 			.isNotInstanceOf(ResultTimeoutException.class);
 		assertThat(TestRedis.shared().commands().keys(this.apps.key("*"))).isNotEmpty()
 			.noneMatch((key) -> key.contains(":result:") || key.contains(":heartbeat:"));
@@ -117,8 +117,8 @@ class WiringTests {
 			proxy.goDown();
 			App worker = this.apps.with(Echo.class).set("chicory.broker.redis.url=" + proxy.url()).start();
 			TaskHandle<String> handle = this.apps.start().enqueue(TaskCall.of(Echo::echo, "hi"));
-			proxy.comeBack();
-			assertThat(handle.get(Patience.WAIT)).isEqualTo("hi");
+			proxy.comeUp();
+			assertThat(handle.get(TestTimeout.WAIT)).isEqualTo("hi");
 			worker.close();
 		}
 	}
@@ -164,12 +164,12 @@ class WiringTests {
 	static class OwnStores {
 
 		@Bean
-		Backend backend() {
-			return new MemoryBackend(Clock.systemUTC(), Duration.ofHours(1));
+		ResultBackend backend() {
+			return new MemoryResultBackend(Clock.systemUTC(), Duration.ofHours(1));
 		}
 
 		@Bean
-		Broker broker(Backend backend) {
+		Broker broker(ResultBackend backend) {
 			return new MemoryBroker(Clock.systemUTC(),
 					new BrokerSettings(Duration.ofSeconds(30), 0, 0, Duration.ofHours(1)), backend);
 		}

@@ -14,8 +14,8 @@ import io.chicory.TaskCall;
 import io.chicory.TaskHandle;
 import io.chicory.testing.App;
 import io.chicory.testing.Apps;
-import io.chicory.testing.Patience;
-import io.chicory.testing.Scale;
+import io.chicory.testing.FaultTestScale;
+import io.chicory.testing.TestTimeout;
 
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
@@ -26,9 +26,9 @@ import static org.awaitility.Awaitility.await;
  */
 class BusyWorkerTests {
 
-	private static final Duration LEASE = Duration.ofSeconds(Scale.of(2, 3));
+	private static final Duration LEASE = Duration.ofSeconds(FaultTestScale.of(2, 3));
 
-	private static final int SLOTS = Runtime.getRuntime().availableProcessors();
+	private static final int CONCURRENCY = Runtime.getRuntime().availableProcessors();
 
 	@AutoClose
 	private final Apps apps = new Apps();
@@ -36,7 +36,7 @@ class BusyWorkerTests {
 	private App worker() {
 		return this.apps.with(Spinner.class)
 			.lease(LEASE)
-			.set("spring.threads.virtual.enabled=true", "chicory.worker.concurrency=" + SLOTS)
+			.set("spring.threads.virtual.enabled=true", "chicory.worker.concurrency=" + CONCURRENCY)
 			.start();
 	}
 
@@ -45,28 +45,28 @@ class BusyWorkerTests {
 		App owner = worker();
 		Spinner busy = owner.bean(Spinner.class);
 		owner.worker().stop();
-		App rival = worker();
-		rival.worker().stop();
+		App idleWorker = worker();
+		idleWorker.worker().stop();
 		List<TaskHandle<Void>> handles = owner.tasks()
-			.enqueueAll(Collections.nCopies(SLOTS, TaskCall.of(Spinner::spin)));
+			.enqueueAll(Collections.nCopies(CONCURRENCY, TaskCall.of(Spinner::spin)));
 		owner.worker().start();
 		try {
-			await().until(() -> busy.runs.get() == SLOTS);
-			rival.worker().start();
-			await().during(LEASE.multipliedBy(Scale.of(2, 10)))
-				.atMost(Scale.WAIT)
-				.until(() -> rival.admin().queue("default").running() == SLOTS);
+			await().until(() -> busy.runs.get() == CONCURRENCY);
+			idleWorker.worker().start();
+			await().during(LEASE.multipliedBy(FaultTestScale.of(2, 10)))
+				.atMost(FaultTestScale.WAIT)
+				.until(() -> idleWorker.admin().queue("default").running() == CONCURRENCY);
 		}
 		finally {
 			busy.done = true;
-			rival.bean(Spinner.class).done = true;
+			idleWorker.bean(Spinner.class).done = true;
 		}
-		handles.forEach((handle) -> handle.get(Patience.WAIT));
-		assertThat(busy.runs).hasValue(SLOTS);
-		assertThat(busy.threads).hasSize(SLOTS)
+		handles.forEach((handle) -> handle.get(TestTimeout.WAIT));
+		assertThat(busy.runs).hasValue(CONCURRENCY);
+		assertThat(busy.threads).hasSize(CONCURRENCY)
 			.allMatch((thread) -> thread.startsWith((Runtime.version().feature() >= 21) ? "VirtualThread" : "Thread"));
-		assertThat(rival.worker().stats().tasksProcessed()).isZero();
-		assertThat(rival.bean(Spinner.class).runs).hasValue(0);
+		assertThat(idleWorker.worker().stats().tasksProcessed()).isZero();
+		assertThat(idleWorker.bean(Spinner.class).runs).hasValue(0);
 	}
 
 	static class Spinner {

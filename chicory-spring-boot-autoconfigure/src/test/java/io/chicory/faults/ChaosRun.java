@@ -33,9 +33,9 @@ import io.chicory.TaskCall;
 import io.chicory.TaskState;
 import io.chicory.testing.App;
 import io.chicory.testing.Apps;
+import io.chicory.testing.FaultTestScale;
 import io.chicory.testing.FaultyProxy;
-import io.chicory.testing.Jvm;
-import io.chicory.testing.Scale;
+import io.chicory.testing.ForkedJvm;
 
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
@@ -52,13 +52,13 @@ final class ChaosRun implements AutoCloseable {
 
 	private final Apps apps = new Apps();
 
-	private final List<Jvm> workers = new ArrayList<>();
+	private final List<ForkedJvm> workers = new ArrayList<>();
 
 	private final List<String> accepted = Collections.synchronizedList(new ArrayList<>());
 
 	private final AtomicInteger unconfirmed = new AtomicInteger();
 
-	private final Map<Fault, Integer> inflicted = new EnumMap<>(Fault.class);
+	private final Map<Fault, Integer> injected = new EnumMap<>(Fault.class);
 
 	private final ExecutorService sender = Executors.newSingleThreadExecutor();
 
@@ -70,7 +70,7 @@ final class ChaosRun implements AutoCloseable {
 
 	private final App producer;
 
-	private int numbers;
+	private int nextNumber;
 
 	ChaosRun(long seed, int workers, Duration lease) throws IOException {
 		this.random = new Random(seed);
@@ -78,11 +78,11 @@ final class ChaosRun implements AutoCloseable {
 		this.file = Files.createTempDirectory(Files.createDirectories(Path.of("target", "chaos")), "run")
 			.resolve("ledger");
 		Stream.generate(this::fork).limit(workers).forEach(this.workers::add);
-		this.producer = application(FileLedger.class).start();
+		this.producer = application(FileExecutionLog.class).start();
 		this.producer.admin()
 			.schedules()
 			.every("tick", Duration.ofSeconds(1), TaskCall.of(ChaosTasks::tick), Overlap.ALLOW, Missed.RUN_ALL);
-		patiently().until(() -> this.producer.admin().workers().size() == workers);
+		awaitThroughFaults().until(() -> this.producer.admin().workers().size() == workers);
 
 	}
 
@@ -94,22 +94,22 @@ final class ChaosRun implements AutoCloseable {
 			.set(ChaosTasks.LIMIT);
 	}
 
-	private Jvm fork() {
-		return application(FileLedger.class, ChaosTasks.class).fork();
+	private ForkedJvm fork() {
+		return application(FileExecutionLog.class, ChaosTasks.class).fork();
 	}
 
-	private static ConditionFactory patiently() {
-		return await().atMost(Scale.WAIT).ignoreExceptionsInstanceOf(ChicoryException.class);
+	private static ConditionFactory awaitThroughFaults() {
+		return await().atMost(FaultTestScale.WAIT).ignoreExceptionsInstanceOf(ChicoryException.class);
 	}
 
 	/**
 	 * Enqueues tasks in slices. Each fault comes while the workers are at one slice and
 	 * the producer is at the next.
 	 */
-	void play(int tasks, List<Fault> faults) throws Exception {
+	void enqueueWithFaults(int tasks, List<Fault> faults) throws Exception {
 		List<Fault> order = new ArrayList<>(faults);
 		Collections.shuffle(order, this.random);
-		List<TaskCall<String>> calls = Stream.generate(() -> ChaosTasks.randomCall(this.random, this.numbers++))
+		List<TaskCall<String>> calls = Stream.generate(() -> ChaosTasks.randomCall(this.random, this.nextNumber++))
 			.limit(tasks)
 			.toList();
 		int size = tasks / (order.size() + 1);
@@ -124,7 +124,7 @@ final class ChaosRun implements AutoCloseable {
 			awaitSuccess(plain.get(this.random.nextInt(plain.size())));
 			List<TaskCall<String>> slice = calls.subList(start, (round == order.size()) ? tasks : start + size);
 			Future<?> sending = this.sender.submit(() -> send(slice));
-			inflict(order.get(round - 1));
+			inject(order.get(round - 1));
 			sending.get();
 		}
 	}
@@ -133,7 +133,7 @@ final class ChaosRun implements AutoCloseable {
 	private void send(List<TaskCall<String>> calls) {
 		for (int start = 0; start < calls.size(); start += BATCH) {
 			List<TaskCall<String>> batch = calls.subList(start, Math.min(calls.size(), start + BATCH));
-			await().atMost(Scale.WAIT).pollInSameThread().until(() -> trySend(batch));
+			await().atMost(FaultTestScale.WAIT).pollInSameThread().until(() -> trySend(batch));
 		}
 	}
 
@@ -149,38 +149,38 @@ final class ChaosRun implements AutoCloseable {
 	}
 
 	private void awaitSuccess(String id) {
-		patiently().alias(id + " succeeds")
+		awaitThroughFaults().alias(id + " succeeds")
 			.until(() -> this.producer.tasks().handle(id, String.class).state() == TaskState.SUCCESS);
 	}
 
-	private void inflict(Fault fault) throws IOException {
+	private void inject(Fault fault) throws IOException {
 		FaultyProxy proxy = this.redis.proxy();
-		String bait = "bait-" + this.numbers++;
+		String hangingTaskId = "bait-" + this.nextNumber++;
 		switch (fault) {
 			case KILL -> {
-				Jvm victim = lure(bait);
+				ForkedJvm victim = awaitWorkerRunning(hangingTaskId);
 				victim.kill();
 				this.workers.set(this.workers.indexOf(victim), fork());
 			}
 			case FREEZE -> {
-				Jvm victim = lure(bait);
+				ForkedJvm victim = awaitWorkerRunning(hangingTaskId);
 				victim.freeze();
-				awaitSuccess(bait);
+				awaitSuccess(hangingTaskId);
 				victim.thaw();
 			}
 			case CUT -> {
 				proxy.goDown();
-				proxy.comeBack();
+				proxy.comeUp();
 			}
 			case SILENCE -> proxy.goSilent();
 			case LOST_REPLY -> {
 				int dropped = proxy.droppedReplies();
 				proxy.dropReplyTo("\"state\":\"SUCCESS\"");
-				patiently().until(() -> proxy.droppedReplies() > dropped);
+				awaitThroughFaults().until(() -> proxy.droppedReplies() > dropped);
 			}
 			case RESTART -> this.redis.restart();
 		}
-		this.inflicted.merge(fault, 1, Integer::sum);
+		this.injected.merge(fault, 1, Integer::sum);
 	}
 
 	/**
@@ -191,11 +191,11 @@ final class ChaosRun implements AutoCloseable {
 	}
 
 	// Returns a worker that is in the middle of a task.
-	private Jvm lure(String bait) throws IOException {
-		send(List.of(TaskCall.of(ChaosTasks::bait).withId(bait)));
-		Path page = this.producer.bean(FileLedger.class).page(bait);
-		patiently().until(() -> Files.exists(page) && Files.readString(page).endsWith("\n"));
-		long pid = Long.parseLong(Files.readString(page).strip());
+	private ForkedJvm awaitWorkerRunning(String hangingTaskId) throws IOException {
+		send(List.of(TaskCall.of(ChaosTasks::hangOnFirstAttempt).withId(hangingTaskId)));
+		Path pidFile = this.producer.bean(FileExecutionLog.class).fileFor(hangingTaskId);
+		awaitThroughFaults().until(() -> Files.exists(pidFile) && Files.readString(pidFile).endsWith("\n"));
+		long pid = Long.parseLong(Files.readString(pidFile).strip());
 		return this.workers.stream().filter((worker) -> worker.pid() == pid).findFirst().orElseThrow();
 	}
 
@@ -203,21 +203,21 @@ final class ChaosRun implements AutoCloseable {
 	 * Lets the workers finish, until the queues are empty or nothing has run for a time,
 	 * and checks the ledger.
 	 */
-	Audit audit(Duration standstill) throws IOException {
-		patiently().until(() -> Files.readString(this.file).contains("\nslot "));
-		patiently().untilAsserted(() -> this.producer.admin().schedules().cancel("tick"));
+	GuaranteeChecker finishAndCheck(Duration idleTimeout) throws IOException {
+		awaitThroughFaults().until(() -> Files.readString(this.file).contains("\nslot "));
+		awaitThroughFaults().untilAsserted(() -> this.producer.admin().schedules().cancel("tick"));
 		AtomicLong length = new AtomicLong();
 		AtomicLong grewAt = new AtomicLong();
-		patiently().pollInterval(Duration.ofMillis(100)).until(() -> {
+		awaitThroughFaults().pollInterval(Duration.ofMillis(100)).until(() -> {
 			long now = Files.size(this.file);
 			if (length.getAndSet(now) != now) {
 				grewAt.set(System.nanoTime());
 			}
-			return System.nanoTime() - grewAt.get() > standstill.toNanos()
+			return System.nanoTime() - grewAt.get() > idleTimeout.toNanos()
 					|| ChaosTasks.haveAllEnded(this.producer.admin());
 		});
 		Map<String, JsonNode> results = results();
-		return new Audit(this.producer.bean(FileLedger.class).lines(), results);
+		return new GuaranteeChecker(this.producer.bean(FileExecutionLog.class).lines(), results);
 	}
 
 	private Map<String, JsonNode> results() {
@@ -238,7 +238,7 @@ final class ChaosRun implements AutoCloseable {
 	 * queues' names and their empty streams, and no consumer that is dead.
 	 */
 	void awaitNothingLeft() {
-		patiently().untilAsserted(() -> this.producer.admin().purgeDeadLetters("default"));
+		awaitThroughFaults().untilAsserted(() -> this.producer.admin().purgeDeadLetters("default"));
 		RedisCommands<String, String> commands = this.redis.commands();
 		String lasting = "local kept = {} for _, key in ipairs(redis.call('KEYS', '*')) do if redis.call('TTL', key) == -1 then kept[#kept + 1] = key end end return kept";
 		await().pollInterval(Duration.ofMillis(500)).untilAsserted(() -> {
@@ -255,12 +255,12 @@ final class ChaosRun implements AutoCloseable {
 					}
 				});
 		});
-		assertThat(this.workers).allMatch(Jvm::isAlive);
+		assertThat(this.workers).allMatch(ForkedJvm::isAlive);
 	}
 
-	String figures() {
+	String summary() {
 		return "%d tasks accepted, faults %s, %d enqueues with an unknown outcome".formatted(this.accepted.size(),
-				this.inflicted, this.unconfirmed.get());
+				this.injected, this.unconfirmed.get());
 	}
 
 	@Override

@@ -16,7 +16,7 @@ import io.chicory.Priority;
 import io.chicory.TaskCall;
 import io.chicory.TaskContext;
 import io.chicory.admin.TaskAdmin;
-import io.chicory.testing.Gate;
+import io.chicory.testing.TaskLatch;
 
 /**
  * The tasks of a chaos run. Each run has a token, which it writes to the ledger and
@@ -39,10 +39,10 @@ class ChaosTasks {
 
 	private final AtomicLong runs = new AtomicLong();
 
-	private final FileLedger ledger;
+	private final FileExecutionLog log;
 
-	ChaosTasks(FileLedger ledger) {
-		this.ledger = ledger;
+	ChaosTasks(FileExecutionLog log) {
+		this.log = log;
 	}
 
 	/**
@@ -67,7 +67,7 @@ class ChaosTasks {
 
 	String begin(TaskContext task) {
 		String token = PID + "-" + this.runs.incrementAndGet();
-		this.ledger.add("run", task.id(), token);
+		this.log.add("run", task.id(), token);
 		return token;
 	}
 
@@ -94,9 +94,9 @@ class ChaosTasks {
 	@ChicoryTask(limit = "tenant")
 	String limited(TaskContext task, String key) {
 		String token = begin(task);
-		this.ledger.add("enter", task.id(), token, key, Long.toString(System.currentTimeMillis()));
+		this.log.add("enter", task.id(), token, key, Long.toString(System.currentTimeMillis()));
 		work();
-		this.ledger.add("leave", task.id(), token, key);
+		this.log.add("leave", task.id(), token, key);
 		return token;
 	}
 
@@ -113,21 +113,21 @@ class ChaosTasks {
 	void step(TaskContext task, String token, String name) {
 		String step = task.id() + "/" + name;
 		String value = task.step(name, String.class, () -> {
-			this.ledger.add("step", step, token);
+			this.log.add("step", step, token);
 			work();
 			return token;
 		});
-		this.ledger.add("stored", step, value);
+		this.log.add("stored", step, value);
 	}
 
 	@ChicoryTask(queue = "children")
 	void child(TaskContext task, String parent) {
-		this.ledger.add("child", parent, task.id());
+		this.log.add("child", parent, task.id());
 	}
 
 	@ChicoryTask
 	void tick(TaskContext task) {
-		this.ledger.add("slot", task.headers().get("chicory.scheduled-at"), task.id());
+		this.log.add("slot", task.headers().get("chicory.scheduled-at"), task.id());
 	}
 
 	/**
@@ -135,12 +135,12 @@ class ChaosTasks {
 	 * strand a task.
 	 */
 	@ChicoryTask(priority = Priority.HIGH)
-	String bait(TaskContext task) throws IOException, InterruptedException {
+	String hangOnFirstAttempt(TaskContext task) throws IOException, InterruptedException {
 		String token = begin(task);
-		Path page = this.ledger.page(task.id());
-		if (Files.notExists(page)) {
-			Files.writeString(page, PID + "\n");
-			new Gate().pass();
+		Path pidFile = this.log.fileFor(task.id());
+		if (Files.notExists(pidFile)) {
+			Files.writeString(pidFile, PID + "\n");
+			new TaskLatch().awaitOpen();
 		}
 		return token;
 	}

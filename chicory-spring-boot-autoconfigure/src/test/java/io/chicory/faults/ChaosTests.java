@@ -14,8 +14,8 @@ import org.junit.jupiter.params.provider.CsvSource;
 import tools.jackson.databind.json.JsonMapper;
 
 import io.chicory.faults.ChaosRun.Fault;
-import io.chicory.testing.Patience;
-import io.chicory.testing.Scale;
+import io.chicory.testing.FaultTestScale;
+import io.chicory.testing.TestTimeout;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
@@ -32,22 +32,25 @@ class ChaosTests {
 	@Test
 	void nothingIsLostDoubledOrLeftBehind() throws Exception {
 		System.out.println("Chaos run: seed " + SEED);
-		List<Fault> faults = Collections.nCopies(Scale.of(1, 20), Fault.values()).stream().flatMap(Stream::of).toList();
+		List<Fault> faults = Collections.nCopies(FaultTestScale.of(1, 20), Fault.values())
+			.stream()
+			.flatMap(Stream::of)
+			.toList();
 		try (ChaosRun run = new ChaosRun(SEED, 3, LEASE)) {
-			run.play(Scale.of(1_400, 100_000), faults);
-			Audit audit = run.audit(Patience.WAIT);
-			System.out.println("Chaos run: " + run.figures() + "; " + audit.figures());
-			assertThat(audit.findings()).as("seed %d", SEED).isEmpty();
+			run.enqueueWithFaults(FaultTestScale.of(1_400, 100_000), faults);
+			GuaranteeChecker checker = run.finishAndCheck(TestTimeout.WAIT);
+			System.out.println("Chaos run: " + run.summary() + "; " + checker.summary());
+			assertThat(checker.violations()).as("seed %d", SEED).isEmpty();
 			run.awaitNothingLeft();
 		}
 	}
 
 	@Test
-	void auditFindsLostTasksWhenNoLeaseRunsOut() throws Exception {
+	void checkerFindsLostTasksWhenNoLeaseRunsOut() throws Exception {
 		try (ChaosRun run = new ChaosRun(SEED, 1, Duration.ofDays(1))) {
-			run.play(40, List.of(Fault.KILL));
+			run.enqueueWithFaults(40, List.of(Fault.KILL));
 			run.awaitWorkers();
-			assertThat(run.audit(LEASE.plusSeconds(1)).findings()).contains("lost: bait-40");
+			assertThat(run.finishAndCheck(LEASE.plusSeconds(1)).violations()).contains("lost: bait-40");
 		}
 	}
 
@@ -61,22 +64,23 @@ class ChaosTests {
 			slot fired twice: 2030-01-01T00:00:00Z  | slot 2030-01-01T00:00:00Z t2
 			slot missed before 2030-01-01T00:00:02Z | slot 2030-01-01T00:00:02Z t2
 			""")
-	void auditFindsEachKindOfBreach(String finding, String lines) {
-		assertThat(findings(lines)).containsExactly(finding);
+	void checkerFindsEachKindOfViolation(String violation, String lines) {
+		assertThat(violations(lines)).containsExactly(violation);
 	}
 
 	@Test
-	void auditFindsAnExceededRate() {
-		assertThat(
-				findings("enter once-1 a k 7; leave once-1 a k; ".repeat(ChaosTasks.RATE + ChaosTasks.CONCURRENCY + 1)))
+	void checkerFindsAnExceededRate() {
+		assertThat(violations(
+				"enter once-1 a k 7; leave once-1 a k; ".repeat(ChaosTasks.RATE + ChaosTasks.CONCURRENCY + 1)))
 			.containsExactly("rate exceeded: k at 7");
 	}
 
-	private static List<String> findings(String lines) {
-		List<String[]> ledger = Stream.of(("run once-1 a; slot 2030-01-01T00:00:00Z t1; " + lines).split("; "))
+	private static List<String> violations(String lines) {
+		List<String[]> log = Stream.of(("run once-1 a; slot 2030-01-01T00:00:00Z t1; " + lines).split("; "))
 			.map((line) -> line.split(" "))
 			.toList();
-		return new Audit(ledger, Map.of("once-1", JsonMapper.shared().readTree("{\"result\": \"a\"}"))).findings();
+		return new GuaranteeChecker(log, Map.of("once-1", JsonMapper.shared().readTree("{\"result\": \"a\"}")))
+			.violations();
 	}
 
 }

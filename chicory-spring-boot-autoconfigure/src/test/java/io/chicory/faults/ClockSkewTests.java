@@ -28,9 +28,9 @@ import io.chicory.TaskContext;
 import io.chicory.TaskHandle;
 import io.chicory.testing.App;
 import io.chicory.testing.Apps;
-import io.chicory.testing.Gate;
-import io.chicory.testing.Ledger;
-import io.chicory.testing.Scale;
+import io.chicory.testing.ExecutionLog;
+import io.chicory.testing.FaultTestScale;
+import io.chicory.testing.TaskLatch;
 
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
@@ -73,11 +73,11 @@ class ClockSkewTests {
 	@Test
 	void delaysLeasesRatesAndSchedulesGoByTheClockOfRedis() throws IOException {
 		Path library = libfaketime();
-		App observer = this.apps.with(Ledger.class).set(LIMIT).start();
-		Ledger ledger = observer.bean(Ledger.class);
+		App observer = this.apps.with(ExecutionLog.class).set(LIMIT).start();
+		ExecutionLog log = observer.bean(ExecutionLog.class);
 		Instant start = Instant.now();
 		for (String queue : SKEWS.keySet()) {
-			this.apps.with(Ledger.class, Skewed.class)
+			this.apps.with(ExecutionLog.class, SkewedTasks.class)
 				.lease(LEASE)
 				.set(LIMIT)
 				// One worker alone cannot take all the calls of a period.
@@ -86,48 +86,50 @@ class ClockSkewTests {
 				.fork(Map.of("LD_PRELOAD", library.toString(), "FAKETIME", SKEWS.get(queue),
 						"FAKETIME_DONT_FAKE_MONOTONIC", "1", "FAKETIME_FORCE_MONOTONIC_FIX", "0"));
 		}
-		await().atMost(Scale.WAIT).until(() -> values(ledger, "clock").size() == 2);
-		assertThat(values(ledger, "clock"))
+		await().atMost(FaultTestScale.WAIT).until(() -> values(log, "clock").size() == 2);
+		assertThat(values(log, "clock"))
 			.extracting((clock) -> Math.round(Duration.between(start, Instant.parse(clock)).toSeconds() / 600.0))
 			.containsExactlyInAnyOrder(1L, -1L);
-		TaskHandle<Void> held = observer.enqueue(TaskCall.of(Skewed::hold));
-		ledger.awaitLine("held");
+		TaskHandle<Void> held = observer.enqueue(TaskCall.of(SkewedTasks::hold));
+		log.awaitLine("held");
 		long enqueuedAt = System.nanoTime();
-		observer.tasks().enqueueAll(Collections.nCopies(3 * RATE, TaskCall.of(Skewed::limited)));
-		await().during(LEASE.multipliedBy(2)).until(() -> ledger.count("held") == 1);
+		observer.tasks().enqueueAll(Collections.nCopies(3 * RATE, TaskCall.of(SkewedTasks::limited)));
+		await().during(LEASE.multipliedBy(2)).until(() -> log.count("held") == 1);
 		held.cancel();
-		await().until(() -> values(ledger, "waited").size() == 4);
-		assertThat(values(ledger, "waited")).extracting(Duration::parse)
+		await().until(() -> values(log, "waited").size() == 4);
+		assertThat(values(log, "waited")).extracting(Duration::parse)
 			.allMatch((waited) -> waited.compareTo(DELAY.multipliedBy(2)) >= 0);
-		await().until(() -> values(ledger, "called").size() == 3 * RATE);
-		List<Long> calls = values(ledger, "called").stream().map(Long::valueOf).sorted().toList();
+		await().until(() -> values(log, "called").size() == 3 * RATE);
+		List<Long> calls = values(log, "called").stream().map(Long::valueOf).sorted().toList();
 		for (int i = 0; i < calls.size(); i++) {
 			assertThat(Duration.ofNanos(calls.get(i) - enqueuedAt))
 				.isGreaterThanOrEqualTo(Duration.ofSeconds(i / RATE));
 		}
 		await().untilAsserted(() -> {
-			List<Instant> slots = values(ledger, "slot").stream().map(Instant::parse).sorted().toList();
-			assertThat(slots).hasSizeGreaterThan(3)
-				.allMatch((slot) -> slot.isAfter(start) && slot.isBefore(Instant.now()));
-			assertThat(slots).isEqualTo(IntStream.range(0, slots.size()).mapToObj(slots.get(0)::plusSeconds).toList());
+			List<Instant> scheduledTimes = values(log, "slot").stream().map(Instant::parse).sorted().toList();
+			assertThat(scheduledTimes).hasSizeGreaterThan(3)
+				.allMatch((scheduledTime) -> scheduledTime.isAfter(start) && scheduledTime.isBefore(Instant.now()));
+			assertThat(scheduledTimes).isEqualTo(
+					IntStream.range(0, scheduledTimes.size()).mapToObj(scheduledTimes.get(0)::plusSeconds).toList());
 		});
 	}
 
-	private static List<String> values(Ledger ledger, String kind) {
-		return ledger.lines()
+	private static List<String> values(ExecutionLog log, String kind) {
+		return log.lines()
 			.stream()
 			.filter((line) -> line.startsWith(kind + " "))
 			.map((line) -> line.substring(kind.length() + 1))
 			.toList();
 	}
 
-	record Skewed(Ledger ledger, TaskClient tasks) implements CommandLineRunner {
+	record SkewedTasks(ExecutionLog log, TaskClient tasks) implements CommandLineRunner {
 
 		@Override
 		public void run(String... args) {
-			this.ledger.add("clock " + Instant.now());
+			this.log.add("clock " + Instant.now());
 			for (String queue : SKEWS.keySet()) {
-				this.tasks.enqueue(TaskCall.of(Skewed::later, System.nanoTime()).withQueue(queue).withDelay(DELAY));
+				this.tasks
+					.enqueue(TaskCall.of(SkewedTasks::later, System.nanoTime()).withQueue(queue).withDelay(DELAY));
 			}
 		}
 
@@ -135,27 +137,27 @@ class ClockSkewTests {
 		@ChicoryTask
 		void later(TaskContext task, long enqueuedAt) {
 			task.sleep("sleep", DELAY);
-			this.ledger.add("waited " + Duration.ofNanos(System.nanoTime() - enqueuedAt));
+			this.log.add("waited " + Duration.ofNanos(System.nanoTime() - enqueuedAt));
 		}
 
 		// It keeps its slot until the other clock has been let through too.
 		@ChicoryTask(limit = "api")
 		void limited() {
-			this.ledger.add("called " + System.nanoTime());
-			this.ledger.add("caller " + ProcessHandle.current().pid());
-			await().until(() -> Set.copyOf(values(this.ledger, "caller")).size() == 2);
+			this.log.add("called " + System.nanoTime());
+			this.log.add("caller " + ProcessHandle.current().pid());
+			await().until(() -> Set.copyOf(values(this.log, "caller")).size() == 2);
 		}
 
 		@ChicoryTask
 		void hold() throws InterruptedException {
-			this.ledger.add("held");
-			new Gate().pass();
+			this.log.add("held");
+			new TaskLatch().awaitOpen();
 		}
 
 		@ChicoryTask
 		@Recurring(cron = "* * * * * *", overlap = Overlap.ALLOW, missed = Missed.RUN_ALL)
 		void tick(TaskContext task) {
-			this.ledger.add("slot " + task.headers().get("chicory.scheduled-at"));
+			this.log.add("slot " + task.headers().get("chicory.scheduled-at"));
 		}
 
 	}

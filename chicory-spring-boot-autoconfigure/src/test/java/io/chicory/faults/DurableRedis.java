@@ -64,7 +64,7 @@ final class DurableRedis implements AutoCloseable {
 	void start() {
 		this.server = launch();
 		this.proxy.redirectTo(this.server);
-		this.proxy.comeBack();
+		this.proxy.comeUp();
 	}
 
 	void restart() {

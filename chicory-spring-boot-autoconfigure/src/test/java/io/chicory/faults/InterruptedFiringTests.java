@@ -20,9 +20,9 @@ import io.chicory.TaskCall;
 import io.chicory.testing.App;
 import io.chicory.testing.Apps;
 import io.chicory.testing.FaultyProxy;
-import io.chicory.testing.Jvm;
-import io.chicory.testing.Patience;
+import io.chicory.testing.ForkedJvm;
 import io.chicory.testing.TestRedis;
+import io.chicory.testing.TestTimeout;
 
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
@@ -47,7 +47,7 @@ class InterruptedFiringTests {
 	private App observer;
 
 	private Apps.Builder worker() {
-		return this.apps.with(FileLedger.class, ChaosTasks.class)
+		return this.apps.with(FileExecutionLog.class, ChaosTasks.class)
 			.lease(Duration.ofSeconds(1))
 			.set(ChaosTasks.LIMIT)
 			.set("ledger.file=" + this.directory.resolve("ledger"));
@@ -66,26 +66,26 @@ class InterruptedFiringTests {
 	}
 
 	@Test
-	void slotIsNotLostWhenItsFiringNeverReachesRedis() {
+	void scheduledTimeIsNotLostWhenItsFiringNeverReachesRedis() {
 		CompletableFuture<Void> cut = new CompletableFuture<>();
 		this.proxy.holdRequest(FIRING, () -> {
 			this.proxy.goDown();
-			this.proxy.comeBack();
+			this.proxy.comeUp();
 			cut.complete(null);
 		});
 		Instant first = this.observer.admin().schedules().find("tick").orElseThrow().nextRun();
 		workerBehindProxy().start();
-		assertThat(cut).succeedsWithin(Patience.WAIT);
-		awaitEverySlotOnce();
-		assertThat(slots()).contains(first);
+		assertThat(cut).succeedsWithin(TestTimeout.WAIT);
+		awaitEveryTimeFiredOnce();
+		assertThat(firedTimes()).contains(first);
 	}
 
 	@ParameterizedTest
 	@ValueSource(booleans = { false, true })
-	void slotFiresOnceThoughItsWorkerIsKilled(boolean arrivesAfterAnotherHasFired) {
-		Jvm victim = workerBehindProxy().fork();
+	void scheduledTimeFiresOnceThoughItsWorkerIsKilled(boolean arrivesAfterAnotherHasFired) {
+		ForkedJvm victim = workerBehindProxy().fork();
 		// From now on Redis knows the script, so one request is the whole firing.
-		awaitNextSlot();
+		awaitNextFiring();
 		CompletableFuture<Void> killed = new CompletableFuture<>();
 		CompletableFuture<Void> passOn = new CompletableFuture<>();
 		this.proxy.holdRequest(FIRING, () -> {
@@ -93,37 +93,37 @@ class InterruptedFiringTests {
 			killed.complete(null);
 			passOn.join();
 		});
-		assertThat(killed).succeedsWithin(Patience.WAIT);
+		assertThat(killed).succeedsWithin(TestTimeout.WAIT);
 		if (arrivesAfterAnotherHasFired) {
 			worker().start();
-			awaitNextSlot();
+			awaitNextFiring();
 		}
 		passOn.complete(null);
 		await().until(() -> this.proxy.droppedReplies() == 1);
 		if (!arrivesAfterAnotherHasFired) {
 			worker().start();
 		}
-		awaitEverySlotOnce();
+		awaitEveryTimeFiredOnce();
 	}
 
 	private List<String[]> lines() {
-		return this.observer.bean(FileLedger.class).lines();
+		return this.observer.bean(FileExecutionLog.class).lines();
 	}
 
-	private List<Instant> slots() {
+	private List<Instant> firedTimes() {
 		return lines().stream().filter((line) -> line[0].equals("slot")).map((line) -> Instant.parse(line[1])).toList();
 	}
 
-	private void awaitNextSlot() {
+	private void awaitNextFiring() {
 		Instant now = Instant.now();
-		await().until(() -> slots().stream().anyMatch(now::isBefore));
+		await().until(() -> firedTimes().stream().anyMatch(now::isBefore));
 	}
 
-	private void awaitEverySlotOnce() {
-		awaitNextSlot();
+	private void awaitEveryTimeFiredOnce() {
+		awaitNextFiring();
 		this.observer.admin().schedules().cancel("tick");
 		await().until(() -> ChaosTasks.haveAllEnded(this.observer.admin()));
-		assertThat(new Audit(lines(), Map.of()).findings()).isEmpty();
+		assertThat(new GuaranteeChecker(lines(), Map.of()).violations()).isEmpty();
 	}
 
 }

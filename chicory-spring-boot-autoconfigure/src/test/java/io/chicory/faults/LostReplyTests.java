@@ -16,11 +16,11 @@ import io.chicory.TaskContext;
 import io.chicory.TaskHandle;
 import io.chicory.testing.App;
 import io.chicory.testing.Apps;
-import io.chicory.testing.Chores;
+import io.chicory.testing.BasicTasks;
 import io.chicory.testing.FaultyProxy;
-import io.chicory.testing.Fleet;
-import io.chicory.testing.Patience;
 import io.chicory.testing.TestRedis;
+import io.chicory.testing.TestTimeout;
+import io.chicory.testing.TestWorkers;
 
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
@@ -45,14 +45,14 @@ class LostReplyTests {
 
 	@Test
 	void enqueueIsNotRepeatedThoughItsTaskHasEndedWithoutATrace() {
-		App worker = this.apps.with(Chores.class).set("chicory.tasks.echo.ignore-result=true").start();
+		App worker = this.apps.with(BasicTasks.class).set("chicory.tasks.echo.ignore-result=true").start();
 		App producer = behindProxy().start();
-		producer.enqueue(TaskCall.of(Chores::echo, "warm"));
+		producer.enqueue(TaskCall.of(BasicTasks::echo, "warm"));
 		this.proxy.dropReplyTo("only once", () -> await().until(() -> worker.worker().stats().tasksProcessed() == 2));
-		assertThat(producer.enqueue(TaskCall.of(Chores::echo, "only once")).isDuplicate()).isFalse();
+		assertThat(producer.enqueue(TaskCall.of(BasicTasks::echo, "only once")).isDuplicate()).isFalse();
 		await().until(() -> worker.admin().queue("default"), (queue) -> queue.ready() + queue.running() == 0);
 		assertThat(this.proxy.droppedReplies()).isOne();
-		assertThat(worker.bean(Chores.class).done).containsExactlyInAnyOrder("warm", "only once");
+		assertThat(worker.bean(BasicTasks.class).done).containsExactlyInAnyOrder("warm", "only once");
 	}
 
 	@ParameterizedTest
@@ -60,26 +60,26 @@ class LostReplyTests {
 	void fetchRetryAndSuccessEachCountOnce(String setting) {
 		String[] settings = { "chicory.tasks.shaky." + setting, "chicory.limits.single.concurrency=1" };
 		App producer = this.apps.with().set(settings).start();
-		TaskHandle<String> handle = producer.enqueue(TaskCall.of(Shaky::failOnce, "first call"));
+		TaskHandle<String> handle = producer.enqueue(TaskCall.of(FailingOnceTask::failOnce, "first call"));
 		this.proxy.dropReplyWith("first call");
-		App worker = behindProxy(Shaky.class).set(settings)
+		App worker = behindProxy(FailingOnceTask.class).set(settings)
 			.customize((application) -> application
 				.initializers((context) -> context.getBeanFactory().registerSingleton("proxy", this.proxy)))
 			.start();
-		assertThat(handle.get(Patience.WAIT)).isEqualTo("first call");
+		assertThat(handle.get(TestTimeout.WAIT)).isEqualTo("first call");
 		await().until(() -> worker.worker().stats().tasksProcessed() == 2);
 		assertThat(this.proxy.droppedReplies()).isEqualTo(3);
-		assertThat(worker.bean(Shaky.class).attempts).containsExactly(0, 1);
-		Fleet.awaitNothingLeft(this.apps);
+		assertThat(worker.bean(FailingOnceTask.class).attempts).containsExactly(0, 1);
+		TestWorkers.awaitNothingLeft(this.apps);
 	}
 
-	static class Shaky {
+	static class FailingOnceTask {
 
 		final List<Integer> attempts = new CopyOnWriteArrayList<>();
 
 		private final FaultyProxy proxy;
 
-		Shaky(FaultyProxy proxy) {
+		FailingOnceTask(FaultyProxy proxy) {
 			this.proxy = proxy;
 		}
 

@@ -25,12 +25,12 @@ import tools.jackson.databind.json.JsonMapper;
 import io.chicory.Missed;
 import io.chicory.Overlap;
 import io.chicory.TaskCall;
-import io.chicory.internal.store.Backend;
+import io.chicory.internal.store.ResultBackend;
 import io.chicory.testing.App;
 import io.chicory.testing.Apps;
 import io.chicory.testing.DocumentedAcl;
-import io.chicory.testing.Jvm;
-import io.chicory.testing.Scale;
+import io.chicory.testing.FaultTestScale;
+import io.chicory.testing.ForkedJvm;
 import io.chicory.testing.TestCluster;
 import io.chicory.testing.TestRedis;
 import io.chicory.testing.TestSentinel;
@@ -54,7 +54,7 @@ class RecoveryTests {
 
 	private final String prefix = DocumentedAcl.freshPrefix();
 
-	private final Map<Long, Jvm> living = new HashMap<>();
+	private final Map<Long, ForkedJvm> liveWorkers = new HashMap<>();
 
 	private final List<String> accepted = new ArrayList<>();
 
@@ -71,45 +71,45 @@ class RecoveryTests {
 	@Test
 	void onSentinel() throws IOException {
 		try (TestSentinel redis = new TestSentinel()) {
-			killWorkers(Scale.of(2, 10), List.of(redis.master), redis.properties());
+			killWorkers(FaultTestScale.of(2, 10), List.of(redis.master), redis.properties());
 		}
 	}
 
 	@Test
 	void onCluster() throws IOException {
 		TestCluster cluster = TestCluster.shared();
-		killWorkers(Scale.of(2, 10), cluster.masters(), TestCluster.property(cluster.masters()));
+		killWorkers(FaultTestScale.of(2, 10), cluster.masters(), TestCluster.property(cluster.masters()));
 	}
 
 	private void killWorkers(int kills, List<TestRedis> masters, String... topology) throws IOException {
 		masters.forEach(DocumentedAcl::grant);
 		try (Apps apps = new Apps()) {
-			Supplier<Apps.Builder> worker = () -> configure(apps.with(FileLedger.class, ChaosTasks.class, Traps.class),
-					topology);
+			Supplier<Apps.Builder> worker = () -> configure(
+					apps.with(FileExecutionLog.class, ChaosTasks.class, HangingTasks.class), topology);
 			Runnable fork = () -> {
-				Jvm jvm = worker.get().set("doomed=true").fork();
-				this.living.put(jvm.pid(), jvm);
+				ForkedJvm jvm = worker.get().set("doomed=true").fork();
+				this.liveWorkers.put(jvm.pid(), jvm);
 			};
 			fork.run();
 			fork.run();
 			App producer = worker.get().producerOnly().start();
-			FileLedger ledger = producer.bean(FileLedger.class);
+			FileExecutionLog log = producer.bean(FileExecutionLog.class);
 			producer.admin()
 				.schedules()
 				.every("tick", Duration.ofSeconds(1), TaskCall.of(ChaosTasks::tick), Overlap.ALLOW, Missed.RUN_ALL);
-			send(producer, List.of(TaskCall.of(Traps::betweenSteps), TaskCall.of(Traps::withPermit),
-					TaskCall.of(Traps::parent)));
-			await().until(
-					() -> Stream.of("workflow", "limited", "child").allMatch((trap) -> holderOf(trap, ledger) != null)
-							&& ledger.lines().stream().anyMatch((line) -> line[0].equals("slot")));
+			send(producer, List.of(TaskCall.of(HangingTasks::betweenSteps), TaskCall.of(HangingTasks::withPermit),
+					TaskCall.of(HangingTasks::parent)));
+			await().until(() -> Stream.of("workflow", "limited", "child")
+				.allMatch((hangPoint) -> workerHangingIn(hangPoint, log) != null)
+					&& log.lines().stream().anyMatch((line) -> line[0].equals("slot")));
 			for (int kill = 0; kill < kills; kill++) {
-				Jvm victim = await().until(() -> holderOf("workflow", ledger), Objects::nonNull);
+				ForkedJvm victim = await().until(() -> workerHangingIn("workflow", log), Objects::nonNull);
 				// Every second kill comes in mid-recovery, as soon as that one task is
 				// back.
 				if (kill % 2 == 0) {
-					awaitRandomMoment(producer, ledger);
+					awaitRandomMoment(producer, log);
 				}
-				this.living.remove(victim.pid()).kill();
+				this.liveWorkers.remove(victim.pid()).kill();
 				if (kill + 2 < kills) {
 					fork.run();
 				}
@@ -122,11 +122,11 @@ class RecoveryTests {
 			producer.admin().schedules().cancel("tick");
 			worker.get().start();
 			await().until(() -> ChaosTasks.haveAllEnded(producer.admin()));
-			assertThat(new Audit(ledger.lines(), results(producer)).findings()).isEmpty();
+			assertThat(new GuaranteeChecker(log.lines(), results(producer)).violations()).isEmpty();
 			await().untilAsserted(
 					() -> assertThat(consumers(masters)).hasSizeLessThanOrEqualTo(1).noneMatch(dead::contains));
 		}
-		assertThat(masters.stream().flatMap((master) -> DocumentedAcl.refusals(master).stream())).isSubsetOf("info");
+		assertThat(masters.stream().flatMap((master) -> DocumentedAcl.denials(master).stream())).isSubsetOf("info");
 	}
 
 	private Apps.Builder configure(Apps.Builder application, String... topology) {
@@ -142,7 +142,7 @@ class RecoveryTests {
 		producer.tasks().enqueueAll(calls).forEach((handle) -> this.accepted.add(handle.id()));
 	}
 
-	private void awaitRandomMoment(App producer, FileLedger ledger) {
+	private void awaitRandomMoment(App producer, FileExecutionLog log) {
 		int first = this.accepted.size();
 		List<TaskCall<String>> calls = IntStream.range(first, first + TASKS_PER_KILL)
 			.mapToObj((number) -> ChaosTasks.randomCall(this.random, number))
@@ -154,21 +154,21 @@ class RecoveryTests {
 			.filter((id) -> !id.startsWith("once"))
 			.toList();
 		String id = ids.get(this.random.nextInt(ids.size()));
-		await().until(() -> ledger.lines().stream().anyMatch((line) -> line[1].equals(id)));
+		await().until(() -> log.lines().stream().anyMatch((line) -> line[1].equals(id)));
 	}
 
 	// Gives null while the last worker to enter the trap is dead.
-	private Jvm holderOf(String trap, FileLedger ledger) {
-		return ledger.lines()
+	private ForkedJvm workerHangingIn(String hangPoint, FileExecutionLog log) {
+		return log.lines()
 			.stream()
-			.filter((line) -> line[0].equals("trapped") && line[1].equals(trap))
+			.filter((line) -> line[0].equals("trapped") && line[1].equals(hangPoint))
 			.reduce((earlier, later) -> later)
-			.map((line) -> this.living.get(Long.valueOf(line[2])))
+			.map((line) -> this.liveWorkers.get(Long.valueOf(line[2])))
 			.orElse(null);
 	}
 
 	private Map<String, JsonNode> results(App app) {
-		Backend backend = app.bean(Backend.class);
+		ResultBackend backend = app.bean(ResultBackend.class);
 		Map<String, JsonNode> results = new LinkedHashMap<>();
 		// On a Cluster, a result is copied to its own slot after its task has ended.
 		await().alias("every task has a result")

@@ -23,9 +23,9 @@ import io.chicory.TaskHandle;
 import io.chicory.TaskState;
 import io.chicory.testing.App;
 import io.chicory.testing.Apps;
-import io.chicory.testing.Patience;
-import io.chicory.testing.Scale;
+import io.chicory.testing.FaultTestScale;
 import io.chicory.testing.TestRedis;
+import io.chicory.testing.TestTimeout;
 
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatExceptionOfType;
@@ -53,7 +53,7 @@ class RedisMemoryTests {
 	}
 
 	private static void awaitDrained(App app) {
-		await().atMost(Scale.WAIT)
+		await().atMost(FaultTestScale.WAIT)
 			.pollInterval(Duration.ofMillis(50))
 			.until(() -> app.admin().queue("default"), (queue) -> queue.ready() + queue.scheduled() + queue.throttled()
 					+ queue.running() + queue.waiting() == 0);
@@ -62,26 +62,26 @@ class RedisMemoryTests {
 	@Test
 	void fullRedisRefusesNewTasksAndAWorkerThatStartsThenDrainsIt() {
 		App producer = application().start();
-		TaskHandle<Void> failing = producer.enqueue(TaskCall.of(Mixed::fail, 99));
-		TaskHandle<Integer> workflow = producer.enqueue(TaskCall.of(Mixed::workflow));
-		TaskCall<Void> limited = TaskCall.of(Mixed::limited, "x".repeat(50_000));
-		TaskCall<Void> plain = TaskCall.of(Mixed::plain, "x".repeat(50_000));
+		TaskHandle<Void> failing = producer.enqueue(TaskCall.of(MixedTasks::fail, 99));
+		TaskHandle<Integer> workflow = producer.enqueue(TaskCall.of(MixedTasks::workflow));
+		TaskCall<Void> limited = TaskCall.of(MixedTasks::limited, "x".repeat(50_000));
+		TaskCall<Void> plain = TaskCall.of(MixedTasks::plain, "x".repeat(50_000));
 		this.redis.commands().configSet("maxmemory", Long.toString(this.redis.info("used_memory") + 4_000_000));
 		AtomicInteger accepted = new AtomicInteger();
-		EnqueueException refusal = assertThatExceptionOfType(EnqueueException.class).isThrownBy(() -> {
+		EnqueueException rejection = assertThatExceptionOfType(EnqueueException.class).isThrownBy(() -> {
 			while (accepted.get() < 1_000) {
 				producer.enqueue((accepted.get() % 2 == 0) ? plain : limited);
 				accepted.incrementAndGet();
 			}
 		}).withMessageContaining("OOM").actual();
-		assertThat(refusal.isOutcomeUnknown()).isFalse();
-		assertThat(producer.tasks().handle(refusal.getTaskId(), Void.class).state()).isEqualTo(TaskState.UNKNOWN);
+		assertThat(rejection.isOutcomeUnknown()).isFalse();
+		assertThat(producer.tasks().handle(rejection.getTaskId(), Void.class).state()).isEqualTo(TaskState.UNKNOWN);
 		// Well over, so that it stays full as connections' buffers come and go.
 		this.redis.commands().configSet("maxmemory", Long.toString(this.redis.info("used_memory") - 1_000_000));
-		Mixed mixed = application(Mixed.class).start().bean(Mixed.class);
+		MixedTasks mixed = application(MixedTasks.class).start().bean(MixedTasks.class);
 		awaitDrained(producer);
 		assertThat(mixed.successes).hasValue(accepted.get());
-		assertThat(workflow.get(Patience.WAIT)).isOne();
+		assertThat(workflow.get(TestTimeout.WAIT)).isOne();
 		assertThat(failing.state()).isEqualTo(TaskState.DEAD_LETTERED);
 		assertThat(mixed.failures).hasValue(2);
 		producer.run(plain);
@@ -89,22 +89,23 @@ class RedisMemoryTests {
 
 	@Test
 	void keysAndMemoryComeBackDownOnceResultsHaveExpired() {
-		App app = application(Mixed.class)
+		App app = application(MixedTasks.class)
 			.set("chicory.backend.redis.result-ttl=200ms", "chicory.broker.redis.dlq-max-length=10",
 					"logging.level.io.chicory=error")
 			.start();
 		try {
-			List<TaskCall<?>> hundred = new ArrayList<>(Collections.nCopies(70, TaskCall.of(Mixed::plain, "a")));
-			hundred.addAll(Collections.nCopies(10, TaskCall.of(Mixed::fail, 1)));
-			hundred.addAll(Collections.nCopies(5, TaskCall.of(Mixed::fail, 99)));
-			hundred.addAll(Collections.nCopies(5, TaskCall.of(Mixed::workflow)));
-			for (int batch = 0; batch < Scale.of(20, 2_000); batch++) {
+			List<TaskCall<?>> hundred = new ArrayList<>(Collections.nCopies(70, TaskCall.of(MixedTasks::plain, "a")));
+			hundred.addAll(Collections.nCopies(10, TaskCall.of(MixedTasks::fail, 1)));
+			hundred.addAll(Collections.nCopies(5, TaskCall.of(MixedTasks::fail, 99)));
+			hundred.addAll(Collections.nCopies(5, TaskCall.of(MixedTasks::workflow)));
+			for (int batch = 0; batch < FaultTestScale.of(20, 2_000); batch++) {
 				app.tasks().enqueueAll(hundred);
 				app.tasks()
-					.enqueueAll(Collections.nCopies(10, TaskCall.of(Mixed::limited, "a").withLimitKey("key " + batch)));
+					.enqueueAll(Collections.nCopies(10,
+							TaskCall.of(MixedTasks::limited, "a").withLimitKey("key " + batch)));
 			}
 			awaitDrained(app);
-			assertThat(app.bean(Mixed.class).successes).hasValue(90 * Scale.of(20, 2_000));
+			assertThat(app.bean(MixedTasks.class).successes).hasValue(90 * FaultTestScale.of(20, 2_000));
 			assertThat(app.admin().queue("default").deadLetters()).isEqualTo(10);
 			app.admin().purgeDeadLetters("default");
 			RedisCommands<String, String> commands = this.redis.commands();
@@ -123,7 +124,7 @@ class RedisMemoryTests {
 		}
 	}
 
-	static class Mixed {
+	static class MixedTasks {
 
 		final AtomicInteger successes = new AtomicInteger();
 
@@ -132,13 +133,13 @@ class RedisMemoryTests {
 		private final AtomicInteger steps = new AtomicInteger();
 
 		@ChicoryTask
-		void plain(String ballast) {
+		void plain(String padding) {
 			this.successes.incrementAndGet();
 		}
 
 		@ChicoryTask(limit = "pair")
-		void limited(String ballast) {
-			plain(ballast);
+		void limited(String padding) {
+			plain(padding);
 		}
 
 		@ChicoryTask(retry = @Retry(maxRetries = 1))

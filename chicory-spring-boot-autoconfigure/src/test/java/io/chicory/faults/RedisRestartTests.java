@@ -19,13 +19,13 @@ import io.chicory.TaskCall;
 import io.chicory.TaskContext;
 import io.chicory.TaskHandle;
 import io.chicory.internal.actuate.ChicoryHealthIndicator;
-import io.chicory.internal.store.Backend;
 import io.chicory.internal.store.Broker;
+import io.chicory.internal.store.ResultBackend;
 import io.chicory.testing.App;
 import io.chicory.testing.Apps;
-import io.chicory.testing.Chores;
-import io.chicory.testing.Patience;
-import io.chicory.testing.Scale;
+import io.chicory.testing.BasicTasks;
+import io.chicory.testing.FaultTestScale;
+import io.chicory.testing.TestTimeout;
 
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
@@ -44,7 +44,7 @@ class RedisRestartTests {
 
 	private final Apps apps = new Apps();
 
-	private final App app = this.apps.with(Chores.class, Sleeper.class)
+	private final App app = this.apps.with(BasicTasks.class, Sleeper.class)
 		.lease(LEASE)
 		.set(this.redis.property(), "chicory.worker.concurrency=1")
 		.start();
@@ -56,8 +56,8 @@ class RedisRestartTests {
 	}
 
 	private Health health() {
-		return new ChicoryHealthIndicator(this.app.bean(Broker.class), this.app.bean(Backend.class), this.app.worker(),
-				Duration.ofSeconds(30))
+		return new ChicoryHealthIndicator(this.app.bean(Broker.class), this.app.bean(ResultBackend.class),
+				this.app.worker(), Duration.ofSeconds(30))
 			.health();
 	}
 
@@ -67,11 +67,11 @@ class RedisRestartTests {
 		long linesBefore = output.getAll().lines().count();
 		for (int outage = 0; outage < 6; outage++) {
 			this.redis.kill();
-			Duration length = (outage == 0) ? Duration.ofSeconds(Scale.of(1, 90)) : Duration.ofMillis(100);
-			await().during(length).atMost(Scale.WAIT).until(() -> health().getStatus().equals(Status.DOWN));
+			Duration length = (outage == 0) ? Duration.ofSeconds(FaultTestScale.of(1, 90)) : Duration.ofMillis(100);
+			await().during(length).atMost(FaultTestScale.WAIT).until(() -> health().getStatus().equals(Status.DOWN));
 			this.redis.start();
 			await().until(() -> health().getStatus().equals(Status.UP));
-			assertThat(this.app.run(TaskCall.of(Chores::echo, "after " + outage))).isEqualTo("after " + outage);
+			assertThat(this.app.run(TaskCall.of(BasicTasks::echo, "after " + outage))).isEqualTo("after " + outage);
 		}
 		long halfMinutes = 1 + Duration.ofNanos(System.nanoTime() - start).toSeconds() / 30;
 		assertThat(output.getAll().lines().skip(linesBefore)).anyMatch((line) -> line.contains("cannot be served"))
@@ -81,14 +81,14 @@ class RedisRestartTests {
 	@Test
 	void healthFollowsTheLoopThoughRedisAnswersAPing() {
 		this.app.worker().stop();
-		TaskHandle<String> handle = this.app.enqueue(TaskCall.of(Chores::echo, "a"));
+		TaskHandle<String> handle = this.app.enqueue(TaskCall.of(BasicTasks::echo, "a"));
 		this.redis.commands().configSet("min-replicas-to-write", "1");
 		this.app.worker().start();
 		await().until(() -> this.app.worker().stats().stalledQueues().contains("default"));
 		assertThat(health().getStatus()).isEqualTo(Status.DOWN);
 		assertThat(health().getDetails()).containsEntry("backend", "up");
 		this.redis.commands().configSet("min-replicas-to-write", "0");
-		assertThat(handle.get(Patience.WAIT)).isEqualTo("a");
+		assertThat(handle.get(TestTimeout.WAIT)).isEqualTo("a");
 		await().until(() -> health().getStatus().equals(Status.UP));
 	}
 
@@ -99,14 +99,14 @@ class RedisRestartTests {
 		TaskHandle<Long> sleeping = this.app.enqueue(TaskCall.of(Sleeper::wake, delay));
 		TaskHandle<Long> delayed = this.app.enqueue(TaskCall.of(Sleeper::wake, Duration.ZERO).withDelay(delay));
 		for (int restart = 0; restart < 3; restart++) {
-			this.app.run(TaskCall.of(Chores::echo, "the only slot is free"));
+			this.app.run(TaskCall.of(BasicTasks::echo, "the only slot is free"));
 			this.app.worker().stop();
 			this.redis.restart();
 			await().ignoreExceptions().until(() -> this.app.admin().queue("default").running() == 0);
 			this.app.worker().start();
 		}
 		assertThat(List.of(sleeping, delayed))
-			.allSatisfy((handle) -> assertThat(Duration.ofNanos(handle.get(Patience.WAIT) - start))
+			.allSatisfy((handle) -> assertThat(Duration.ofNanos(handle.get(TestTimeout.WAIT) - start))
 				.isGreaterThanOrEqualTo(delay));
 		assertThat(this.app.bean(Sleeper.class).woken).containsExactlyInAnyOrder(sleeping.id(), delayed.id());
 	}

@@ -30,10 +30,10 @@ import io.chicory.TaskHandle;
 import io.chicory.TaskState;
 import io.chicory.testing.App;
 import io.chicory.testing.Apps;
+import io.chicory.testing.ExecutionLog;
+import io.chicory.testing.FaultTestScale;
 import io.chicory.testing.FaultyProxy;
-import io.chicory.testing.Jvm;
-import io.chicory.testing.Ledger;
-import io.chicory.testing.Scale;
+import io.chicory.testing.ForkedJvm;
 import io.chicory.testing.TestRedis;
 
 import static org.assertj.core.api.Assertions.assertThat;
@@ -49,9 +49,9 @@ class ShutdownTests {
 	@AutoClose
 	private final Apps apps = new Apps();
 
-	private final App observer = this.apps.start(Ledger.class);
+	private final App observer = this.apps.start(ExecutionLog.class);
 
-	private final Ledger ledger = this.observer.bean(Ledger.class);
+	private final ExecutionLog log = this.observer.bean(ExecutionLog.class);
 
 	@TempDir
 	private Path directory;
@@ -60,35 +60,35 @@ class ShutdownTests {
 		return "jdbc:h2:file:" + this.directory.resolve("shop") + ";DB_CLOSE_ON_EXIT=FALSE";
 	}
 
-	private Jvm shop(String... properties) {
-		Jvm shop = this.apps.with(Ledger.class, Web.class, Shop.class)
+	private ForkedJvm shop(String... properties) {
+		ForkedJvm shop = this.apps.with(ExecutionLog.class, Web.class, Shop.class)
 			.set("spring.main.web-application-type=servlet", "server.address=" + TestRedis.HOST, "server.port=0",
 					"spring.datasource.url=" + database())
 			.set(properties)
 			.fork();
-		await().atMost(Scale.WAIT).until(() -> !this.ledger.lines().isEmpty());
+		await().atMost(FaultTestScale.WAIT).until(() -> !this.log.lines().isEmpty());
 		return shop;
 	}
 
 	private CompletableFuture<HttpResponse<String>> post() {
-		URI uri = URI.create("http://" + TestRedis.HOST + ":" + this.ledger.lines().get(0) + "/orders");
+		URI uri = URI.create("http://" + TestRedis.HOST + ":" + this.log.lines().get(0) + "/orders");
 		return HTTP.sendAsync(HttpRequest.newBuilder(uri).POST(HttpRequest.BodyPublishers.noBody()).build(),
 				HttpResponse.BodyHandlers.ofString());
 	}
 
 	@Test
 	void taskAndRequestFinishAndEnqueueAndNothingNewIsFetched() {
-		Jvm shop = shop("chicory.worker.shutdown-timeout=60s");
+		ForkedJvm shop = shop("chicory.worker.shutdown-timeout=60s");
 		TaskHandle<String> task = this.observer.enqueue(TaskCall.of(Shop::bill));
 		CompletableFuture<HttpResponse<String>> request = post();
-		this.ledger.awaitLine("task begun");
-		this.ledger.awaitLine("request begun");
+		this.log.awaitLine("task begun");
+		this.log.awaitLine("request begun");
 		shop.terminate();
 		shop.awaitOutput("Commencing graceful shutdown");
-		this.ledger.add("request may end");
+		this.log.add("request may end");
 		String fromRequest = request.join().body();
 		shop.awaitOutput("Graceful shutdown complete");
-		this.ledger.add("task may end");
+		this.log.add("task may end");
 		shop.awaitExit();
 		assertThat(List.of(task.get(Duration.ZERO), fromRequest))
 			.extracting((id) -> this.observer.tasks().handle(id, Void.class).state())
@@ -101,14 +101,14 @@ class ShutdownTests {
 	@Test
 	void withRedisDownItExitsAllTheSameAndTheTaskIsKept() throws IOException {
 		try (FaultyProxy proxy = new FaultyProxy(TestRedis.shared())) {
-			Jvm shop = shop("chicory.broker.redis.url=" + proxy.url());
+			ForkedJvm shop = shop("chicory.broker.redis.url=" + proxy.url());
 			TaskHandle<String> task = this.observer.enqueue(TaskCall.of(Shop::bill));
 			CompletableFuture<HttpResponse<String>> request = post();
-			this.ledger.awaitLine("task begun");
-			this.ledger.awaitLine("request begun");
+			this.log.awaitLine("task begun");
+			this.log.awaitLine("request begun");
 			proxy.goDown();
 			shop.terminate();
-			this.ledger.add("request may end");
+			this.log.add("request may end");
 			assertThat(request.join().statusCode()).isEqualTo(500);
 			shop.awaitExit();
 			shop.awaitOutput("delivered again when their leases run out");
@@ -124,7 +124,7 @@ class ShutdownTests {
 	@RestController
 	static class Shop {
 
-		private final Ledger ledger;
+		private final ExecutionLog log;
 
 		private final TaskClient tasks;
 
@@ -132,8 +132,8 @@ class ShutdownTests {
 
 		private final TransactionTemplate transactions;
 
-		Shop(Ledger ledger, TaskClient tasks, JdbcTemplate jdbc, TransactionTemplate transactions) {
-			this.ledger = ledger;
+		Shop(ExecutionLog log, TaskClient tasks, JdbcTemplate jdbc, TransactionTemplate transactions) {
+			this.log = log;
 			this.tasks = tasks;
 			this.jdbc = jdbc;
 			this.transactions = transactions;
@@ -141,8 +141,8 @@ class ShutdownTests {
 		}
 
 		@EventListener
-		void announce(WebServerInitializedEvent event) {
-			this.ledger.add(Integer.toString(event.getWebServer().getPort()));
+		void logPort(WebServerInitializedEvent event) {
+			this.log.add(Integer.toString(event.getWebServer().getPort()));
 		}
 
 		@PostMapping("/orders")
@@ -156,8 +156,8 @@ class ShutdownTests {
 		}
 
 		private String sell(String name) {
-			this.ledger.add(name + " begun");
-			this.ledger.awaitLine(name + " may end");
+			this.log.add(name + " begun");
+			this.log.awaitLine(name + " may end");
 			return this.transactions.execute((status) -> {
 				this.jdbc.update("insert into sale values (?)", name);
 				return this.tasks.enqueue(TaskCall.of(Shop::followUp)).id();
@@ -166,7 +166,7 @@ class ShutdownTests {
 
 		@ChicoryTask
 		void followUp() {
-			this.ledger.add("followed up");
+			this.log.add("followed up");
 		}
 
 	}

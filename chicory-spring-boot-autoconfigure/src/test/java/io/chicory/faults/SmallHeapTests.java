@@ -19,8 +19,8 @@ import io.chicory.TaskHandle;
 import io.chicory.admin.QueueInfo;
 import io.chicory.testing.App;
 import io.chicory.testing.Apps;
-import io.chicory.testing.Ledger;
-import io.chicory.testing.Scale;
+import io.chicory.testing.ExecutionLog;
+import io.chicory.testing.FaultTestScale;
 import io.chicory.testing.TestRedis;
 
 import static org.assertj.core.api.Assertions.assertThat;
@@ -36,16 +36,16 @@ class SmallHeapTests {
 	@AutoClose
 	private final Apps apps = new Apps();
 
-	private final App producer = this.apps.start(Ledger.class);
+	private final App producer = this.apps.start(ExecutionLog.class);
 
 	@Test
 	void wholeBacklogRunsAndTheWorkersHeapDoesNotGrowWithIt() {
-		this.apps.with(Probe.class).fork();
-		int small = Scale.of(2_000, 100_000);
-		int large = Scale.of(20_000, 1_000_000);
+		this.apps.with(HeapProbe.class).fork();
+		int small = FaultTestScale.of(2_000, 100_000);
+		int large = FaultTestScale.of(20_000, 1_000_000);
 		long atSmall = heapUnder(small);
 		long atLarge = heapUnder(large);
-		assertThat(this.producer.run(TaskCall.of(Probe::runs))).isEqualTo(small + large);
+		assertThat(this.producer.run(TaskCall.of(HeapProbe::runs))).isEqualTo(small + large);
 		// One message is over 70 bytes, and the JVM's own noise is less than this.
 		assertThat(atLarge - atSmall).isLessThan(1_000_000);
 	}
@@ -53,35 +53,35 @@ class SmallHeapTests {
 	// The measurement is taken early in the backlog, while the worker is at full speed.
 	private long heapUnder(int backlog) {
 		this.producer.admin().pauseQueue("default");
-		List<TaskCall<Void>> batch = Collections.nCopies(BATCH, TaskCall.of(Probe::count));
+		List<TaskCall<Void>> batch = Collections.nCopies(BATCH, TaskCall.of(HeapProbe::count));
 		this.producer.tasks().enqueueAll(batch.subList(0, 500));
-		TaskHandle<Long> heap = this.producer.enqueue(TaskCall.of(Probe::retainedHeap));
+		TaskHandle<Long> heap = this.producer.enqueue(TaskCall.of(HeapProbe::retainedHeap));
 		this.producer.tasks().enqueueAll(batch.subList(500, BATCH));
 		for (int sent = BATCH; sent < backlog; sent += BATCH) {
 			this.producer.tasks().enqueueAll(batch);
 		}
 		assertThat(this.producer.admin().queue("default").ready()).isEqualTo(backlog + 1);
 		this.producer.admin().resumeQueue("default");
-		long bytes = heap.get(Scale.WAIT);
+		long bytes = heap.get(FaultTestScale.WAIT);
 		System.out.println("Retained heap at " + backlog + " waiting tasks: " + bytes + " bytes");
-		await().atMost(Scale.WAIT)
+		await().atMost(FaultTestScale.WAIT)
 			.pollInterval(Duration.ofMillis(50))
 			.until(() -> this.producer.admin().queue("default"), (queue) -> queue.ready() + queue.running() == 0);
 		return bytes;
 	}
 
 	@Test
-	void whatIsPastALimitIsRefusedAndNothingIsStored() {
-		this.apps.with(Excess.class).set("chicory.retry.max-retries=0").fork().awaitOutput("Started ");
-		assertThat(List.of(Oversize.values()))
-			.allSatisfy((oversize) -> assertThat(this.producer.failureOf(TaskCall.of(Excess::attempt, oversize)))
-				.as(oversize.name())
-				.hasMessageContaining(oversize.refusal));
+	void oversizedInputIsRefusedAndNothingIsStored() {
+		this.apps.with(OversizedCalls.class).set("chicory.retry.max-retries=0").fork().awaitOutput("Started ");
+		assertThat(List.of(Oversize.values())).allSatisfy(
+				(oversize) -> assertThat(this.producer.failureOf(TaskCall.of(OversizedCalls::attempt, oversize)))
+					.as(oversize.name())
+					.hasMessageContaining(oversize.expectedMessage));
 		assertThat(this.producer.admin().queues()).extracting(QueueInfo::name).containsExactly("default");
 		TestRedis.shared().add(this.apps.key("stream:default"), new byte[20_000_000]);
 		await().until(() -> this.producer.admin().queue("default").deadLetters() == Oversize.values().length + 1);
-		assertThat(this.producer.failureOf(TaskCall.of(Excess::attempt, Oversize.NAME)))
-			.hasMessageContaining(Oversize.NAME.refusal);
+		assertThat(this.producer.failureOf(TaskCall.of(OversizedCalls::attempt, Oversize.NAME)))
+			.hasMessageContaining(Oversize.NAME.expectedMessage);
 		this.producer.admin().purgeDeadLetters("default");
 	}
 
@@ -91,15 +91,15 @@ class SmallHeapTests {
 		ENDLESS_STEP("max-payload-size"), NESTING("200 levels"), NAME("200 characters"), ID("200 characters"),
 		HEADER("8192 characters"), MANY_CALLS("250000 calls"), LARGE_CALLS("64 MB"), LARGE_CHILDREN("64 MB");
 
-		final String refusal;
+		final String expectedMessage;
 
-		Oversize(String refusal) {
-			this.refusal = refusal;
+		Oversize(String expectedMessage) {
+			this.expectedMessage = expectedMessage;
 		}
 
 	}
 
-	record Excess(TaskClient tasks) {
+	record OversizedCalls(TaskClient tasks) {
 
 		private static TaskCall<Object> call(Object... arguments) {
 			return TaskCall.named("refused", arguments).withQueue("unused");
@@ -129,7 +129,7 @@ class SmallHeapTests {
 
 	}
 
-	static class Probe {
+	static class HeapProbe {
 
 		private final AtomicInteger runs = new AtomicInteger();
 

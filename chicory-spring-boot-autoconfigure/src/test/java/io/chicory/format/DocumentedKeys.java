@@ -21,15 +21,15 @@ final class DocumentedKeys {
 	}
 
 	/** Checks keys, each given as its type and its name without the prefix. */
-	static void assertHas(Collection<String> keys) {
+	static void assertDocumented(Collection<String> keys) {
 		List<String> kinds = kinds();
 		assertThat(keys).isNotEmpty()
-			.filteredOn((key) -> kinds.stream().noneMatch((kind) -> isOf(kind, key)))
+			.filteredOn((key) -> kinds.stream().noneMatch((kind) -> matches(kind, key)))
 			.as("Keys that the table lacks")
 			.isEmpty();
 	}
 
-	static boolean isOf(String kind, String key) {
+	static boolean matches(String kind, String key) {
 		return key.matches(kind.replaceAll("<\\w+>", "[^:]+"));
 	}
 

@@ -26,14 +26,14 @@ class DocumentedKeysTests {
 		// A memo belongs to one process, so no later release reads it.
 		assertThat(DocumentedKeys.kinds()).isNotEmpty()
 			.filteredOn((kind) -> !kind.contains(" memo:"))
-			.filteredOn((kind) -> samples.stream().noneMatch((key) -> DocumentedKeys.isOf(kind, key)))
+			.filteredOn((kind) -> samples.stream().noneMatch((key) -> DocumentedKeys.matches(kind, key)))
 			.as("Kinds of key that no sample has")
 			.isEmpty();
 	}
 
 	@Test
 	void everySampledKeyIsDocumented() throws IOException {
-		DocumentedKeys.assertHas(samples());
+		DocumentedKeys.assertDocumented(samples());
 	}
 
 	/**
@@ -42,7 +42,7 @@ class DocumentedKeysTests {
 	 */
 	private static Set<String> samples() throws IOException {
 		Set<String> keys = new TreeSet<>();
-		try (Stream<Path> files = Files.walk(Site.API)) {
+		try (Stream<Path> files = Files.walk(SampleEnvironment.API)) {
 			for (Path file : files.filter((path) -> path.toString().endsWith(".redis")).toList()) {
 				Files.readAllLines(file)
 					.stream()

@@ -38,7 +38,7 @@ import io.chicory.admin.TaskDetails.Step;
 import io.chicory.admin.TaskSummary;
 import io.chicory.admin.WorkerInfo;
 import io.chicory.testing.App;
-import io.chicory.testing.Patience;
+import io.chicory.testing.TestTimeout;
 
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatExceptionOfType;
@@ -55,9 +55,9 @@ class Format1ReadingTests {
 	private static final String DECLINED = "java.lang.IllegalStateException: Declined: no funds";
 
 	@AutoClose
-	private final Site site = Site.of("format-1");
+	private final SampleEnvironment environment = SampleEnvironment.loadedWith("format-1");
 
-	private final App app = this.site.together(this.site.redis.url(), Shop.class)
+	private final App app = this.environment.withSharedDatabase(this.environment.redis.url(), Shop.class)
 		.set("chicory.limits.model.rate=2", "chicory.limits.model.per=30s")
 		.producerOnly()
 		.start();
@@ -128,31 +128,31 @@ class Format1ReadingTests {
 
 	@Test
 	void resultsGiveTheirValues() {
-		assertThat(this.app.tasks().handle("succeeded", Shop.Description.class).get(Patience.WAIT).order())
+		assertThat(this.app.tasks().handle("succeeded", Shop.Description.class).get(TestTimeout.WAIT).order())
 			.isEqualTo(Shop.ORDER);
 		assertThat(task("succeeded").warnings()).containsExactly("Low stock");
 		assertThat(task("succeeded").summary().time()).isCloseTo(capturedAt(), within(Shop.SOON));
-		assertThat(this.admin.handle("void").get(Patience.WAIT)).isNull();
+		assertThat(this.admin.handle("void").get(TestTimeout.WAIT)).isNull();
 		assertThat(task("recovered").attempts()).extracting(TaskDetails.Attempt::errorMessage)
 			.containsExactly("Declined: no funds");
 		assertThatExceptionOfType(TaskCancelledException.class)
-			.isThrownBy(() -> this.admin.handle("cancelled").get(Patience.WAIT));
+			.isThrownBy(() -> this.admin.handle("cancelled").get(TestTimeout.WAIT));
 		assertDeclined(this.admin.handle("dead"));
 	}
 
 	@Test
-	void separateBackendHasAFailureAndItsBrokerAnOutcome() {
-		TaskAdmin apart = this.site.apart(this.site.redis.url()).start().admin();
+	void separateBackendHasAFailureAndItsBrokerAPendingResult() {
+		TaskAdmin apart = this.environment.withSeparateBackend(this.environment.redis.url()).start().admin();
 		assertThat(apart.handle("failed").state()).isEqualTo(TaskState.FAILURE);
 		assertDeclined(apart.handle("failed"));
-		String heir = apart.task("elder").orElseThrow().children().get(0).id();
-		assertThat(apart.handle(heir).get(Patience.WAIT)).isEqualTo("last words, old receipt");
-		assertThat(apart.task(heir).orElseThrow().parentId()).isEqualTo("elder");
+		String childId = apart.task("elder").orElseThrow().children().get(0).id();
+		assertThat(apart.handle(childId).get(TestTimeout.WAIT)).isEqualTo("last words, old receipt");
+		assertThat(apart.task(childId).orElseThrow().parentId()).isEqualTo("elder");
 	}
 
 	private static void assertDeclined(TaskHandle<?> handle) {
 		TaskFailedException failure = assertThatExceptionOfType(TaskFailedException.class)
-			.isThrownBy(() -> handle.get(Patience.WAIT))
+			.isThrownBy(() -> handle.get(TestTimeout.WAIT))
 			.actual();
 		assertThat(failure.getRemoteType() + ": " + failure.getRemoteMessage()).isEqualTo(DECLINED);
 		assertThat(failure.getRemoteTrace()).contains("Shop.declined");
@@ -160,20 +160,21 @@ class Format1ReadingTests {
 
 	@Test
 	void deadLettersSayWhatFailedAndWhy() {
-		List<DeadLetter> letters = this.admin.deadLetters("default", 10);
-		assertThat(letters).extracting(DeadLetter::taskId)
+		List<DeadLetter> deadLetters = this.admin.deadLetters("default", 10);
+		assertThat(deadLetters).extracting(DeadLetter::taskId)
 			.containsExactlyInAnyOrder("dead", task("guardian").children().get(0).id(), "unreadable", "twin", "twin");
-		assertThat(letters).filteredOn(DeadLetter::taskId, "dead").singleElement().satisfies((letter) -> {
-			assertThat(letter)
+		assertThat(deadLetters).filteredOn(DeadLetter::taskId, "dead").singleElement().satisfies((deadLetter) -> {
+			assertThat(deadLetter)
 				.extracting(DeadLetter::taskName, DeadLetter::retries,
 						(dead) -> dead.errorType() + ": " + dead.errorMessage())
 				.containsExactly("fragile", 1, DECLINED);
-			assertThat(letter.trace()).contains("Shop.declined");
-			assertThat(letter.failedAt()).isCloseTo(capturedAt(), within(Shop.SOON));
+			assertThat(deadLetter.trace()).contains("Shop.declined");
+			assertThat(deadLetter.failedAt()).isCloseTo(capturedAt(), within(Shop.SOON));
 		});
-		assertThat(letters).filteredOn(DeadLetter::taskId, "unreadable")
+		assertThat(deadLetters).filteredOn(DeadLetter::taskId, "unreadable")
 			.singleElement()
-			.satisfies((letter) -> assertThat(letter.data()).asString(StandardCharsets.UTF_8).isEqualTo("not JSON"));
+			.satisfies((deadLetter) -> assertThat(deadLetter.data()).asString(StandardCharsets.UTF_8)
+				.isEqualTo("not JSON"));
 	}
 
 	@Test
@@ -254,7 +255,7 @@ class Format1ReadingTests {
 	// that.
 	@Test
 	void historyShowsItsCountsOnlyWithinTheirHour() {
-		RedisCommands<String, String> redis = this.site.redis.commands();
+		RedisCommands<String, String> redis = this.environment.redis.commands();
 		assertThat(this.admin.history("flows")).isNotEmpty()
 			.allMatch((period) -> period.succeeded() + period.failed() == 0);
 		long period = Long.parseLong(redis.time().get(0)) / 10;

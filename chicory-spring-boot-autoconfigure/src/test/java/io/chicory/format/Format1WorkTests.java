@@ -29,7 +29,7 @@ import io.chicory.admin.TaskQuery;
 import io.chicory.event.TaskEvent;
 import io.chicory.testing.App;
 import io.chicory.testing.Apps;
-import io.chicory.testing.Patience;
+import io.chicory.testing.TestTimeout;
 
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatExceptionOfType;
@@ -44,9 +44,9 @@ class Format1WorkTests {
 	private static final Duration LEASE = Duration.ofSeconds(2);
 
 	@AutoClose
-	private final Site site = Site.of("format-1");
+	private final SampleEnvironment environment = SampleEnvironment.loadedWith("format-1");
 
-	private final String url = this.site.redis.url();
+	private final String url = this.environment.redis.url();
 
 	private App app;
 
@@ -61,22 +61,23 @@ class Format1WorkTests {
 
 	@Test
 	void everyTaskEndsAndNothingIsLeft() {
-		App producer = this.site.together(this.url).start();
+		App producer = this.environment.withSharedDatabase(this.url).start();
 		callAgainWithStoredKeys(producer);
-		Map<String, Instant> slots = Stream.of("often", "shop:sweep")
+		Map<String, Instant> scheduledTimes = Stream.of("often", "shop:sweep")
 			.collect(Collectors.toMap(Function.identity(),
 					(id) -> producer.admin().schedules().find(id).orElseThrow().nextRun()));
-		this.app = start(
-				this.site.together(this.url, Shop.class, Shop.Newcomer.class, Site.Database.class, RetryDelays.class)
-					.set(this.site.outbox())
-					.set("chicory.worker.queue=default,limited,partners,flows,paused"));
+		this.app = start(this.environment
+			.withSharedDatabase(this.url, Shop.class, Shop.Newcomer.class,
+					SampleEnvironment.DatabaseConfiguration.class, RetryDelays.class)
+			.set(this.environment.outbox())
+			.set("chicory.worker.queue=default,limited,partners,flows,paused"));
 
 		finishTasks();
 		finishFailures();
 		finishWorkflows();
 		replayDeadLetters();
 		finishOutbox();
-		finishSchedules(slots);
+		finishSchedules(scheduledTimes);
 		cancelWhatWaitsForACentury();
 
 		assertNothingIsLeft(0, "chicory:queues", "chicory:gates:partners", "chicory:schedules:default",
@@ -92,8 +93,8 @@ class Format1WorkTests {
 	}
 
 	@Test
-	void errandsAndOutcomesOfADeadWorkerArrive() {
-		this.app = start(this.site.apart(this.url, Shop.class));
+	void followUpsAndPendingResultsOfADeadWorkerAreDelivered() {
+		this.app = start(this.environment.withSeparateBackend(this.url, Shop.class));
 		assertResult("elder", "last words, old receipt");
 		assertNothingIsLeft(1, "chicory:queues", "chicory:schedules:{default}", "chicory:schedules:{default}:ids",
 				"chicory:schedules:{default}:due:shop");
@@ -116,7 +117,7 @@ class Format1WorkTests {
 					"admitted", "parked-1", "parked-2", "parked-low", "delayed-limited", "over-rate")
 			.forEach((id) -> assertResult(id, "did " + id));
 		assertResult("retrying", 2);
-		assertThat(this.app.tasks().handle("described", Shop.Description.class).get(Patience.WAIT))
+		assertThat(this.app.tasks().handle("described", Shop.Description.class).get(TestTimeout.WAIT))
 			.isEqualTo(new Shop.Description(Shop.ORDER, Map.of("tenant", "acme")));
 	}
 
@@ -143,7 +144,7 @@ class Format1WorkTests {
 			.add((update instanceof TaskUpdate.Output output) ? output.number() + " " + output.value() : update));
 		assertThat(handle("listening").signal("address", "Rome")).isTrue();
 		assertResult("listening", "old receipt to Rome");
-		assertThat(followed).succeedsWithin(Patience.WAIT);
+		assertThat(followed).succeedsWithin(TestTimeout.WAIT);
 		assertThat(updates).containsExactly(new TaskUpdate.Progress(1, 0.25, "Charging"), "2 first", "3 last");
 
 		assertThat(handle("unknown").state()).isEqualTo(TaskState.PENDING);
@@ -167,23 +168,23 @@ class Format1WorkTests {
 	}
 
 	private void finishOutbox() {
-		await().until(() -> this.site.jdbc().queryForList("select id from chicory_outbox").isEmpty());
+		await().until(() -> this.environment.jdbc().queryForList("select id from chicory_outbox").isEmpty());
 		assertResult("row-limited", "did row-limited");
 		assertThat(this.app.admin().task("row-delayed").orElseThrow().summary().priority()).isEqualTo(Priority.HIGH);
 		assertThat(this.app.enqueue(TaskCall.of(Shop::echo, "same key").unique("row")).id()).isEqualTo("row-delayed");
 	}
 
 	// A schedule may fire again while the test runs, so its runs are not counted.
-	private void finishSchedules(Map<String, Instant> slots) {
+	private void finishSchedules(Map<String, Instant> scheduledTimes) {
 		TaskSchedules schedules = this.app.admin().schedules();
 		Queue<String> fired = this.app.bean(Shop.class).fired;
-		await().untilAsserted(() -> assertThat(fired).containsOnlyOnce("interval often " + slots.get("often"),
-				"sweep shop:sweep " + slots.get("shop:sweep")));
+		await().untilAsserted(() -> assertThat(fired).containsOnlyOnce("interval often " + scheduledTimes.get("often"),
+				"sweep shop:sweep " + scheduledTimes.get("shop:sweep")));
 		assertThat(fired).noneMatch((run) -> run.startsWith("cron"));
 		assertThat(schedules.resume("nightly")).isTrue();
-		schedules.trigger("nightly").get(Patience.WAIT);
+		schedules.trigger("nightly").get(TestTimeout.WAIT);
 		assertThat(fired).anyMatch((run) -> run.startsWith("cron nightly"));
-		assertThat(schedules.trigger("limited").get(Patience.WAIT)).isEqualTo("did scheduled-limited");
+		assertThat(schedules.trigger("limited").get(TestTimeout.WAIT)).isEqualTo("did scheduled-limited");
 		assertThat(List.of("often", "nightly", "limited")).allMatch(schedules::cancel);
 	}
 
@@ -200,12 +201,12 @@ class Format1WorkTests {
 	}
 
 	private void assertResult(String id, Object result) {
-		assertThat(handle(id).get(Patience.WAIT)).as(id).isEqualTo(result);
+		assertThat(handle(id).get(TestTimeout.WAIT)).as(id).isEqualTo(result);
 	}
 
 	private void assertFailure(String id, String reason) {
 		assertThatExceptionOfType(TaskFailedException.class).as(id)
-			.isThrownBy(() -> handle(id).get(Patience.WAIT))
+			.isThrownBy(() -> handle(id).get(TestTimeout.WAIT))
 			.withMessageContaining(reason);
 	}
 
@@ -214,11 +215,11 @@ class Format1WorkTests {
 	 * workers have written must be in the documented format too.
 	 */
 	private void assertNothingIsLeft(int database, String... lasting) {
-		try (RedisText redis = new RedisText(this.site.redis, database)) {
+		try (RedisDump redis = new RedisDump(this.environment.redis, database)) {
 			await().untilAsserted(
 					() -> assertThat(redis.keys()).filteredOn((key) -> !redis.expires(key) && !redis.isEmpty(key))
 						.containsExactlyInAnyOrder(lasting));
-			DocumentedKeys.assertHas(redis.keys()
+			DocumentedKeys.assertDocumented(redis.keys()
 				.stream()
 				.map((key) -> redis.type(key).replace("zset", "sorted set") + " " + key.substring("chicory:".length()))
 				.filter((key) -> !key.startsWith("none "))

@@ -32,7 +32,7 @@ import io.chicory.TaskSchedules;
 import io.chicory.TaskState;
 import io.chicory.testing.App;
 import io.chicory.testing.FaultyProxy;
-import io.chicory.testing.Patience;
+import io.chicory.testing.TestTimeout;
 
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
@@ -51,34 +51,38 @@ class SampleCapture {
 			"chicory.worker.heartbeat-ttl=1h", "chicory.worker.heartbeat-interval=1s", "chicory.limits.model.rate=2",
 			"chicory.limits.model.cost=100", "chicory.limits.model.per=30s" };
 
-	private final Site site = new Site();
+	private final SampleEnvironment environment = new SampleEnvironment();
 
-	private final RedisCommands<String, String> redis = this.site.redis.commands();
+	private final RedisCommands<String, String> redis = this.environment.redis.commands();
 
 	private App producer;
 
 	@AfterEach
 	void close() {
-		this.site.close();
+		this.environment.close();
 	}
 
 	@Test
 	void capture() throws IOException {
-		Path folder = Site.API.resolve(System.getProperty(FOLDER));
+		Path folder = SampleEnvironment.API.resolve(System.getProperty(FOLDER));
 		assertThat(folder).as("Samples are frozen, so a capture needs a new folder").doesNotExist();
-		try (FaultyProxy worker = new FaultyProxy(this.site.redis);
-				FaultyProxy relay = new FaultyProxy(this.site.redis);
-				FaultyProxy apart = new FaultyProxy(this.site.redis)) {
-			leaveErrandsAndOutcomes(apart);
-			this.producer = this.site.together(this.site.redis.url(), Shop.class).set(SETTINGS).producerOnly().start();
-			App sender = this.site.together(relay.url(), Shop.class, Site.Database.class)
+		try (FaultyProxy worker = new FaultyProxy(this.environment.redis);
+				FaultyProxy relay = new FaultyProxy(this.environment.redis);
+				FaultyProxy apart = new FaultyProxy(this.environment.redis)) {
+			leaveFollowUpsAndPendingResults(apart);
+			this.producer = this.environment.withSharedDatabase(this.environment.redis.url(), Shop.class)
 				.set(SETTINGS)
-				.set(this.site.outbox())
+				.producerOnly()
+				.start();
+			App sender = this.environment
+				.withSharedDatabase(relay.url(), Shop.class, SampleEnvironment.DatabaseConfiguration.class)
+				.set(SETTINGS)
+				.set(this.environment.outbox())
 				.set("chicory.outbox.poll-interval=1h")
 				.producerOnly()
 				.start();
 			long start = System.nanoTime();
-			App working = this.site.together(worker.url(), Shop.class)
+			App working = this.environment.withSharedDatabase(worker.url(), Shop.class)
 				.set(SETTINGS)
 				.set("chicory.worker.queue=default,limited,partners,flows,paused")
 				.start();
@@ -92,15 +96,15 @@ class SampleCapture {
 			leaveRunningTasks(working);
 			worker.goDown();
 			leaveWaitingTasks();
-			leaveOwnersOfKeys();
+			leaveUniqueKeyOwners();
 			assertThat(Duration.ofNanos(System.nanoTime() - start)).as("Nothing may fall due during a capture")
 				.isLessThan(Shop.SOON);
 			write(folder);
 		}
 	}
 
-	private void leaveErrandsAndOutcomes(FaultyProxy proxy) {
-		App app = this.site.apart(proxy.url(), Shop.class)
+	private void leaveFollowUpsAndPendingResults(FaultyProxy proxy) {
+		App app = this.environment.withSeparateBackend(proxy.url(), Shop.class)
 			.set(SETTINGS)
 			.set("chicory.worker.use-dead-letter-queue=false")
 			.start();
@@ -110,25 +114,27 @@ class SampleCapture {
 		app.admin().pauseQueue("default");
 		TaskHandle<String> elder = app.enqueue(TaskCall.of(Shop::elder).withId("elder"));
 		await().until(() -> elder.state() == TaskState.WAITING);
-		this.site.apart(this.site.redis.url()).start().admin().resumeQueue("default");
+		this.environment.withSeparateBackend(this.environment.redis.url()).start().admin().resumeQueue("default");
 		await().until(() -> proxy.droppedReplies() == 1);
-		try (RedisText broker = new RedisText(this.site.redis, 1)) {
+		try (RedisDump broker = new RedisDump(this.environment.redis, 1)) {
 			assertThat(broker.keys()).contains("chicory:errands:{default}", "chicory:outcomes:{default}");
 		}
 	}
 
 	private void leaveResults() {
-		reach(TaskState.SUCCESS, "succeeded", TaskCall.of(Shop::describe, Shop.ORDER));
-		reach(TaskState.SUCCESS, "void", TaskCall.of(Shop::nothing));
-		reach(TaskState.SUCCESS, "recovered", TaskCall.of(Shop::flaky, 1));
-		reach(TaskState.SCHEDULED, "cancelled", TaskCall.of(Shop::echo, "cancelled").withDelay(Shop.CENTURY)).cancel();
-		reach(TaskState.WAITING, "shipped", TaskCall.of(Shop::shipper)).signal("address", "Oslo");
+		enqueueAndAwait(TaskState.SUCCESS, "succeeded", TaskCall.of(Shop::describe, Shop.ORDER));
+		enqueueAndAwait(TaskState.SUCCESS, "void", TaskCall.of(Shop::nothing));
+		enqueueAndAwait(TaskState.SUCCESS, "recovered", TaskCall.of(Shop::flaky, 1));
+		enqueueAndAwait(TaskState.SCHEDULED, "cancelled", TaskCall.of(Shop::echo, "cancelled").withDelay(Shop.CENTURY))
+			.cancel();
+		enqueueAndAwait(TaskState.WAITING, "shipped", TaskCall.of(Shop::shipper)).signal("address", "Oslo");
 		awaitState("shipped", TaskState.SUCCESS);
 	}
 
 	private void leaveDeadLetters() {
-		reach(TaskState.DEAD_LETTERED, "dead", TaskCall.of(Shop::fragile, "dead").withPriority(Priority.HIGH));
-		reach(TaskState.DEAD_LETTERED, "guardian", TaskCall.of(Shop::guardian));
+		enqueueAndAwait(TaskState.DEAD_LETTERED, "dead",
+				TaskCall.of(Shop::fragile, "dead").withPriority(Priority.HIGH));
+		enqueueAndAwait(TaskState.DEAD_LETTERED, "guardian", TaskCall.of(Shop::guardian));
 		this.redis.xadd("chicory:stream:default", "task_id", "unreadable", "data", "not JSON");
 		for (int twin = 0; twin < 2; twin++) {
 			this.redis.xadd("chicory:stream:default", "data",
@@ -138,7 +144,7 @@ class SampleCapture {
 	}
 
 	private void leaveUnknownTaskInPausedQueue() {
-		reach(TaskState.SCHEDULED, "unknown", TaskCall.named("newcomer", "unknown").withQueue("paused"));
+		enqueueAndAwait(TaskState.SCHEDULED, "unknown", TaskCall.named("newcomer", "unknown").withQueue("paused"));
 		this.producer.admin().pauseQueue("paused");
 		await().until(() -> this.redis.xrange("chicory:stream:paused", Range.unbounded())
 			.stream()
@@ -146,25 +152,26 @@ class SampleCapture {
 	}
 
 	private void leaveWorkflows() {
-		reach(TaskState.WAITING, "sleeping", TaskCall.of(Shop::sleeper));
-		reach(TaskState.WAITING, "listening", TaskCall.of(Shop::shipper));
-		reach(TaskState.WAITING, "asking", TaskCall.of(Shop::payer, true)).approve("pay", "clerk", "Within budget");
-		reach(TaskState.WAITING, "lapsing", TaskCall.of(Shop::payer, false));
-		reach(TaskState.WAITING, "parent", TaskCall.of(Shop::parent));
+		enqueueAndAwait(TaskState.WAITING, "sleeping", TaskCall.of(Shop::sleeper));
+		enqueueAndAwait(TaskState.WAITING, "listening", TaskCall.of(Shop::shipper));
+		enqueueAndAwait(TaskState.WAITING, "asking", TaskCall.of(Shop::payer, true)).approve("pay", "clerk",
+				"Within budget");
+		enqueueAndAwait(TaskState.WAITING, "lapsing", TaskCall.of(Shop::payer, false));
+		enqueueAndAwait(TaskState.WAITING, "parent", TaskCall.of(Shop::parent));
 		await().until(() -> this.producer.admin().task("parent").orElseThrow().steps().get(0).arrived() == 1);
 	}
 
 	private void leaveLimitedTasks() {
-		reach(TaskState.SUCCESS, "use-1", TaskCall.of(Shop::ask, "use-1").withCost(40));
-		reach(TaskState.SUCCESS, "use-2", TaskCall.of(Shop::ask, "use-2").withCost(20));
+		enqueueAndAwait(TaskState.SUCCESS, "use-1", TaskCall.of(Shop::ask, "use-1").withCost(40));
+		enqueueAndAwait(TaskState.SUCCESS, "use-2", TaskCall.of(Shop::ask, "use-2").withCost(20));
 		enqueue("over-rate", TaskCall.of(Shop::ask, "over-rate").withCost(10));
-		reach(TaskState.STARTED, "admitted", TaskCall.of(Shop::export, "admitted").withLimitKey("acme"));
+		enqueueAndAwait(TaskState.STARTED, "admitted", TaskCall.of(Shop::export, "admitted").withLimitKey("acme"));
 		enqueue("parked-low", TaskCall.of(Shop::export, "parked-low").withLimitKey("acme").withPriority(Priority.LOW));
 		enqueue("parked-2", TaskCall.of(Shop::export, "parked-2").withLimitKey("acme"));
 		enqueue("parked-1", TaskCall.of(Shop::export, "parked-1").withLimitKey("acme"));
 		enqueue("delayed-limited",
 				TaskCall.of(Shop::export, "delayed-limited").withLimitKey("other").withDelay(Shop.SOON));
-		reach(TaskState.RETRY, "backing-off", TaskCall.of(Shop::notifyPartner));
+		enqueueAndAwait(TaskState.RETRY, "backing-off", TaskCall.of(Shop::notifyPartner));
 	}
 
 	private void leaveOutboxRows(App sender, FaultyProxy proxy) {
@@ -194,23 +201,23 @@ class SampleCapture {
 		schedules.cron("nightly", "0 0 3 * * *", ZoneId.of("Europe/Berlin"),
 				TaskCall.of(Shop::tick, "cron").withPriority(Priority.LOW), Overlap.ALLOW, Missed.SKIP);
 		schedules.pause("nightly");
-		schedules.trigger("nightly").get(Patience.WAIT);
+		schedules.trigger("nightly").get(TestTimeout.WAIT);
 		schedules.every("limited", Shop.CENTURY,
 				TaskCall.of(Shop::export, "scheduled-limited").withLimitKey("schedules"), Overlap.SKIP, Missed.RUN_ALL);
 	}
 
 	private void leaveRunningTasks(App worker) {
-		reach(TaskState.RETRY, "retrying", TaskCall.of(Shop::flaky, 2));
+		enqueueAndAwait(TaskState.RETRY, "retrying", TaskCall.of(Shop::flaky, 2));
 		await().until(() -> this.producer.admin().task("retrying").orElseThrow().attempts().size() == 2);
 		enqueue("leased", TaskCall.of(Shop::stall, "leased"));
 		enqueue("started", TaskCall.of(Shop::stallOnce, "started"));
 		enqueue("packing", TaskCall.of(Shop::packer));
-		worker.bean(Shop.class).stalled.awaitArrivals(4);
+		worker.bean(Shop.class).stalled.awaitCallers(4);
 		await().until(
 				() -> this.producer.admin().history("default").stream().anyMatch((period) -> period.succeeded() > 0));
 		await().until(
 				() -> this.producer.admin().workers().stream().anyMatch((heartbeat) -> heartbeat.activeTasks() == 4));
-		reach(TaskState.SCHEDULED, "postponed", TaskCall.named("newcomer", "postponed"));
+		enqueueAndAwait(TaskState.SCHEDULED, "postponed", TaskCall.named("newcomer", "postponed"));
 	}
 
 	private void leaveWaitingTasks() {
@@ -242,7 +249,7 @@ class SampleCapture {
 				"{\"id\": \"whole\", \"name\": \"echo\", \"args\": [\"whole\"]}");
 	}
 
-	private void leaveOwnersOfKeys() {
+	private void leaveUniqueKeyOwners() {
 		this.producer.enqueue(TaskCall.of(Shop::echo, "unique-key").unique("order 7"));
 		this.producer.enqueue(TaskCall.of(Shop::describe, Shop.ORDER).unique().withId("unique-arguments"));
 		this.producer.enqueue(TaskCall.of(Shop::echo, "replaced").debounce("kept", Shop.SOON));
@@ -254,7 +261,7 @@ class SampleCapture {
 		return this.producer.enqueue(call.withId(id));
 	}
 
-	private TaskHandle<?> reach(TaskState state, String id, TaskCall<?> call) {
+	private TaskHandle<?> enqueueAndAwait(TaskState state, String id, TaskCall<?> call) {
 		TaskHandle<?> handle = enqueue(id, call);
 		awaitState(id, state);
 		return handle;
@@ -266,23 +273,23 @@ class SampleCapture {
 
 	private void write(Path folder) throws IOException {
 		Files.createDirectory(folder);
-		for (int number = 0; number < Site.DATABASES.size(); number++) {
-			try (RedisText text = new RedisText(this.site.redis, number)) {
-				String commands = text.keys()
+		for (int number = 0; number < SampleEnvironment.DATABASES.size(); number++) {
+			try (RedisDump dump = new RedisDump(this.environment.redis, number)) {
+				String commands = dump.keys()
 					.stream()
 					.filter((key) -> !key.startsWith("chicory:memo:"))
-					.map(text::dump)
+					.map(dump::dump)
 					.collect(Collectors.joining("\n"));
-				Files.writeString(folder.resolve(Site.DATABASES.get(number)),
+				Files.writeString(folder.resolve(SampleEnvironment.DATABASES.get(number)),
 						commands.replaceAll("\"hostname\":\"[^\"]*\"", "\"hostname\":\"worker.example\""));
 			}
 		}
-		List<String> rows = this.site.jdbc()
+		List<String> rows = this.environment.jdbc()
 			.query("select token, task_id, queue, options, message from chicory_outbox order by id", (row,
 					number) -> "insert into chicory_outbox (token, task_id, queue, options, message) values ('%s', '%s', '%s', '%s', cast('%s' as bytea));\n"
 						.formatted(row.getString(1), row.getString(2), row.getString(3), row.getString(4),
 								new String(row.getBytes(5), StandardCharsets.UTF_8)));
-		Files.writeString(folder.resolve(Site.OUTBOX),
+		Files.writeString(folder.resolve(SampleEnvironment.OUTBOX),
 				new ClassPathResource("io/chicory/outbox-schema.sql").getContentAsString(StandardCharsets.UTF_8) + "\n"
 						+ String.join("", rows));
 	}

@@ -19,7 +19,7 @@ import io.chicory.Recurring;
 import io.chicory.Retry;
 import io.chicory.TaskCall;
 import io.chicory.TaskContext;
-import io.chicory.testing.Gate;
+import io.chicory.testing.TaskLatch;
 
 /**
  * The application that the samples belong to. They hold its names and signatures, so
@@ -44,13 +44,13 @@ class Shop {
 
 	final Queue<String> fired = new ConcurrentLinkedQueue<>();
 
-	final Gate stalled = new Gate();
+	final TaskLatch stalled = new TaskLatch();
 
 	// During a capture, tasks fail and stall. Afterwards the same tasks succeed.
-	private final boolean troubled;
+	private final boolean capturing;
 
 	Shop(Environment environment) {
-		this.troubled = environment.getProperty("shop.troubled", Boolean.class, false);
+		this.capturing = environment.getProperty("shop.troubled", Boolean.class, false);
 	}
 
 	@ChicoryTask(name = "echo")
@@ -73,8 +73,8 @@ class Shop {
 
 	@ChicoryTask(name = "stall")
 	public String stall(String text) throws InterruptedException {
-		if (this.troubled) {
-			this.stalled.pass();
+		if (this.capturing) {
+			this.stalled.awaitOpen();
 		}
 		return echo(text);
 	}
@@ -97,7 +97,7 @@ class Shop {
 
 	@ChicoryTask(name = "fragile", retry = @Retry(maxRetries = 1))
 	public String fragile(String text) {
-		if (this.troubled) {
+		if (this.capturing) {
 			throw declined();
 		}
 		return echo(text);
@@ -105,7 +105,7 @@ class Shop {
 
 	@ChicoryTask(name = "flaky")
 	public int flaky(TaskContext task, int failures) {
-		if (this.troubled && task.retries() < failures) {
+		if (this.capturing && task.retries() < failures) {
 			if (task.retries() > 0) {
 				task.retry(SOON);
 			}
@@ -200,7 +200,7 @@ class Shop {
 	private String charge(TaskContext task) {
 		return task.step("charge", String.class, () -> {
 			this.ran.add("charge " + task.id());
-			return this.troubled ? "old receipt" : "new receipt";
+			return this.capturing ? "old receipt" : "new receipt";
 		});
 	}
 

@@ -47,7 +47,7 @@ class ApiListingTests {
 	}
 
 	private static void check(String file, Collection<String> entries) throws IOException {
-		new Listing(Path.of("..", "api", file)).check(entries, Boolean.getBoolean(Listing.ADD));
+		new ApiListingFile(Path.of("..", "api", file)).check(entries, Boolean.getBoolean(ApiListingFile.ADD));
 	}
 
 }

@@ -47,7 +47,7 @@ final class JavaEntries {
 				.<Class<?>>map((file) -> ClassUtils.resolveClassName(StringUtils.stripFilenameExtension(file), null))
 				.filter(JavaEntries::isVisible)
 				.flatMap((type) -> Stream.concat(declaration(type), members(type))
-					.map((entry) -> Signatures.name(type) + " " + entry))
+					.map((entry) -> TypeSignatures.name(type) + " " + entry))
 				.toList();
 		}
 	}
@@ -71,14 +71,14 @@ final class JavaEntries {
 				: type.isInterface() ? "interface" : modifiers(type.getModifiers()) + "class";
 		Stream<String> supertypes = Stream
 			.concat(Stream.ofNullable(type.getAnnotatedSuperclass()), Stream.of(type.getAnnotatedInterfaces()))
-			.map(Signatures::of)
+			.map(TypeSignatures::of)
 			.filter((supertype) -> !supertype.matches("Object|Record|Enum<.*"))
 			.map((supertype) -> ": is a " + supertype);
 		Stream<String> functional = type.isAnnotationPresent(FunctionalInterface.class) ? Stream.of(": functional")
 				: Stream.empty();
 		return Stream
 			.of(Stream.of(": " + ((type.isSealed() && !type.isEnum()) ? "sealed " : "") + kind
-					+ Signatures.variables(type.getTypeParameters())), supertypes, functional)
+					+ TypeSignatures.variables(type.getTypeParameters())), supertypes, functional)
 			.flatMap(Function.identity());
 	}
 
@@ -99,16 +99,16 @@ final class JavaEntries {
 		if (field.isEnumConstant()) {
 			return field.getName();
 		}
-		return field.getName() + ": " + modifiers(field.getModifiers()) + Signatures.of(field.getAnnotatedType())
+		return field.getName() + ": " + modifiers(field.getModifiers()) + TypeSignatures.of(field.getAnnotatedType())
 				+ (Modifier.isStatic(field.getModifiers()) ? " = " + value(ReflectionUtils.getField(field, null)) : "");
 	}
 
 	private static String method(Method method) {
 		int modifiers = method.getModifiers() & (method.getDeclaringClass().isInterface() ? ~Modifier.ABSTRACT : ~0);
-		String variables = Signatures.variables(method.getTypeParameters());
+		String variables = TypeSignatures.variables(method.getTypeParameters());
 		return method.getName() + parameters(method) + ": " + modifiers(modifiers)
 				+ (method.isDefault() ? "default " : "") + (variables.isEmpty() ? "" : variables + " ")
-				+ Signatures.of(method.getAnnotatedReturnType()) + exceptions(method)
+				+ TypeSignatures.of(method.getAnnotatedReturnType()) + exceptions(method)
 				+ ((method.getDefaultValue() != null) ? " = " + value(method.getDefaultValue()) : "");
 	}
 
@@ -122,17 +122,17 @@ final class JavaEntries {
 	}
 
 	private static String named(Parameter parameter) {
-		return Signatures.name(parameter.getType()) + " " + parameter.getName();
+		return TypeSignatures.name(parameter.getType()) + " " + parameter.getName();
 	}
 
 	private static String parameters(Executable executable) {
-		String types = Signatures.of(executable.getAnnotatedParameterTypes(), ", ");
+		String types = TypeSignatures.of(executable.getAnnotatedParameterTypes(), ", ");
 		return "(" + (executable.isVarArgs() ? types.replaceFirst("\\[](\\??)$", "...$1") : types) + ")";
 	}
 
 	private static String exceptions(Executable executable) {
 		return (executable.getExceptionTypes().length > 0)
-				? " throws " + Signatures.of(executable.getAnnotatedExceptionTypes(), ", ") : "";
+				? " throws " + TypeSignatures.of(executable.getAnnotatedExceptionTypes(), ", ") : "";
 	}
 
 	private static String modifiers(int modifiers) {

@@ -26,8 +26,8 @@ import io.chicory.autoconfigure.ChicoryActuatorAutoConfiguration;
 import io.chicory.observation.TaskObservation;
 import io.chicory.testing.App;
 import io.chicory.testing.Apps;
-import io.chicory.testing.Gate;
-import io.chicory.testing.Patience;
+import io.chicory.testing.TaskLatch;
+import io.chicory.testing.TestTimeout;
 
 import static org.awaitility.Awaitility.await;
 
@@ -43,20 +43,20 @@ final class MeterEntries {
 
 	static List<String> read() {
 		try (Apps apps = new Apps()) {
-			App app = apps.with(Endings.class, SimpleMeterRegistry.class)
-				.customize((builder) -> builder.sources(Actuated.class))
+			App app = apps.with(MeteredTasks.class, SimpleMeterRegistry.class)
+				.customize((builder) -> builder.sources(ActuatorConfiguration.class))
 				.set("chicory.broker.redis.dlq-max-length=1", "chicory.worker.shutdown-timeout=100ms")
 				.start();
 			MeterRegistry registry = app.bean(MeterRegistry.class);
 			app.context().getBeanProvider(MeterBinder.class).forEach((binder) -> binder.bindTo(registry));
-			TaskHandle<Void> nap = app.enqueue(TaskCall.of(Endings::nap));
+			TaskHandle<Void> nap = app.enqueue(TaskCall.of(MeteredTasks::nap));
 			await().until(() -> nap.state() == TaskState.WAITING);
 			nap.signal("wake", "now");
-			nap.get(Patience.WAIT);
-			app.failureOf(TaskCall.of(Endings::fail));
-			app.failureOf(TaskCall.of(Endings::fail));
-			app.enqueue(TaskCall.of(Endings::block));
-			app.bean(Endings.class).gate.awaitArrivals(1);
+			nap.get(TestTimeout.WAIT);
+			app.failureOf(TaskCall.of(MeteredTasks::fail));
+			app.failureOf(TaskCall.of(MeteredTasks::fail));
+			app.enqueue(TaskCall.of(MeteredTasks::block));
+			app.bean(MeteredTasks.class).latch.awaitCallers(1);
 			app.worker().stop();
 			await("every attempt that started has been timed")
 				.until(() -> count(registry, "chicory.task.execution") >= count(registry, "chicory.task.wait"));
@@ -94,13 +94,13 @@ final class MeterEntries {
 	}
 
 	@ImportAutoConfiguration(ChicoryActuatorAutoConfiguration.class)
-	static class Actuated {
+	static class ActuatorConfiguration {
 
 	}
 
-	static class Endings {
+	static class MeteredTasks {
 
-		final Gate gate = new Gate();
+		final TaskLatch latch = new TaskLatch();
 
 		@ChicoryTask
 		void nap(TaskContext task) {
@@ -114,7 +114,7 @@ final class MeterEntries {
 
 		@ChicoryTask
 		void block() throws InterruptedException {
-			this.gate.pass();
+			this.latch.awaitOpen();
 		}
 
 	}

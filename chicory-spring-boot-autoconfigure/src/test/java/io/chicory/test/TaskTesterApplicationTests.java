@@ -67,7 +67,7 @@ class TaskTesterApplicationTests {
 	private TaskAdmin admin;
 
 	@Autowired
-	private Office office;
+	private RecordingTasks tasks;
 
 	@Autowired
 	private JdbcTemplate jdbc;
@@ -87,16 +87,16 @@ class TaskTesterApplicationTests {
 	}
 
 	@BeforeEach
-	void forget() {
-		this.office.log().clear();
+	void clearLog() {
+		this.tasks.log().clear();
 	}
 
 	@Test
-	void everySlotOnTheWayFiresInOrder() {
+	void everyScheduledTimeOnTheWayFiresInOrder() {
 		this.admin.schedules()
-			.cron("lunch", "30 12 * * *", ZoneId.of("Europe/Rome"), TaskCall.of(Office::note, "lunch"));
+			.cron("lunch", "30 12 * * *", ZoneId.of("Europe/Rome"), TaskCall.of(RecordingTasks::note, "lunch"));
 		this.tester.advance(Duration.ofHours(36));
-		assertThat(this.office.log()).containsExactly("welcome PT0S", "nightly PT2H", "lunch PT11H30M", "report PT16H",
+		assertThat(this.tasks.log()).containsExactly("welcome PT0S", "nightly PT2H", "lunch PT11H30M", "report PT16H",
 				"nightly PT26H", "report PT32H", "lunch PT35H30M");
 		assertThatIllegalStateException().isThrownBy(() -> this.admin.schedules().cancel("nightly"))
 			.withMessageContaining("declared by a running application");
@@ -104,15 +104,15 @@ class TaskTesterApplicationTests {
 
 	@RepeatedTest(2)
 	void eachMethodStartsAsStartUpLeftIt() {
-		assertThat(this.tester.clock().instant()).isEqualTo(Office.START);
+		assertThat(this.tester.clock().instant()).isEqualTo(RecordingTasks.START);
 		assertThat(this.tester.enqueued()).extracting(EnqueuedTask::arguments).containsExactly(List.of("welcome"));
 		assertThat(this.client.handle("chosen", Object.class).state()).isEqualTo(TaskState.UNKNOWN);
 		assertThat(this.admin.deadLetters("default", 10)).isEmpty();
-		this.client.enqueue(TaskCall.of(Office::note, "chosen").withId("chosen"));
-		this.client.enqueue(TaskCall.of(Office::note, "left over").withDelay(Duration.ofHours(17)));
-		this.client.enqueue(TaskCall.of(Office::flaky).withRetry(RetryPolicy.defaults().withMaxRetries(0)));
+		this.client.enqueue(TaskCall.of(RecordingTasks::note, "chosen").withId("chosen"));
+		this.client.enqueue(TaskCall.of(RecordingTasks::note, "left over").withDelay(Duration.ofHours(17)));
+		this.client.enqueue(TaskCall.of(RecordingTasks::flaky).withRetry(RetryPolicy.defaults().withMaxRetries(0)));
 		this.tester.advance(Duration.ofHours(16));
-		assertThat(this.office.log()).containsExactly("welcome PT0S", "chosen PT0S", "attempt 0 PT0S", "nightly PT2H",
+		assertThat(this.tasks.log()).containsExactly("welcome PT0S", "chosen PT0S", "attempt 0 PT0S", "nightly PT2H",
 				"report PT16H");
 		this.admin.schedules().cancel("report");
 		this.admin.schedules().pause("nightly");
@@ -129,7 +129,7 @@ class TaskTesterApplicationTests {
 
 	@Test
 	void callIsEnqueuedWhenItsTransactionCommits(@Autowired TransactionTemplate transaction) {
-		TaskCall<Void> call = TaskCall.of(Office::note, "committed");
+		TaskCall<Void> call = TaskCall.of(RecordingTasks::note, "committed");
 		transaction.executeWithoutResult((status) -> {
 			this.client.enqueue(call);
 			status.setRollbackOnly();
@@ -140,7 +140,7 @@ class TaskTesterApplicationTests {
 				.withMessageContaining("only when it commits");
 		});
 		this.tester.runUntilIdle().assertEnqueued(call);
-		assertThat(this.office.log()).containsExactly("welcome PT0S", "committed PT0S");
+		assertThat(this.tasks.log()).containsExactly("welcome PT0S", "committed PT0S");
 	}
 
 	@Test
@@ -150,12 +150,12 @@ class TaskTesterApplicationTests {
 		this.tester.advance(Duration.ofSeconds(1));
 		assertThat(booking.state()).isEqualTo(TaskState.SUCCESS);
 		assertThat(this.jdbc.queryForList("select retries from entries", Integer.class)).containsExactly(1);
-		assertThat(this.office.log()).containsExactly("welcome PT0S", "intercepted PT0S", "intercepted PT1S");
+		assertThat(this.tasks.log()).containsExactly("welcome PT0S", "intercepted PT0S", "intercepted PT1S");
 	}
 
 	@Configuration(proxyBeanMethods = false)
 	@EnableAutoConfiguration
-	@Import({ Office.class, Books.class })
+	@Import({ RecordingTasks.class, Books.class })
 	static class Application {
 
 		@Bean
@@ -164,18 +164,18 @@ class TaskTesterApplicationTests {
 		}
 
 		@Bean
-		ApplicationRunner opening(TaskClient client, TaskSchedules schedules) {
+		ApplicationRunner startUpRunner(TaskClient client, TaskSchedules schedules) {
 			return (arguments) -> {
-				client.enqueue(TaskCall.of(Office::note, "welcome"));
-				schedules.every("report", Duration.ofHours(16), TaskCall.of(Office::note, "report"));
+				client.enqueue(TaskCall.of(RecordingTasks::note, "welcome"));
+				schedules.every("report", Duration.ofHours(16), TaskCall.of(RecordingTasks::note, "report"));
 			};
 		}
 
 		@Bean
-		TaskInterceptor interceptor(Office office) {
+		TaskInterceptor interceptor(RecordingTasks tasks) {
 			return (task, invocation) -> {
 				if (task.name().equals("book")) {
-					office.note("intercepted");
+					tasks.note("intercepted");
 				}
 				return invocation.proceed();
 			};
@@ -185,19 +185,19 @@ class TaskTesterApplicationTests {
 
 	static class Books {
 
-		private final Office office;
+		private final RecordingTasks tasks;
 
 		private final JdbcTemplate jdbc;
 
-		Books(Office office, JdbcTemplate jdbc) {
-			this.office = office;
+		Books(RecordingTasks tasks, JdbcTemplate jdbc) {
+			this.tasks = tasks;
 			this.jdbc = jdbc;
 		}
 
 		@ChicoryTask(name = "nightly")
 		@Recurring(cron = "0 2 * * *")
 		public void nightly() {
-			this.office.note("nightly");
+			this.tasks.note("nightly");
 		}
 
 		@ChicoryTask(name = "book")

@@ -39,9 +39,9 @@ class TaskTesterMisuseTests {
 	}
 
 	@Nested
-	@SpringJUnitConfig(Stubborn.class)
+	@SpringJUnitConfig(BlockingTasks.class)
 	@AutoConfigureTaskTester(timeout = "2s")
-	class WithStubbornTasks {
+	class WithBlockingTasks {
 
 		@Autowired
 		private TaskTester tester;
@@ -50,12 +50,12 @@ class TaskTesterMisuseTests {
 		private TaskClient client;
 
 		@Test
-		void taskThatNeverEndsIsInterruptedAndOthersStillRun(@Autowired Stubborn stubborn) {
-			String id = this.client.enqueue(TaskCall.of(Stubborn::block)).id();
+		void taskThatNeverEndsIsInterruptedAndOthersStillRun(@Autowired BlockingTasks tasks) {
+			String id = this.client.enqueue(TaskCall.of(BlockingTasks::block)).id();
 			assertThatExceptionOfType(AssertionError.class).isThrownBy(this.tester::runUntilIdle)
 				.withMessageContainingAll("'block'", id, "raise the timeout");
-			assertThat(stubborn.interrupted).succeedsWithin(Duration.ofSeconds(30));
-			TaskHandle<Void> nested = this.client.enqueue(TaskCall.of(Stubborn::drive));
+			assertThat(tasks.interrupted).succeedsWithin(Duration.ofSeconds(30));
+			TaskHandle<Void> nested = this.client.enqueue(TaskCall.of(BlockingTasks::drive));
 			this.tester.runUntilIdle();
 			assertThatExceptionOfType(TaskFailedException.class).isThrownBy(() -> nested.get(Duration.ZERO))
 				.withMessageContaining("already running tasks");
@@ -71,8 +71,9 @@ class TaskTesterMisuseTests {
 
 		@Test
 		void callsAreReadButCannotRun(@Autowired TaskTester tester, @Autowired TaskClient client) {
-			client.enqueue(TaskCall.of(Office::total, new Office.Order(100), 20L));
-			assertThat(tester.enqueued(Office::total).get(0).arguments()).containsExactly(new Office.Order(100), 20L);
+			client.enqueue(TaskCall.of(RecordingTasks::total, new RecordingTasks.Order(100), 20L));
+			assertThat(tester.enqueued(RecordingTasks::total).get(0).arguments())
+				.containsExactly(new RecordingTasks.Order(100), 20L);
 			assertThatIllegalStateException().isThrownBy(tester::runUntilIdle)
 				.withMessageContaining("chicory.worker.enabled");
 		}
@@ -83,13 +84,13 @@ class TaskTesterMisuseTests {
 
 	}
 
-	static class Stubborn {
+	static class BlockingTasks {
 
 		final CompletableFuture<Boolean> interrupted = new CompletableFuture<>();
 
 		private final TaskTester tester;
 
-		Stubborn(TaskTester tester) {
+		BlockingTasks(TaskTester tester) {
 			this.tester = tester;
 		}
 

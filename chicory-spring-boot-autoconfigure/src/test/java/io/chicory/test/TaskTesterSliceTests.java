@@ -17,13 +17,13 @@ import static org.assertj.core.api.Assertions.assertThat;
 /** The tester in one of Spring Boot's slices, which leave Chicory out. */
 @JsonTest(
 		properties = { "spring.jackson.property-naming-strategy=UPPER_CAMEL_CASE", "chicory.limits.api.concurrency=1" })
-@ContextConfiguration(classes = Office.class)
+@ContextConfiguration(classes = RecordingTasks.class)
 @AutoConfigureTaskTester
 class TaskTesterSliceTests {
 
 	@Test
 	void taskRunsWithTheSlicesOwnMapper(@Autowired TaskClient client, @Autowired TaskTester tester) {
-		TaskHandle<Long> total = client.enqueue(TaskCall.of(Office::total, new Office.Order(100), 20L));
+		TaskHandle<Long> total = client.enqueue(TaskCall.of(RecordingTasks::total, new RecordingTasks.Order(100), 20L));
 		assertThat(tester.runUntilIdle().enqueued().toString()).contains("{\"Cents\":100}");
 		assertThat(total.get(Duration.ZERO)).isEqualTo(120);
 	}

@@ -26,7 +26,7 @@ import io.chicory.TaskFailedException;
 import io.chicory.TaskHandle;
 import io.chicory.TaskState;
 import io.chicory.admin.TaskAdmin;
-import io.chicory.test.Office.Order;
+import io.chicory.test.RecordingTasks.Order;
 
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatExceptionOfType;
@@ -40,7 +40,7 @@ import static org.assertj.core.api.Assertions.assertThatIllegalStateException;
 @AutoConfigureTaskTester(maxRuns = 200)
 class TaskTesterTests {
 
-	private static final Duration FOR_EVER = Duration.ofDays(1);
+	private static final Duration LONG_TIMEOUT = Duration.ofDays(1);
 
 	private final TaskTester tester;
 
@@ -51,65 +51,65 @@ class TaskTesterTests {
 	private final List<String> log;
 
 	@Autowired
-	TaskTesterTests(TaskTester tester, TaskClient client, TaskAdmin admin, Office office) {
+	TaskTesterTests(TaskTester tester, TaskClient client, TaskAdmin admin, RecordingTasks tasks) {
 		this.tester = tester;
 		this.client = client;
 		this.admin = admin;
-		this.log = office.log();
+		this.log = tasks.log();
 		this.log.clear();
 	}
 
 	@Test
 	void taskRunsOnlyWhenTheTestSaysSo() {
-		TaskHandle<Long> total = this.client.enqueue(TaskCall.of(Office::total, new Order(100), 20L));
+		TaskHandle<Long> total = this.client.enqueue(TaskCall.of(RecordingTasks::total, new Order(100), 20L));
 		CompletableFuture<Long> future = total.toFuture();
-		assertThatExceptionOfType(ResultTimeoutException.class).isThrownBy(() -> total.get(FOR_EVER))
+		assertThatExceptionOfType(ResultTimeoutException.class).isThrownBy(() -> total.get(LONG_TIMEOUT))
 			.withMessageContainingAll("PENDING", "runUntilIdle()");
 		assertThatExceptionOfType(ResultTimeoutException.class).isThrownBy(future::join);
 		this.tester.runUntilIdle();
-		assertThat(total.get(FOR_EVER)).isEqualTo(120);
+		assertThat(total.get(LONG_TIMEOUT)).isEqualTo(120);
 		assertThat(future.join()).isEqualTo(120);
-		assertThat(this.tester.clock().instant()).isEqualTo(Office.START);
+		assertThat(this.tester.clock().instant()).isEqualTo(RecordingTasks.START);
 	}
 
 	@Test
 	void enqueuedTaskIsReadByMethodReferenceOrName() {
 		String id = this.client
-			.enqueue(TaskCall.of(Office::total, new Order(100), 20L)
+			.enqueue(TaskCall.of(RecordingTasks::total, new Order(100), 20L)
 				.withDelay(Duration.ofMinutes(5))
 				.withPriority(Priority.HIGH)
 				.withHeader("tenant", "acme"))
 			.id();
-		this.client.enqueue(TaskCall.named("memo", "hello").withEta(Office.START.plusSeconds(7)));
-		this.client.enqueue(TaskCall.of(Office::everything, 1, 2, 3, 4));
+		this.client.enqueue(TaskCall.named("memo", "hello").withEta(RecordingTasks.START.plusSeconds(7)));
+		this.client.enqueue(TaskCall.of(RecordingTasks::everything, 1, 2, 3, 4));
 		this.client.enqueue(TaskCall.named("elsewhere", new Order(5)).withQueue("remote"));
-		assertThat(this.tester.enqueued(Office::total)).singleElement()
+		assertThat(this.tester.enqueued(RecordingTasks::total)).singleElement()
 			.extracting(EnqueuedTask::id, EnqueuedTask::arguments, EnqueuedTask::queue, EnqueuedTask::delay,
 					EnqueuedTask::dueAt, EnqueuedTask::priority, EnqueuedTask::headers)
 			.containsExactly(id, List.of(new Order(100), 20L), "billing", Duration.ofMinutes(5),
-					Office.START.plusSeconds(300), Priority.HIGH, Map.of("tenant", "acme"));
+					RecordingTasks.START.plusSeconds(300), Priority.HIGH, Map.of("tenant", "acme"));
 		assertThat(this.tester.enqueued("memo")).extracting(EnqueuedTask::delay).containsExactly(Duration.ofSeconds(7));
-		assertThat(this.tester.enqueued(Office::everything).get(0).arguments()).containsExactly(1, 2, 3, 4);
+		assertThat(this.tester.enqueued(RecordingTasks::everything).get(0).arguments()).containsExactly(1, 2, 3, 4);
 		assertThat(this.tester.enqueued("elsewhere").get(0).arguments()).containsExactly(Map.of("cents", 5));
-		assertThat(this.tester.enqueued(Office::flow)).isEmpty();
-		assertThat(this.tester.enqueued(Office::again)).isEmpty();
+		assertThat(this.tester.enqueued(RecordingTasks::flow)).isEmpty();
+		assertThat(this.tester.enqueued(RecordingTasks::again)).isEmpty();
 		assertThat(this.tester.advance(Duration.ofMinutes(5)).enqueued()).extracting(EnqueuedTask::name)
 			.containsExactly("total", "note", "everything", "elsewhere");
 	}
 
 	@Test
 	void assertionMatchesArgumentsAndTheOptionsThatItNames() {
-		TaskCall<Long> call = TaskCall.of(Office::total, new Order(100), 20L);
+		TaskCall<Long> call = TaskCall.of(RecordingTasks::total, new Order(100), 20L);
 		assertThatExceptionOfType(AssertionError.class).isThrownBy(() -> this.tester.assertEnqueued(call))
 			.withMessageContaining("Nothing was enqueued");
 		String id = this.client.enqueue(call.withDelay(Duration.ofMinutes(5))).id();
 		assertThat(List.of(call, call.withDelay(Duration.ofMinutes(5)).withQueue("billing"),
-				call.withEta(Office.START.plusSeconds(300)), TaskCall.named("total", Map.of("cents", 100), 20)))
+				call.withEta(RecordingTasks.START.plusSeconds(300)), TaskCall.named("total", Map.of("cents", 100), 20)))
 			.allSatisfy((same) -> assertThat(this.tester.assertEnqueued(same).id()).isEqualTo(id));
-		Map<String, TaskCall<?>> others = Map.of("arguments", TaskCall.of(Office::total, new Order(101), 20L), "delay",
-				call.withDelay(Duration.ZERO), "queue", call.withQueue("other"), "priority",
-				call.withPriority(Priority.LOW), "eta", call.withEta(Office.START), "id", call.withId("mine"),
-				"headers", call.withHeader("a", "b"), "key", call.unique(), "timeout", call.withTimeout(FOR_EVER),
+		Map<String, TaskCall<?>> others = Map.of("arguments", TaskCall.of(RecordingTasks::total, new Order(101), 20L),
+				"delay", call.withDelay(Duration.ZERO), "queue", call.withQueue("other"), "priority",
+				call.withPriority(Priority.LOW), "eta", call.withEta(RecordingTasks.START), "id", call.withId("mine"),
+				"headers", call.withHeader("a", "b"), "key", call.unique(), "timeout", call.withTimeout(LONG_TIMEOUT),
 				"retry policy", call.withRetry(RetryPolicy.defaults()));
 		others.forEach((difference, other) -> assertThatExceptionOfType(AssertionError.class)
 			.isThrownBy(() -> this.tester.assertEnqueued(other))
@@ -122,8 +122,8 @@ class TaskTesterTests {
 
 	@Test
 	void delayedTasksRunAtTheirOwnTimesAndNoSooner() {
-		this.client.enqueue(TaskCall.of(Office::note, "late").withDelay(Duration.ofDays(30)));
-		this.client.enqueue(TaskCall.of(Office::note, "soon").withDelay(Duration.ofMinutes(1)));
+		this.client.enqueue(TaskCall.of(RecordingTasks::note, "late").withDelay(Duration.ofDays(30)));
+		this.client.enqueue(TaskCall.of(RecordingTasks::note, "soon").withDelay(Duration.ofMinutes(1)));
 		this.tester.advance(Duration.ofDays(30).minusMillis(1));
 		assertThat(this.log).containsExactly("soon PT1M");
 		this.tester.advance(Duration.ofMillis(1));
@@ -131,52 +131,54 @@ class TaskTesterTests {
 	}
 
 	@Test
-	void retriesComeWithoutJitterAndEndInADeadLetterThatListenersHaveHeardOf() {
-		TaskHandle<Void> flaky = this.client.enqueue(TaskCall.of(Office::flaky));
+	void retriesHaveNoJitterAndEndInADeadLetterThatListenersReceive() {
+		TaskHandle<Void> flaky = this.client.enqueue(TaskCall.of(RecordingTasks::flaky));
 		this.tester.advance(Duration.ofSeconds(30));
 		assertThat(this.log).containsExactly("attempt 0 PT0S", "attempt 1 PT10S", "attempt 2 PT30S",
 				"buried flaky PT30S");
 		assertThat(flaky.state()).isEqualTo(TaskState.DEAD_LETTERED);
 		assertThat(this.admin.deadLetters("default", 10)).hasSize(1);
-		assertThat(this.tester.enqueued(Office::flaky)).hasSize(1);
+		assertThat(this.tester.enqueued(RecordingTasks::flaky)).hasSize(1);
 	}
 
 	@Test
 	void rateLimitLetsTasksThroughAsItsPeriodsPass() {
-		Stream.of("a", "b", "c", "d", "e").forEach((text) -> this.client.enqueue(TaskCall.of(Office::limited, text)));
+		Stream.of("a", "b", "c", "d", "e")
+			.forEach((text) -> this.client.enqueue(TaskCall.of(RecordingTasks::limited, text)));
 		this.tester.advance(Duration.ofHours(1));
 		assertThat(this.log).containsExactly("a PT0S", "b PT0S", "c PT1M", "d PT1M", "e PT2M");
 	}
 
 	@Test
 	void debouncedCallReplacesTheOneThatWaitsAndADuplicateAddsNothing() {
-		String id = this.client.enqueue(TaskCall.of(Office::note, "first").debounce("key", Duration.ofSeconds(10)))
+		String id = this.client
+			.enqueue(TaskCall.of(RecordingTasks::note, "first").debounce("key", Duration.ofSeconds(10)))
 			.id();
 		this.tester.advance(Duration.ofSeconds(9));
-		this.client.enqueue(TaskCall.of(Office::note, "second").debounce("key", Duration.ofSeconds(10)));
-		this.client.enqueue(TaskCall.of(Office::note, "unique").unique());
-		this.client.enqueue(TaskCall.of(Office::note, "unique").unique());
+		this.client.enqueue(TaskCall.of(RecordingTasks::note, "second").debounce("key", Duration.ofSeconds(10)));
+		this.client.enqueue(TaskCall.of(RecordingTasks::note, "unique").unique());
+		this.client.enqueue(TaskCall.of(RecordingTasks::note, "unique").unique());
 		this.tester.advance(Duration.ofMinutes(1));
 		assertThat(this.log).containsExactly("unique PT9S", "second PT19S");
 		assertThat(this.tester.enqueued()).hasSize(2);
-		assertThat(this.tester.assertEnqueued(TaskCall.of(Office::note, "second")).id()).isEqualTo(id);
+		assertThat(this.tester.assertEnqueued(TaskCall.of(RecordingTasks::note, "second")).id()).isEqualTo(id);
 	}
 
 	@Test
 	void workflowSleepsCallsItsChildAndTimesOut() {
-		TaskHandle<String> flow = this.client.enqueue(TaskCall.of(Office::flow));
+		TaskHandle<String> flow = this.client.enqueue(TaskCall.of(RecordingTasks::flow));
 		this.tester.advance(Duration.ofHours(12));
-		assertThat(flow.get(FOR_EVER)).isEqualTo("120 silence TIMED_OUT");
+		assertThat(flow.get(LONG_TIMEOUT)).isEqualTo("120 silence TIMED_OUT");
 		assertThat(this.log).containsExactly("begin PT0S", "end PT7H");
-		assertThat(this.tester.assertEnqueued(TaskCall.of(Office::total, new Order(100), 20L)).dueAt())
-			.isEqualTo(Office.START.plus(Duration.ofHours(1)));
+		assertThat(this.tester.assertEnqueued(TaskCall.of(RecordingTasks::total, new Order(100), 20L)).dueAt())
+			.isEqualTo(RecordingTasks.START.plus(Duration.ofHours(1)));
 	}
 
 	@Test
 	void workflowTakesSignalsAndApprovals() {
-		this.client.enqueue(TaskCall.of(Office::flow));
+		this.client.enqueue(TaskCall.of(RecordingTasks::flow));
 		TaskHandle<String> flow = this.tester.advance(Duration.ofHours(2))
-			.enqueued(Office::flow)
+			.enqueued(RecordingTasks::flow)
 			.get(0)
 			.handle(String.class);
 		assertThat(flow.state()).isEqualTo(TaskState.WAITING);
@@ -185,12 +187,12 @@ class TaskTesterTests {
 		assertThat(this.admin.approvals(null, 10)).hasSize(1);
 		flow.approve("review", "ann", null);
 		this.tester.runUntilIdle();
-		assertThat(flow.get(FOR_EVER)).isEqualTo("120 yes APPROVED");
+		assertThat(flow.get(LONG_TIMEOUT)).isEqualTo("120 yes APPROVED");
 	}
 
 	@Test
 	void resultExpires() {
-		TaskHandle<Void> note = this.client.enqueue(TaskCall.of(Office::note, "hello"));
+		TaskHandle<Void> note = this.client.enqueue(TaskCall.of(RecordingTasks::note, "hello"));
 		this.tester.advance(Duration.ofDays(1).minusMillis(1));
 		assertThat(note.state()).isEqualTo(TaskState.SUCCESS);
 		this.tester.advance(Duration.ofMillis(1));
@@ -199,14 +201,14 @@ class TaskTesterTests {
 
 	@Test
 	void idleWaitsForAStageOfATaskThatRunsAtMostOnce() {
-		TaskHandle<String> once = this.client.enqueue(TaskCall.of(Office::once).returning(String.class));
+		TaskHandle<String> once = this.client.enqueue(TaskCall.of(RecordingTasks::once).returning(String.class));
 		this.tester.runUntilIdle();
-		assertThat(once.get(FOR_EVER)).isEqualTo("done");
+		assertThat(once.get(LONG_TIMEOUT)).isEqualTo("done");
 	}
 
 	@Test
 	void idleWaitsForATaskThatWasCancelledWhileItRan() {
-		TaskHandle<Void> quit = this.client.enqueue(TaskCall.of(Office::quit));
+		TaskHandle<Void> quit = this.client.enqueue(TaskCall.of(RecordingTasks::quit));
 		this.tester.runUntilIdle();
 		assertThat(this.log).containsExactly("quit PT0S");
 		assertThat(quit.state()).isEqualTo(TaskState.CANCELLED);
@@ -214,7 +216,8 @@ class TaskTesterTests {
 
 	@Test
 	void pausedQueueIsIdle() {
-		this.client.enqueueAll(List.of(TaskCall.of(Office::note, "plain"), TaskCall.of(Office::limited, "limited")));
+		this.client.enqueueAll(
+				List.of(TaskCall.of(RecordingTasks::note, "plain"), TaskCall.of(RecordingTasks::limited, "limited")));
 		this.admin.pauseQueue("default");
 		this.tester.advance(Duration.ofHours(1));
 		this.admin.resumeQueue("default");
@@ -224,29 +227,30 @@ class TaskTesterTests {
 
 	@Test
 	void taskThatEnqueuesItselfForEverFailsTheTest() {
-		this.client.enqueue(TaskCall.of(Office::again));
+		this.client.enqueue(TaskCall.of(RecordingTasks::again));
 		assertThatExceptionOfType(AssertionError.class).isThrownBy(this.tester::runUntilIdle)
 			.withMessageContainingAll("after 200 runs", "'again'", "maxRuns");
 	}
 
 	@Test
-	void slotsAreNotEndlessHoweverMany() {
-		this.admin.schedules().every("tick", Duration.ofSeconds(1), TaskCall.of(Office::note, "tick"));
+	void scheduledRunsDoNotCountAsEndlessWork() {
+		this.admin.schedules().every("tick", Duration.ofSeconds(1), TaskCall.of(RecordingTasks::note, "tick"));
 		this.tester.advance(Duration.ofMinutes(5));
 		assertThat(this.log).hasSize(300).startsWith("tick PT1S").endsWith("tick PT5M");
 	}
 
 	@Test
 	void taskThatWaitsForAnotherIsToldWhyItCannot() {
-		TaskHandle<Long> impatient = this.client.enqueue(TaskCall.of(Office::impatient));
+		TaskHandle<Long> impatient = this.client.enqueue(TaskCall.of(RecordingTasks::impatient));
 		this.tester.runUntilIdle();
-		assertThatExceptionOfType(TaskFailedException.class).isThrownBy(() -> impatient.get(FOR_EVER))
+		assertThatExceptionOfType(TaskFailedException.class).isThrownBy(() -> impatient.get(LONG_TIMEOUT))
 			.withMessageContaining("one at a time");
 	}
 
 	@Test
 	void clockDoesNotGoBack() {
-		assertThatIllegalArgumentException().isThrownBy(() -> this.tester.advanceTo(Office.START.minusSeconds(1)))
+		assertThatIllegalArgumentException()
+			.isThrownBy(() -> this.tester.advanceTo(RecordingTasks.START.minusSeconds(1)))
 			.withMessageContaining("PT-1S");
 	}
 
@@ -257,12 +261,12 @@ class TaskTesterTests {
 	}
 
 	@Configuration(proxyBeanMethods = false)
-	@Import(Office.class)
+	@Import(RecordingTasks.class)
 	static class Application {
 
 		@Bean
-		DeadLetterListener undertaker(TaskClient client) {
-			return (event) -> client.enqueue(TaskCall.of(Office::note, "buried " + event.taskName()));
+		DeadLetterListener deadLetterListener(TaskClient client) {
+			return (event) -> client.enqueue(TaskCall.of(RecordingTasks::note, "buried " + event.taskName()));
 		}
 
 	}

@@ -30,26 +30,28 @@ class TestTaskContextTests {
 
 	private final TestTaskContext context = new TestTaskContext();
 
-	private final Office office = new Office(mock(TaskClient.class), Clock.fixed(Office.START, ZoneOffset.UTC));
+	private final RecordingTasks tasks = new RecordingTasks(mock(TaskClient.class),
+			Clock.fixed(RecordingTasks.START, ZoneOffset.UTC));
 
 	@Test
-	void workflowRunsStraightThroughOnItsAnswers() {
+	void workflowRunsStraightThroughOnItsStubs() {
 		this.context.withChildResult("total", 7L)
 			.withSignal("reply", "yes")
 			.withApproval("review", Approval.Status.REJECTED);
-		assertThat(this.office.flow(this.context)).isEqualTo("7 yes REJECTED");
-		assertThat(this.office.log()).containsExactly("begin PT0S", "end PT0S");
+		assertThat(this.tasks.flow(this.context)).isEqualTo("7 yes REJECTED");
+		assertThat(this.tasks.log()).containsExactly("begin PT0S", "end PT0S");
 		assertThat(this.context.steps()).containsExactly("begin", "end");
 		assertThat(this.context.sleeps()).isEqualTo(Map.of("rest", Duration.ofHours(1)));
-		assertThat(this.context.children()).containsExactly(TaskCall.of(Office::total, new Office.Order(100), 20L));
+		assertThat(this.context.children())
+			.containsExactly(TaskCall.of(RecordingTasks::total, new RecordingTasks.Order(100), 20L));
 		assertThat(this.context.approvalRequests())
 			.isEqualTo(Map.of("review", ApprovalRequest.of("Pay", Duration.ofHours(4))));
 	}
 
 	@Test
-	void waitWithoutAnAnswerNamesWhatToCall() {
+	void waitWithoutAStubNamesTheMethodToCall() {
 		assertThatExceptionOfType(AssertionError.class)
-			.isThrownBy(() -> this.office.flow(this.context.withChildResult("total", 7L)))
+			.isThrownBy(() -> this.tasks.flow(this.context.withChildResult("total", 7L)))
 			.withMessageContainingAll("'reply'", "withSignal");
 	}
 

@@ -44,18 +44,18 @@ public record App(ConfigurableApplicationContext context) implements AutoCloseab
 
 	/** Enqueues a call, and waits for its result. */
 	public <R> R run(TaskCall<R> call) {
-		return enqueue(call).get(Patience.WAIT);
+		return enqueue(call).get(TestTimeout.WAIT);
 	}
 
 	/** Enqueues a call, and waits for it to fail for good. */
 	public TaskFailedException failureOf(TaskCall<?> call) {
 		TaskHandle<?> handle = enqueue(call);
-		return assertThatExceptionOfType(TaskFailedException.class).isThrownBy(() -> handle.get(Patience.WAIT))
+		return assertThatExceptionOfType(TaskFailedException.class).isThrownBy(() -> handle.get(TestTimeout.WAIT))
 			.actual();
 	}
 
 	public List<DeadLetter> awaitDeadLetters(int count) {
-		return await().until(() -> admin().deadLetters("default", 1_000), (letters) -> letters.size() == count);
+		return await().until(() -> admin().deadLetters("default", 1_000), (deadLetters) -> deadLetters.size() == count);
 	}
 
 	@Override

@@ -29,7 +29,7 @@ public final class Apps implements AutoCloseable {
 
 	private final List<App> started = new ArrayList<>();
 
-	private final List<Jvm> forked = new CopyOnWriteArrayList<>();
+	private final List<ForkedJvm> forked = new CopyOnWriteArrayList<>();
 
 	/** Describes an application that has these beans or configurations. */
 	public Builder with(Class<?>... beans) {
@@ -54,7 +54,7 @@ public final class Apps implements AutoCloseable {
 
 	@Override
 	public void close() {
-		this.forked.forEach(Jvm::kill);
+		this.forked.forEach(ForkedJvm::kill);
 		this.started.forEach(App::close);
 	}
 
@@ -71,7 +71,7 @@ public final class Apps implements AutoCloseable {
 
 		private Builder(Class<?>... beans) {
 			this.beans = beans;
-			this.application = new SpringApplicationBuilder(beans).sources(Base.class)
+			this.application = new SpringApplicationBuilder(beans).sources(BaseConfiguration.class)
 				.web(WebApplicationType.NONE)
 				.bannerMode(Banner.Mode.OFF)
 				.logStartupInfo(false)
@@ -101,11 +101,11 @@ public final class Apps implements AutoCloseable {
 		/**
 		 * Starts the application in a JVM of its own.
 		 */
-		public Jvm fork() {
+		public ForkedJvm fork() {
 			return fork(Map.of());
 		}
 
-		public Jvm fork(Map<String, String> environment) {
+		public ForkedJvm fork(Map<String, String> environment) {
 			List<String> all = new ArrayList<>(this.arguments);
 			properties().forEach((name, value) -> {
 				if (this.arguments.stream().noneMatch((argument) -> argument.startsWith("--" + name + "="))) {
@@ -114,7 +114,7 @@ public final class Apps implements AutoCloseable {
 			});
 			all.add("--spring.main.sources="
 					+ Stream.of(this.beans).map(Class::getName).collect(Collectors.joining(",")));
-			Jvm jvm = new Jvm(Forked.class, all, environment);
+			ForkedJvm jvm = new ForkedJvm(ForkedMain.class, all, environment);
 			Apps.this.forked.add(jvm);
 			return jvm;
 		}
@@ -130,14 +130,16 @@ public final class Apps implements AutoCloseable {
 	@Configuration(proxyBeanMethods = false)
 	@ImportAutoConfiguration({ ChicoryAutoConfiguration.class, DataRedisAutoConfiguration.class,
 			JacksonAutoConfiguration.class })
-	static class Base {
+	static class BaseConfiguration {
 
 	}
 
-	static final class Forked {
+	static final class ForkedMain {
 
 		public static void main(String[] args) {
-			new SpringApplicationBuilder(Base.class).web(WebApplicationType.NONE).bannerMode(Banner.Mode.OFF).run(args);
+			new SpringApplicationBuilder(BaseConfiguration.class).web(WebApplicationType.NONE)
+				.bannerMode(Banner.Mode.OFF)
+				.run(args);
 		}
 
 	}

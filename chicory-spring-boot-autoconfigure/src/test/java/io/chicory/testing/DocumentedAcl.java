@@ -69,7 +69,7 @@ public final class DocumentedAcl {
 	 * Lists what Redis has refused, apart from the {@code CLIENT} commands of Lettuce's
 	 * handshake.
 	 */
-	public static List<String> refusals(TestRedis redis) {
+	public static List<String> denials(TestRedis redis) {
 		return redis.commands()
 			.aclLog(1_000)
 			.stream()

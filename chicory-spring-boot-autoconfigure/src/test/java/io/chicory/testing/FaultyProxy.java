@@ -20,7 +20,7 @@ public final class FaultyProxy implements AutoCloseable {
 
 	private final ServerSocket listener;
 
-	private final Set<Pipe> pipes = ConcurrentHashMap.newKeySet();
+	private final Set<ProxiedConnection> connections = ConcurrentHashMap.newKeySet();
 
 	private final AtomicReference<String> dropReplyTo = new AtomicReference<>();
 
@@ -58,10 +58,10 @@ public final class FaultyProxy implements AutoCloseable {
 	/** Cuts every connection, and those that follow. */
 	public void goDown() {
 		this.down = true;
-		this.pipes.forEach(Pipe::close);
+		this.connections.forEach(ProxiedConnection::close);
 	}
 
-	public void comeBack() {
+	public void comeUp() {
 		this.down = false;
 	}
 
@@ -69,7 +69,7 @@ public final class FaultyProxy implements AutoCloseable {
 	 * Swallows what the present connections carry, and leaves them open. New ones work.
 	 */
 	public void goSilent() {
-		this.pipes.forEach((pipe) -> pipe.silent = true);
+		this.connections.forEach((connection) -> connection.silent = true);
 	}
 
 	/**
@@ -84,8 +84,8 @@ public final class FaultyProxy implements AutoCloseable {
 	/**
 	 * Does the same, and holds the cut back until something else is done.
 	 */
-	public void dropReplyTo(String text, Runnable meanwhile) {
-		this.beforeDrop = meanwhile;
+	public void dropReplyTo(String text, Runnable callback) {
+		this.beforeDrop = callback;
 		this.dropReplyTo.set(text);
 	}
 
@@ -102,10 +102,10 @@ public final class FaultyProxy implements AutoCloseable {
 	 * Holds back the next request that has this text until something else is done. Then
 	 * it is passed on, even if its sender has died, and its reply is dropped.
 	 */
-	public void holdRequest(String text, Runnable meanwhile) {
+	public void holdRequest(String text, Runnable callback) {
 		this.beforeDrop = () -> {
 		};
-		this.whileHeld = meanwhile;
+		this.whileHeld = callback;
 		this.holdRequest.set(text);
 	}
 
@@ -122,23 +122,23 @@ public final class FaultyProxy implements AutoCloseable {
 
 	private void accept() throws IOException {
 		while (true) {
-			Pipe pipe = new Pipe(this.listener.accept(), new Socket());
-			this.pipes.add(pipe);
+			ProxiedConnection connection = new ProxiedConnection(this.listener.accept(), new Socket());
+			this.connections.add(connection);
 			if (this.down) {
-				pipe.close();
+				connection.close();
 				continue;
 			}
-			background(pipe::open);
+			background(connection::open);
 		}
 	}
 
-	private static boolean take(AtomicReference<String> wanted, byte[] buffer, int count) {
+	private static boolean consumeIfMatches(AtomicReference<String> wanted, byte[] buffer, int count) {
 		String text = wanted.get();
 		return text != null && new String(buffer, 0, count, StandardCharsets.ISO_8859_1).contains(text)
 				&& wanted.compareAndSet(text, null);
 	}
 
-	private static void background(Work work) {
+	private static void background(IoTask work) {
 		Thread thread = new Thread(() -> {
 			try {
 				work.run();
@@ -157,13 +157,13 @@ public final class FaultyProxy implements AutoCloseable {
 		goDown();
 	}
 
-	private interface Work {
+	private interface IoTask {
 
 		void run() throws IOException;
 
 	}
 
-	private final class Pipe {
+	private final class ProxiedConnection {
 
 		final Socket client;
 
@@ -173,9 +173,9 @@ public final class FaultyProxy implements AutoCloseable {
 
 		volatile boolean silent;
 
-		volatile boolean doomed;
+		volatile boolean dropNextReply;
 
-		Pipe(Socket client, Socket server) throws IOException {
+		ProxiedConnection(Socket client, Socket server) throws IOException {
 			this.client = client;
 			this.server = server;
 			client.setTcpNoDelay(true);
@@ -198,19 +198,20 @@ public final class FaultyProxy implements AutoCloseable {
 				byte[] buffer = new byte[65_536];
 				for (int count = from.getInputStream().read(buffer); count > 0; count = from.getInputStream()
 					.read(buffer)) {
-					if (from == this.server && (this.doomed || take(FaultyProxy.this.dropReplyWith, buffer, count))) {
+					if (from == this.server && (this.dropNextReply
+							|| consumeIfMatches(FaultyProxy.this.dropReplyWith, buffer, count))) {
 						FaultyProxy.this.beforeDrop.run();
 						FaultyProxy.this.droppedReplies.incrementAndGet();
 						return;
 					}
-					if (from == this.client && take(FaultyProxy.this.dropReplyTo, buffer, count)) {
-						this.doomed = true;
+					if (from == this.client && consumeIfMatches(FaultyProxy.this.dropReplyTo, buffer, count)) {
+						this.dropNextReply = true;
 					}
-					if (from == this.client && take(FaultyProxy.this.holdRequest, buffer, count)) {
+					if (from == this.client && consumeIfMatches(FaultyProxy.this.holdRequest, buffer, count)) {
 						// An earlier reply that met a dead client would close the pipe.
 						this.silent = true;
 						FaultyProxy.this.whileHeld.run();
-						this.doomed = true;
+						this.dropNextReply = true;
 						to.getOutputStream().write(buffer, 0, count);
 						// Reading on would find the client gone, and close before the
 						// reply.
@@ -227,7 +228,7 @@ public final class FaultyProxy implements AutoCloseable {
 		}
 
 		void close() {
-			FaultyProxy.this.pipes.remove(this);
+			FaultyProxy.this.connections.remove(this);
 			this.closed.complete(null);
 			try (this.server) {
 				this.client.close();

@@ -22,18 +22,18 @@ public final class TestCluster implements AutoCloseable {
 	private static final int MASTERS = 3;
 
 	// Long enough that no node is ever given up for dead, however busy the machine.
-	private static final Duration STEADY = Duration.ofMinutes(2);
+	private static final Duration STABLE_NODE_TIMEOUT = Duration.ofMinutes(2);
 
 	private static TestCluster shared;
 
 	private final List<TestRedis> nodes = new CopyOnWriteArrayList<>();
 
-	private final List<TestRedis> harmed = new ArrayList<>();
+	private final List<TestRedis> failedNodes = new ArrayList<>();
 
 	/** Starts a cluster that fails over only {@linkplain #failOver when told to}. */
 	public TestCluster() {
 		try {
-			form();
+			createCluster();
 		}
 		catch (RuntimeException | Error ex) {
 			close();
@@ -50,7 +50,7 @@ public final class TestCluster implements AutoCloseable {
 		return shared;
 	}
 
-	private void form() {
+	private void createCluster() {
 		for (int i = 0; i < 2 * MASTERS; i++) {
 			// Nodes gossip at half the timeout, so a short one forms the cluster quickly.
 			TestRedis node = TestRedis.startProcess("--cluster-enabled", "yes", "--cluster-node-timeout", "1000",
@@ -75,7 +75,7 @@ public final class TestCluster implements AutoCloseable {
 			.allMatch((node) -> node.commands().clusterInfo().contains("cluster_state:ok")
 					&& view(node).stream().filter((member) -> member.getSlaveOf() != null).count() == MASTERS));
 		this.nodes.subList(MASTERS, 2 * MASTERS).forEach(TestRedis::awaitReplication);
-		configure("cluster-node-timeout", Long.toString(STEADY.toMillis()));
+		configure("cluster-node-timeout", Long.toString(STABLE_NODE_TIMEOUT.toMillis()));
 		configure("cluster-replica-no-failover", "no");
 	}
 
@@ -83,17 +83,17 @@ public final class TestCluster implements AutoCloseable {
 	 * Harms a master, and waits until the others have replaced it. It stays as it is
 	 * until the cluster closes.
 	 */
-	public void failOver(TestRedis master, Consumer<TestRedis> harm) {
+	public void failOver(TestRedis master, Consumer<TestRedis> fault) {
 		TestRedis replica = replicaOf(master);
 		this.nodes.remove(master);
-		this.harmed.add(master);
-		harm.accept(master);
+		this.failedNodes.add(master);
+		fault.accept(master);
 		configure("cluster-node-timeout", "1500");
 		String id = replica.commands().clusterMyId();
 		await().until(() -> this.nodes.stream()
 			.allMatch((node) -> !view(node).getPartitionByNodeId(id).hasNoSlots()
 					&& node.commands().clusterInfo().contains("cluster_state:ok")));
-		configure("cluster-node-timeout", Long.toString(STEADY.toMillis()));
+		configure("cluster-node-timeout", Long.toString(STABLE_NODE_TIMEOUT.toMillis()));
 	}
 
 	private void configure(String name, String value) {
@@ -150,7 +150,7 @@ public final class TestCluster implements AutoCloseable {
 		to.commands().clusterSetSlotImporting(slot, from.commands().clusterMyId());
 		from.commands().clusterSetSlotMigrating(slot, target);
 		Consumer<String> migrate = (key) -> from.commands()
-			.migrate(TestRedis.HOST, to.port(), key, 0, Patience.WAIT.toMillis());
+			.migrate(TestRedis.HOST, to.port(), key, 0, TestTimeout.WAIT.toMillis());
 		from.commands().clusterGetKeysInSlot(slot, 1).forEach(migrate);
 		halfway.run();
 		from.commands().clusterGetKeysInSlot(slot, Integer.MAX_VALUE).forEach(migrate);
@@ -173,7 +173,7 @@ public final class TestCluster implements AutoCloseable {
 	@Override
 	public void close() {
 		this.nodes.forEach(TestRedis::close);
-		this.harmed.forEach(TestRedis::close);
+		this.failedNodes.forEach(TestRedis::close);
 	}
 
 }

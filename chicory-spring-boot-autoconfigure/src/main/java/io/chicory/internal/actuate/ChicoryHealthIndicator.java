@@ -16,10 +16,10 @@ import org.springframework.boot.health.contributor.Health;
 import io.chicory.ChicoryException;
 import io.chicory.ChicoryWorker;
 import io.chicory.WorkerStats;
-import io.chicory.internal.store.Backend;
 import io.chicory.internal.store.Broker;
 import io.chicory.internal.store.Futures;
 import io.chicory.internal.store.QueueDepth;
+import io.chicory.internal.store.ResultBackend;
 
 /**
  * Reports this application down when it cannot do its part: a store does not answer, or
@@ -30,13 +30,13 @@ public final class ChicoryHealthIndicator extends AbstractHealthIndicator {
 
 	private final Broker broker;
 
-	private final Backend backend;
+	private final ResultBackend backend;
 
 	private final @Nullable ChicoryWorker worker;
 
 	private final Duration heartbeatTtl;
 
-	public ChicoryHealthIndicator(Broker broker, Backend backend, @Nullable ChicoryWorker worker,
+	public ChicoryHealthIndicator(Broker broker, ResultBackend backend, @Nullable ChicoryWorker worker,
 			Duration heartbeatTtl) {
 		super("Chicory health check failed");
 		this.broker = broker;
@@ -53,21 +53,21 @@ public final class ChicoryHealthIndicator extends AbstractHealthIndicator {
 				.map((name) -> this.broker.depth(name).thenApply((depth) -> Map.entry(name, depth)))
 				.toList()));
 		CompletableFuture<Void> ping = this.backend.ping();
-		if (answers(health, "broker", depths)) {
+		if (checkStore(health, "broker", depths)) {
 			describeQueues(health, depths.join());
 		}
 		this.broker.unsafeEvictionPolicy().ifPresent((policy) -> health.withDetail("unsafeEvictionPolicy", policy));
 		if (this.backend.isEnabled()) {
-			answers(health, "backend", ping);
+			checkStore(health, "backend", ping);
 		}
 		if (this.worker != null && this.worker.isRunning()) {
 			describeWorker(health, this.worker.stats());
 		}
 	}
 
-	private static boolean answers(Health.Builder health, String store, CompletableFuture<?> answer) {
+	private static boolean checkStore(Health.Builder health, String store, CompletableFuture<?> reply) {
 		try {
-			Futures.await(answer);
+			Futures.await(reply);
 			health.withDetail(store, "up");
 			return true;
 		}
@@ -83,11 +83,11 @@ public final class ChicoryHealthIndicator extends AbstractHealthIndicator {
 		for (Map.Entry<String, QueueDepth> queue : depths) {
 			QueueDepth depth = queue.getValue();
 			queues.put(queue.getKey(),
-					new TreeMap<>(Map.of("ready", depth.ready(), "scheduled", depth.scheduled(), "throttled",
-							depth.throttled(), "running", depth.running(), "waiting", depth.waiting(), "deadLetters",
+					new TreeMap<>(Map.of("ready", depth.ready(), "scheduled", depth.delayed(), "throttled",
+							depth.throttled(), "running", depth.running(), "waiting", depth.suspended(), "deadLetters",
 							depth.deadLetters())));
-			if (!depth.attended()
-					&& depth.ready() + depth.scheduled() + depth.throttled() + depth.running() + depth.waiting() > 0) {
+			if (!depth.hasActiveConsumer()
+					&& depth.ready() + depth.delayed() + depth.throttled() + depth.running() + depth.suspended() > 0) {
 				unserved.add(queue.getKey());
 			}
 		}

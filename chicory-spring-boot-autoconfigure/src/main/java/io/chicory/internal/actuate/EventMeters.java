@@ -4,20 +4,20 @@ import io.micrometer.core.instrument.FunctionCounter;
 import io.micrometer.core.instrument.MeterRegistry;
 import io.micrometer.core.instrument.binder.MeterBinder;
 
-import io.chicory.internal.telemetry.SpringEvents;
+import io.chicory.internal.telemetry.SpringTaskEventPublisher;
 
 /** Shows whether listeners keep up. */
 public final class EventMeters implements MeterBinder {
 
-	private final SpringEvents events;
+	private final SpringTaskEventPublisher events;
 
-	public EventMeters(SpringEvents events) {
+	public EventMeters(SpringTaskEventPublisher events) {
 		this.events = events;
 	}
 
 	@Override
 	public void bindTo(MeterRegistry registry) {
-		FunctionCounter.builder("chicory.events.dropped", this.events, SpringEvents::dropped)
+		FunctionCounter.builder("chicory.events.dropped", this.events, SpringTaskEventPublisher::dropped)
 			.description("Events that listeners missed, as they were too far behind")
 			.register(registry);
 	}

@@ -15,13 +15,13 @@ import io.chicory.observation.DefaultExecutionObservationConvention;
  */
 public final class ObservationTimerFilter implements MeterFilter {
 
-	private static final Set<String> DERIVED = Set.of(DefaultEnqueueObservationConvention.NAME,
+	private static final Set<String> DERIVED_TIMER_NAMES = Set.of(DefaultEnqueueObservationConvention.NAME,
 			DefaultEnqueueObservationConvention.NAME + ".active", DefaultExecutionObservationConvention.NAME,
 			DefaultExecutionObservationConvention.NAME + ".active");
 
 	@Override
 	public MeterFilterReply accept(Meter.Id id) {
-		return DERIVED.contains(id.getName()) ? MeterFilterReply.DENY : MeterFilterReply.NEUTRAL;
+		return DERIVED_TIMER_NAMES.contains(id.getName()) ? MeterFilterReply.DENY : MeterFilterReply.NEUTRAL;
 	}
 
 }

@@ -32,9 +32,9 @@ import io.chicory.internal.support.Threads;
 public final class QueueMeters implements MeterBinder, AutoCloseable {
 
 	// Queue names come from callers, so the tag needs a bound.
-	private static final int MOST_QUEUES = 100;
+	private static final int MAX_QUEUES = 100;
 
-	private static final long DISCOVERY_SECONDS = 10;
+	private static final long DISCOVERY_INTERVAL_SECONDS = 10;
 
 	private static final Map<String, ToDoubleFunction<QueueInfo>> STATES = Map.of("ready", QueueInfo::ready,
 			"scheduled", QueueInfo::scheduled, "throttled", QueueInfo::throttled, "running", QueueInfo::running,
@@ -48,17 +48,17 @@ public final class QueueMeters implements MeterBinder, AutoCloseable {
 
 	private final @Nullable ChicoryWorker worker;
 
-	private final Recent<Map<String, QueueInfo>> queues;
+	private final CachedValue<Map<String, QueueInfo>> queues;
 
-	private final Recent<Long> activeWorkers;
+	private final CachedValue<Long> activeWorkers;
 
 	public QueueMeters(TaskAdmin admin, Broker broker, @Nullable ChicoryWorker worker) {
 		this.admin = admin;
 		this.broker = broker;
 		this.worker = worker;
-		this.queues = new Recent<>(
+		this.queues = new CachedValue<>(
 				() -> admin.queues().stream().collect(Collectors.toMap(QueueInfo::name, Function.identity())));
-		this.activeWorkers = new Recent<>(() -> admin.workers().stream().filter(WorkerInfo::running).count());
+		this.activeWorkers = new CachedValue<>(() -> admin.workers().stream().filter(WorkerInfo::running).count());
 	}
 
 	@Override
@@ -74,7 +74,7 @@ public final class QueueMeters implements MeterBinder, AutoCloseable {
 		bindQueues(registry, bound, this.admin.declaredTasks().stream().map(TaskInfo::queue).toList());
 		this.timer.scheduleWithFixedDelay(
 				() -> this.broker.queues().thenAcceptAsync((names) -> bindQueues(registry, bound, names), this.timer),
-				1, DISCOVERY_SECONDS, TimeUnit.SECONDS);
+				1, DISCOVERY_INTERVAL_SECONDS, TimeUnit.SECONDS);
 	}
 
 	private static void bindWorker(MeterRegistry registry, ChicoryWorker worker) {
@@ -96,7 +96,7 @@ public final class QueueMeters implements MeterBinder, AutoCloseable {
 
 	private void bindQueues(MeterRegistry registry, Set<String> bound, Collection<String> names) {
 		for (String name : names) {
-			if (bound.size() < MOST_QUEUES && bound.add(name)) {
+			if (bound.size() < MAX_QUEUES && bound.add(name)) {
 				STATES.forEach((state, count) -> Gauge.builder("chicory.queue.depth", () -> read(name, count))
 					.description("Tasks in a queue, by state")
 					.tag("queue", name)

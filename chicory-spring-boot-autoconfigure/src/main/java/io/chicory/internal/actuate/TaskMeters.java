@@ -9,12 +9,12 @@ import io.micrometer.core.instrument.Counter;
 import io.micrometer.core.instrument.MeterRegistry;
 import io.micrometer.core.instrument.Timer;
 
-import io.chicory.internal.worker.WorkerObserver;
+import io.chicory.internal.worker.execution.WorkerMetrics;
 
 /**
  * The timers and counters of this application's worker.
  */
-public final class TaskMeters implements WorkerObserver {
+public final class TaskMeters implements WorkerMetrics {
 
 	private final MeterRegistry registry;
 
@@ -25,7 +25,7 @@ public final class TaskMeters implements WorkerObserver {
 	}
 
 	@Override
-	public void started(String task, String queue, long waitedNanos) {
+	public void attemptStarted(String task, String queue, long waitedNanos) {
 		this.timers
 			.computeIfAbsent(List.of(task, queue),
 					(key) -> Timer.builder("chicory.task.wait")
@@ -37,7 +37,7 @@ public final class TaskMeters implements WorkerObserver {
 	}
 
 	@Override
-	public void ended(String task, String queue, String outcome, long ranNanos) {
+	public void attemptEnded(String task, String queue, String outcome, long ranNanos) {
 		this.timers
 			.computeIfAbsent(List.of(task, queue, outcome),
 					(key) -> Timer.builder("chicory.task.execution")
@@ -50,7 +50,7 @@ public final class TaskMeters implements WorkerObserver {
 	}
 
 	@Override
-	public void droppedDeadLetters(String queue, int count) {
+	public void deadLettersDropped(String queue, int count) {
 		Counter.builder("chicory.queue.dropped")
 			.description("Dead letters deleted at dlq-max-length")
 			.tag("queue", queue)

@@ -37,28 +37,28 @@ import io.chicory.admin.TaskQuery;
 import io.chicory.admin.TaskSummary;
 import io.chicory.admin.WorkerInfo;
 import io.chicory.event.TaskEvent;
-import io.chicory.internal.store.Backend;
 import io.chicory.internal.store.Broker;
 import io.chicory.internal.store.Futures;
+import io.chicory.internal.store.ResultBackend;
 import io.chicory.internal.support.Durations;
 import io.chicory.internal.support.Names;
 import io.chicory.internal.task.TaskRegistry;
-import io.chicory.internal.telemetry.Events;
+import io.chicory.internal.telemetry.TaskEventPublisher;
 
 /**
  * The {@link TaskAdmin}.
  */
 public final class BrokerTaskAdmin implements TaskAdmin {
 
-	private static final int LARGEST_PAGE = 1_000;
+	private static final int MAX_PAGE_SIZE = 1_000;
 
-	private static final int MOST_EXAMINED = 10_000;
+	private static final int MAX_EXAMINED = 10_000;
 
-	private static final int MOST_LIMIT_KEYS = 100;
+	private static final int MAX_LIMIT_KEYS = 100;
 
 	private final Broker broker;
 
-	private final Backend backend;
+	private final ResultBackend backend;
 
 	private final TaskRegistry registry;
 
@@ -66,16 +66,16 @@ public final class BrokerTaskAdmin implements TaskAdmin {
 
 	private final Supplier<TaskSchedules> schedules;
 
-	private final BulkActions bulk;
+	private final BulkTaskActions bulk;
 
-	private final Events events;
+	private final TaskEventPublisher events;
 
-	public BrokerTaskAdmin(Broker broker, Backend backend, TaskRegistry registry, Supplier<TaskClient> client,
-			Supplier<TaskSchedules> schedules, Events events) {
+	public BrokerTaskAdmin(Broker broker, ResultBackend backend, TaskRegistry registry, Supplier<TaskClient> client,
+			Supplier<TaskSchedules> schedules, TaskEventPublisher events) {
 		this.events = events;
 		this.client = client;
 		this.schedules = schedules;
-		this.bulk = new BulkActions(broker, events);
+		this.bulk = new BulkTaskActions(broker, events);
 		this.broker = broker;
 		this.backend = backend;
 		this.registry = registry;
@@ -85,58 +85,60 @@ public final class BrokerTaskAdmin implements TaskAdmin {
 	public List<QueueInfo> queues() {
 		Set<String> names = new TreeSet<>(Futures.await(this.broker.queues()));
 		names.addAll(this.registry.queues());
-		return Futures.await(Futures.all(names.stream().map(this::count).toList()));
+		return Futures.await(Futures.all(names.stream().map(this::queueInfo).toList()));
 	}
 
 	@Override
 	public QueueInfo queue(String queue) {
-		return Futures.await(count(Names.checkedQueue(queue)));
+		return Futures.await(queueInfo(Names.requireQueueName(queue)));
 	}
 
-	private CompletableFuture<QueueInfo> count(String queue) {
+	private CompletableFuture<QueueInfo> queueInfo(String queue) {
 		return this.broker.depth(queue)
-			.thenApply((depth) -> new QueueInfo(queue, depth.ready(), depth.scheduled(), depth.throttled(),
-					depth.running(), depth.waiting(), depth.deadLetters(), depth.paused(),
+			.thenApply((depth) -> new QueueInfo(queue, depth.ready(), depth.delayed(), depth.throttled(),
+					depth.running(), depth.suspended(), depth.deadLetters(), depth.paused(),
 					depth.oldestReady().toMillis() / 1000.0));
 	}
 
 	@Override
 	public boolean pauseQueue(String queue) {
-		return Futures.await(this.events.ifChanged(this.broker.inspector().setPaused(Names.checkedQueue(queue), true),
-				TaskEvent.QueuePaused.class, () -> new TaskEvent.QueuePaused(queue)));
+		return Futures
+			.await(this.events.publishIfChanged(this.broker.inspector().setPaused(Names.requireQueueName(queue), true),
+					TaskEvent.QueuePaused.class, () -> new TaskEvent.QueuePaused(queue)));
 	}
 
 	@Override
 	public boolean resumeQueue(String queue) {
-		return Futures.await(this.events.ifChanged(this.broker.inspector().setPaused(Names.checkedQueue(queue), false),
-				TaskEvent.QueueResumed.class, () -> new TaskEvent.QueueResumed(queue)));
+		return Futures
+			.await(this.events.publishIfChanged(this.broker.inspector().setPaused(Names.requireQueueName(queue), false),
+					TaskEvent.QueueResumed.class, () -> new TaskEvent.QueueResumed(queue)));
 	}
 
 	@Override
 	public long purgeQueue(String queue) {
-		return this.bulk.cancel(TaskQuery.all().withQueue(Names.checkedQueue(queue)), false, (count) -> {
+		return this.bulk.cancel(TaskQuery.all().withQueue(Names.requireQueueName(queue)), false, (count) -> {
 		});
 	}
 
 	@Override
 	public List<Activity> history(@Nullable String queue) {
-		Stream<String> names = (queue != null) ? Stream.of(Names.checkedQueue(queue))
+		Stream<String> names = (queue != null) ? Stream.of(Names.requireQueueName(queue))
 				: Stream.concat(Stream.of("default"), Futures.await(this.broker.queues()).stream()).distinct();
-		return Histories.merge(Futures.await(Futures.all(names.map(this.broker.inspector()::history).toList())));
+		return ActivityMerger.merge(Futures.await(Futures.all(names.map(this.broker.inspector()::history).toList())));
 	}
 
 	@Override
 	public Optional<TaskDetails> task(String id) {
 		Assert.notNull(id, "id must not be null");
-		return new TaskLookup(this.broker).find(id);
+		return new TaskDetailsReader(this.broker).find(id);
 	}
 
 	@Override
 	public TaskPage tasks(TaskQuery query, @Nullable String after, int limit) {
-		checkPage(limit);
+		checkPageSize(limit);
 		TaskSearch search = new TaskSearch(this.broker, query, after);
 		List<TaskSummary> found = new ArrayList<>();
-		while (!search.isDone() && found.size() < limit && search.examined() < MOST_EXAMINED) {
+		while (!search.isDone() && found.size() < limit && search.examined() < MAX_EXAMINED) {
 			search.next(limit - found.size()).forEach((match) -> found.add(match.summary()));
 		}
 		return new TaskPage(found, search.examined(), search.cursor());
@@ -167,16 +169,16 @@ public final class BrokerTaskAdmin implements TaskAdmin {
 		return this.registry.queues()
 			.stream()
 			.flatMap((queue) -> this.registry.limits()
-				.of(queue)
+				.forQueue(queue)
 				.stream()
-				.map((limit) -> Futures.await(this.broker.inspector().describe(queue, limit, MOST_LIMIT_KEYS))))
+				.map((limit) -> Futures.await(this.broker.inspector().describeLimit(queue, limit, MAX_LIMIT_KEYS))))
 			.sorted(Comparator.comparing(LimitInfo::name))
 			.toList();
 	}
 
 	@Override
 	public long removeStaleWorkers(Duration silence) {
-		Assert.isTrue(!silence.isNegative() && silence.compareTo(Durations.LONGEST) <= 0,
+		Assert.isTrue(!silence.isNegative() && silence.compareTo(Durations.MAX_DURATION) <= 0,
 				() -> "silence must be between 0 and 100 years, but is " + silence);
 		Instant since = Instant.now().minus(silence);
 		List<WorkerInfo> stale = workers().stream().filter((worker) -> worker.lastHeartbeat().isBefore(since)).toList();
@@ -199,16 +201,17 @@ public final class BrokerTaskAdmin implements TaskAdmin {
 
 	@Override
 	public List<DeadLetter> deadLetters(String queue, @Nullable String after, int limit) {
-		checkPage(limit);
+		checkPageSize(limit);
 		if (after != null && !Names.isDeadLetterId(after)) {
 			throw new IllegalArgumentException("after must be a dead letter's id, but is " + Names.quote(after));
 		}
-		return Futures.await(this.broker.deadLetters().list(Names.checkedQueue(queue), after, limit));
+		return Futures.await(this.broker.deadLetters().list(Names.requireQueueName(queue), after, limit));
 	}
 
 	@Override
 	public boolean replayDeadLetter(String queue, String id, boolean resetRetries) {
-		return find(queue, id).map((letter) -> Futures.await(this.bulk.replay(letter, resetRetries))).orElse(false);
+		return findDeadLetter(queue, id).map((deadLetter) -> Futures.await(this.bulk.replay(deadLetter, resetRetries)))
+			.orElse(false);
 	}
 
 	@Override
@@ -225,29 +228,29 @@ public final class BrokerTaskAdmin implements TaskAdmin {
 	public List<DeadLetterGroup> deadLetterGroups(String queue) {
 		Map<List<String>, DeadLetterGroup> groups = new LinkedHashMap<>();
 		String after = null;
-		for (int left = MOST_EXAMINED; left > 0;) {
-			List<DeadLetter> page = deadLetters(queue, after, Math.min(left, LARGEST_PAGE / 4));
-			for (DeadLetter letter : page) {
-				String type = letter.errorType();
-				groups.merge(List.of(letter.taskName(), type),
-						new DeadLetterGroup(queue, letter.taskName(), type, 1, letter.failedAt()),
+		for (int remaining = MAX_EXAMINED; remaining > 0;) {
+			List<DeadLetter> page = deadLetters(queue, after, Math.min(remaining, MAX_PAGE_SIZE / 4));
+			for (DeadLetter deadLetter : page) {
+				String type = deadLetter.errorType();
+				groups.merge(List.of(deadLetter.taskName(), type),
+						new DeadLetterGroup(queue, deadLetter.taskName(), type, 1, deadLetter.failedAt()),
 						(before, one) -> new DeadLetterGroup(queue, one.taskName(), type, before.count() + 1,
 								one.lastFailedAt()));
-				after = letter.id();
+				after = deadLetter.id();
 			}
-			left = page.isEmpty() ? 0 : left - page.size();
+			remaining = page.isEmpty() ? 0 : remaining - page.size();
 		}
 		return groups.values().stream().sorted(Comparator.comparingLong(DeadLetterGroup::count).reversed()).toList();
 	}
 
 	@Override
 	public boolean deleteDeadLetter(String queue, String id) {
-		return find(queue, id).map((letter) -> Futures.await(this.bulk.delete(letter))).orElse(false);
+		return findDeadLetter(queue, id).map((deadLetter) -> Futures.await(this.bulk.delete(deadLetter))).orElse(false);
 	}
 
 	@Override
 	public long purgeDeadLetters(String queue) {
-		long count = Futures.await(this.broker.deadLetters().purge(Names.checkedQueue(queue)));
+		long count = Futures.await(this.broker.deadLetters().purge(Names.requireQueueName(queue)));
 		if (count > 0) {
 			this.events.publish(TaskEvent.DeadLettersPurged.class, () -> new TaskEvent.DeadLettersPurged(queue, count));
 		}
@@ -256,18 +259,18 @@ public final class BrokerTaskAdmin implements TaskAdmin {
 
 	@Override
 	public List<PendingApproval> approvals(@Nullable String after, int limit) {
-		checkPage(limit);
-		return new Approvals(this.broker).list(after, limit);
+		checkPageSize(limit);
+		return new PendingApprovalFinder(this.broker).list(after, limit);
 	}
 
-	private static void checkPage(int limit) {
-		Assert.isTrue(limit >= 1 && limit <= LARGEST_PAGE,
-				() -> "limit must be from 1 to " + LARGEST_PAGE + ", but is " + limit);
+	private static void checkPageSize(int limit) {
+		Assert.isTrue(limit >= 1 && limit <= MAX_PAGE_SIZE,
+				() -> "limit must be from 1 to " + MAX_PAGE_SIZE + ", but is " + limit);
 	}
 
-	private Optional<DeadLetter> find(String queue, String id) {
+	private Optional<DeadLetter> findDeadLetter(String queue, String id) {
 		Assert.notNull(id, "id must not be null");
-		return Futures.await(this.broker.deadLetters().find(Names.checkedQueue(queue), id));
+		return Futures.await(this.broker.deadLetters().find(Names.requireQueueName(queue), id));
 	}
 
 }

@@ -22,8 +22,8 @@ import io.chicory.TaskState;
 import io.chicory.admin.DeadLetter;
 import io.chicory.admin.TaskQuery;
 import io.chicory.internal.store.Broker;
+import io.chicory.internal.store.BrokerInspector;
 import io.chicory.internal.store.Futures;
-import io.chicory.internal.store.Inspector;
 import io.chicory.internal.support.Names;
 
 /**
@@ -36,17 +36,17 @@ final class TaskSearch {
 			TaskState.SCHEDULED, TaskState.WAITING, TaskState.DEAD_LETTERED);
 
 	// Text that every JSON writer leaves as it is, so that the store can look for it.
-	private static final Pattern PLAIN = Pattern.compile("[\\w .@:-]+");
+	private static final Pattern NEVER_ESCAPED = Pattern.compile("[\\w .@:-]+");
 
 	private static final Pattern CURSOR = Pattern.compile("([\\w.-]+) ([A-Z_]+) (.*)", Pattern.DOTALL);
 
-	private static final int DEAD_LETTERS_AT_ONCE = 250;
+	private static final int DEAD_LETTER_PAGE_SIZE = 250;
 
 	private final Broker broker;
 
 	private final TaskQuery query;
 
-	private final Deque<Part> parts = new ArrayDeque<>();
+	private final Deque<Segment> segments = new ArrayDeque<>();
 
 	private String position = "";
 
@@ -55,11 +55,11 @@ final class TaskSearch {
 	TaskSearch(Broker broker, TaskQuery query, @Nullable String cursor) {
 		this.broker = broker;
 		this.query = query;
-		Set<String> queues = new TreeSet<>(
-				(query.queue() != null) ? Set.of(Names.checkedQueue(query.queue())) : Futures.await(broker.queues()));
+		Set<String> queues = new TreeSet<>((query.queue() != null) ? Set.of(Names.requireQueueName(query.queue()))
+				: Futures.await(broker.queues()));
 		queues.forEach((queue) -> STATES.stream()
 			.filter((state) -> query.state() == null || state == query.state())
-			.forEach((state) -> this.parts.add(new Part(queue, state))));
+			.forEach((state) -> this.segments.add(new Segment(queue, state))));
 		if (cursor != null) {
 			resume(cursor);
 		}
@@ -70,8 +70,8 @@ final class TaskSearch {
 				? new String(Base64.getUrlDecoder().decode(cursor), StandardCharsets.UTF_8) : "");
 		boolean readable = decoded.matches();
 		while (readable && !isDone()
-				&& !this.parts.element().toString().equals(decoded.group(1) + " " + decoded.group(2))) {
-			this.parts.remove();
+				&& !this.segments.element().toString().equals(decoded.group(1) + " " + decoded.group(2))) {
+			this.segments.remove();
 		}
 		Assert.isTrue(readable && !isDone(), "That is not a cursor of this search");
 		this.position = decoded.group(3);
@@ -80,13 +80,13 @@ final class TaskSearch {
 	/**
 	 * Leaves out the tasks in a state.
 	 */
-	TaskSearch without(TaskState state) {
-		this.parts.removeIf((part) -> part.state() == state);
+	TaskSearch exclude(TaskState state) {
+		this.segments.removeIf((segment) -> segment.state() == state);
 		return this;
 	}
 
 	boolean isDone() {
-		return this.parts.isEmpty();
+		return this.segments.isEmpty();
 	}
 
 	long examined() {
@@ -97,46 +97,47 @@ final class TaskSearch {
 		return isDone() ? null
 				: Base64.getUrlEncoder()
 					.withoutPadding()
-					.encodeToString((this.parts.element() + " " + this.position).getBytes(StandardCharsets.UTF_8));
+					.encodeToString((this.segments.element() + " " + this.position).getBytes(StandardCharsets.UTF_8));
 	}
 
 	/**
 	 * Looks a little further, and returns no more than so many matches.
 	 */
-	List<Match> next(int limit) {
-		Part part = this.parts.element();
-		return (part.state() == TaskState.DEAD_LETTERED) ? nextDeadLetters(part, limit) : nextTasks(part, limit);
+	List<TaskMatch> next(int maxMatches) {
+		Segment segment = this.segments.element();
+		return (segment.state() == TaskState.DEAD_LETTERED) ? nextDeadLetters(segment, maxMatches)
+				: nextTasks(segment, maxMatches);
 	}
 
-	private List<Match> nextTasks(Part part, int limit) {
+	private List<TaskMatch> nextTasks(Segment segment, int maxMatches) {
 		String text = Stream.of(this.query.argument(), this.query.name(), this.query.errorType())
-			.filter((each) -> each != null && PLAIN.matcher(each).matches())
+			.filter((each) -> each != null && NEVER_ESCAPED.matcher(each).matches())
 			.findFirst()
 			.orElse("");
-		Inspector.Scan scan = Futures
-			.await(this.broker.inspector().scan(part.queue(), part.state(), this.position, text, limit));
-		advance(scan.examined(), scan.next());
+		BrokerInspector.ScanResult scan = Futures
+			.await(this.broker.inspector().scan(segment.queue(), segment.state(), this.position, text, maxMatches));
+		advance(scan.examined(), scan.nextCursor());
 		return scan.tasks()
 			.stream()
-			.filter((task) -> task.state() == part.state())
-			.map((task) -> Match.of(part.queue(), task))
-			.filter((match) -> match.fits(this.query))
+			.filter((task) -> task.state() == segment.state())
+			.map((task) -> TaskMatch.of(segment.queue(), task))
+			.filter((match) -> match.matches(this.query))
 			.toList();
 	}
 
-	private List<Match> nextDeadLetters(Part part, int limit) {
+	private List<TaskMatch> nextDeadLetters(Segment segment, int maxMatches) {
 		Assert.isTrue(this.position.isEmpty() || Names.isDeadLetterId(this.position),
 				"That is not a cursor of this search");
-		List<DeadLetter> letters = Futures.await(this.broker.deadLetters()
-			.list(part.queue(), this.position.isEmpty() ? null : this.position, DEAD_LETTERS_AT_ONCE));
-		List<Match> matches = new ArrayList<>();
+		List<DeadLetter> deadLetters = Futures.await(this.broker.deadLetters()
+			.list(segment.queue(), this.position.isEmpty() ? null : this.position, DEAD_LETTER_PAGE_SIZE));
+		List<TaskMatch> matches = new ArrayList<>();
 		int seen = 0;
-		while (seen < letters.size() && matches.size() < limit) {
-			Optional.of(Match.of(letters.get(seen++)))
-				.filter((match) -> match.fits(this.query))
+		while (seen < deadLetters.size() && matches.size() < maxMatches) {
+			Optional.of(TaskMatch.of(deadLetters.get(seen++)))
+				.filter((match) -> match.matches(this.query))
 				.ifPresent(matches::add);
 		}
-		advance(seen, (seen > 0) ? letters.get(seen - 1).id() : null);
+		advance(seen, (seen > 0) ? deadLetters.get(seen - 1).id() : null);
 		return matches;
 	}
 
@@ -144,11 +145,11 @@ final class TaskSearch {
 		this.examined += count;
 		this.position = Objects.requireNonNullElse(next, "");
 		if (next == null) {
-			this.parts.remove();
+			this.segments.remove();
 		}
 	}
 
-	private record Part(String queue, TaskState state) {
+	private record Segment(String queue, TaskState state) {
 
 		@Override
 		public String toString() {

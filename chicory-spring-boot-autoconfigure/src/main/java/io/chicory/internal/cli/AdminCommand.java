@@ -29,20 +29,20 @@ import io.chicory.internal.support.Names;
  * A command that calls {@link TaskAdmin} and exits. It wakes as little of the application
  * as it can.
  */
-abstract class AdminCommand implements Action {
+abstract class AdminCommand implements ApplicationCommand {
 
 	@Option(names = "--json", description = "Print JSON.")
 	boolean json;
 
-	abstract Exit run(TaskAdmin admin, Terminal terminal);
+	abstract ExitCode run(TaskAdmin admin, Terminal terminal);
 
 	/** Returns the queue that the command was given, if that must already exist. */
-	@Nullable String existingQueue() {
+	@Nullable String requiredQueue() {
 		return null;
 	}
 
 	@Override
-	public final void configure(ConfigurableEnvironment environment) {
+	public final void configureEnvironment(ConfigurableEnvironment environment) {
 		// The terminal keeps the real stream. This catches every logging system, and
 		// stray prints.
 		System.setOut(System.err);
@@ -58,32 +58,32 @@ abstract class AdminCommand implements Action {
 	}
 
 	@Override
-	public final void adapt(DefaultListableBeanFactory beans) {
+	public final void customizeBeans(DefaultListableBeanFactory beans) {
 		String lifecycle = AbstractApplicationContext.LIFECYCLE_PROCESSOR_BEAN_NAME;
 		Stream.of(TaskManagementConfigUtils.SCHEDULED_ANNOTATION_PROCESSOR_BEAN_NAME, lifecycle)
 			.filter(beans::containsBeanDefinition)
 			.forEach(beans::removeBeanDefinition);
-		beans.registerSingleton(lifecycle, new NothingStarts());
+		beans.registerSingleton(lifecycle, new NoOpLifecycleProcessor());
 	}
 
 	@Override
-	public final Optional<Exit> started(ApplicationContext context, Terminal terminal) {
+	public final Optional<ExitCode> execute(ApplicationContext context, Terminal terminal) {
 		TaskAdmin admin = context.getBeanProvider(TaskAdmin.class).getIfAvailable();
 		if (admin == null) {
-			terminal
-				.tell("Chicory is off in this application. Check chicory.enabled, and that auto-configuration is on.");
-			return Optional.of(Exit.FAILURE);
+			terminal.printToStderr(
+					"Chicory is off in this application. Check chicory.enabled, and that auto-configuration is on.");
+			return Optional.of(ExitCode.FAILURE);
 		}
 		try {
-			return Optional.of(reportsUnknownQueue(admin, terminal) ? Exit.NOT_FOUND : run(admin, terminal));
+			return Optional.of(reportsUnknownQueue(admin, terminal) ? ExitCode.NOT_FOUND : run(admin, terminal));
 		}
 		catch (IllegalArgumentException | TaskValidationException ex) {
-			terminal.tell(String.valueOf(ex.getMessage()));
-			return Optional.of(Exit.USAGE);
+			terminal.printToStderr(String.valueOf(ex.getMessage()));
+			return Optional.of(ExitCode.USAGE);
 		}
 		catch (ChicoryException ex) {
-			terminal.tell(String.valueOf(ex.getMessage()));
-			return Optional.of(Exit.FAILURE);
+			terminal.printToStderr(String.valueOf(ex.getMessage()));
+			return Optional.of(ExitCode.FAILURE);
 		}
 	}
 
@@ -92,23 +92,23 @@ abstract class AdminCommand implements Action {
 	 * queue.
 	 */
 	private boolean reportsUnknownQueue(TaskAdmin admin, Terminal terminal) {
-		String queue = existingQueue();
+		String queue = requiredQueue();
 		if (queue == null || admin.queues().stream().anyMatch((known) -> known.name().equals(queue))) {
 			return false;
 		}
-		terminal.tell("There is no queue " + Names.quote(queue) + ".");
+		terminal.printToStderr("There is no queue " + Names.quote(queue) + ".");
 		return true;
 	}
 
 	/** Prints a value as JSON, or else its lines for people. */
-	final void answer(Terminal terminal, Object value, List<String> lines) {
-		(this.json ? List.of(Json.write(value)) : lines).forEach(terminal::print);
+	final void printResult(Terminal terminal, Object value, List<String> lines) {
+		(this.json ? List.of(CommandJson.write(value)) : lines).forEach(terminal::print);
 	}
 
 	/**
 	 * Leaves message listeners, schedulers and other lifecycle beans stopped.
 	 */
-	private static final class NothingStarts implements LifecycleProcessor {
+	private static final class NoOpLifecycleProcessor implements LifecycleProcessor {
 
 		@Override
 		public void start() {

@@ -32,43 +32,44 @@ final class ChicoryCommand {
 	/**
 	 * Sets the application up for a command, or exits after help or a usage error.
 	 */
-	static void prepare(SpringApplication application, Arguments arguments, Terminal terminal) {
+	static void prepare(SpringApplication application, CommandLineArguments arguments, Terminal terminal) {
 		try {
 			List<CommandLine> path = parser().parseArgs(arguments.command().toArray(String[]::new)).asCommandLineList();
 			CommandLine chosen = path.get(path.size() - 1);
 			if (path.stream().anyMatch(CommandLine::isUsageHelpRequested)) {
 				chosen.getUsageMessage(Ansi.OFF).lines().forEach(terminal::print);
-				terminal.exit(Exit.OK);
+				terminal.exit(ExitCode.OK);
 			}
 			else {
-				application.addListeners(new Launch(checked(chosen, terminal), arguments.spring(), terminal));
+				application.addListeners(
+						new CommandLauncher(validatedCommand(chosen, terminal), arguments.spring(), terminal));
 			}
 		}
 		catch (ParameterException ex) {
-			terminal.tell(String.valueOf(ex.getMessage()));
+			terminal.printToStderr(String.valueOf(ex.getMessage()));
 			if (ex instanceof UnmatchedArgumentException unknown && !unknown.getSuggestions().isEmpty()) {
-				terminal.tell("Did you mean " + String.join(" or ", unknown.getSuggestions()) + "?");
+				terminal.printToStderr("Did you mean " + String.join(" or ", unknown.getSuggestions()) + "?");
 			}
-			terminal.tell("See '" + ex.getCommandLine().getCommandSpec().qualifiedName() + " --help'.");
-			terminal.exit(Exit.USAGE);
+			terminal.printToStderr("See '" + ex.getCommandLine().getCommandSpec().qualifiedName() + " --help'.");
+			terminal.exit(ExitCode.USAGE);
 		}
 	}
 
 	private static CommandLine parser() {
 		return new CommandLine(new ChicoryCommand()).setExpandAtFiles(false)
 			.setCaseInsensitiveEnumValuesAllowed(true)
-			.registerConverter(Duration.class, Values::duration)
-			.registerConverter(LogLevel.class, Values::logLevel);
+			.registerConverter(Duration.class, OptionConverters::duration)
+			.registerConverter(LogLevel.class, OptionConverters::logLevel);
 	}
 
-	private static Action checked(CommandLine chosen, Terminal terminal) {
-		if (!(chosen.getCommandSpec().userObject() instanceof Action action)) {
+	private static ApplicationCommand validatedCommand(CommandLine chosen, Terminal terminal) {
+		if (!(chosen.getCommandSpec().userObject() instanceof ApplicationCommand command)) {
 			throw new ParameterException(chosen,
 					"Give a command: " + String.join(", ", chosen.getSubcommands().keySet()) + ".");
 		}
 		try {
-			action.check(terminal);
-			return action;
+			command.validate(terminal);
+			return command;
 		}
 		catch (IllegalArgumentException ex) {
 			throw new ParameterException(chosen, ex.getMessage(), ex);

@@ -17,13 +17,13 @@ final class CleanupCommand extends AdminCommand {
 
 	@Option(names = "--stale-seconds", paramLabel = "TIME",
 			description = "How old a last heartbeat must be. Default: 60.")
-	Duration silence = Duration.ofSeconds(60);
+	Duration staleAfter = Duration.ofSeconds(60);
 
 	@Override
-	Exit run(TaskAdmin admin, Terminal terminal) {
-		long removed = admin.removeStaleWorkers(this.silence);
-		answer(terminal, Map.of("removed", removed), List.of("Removed " + removed + " stale worker(s)."));
-		return Exit.OK;
+	ExitCode run(TaskAdmin admin, Terminal terminal) {
+		long removed = admin.removeStaleWorkers(this.staleAfter);
+		printResult(terminal, Map.of("removed", removed), List.of("Removed " + removed + " stale worker(s)."));
+		return ExitCode.OK;
 	}
 
 }

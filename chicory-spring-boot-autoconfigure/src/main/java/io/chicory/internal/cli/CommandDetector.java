@@ -25,7 +25,7 @@ final class CommandDetector implements ApplicationListener<ApplicationStartingEv
 
 	@Override
 	public void onApplicationEvent(ApplicationStartingEvent event) {
-		Arguments arguments = Arguments.split(List.of(event.getArgs()));
+		CommandLineArguments arguments = CommandLineArguments.split(List.of(event.getArgs()));
 		if (arguments == null) {
 			return;
 		}
@@ -34,8 +34,8 @@ final class CommandDetector implements ApplicationListener<ApplicationStartingEv
 			ChicoryCommand.prepare(event.getSpringApplication(), arguments, terminal);
 		}
 		else {
-			terminal.tell("The chicory commands need picocli. Add the dependency info.picocli:picocli:4.7.7.");
-			terminal.exit(Exit.FAILURE);
+			terminal.printToStderr("The chicory commands need picocli. Add the dependency info.picocli:picocli:4.7.7.");
+			terminal.exit(ExitCode.FAILURE);
 		}
 	}
 

@@ -29,16 +29,16 @@ import io.chicory.internal.support.Names;
  * The commands under {@code dlq}.
  */
 @Command(name = "dlq", description = "List, replay or delete dead letters.", synopsisSubcommandLabel = "COMMAND",
-		subcommands = { DeadLetterCommands.Listing.class, DeadLetterCommands.Replay.class,
-				DeadLetterCommands.Delete.class, DeadLetterCommands.Purge.class })
+		subcommands = { DeadLetterCommands.ListCommand.class, DeadLetterCommands.ReplayCommand.class,
+				DeadLetterCommands.DeleteCommand.class, DeadLetterCommands.PurgeCommand.class })
 final class DeadLetterCommands {
 
 	@Command(name = "list", sortOptions = false, description = "List dead letters, each queue's oldest first.")
-	static final class Listing extends AdminCommand {
+	static final class ListCommand extends AdminCommand {
 
-		private static final int USUAL_LIMIT = 100;
+		private static final int DEFAULT_MAX_RESULTS = 100;
 
-		private static final int LONGEST_ERROR = 100;
+		private static final int MAX_ERROR_LENGTH = 100;
 
 		@Mixin
 		DeadLetterFilter filter = new DeadLetterFilter();
@@ -48,36 +48,37 @@ final class DeadLetterCommands {
 		@Nullable Integer limit;
 
 		@Override
-		public void check(Terminal terminal) {
-			this.filter.check();
+		public void validate(Terminal terminal) {
+			this.filter.validate();
 			Assert.isTrue(this.limit == null || this.limit >= 1, "--limit must be at least 1.");
 		}
 
 		@Override
-		@Nullable String existingQueue() {
+		@Nullable String requiredQueue() {
 			return this.filter.queue;
 		}
 
 		@Override
-		Exit run(TaskAdmin admin, Terminal terminal) {
-			int most = Objects.requireNonNullElse(this.limit, this.filter.all ? Integer.MAX_VALUE : USUAL_LIMIT);
+		ExitCode run(TaskAdmin admin, Terminal terminal) {
+			int maxResults = Objects.requireNonNullElse(this.limit,
+					this.filter.all ? Integer.MAX_VALUE : DEFAULT_MAX_RESULTS);
 			List<TaskSummary> found = new ArrayList<>();
 			List<String> missing = this.filter.forEachId(terminal,
 					(id) -> find(admin, id).map(found::add).orElse(false));
 			if (this.filter.ids.isEmpty()) {
-				this.filter.search(admin).limit(most + 1L).forEach(found::add);
+				this.filter.search(admin).limit(maxResults + 1L).forEach(found::add);
 			}
-			List<TaskSummary> shown = found.stream().limit(most).toList();
-			Table table = new Table("ID", "QUEUE", "TASK", "FAILED", "RETRIES", "ERROR");
-			shown.forEach(
-					(letter) -> table.add(letter.id(), letter.queue(), letter.name(), letter.time(), letter.retries(),
-							StringUtils.truncate(letter.errorType() + ": " + letter.errorMessage(), LONGEST_ERROR)));
-			answer(terminal, shown.stream().map(Json::fields).toList(),
+			List<TaskSummary> shown = found.stream().limit(maxResults).toList();
+			TextTable table = new TextTable("ID", "QUEUE", "TASK", "FAILED", "RETRIES", "ERROR");
+			shown.forEach((deadLetter) -> table.add(deadLetter.id(), deadLetter.queue(), deadLetter.name(),
+					deadLetter.time(), deadLetter.retries(),
+					StringUtils.truncate(deadLetter.errorType() + ": " + deadLetter.errorMessage(), MAX_ERROR_LENGTH)));
+			printResult(terminal, shown.stream().map(CommandJson::fields).toList(),
 					shown.isEmpty() ? List.of("No dead letters.") : table.lines());
-			if (found.size() > most) {
-				terminal.tell("There are more than these " + most + ". Raise --limit to see them.");
+			if (found.size() > maxResults) {
+				terminal.printToStderr("There are more than these " + maxResults + ". Raise --limit to see them.");
 			}
-			return missing.isEmpty() ? Exit.OK : Exit.NOT_FOUND;
+			return missing.isEmpty() ? ExitCode.OK : ExitCode.NOT_FOUND;
 		}
 
 		private Optional<TaskSummary> find(TaskAdmin admin, String id) {
@@ -92,51 +93,51 @@ final class DeadLetterCommands {
 	/**
 	 * Does one thing to each of the chosen dead letters.
 	 */
-	abstract static class Change extends AdminCommand {
+	abstract static class ModifyingCommand extends AdminCommand {
 
 		@Mixin
 		DeadLetterFilter filter = new DeadLetterFilter();
 
 		@Override
-		public void check(Terminal terminal) {
-			this.filter.checkIsDeliberate();
+		public void validate(Terminal terminal) {
+			this.filter.validateExplicitSelection();
 		}
 
 		@Override
-		@Nullable String existingQueue() {
+		@Nullable String requiredQueue() {
 			return this.filter.queue;
 		}
 
-		final Exit apply(TaskAdmin admin, Terminal terminal, String verb, BiPredicate<String, String> toOne,
-				ToLongFunction<LongConsumer> toMatching) {
+		final ExitCode apply(TaskAdmin admin, Terminal terminal, String verb, BiPredicate<String, String> applyById,
+				ToLongFunction<LongConsumer> applyToMatching) {
 			List<String> missing = List.of();
 			long count;
 			if (this.filter.ids.isEmpty()) {
 				try (ProgressBar bar = new ProgressBar(terminal, () -> this.filter.count(admin))) {
-					count = toMatching.applyAsLong(bar);
+					count = applyToMatching.applyAsLong(bar);
 				}
 			}
 			else {
 				List<QueueInfo> queues = this.filter.queues(admin);
 				missing = this.filter.forEachId(terminal,
-						(id) -> queues.stream().anyMatch((queue) -> toOne.test(queue.name(), id)));
+						(id) -> queues.stream().anyMatch((queue) -> applyById.test(queue.name(), id)));
 				count = this.filter.count(admin) - missing.size();
 			}
-			answer(terminal, new TreeMap<>(Map.of(verb, count, "notFound", missing)),
+			printResult(terminal, new TreeMap<>(Map.of(verb, count, "notFound", missing)),
 					List.of(StringUtils.capitalize(verb) + " " + count + " dead letter(s)."));
-			return missing.isEmpty() ? Exit.OK : Exit.NOT_FOUND;
+			return missing.isEmpty() ? ExitCode.OK : ExitCode.NOT_FOUND;
 		}
 
 	}
 
 	@Command(name = "replay", sortOptions = false, description = "Make dead letters ready to run again.")
-	static final class Replay extends Change {
+	static final class ReplayCommand extends ModifyingCommand {
 
 		@Option(names = "--keep-retries", description = "Do not give back the retries that they spent.")
 		boolean keepRetries;
 
 		@Override
-		Exit run(TaskAdmin admin, Terminal terminal) {
+		ExitCode run(TaskAdmin admin, Terminal terminal) {
 			return apply(admin, terminal, "replayed",
 					(queue, id) -> admin.replayDeadLetter(queue, id, !this.keepRetries),
 					(progress) -> admin.replayDeadLetters(this.filter.query(), !this.keepRetries, progress));
@@ -145,21 +146,21 @@ final class DeadLetterCommands {
 	}
 
 	@Command(name = "delete", sortOptions = false, description = "Delete dead letters.")
-	static final class Delete extends Change {
+	static final class DeleteCommand extends ModifyingCommand {
 
 		@Mixin
-		Consent consent = new Consent();
+		Confirmation confirmation = new Confirmation();
 
 		@Override
-		public void check(Terminal terminal) {
-			super.check(terminal);
-			this.consent.check(terminal);
+		public void validate(Terminal terminal) {
+			super.validate(terminal);
+			this.confirmation.validate(terminal);
 		}
 
 		@Override
-		Exit run(TaskAdmin admin, Terminal terminal) {
-			if (!this.consent.obtain(terminal, () -> this.filter.count(admin))) {
-				return Exit.FAILURE;
+		ExitCode run(TaskAdmin admin, Terminal terminal) {
+			if (!this.confirmation.confirm(terminal, () -> this.filter.count(admin))) {
+				return ExitCode.FAILURE;
 			}
 			return apply(admin, terminal, "deleted", admin::deleteDeadLetter,
 					(progress) -> admin.deleteDeadLetters(this.filter.query(), progress));
@@ -169,7 +170,7 @@ final class DeadLetterCommands {
 
 	@Command(name = "purge", sortOptions = false,
 			description = "Delete all the dead letters of a queue, or of every queue.")
-	static final class Purge extends AdminCommand {
+	static final class PurgeCommand extends AdminCommand {
 
 		@Option(names = { "-q", "--queue" }, paramLabel = "QUEUE", description = "The queue.")
 		@Nullable String queue;
@@ -178,31 +179,31 @@ final class DeadLetterCommands {
 		boolean all;
 
 		@Mixin
-		Consent consent = new Consent();
+		Confirmation confirmation = new Confirmation();
 
 		@Override
-		public void check(Terminal terminal) {
+		public void validate(Terminal terminal) {
 			Assert.isTrue(this.all || this.queue != null, "Say which dead letters: give --queue or --all.");
 			if (this.queue != null) {
-				Names.checkedQueue(this.queue);
+				Names.requireQueueName(this.queue);
 			}
-			this.consent.check(terminal);
+			this.confirmation.validate(terminal);
 		}
 
 		@Override
-		@Nullable String existingQueue() {
+		@Nullable String requiredQueue() {
 			return this.queue;
 		}
 
 		@Override
-		Exit run(TaskAdmin admin, Terminal terminal) {
+		ExitCode run(TaskAdmin admin, Terminal terminal) {
 			List<QueueInfo> queues = (this.queue != null) ? List.of(admin.queue(this.queue)) : admin.queues();
-			if (!this.consent.obtain(terminal, () -> queues.stream().mapToLong(QueueInfo::deadLetters).sum())) {
-				return Exit.FAILURE;
+			if (!this.confirmation.confirm(terminal, () -> queues.stream().mapToLong(QueueInfo::deadLetters).sum())) {
+				return ExitCode.FAILURE;
 			}
 			long count = queues.stream().map(QueueInfo::name).mapToLong(admin::purgeDeadLetters).sum();
-			answer(terminal, Map.of("deleted", count), List.of("Deleted " + count + " dead letter(s)."));
-			return Exit.OK;
+			printResult(terminal, Map.of("deleted", count), List.of("Deleted " + count + " dead letter(s)."));
+			return ExitCode.OK;
 		}
 
 	}

@@ -26,7 +26,7 @@ import io.chicory.internal.support.Names;
  */
 final class DeadLetterFilter {
 
-	private static final int PAGE = 1_000;
+	private static final int PAGE_SIZE = 1_000;
 
 	@Parameters(paramLabel = "ID", description = "Tasks' ids.")
 	List<String> ids = new ArrayList<>();
@@ -48,25 +48,25 @@ final class DeadLetterFilter {
 	@Option(names = "--all", description = "Every dead letter, or with --queue every one in that queue.")
 	boolean all;
 
-	void check() {
+	void validate() {
 		if (this.queue != null) {
-			Names.checkedQueue(this.queue);
+			Names.requireQueueName(this.queue);
 		}
 		Assert.isTrue(
-				Stream.of(!this.ids.isEmpty(), looksInside(), this.all).filter(Boolean::booleanValue).count() <= 1,
+				Stream.of(!this.ids.isEmpty(), filtersByContent(), this.all).filter(Boolean::booleanValue).count() <= 1,
 				"Give ids, filters or --all, and only one of these.");
 	}
 
 	/**
 	 * Refuses to act on everything because an argument was forgotten.
 	 */
-	void checkIsDeliberate() {
-		check();
-		Assert.isTrue(!this.ids.isEmpty() || looksInside() || this.all || this.queue != null,
+	void validateExplicitSelection() {
+		validate();
+		Assert.isTrue(!this.ids.isEmpty() || filtersByContent() || this.all || this.queue != null,
 				"Say which dead letters: give ids, a filter or --all.");
 	}
 
-	private boolean looksInside() {
+	private boolean filtersByContent() {
 		return this.task != null || this.error != null || this.argument != null;
 	}
 
@@ -82,7 +82,8 @@ final class DeadLetterFilter {
 		if (!this.ids.isEmpty()) {
 			return this.ids.stream().distinct().count();
 		}
-		return looksInside() ? search(admin).count() : queues(admin).stream().mapToLong(QueueInfo::deadLetters).sum();
+		return filtersByContent() ? search(admin).count()
+				: queues(admin).stream().mapToLong(QueueInfo::deadLetters).sum();
 	}
 
 	/**
@@ -90,8 +91,8 @@ final class DeadLetterFilter {
 	 */
 	Stream<TaskSummary> search(TaskAdmin admin) {
 		return Stream
-			.iterate(Optional.of(admin.tasks(query(), null, PAGE)), Optional::isPresent,
-					(page) -> page.map(TaskPage::next).map((next) -> admin.tasks(query(), next, PAGE)))
+			.iterate(Optional.of(admin.tasks(query(), null, PAGE_SIZE)), Optional::isPresent,
+					(page) -> page.map(TaskPage::next).map((next) -> admin.tasks(query(), next, PAGE_SIZE)))
 			.flatMap((page) -> page.orElseThrow().tasks().stream());
 	}
 
@@ -104,7 +105,7 @@ final class DeadLetterFilter {
 		for (String id : new LinkedHashSet<>(this.ids)) {
 			if (!action.test(id)) {
 				missing.add(id);
-				terminal.tell("There is no dead letter " + Names.quote(id) + ".");
+				terminal.printToStderr("There is no dead letter " + Names.quote(id) + ".");
 			}
 		}
 		return missing;

@@ -52,76 +52,76 @@ final class EnqueueCommand extends AdminCommand {
 	@Nullable String id;
 
 	@Option(names = "--wait", paramLabel = "TIME", description = "Wait this long for the result, and print it.")
-	@Nullable Duration patience;
+	@Nullable Duration waitTimeout;
 
 	@Override
-	public void check(Terminal terminal) {
+	public void validate(Terminal terminal) {
 		if (this.queue != null) {
-			Names.checkedQueue(this.queue);
+			Names.requireQueueName(this.queue);
 		}
 		for (int i = 0; i < this.arguments.size(); i++) {
 			String argument = this.arguments.get(i);
 			// The JVM puts this in place of bytes that the locale's charset lacks.
 			Assert.isTrue(argument.indexOf(0xFFFD) < 0, "Argument " + (i + 1)
 					+ " has characters that this locale cannot read. Use a UTF-8 locale, or JSON's escapes.");
-			Assert.isTrue(Json.read(argument).isPresent(),
+			Assert.isTrue(CommandJson.read(argument).isPresent(),
 					"Argument " + (i + 1) + " is not one JSON value. A string needs its own quotes: '\"text\"'.");
 		}
 	}
 
 	@Override
-	Exit run(TaskAdmin admin, Terminal terminal) {
+	ExitCode run(TaskAdmin admin, Terminal terminal) {
 		Optional<TaskInfo> declared = admin.declaredTasks()
 			.stream()
 			.filter((task) -> task.name().equals(this.name) || task.aliases().contains(this.name))
 			.findFirst();
 		if (declared.isEmpty() && this.queue == null) {
-			terminal
-				.tell("This application has no task " + Names.quote(this.name) + ". If another has, give its --queue.");
-			return Exit.NOT_FOUND;
+			terminal.printToStderr(
+					"This application has no task " + Names.quote(this.name) + ". If another has, give its --queue.");
+			return ExitCode.NOT_FOUND;
 		}
-		Assert.isTrue(this.patience == null || declared.filter(TaskInfo::ignoreResult).isEmpty(),
+		Assert.isTrue(this.waitTimeout == null || declared.filter(TaskInfo::ignoreResult).isEmpty(),
 				"The task is declared with ignoreResult, so there is nothing to --wait for.");
-		TaskHandle<Json.Exact> handle = admin.enqueue(call());
+		TaskHandle<CommandJson.ExactValue> handle = admin.enqueue(call());
 		Map<String, Object> report = new LinkedHashMap<>();
 		report.put("id", handle.id());
 		report.put("duplicate", handle.isDuplicate());
 		if (handle.isDuplicate()) {
-			terminal.tell("Task " + Names.quote(handle.id()) + " already exists, so nothing was added.");
+			terminal.printToStderr("Task " + Names.quote(handle.id()) + " already exists, so nothing was added.");
 		}
-		if (this.patience != null) {
-			return awaitResult(handle, this.patience, report, terminal);
+		if (this.waitTimeout != null) {
+			return awaitResult(handle, this.waitTimeout, report, terminal);
 		}
-		answer(terminal, report, List.of(handle.id()));
-		return Exit.OK;
+		printResult(terminal, report, List.of(handle.id()));
+		return ExitCode.OK;
 	}
 
-	private TaskCall<Json.Exact> call() {
+	private TaskCall<CommandJson.ExactValue> call() {
 		// As raw text, no number passes through a double on its way.
-		TaskCall<Json.Exact> call = TaskCall
+		TaskCall<CommandJson.ExactValue> call = TaskCall
 			.named(this.name, this.arguments.stream().map(String::strip).map(RawValue::new).toArray())
-			.returning(Json.Exact.class);
+			.returning(CommandJson.ExactValue.class);
 		call = (this.queue != null) ? call.withQueue(this.queue) : call;
 		call = (this.delay != null) ? call.withDelay(this.delay) : call;
 		call = (this.priority != null) ? call.withPriority(this.priority) : call;
 		return (this.id != null) ? call.withId(this.id) : call;
 	}
 
-	private Exit awaitResult(TaskHandle<Json.Exact> handle, Duration patience, Map<String, Object> report,
-			Terminal terminal) {
+	private ExitCode awaitResult(TaskHandle<CommandJson.ExactValue> handle, Duration timeout,
+			Map<String, Object> report, Terminal terminal) {
 		// Said first, so that the id is known however the wait ends.
-		terminal.tell("Waiting for task " + handle.id());
+		terminal.printToStderr("Waiting for task " + handle.id());
 		try {
-			JsonNode result = handle.get(patience).value();
+			JsonNode result = handle.get(timeout).value();
 			report.put("result", result);
-			answer(terminal, report, List.of(Json.write(result)));
-			return Exit.OK;
+			printResult(terminal, report, List.of(CommandJson.write(result)));
+			return ExitCode.OK;
 		}
 		catch (ChicoryException ex) {
 			report.put("error", String.valueOf(ex.getMessage()));
-			answer(terminal, report, List.of());
-			terminal.tell(String.valueOf(ex.getMessage()));
-			return (ex instanceof ResultTimeoutException) ? Exit.TIMEOUT : Exit.FAILURE;
+			printResult(terminal, report, List.of());
+			terminal.printToStderr(String.valueOf(ex.getMessage()));
+			return (ex instanceof ResultTimeoutException) ? ExitCode.TIMEOUT : ExitCode.FAILURE;
 		}
 	}
 

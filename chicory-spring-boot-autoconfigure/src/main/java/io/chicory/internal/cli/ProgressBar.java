@@ -10,7 +10,7 @@ final class ProgressBar implements LongConsumer, AutoCloseable {
 
 	private static final int WIDTH = 30;
 
-	private static final int FEWEST = 250;
+	private static final int DISPLAY_THRESHOLD = 250;
 
 	private final Terminal terminal;
 
@@ -25,7 +25,7 @@ final class ProgressBar implements LongConsumer, AutoCloseable {
 
 	@Override
 	public void accept(long done) {
-		if (this.total > FEWEST) {
+		if (this.total > DISPLAY_THRESHOLD) {
 			long of = Math.max(done, this.total);
 			int filled = (int) (done * WIDTH / of);
 			this.terminal.redraw("[" + "#".repeat(filled) + "-".repeat(WIDTH - filled) + "] " + done + "/" + of);
@@ -34,8 +34,8 @@ final class ProgressBar implements LongConsumer, AutoCloseable {
 
 	@Override
 	public void close() {
-		if (this.total > FEWEST) {
-			this.terminal.tell("");
+		if (this.total > DISPLAY_THRESHOLD) {
+			this.terminal.printToStderr("");
 		}
 	}
 

@@ -14,16 +14,16 @@ import io.chicory.admin.TaskAdmin;
 final class QueuesCommand extends AdminCommand {
 
 	@Override
-	Exit run(TaskAdmin admin, Terminal terminal) {
+	ExitCode run(TaskAdmin admin, Terminal terminal) {
 		List<QueueInfo> queues = admin.queues();
-		Table table = new Table("QUEUE", "READY", "SCHEDULED", "THROTTLED", "RUNNING", "WAITING", "DEAD", "OLDEST",
-				"PAUSED");
+		TextTable table = new TextTable("QUEUE", "READY", "SCHEDULED", "THROTTLED", "RUNNING", "WAITING", "DEAD",
+				"OLDEST", "PAUSED");
 		queues.forEach((queue) -> table.add(queue.name(), queue.ready(), queue.scheduled(), queue.throttled(),
 				queue.running(), queue.waiting(), queue.deadLetters(),
 				(queue.ready() > 0) ? Math.round(queue.oldestReadySeconds()) + "s" : null,
 				queue.paused() ? "yes" : "no"));
-		answer(terminal, queues, queues.isEmpty() ? List.of("No queues.") : table.lines());
-		return Exit.OK;
+		printResult(terminal, queues, queues.isEmpty() ? List.of("No queues.") : table.lines());
+		return ExitCode.OK;
 	}
 
 }

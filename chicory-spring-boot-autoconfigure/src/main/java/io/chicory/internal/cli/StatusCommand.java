@@ -27,22 +27,22 @@ final class StatusCommand extends AdminCommand {
 	String id = "";
 
 	@Override
-	Exit run(TaskAdmin admin, Terminal terminal) {
+	ExitCode run(TaskAdmin admin, Terminal terminal) {
 		TaskDetails task = admin.task(this.id).orElse(null);
 		if (task == null) {
-			terminal.tell("Task " + Names.quote(this.id)
+			terminal.printToStderr("Task " + Names.quote(this.id)
 					+ " is not known: it was never enqueued, or its result has expired or was not kept.");
-			return Exit.NOT_FOUND;
+			return ExitCode.NOT_FOUND;
 		}
-		ObjectNode report = Json.fields(task.summary()).setAll(Json.fields(task));
+		ObjectNode report = CommandJson.fields(task.summary()).setAll(CommandJson.fields(task));
 		report.remove("summary");
-		answer(terminal, report, describe(task));
-		return Exit.OK;
+		printResult(terminal, report, describe(task));
+		return ExitCode.OK;
 	}
 
 	private static List<String> describe(TaskDetails task) {
 		TaskSummary summary = task.summary();
-		Table table = new Table("Id", summary.id());
+		TextTable table = new TextTable("Id", summary.id());
 		BiConsumer<String, @Nullable Object> row = (label, value) -> {
 			if (value != null) {
 				table.add(label, value);

@@ -22,18 +22,18 @@ final class Terminal {
 
 	private final PrintStream err;
 
-	private final @Nullable BufferedReader keyboard;
+	private final @Nullable BufferedReader input;
 
 	private final IntConsumer exit;
 
 	/**
 	 * Creates a terminal.
-	 * @param keyboard where answers come from, or {@code null} if nobody is there
+	 * @param input where answers come from, or {@code null} if nobody is there
 	 */
-	Terminal(PrintStream out, PrintStream err, @Nullable Reader keyboard, IntConsumer exit) {
+	Terminal(PrintStream out, PrintStream err, @Nullable Reader input, IntConsumer exit) {
 		this.out = out;
 		this.err = err;
-		this.keyboard = (keyboard != null) ? new BufferedReader(keyboard) : null;
+		this.input = (input != null) ? new BufferedReader(input) : null;
 		this.exit = exit;
 	}
 
@@ -70,7 +70,7 @@ final class Terminal {
 	}
 
 	boolean isInteractive() {
-		return this.keyboard != null;
+		return this.input != null;
 	}
 
 	/**
@@ -83,7 +83,7 @@ final class Terminal {
 	/**
 	 * Prints a line that is not part of the answer, on standard error.
 	 */
-	void tell(String line) {
+	void printToStderr(String line) {
 		this.err.println(escape(line));
 	}
 
@@ -98,7 +98,7 @@ final class Terminal {
 	boolean confirm(String question) {
 		redraw(question + " [y/N] ");
 		try {
-			String answer = (this.keyboard != null) ? this.keyboard.readLine() : null;
+			String answer = (this.input != null) ? this.input.readLine() : null;
 			return answer != null && answer.strip().matches("(?i)y|yes");
 		}
 		catch (IOException ex) {
@@ -109,9 +109,9 @@ final class Terminal {
 	/**
 	 * Ends the process.
 	 */
-	void exit(Exit how) {
+	void exit(ExitCode exitCode) {
 		this.out.flush();
-		this.exit.accept(how.code());
+		this.exit.accept(exitCode.code());
 	}
 
 }

@@ -29,9 +29,9 @@ import io.chicory.internal.worker.Worker;
  */
 @Command(name = "worker", sortOptions = false, description = "Run tasks and fire schedules, until stopped.",
 		footer = "%nAn option overrides its chicory.worker.* property. TIME is seconds, or has a unit: 10, 0.5, 500ms, 2m.")
-final class WorkerCommand implements Action {
+final class WorkerCommand implements ApplicationCommand {
 
-	private static final int MOST_WORKERS = 256;
+	private static final int MAX_WORKERS = 256;
 
 	@Option(names = { "-w", "--workers" }, paramLabel = "N", description = "Workers in this JVM. Default: 1.")
 	int workers = 1;
@@ -58,15 +58,15 @@ final class WorkerCommand implements Action {
 	@Nullable LogLevel logLevel;
 
 	@Override
-	public void check(Terminal terminal) {
-		Assert.isTrue(this.workers >= 1 && this.workers <= MOST_WORKERS,
-				"--workers must be from 1 to " + MOST_WORKERS + ".");
+	public void validate(Terminal terminal) {
+		Assert.isTrue(this.workers >= 1 && this.workers <= MAX_WORKERS,
+				"--workers must be from 1 to " + MAX_WORKERS + ".");
 		Assert.isTrue(this.concurrency == null || this.concurrency >= 1, "--concurrency must be at least 1.");
-		this.queues.forEach(Names::checkedQueue);
+		this.queues.forEach(Names::requireQueueName);
 	}
 
 	@Override
-	public void configure(ConfigurableEnvironment environment) {
+	public void configureEnvironment(ConfigurableEnvironment environment) {
 		Map<String, Object> properties = new HashMap<>();
 		BiConsumer<String, @Nullable Object> set = (name, value) -> {
 			if (value != null) {
@@ -86,7 +86,7 @@ final class WorkerCommand implements Action {
 
 	// As beans, all the workers hear the context close at once, and so drain together.
 	@Override
-	public void adapt(DefaultListableBeanFactory beans) {
+	public void customizeBeans(DefaultListableBeanFactory beans) {
 		for (String name : beans.getBeanNamesForType(Worker.class, false, false)) {
 			for (int number = 2; number <= this.workers; number++) {
 				RootBeanDefinition copy = new RootBeanDefinition(
@@ -99,15 +99,15 @@ final class WorkerCommand implements Action {
 	}
 
 	@Override
-	public Optional<Exit> started(ApplicationContext context, Terminal terminal) {
+	public Optional<ExitCode> execute(ApplicationContext context, Terminal terminal) {
 		long running = context.getBeanProvider(ChicoryWorker.class).stream().filter(ChicoryWorker::isRunning).count();
 		if (running >= this.workers) {
 			return Optional.empty();
 		}
-		terminal.tell((running == 0)
+		terminal.printToStderr((running == 0)
 				? "No worker has started: this application has no @ChicoryTask method, or chicory.enabled is false."
 				: "--workers cannot multiply the application's own ChicoryWorker bean.");
-		return Optional.of(Exit.FAILURE);
+		return Optional.of(ExitCode.FAILURE);
 	}
 
 }

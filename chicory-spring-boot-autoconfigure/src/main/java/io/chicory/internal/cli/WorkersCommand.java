@@ -14,15 +14,16 @@ import io.chicory.admin.WorkerInfo;
 final class WorkersCommand extends AdminCommand {
 
 	@Override
-	Exit run(TaskAdmin admin, Terminal terminal) {
+	ExitCode run(TaskAdmin admin, Terminal terminal) {
 		List<WorkerInfo> workers = admin.workers();
-		Table table = new Table("WORKER", "HOST", "STATE", "QUEUES", "ACTIVE", "PROCESSED", "FAILED", "HEARTBEAT");
+		TextTable table = new TextTable("WORKER", "HOST", "STATE", "QUEUES", "ACTIVE", "PROCESSED", "FAILED",
+				"HEARTBEAT");
 		workers.forEach(
 				(worker) -> table.add(worker.workerId(), worker.hostname(), worker.running() ? "running" : "stopped",
 						String.join(",", worker.queues()), worker.activeTasks() + "/" + worker.concurrency(),
 						worker.tasksProcessed(), worker.tasksFailed(), worker.lastHeartbeat()));
-		answer(terminal, workers, workers.isEmpty() ? List.of("No workers.") : table.lines());
-		return Exit.OK;
+		printResult(terminal, workers, workers.isEmpty() ? List.of("No workers.") : table.lines());
+		return ExitCode.OK;
 	}
 
 }

@@ -60,25 +60,26 @@ public final class CallEncoder {
 	public EncodedCall encodeChild(TaskCall<?> call, String id, String parent) {
 		EncodedCall encoded = encode(call, id, parent);
 		if (call.options().id() != null || call.options().isUnique() || call.options().isDebounced()) {
-			throw refusal(encoded.name(), "a child cannot have an id or a unique key, as it belongs to one parent");
+			throw invalidCall(encoded.name(), "a child cannot have an id or a unique key, as it belongs to one parent");
 		}
 		return encoded;
 	}
 
 	private EncodedCall encode(TaskCall<?> call, String id, @Nullable String parent) {
 		TaskDefinition definition = this.registry.definition(call.target());
-		TaskInfo task = (definition != null) ? definition.info() : this.registry.undeclared(call.target().toString());
+		TaskInfo task = (definition != null) ? definition.info()
+				: this.registry.undeclaredTaskInfo(call.target().toString());
 		CallOptions options = call.options();
-		check(task.name(), options);
+		checkOptions(task.name(), options);
 
 		if (definition != null && task.limit() == null && (options.limitKey() != null || options.cost() != null)) {
-			throw refusal(task.name(), "it has no limit, so a limit key or a cost would do nothing");
+			throw invalidCall(task.name(), "it has no limit, so a limit key or a cost would do nothing");
 		}
 		String queue = Objects.requireNonNullElse(options.queue(), task.queue());
-		List<String> arguments = arguments(task.name(), definition, call);
+		List<String> arguments = writeArguments(task.name(), definition, call);
 		Message message = Message.of(id, task.name(), arguments, options, parent);
-		UniqueKey key = UniqueKeys.of(task.name(), options,
-				() -> (definition != null) ? definition.signature().canonical(arguments)
+		UniqueKey key = UniqueKeyFactory.create(task.name(), options,
+				() -> (definition != null) ? definition.signature().canonicalArguments(arguments)
 						: call.arguments()
 							.stream()
 							.map((argument) -> this.values.writeCanonical(argument, Object.class))
@@ -86,43 +87,44 @@ public final class CallEncoder {
 		NewTask stored = new NewTask(id, options.id() != null,
 				Objects.requireNonNullElse(options.priority(), task.priority()),
 				Objects.requireNonNullElse(options.delay(), Duration.ZERO), options.eta(), MessageCodec.encode(message),
-				key, this.registry.limits().ticket(task, queue, message));
-		return new EncodedCall(task.name(), queue, stored, shape(call, definition, task));
+				key, this.registry.limits().permitRequest(task, queue, message));
+		return new EncodedCall(task.name(), queue, stored, resultDecoder(call, definition, task));
 	}
 
-	private static void check(String name, CallOptions options) {
-		if (!Names.isLabel(name)) {
-			throw refusal(name, "its name must be " + Names.LABEL_RULE);
+	private static void checkOptions(String name, CallOptions options) {
+		if (!Names.isIdentifier(name)) {
+			throw invalidCall(name, "its name must be " + Names.IDENTIFIER_RULE);
 		}
-		if (options.queue() != null && !Names.isQueue(options.queue())) {
-			throw refusal(name, "the queue " + Names.quote(options.queue()) + " must be " + Names.QUEUE_RULE);
+		if (options.queue() != null && !Names.isQueueName(options.queue())) {
+			throw invalidCall(name, "the queue " + Names.quote(options.queue()) + " must be " + Names.QUEUE_NAME_RULE);
 		}
-		if (options.id() != null && !Names.isLabel(options.id())) {
-			throw refusal(name, "the id " + Names.quote(options.id()) + " must be " + Names.LABEL_RULE);
+		if (options.id() != null && !Names.isIdentifier(options.id())) {
+			throw invalidCall(name, "the id " + Names.quote(options.id()) + " must be " + Names.IDENTIFIER_RULE);
 		}
 		if (options.id() != null && options.isDebounced()) {
-			throw refusal(name, "a debounced call cannot have an id, as it takes that of the task which waits");
+			throw invalidCall(name, "a debounced call cannot have an id, as it takes that of the task which waits");
 		}
-		if (options.limitKey() != null && !Names.isLabel(options.limitKey())) {
-			throw refusal(name, "its limit key must be " + Names.LABEL_RULE);
+		if (options.limitKey() != null && !Names.isIdentifier(options.limitKey())) {
+			throw invalidCall(name, "its limit key must be " + Names.IDENTIFIER_RULE);
 		}
 		long headerChars = 0;
 		for (Map.Entry<String, String> header : options.headers().entrySet()) {
-			if (!Names.isLabel(header.getKey())) {
-				throw refusal(name, "the header name " + Names.quote(header.getKey()) + " must be " + Names.LABEL_RULE);
+			if (!Names.isIdentifier(header.getKey())) {
+				throw invalidCall(name,
+						"the header name " + Names.quote(header.getKey()) + " must be " + Names.IDENTIFIER_RULE);
 			}
 			headerChars += (long) header.getKey().length() + header.getValue().length();
 		}
 		if (headerChars > MAX_HEADER_CHARS) {
-			throw refusal(name, "its headers have more than " + MAX_HEADER_CHARS + " characters");
+			throw invalidCall(name, "its headers have more than " + MAX_HEADER_CHARS + " characters");
 		}
 		RetryPolicy retry = options.retry();
 		if (retry != null && retry.retryOn().size() + retry.ignoreOn().size() > MAX_RETRY_CLASSES) {
-			throw refusal(name, "its retry policy names more than " + MAX_RETRY_CLASSES + " exceptions");
+			throw invalidCall(name, "its retry policy names more than " + MAX_RETRY_CLASSES + " exceptions");
 		}
 	}
 
-	private List<String> arguments(String name, @Nullable TaskDefinition definition, TaskCall<?> call) {
+	private List<String> writeArguments(String name, @Nullable TaskDefinition definition, TaskCall<?> call) {
 		List<String> json = (definition != null) ? definition.writeArguments(call.arguments())
 				: writeUntyped(name, call.arguments());
 		try {
@@ -130,7 +132,7 @@ public final class CallEncoder {
 			return json;
 		}
 		catch (ValueException ex) {
-			throw refusal(name, "the JSON of its arguments " + ex.getMessage());
+			throw invalidCall(name, "the JSON of its arguments " + ex.getMessage());
 		}
 	}
 
@@ -146,26 +148,26 @@ public final class CallEncoder {
 			return json;
 		}
 		catch (ValueException ex) {
-			throw refusal(name, "argument " + (json.size() + 1) + " " + ex.getMessage());
+			throw invalidCall(name, "argument " + (json.size() + 1) + " " + ex.getMessage());
 		}
 	}
 
-	public ResultShape shape(TaskCall<?> call) {
+	public ResultDecoder resultDecoder(TaskCall<?> call) {
 		TaskDefinition definition = this.registry.definition(call.target());
-		return shape(call, definition,
-				(definition != null) ? definition.info() : this.registry.undeclared(call.target().toString()));
+		return resultDecoder(call, definition,
+				(definition != null) ? definition.info() : this.registry.undeclaredTaskInfo(call.target().toString()));
 	}
 
-	private static ResultShape shape(TaskCall<?> call, @Nullable TaskDefinition definition, TaskInfo task) {
+	private static ResultDecoder resultDecoder(TaskCall<?> call, @Nullable TaskDefinition definition, TaskInfo task) {
 		if (call.resultType() != null || definition == null) {
-			return new ResultShape(Objects.requireNonNullElse(call.resultType(), Object.class), false,
+			return new ResultDecoder(Objects.requireNonNullElse(call.resultType(), Object.class), false,
 					task.ignoreResult());
 		}
 		boolean stage = call.target() instanceof TaskCall.Target.Referenced && definition.signature().returnsStage();
-		return new ResultShape(definition.signature().resultType(), stage, task.ignoreResult());
+		return new ResultDecoder(definition.signature().resultType(), stage, task.ignoreResult());
 	}
 
-	private static TaskValidationException refusal(String name, String reason) {
+	private static TaskValidationException invalidCall(String name, String reason) {
 		return new TaskValidationException("Task " + Names.quote(name) + ": " + reason + ".");
 	}
 

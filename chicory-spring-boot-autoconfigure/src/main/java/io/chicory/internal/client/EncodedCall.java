@@ -8,7 +8,7 @@ import io.chicory.internal.store.NewTask;
  * @param name its task's name
  * @param queue its queue
  * @param task what to store
- * @param shape how its result is read
+ * @param resultDecoder how its result is read
  */
-public record EncodedCall(String name, String queue, NewTask task, ResultShape shape) {
+public record EncodedCall(String name, String queue, NewTask task, ResultDecoder resultDecoder) {
 }

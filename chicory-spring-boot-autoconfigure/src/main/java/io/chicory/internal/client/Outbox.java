@@ -14,14 +14,14 @@ public interface Outbox {
 
 	/**
 	 * Writes calls in this thread's transaction.
-	 * @param calls each with a {@link NewTask#token()}
+	 * @param calls each with a {@link NewTask#outboxToken()}
 	 */
 	void write(List<EncodedCall> calls);
 
 	/**
 	 * Takes back a call that this thread's transaction has written.
 	 */
-	void erase(EncodedCall call);
+	void delete(EncodedCall call);
 
 	/**
 	 * Notes that the broker has a call. It does not block.
@@ -31,6 +31,6 @@ public interface Outbox {
 	/**
 	 * Returns the queue of a committed call that the broker may not have yet.
 	 */
-	CompletableFuture<Optional<String>> queueOf(String taskId);
+	CompletableFuture<Optional<String>> findQueue(String taskId);
 
 }

@@ -12,8 +12,8 @@ import java.util.concurrent.TimeUnit;
 import org.jspecify.annotations.Nullable;
 
 import io.chicory.ChicoryException;
-import io.chicory.internal.store.Backend;
-import io.chicory.internal.store.StoredResults;
+import io.chicory.internal.message.ResultHeader;
+import io.chicory.internal.store.ResultBackend;
 import io.chicory.internal.store.TaskStatus;
 import io.chicory.internal.support.Threads;
 
@@ -25,11 +25,11 @@ final class ResultWaiters {
 
 	private static final long FIRST_POLL_MILLIS = 250;
 
-	private static final long SLOWEST_POLL_MILLIS = 5_000;
+	private static final long MAX_POLL_MILLIS = 5_000;
 
-	private final Whereabouts whereabouts;
+	private final TaskStatusResolver statusResolver;
 
-	private final Backend backend;
+	private final ResultBackend backend;
 
 	private final ScheduledExecutorService timer = Threads.timer("chicory-results");
 
@@ -39,8 +39,8 @@ final class ResultWaiters {
 
 	private boolean closed;
 
-	ResultWaiters(Whereabouts whereabouts, Backend backend) {
-		this.whereabouts = whereabouts;
+	ResultWaiters(TaskStatusResolver statusResolver, ResultBackend backend) {
+		this.statusResolver = statusResolver;
 		this.backend = backend;
 	}
 
@@ -49,28 +49,28 @@ final class ResultWaiters {
 		boolean first;
 		synchronized (this) {
 			if (this.closed) {
-				return CompletableFuture.failedFuture(shutDown(task.id()));
+				return CompletableFuture.failedFuture(shutdownException(task.id()));
 			}
-			Set<Waiter> others = this.waiters.computeIfAbsent(task.id(), (id) -> new CopyOnWriteArraySet<>());
-			first = others.isEmpty();
-			others.add(waiter);
+			Set<Waiter> taskWaiters = this.waiters.computeIfAbsent(task.id(), (id) -> new CopyOnWriteArraySet<>());
+			first = taskWaiters.isEmpty();
+			taskWaiters.add(waiter);
 			if (first) {
-				this.backend.watch(task.id(), (result) -> others.forEach((each) -> each.onNotice(result)));
+				this.backend.watch(task.id(), (result) -> taskWaiters.forEach((each) -> each.onNotification(result)));
 			}
 		}
 		if (!first) {
-			waiter.look();
+			waiter.checkStatus();
 		}
 		waiter.pollAfter(FIRST_POLL_MILLIS);
 		// On another thread, as the caller need not wait for the tidying up.
-		waiter.end.whenCompleteAsync((status, failure) -> remove(waiter), this.timer);
-		return waiter.end;
+		waiter.finalStatus.whenCompleteAsync((status, failure) -> remove(waiter), this.timer);
+		return waiter.finalStatus;
 	}
 
 	private synchronized void remove(Waiter waiter) {
 		waiter.stopPolling();
-		Set<Waiter> others = this.waiters.get(waiter.task.id());
-		if (others != null && others.remove(waiter) && others.isEmpty()) {
+		Set<Waiter> taskWaiters = this.waiters.get(waiter.task.id());
+		if (taskWaiters != null && taskWaiters.remove(waiter) && taskWaiters.isEmpty()) {
 			this.waiters.remove(waiter.task.id());
 			this.backend.unwatch(waiter.task.id());
 		}
@@ -80,11 +80,12 @@ final class ResultWaiters {
 		synchronized (this) {
 			this.closed = true;
 		}
-		this.waiters.forEach((id, each) -> each.forEach((waiter) -> waiter.end.completeExceptionally(shutDown(id))));
+		this.waiters.forEach((id, each) -> each
+			.forEach((waiter) -> waiter.finalStatus.completeExceptionally(shutdownException(id))));
 		this.timer.shutdownNow();
 	}
 
-	private static ChicoryException shutDown(String id) {
+	private static ChicoryException shutdownException(String id) {
 		return new ChicoryException(
 				"The application shut down before task " + id + " ended. The task is not affected.");
 	}
@@ -93,55 +94,55 @@ final class ResultWaiters {
 
 		final TaskAddress task;
 
-		final CompletableFuture<TaskStatus> end = new CompletableFuture<>();
+		final CompletableFuture<TaskStatus> finalStatus = new CompletableFuture<>();
 
 		// Once a task has been in the index, not finding it is final.
 		private volatile boolean indexed;
 
-		private volatile @Nullable Future<?> poll;
+		private volatile @Nullable Future<?> nextPoll;
 
 		Waiter(TaskAddress task) {
 			this.task = task;
 			this.indexed = task.queue() != null;
 		}
 
-		void onNotice(byte @Nullable [] result) {
+		void onNotification(byte @Nullable [] result) {
 			// Any other result may be of a run that has been replayed since.
-			if (result != null && StoredResults.keepsId(result)) {
-				this.end.complete(new TaskStatus.Ended(result));
+			if (result != null && ResultHeader.keepsId(result)) {
+				this.finalStatus.complete(new TaskStatus.Ended(result));
 			}
 			else {
-				look();
+				checkStatus();
 			}
 		}
 
 		/** Asks the broker. If it is out of reach, the next poll asks again. */
-		void look() {
-			if (this.end.isDone()) {
+		void checkStatus() {
+			if (this.finalStatus.isDone()) {
 				return;
 			}
 			boolean wasIndexed = this.indexed;
-			ResultWaiters.this.whereabouts.of(this.task).thenAccept((status) -> {
+			ResultWaiters.this.statusResolver.resolve(this.task).thenAccept((status) -> {
 				if (status instanceof TaskStatus.Live) {
 					this.indexed = true;
 				}
 				else if (!(status instanceof TaskStatus.Unknown unknown) || unknown.certain() || wasIndexed) {
-					this.end.complete(status);
+					this.finalStatus.complete(status);
 				}
 			});
 		}
 
 		void pollAfter(long millis) {
-			if (!this.end.isDone()) {
-				this.poll = ResultWaiters.this.timer.schedule(() -> {
-					look();
-					pollAfter(Math.min(millis * 2, SLOWEST_POLL_MILLIS));
+			if (!this.finalStatus.isDone()) {
+				this.nextPoll = ResultWaiters.this.timer.schedule(() -> {
+					checkStatus();
+					pollAfter(Math.min(millis * 2, MAX_POLL_MILLIS));
 				}, millis, TimeUnit.MILLISECONDS);
 			}
 		}
 
 		void stopPolling() {
-			Future<?> next = this.poll;
+			Future<?> next = this.nextPoll;
 			if (next != null) {
 				next.cancel(false);
 			}

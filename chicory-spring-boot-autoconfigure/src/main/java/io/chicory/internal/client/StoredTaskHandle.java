@@ -19,7 +19,7 @@ import io.chicory.TaskCancelledException;
 import io.chicory.TaskHandle;
 import io.chicory.TaskState;
 import io.chicory.TaskUpdate;
-import io.chicory.internal.store.Enqueued;
+import io.chicory.internal.store.EnqueueResult;
 import io.chicory.internal.store.Futures;
 import io.chicory.internal.store.StoreException;
 import io.chicory.internal.store.TaskStatus;
@@ -33,35 +33,35 @@ import io.chicory.internal.support.Names;
  */
 final class StoredTaskHandle<R extends @Nullable Object> implements TaskHandle<R> {
 
-	private static final long LAST_LOOK_MILLIS = 1_000;
+	private static final long FINAL_CHECK_MILLIS = 1_000;
 
-	private final Results results;
+	private final TaskHandleOperations operations;
 
-	private final TaskAddress asked;
+	private final TaskAddress requested;
 
-	private final ResultShape shape;
+	private final ResultDecoder resultDecoder;
 
-	private final CompletableFuture<Enqueued> stored;
+	private final CompletableFuture<EnqueueResult> enqueueResult;
 
 	// Kept only while a transaction holds the call back, as it has the whole message.
-	private volatile @Nullable Submission unsent;
+	private volatile @Nullable PendingEnqueue unsent;
 
-	StoredTaskHandle(Results results, Submission submission) {
-		this.results = results;
-		this.asked = new TaskAddress(submission.id(), submission.call.queue());
-		this.shape = submission.call.shape();
-		this.stored = submission.stored;
-		this.unsent = submission;
-		this.stored.whenComplete((fresh, failure) -> this.unsent = null);
+	StoredTaskHandle(TaskHandleOperations operations, PendingEnqueue pending) {
+		this.operations = operations;
+		this.requested = new TaskAddress(pending.id(), pending.call.queue());
+		this.resultDecoder = pending.call.resultDecoder();
+		this.enqueueResult = pending.result;
+		this.unsent = pending;
+		this.enqueueResult.whenComplete((enqueued, failure) -> this.unsent = null);
 	}
 
-	StoredTaskHandle(Results results, String id, Type resultType) {
+	StoredTaskHandle(TaskHandleOperations operations, String id, Type resultType) {
 		Assert.notNull(id, "id must not be null");
 		Assert.notNull(resultType, "resultType must not be null");
-		this.results = results;
-		this.asked = new TaskAddress(id, null);
-		this.shape = new ResultShape(resultType, false, false);
-		this.stored = CompletableFuture.completedFuture(new Enqueued(id, true));
+		this.operations = operations;
+		this.requested = new TaskAddress(id, null);
+		this.resultDecoder = new ResultDecoder(resultType, false, false);
+		this.enqueueResult = CompletableFuture.completedFuture(new EnqueueResult(id, true));
 	}
 
 	@Override
@@ -70,35 +70,36 @@ final class StoredTaskHandle<R extends @Nullable Object> implements TaskHandle<R
 	}
 
 	// Until the broker says otherwise, the call is a task of its own.
-	private Enqueued enqueued() {
-		return (this.stored.isDone() && !this.stored.isCompletedExceptionally()) ? this.stored.join()
-				: new Enqueued(this.asked.id(), true);
+	private EnqueueResult enqueued() {
+		return (this.enqueueResult.isDone() && !this.enqueueResult.isCompletedExceptionally())
+				? this.enqueueResult.join() : new EnqueueResult(this.requested.id(), true);
 	}
 
-	private TaskAddress task() {
+	private TaskAddress address() {
 		// A taken id may be another queue's.
-		return new TaskAddress(id(), (isDuplicate() && id().equals(this.asked.id())) ? null : this.asked.queue());
+		return new TaskAddress(id(),
+				(isDuplicate() && id().equals(this.requested.id())) ? null : this.requested.queue());
 	}
 
 	@Override
 	public TaskState state() {
-		if (!this.stored.isDone()) {
+		if (!this.enqueueResult.isDone()) {
 			return TaskState.PENDING;
 		}
-		return isWithdrawn() ? TaskState.CANCELLED : Futures.await(this.results.find(task())).stateOf(id());
+		return isDiscarded() ? TaskState.CANCELLED : Futures.await(this.operations.find(address())).stateOf(id());
 	}
 
 	@Override
 	public R get(Duration timeout) {
 		Assert.notNull(timeout, "timeout must not be null");
-		checkResultIsKept();
+		checkResultIsStored();
 		checkCanWait();
 		CompletableFuture<TaskStatus> end = awaitEnd();
 		try {
 			return valueOf(end.get(TimeUnit.NANOSECONDS.convert(timeout), TimeUnit.NANOSECONDS));
 		}
 		catch (TimeoutException ex) {
-			return lookOnceMore(timeout);
+			return checkAfterTimeout(timeout);
 		}
 		catch (ExecutionException ex) {
 			throw (ex.getCause() instanceof ChicoryException cause) ? cause
@@ -114,47 +115,47 @@ final class StoredTaskHandle<R extends @Nullable Object> implements TaskHandle<R
 	}
 
 	// A timeout shorter than a round trip must still get a result that is there.
-	private R lookOnceMore(Duration waited) {
-		String known = "its transaction has not ended";
-		if (this.stored.isDone()) {
+	private R checkAfterTimeout(Duration waited) {
+		String reason = "its transaction has not ended";
+		if (this.enqueueResult.isDone()) {
 			try {
-				TaskStatus status = Futures.await(this.results.find(task())
-					.orTimeout(LAST_LOOK_MILLIS, TimeUnit.MILLISECONDS)
+				TaskStatus status = Futures.await(this.operations.find(address())
+					.orTimeout(FINAL_CHECK_MILLIS, TimeUnit.MILLISECONDS)
 					.exceptionally((failure) -> {
-						throw StoreException.unsent(failure);
+						throw StoreException.notSent(failure);
 					}));
 				if (!(status instanceof TaskStatus.Live) && !status.equals(new TaskStatus.Unknown(false))) {
 					return valueOf(status);
 				}
-				known = "it is " + status.stateOf(id());
+				reason = "it is " + status.stateOf(id());
 			}
 			catch (StoreException ex) {
-				known = "the store does not answer";
+				reason = "the store does not answer";
 			}
 		}
 		throw new ResultTimeoutException(id(),
-				"Task " + id() + " did not end within " + Durations.describe(waited) + ": " + known + ".");
+				"Task " + id() + " did not end within " + Durations.describe(waited) + ": " + reason + ".");
 	}
 
 	@Override
 	public CompletableFuture<R> toFuture() {
 		CompletableFuture<R> result = new GuardedFuture<>(this::checkCanWait);
 		try {
-			checkResultIsKept();
+			checkResultIsStored();
 		}
 		catch (ChicoryException ex) {
 			return CompletableFuture.failedFuture(ex);
 		}
 		CompletableFuture<TaskStatus> end = awaitEnd();
-		Futures.forward(this.results.offStoreThreads(end).thenApply(this::valueOf), result);
+		Futures.forward(this.operations.offStoreThreads(end).thenApply(this::valueOf), result);
 		result.whenComplete((value, failure) -> end.cancel(false));
 		return result;
 	}
 
 	private CompletableFuture<TaskStatus> awaitEnd() {
 		CompletableFuture<TaskStatus> end = new CompletableFuture<>();
-		Futures.forward(this.stored.thenCompose((fresh) -> {
-			CompletableFuture<TaskStatus> waiter = this.results.awaitEnd(task());
+		Futures.forward(this.enqueueResult.thenCompose((enqueued) -> {
+			CompletableFuture<TaskStatus> waiter = this.operations.awaitEnd(address());
 			end.whenComplete((status, failure) -> waiter.cancel(false));
 			return waiter;
 		}), end);
@@ -165,20 +166,21 @@ final class StoredTaskHandle<R extends @Nullable Object> implements TaskHandle<R
 													// allows null wherever the task can
 													// return it.
 	private R valueOf(TaskStatus status) {
-		return (R) this.results.valueOf(id(), status, this.shape);
+		return (R) this.operations.valueOf(id(), status, this.resultDecoder);
 	}
 
-	private void checkResultIsKept() {
-		if (!this.results.areKept() || this.shape.ignored()) {
+	private void checkResultIsStored() {
+		if (!this.operations.storesResults() || this.resultDecoder.ignored()) {
 			throw new ChicoryException("Task " + Names.quote(id()) + " will have no result to wait for, as "
-					+ (this.shape.ignored() ? "it is declared with ignoreResult." : "chicory.backend.type is none."));
+					+ (this.resultDecoder.ignored() ? "it is declared with ignoreResult."
+							: "chicory.backend.type is none."));
 		}
 	}
 
 	private void checkCanWait() {
-		this.results.checkCanEnd(task());
-		Submission held = this.unsent;
-		if (held != null && held.isHeldBackByThisThread()) {
+		this.operations.checkCanEnd(address());
+		PendingEnqueue pending = this.unsent;
+		if (pending != null && pending.isDeferredByCurrentThread()) {
 			throw new ChicoryException("Task " + id()
 					+ " is sent only when this thread's transaction commits, so waiting for it here would never end. Wait after the commit.");
 		}
@@ -186,48 +188,50 @@ final class StoredTaskHandle<R extends @Nullable Object> implements TaskHandle<R
 
 	@Override
 	public boolean cancel() {
-		Submission held = this.unsent;
-		if (held != null && held.cancel()) {
+		PendingEnqueue pending = this.unsent;
+		if (pending != null && pending.cancel()) {
 			return true;
 		}
 		// A commit may be sending it just now.
-		Futures.await(Futures.quietly(this.stored));
-		return !isWithdrawn() && this.results.cancel(task());
+		Futures.await(Futures.ignoreFailure(this.enqueueResult));
+		return !isDiscarded() && this.operations.cancel(address());
 	}
 
-	private boolean isWithdrawn() {
-		return this.stored.handle((fresh, failure) -> failure instanceof TaskCancelledException).getNow(false);
+	private boolean isDiscarded() {
+		return this.enqueueResult.handle((enqueued, failure) -> failure instanceof TaskCancelledException)
+			.getNow(false);
 	}
 
 	@Override
 	public boolean isDuplicate() {
-		return !enqueued().fresh();
+		return !enqueued().created();
 	}
 
 	@Override
 	public boolean signal(String name, Object value) {
-		return this.results.conversations().signal(task(), name, value);
+		return this.operations.conversations().signal(address(), name, value);
 	}
 
 	@Override
 	public boolean approve(String name, String by, @Nullable String reason) {
-		return this.results.conversations().decide(task(), name, true, by, reason);
+		return this.operations.conversations().decide(address(), name, true, by, reason);
 	}
 
 	@Override
 	public boolean reject(String name, String by, @Nullable String reason) {
-		return this.results.conversations().decide(task(), name, false, by, reason);
+		return this.operations.conversations().decide(address(), name, false, by, reason);
 	}
 
 	@Override
 	public Optional<TaskUpdate.Progress> progress() {
-		return this.results.conversations().progress(task());
+		return this.operations.conversations().progress(address());
 	}
 
 	@Override
 	public CompletableFuture<Void> subscribe(Consumer<? super TaskUpdate> listener) {
 		Assert.notNull(listener, "listener must not be null");
-		return this.results.conversations().subscribe(this.stored.thenApply((enqueued) -> task()), listener);
+		return this.operations.conversations()
+			.subscribe(this.enqueueResult.thenApply((enqueued) -> address()), listener);
 	}
 
 	@Override

@@ -24,7 +24,7 @@ import tools.jackson.databind.util.RawValue;
  */
 final class CanonicalJson {
 
-	private static final JsonMapper SORTING = JsonMapper.builder()
+	private static final JsonMapper SORTING_MAPPER = JsonMapper.builder()
 		.enable(JsonNodeFeature.WRITE_PROPERTIES_SORTED, JsonNodeFeature.USE_BIG_DECIMAL_FOR_FLOATS)
 		.build();
 
@@ -37,15 +37,15 @@ final class CanonicalJson {
 		try (JsonGenerator json = new SetFinder(writer.createGenerator(text), sets)) {
 			writer.writeValue(json, value);
 		}
-		JsonNode tree = SORTING.readTree(text.toString());
-		for (JsonPointer place : sets) {
-			if (tree.at(place) instanceof ArrayNode set) {
-				List<String> elements = set.valueStream().map(SORTING::writeValueAsString).sorted().toList();
+		JsonNode tree = SORTING_MAPPER.readTree(text.toString());
+		for (JsonPointer pointer : sets) {
+			if (tree.at(pointer) instanceof ArrayNode set) {
+				List<String> elements = set.valueStream().map(SORTING_MAPPER::writeValueAsString).sorted().toList();
 				set.removeAll();
 				elements.forEach((element) -> set.addRawValue(new RawValue(element)));
 			}
 		}
-		return SORTING.writeValueAsString(tree);
+		return SORTING_MAPPER.writeValueAsString(tree);
 	}
 
 	/** Notes which arrays are sets, each before any that holds it. */
@@ -61,16 +61,16 @@ final class CanonicalJson {
 		@Override
 		public JsonGenerator writeStartArray(@Nullable Object value) {
 			super.writeStartArray(value);
-			return note(value);
+			return recordIfSet(value);
 		}
 
 		@Override
 		public JsonGenerator writeStartArray(@Nullable Object value, int size) {
 			super.writeStartArray(value, size);
-			return note(value);
+			return recordIfSet(value);
 		}
 
-		private JsonGenerator note(@Nullable Object value) {
+		private JsonGenerator recordIfSet(@Nullable Object value) {
 			if (value instanceof Set) {
 				this.sets.push(streamWriteContext().getParent().pathAsPointer());
 			}

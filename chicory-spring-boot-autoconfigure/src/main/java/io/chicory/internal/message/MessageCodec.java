@@ -31,14 +31,14 @@ public final class MessageCodec {
 	 */
 	public static final int ENVELOPE_BYTES = 256 * 1024;
 
-	private static final int USUAL_CHARS = 256;
+	private static final int INITIAL_CAPACITY = 256;
 
-	private static final int MOST_ATTEMPTS = 10;
+	private static final int MAX_RECORDED_ATTEMPTS = 10;
 
 	// Every waiting retry holds these, so they are shorter than a dead letter's.
-	private static final int ATTEMPT_ERROR_CHARS = 300;
+	private static final int MAX_ATTEMPT_ERROR_CHARS = 300;
 
-	private static final int RETRY_TRACE_CHARS = 2_000;
+	private static final int MAX_RETRY_TRACE_CHARS = 2_000;
 
 	private static final byte PICKLE_PROTOCOL = (byte) 0x80;
 
@@ -46,7 +46,7 @@ public final class MessageCodec {
 	}
 
 	public static byte[] encode(Message message) {
-		StringBuilder json = new StringBuilder(USUAL_CHARS).append("{\"id\":")
+		StringBuilder json = new StringBuilder(INITIAL_CAPACITY).append("{\"id\":")
 			.append(RawJson.quote(message.id()))
 			.append(",\"name\":")
 			.append(RawJson.quote(message.name()))
@@ -88,10 +88,10 @@ public final class MessageCodec {
 		String id = null;
 		String name = "";
 		try {
-			Fields fields = new Fields(RawJson.text(data), "it");
-			id = label(fields, "id");
-			name = label(fields, "name");
-			int version = fields.count("v", Message.VERSION);
+			JsonFields fields = new JsonFields(RawJson.decodeUtf8(data), "it");
+			id = identifier(fields, "id");
+			name = identifier(fields, "name");
+			int version = fields.nonNegativeInt("v", Message.VERSION);
 			if (version > Message.VERSION) {
 				return new Message(id, name, version, List.of(), Map.of(), 0, null, Map.of(), null, null, null, null,
 						null);
@@ -99,10 +99,10 @@ public final class MessageCodec {
 			Duration timeout = fields.seconds("timeout");
 			Assert.isTrue(timeout == null || !timeout.isZero(), "its 'timeout' is less than a millisecond");
 			return new Message(id, name, version, fields.elements("args"), fields.fields("kwargs"),
-					fields.count("retries", 0), fields.instant("eta"), headers(fields),
-					policy(fields.raw("retry_policy")), timeout,
-					(fields.raw("limit_key") != null) ? label(fields, "limit_key") : null, fields.amount("cost"),
-					fields.string("parent_id"));
+					fields.nonNegativeInt("retries", 0), fields.instant("eta"), headers(fields),
+					decodePolicy(fields.raw("retry_policy")), timeout,
+					(fields.raw("limit_key") != null) ? identifier(fields, "limit_key") : null,
+					fields.nonNegativeLong("cost"), fields.string("parent_id"));
 		}
 		catch (IllegalArgumentException ex) {
 			throw new UnreadableMessageException(String.valueOf(ex.getMessage()), id, name);
@@ -110,20 +110,20 @@ public final class MessageCodec {
 	}
 
 	/** Rewrites a readable message for its next attempt. */
-	public static byte[] forRetry(byte[] data, int retries, Failure failure, Instant failedAt) {
-		Map<String, String> fields = RawJson.fields(RawJson.text(data), "it");
+	public static byte[] forRetry(byte[] data, int retries, StoredError failure, Instant failedAt) {
+		Map<String, String> fields = RawJson.fields(RawJson.decodeUtf8(data), "it");
 		fields.put("retries", Integer.toString(retries));
 		if (fields.getOrDefault("first_failure_at", "null").equals("null")) {
 			fields.put("first_failure_at", RawJson.quote(failedAt.toString()));
 		}
-		fields.put("last_error", RawJson.quote(failure.error()));
-		fields.put("last_trace", RawJson.quote(Failure.shorten(failure.trace(), RETRY_TRACE_CHARS)));
-		List<String> attempts = new ArrayList<>(Dossier.of(data).elements("attempts"));
+		fields.put("last_error", RawJson.quote(failure.summary()));
+		fields.put("last_trace", RawJson.quote(StoredError.shorten(failure.trace(), MAX_RETRY_TRACE_CHARS)));
+		List<String> attempts = new ArrayList<>(LenientMessageReader.of(data).elements("attempts"));
 		attempts.add("{\"failed_at\":" + RawJson.quote(failedAt.toString()) + ",\"error\":" + RawJson
-			.quote(new Failure(failure.type(), Failure.shorten(failure.message(), ATTEMPT_ERROR_CHARS), "").error())
-				+ "}");
+			.quote(new StoredError(failure.type(), StoredError.shorten(failure.message(), MAX_ATTEMPT_ERROR_CHARS), "")
+				.summary()) + "}");
 		fields.put("attempts",
-				RawJson.array(attempts.subList(Math.max(0, attempts.size() - MOST_ATTEMPTS), attempts.size())));
+				RawJson.array(attempts.subList(Math.max(0, attempts.size() - MAX_RECORDED_ATTEMPTS), attempts.size())));
 		return RawJson.object(fields).getBytes(StandardCharsets.UTF_8);
 	}
 
@@ -151,19 +151,19 @@ public final class MessageCodec {
 		catch (UnreadableMessageException ex) {
 			return data;
 		}
-		Map<String, String> fields = RawJson.fields(RawJson.text(data), "it");
+		Map<String, String> fields = RawJson.fields(RawJson.decodeUtf8(data), "it");
 		fields.put("retries", "0");
 		return RawJson.object(fields).getBytes(StandardCharsets.UTF_8);
 	}
 
-	private static String label(Fields fields, String name) {
+	private static String identifier(JsonFields fields, String name) {
 		String text = fields.string(name);
 		Assert.notNull(text, () -> "it has no '" + name + "'");
-		Assert.isTrue(Names.isLabel(text), () -> "its '" + name + "' is not " + Names.LABEL_RULE);
+		Assert.isTrue(Names.isIdentifier(text), () -> "its '" + name + "' is not " + Names.IDENTIFIER_RULE);
 		return text;
 	}
 
-	private static Map<String, String> headers(Fields fields) {
+	private static Map<String, String> headers(JsonFields fields) {
 		Map<String, String> headers = new LinkedHashMap<>();
 		fields.fields("headers").forEach((name, json) -> headers.put(name, RawJson.string(json, "a header")));
 		return Collections.unmodifiableMap(headers);
@@ -181,13 +181,13 @@ public final class MessageCodec {
 		return RawJson.object(fields);
 	}
 
-	private static @Nullable RetryPolicy policy(@Nullable String json) {
+	private static @Nullable RetryPolicy decodePolicy(@Nullable String json) {
 		if (json == null) {
 			return null;
 		}
-		Fields fields = new Fields(json, "its 'retry_policy'");
+		JsonFields fields = new JsonFields(json, "its 'retry_policy'");
 		RetryPolicy defaults = RetryPolicy.defaults();
-		int maxRetries = fields.count("max_retries", defaults.maxRetries());
+		int maxRetries = fields.nonNegativeInt("max_retries", defaults.maxRetries());
 		Duration delay = Objects.requireNonNullElse(fields.seconds("retry_delay"), defaults.delay());
 		Duration maxDelay = Objects.requireNonNullElse(fields.seconds("max_delay"), defaults.maxDelay());
 		String backoff = fields.string("backoff", defaults.backoff().name()).toUpperCase(Locale.ROOT);

@@ -34,9 +34,9 @@ final class RawJson {
 	static final int MAX_DEPTH = 200;
 
 	// A message puts two levels around an argument.
-	private static final JsonFactory JSON = factory(MAX_DEPTH + 2);
+	private static final JsonFactory MESSAGE_FACTORY = factory(MAX_DEPTH + 2);
 
-	private static final JsonFactory VALUES = factory(MAX_DEPTH);
+	private static final JsonFactory VALUE_FACTORY = factory(MAX_DEPTH);
 
 	private RawJson() {
 	}
@@ -47,7 +47,7 @@ final class RawJson {
 			.build();
 	}
 
-	static String text(byte[] data) {
+	static String decodeUtf8(byte[] data) {
 		try {
 			String text = new String(data, StandardCharsets.UTF_8);
 			// That is quick, but replaces what is not UTF-8.
@@ -64,15 +64,15 @@ final class RawJson {
 	/** Refuses text that could not stand as one value in a message. */
 	static void checkValue(String json) {
 		// At the very end of its input, the parser miscounts a number's digits.
-		parse(VALUES, json + " ", (parser) -> {
+		parse(VALUE_FACTORY, json + " ", (parser) -> {
 			Assert.isTrue(parser.nextToken() != null, "it is not one JSON value");
 			parser.skipChildren().finishToken();
 			return json;
 		});
 	}
 
-	static Map<String, String> fields(String json, String what) {
-		return fields(json, what, null);
+	static Map<String, String> fields(String json, String subject) {
+		return fields(json, subject, null);
 	}
 
 	/**
@@ -80,9 +80,9 @@ final class RawJson {
 	 * @param arrays if given, gets the elements of each field that is an array, which
 	 * saves reading it again
 	 */
-	static Map<String, String> fields(String json, String what, @Nullable Map<String, List<String>> arrays) {
+	static Map<String, String> fields(String json, String subject, @Nullable Map<String, List<String>> arrays) {
 		return parse(json, (parser) -> {
-			Assert.isTrue(parser.nextToken() == JsonToken.START_OBJECT, () -> what + " is not a JSON object");
+			Assert.isTrue(parser.nextToken() == JsonToken.START_OBJECT, () -> subject + " is not a JSON object");
 			Map<String, String> fields = new LinkedHashMap<>();
 			while (parser.nextToken() != JsonToken.END_OBJECT) {
 				String name = parser.currentName();
@@ -99,23 +99,23 @@ final class RawJson {
 		});
 	}
 
-	static List<String> elements(String json, String what) {
+	static List<String> elements(String json, String subject) {
 		return parse(json, (parser) -> {
-			Assert.isTrue(parser.nextToken() == JsonToken.START_ARRAY, () -> what + " is not a JSON array");
+			Assert.isTrue(parser.nextToken() == JsonToken.START_ARRAY, () -> subject + " is not a JSON array");
 			return slices(json, parser);
 		});
 	}
 
 	/** Reads a value that {@link #fields} or {@link #elements} gave. */
-	static String string(String json, String what) {
-		Assert.isTrue(json.startsWith("\""), () -> what + " is not a string");
+	static String string(String json, String subject) {
+		Assert.isTrue(json.startsWith("\""), () -> subject + " is not a string");
 		return (json.indexOf('\\') < 0) ? json.substring(1, json.length() - 1)
 				: parse(json, JsonParser::nextStringValue);
 	}
 
 	/** Reads a value that {@link #fields} or {@link #elements} gave. */
-	static double number(String json, String what) {
-		Assert.isTrue(json.charAt(0) == '-' || Character.isDigit(json.charAt(0)), () -> what + " is not a number");
+	static double number(String json, String subject) {
+		Assert.isTrue(json.charAt(0) == '-' || Character.isDigit(json.charAt(0)), () -> subject + " is not a number");
 		return Double.parseDouble(json);
 	}
 
@@ -203,7 +203,7 @@ final class RawJson {
 	}
 
 	private static <T> T parse(String json, Function<JsonParser, T> reader) {
-		return parse(JSON, json, reader);
+		return parse(MESSAGE_FACTORY, json, reader);
 	}
 
 	private static <T> T parse(JsonFactory factory, String json, Function<JsonParser, T> reader) {

@@ -18,13 +18,13 @@ import io.chicory.TaskState;
  * @param failure what it threw
  * @param warnings what it warned of
  */
-public record TaskResult(TaskState state, String value, @Nullable Failure failure, List<String> warnings) {
+public record TaskResult(TaskState state, String value, @Nullable StoredError failure, List<String> warnings) {
 
 	public static TaskResult success(String value, List<String> warnings) {
 		return new TaskResult(TaskState.SUCCESS, value, null, warnings);
 	}
 
-	public static TaskResult failure(TaskState state, Failure failure) {
+	public static TaskResult failure(TaskState state, StoredError failure) {
 		return new TaskResult(state, "null", failure, List.of());
 	}
 
@@ -38,7 +38,7 @@ public record TaskResult(TaskState state, String value, @Nullable Failure failur
 	 */
 	public static TaskResult decode(String taskId, byte[] data) {
 		try {
-			Fields fields = new Fields(RawJson.text(data), "it");
+			JsonFields fields = new JsonFields(RawJson.decodeUtf8(data), "it");
 			String name = fields.string("state", "");
 			TaskState state = Arrays.stream(TaskState.values())
 				.filter((candidate) -> candidate.name().equalsIgnoreCase(name))
@@ -46,7 +46,7 @@ public record TaskResult(TaskState state, String value, @Nullable Failure failur
 				.orElseThrow(() -> new IllegalArgumentException("its 'state' is not known"));
 			String error = fields.string("error");
 			return new TaskResult(state, Objects.requireNonNullElse(fields.raw("result"), "null"),
-					(error != null) ? Failure.parse(error, fields.string("traceback", "")) : null,
+					(error != null) ? StoredError.parse(error, fields.string("traceback", "")) : null,
 					fields.strings("warnings"));
 		}
 		catch (IllegalArgumentException ex) {
@@ -62,12 +62,12 @@ public record TaskResult(TaskState state, String value, @Nullable Failure failur
 	/**
 	 * Writes the state first, which is where stores look for it.
 	 */
-	public byte[] encode(String taskId, @Nullable Origin origin) {
+	public byte[] encode(String taskId, @Nullable ResultMetadata origin) {
 		String json = "{\"state\":\"" + this.state + "\",\"task_id\":" + RawJson.quote(taskId) + ",\"result\":"
-				+ this.value + ",\"error\":" + RawJson.quote((this.failure != null) ? this.failure.error() : null)
+				+ this.value + ",\"error\":" + RawJson.quote((this.failure != null) ? this.failure.summary() : null)
 				+ ",\"traceback\":" + RawJson.quote((this.failure != null) ? this.failure.trace() : null)
 				+ (this.warnings.isEmpty() ? "" : ",\"warnings\":" + RawJson.strings(this.warnings))
-				+ ((origin != null) ? origin.asFields() : "") + "}";
+				+ ((origin != null) ? origin.toJsonFields() : "") + "}";
 		return json.getBytes(StandardCharsets.UTF_8);
 	}
 

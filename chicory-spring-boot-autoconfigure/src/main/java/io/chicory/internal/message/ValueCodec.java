@@ -39,11 +39,12 @@ public final class ValueCodec {
 
 	/**
 	 * Creates a codec.
-	 * @param application gives the application's mapper, when a value first needs it
+	 * @param applicationMapper gives the application's mapper, when a value first needs
+	 * it
 	 * @param maxBytes the most that one value's JSON may take
 	 */
-	public ValueCodec(Supplier<JsonMapper> application, int maxBytes) {
-		this.mapper = SingletonSupplier.of(() -> ExactMapper.copyOf(application.get()));
+	public ValueCodec(Supplier<JsonMapper> applicationMapper, int maxBytes) {
+		this.mapper = SingletonSupplier.of(() -> LosslessMapper.copyOf(applicationMapper.get()));
 		this.maxBytes = maxBytes;
 	}
 
@@ -172,17 +173,17 @@ public final class ValueCodec {
 
 	private static final class BoundedOutput extends ByteArrayOutputStream {
 
-		private final int limit;
+		private final int maxBytes;
 
 		private boolean overflowed;
 
-		BoundedOutput(int limit) {
-			this.limit = limit;
+		BoundedOutput(int maxBytes) {
+			this.maxBytes = maxBytes;
 		}
 
 		@Override
 		public synchronized void write(byte[] bytes, int offset, int length) {
-			if (length > this.limit - size()) {
+			if (length > this.maxBytes - size()) {
 				this.overflowed = true;
 				throw new IllegalStateException("Too large");
 			}

@@ -17,7 +17,7 @@ import io.chicory.internal.support.Names;
  */
 public final class WorkflowJson {
 
-	private static final int LONGEST_TEXT = 2_000;
+	private static final int MAX_TEXT_CHARS = 2_000;
 
 	private static final String APPROVED = "+";
 
@@ -26,15 +26,15 @@ public final class WorkflowJson {
 	private WorkflowJson() {
 	}
 
-	public static String request(String task, String description) {
+	public static String encodeApprovalRequest(String task, String description) {
 		return "{\"task\":" + RawJson.quote(task) + ",\"description\":" + RawJson.quote(description) + "}";
 	}
 
 	/**
-	 * Reads the task or the description of a {@link #request}.
+	 * Reads the task or the description of a {@link #encodeApprovalRequest}.
 	 */
 	public static String field(String json, String name) {
-		return new Fields(json, "it").string(name, "");
+		return new JsonFields(json, "it").string(name, "");
 	}
 
 	/**
@@ -42,28 +42,28 @@ public final class WorkflowJson {
 	 * after that.
 	 */
 	public static String decisionKey(boolean approved, String by) {
-		Assert.isTrue(StringUtils.hasText(by) && Names.isLabel(by), "by must be " + Names.LABEL_RULE);
+		Assert.isTrue(StringUtils.hasText(by) && Names.isIdentifier(by), "by must be " + Names.IDENTIFIER_RULE);
 		return (approved ? APPROVED : REJECTED) + by;
 	}
 
-	public static String reason(@Nullable String reason) {
-		Assert.isTrue(reason == null || reason.length() <= LONGEST_TEXT,
-				"reason must have at most " + LONGEST_TEXT + " characters");
+	public static String encodeReason(@Nullable String reason) {
+		Assert.isTrue(reason == null || reason.length() <= MAX_TEXT_CHARS,
+				"reason must have at most " + MAX_TEXT_CHARS + " characters");
 		return RawJson.quote(Objects.requireNonNullElse(reason, ""));
 	}
 
-	public static Approval.Decision decision(String key, Instant at, String reason) {
+	public static Approval.Decision decodeDecision(String key, Instant at, String reason) {
 		return new Approval.Decision(key.startsWith(APPROVED), key.substring(1), at,
 				RawJson.string(reason, "its reason"));
 	}
 
 	public static String progress(double fraction, String message) {
 		return "{\"fraction\":" + fraction + ",\"message\":"
-				+ RawJson.quote(message.substring(0, Math.min(message.length(), LONGEST_TEXT))) + "}";
+				+ RawJson.quote(message.substring(0, Math.min(message.length(), MAX_TEXT_CHARS))) + "}";
 	}
 
 	public static TaskUpdate.Progress progress(long number, String json) {
-		Fields fields = new Fields(json, "it");
+		JsonFields fields = new JsonFields(json, "it");
 		return new TaskUpdate.Progress(number,
 				RawJson.number(Objects.requireNonNullElse(fields.raw("fraction"), "0"), "its fraction"),
 				fields.string("message", ""));

@@ -28,7 +28,7 @@ import org.springframework.dao.DataAccessException;
 import org.springframework.transaction.TransactionException;
 
 import io.chicory.ChicoryException;
-import io.chicory.internal.client.Batches;
+import io.chicory.internal.client.CallBatches;
 import io.chicory.internal.client.EncodedCall;
 import io.chicory.internal.client.Outbox;
 import io.chicory.internal.store.Broker;
@@ -49,9 +49,9 @@ public final class JdbcOutbox implements Outbox, SmartLifecycle {
 	// connections close.
 	private static final int PHASE = 1024;
 
-	private static final long GATHER_MILLIS = 50;
+	private static final long CLEANUP_DELAY_MILLIS = 50;
 
-	private static final long LAST_WORK_SECONDS = 5;
+	private static final long STOP_TIMEOUT_SECONDS = 5;
 
 	private final ThrottledLog log = new ThrottledLog(JdbcOutbox.class);
 
@@ -69,7 +69,7 @@ public final class JdbcOutbox implements Outbox, SmartLifecycle {
 
 	private final Duration interval;
 
-	private volatile @Nullable Future<?> relaying;
+	private volatile @Nullable Future<?> relayTask;
 
 	public JdbcOutbox(OutboxTable table, Broker broker, Duration interval) {
 		this.table = table;
@@ -93,7 +93,7 @@ public final class JdbcOutbox implements Outbox, SmartLifecycle {
 	}
 
 	@Override
-	public void erase(EncodedCall call) {
+	public void delete(EncodedCall call) {
 		this.table.delete(List.of(Sent.of(call).token()));
 	}
 
@@ -103,18 +103,18 @@ public final class JdbcOutbox implements Outbox, SmartLifecycle {
 	public void onSent(EncodedCall call) {
 		this.sent.add(Sent.of(call));
 		if (this.clearing.compareAndSet(false, true)) {
-			this.timer.schedule(() -> attempt(this::clearSent), GATHER_MILLIS, TimeUnit.MILLISECONDS);
+			this.timer.schedule(() -> attempt(this::clearSent), CLEANUP_DELAY_MILLIS, TimeUnit.MILLISECONDS);
 		}
 	}
 
 	@Override
-	public CompletableFuture<Optional<String>> queueOf(String taskId) {
+	public CompletableFuture<Optional<String>> findQueue(String taskId) {
 		return CompletableFuture.supplyAsync(() -> {
 			try {
-				return this.table.queueOf(taskId);
+				return this.table.findQueue(taskId);
 			}
 			catch (DataAccessException | TransactionException ex) {
-				throw new StoreException(StoreException.Kind.UNREACHABLE,
+				throw new StoreException(StoreException.Reason.UNREACHABLE,
 						"The outbox cannot be read (" + ex.getClass().getName() + ")", ex);
 			}
 		}, this.lookups);
@@ -130,7 +130,7 @@ public final class JdbcOutbox implements Outbox, SmartLifecycle {
 			this.table.deleteAndCommit(rows.stream().map(Sent::token).toList());
 			rows.stream()
 				.collect(Collectors.groupingBy(Sent::queue, Collectors.mapping(Sent::token, Collectors.toList())))
-				.forEach(this.broker::retireTokens);
+				.forEach(this.broker::expireOutboxTokens);
 		}
 	}
 
@@ -138,16 +138,16 @@ public final class JdbcOutbox implements Outbox, SmartLifecycle {
 		// A queue that refuses one row gets no later one in this round, so that its order
 		// holds. The others go on even if it cannot be reached, as on a Cluster they have
 		// other masters.
-		Set<String> refusing = new HashSet<>();
-		for (List<OutboxRow> rows = this.table.after(0, refusing); !rows.isEmpty()
-				&& isRunning(); rows = this.table.after(rows.get(rows.size() - 1).number(), refusing)) {
+		Set<String> failedQueues = new HashSet<>();
+		for (List<OutboxRow> rows = this.table.readAfter(0, failedQueues); !rows.isEmpty()
+				&& isRunning(); rows = this.table.readAfter(rows.get(rows.size() - 1).rowId(), failedQueues)) {
 			List<EncodedCall> calls = new ArrayList<>();
-			rows.forEach((row) -> row.call()
-				.ifPresentOrElse(calls::add, () -> this.log.warn("Outbox row " + row.number()
+			rows.forEach((row) -> row.toCall()
+				.ifPresentOrElse(calls::add, () -> this.log.warn("Outbox row " + row.rowId()
 						+ " is damaged, or of a newer format, so this instance leaves it")));
-			for (List<EncodedCall> batch : Batches.of(calls, Function.identity())) {
-				if (isRunning() && !refusing.contains(batch.get(0).queue()) && !send(batch)) {
-					refusing.add(batch.get(0).queue());
+			for (List<EncodedCall> batch : CallBatches.split(calls, Function.identity())) {
+				if (isRunning() && !failedQueues.contains(batch.get(0).queue()) && !send(batch)) {
+					failedQueues.add(batch.get(0).queue());
 				}
 			}
 		}
@@ -159,7 +159,7 @@ public final class JdbcOutbox implements Outbox, SmartLifecycle {
 			Futures.await(this.broker.enqueue(queue, batch.stream().map(EncodedCall::task).toList()));
 		}
 		catch (StoreException ex) {
-			if (ex.kind() == StoreException.Kind.FULL && batch.size() > 1) {
+			if (ex.reason() == StoreException.Reason.FULL && batch.size() > 1) {
 				return send(batch.subList(0, batch.size() / 2)) && send(batch.subList(batch.size() / 2, batch.size()));
 			}
 
@@ -182,26 +182,26 @@ public final class JdbcOutbox implements Outbox, SmartLifecycle {
 
 	@Override
 	public void start() {
-		this.relaying = this.timer.scheduleWithFixedDelay(() -> attempt(this::relay), 0, this.interval.toNanos(),
+		this.relayTask = this.timer.scheduleWithFixedDelay(() -> attempt(this::relay), 0, this.interval.toNanos(),
 				TimeUnit.NANOSECONDS);
 	}
 
 	@Override
 	public void stop() {
-		Future<?> rounds = this.relaying;
-		this.relaying = null;
+		Future<?> rounds = this.relayTask;
+		this.relayTask = null;
 		if (rounds != null) {
 			rounds.cancel(false);
 		}
 		Futures
-			.quietly(CompletableFuture.runAsync(() -> attempt(this::clearSent), this.timer)
-				.orTimeout(LAST_WORK_SECONDS, TimeUnit.SECONDS))
+			.ignoreFailure(CompletableFuture.runAsync(() -> attempt(this::clearSent), this.timer)
+				.orTimeout(STOP_TIMEOUT_SECONDS, TimeUnit.SECONDS))
 			.join();
 	}
 
 	@Override
 	public boolean isRunning() {
-		return this.relaying != null;
+		return this.relayTask != null;
 	}
 
 	@Override
@@ -212,7 +212,7 @@ public final class JdbcOutbox implements Outbox, SmartLifecycle {
 	private record Sent(String queue, String token) {
 
 		static Sent of(EncodedCall call) {
-			return new Sent(call.queue(), Objects.requireNonNull(call.task().token()));
+			return new Sent(call.queue(), Objects.requireNonNull(call.task().outboxToken()));
 		}
 
 	}

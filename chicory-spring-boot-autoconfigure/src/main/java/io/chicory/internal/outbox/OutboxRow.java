@@ -13,23 +13,23 @@ import tools.jackson.databind.node.ObjectNode;
 
 import io.chicory.Priority;
 import io.chicory.internal.client.EncodedCall;
-import io.chicory.internal.client.ResultShape;
+import io.chicory.internal.client.ResultDecoder;
 import io.chicory.internal.store.NewTask;
-import io.chicory.internal.store.TicketJson;
+import io.chicory.internal.store.PermitRequestJson;
 import io.chicory.internal.store.UniqueKey;
 import io.chicory.internal.support.Names;
 
 /**
  * A call as the table holds it.
  *
- * @param number its place in the table
+ * @param rowId its place in the table
  * @param token what makes sending it safe to repeat
  * @param taskId its task's id
  * @param queue its queue
  * @param options the JSON of how to enqueue it
  * @param message its message
  */
-record OutboxRow(long number, String token, String taskId, String queue, String options, byte[] message) {
+record OutboxRow(long rowId, String token, String taskId, String queue, String options, byte[] message) {
 
 	private static final int VERSION = 1;
 
@@ -40,27 +40,27 @@ record OutboxRow(long number, String token, String taskId, String queue, String 
 		ObjectNode json = JSON.createObjectNode()
 			.put("v", VERSION)
 			.put("name", call.name())
-			.put("chosen_id", task.chosenId())
+			.put("chosen_id", task.callerAssignedId())
 			.put("priority", task.priority().name())
 			.put("delay", task.delay().toString());
 		if (task.eta() != null) {
 			json.put("eta", task.eta().toString());
 		}
-		if (task.unique() != null) {
-			json.put("unique", task.unique().digest()).put("debounced", task.unique().debounced());
+		if (task.uniqueKey() != null) {
+			json.put("unique", task.uniqueKey().digest()).put("debounced", task.uniqueKey().debounced());
 		}
-		TicketJson.write(json, task.ticket());
-		return new OutboxRow(0, Objects.requireNonNull(task.token()), task.id(), call.queue(),
+		PermitRequestJson.write(json, task.permitRequest());
+		return new OutboxRow(0, Objects.requireNonNull(task.outboxToken()), task.id(), call.queue(),
 				JSON.writeValueAsString(json), task.data());
 	}
 
 	/**
 	 * Reads the call, unless the row is damaged or of a newer format.
 	 */
-	Optional<EncodedCall> call() {
+	Optional<EncodedCall> toCall() {
 		try {
 			JsonNode json = JSON.readTree(this.options);
-			if (json.required("v").asInt() > VERSION || !Names.isQueue(this.queue)) {
+			if (json.required("v").asInt() > VERSION || !Names.isQueueName(this.queue)) {
 				return Optional.empty();
 			}
 			NewTask task = new NewTask(this.taskId, json.required("chosen_id").asBoolean(),
@@ -70,9 +70,9 @@ record OutboxRow(long number, String token, String taskId, String queue, String 
 					json.has("unique")
 							? new UniqueKey(json.required("unique").asString(), json.required("debounced").asBoolean())
 							: null,
-					TicketJson.read(json), this.token);
+					PermitRequestJson.read(json), this.token);
 			return Optional.of(new EncodedCall(json.required("name").asString(), this.queue, task,
-					new ResultShape(Object.class, false, false)));
+					new ResultDecoder(Object.class, false, false)));
 		}
 		catch (JacksonException | DateTimeException | IllegalArgumentException ex) {
 			return Optional.empty();
@@ -81,7 +81,7 @@ record OutboxRow(long number, String token, String taskId, String queue, String 
 
 	@Override
 	public String toString() {
-		return "OutboxRow[" + this.number + "]";
+		return "OutboxRow[" + this.rowId + "]";
 	}
 
 }

@@ -34,17 +34,17 @@ import io.chicory.internal.store.Broker;
  */
 public final class OutboxTable {
 
-	private static final String SCHEMA_NAME = "chicory_outbox";
+	private static final String DEFAULT_TABLE = "chicory_outbox";
 
-	private static final int MOST_ROWS = 500;
+	private static final int MAX_ROWS = 500;
 
 	private final JdbcTemplate jdbc;
 
-	private final LocalTransactions transactions;
+	private final OutboxTransactions transactions;
 
 	// For its own work, which must commit even where the pool's connections do not by
 	// themselves.
-	private final TransactionTemplate own;
+	private final TransactionTemplate ownTransaction;
 
 	private final String table;
 
@@ -54,8 +54,8 @@ public final class OutboxTable {
 	 */
 	public OutboxTable(DataSource dataSource, String table) {
 		this.jdbc = new JdbcTemplate(dataSource);
-		this.transactions = new LocalTransactions(dataSource);
-		this.own = new TransactionTemplate(this.transactions);
+		this.transactions = new OutboxTransactions(dataSource);
+		this.ownTransaction = new TransactionTemplate(this.transactions);
 		this.table = table;
 	}
 
@@ -66,9 +66,9 @@ public final class OutboxTable {
 		try {
 			String schema = new ClassPathResource("io/chicory/outbox-schema.sql")
 				.getContentAsString(StandardCharsets.UTF_8);
-			String script = schema.replace(SCHEMA_NAME + "_task", this.table.replace('.', '_') + "_task")
-				.replaceAll("\\b" + SCHEMA_NAME + "\\b", this.table);
-			this.own.executeWithoutResult((status) -> new ResourceDatabasePopulator(
+			String script = schema.replace(DEFAULT_TABLE + "_task", this.table.replace('.', '_') + "_task")
+				.replaceAll("\\b" + DEFAULT_TABLE + "\\b", this.table);
+			this.ownTransaction.executeWithoutResult((status) -> new ResourceDatabasePopulator(
 					new ByteArrayResource(script.getBytes(StandardCharsets.UTF_8)))
 				.execute(Objects.requireNonNull(this.jdbc.getDataSource())));
 		}
@@ -78,7 +78,7 @@ public final class OutboxTable {
 		catch (ScriptException ex) {
 			// Of two instances that create it at the same moment, one may be refused.
 			try {
-				queueOf("");
+				findQueue("");
 			}
 			catch (DataAccessException missing) {
 				throw ex;
@@ -90,7 +90,7 @@ public final class OutboxTable {
 	 * Adds rows in this thread's transaction.
 	 */
 	void insert(List<OutboxRow> rows) {
-		if (!this.transactions.isUnderWay()
+		if (!this.transactions.isTransactionActive()
 				|| Boolean.TRUE.equals(this.jdbc.execute((ConnectionCallback<Boolean>) Connection::getAutoCommit))) {
 			throw new ChicoryException(
 					"This transaction is not on the outbox's DataSource, so its calls would not commit with it. Enqueue in a JDBC or JPA transaction of the primary DataSource.");
@@ -112,24 +112,24 @@ public final class OutboxTable {
 
 	// In one order, so that two instances which delete the same rows cannot deadlock.
 	void deleteAndCommit(List<String> tokens) {
-		this.own.executeWithoutResult((status) -> delete(tokens.stream().sorted().toList()));
+		this.ownTransaction.executeWithoutResult((status) -> delete(tokens.stream().sorted().toList()));
 	}
 
 	/**
 	 * Reads the oldest rows after a number, as many as make one batch.
-	 * @param skipped the queues whose rows are left out
+	 * @param skippedQueues the queues whose rows are left out
 	 */
-	List<OutboxRow> after(long number, Set<String> skipped) {
-		return Objects.requireNonNull(this.own.execute((status) -> this.jdbc.query((connection) -> {
+	List<OutboxRow> readAfter(long rowId, Set<String> skippedQueues) {
+		return Objects.requireNonNull(this.ownTransaction.execute((status) -> this.jdbc.query((connection) -> {
 			PreparedStatement statement = connection
 				.prepareStatement("select id, token, task_id, queue, options, message from " + this.table
-						+ " where id > ?" + " and queue <> ?".repeat(skipped.size()) + " order by id");
+						+ " where id > ?" + " and queue <> ?".repeat(skippedQueues.size()) + " order by id");
 			int parameter = 1;
-			statement.setLong(parameter, number);
-			for (String queue : skipped) {
+			statement.setLong(parameter, rowId);
+			for (String queue : skippedQueues) {
 				statement.setString(++parameter, queue);
 			}
-			statement.setMaxRows(MOST_ROWS);
+			statement.setMaxRows(MAX_ROWS);
 			statement.setFetchSize(16);
 			return statement;
 		}, (ResultSetExtractor<List<OutboxRow>>) OutboxTable::read)));
@@ -147,10 +147,10 @@ public final class OutboxTable {
 		return rows;
 	}
 
-	Optional<String> queueOf(String taskId) {
-		return Objects.requireNonNull(
-				this.own.execute((status) -> this.jdbc.query("select queue from " + this.table + " where task_id = ?",
-						(result, row) -> result.getString(1), taskId)))
+	Optional<String> findQueue(String taskId) {
+		return Objects.requireNonNull(this.ownTransaction
+			.execute((status) -> this.jdbc.query("select queue from " + this.table + " where task_id = ?",
+					(result, row) -> result.getString(1), taskId)))
 			.stream()
 			.findFirst();
 	}

@@ -35,22 +35,22 @@ import io.chicory.internal.telemetry.Telemetry;
  */
 public final class BrokerTaskSchedules implements TaskSchedules {
 
-	private static final int MOST_ATTEMPTS = 100;
+	private static final int MAX_ATTEMPTS = 100;
 
-	private static final int PAGE = 200;
+	private static final int PAGE_SIZE = 200;
 
-	private final Timetable timetable;
+	private final ScheduleRepository repository;
 
-	private final Declarations declarations;
+	private final DeclaredSchedules declaredSchedules;
 
 	private final CallEncoder encoder;
 
 	private final Supplier<TaskClient> client;
 
-	public BrokerTaskSchedules(Broker broker, Declarations declarations, CallEncoder encoder,
+	public BrokerTaskSchedules(Broker broker, DeclaredSchedules declaredSchedules, CallEncoder encoder,
 			Supplier<TaskClient> client, Telemetry telemetry) {
-		this.timetable = new Timetable(broker, telemetry);
-		this.declarations = declarations;
+		this.repository = new ScheduleRepository(broker, telemetry);
+		this.declaredSchedules = declaredSchedules;
 		this.encoder = encoder;
 		this.client = client;
 	}
@@ -59,52 +59,54 @@ public final class BrokerTaskSchedules implements TaskSchedules {
 	public Schedule cron(String id, String expression, ZoneId zone, TaskCall<?> call, Overlap overlap, Missed missed) {
 		Assert.notNull(expression, "expression must not be null");
 		Assert.notNull(zone, "zone must not be null");
-		return register(id, () -> Plan.of(new Cron(expression, zone), overlap, missed, call, this.encoder));
+		return register(id, () -> ScheduleDefinition.of(new CronScheduleTrigger(expression, zone), overlap, missed,
+				call, this.encoder));
 	}
 
 	@Override
 	public Schedule every(String id, Duration interval, TaskCall<?> call, Overlap overlap, Missed missed) {
 		Assert.notNull(interval, "interval must not be null");
-		return register(id, () -> Plan.of(new Interval(interval), overlap, missed, call, this.encoder));
+		return register(id, () -> ScheduleDefinition.of(new IntervalScheduleTrigger(interval), overlap, missed, call,
+				this.encoder));
 	}
 
-	private Schedule register(String id, Supplier<Plan> planner) {
+	private Schedule register(String id, Supplier<ScheduleDefinition> planner) {
 		Assert.notNull(id, "id must not be null");
-		Plan plan;
+		ScheduleDefinition definition;
 		try {
-			Assert.isTrue(Names.isLabel(id), "its id must be " + Names.LABEL_RULE);
-			plan = planner.get();
+			Assert.isTrue(Names.isIdentifier(id), "its id must be " + Names.IDENTIFIER_RULE);
+			definition = planner.get();
 		}
 		catch (IllegalArgumentException ex) {
 			throw new TaskValidationException("Schedule " + Names.quote(id) + ": " + ex.getMessage() + ".");
 		}
-		return untilUncontested(id, () -> {
-			Timetable.Search search = this.timetable.find(id, plan.queue());
-			Found found = search.first();
+		return retryOnConflict(id, () -> {
+			ScheduleRepository.ScheduleMatches search = this.repository.find(id, definition.queue());
+			StoredSchedule found = search.first();
 			if ((found != null) ? !found.entry().owner().isEmpty()
-					: isDeclared(id) || isDeclared(this.declarations.idOf(id))) {
+					: isDeclared(id) || isDeclared(this.declaredSchedules.idOf(id))) {
 				throw new TaskValidationException(
 						"Schedule " + Names.quote(id) + ": its id belongs to a @Recurring task.");
 			}
-			if (found != null && found.has(plan)) {
+			if (found != null && found.hasDefinition(definition)) {
 				return found.describe();
 			}
-			Standing standing = Standing.of(plan, found, search.now());
-			return onlyIf(this.timetable.put(id, "", found, standing), standing.describe(id, ""));
+			ScheduleState state = ScheduleState.of(definition, found, search.now());
+			return onlyIf(this.repository.put(id, "", found, state), state.describe(id, ""));
 		});
 	}
 
 	@Override
 	public Optional<Schedule> find(String id) {
-		return lookUp(id).map((found) -> found.required().describe(found.id(), found.entry().owner()));
+		return lookUp(id).map((found) -> found.requiredState().describe(found.id(), found.entry().owner()));
 	}
 
 	@Override
 	public List<Schedule> list(ScheduleFilter filter) {
-		return this.timetable.queues()
+		return this.repository.queues()
 			.stream()
 			.flatMap((queue) -> list(queue, filter).stream())
-			.sorted(Comparator.comparing(Schedule::id, Names.STORED_ORDER))
+			.sorted(Comparator.comparing(Schedule::id, Names.UTF8_ORDER))
 			.limit(filter.limit())
 			.toList();
 	}
@@ -113,7 +115,7 @@ public final class BrokerTaskSchedules implements TaskSchedules {
 		List<Schedule> matches = new ArrayList<>();
 		String after = Objects.requireNonNullElse(filter.after(), "");
 		while (matches.size() < filter.limit()) {
-			List<Found> page = this.timetable.page(queue, after, PAGE);
+			List<StoredSchedule> page = this.repository.page(queue, after, PAGE_SIZE);
 			if (page.isEmpty()) {
 				break;
 			}
@@ -143,21 +145,21 @@ public final class BrokerTaskSchedules implements TaskSchedules {
 	}
 
 	private boolean setPause(String id, boolean paused) {
-		return change(id, (found) -> this.timetable.put(found.id(), found.entry().owner(), found,
-				found.required().withPause(paused, found.now())));
+		return change(id, (found) -> this.repository.put(found.id(), found.entry().owner(), found,
+				found.requiredState().withPause(paused, found.readAt())));
 	}
 
 	@Override
 	public TaskHandle<Object> trigger(String id) {
-		String taskId = untilUncontested(id, () -> {
-			Found found = lookUp(id)
+		String taskId = retryOnConflict(id, () -> {
+			StoredSchedule found = lookUp(id)
 				.orElseThrow(() -> new NoSuchElementException("There is no schedule " + Names.quote(id) + "."));
-			Standing standing = found.required();
-			if (this.timetable.isBlocked(standing)) {
-				return Optional.of(Objects.requireNonNull(standing.last()).taskId());
+			ScheduleState state = found.requiredState();
+			if (this.repository.wouldOverlap(state)) {
+				return Optional.of(Objects.requireNonNull(state.lastRun()).taskId());
 			}
-			NewTask run = standing.plan().run(found.id(), found.now());
-			return onlyIf(this.timetable.fire(found, standing, standing.next(), List.of(run)), run.id());
+			NewTask run = state.definition().newRun(found.id(), found.readAt());
+			return onlyIf(this.repository.fire(found, state, state.next(), List.of(run)), run.id());
 		});
 		return this.client.get().handle(taskId, Object.class);
 	}
@@ -165,40 +167,40 @@ public final class BrokerTaskSchedules implements TaskSchedules {
 	@Override
 	public boolean cancel(String id) {
 		return change(id, (found) -> {
-			if (found.isDeclaredAt(found.now())) {
+			if (found.isDeclaredAt(found.readAt())) {
 				throw new IllegalStateException("Schedule " + Names.quote(found.id())
 						+ " is declared by a running application. Pause it, or remove its @Recurring.");
 			}
-			return this.timetable.cancel(found);
+			return this.repository.cancel(found);
 		});
 	}
 
-	private boolean change(String id, Predicate<Found> change) {
-		return untilUncontested(id,
+	private boolean change(String id, Predicate<StoredSchedule> change) {
+		return retryOnConflict(id,
 				() -> lookUp(id).map((found) -> onlyIf(change.test(found), true)).orElseGet(() -> Optional.of(false)));
 	}
 
-	private Optional<Found> lookUp(String id) {
+	private Optional<StoredSchedule> lookUp(String id) {
 		Assert.notNull(id, "id must not be null");
 		// The exact id goes first, or a later annotation would hide a schedule for good.
-		String declared = this.declarations.idOf(id);
+		String declared = this.declaredSchedules.idOf(id);
 		return findExactly(id).or(() -> isDeclared(declared) ? findExactly(declared) : Optional.empty());
 	}
 
-	private Optional<Found> findExactly(String id) {
-		return Optional.ofNullable(this.timetable.find(id, "default").first());
+	private Optional<StoredSchedule> findExactly(String id) {
+		return Optional.ofNullable(this.repository.find(id, "default").first());
 	}
 
 	private boolean isDeclared(String id) {
-		return this.declarations.plans().containsKey(id);
+		return this.declaredSchedules.definitions().containsKey(id);
 	}
 
 	private static <T> Optional<T> onlyIf(boolean stored, T value) {
 		return stored ? Optional.of(value) : Optional.empty();
 	}
 
-	private static <T> T untilUncontested(String id, Supplier<Optional<T>> attempt) {
-		for (int i = 0; i < MOST_ATTEMPTS; i++) {
+	private static <T> T retryOnConflict(String id, Supplier<Optional<T>> attempt) {
+		for (int i = 0; i < MAX_ATTEMPTS; i++) {
 			Optional<T> answer = attempt.get();
 			if (answer.isPresent()) {
 				return answer.get();

@@ -25,7 +25,7 @@ import io.chicory.internal.support.Names;
  */
 record CronFields(List<CronExpression> alternatives, boolean followsRealTime) {
 
-	private static final int LONGEST = 500;
+	private static final int MAX_LENGTH = 500;
 
 	private static final int CRONTAB_FIELDS = 5;
 
@@ -42,14 +42,14 @@ record CronFields(List<CronExpression> alternatives, boolean followsRealTime) {
 	 */
 	static CronFields parse(String text) {
 		String label = "its cron expression " + Names.quote(text);
-		Assert.isTrue(text.length() <= LONGEST, () -> label + " is longer than " + LONGEST + " characters");
+		Assert.isTrue(text.length() <= MAX_LENGTH, () -> label + " is longer than " + MAX_LENGTH + " characters");
 		List<String> fields = List.of(text.strip().split("\\h+", -1));
 		Assert.isTrue(fields.size() == CRONTAB_FIELDS || fields.size() == CRONTAB_FIELDS + 1 || MACRO.matcher(text
 			.strip()).matches(), () -> label
 					+ " must have five fields, or six with seconds first, or be @hourly, @daily, @weekly, @monthly or @yearly");
 		CronFields parsed;
 		try {
-			parsed = new CronFields(inSpringsForm(fields).stream().map(CronExpression::parse).toList(),
+			parsed = new CronFields(toSpringExpressions(fields).stream().map(CronExpression::parse).toList(),
 					followsRealTime(fields));
 		}
 		catch (IllegalArgumentException ex) {
@@ -60,7 +60,7 @@ record CronFields(List<CronExpression> alternatives, boolean followsRealTime) {
 		return parsed;
 	}
 
-	private static List<String> inSpringsForm(List<String> fields) {
+	private static List<String> toSpringExpressions(List<String> fields) {
 		if (fields.size() != CRONTAB_FIELDS) {
 			return List.of(String.join(" ", fields));
 		}
@@ -70,11 +70,11 @@ record CronFields(List<CronExpression> alternatives, boolean followsRealTime) {
 		// A crontab's week begins on Sunday, and Spring's on Monday.
 		String weekday = SUNDAY_TO_SUNDAY.matcher(fields.get(4).replace("*/", "0-6/")).replaceAll("0-0");
 		// Where both day fields are set, a crontab takes either, and Spring only both.
-		return (isOpen(day) || isOpen(fields.get(4))) ? List.of(form + day + month + weekday)
+		return (isWildcard(day) || isWildcard(fields.get(4))) ? List.of(form + day + month + weekday)
 				: List.of(form + day + month + "*", form + "*" + month + weekday);
 	}
 
-	private static boolean isOpen(String field) {
+	private static boolean isWildcard(String field) {
 		return field.startsWith("*") || field.equals("?");
 	}
 

@@ -13,49 +13,49 @@ import io.chicory.internal.telemetry.Telemetry;
 /** Fires schedules when it is told to, for a test that stops its clock at every slot. */
 public final class ManualScheduler {
 
-	private final Timetable timetable;
+	private final ScheduleRepository repository;
 
-	private final Declarations declarations;
+	private final DeclaredSchedules declaredSchedules;
 
 	private final Scheduler scheduler;
 
-	public ManualScheduler(Broker broker, Declarations declarations, Telemetry telemetry) {
-		this.timetable = new Timetable(broker, telemetry);
-		this.declarations = declarations;
-		this.scheduler = new Scheduler(this.timetable, declarations);
+	public ManualScheduler(Broker broker, DeclaredSchedules declaredSchedules, Telemetry telemetry) {
+		this.repository = new ScheduleRepository(broker, telemetry);
+		this.declaredSchedules = declaredSchedules;
+		this.scheduler = new Scheduler(this.repository, declaredSchedules);
 	}
 
 	/** Stores the application's own schedules, on a lease that needs no renewal. */
 	public void declare() {
-		new Reconciler(this.timetable, this.declarations, Durations.LONGEST).reconcile();
+		new ScheduleReconciler(this.repository, this.declaredSchedules, Durations.MAX_DURATION).reconcile();
 	}
 
 	/** Fires what is due for a worker of these queues, and tells whether anything was. */
 	public boolean fireDue(List<String> queues) {
-		List<Found> due = this.scheduler.withDeclared(queues)
+		List<StoredSchedule> due = this.scheduler.withDeclaredQueues(queues)
 			.stream()
-			.flatMap((queue) -> Found.in(queue, due(queue).page()).stream())
+			.flatMap((queue) -> StoredSchedule.fromPage(queue, due(queue).page()).stream())
 			.filter(this.scheduler::mayFire)
-			.sorted(Comparator.comparing(Found::id))
+			.sorted(Comparator.comparing(StoredSchedule::id))
 			.toList();
 		boolean fired = false;
-		for (Found found : due) {
+		for (StoredSchedule found : due) {
 			// It has never been away, so it has missed nothing.
-			fired |= this.scheduler.attempt(() -> this.scheduler.fire(found, Instant.EPOCH));
+			fired |= this.scheduler.runLoggingFailure(() -> this.scheduler.fire(found, Instant.EPOCH));
 		}
 		return fired;
 	}
 
 	/** Returns when a schedule is next due for a worker of these queues. */
 	public Optional<Instant> nextDue(List<String> queues) {
-		return this.scheduler.withDeclared(queues)
+		return this.scheduler.withDeclaredQueues(queues)
 			.stream()
-			.flatMap((queue) -> Optional.ofNullable(due(queue).next()).stream())
+			.flatMap((queue) -> Optional.ofNullable(due(queue).nextDue()).stream())
 			.min(Comparator.naturalOrder());
 	}
 
-	private ScheduleStore.Due due(String queue) {
-		return this.timetable.due(queue, this.declarations.owner());
+	private ScheduleStore.DueSchedules due(String queue) {
+		return this.repository.due(queue, this.declaredSchedules.owner());
 	}
 
 }

@@ -27,51 +27,53 @@ import io.chicory.internal.telemetry.Telemetry;
  */
 public final class Scheduler {
 
-	private static final Duration POLL = Duration.ofSeconds(1);
+	private static final Duration POLL_INTERVAL = Duration.ofSeconds(1);
 
-	private static final Duration LONGEST_BREAK = Duration.ofSeconds(3);
+	private static final Duration MAX_POLL_GAP = Duration.ofSeconds(3);
 
-	private static final Duration UNREADABLE_PAUSE = Duration.ofSeconds(5);
+	private static final Duration UNREADABLE_BACKOFF = Duration.ofSeconds(5);
 
 	private final ThrottledLog log = new ThrottledLog(Scheduler.class);
 
 	private final List<ScheduledExecutorService> timers = new CopyOnWriteArrayList<>();
 
-	private final Timetable timetable;
+	private final ScheduleRepository repository;
 
-	private final Declarations declarations;
+	private final DeclaredSchedules declaredSchedules;
 
 	private volatile boolean stopped;
 
-	Scheduler(Timetable timetable, Declarations declarations) {
-		this.timetable = timetable;
-		this.declarations = declarations;
+	Scheduler(ScheduleRepository repository, DeclaredSchedules declaredSchedules) {
+		this.repository = repository;
+		this.declaredSchedules = declaredSchedules;
 	}
 
 	/**
 	 * Starts firing the schedules of these queues, and the application's own wherever
 	 * they are.
 	 */
-	public static Scheduler start(Broker broker, Declarations declarations, List<String> queues, Duration lease,
-			Telemetry telemetry) {
-		Scheduler scheduler = new Scheduler(new Timetable(broker, telemetry), declarations);
-		Reconciler reconciler = new Reconciler(scheduler.timetable, declarations, lease);
-		Runnable reconcile = () -> scheduler.attempt(reconciler::reconcile);
-		if (!declarations.plans().isEmpty()) {
+	public static Scheduler start(Broker broker, DeclaredSchedules declaredSchedules, List<String> queues,
+			Duration lease, Telemetry telemetry) {
+		Scheduler scheduler = new Scheduler(new ScheduleRepository(broker, telemetry), declaredSchedules);
+		ScheduleReconciler reconciler = new ScheduleReconciler(scheduler.repository, declaredSchedules, lease);
+		Runnable reconcile = () -> scheduler.runLoggingFailure(reconciler::reconcile);
+		if (!declaredSchedules.definitions().isEmpty()) {
 			// So that an application which has started finds its own schedules.
 			reconcile.run();
 		}
 		long period = reconciler.period().toNanos();
 		scheduler.newTimer().scheduleWithFixedDelay(reconcile, period, period, TimeUnit.NANOSECONDS);
-		scheduler.withDeclared(queues)
-			.forEach((queue) -> scheduler.visitIn(Duration.ZERO, scheduler.newTimer(), queue,
-					new Attendance(LONGEST_BREAK)));
+		scheduler.withDeclaredQueues(queues)
+			.forEach((queue) -> scheduler.schedulePoll(Duration.ZERO, scheduler.newTimer(), queue,
+					new PollingContinuity(MAX_POLL_GAP)));
 		return scheduler;
 	}
 
 	/** Adds the queues of the application's own schedules to a worker's. */
-	List<String> withDeclared(List<String> queues) {
-		return Stream.concat(queues.stream(), this.declarations.plans().values().stream().map(Plan::queue))
+	List<String> withDeclaredQueues(List<String> queues) {
+		return Stream
+			.concat(queues.stream(),
+					this.declaredSchedules.definitions().values().stream().map(ScheduleDefinition::queue))
 			.distinct()
 			.toList();
 	}
@@ -90,73 +92,79 @@ public final class Scheduler {
 		return timer;
 	}
 
-	private void visitIn(Duration delay, ScheduledExecutorService timer, String queue, Attendance attendance) {
+	private void schedulePoll(Duration delay, ScheduledExecutorService timer, String queue,
+			PollingContinuity continuity) {
 		timer.schedule(() -> {
-			AtomicReference<Duration> next = new AtomicReference<>(POLL);
-			attempt(() -> next.set(visit(queue, attendance)));
-			visitIn(Objects.requireNonNull(next.get()), timer, queue, attendance);
+			AtomicReference<Duration> next = new AtomicReference<>(POLL_INTERVAL);
+			runLoggingFailure(() -> next.set(poll(queue, continuity)));
+			schedulePoll(Objects.requireNonNull(next.get()), timer, queue, continuity);
 		}, delay.toNanos(), TimeUnit.NANOSECONDS);
 	}
 
 	/**
 	 * Fires what is due, and returns how long there is nothing more to do.
 	 */
-	private Duration visit(String queue, Attendance attendance) {
-		ScheduleStore.Due due = this.timetable.due(queue, this.declarations.owner());
-		Instant since = attendance.since(due.page().now());
-		List<Found> found = new ArrayList<>(Found.in(queue, due.page()));
+	private Duration poll(String queue, PollingContinuity continuity) {
+		ScheduleStore.DueSchedules due = this.repository.due(queue, this.declaredSchedules.owner());
+		Instant since = continuity.recordPoll(due.page().now());
+		List<StoredSchedule> found = new ArrayList<>(StoredSchedule.fromPage(queue, due.page()));
 		found.removeIf((each) -> !mayFire(each));
 		if (found.isEmpty()) {
-			return (due.next() != null) ? Durations.min(Duration.between(due.page().now(), due.next()), POLL) : POLL;
+			return (due.nextDue() != null)
+					? Durations.min(Duration.between(due.page().now(), due.nextDue()), POLL_INTERVAL) : POLL_INTERVAL;
 		}
 		// Workers that begin at different places share the work, and do not race for
 		// each.
 		Collections.shuffle(found);
 		long start = System.nanoTime();
 		boolean failed = false;
-		for (Found each : found) {
-			if (!this.stopped && System.nanoTime() - start < POLL.toNanos()) {
-				failed |= !attempt(() -> fire(each, since));
+		for (StoredSchedule each : found) {
+			if (!this.stopped && System.nanoTime() - start < POLL_INTERVAL.toNanos()) {
+				failed |= !runLoggingFailure(() -> fire(each, since));
 			}
 		}
-		return failed ? POLL : Duration.ZERO;
+		return failed ? POLL_INTERVAL : Duration.ZERO;
 	}
 
 	// Only an instance that has the very annotation fires its schedule. So one that was
 	// changed or removed stops with the last instance that has it.
-	boolean mayFire(Found found) {
-		Plan declared = this.declarations.plans().get(found.id());
-		return found.entry().owner().isEmpty() || (declared != null && found.has(declared));
+	boolean mayFire(StoredSchedule found) {
+		ScheduleDefinition declared = this.declaredSchedules.definitions().get(found.id());
+		return found.entry().owner().isEmpty() || (declared != null && found.hasDefinition(declared));
 	}
 
-	void fire(Found found, Instant attendedSince) {
-		if (found.standing().isEmpty()) {
+	void fire(StoredSchedule found, Instant pollingSince) {
+		if (found.state().isEmpty()) {
 			this.log.warn("Schedule " + Names.quote(found.id())
 					+ " is damaged, or of a newer format, so this worker does not fire it");
-			this.timetable.postpone(found, UNREADABLE_PAUSE);
+			this.repository.postpone(found, UNREADABLE_BACKOFF);
 			return;
 		}
-		Standing standing = found.required();
-		Firing firing = Firing.of(standing, found.now(), attendedSince, this.timetable.isBlocked(standing));
+		ScheduleState state = found.requiredState();
+		FiringDecision decision = FiringDecision.of(state, found.readAt(), pollingSince,
+				this.repository.wouldOverlap(state));
 		try {
-			store(found, firing);
+			store(found, decision);
 		}
 		catch (StoreException ex) {
 			// A backlog may be more than the queue can ever take at once.
-			if (ex.kind() != StoreException.Kind.FULL || firing.slots().size() < 2) {
+			if (ex.reason() != StoreException.Reason.FULL || decision.scheduledTimes().size() < 2) {
 				throw ex;
 			}
-			store(found, firing.firstOnly());
+			store(found, decision.firstOnly());
 		}
 	}
 
-	private void store(Found found, Firing firing) {
-		Plan plan = firing.standing().plan();
-		this.timetable.fire(found, firing.standing(), firing.due(),
-				firing.slots().stream().map((slot) -> plan.run(found.id(), slot)).toList());
+	private void store(StoredSchedule found, FiringDecision decision) {
+		ScheduleDefinition definition = decision.state().definition();
+		this.repository.fire(found, decision.state(), decision.due(),
+				decision.scheduledTimes()
+					.stream()
+					.map((scheduledTime) -> definition.newRun(found.id(), scheduledTime))
+					.toList());
 	}
 
-	boolean attempt(Runnable work) {
+	boolean runLoggingFailure(Runnable work) {
 		try {
 			work.run();
 			return true;

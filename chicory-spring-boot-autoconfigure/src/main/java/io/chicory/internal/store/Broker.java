@@ -10,7 +10,7 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * Holds tasks from enqueue until they end. The broker alone decides how a task ends, and
- * sees to it that the matching result reaches its {@link Backend}.
+ * sees to it that the matching result reaches its {@link ResultBackend}.
  */
 public interface Broker {
 
@@ -23,7 +23,7 @@ public interface Broker {
 	/**
 	 * How long a token outlasts its row.
 	 */
-	Duration RETIRED_TOKEN_LIFE = Duration.ofMinutes(10);
+	Duration EXPIRING_TOKEN_TTL = Duration.ofMinutes(10);
 
 	/**
 	 * Stores tasks, all or none. A task whose id is taken is skipped: an id is taken
@@ -31,14 +31,14 @@ public interface Broker {
 	 * stored for it. So is one whose {@link UniqueKey} has an owner.
 	 * @return what became of each; fails with a {@link StoreException}
 	 */
-	CompletableFuture<List<Enqueued>> enqueue(String queue, List<NewTask> tasks);
+	CompletableFuture<List<EnqueueResult>> enqueue(String queue, List<NewTask> tasks);
 
 	/**
-	 * Says that the rows behind some {@linkplain NewTask#token() tokens} are gone. The
-	 * broker keeps a token for 30 days, or for {@link #RETIRED_TOKEN_LIFE} after this, in
-	 * case a slow sender has read its row.
+	 * Says that the rows behind some {@linkplain NewTask#outboxToken() tokens} are gone.
+	 * The broker keeps a token for 30 days, or for {@link #EXPIRING_TOKEN_TTL} after
+	 * this, in case a slow sender has read its row.
 	 */
-	CompletableFuture<Void> retireTokens(String queue, List<String> tokens);
+	CompletableFuture<Void> expireOutboxTokens(String queue, List<String> tokens);
 
 	/**
 	 * Finds a task, or else its result.
@@ -59,7 +59,7 @@ public interface Broker {
 	 * @param worker an id that no other consumer has had
 	 * @param limits the limits as this worker knows them
 	 */
-	QueueConsumer consume(String queue, String worker, List<Limit> limits, QueueConsumer.Listener listener);
+	QueueConsumer openConsumer(String queue, String worker, List<Limit> limits, QueueConsumer.QueueListener listener);
 
 	/** Names the queues that have been enqueued to or consumed. */
 	CompletableFuture<Set<String>> queues();
@@ -74,7 +74,7 @@ public interface Broker {
 
 	UpdateStore updates();
 
-	Inspector inspector();
+	BrokerInspector inspector();
 
 	/** Names the policy, if the store is known to have one that may evict tasks. */
 	default Optional<String> unsafeEvictionPolicy() {

@@ -27,10 +27,10 @@ public interface DeadLetterStore {
 	 * @param data the message for its new run
 	 * @return whether it was still there
 	 */
-	CompletableFuture<Boolean> replay(DeadLetter letter, byte[] data);
+	CompletableFuture<Boolean> replay(DeadLetter deadLetter, byte[] data);
 
 	/** Deletes a dead letter, and tells whether it was still there. */
-	CompletableFuture<Boolean> delete(DeadLetter letter);
+	CompletableFuture<Boolean> delete(DeadLetter deadLetter);
 
 	/** Deletes the dead letters that a queue has now, and counts them. */
 	CompletableFuture<Long> purge(String queue);

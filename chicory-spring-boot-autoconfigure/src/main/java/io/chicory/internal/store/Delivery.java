@@ -11,24 +11,25 @@ import io.chicory.Priority;
  *
  * @param receipt names the stored entry within its queue; the same for each delivery of
  * it
- * @param key what the queue's index holds the entry under, normally the task's id; empty
- * if it is not in the index
+ * @param indexKey what the queue's index holds the entry under, normally the task's id;
+ * empty if it is not in the index
  * @param priority its priority
  * @param data its message, which may be anything at all
- * @param count 1, plus the times that it was recovered from a worker that fell silent
+ * @param deliveryCount 1, plus the times that it was recovered from a worker that fell
+ * silent
  * @param started whether an earlier holder settled it with {@link Settlement.Start}
- * @param admitted whether it has come through a limit, and holds a permit
+ * @param holdsPermit whether it has come through a limit, and holds a permit
  * @param readyAt when it became ready
  * @param deliveredAt when it was fetched
  * @param unknownSince what an earlier holder gave to {@link Settlement.Postpone}
  */
-public record Delivery(String receipt, byte[] key, Priority priority, byte[] data, int count, boolean started,
-		boolean admitted, Instant readyAt, Instant deliveredAt, @Nullable Instant unknownSince) {
+public record Delivery(String receipt, byte[] indexKey, Priority priority, byte[] data, int deliveryCount,
+		boolean started, boolean holdsPermit, Instant readyAt, Instant deliveredAt, @Nullable Instant unknownSince) {
 
 	/** Returns this delivery as it stands after {@link Settlement.Start}. */
 	public Delivery startedAs(String newReceipt) {
-		return new Delivery(newReceipt, this.key, this.priority, this.data, this.count, true, this.admitted,
-				this.readyAt, this.deliveredAt, this.unknownSince);
+		return new Delivery(newReceipt, this.indexKey, this.priority, this.data, this.deliveryCount, true,
+				this.holdsPermit, this.readyAt, this.deliveredAt, this.unknownSince);
 	}
 
 }

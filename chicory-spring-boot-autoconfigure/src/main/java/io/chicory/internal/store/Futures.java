@@ -26,12 +26,12 @@ public final class Futures {
 	}
 
 	/** Makes a request, and turns whatever that throws into its answer's failure. */
-	public static <T> CompletableFuture<T> of(Supplier<CompletableFuture<T>> request) {
+	public static <T> CompletableFuture<T> call(Supplier<CompletableFuture<T>> request) {
 		return done().thenCompose((none) -> request.get());
 	}
 
 	/** Makes a request after a pause. The answer fails if the executor refuses it. */
-	public static <T> CompletableFuture<T> after(Duration pause, Executor executor,
+	public static <T> CompletableFuture<T> callAfter(Duration pause, Executor executor,
 			Supplier<CompletableFuture<T>> request) {
 		// Given the executor itself, the timer would swallow its refusal.
 		Executor timer = CompletableFuture.delayedExecutor(pause.toNanos(), TimeUnit.NANOSECONDS, Runnable::run);
@@ -44,7 +44,7 @@ public final class Futures {
 	}
 
 	/** Completes when the other does, even if that fails. */
-	public static CompletableFuture<Void> quietly(CompletableFuture<?> future) {
+	public static CompletableFuture<Void> ignoreFailure(CompletableFuture<?> future) {
 		return CompletableFuture.allOf(future.handle((value, failure) -> true));
 	}
 
@@ -64,22 +64,22 @@ public final class Futures {
 	/**
 	 * Asks for one page after another, until one names no next.
 	 */
-	public static <T> CompletableFuture<Void> pages(T first, Function<T, CompletableFuture<Optional<T>>> page) {
+	public static <T> CompletableFuture<Void> forEachPage(T first, Function<T, CompletableFuture<Optional<T>>> page) {
 		CompletableFuture<Void> done = new CompletableFuture<>();
-		turn(first, page, done);
+		requestPage(first, page, done);
 		return done;
 	}
 
 	// Not composed, as the futures of all pages would stay in memory and complete in one
 	// deep call.
-	private static <T> void turn(T position, Function<T, CompletableFuture<Optional<T>>> page,
+	private static <T> void requestPage(T position, Function<T, CompletableFuture<Optional<T>>> page,
 			CompletableFuture<Void> done) {
-		of(() -> page.apply(position)).whenComplete((next, failure) -> {
+		call(() -> page.apply(position)).whenComplete((next, failure) -> {
 			if (failure != null) {
 				done.completeExceptionally(unwrap(failure));
 			}
 			else {
-				next.ifPresentOrElse((more) -> turn(more, page, done), () -> forward(done(), done));
+				next.ifPresentOrElse((more) -> requestPage(more, page, done), () -> forward(done(), done));
 			}
 		});
 	}

@@ -11,12 +11,12 @@ import org.jspecify.annotations.Nullable;
  * count arrivals that it lacks.
  *
  * @param entries the entries
- * @param last the name that the task last wrote to, or an empty string
+ * @param lastWrittenName the name that the task last wrote to, or an empty string
  */
-public record Journal(Map<String, Entry> entries, String last) {
+public record Journal(Map<String, JournalEntry> entries, String lastWrittenName) {
 
-	public Entry entry(String name) {
-		return this.entries.getOrDefault(name, Entry.EMPTY);
+	public JournalEntry entry(String name) {
+		return this.entries.getOrDefault(name, JournalEntry.EMPTY);
 	}
 
 	/**
@@ -24,27 +24,28 @@ public record Journal(Map<String, Entry> entries, String last) {
 	 *
 	 * @param value what the task recorded
 	 * @param recordedAt when it did
-	 * @param waiting its wait
-	 * @param arrivals what came for that wait, in order
+	 * @param waitState its wait
+	 * @param inputs what came for that wait, in order
 	 */
-	public record Entry(@Nullable String value, @Nullable Instant recordedAt, Wait waiting, List<Arrived> arrivals) {
+	public record JournalEntry(@Nullable String value, @Nullable Instant recordedAt, WaitState waitState,
+			List<ReceivedInput> inputs) {
 
-		public static final Entry EMPTY = new Entry(null, null, Wait.UNOPENED, List.of());
+		public static final JournalEntry EMPTY = new JournalEntry(null, null, WaitState.UNOPENED, List.of());
 
 	}
 
 	/**
 	 * A wait, which is over at its deadline, or once enough has arrived.
 	 *
-	 * @param count how many arrivals it has
+	 * @param inputCount how many arrivals it has
 	 * @param over whether it takes no more
 	 * @param needed how many end it; 0 until the task has opened it
 	 * @param openedAt when the task first came to it
 	 * @param deadline when it ends, if ever
 	 */
-	public record Wait(int count, boolean over, int needed, Instant openedAt, @Nullable Instant deadline) {
+	public record WaitState(int inputCount, boolean over, int needed, Instant openedAt, @Nullable Instant deadline) {
 
-		public static final Wait UNOPENED = new Wait(0, false, 0, Instant.EPOCH, null);
+		public static final WaitState UNOPENED = new WaitState(0, false, 0, Instant.EPOCH, null);
 
 		public boolean isOpened() {
 			return this.needed > 0;
@@ -57,13 +58,13 @@ public record Journal(Map<String, Entry> entries, String last) {
 	}
 
 	/**
-	 * A stored {@link Arrival}.
+	 * A stored {@link WaitInput}.
 	 *
 	 * @param key its key
-	 * @param at when it came
+	 * @param receivedAt when it came
 	 * @param value its value
 	 */
-	public record Arrived(String key, Instant at, String value) {
+	public record ReceivedInput(String key, Instant receivedAt, String value) {
 	}
 
 }

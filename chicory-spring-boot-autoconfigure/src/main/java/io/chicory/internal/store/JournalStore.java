@@ -11,9 +11,9 @@ import org.jspecify.annotations.Nullable;
 /**
  * Holds each task's journal, from its first write until the task's result expires, and
  * while the task is a dead letter. Every write is safe to repeat. One that takes a
- * {@link Lease} fails with {@link StoreException.Kind#LEASE_LOST} unless that still
- * holds, and one that has no room fails with {@link StoreException.Kind#FULL}. Names have
- * no control characters, and do not begin with '#'.
+ * {@link Lease} fails with {@link StoreException.Reason#LEASE_LOST} unless that still
+ * holds, and one that has no room fails with {@link StoreException.Reason#FULL}. Names
+ * have no control characters, and do not begin with '#'.
  */
 public interface JournalStore {
 
@@ -38,16 +38,16 @@ public interface JournalStore {
 	/**
 	 * Records a value, unless the name has one.
 	 */
-	CompletableFuture<Void> record(Lease lease, String name, String value);
+	CompletableFuture<Void> recordStep(Lease lease, String name, String value);
 
 	/**
 	 * Opens a wait, unless it is open, and ends it if its time is up. Unless it is over,
 	 * a {@link Settlement.Suspend} should follow.
 	 * @param needed how many arrivals end it
 	 * @param timeout how long from now it lasts, or {@code null} for ever
-	 * @param approval whether {@link #approvals} lists it
+	 * @param approval whether {@link #listApprovals} lists it
 	 */
-	CompletableFuture<Journal.Wait> await(Lease lease, String name, int needed, @Nullable Duration timeout,
+	CompletableFuture<Journal.WaitState> openWait(Lease lease, String name, int needed, @Nullable Duration timeout,
 			boolean approval);
 
 	/**
@@ -55,33 +55,34 @@ public interface JournalStore {
 	 * @return {@code false} if the task is unknown or has ended, the wait is over, or it
 	 * has the key
 	 */
-	CompletableFuture<Boolean> arrive(String queue, String id, Arrival arrival);
+	CompletableFuture<Boolean> deliverToWait(String queue, String id, WaitInput input);
 
 	/**
 	 * Stores children in one queue, each once ever. Their outcomes arrive at a wait of
 	 * the parent's, as the JSON of a result. They are cancelled when the parent ends.
 	 * @param name the wait's name
-	 * @param family a random id that all that wait's children share
+	 * @param childGroupId a random id that all that wait's children share
 	 * @param children by their keys in the wait; no more than {@link Broker#MAX_BATCH}
 	 */
-	CompletableFuture<Void> spawn(Lease lease, String name, String family, String queue, Map<String, NewTask> children);
+	CompletableFuture<Void> enqueueChildren(Lease lease, String name, String childGroupId, String queue,
+			Map<String, NewTask> children);
 
 	/**
 	 * Lists the waits that were opened as approvals and are not over, oldest first.
 	 * @param after the {@link OpenWait#cursor()} that ended the last page, or an empty
 	 * string
 	 */
-	CompletableFuture<List<OpenWait>> approvals(String queue, String after, int limit);
+	CompletableFuture<List<OpenWait>> listApprovals(String queue, String after, int limit);
 
 	/**
 	 * A wait that a task is in.
 	 *
 	 * @param cursor its place in the order of all queues' waits
-	 * @param id the task's id
-	 * @param name the wait's name
-	 * @param seenAt the broker's time
+	 * @param taskId the task's id
+	 * @param waitName the wait's name
+	 * @param readAt the broker's time
 	 */
-	record OpenWait(String cursor, String id, String name, Instant seenAt) {
+	record OpenWait(String cursor, String taskId, String waitName, Instant readAt) {
 
 		/**
 		 * Reads a cursor, which is the time of opening, the id and the name, a line each.

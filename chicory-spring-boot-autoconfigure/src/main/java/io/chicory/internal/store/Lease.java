@@ -6,7 +6,7 @@ package io.chicory.internal.store;
  * @param queue the task's queue
  * @param worker the worker
  * @param receipt the delivery's receipt
- * @param id what the queue's index holds the task under
+ * @param taskId what the queue's index holds the task under
  */
-public record Lease(String queue, String worker, String receipt, String id) {
+public record Lease(String queue, String worker, String receipt, String taskId) {
 }

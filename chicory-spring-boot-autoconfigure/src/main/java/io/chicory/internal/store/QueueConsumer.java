@@ -4,8 +4,8 @@ import java.util.List;
 import java.util.concurrent.CompletableFuture;
 
 /**
- * One worker's side of one queue. One thread uses it, with at most one {@link #exchange}
- * or {@link #recover} under way at a time.
+ * One worker's side of one queue. One thread uses it, with at most one
+ * {@link #settleAndFetch} or {@link #claimExpiredLeases} under way at a time.
  */
 public interface QueueConsumer {
 
@@ -21,20 +21,20 @@ public interface QueueConsumer {
 	 * answer.
 	 * @param wanted how many deliveries at most
 	 */
-	CompletableFuture<Exchange> exchange(long sequence, List<Settlement> settlements, int wanted);
+	CompletableFuture<PollResult> settleAndFetch(long sequence, List<Settlement> settlements, int wanted);
 
 	/**
-	 * Asks for one {@link Listener#mayHaveWork} as soon as a task is ready that was not
-	 * at the last exchange, which must have fetched fewer than it wanted. The call may
-	 * also come for no reason.
+	 * Asks for one {@link QueueListener#onTaskReady} as soon as a task is ready that was
+	 * not at the last exchange, which must have fetched fewer than it wanted. The call
+	 * may also come for no reason.
 	 */
-	void watch();
+	void watchForReadyTask();
 
 	/**
 	 * Renews leases.
 	 * @return the receipts whose lease this consumer no longer holds
 	 */
-	CompletableFuture<List<String>> renew(List<String> receipts);
+	CompletableFuture<List<String>> renewLeases(List<String> receipts);
 
 	/**
 	 * Takes over deliveries whose lease has run out, once any limit has admitted them
@@ -47,7 +47,7 @@ public interface QueueConsumer {
 	 * now reach exactly that count is a suspect.
 	 * @param suspects whether to take only suspects, or only the others
 	 */
-	CompletableFuture<Recovery> recover(int wanted, int lastDelivery, boolean suspects);
+	CompletableFuture<RecoveryResult> claimExpiredLeases(int wanted, int lastDelivery, boolean suspects);
 
 	/** Leaves the queue. Leases that are still held run out by themselves. */
 	CompletableFuture<Void> close();
@@ -55,16 +55,16 @@ public interface QueueConsumer {
 	/**
 	 * Hints from the store. Any of them may be lost, and none may block.
 	 */
-	interface Listener {
+	interface QueueListener {
 
-		/** Answers {@link #watch}. */
-		void mayHaveWork();
+		/** Answers {@link #watchForReadyTask}. */
+		void onTaskReady();
 
 		/** A limit has let a task through, or something is now due before all else. */
-		void scheduleChanged();
+		void onNextDueChanged();
 
 		/** The task with this receipt was cancelled. It may be another consumer's. */
-		void cancelled(String receipt);
+		void onTaskCancelled(String receipt);
 
 	}
 

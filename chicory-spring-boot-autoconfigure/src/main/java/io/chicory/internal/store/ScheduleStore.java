@@ -15,25 +15,25 @@ public interface ScheduleStore {
 	/**
 	 * The most that one read gives from one agenda.
 	 */
-	int MAX_PAGE = 1_000;
+	int MAX_PAGE_SIZE = 1_000;
 
-	CompletableFuture<Page> find(String queue, String id);
+	CompletableFuture<SchedulePage> find(String queue, String id);
 
 	/**
 	 * Lists schedules by the UTF-8 of their ids. Large ones may make the page shorter.
 	 * @param after an id, or an empty string for the start
 	 */
-	CompletableFuture<Page> list(String queue, String after, int limit);
+	CompletableFuture<SchedulePage> list(String queue, String after, int limit);
 
 	/**
 	 * Lists the schedules that an application has declared.
 	 */
-	CompletableFuture<Page> declaredBy(String queue, String owner);
+	CompletableFuture<SchedulePage> declaredBy(String queue, String owner);
 
 	/**
 	 * Reads what is due, of the schedules with no owner and of those with this one.
 	 */
-	CompletableFuture<Due> due(String queue, String owner, int limit);
+	CompletableFuture<DueSchedules> due(String queue, String owner, int limit);
 
 	/**
 	 * In one step, and only if the schedule is still as it was read: changes it, and
@@ -43,8 +43,8 @@ public interface ScheduleStore {
 	 * @return whether it was still so; fails with a {@link StoreException}, also at the
 	 * queue's cap
 	 */
-	CompletableFuture<Boolean> change(String queue, @Nullable Entry read, @Nullable Change changed,
-			List<NewTask> tasks);
+	CompletableFuture<Boolean> compareAndSet(String queue, @Nullable ScheduleEntry read,
+			@Nullable ScheduleWrite changed, List<NewTask> tasks);
 
 	/**
 	 * A stored schedule.
@@ -54,7 +54,7 @@ public interface ScheduleStore {
 	 * @param version new with each change
 	 * @param data what its writer gave
 	 */
-	record Entry(String id, String owner, String version, byte[] data) {
+	record ScheduleEntry(String id, String owner, String version, byte[] data) {
 	}
 
 	/**
@@ -65,7 +65,7 @@ public interface ScheduleStore {
 	 * @param due when a worker should next look at it, if ever
 	 * @param data anything
 	 */
-	record Change(String id, String owner, @Nullable Instant due, byte[] data) {
+	record ScheduleWrite(String id, String owner, @Nullable Instant due, byte[] data) {
 	}
 
 	/**
@@ -74,16 +74,16 @@ public interface ScheduleStore {
 	 * @param now the moment
 	 * @param entries the schedules
 	 */
-	record Page(Instant now, List<Entry> entries) {
+	record SchedulePage(Instant now, List<ScheduleEntry> entries) {
 	}
 
 	/**
 	 * The answer to {@link #due}.
 	 *
 	 * @param page what is due
-	 * @param next when the first of the others is
+	 * @param nextDue when the first of the others is
 	 */
-	record Due(Page page, @Nullable Instant next) {
+	record DueSchedules(SchedulePage page, @Nullable Instant nextDue) {
 	}
 
 }

@@ -85,7 +85,7 @@ public sealed interface Settlement {
 	 * @param delivery the delivery
 	 * @param begun whether its method was called. If not, its limit counts no use
 	 */
-	record HandBack(Delivery delivery, boolean begun) implements Settlement {
+	record Release(Delivery delivery, boolean begun) implements Settlement {
 
 	}
 
@@ -100,7 +100,7 @@ public sealed interface Settlement {
 	 * @param trace the stack trace
 	 * @param result what to store as its result
 	 */
-	record Bury(Delivery delivery, String taskId, String taskName, int retries, String error, String trace,
+	record DeadLetter(Delivery delivery, String taskId, String taskName, int retries, String error, String trace,
 			byte[] result) implements Ending {
 
 		@Override
@@ -123,7 +123,7 @@ public sealed interface Settlement {
 
 	/**
 	 * Holds the task unchanged, in the state {@code WAITING}, until the wait that it last
-	 * {@linkplain JournalStore#await opened} is over.
+	 * {@linkplain JournalStore#openWait opened} is over.
 	 *
 	 * @param delivery the delivery
 	 * @param deadline that wait's deadline
@@ -138,9 +138,9 @@ public sealed interface Settlement {
 	 *
 	 * @param delivery the delivery
 	 * @param taskId the task's id
-	 * @param ticket what it asks of the limit
+	 * @param permitRequest what it asks of the limit
 	 */
-	record Throttle(Delivery delivery, String taskId, Ticket ticket) implements Settlement {
+	record Throttle(Delivery delivery, String taskId, PermitRequest permitRequest) implements Settlement {
 
 	}
 
@@ -152,7 +152,7 @@ public sealed interface Settlement {
 	 * @param cost what the attempt really cost; given at most once
 	 * @param pause for how long no task may pass the limit, with any key
 	 */
-	record Charge(Delivery delivery, @Nullable Long cost, Duration pause) implements Settlement {
+	record ReportUsage(Delivery delivery, @Nullable Long cost, Duration pause) implements Settlement {
 
 	}
 

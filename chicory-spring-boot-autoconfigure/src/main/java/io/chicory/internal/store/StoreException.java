@@ -9,47 +9,49 @@ import io.chicory.ChicoryException;
  */
 public final class StoreException extends ChicoryException {
 
-	private final Kind kind;
+	private final Reason reason;
 
-	public StoreException(Kind kind, String message, @Nullable Throwable cause) {
+	public StoreException(Reason reason, String message, @Nullable Throwable cause) {
 		super(message, cause);
-		this.kind = kind;
+		this.reason = reason;
 	}
 
-	public static StoreException full(long cap) {
-		return new StoreException(Kind.FULL, "It would exceed chicory.broker.redis.max-stream-length, which is " + cap,
-				null);
+	public static StoreException queueFull(long cap) {
+		return new StoreException(Reason.FULL,
+				"It would exceed chicory.broker.redis.max-stream-length, which is " + cap, null);
 	}
 
 	public static StoreException journalFull() {
-		return new StoreException(Kind.FULL, "The task's journal would take more than " + (JournalStore.MAX_BYTES >> 20)
-				+ " MB. Store large values elsewhere, or split the work among child tasks", null);
+		return new StoreException(Reason.FULL,
+				"The task's journal would take more than " + (JournalStore.MAX_BYTES >> 20)
+						+ " MB. Store large values elsewhere, or split the work among child tasks",
+				null);
 	}
 
 	public static StoreException leaseLost() {
-		return new StoreException(Kind.LEASE_LOST, "The task was cancelled, or another worker has it", null);
+		return new StoreException(Reason.LEASE_LOST, "The task was cancelled, or another worker has it", null);
 	}
 
 	/**
 	 * Reports that a request was not sent, because one that had to precede it failed.
 	 */
-	public static StoreException unsent(Throwable earlier) {
+	public static StoreException notSent(Throwable earlier) {
 		Throwable cause = Futures.unwrap(earlier);
-		return new StoreException(Kind.UNREACHABLE, String.valueOf(cause.getMessage()), cause);
+		return new StoreException(Reason.UNREACHABLE, String.valueOf(cause.getMessage()), cause);
 	}
 
-	public static boolean is(Kind kind, Throwable failure) {
-		return Futures.unwrap(failure) instanceof StoreException store && store.kind == kind;
+	public static boolean hasReason(Reason kind, Throwable failure) {
+		return Futures.unwrap(failure) instanceof StoreException store && store.reason == kind;
 	}
 
-	public Kind kind() {
-		return this.kind;
+	public Reason reason() {
+		return this.reason;
 	}
 
 	/**
 	 * What the caller may conclude.
 	 */
-	public enum Kind {
+	public enum Reason {
 
 		/** The request was never sent. */
 		UNREACHABLE,

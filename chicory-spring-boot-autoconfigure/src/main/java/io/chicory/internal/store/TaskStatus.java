@@ -1,6 +1,7 @@
 package io.chicory.internal.store;
 
 import io.chicory.TaskState;
+import io.chicory.internal.message.ResultHeader;
 import io.chicory.internal.message.TaskResult;
 
 /**
@@ -10,7 +11,7 @@ public sealed interface TaskStatus {
 
 	/** Tells whether a new task is refused this id. */
 	default boolean keepsId() {
-		return (this instanceof Ended ended) ? StoredResults.keepsId(ended.result()) : !(this instanceof Unknown);
+		return (this instanceof Ended ended) ? ResultHeader.keepsId(ended.result()) : !(this instanceof Unknown);
 	}
 
 	default TaskState stateOf(String id) {
@@ -20,7 +21,7 @@ public sealed interface TaskStatus {
 		if (this instanceof Ended ended) {
 			return TaskResult.decode(id, ended.result()).state();
 		}
-		return (this instanceof Dead) ? TaskState.DEAD_LETTERED : TaskState.UNKNOWN;
+		return (this instanceof DeadLettered) ? TaskState.DEAD_LETTERED : TaskState.UNKNOWN;
 	}
 
 	/**
@@ -40,14 +41,14 @@ public sealed interface TaskStatus {
 	 * @param error the exception's class name and message
 	 * @param trace the stack trace
 	 */
-	record Dead(String error, String trace) implements TaskStatus {
+	record DeadLettered(String error, String trace) implements TaskStatus {
 
 	}
 
 	/**
 	 * The task has ended and left its queue.
 	 *
-	 * @param result its {@linkplain StoredResults stamped} result
+	 * @param result its {@linkplain ResultHeader stamped} result
 	 */
 	record Ended(byte[] result) implements TaskStatus {
 

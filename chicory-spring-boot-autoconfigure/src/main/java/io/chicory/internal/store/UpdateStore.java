@@ -30,7 +30,7 @@ public interface UpdateStore {
 	/**
 	 * Reads the updates after a number. The first has the number 1.
 	 */
-	CompletableFuture<Page> read(String queue, String id, long after, int limit);
+	CompletableFuture<UpdatePage> read(String queue, String id, long after, int limit);
 
 	/**
 	 * Listens for hints that there is more to read. They can be lost, and the listener
@@ -54,7 +54,7 @@ public interface UpdateStore {
 	 * @param number its number
 	 * @param update the update
 	 */
-	record Numbered(long number, Update update) {
+	record NumberedUpdate(long number, Update update) {
 	}
 
 	/**
@@ -64,7 +64,7 @@ public interface UpdateStore {
 	 * @param progress its latest progress
 	 * @param updates the updates, in order
 	 */
-	record Page(boolean live, @Nullable Numbered progress, List<Numbered> updates) {
+	record UpdatePage(boolean live, @Nullable NumberedUpdate progress, List<NumberedUpdate> updates) {
 	}
 
 }

@@ -14,7 +14,7 @@ import org.springframework.util.Assert;
 public final class Durations {
 
 	/** The longest duration that any setting takes. */
-	public static final Duration LONGEST = Duration.ofDays(36_500);
+	public static final Duration MAX_DURATION = Duration.ofDays(36_500);
 
 	private static final Pattern NUMBER = Pattern.compile("[+-]?(\\d{1,12}(\\.\\d{0,9})?|\\.\\d{1,9})");
 
@@ -69,7 +69,7 @@ public final class Durations {
 	 */
 	public static Duration clamp(String name, Duration wait) {
 		Assert.notNull(wait, () -> name + " must not be null");
-		return min(max(wait, Duration.ZERO), LONGEST);
+		return min(max(wait, Duration.ZERO), MAX_DURATION);
 	}
 
 	public static Duration min(Duration one, Duration other) {

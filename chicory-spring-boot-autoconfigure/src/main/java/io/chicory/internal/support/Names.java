@@ -13,37 +13,37 @@ import org.springframework.util.Assert;
 public final class Names {
 
 	/** What a queue's name must be, for error messages. */
-	public static final String QUEUE_RULE = "1 to 128 letters, digits, dots, dashes or underscores";
+	public static final String QUEUE_NAME_RULE = "1 to 128 letters, digits, dots, dashes or underscores";
 
 	/** What an id or a task's name must be, for error messages. */
-	public static final String LABEL_RULE = "1 to 200 characters, none of them a control character";
+	public static final String IDENTIFIER_RULE = "1 to 200 characters, none of them a control character";
 
 	/**
 	 * The order in which Redis sorts text: by code point, as UTF-8 does.
 	 */
-	public static final Comparator<String> STORED_ORDER = Comparator
+	public static final Comparator<String> UTF8_ORDER = Comparator
 		.comparing((text) -> text.getBytes(StandardCharsets.UTF_8), Arrays::compareUnsigned);
 
-	private static final int LONGEST_LABEL = 200;
+	private static final int MAX_IDENTIFIER_LENGTH = 200;
 
-	private static final Pattern QUEUE = Pattern.compile("[A-Za-z0-9._-]{1,128}");
+	private static final Pattern QUEUE_NAME = Pattern.compile("[A-Za-z0-9._-]{1,128}");
 
 	private static final Pattern DEAD_LETTER_ID = Pattern.compile("\\d{1,19}-\\d{1,19}");
 
 	private Names() {
 	}
 
-	public static boolean isQueue(String name) {
-		return QUEUE.matcher(name).matches();
+	public static boolean isQueueName(String name) {
+		return QUEUE_NAME.matcher(name).matches();
 	}
 
 	/**
 	 * Returns a queue's name.
 	 * @throws IllegalArgumentException if it cannot be one
 	 */
-	public static String checkedQueue(String name) {
+	public static String requireQueueName(String name) {
 		Assert.notNull(name, "queue must not be null");
-		Assert.isTrue(isQueue(name), () -> "The queue " + quote(name) + " must be " + QUEUE_RULE);
+		Assert.isTrue(isQueueName(name), () -> "The queue " + quote(name) + " must be " + QUEUE_NAME_RULE);
 		return name;
 	}
 
@@ -58,8 +58,8 @@ public final class Names {
 	/**
 	 * Tells whether text can be an id or a task's name.
 	 */
-	public static boolean isLabel(String text) {
-		if (text.isEmpty() || text.length() > LONGEST_LABEL) {
+	public static boolean isIdentifier(String text) {
+		if (text.isEmpty() || text.length() > MAX_IDENTIFIER_LENGTH) {
 			return false;
 		}
 		for (int i = 0; i < text.length();) {
@@ -76,7 +76,7 @@ public final class Names {
 	/** Quotes anyone's text so that it is short and cannot forge or colour a log line. */
 	public static String quote(String text) {
 		StringBuilder quoted = new StringBuilder("'");
-		text.codePoints().limit(LONGEST_LABEL).forEach((codePoint) -> {
+		text.codePoints().limit(MAX_IDENTIFIER_LENGTH).forEach((codePoint) -> {
 			switch (Character.getType(codePoint)) {
 				case Character.CONTROL, Character.FORMAT, Character.SURROGATE, Character.LINE_SEPARATOR,
 						Character.PARAGRAPH_SEPARATOR ->
@@ -84,7 +84,7 @@ public final class Names {
 				default -> quoted.appendCodePoint(codePoint);
 			}
 		});
-		return quoted.append((text.codePointCount(0, text.length()) > LONGEST_LABEL) ? "...'" : "'").toString();
+		return quoted.append((text.codePointCount(0, text.length()) > MAX_IDENTIFIER_LENGTH) ? "...'" : "'").toString();
 	}
 
 }

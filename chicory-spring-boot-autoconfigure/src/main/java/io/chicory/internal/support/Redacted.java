@@ -7,7 +7,7 @@ import org.jspecify.annotations.Nullable;
  */
 public final class Redacted extends Exception {
 
-	private static final int DEEPEST_CAUSE = 10;
+	private static final int MAX_CAUSE_DEPTH = 10;
 
 	private Redacted(Throwable original, @Nullable Redacted cause) {
 		super(original.getClass().getName(), cause);
@@ -15,7 +15,7 @@ public final class Redacted extends Exception {
 	}
 
 	public static Throwable copyOf(Throwable original) {
-		return copyOf(original, DEEPEST_CAUSE);
+		return copyOf(original, MAX_CAUSE_DEPTH);
 	}
 
 	private static Redacted copyOf(Throwable original, int depth) {

@@ -20,7 +20,7 @@ public final class Threads {
 	}
 
 	/** Returns a factory whose threads have this thread's context class loader. */
-	public static ThreadFactory daemons(String name) {
+	public static ThreadFactory daemonFactory(String name) {
 		ClassLoader loader = Thread.currentThread().getContextClassLoader();
 		AtomicInteger count = new AtomicInteger();
 		return (work) -> {
@@ -33,14 +33,14 @@ public final class Threads {
 
 	public static ThreadPoolExecutor pool(String name, int threads, BlockingQueue<Runnable> queue) {
 		ThreadPoolExecutor pool = new ThreadPoolExecutor(threads, threads, IDLE_SECONDS, TimeUnit.SECONDS, queue,
-				daemons(name));
+				daemonFactory(name));
 		pool.allowCoreThreadTimeOut(true);
 		return pool;
 	}
 
 	/** Returns a timer that, once shut down, ignores what it is given. */
 	public static ScheduledExecutorService timer(String name) {
-		ScheduledThreadPoolExecutor timer = new ScheduledThreadPoolExecutor(1, daemons(name),
+		ScheduledThreadPoolExecutor timer = new ScheduledThreadPoolExecutor(1, daemonFactory(name),
 				new ThreadPoolExecutor.DiscardPolicy());
 		timer.setKeepAliveTime(IDLE_SECONDS, TimeUnit.SECONDS);
 		timer.allowCoreThreadTimeOut(true);

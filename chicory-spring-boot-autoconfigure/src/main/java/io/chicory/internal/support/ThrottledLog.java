@@ -11,13 +11,13 @@ import org.apache.commons.logging.LogFactory;
  */
 public final class ThrottledLog {
 
-	private static final long QUIET_NANOS = TimeUnit.SECONDS.toNanos(30);
+	private static final long INTERVAL_NANOS = TimeUnit.SECONDS.toNanos(30);
 
 	private final Log log;
 
-	private long quietUntil = System.nanoTime();
+	private long suppressUntil = System.nanoTime();
 
-	private long skipped;
+	private long suppressed;
 
 	public ThrottledLog(Class<?> owner) {
 		this.log = LogFactory.getLog(owner);
@@ -26,13 +26,14 @@ public final class ThrottledLog {
 	/** Logs a warning, and tells whether it was written. */
 	public synchronized boolean warn(String message) {
 		long now = System.nanoTime();
-		if (now - this.quietUntil < 0) {
-			this.skipped++;
+		if (now - this.suppressUntil < 0) {
+			this.suppressed++;
 			return false;
 		}
-		this.log.warn((this.skipped > 0) ? message + " (" + this.skipped + " more since the last warning)" : message);
-		this.quietUntil = now + QUIET_NANOS;
-		this.skipped = 0;
+		this.log
+			.warn((this.suppressed > 0) ? message + " (" + this.suppressed + " more since the last warning)" : message);
+		this.suppressUntil = now + INTERVAL_NANOS;
+		this.suppressed = 0;
 		return true;
 	}
 

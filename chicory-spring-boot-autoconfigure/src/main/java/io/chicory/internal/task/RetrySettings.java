@@ -28,7 +28,7 @@ public record RetrySettings(@Nullable Integer maxRetries, @Nullable Duration del
 	 * Fills what is unset from another policy.
 	 * @throws IllegalArgumentException if a value is out of range
 	 */
-	public RetryPolicy over(RetryPolicy base) {
+	public RetryPolicy applyTo(RetryPolicy base) {
 		return new RetryPolicy(Objects.requireNonNullElse(this.maxRetries, base.maxRetries()),
 				Objects.requireNonNullElse(this.delay, base.delay()),
 				Objects.requireNonNullElse(this.backoff, base.backoff()),

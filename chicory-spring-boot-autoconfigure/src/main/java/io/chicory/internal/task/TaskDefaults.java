@@ -22,7 +22,7 @@ import io.chicory.admin.TaskInfo;
  * @param limits the limits that tasks may name
  */
 public record TaskDefaults(DeliveryMode delivery, ValidationMode validation, RetryPolicy retry,
-		Map<String, TaskSettings> overrides, Limits limits) {
+		Map<String, TaskSettings> overrides, LimitRegistry limits) {
 
 	/** Settles the settings of a task that only another application declares. */
 	public TaskInfo resolve(String name) {
@@ -32,26 +32,26 @@ public record TaskDefaults(DeliveryMode delivery, ValidationMode validation, Ret
 	/** Settles a task's settings: its properties, then its annotation, then these. */
 	TaskInfo resolve(String name, List<String> aliases, TaskSettings declared) {
 		TaskSettings override = this.overrides.getOrDefault(name, TaskSettings.NONE);
-		DeliveryMode mode = first(override.delivery(), declared.delivery(), this.delivery);
+		DeliveryMode mode = firstNonNull(override.delivery(), declared.delivery(), this.delivery);
 		RetryPolicy policy = this.retry;
 		if (declared.retry() != null) {
-			policy = declared.retry().over(policy);
+			policy = declared.retry().applyTo(policy);
 		}
 		if (override.retry() != null) {
-			policy = override.retry().over(policy);
+			policy = override.retry().applyTo(policy);
 		}
 		if (mode == DeliveryMode.AT_MOST_ONCE && declared.retry() == null && override.retry() == null) {
 			policy = policy.withMaxRetries(0);
 		}
-		return new TaskInfo(name, aliases, first(override.queue(), declared.queue(), "default"),
-				first(override.priority(), declared.priority(), Priority.NORMAL), mode, policy,
+		return new TaskInfo(name, aliases, firstNonNull(override.queue(), declared.queue(), "default"),
+				firstNonNull(override.priority(), declared.priority(), Priority.NORMAL), mode, policy,
 				(override.timeout() != null) ? override.timeout() : declared.timeout(),
-				first(override.ignoreResult(), declared.ignoreResult(), false),
-				first(override.validation(), declared.validation(), this.validation),
+				firstNonNull(override.ignoreResult(), declared.ignoreResult(), false),
+				firstNonNull(override.validation(), declared.validation(), this.validation),
 				(override.limit() != null) ? override.limit() : declared.limit());
 	}
 
-	private static <T> T first(@Nullable T override, @Nullable T declared, T fallback) {
+	private static <T> T firstNonNull(@Nullable T override, @Nullable T declared, T fallback) {
 		return (override != null) ? override : Objects.requireNonNullElse(declared, fallback);
 	}
 

@@ -16,7 +16,7 @@ import io.chicory.admin.TaskInfo;
  * @param signature its method
  * @param constraints its method's constraints
  */
-public record TaskDefinition(TaskInfo info, TaskSignature signature, Constraints constraints) {
+public record TaskDefinition(TaskInfo info, TaskSignature signature, TaskConstraints constraints) {
 
 	public String name() {
 		return this.info.name();
@@ -32,8 +32,8 @@ public record TaskDefinition(TaskInfo info, TaskSignature signature, Constraints
 			this.signature.checkClassesAreKept(arguments, readArguments(json, Map.of()));
 			return json;
 		}
-		catch (TaskSignature.Mismatch ex) {
-			throw refusal(ex.getMessage());
+		catch (TaskSignature.MismatchException ex) {
+			throw validationException(ex.getMessage());
 		}
 	}
 
@@ -44,13 +44,13 @@ public record TaskDefinition(TaskInfo info, TaskSignature signature, Constraints
 	public List<@Nullable Object> readArguments(List<String> args, Map<String, String> kwargs) {
 		try {
 			List<@Nullable Object> arguments = this.signature.read(args, kwargs);
-			if (checks(ValidationMode.INPUTS)) {
-				refuse(this.constraints.checkArguments(arguments));
+			if (validates(ValidationMode.INPUTS)) {
+				failIfViolated(this.constraints.checkArguments(arguments));
 			}
 			return arguments;
 		}
-		catch (TaskSignature.Mismatch ex) {
-			throw refusal(ex.getMessage());
+		catch (TaskSignature.MismatchException ex) {
+			throw validationException(ex.getMessage());
 		}
 	}
 
@@ -59,28 +59,28 @@ public record TaskDefinition(TaskInfo info, TaskSignature signature, Constraints
 	 * @throws TaskValidationException if it cannot be stored, or breaks a constraint
 	 */
 	public String writeResult(@Nullable Object value) {
-		if (checks(ValidationMode.OUTPUTS)) {
-			refuse(this.constraints.checkResult(value));
+		if (validates(ValidationMode.OUTPUTS)) {
+			failIfViolated(this.constraints.checkResult(value));
 		}
 		try {
 			return this.info.ignoreResult() ? "null" : this.signature.writeResult(value);
 		}
-		catch (TaskSignature.Mismatch ex) {
-			throw refusal(ex.getMessage());
+		catch (TaskSignature.MismatchException ex) {
+			throw validationException(ex.getMessage());
 		}
 	}
 
-	private boolean checks(ValidationMode side) {
+	private boolean validates(ValidationMode side) {
 		return this.info.validation() == side || this.info.validation() == ValidationMode.STRICT;
 	}
 
-	private void refuse(List<String> violations) {
+	private void failIfViolated(List<String> violations) {
 		if (!violations.isEmpty()) {
-			throw refusal(String.join("; ", violations));
+			throw validationException(String.join("; ", violations));
 		}
 	}
 
-	private TaskValidationException refusal(@Nullable String reason) {
+	private TaskValidationException validationException(@Nullable String reason) {
 		return new TaskValidationException("Task '" + name() + "': " + reason + ".");
 	}
 

@@ -77,10 +77,10 @@ public final class TaskHandler {
 	/** Calls the method through the interceptors and the bean's proxy. */
 	public @Nullable Object invoke(TaskContext context, List<@Nullable Object> arguments,
 			List<TaskInterceptor> interceptors) throws Throwable {
-		return new Chain(context, arguments, interceptors, 0).proceed();
+		return new InterceptorChain(context, arguments, interceptors, 0).proceed();
 	}
 
-	private final class Chain implements TaskInterceptor.Invocation {
+	private final class InterceptorChain implements TaskInterceptor.Invocation {
 
 		private final TaskContext context;
 
@@ -90,7 +90,8 @@ public final class TaskHandler {
 
 		private final int next;
 
-		Chain(TaskContext context, List<@Nullable Object> arguments, List<TaskInterceptor> interceptors, int next) {
+		InterceptorChain(TaskContext context, List<@Nullable Object> arguments, List<TaskInterceptor> interceptors,
+				int next) {
 			this.context = context;
 			this.arguments = arguments;
 			this.interceptors = interceptors;
@@ -111,11 +112,12 @@ public final class TaskHandler {
 		public @Nullable Object proceed() throws Throwable {
 			if (this.next < this.interceptors.size()) {
 				return this.interceptors.get(this.next)
-					.intercept(this.context, new Chain(this.context, this.arguments, this.interceptors, this.next + 1));
+					.intercept(this.context,
+							new InterceptorChain(this.context, this.arguments, this.interceptors, this.next + 1));
 			}
 			try {
 				return TaskHandler.this.invocable.invoke(TaskHandler.this.bean.get(),
-						definition().signature().parameters(this.context, this.arguments));
+						definition().signature().invocationArguments(this.context, this.arguments));
 			}
 			catch (InvocationTargetException ex) {
 				throw ex.getTargetException();

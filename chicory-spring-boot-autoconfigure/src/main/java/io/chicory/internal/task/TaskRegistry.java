@@ -24,11 +24,11 @@ import io.chicory.internal.support.InvalidConfigurationException;
  */
 public final class TaskRegistry {
 
-	private final DefinitionReader reader;
+	private final TaskDefinitionReader reader;
 
-	private final Supplier<List<TaskDefinition>> preview;
+	private final Supplier<List<TaskDefinition>> earlyDefinitions;
 
-	private final Map<Target.Referenced, TaskDefinition> referenced = new ConcurrentHashMap<>();
+	private final Map<Target.Referenced, TaskDefinition> referenceCache = new ConcurrentHashMap<>();
 
 	private volatile @Nullable Map<String, TaskDefinition> definitions;
 
@@ -36,12 +36,12 @@ public final class TaskRegistry {
 
 	/**
 	 * Creates a registry.
-	 * @param preview gives the tasks that show before all beans exist, for a bean that
-	 * enqueues while it is being initialised
+	 * @param earlyDefinitions gives the tasks that show before all beans exist, for a
+	 * bean that enqueues while it is being initialised
 	 */
-	public TaskRegistry(DefinitionReader reader, Supplier<List<TaskDefinition>> preview) {
+	public TaskRegistry(TaskDefinitionReader reader, Supplier<List<TaskDefinition>> earlyDefinitions) {
 		this.reader = reader;
-		this.preview = SingletonSupplier.of(preview);
+		this.earlyDefinitions = SingletonSupplier.of(earlyDefinitions);
 	}
 
 	/**
@@ -55,7 +55,7 @@ public final class TaskRegistry {
 			names(definition).forEach((name) -> {
 				TaskDefinition other = byName.put(name, definition);
 				if (other != null) {
-					throw duplicate(name, other.signature(), definition.signature());
+					throw duplicateNameException(name, other.signature(), definition.signature());
 				}
 			});
 		}
@@ -65,12 +65,13 @@ public final class TaskRegistry {
 		this.definitions = byName;
 	}
 
-	private static InvalidConfigurationException duplicate(String name, TaskSignature one, TaskSignature other) {
+	private static InvalidConfigurationException duplicateNameException(String name, TaskSignature one,
+			TaskSignature other) {
 		if (!one.method().equals(other.method())) {
 			// Overloads, and classes of one name in two packages, need more to tell them
 			// apart.
-			Function<TaskSignature, String> label = one.toString().equals(other.toString()) ? TaskRegistry::inFull
-					: TaskSignature::toString;
+			Function<TaskSignature, String> label = one.toString().equals(other.toString())
+					? TaskRegistry::qualifiedName : TaskSignature::toString;
 			return new InvalidConfigurationException(
 					"Task '" + name + "' is declared by both " + label.apply(one) + " and " + label.apply(other) + ".",
 					"Give one of them another name, with @ChicoryTask(name = \"...\").");
@@ -81,7 +82,7 @@ public final class TaskRegistry {
 				"Keep one such bean, or override the method in each class with its own @ChicoryTask.");
 	}
 
-	private static String inFull(TaskSignature signature) {
+	private static String qualifiedName(TaskSignature signature) {
 		return ClassUtils.getQualifiedMethodName(signature.method(), signature.owner())
 				+ Stream.of(signature.method().getParameterTypes())
 					.map(Class::getSimpleName)
@@ -99,7 +100,7 @@ public final class TaskRegistry {
 	/** Finds what a call refers to. Only a call by name can have no definition. */
 	public @Nullable TaskDefinition definition(Target target) {
 		if (target instanceof Target.Referenced reference) {
-			TaskDefinition read = this.referenced.computeIfAbsent(reference,
+			TaskDefinition read = this.referenceCache.computeIfAbsent(reference,
 					(key) -> this.reader.read(key.type(), key.method()));
 			// The bean's class knows the types that a generic interface leaves open.
 			Map<String, TaskDefinition> known = this.definitions;
@@ -111,7 +112,7 @@ public final class TaskRegistry {
 		if (known != null) {
 			return known.get(name);
 		}
-		return this.preview.get()
+		return this.earlyDefinitions.get()
 			.stream()
 			.filter((definition) -> names(definition).anyMatch(name::equals))
 			.findFirst()
@@ -119,11 +120,11 @@ public final class TaskRegistry {
 	}
 
 	/** Returns the settings of a task that only another application declares. */
-	public TaskInfo undeclared(String name) {
-		return this.reader.undeclared(name);
+	public TaskInfo undeclaredTaskInfo(String name) {
+		return this.reader.undeclaredTaskInfo(name);
 	}
 
-	public Limits limits() {
+	public LimitRegistry limits() {
 		return this.reader.limits();
 	}
 
@@ -132,7 +133,7 @@ public final class TaskRegistry {
 	 */
 	public List<TaskDefinition> definitions() {
 		Map<String, TaskDefinition> known = this.definitions;
-		return ((known != null) ? known.values() : this.preview.get()).stream()
+		return ((known != null) ? known.values() : this.earlyDefinitions.get()).stream()
 			.distinct()
 			.sorted(Comparator.comparing(TaskDefinition::name))
 			.toList();

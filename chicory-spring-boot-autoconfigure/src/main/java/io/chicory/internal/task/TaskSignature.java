@@ -28,7 +28,7 @@ import io.chicory.internal.support.Names;
 
 /**
  * A task method's parameters and result, and their way to and from JSON. Values that do
- * not fit are refused with a {@link Mismatch}.
+ * not fit are refused with a {@link MismatchException}.
  */
 public final class TaskSignature {
 
@@ -40,7 +40,7 @@ public final class TaskSignature {
 
 	private final boolean takesContext;
 
-	private final List<Slot> slots = new ArrayList<>();
+	private final List<Parameter> parameters = new ArrayList<>();
 
 	private final JavaType resultType;
 
@@ -53,7 +53,7 @@ public final class TaskSignature {
 		TypeBindings bindings = types.constructType(owner).findSuperType(method.getDeclaringClass()).getBindings();
 		@Nullable String[] names = new DefaultParameterNameDiscoverer().getParameterNames(method);
 		for (int i = this.takesContext ? 1 : 0; i < method.getParameterCount(); i++) {
-			this.slots.add(new Slot(this.slots.size() + 1, (names != null) ? names[i] : null,
+			this.parameters.add(new Parameter(this.parameters.size() + 1, (names != null) ? names[i] : null,
 					types.resolveMemberType(method.getGenericParameterTypes()[i], bindings),
 					isOptional(new MethodParameter(method, i))));
 		}
@@ -87,7 +87,7 @@ public final class TaskSignature {
 	}
 
 	/** Puts the context before the arguments, if the method takes one. */
-	public @Nullable Object[] parameters(@Nullable TaskContext context, List<@Nullable Object> arguments) {
+	public @Nullable Object[] invocationArguments(@Nullable TaskContext context, List<@Nullable Object> arguments) {
 		int offset = this.takesContext ? 1 : 0;
 		@Nullable Object[] parameters = new Object[arguments.size() + offset];
 		if (this.takesContext) {
@@ -103,12 +103,12 @@ public final class TaskSignature {
 		checkNotTooMany(arguments.size());
 		List<String> json = new ArrayList<>(arguments.size());
 		for (int i = 0; i < arguments.size(); i++) {
-			Slot slot = this.slots.get(i);
+			Parameter parameter = this.parameters.get(i);
 			try {
-				json.add(write(arguments.get(i), slot.type()));
+				json.add(write(arguments.get(i), parameter.type()));
 			}
 			catch (ValueException ex) {
-				throw new Mismatch(slot + " " + ex.getMessage());
+				throw new MismatchException(parameter + " " + ex.getMessage());
 			}
 		}
 		return json;
@@ -118,10 +118,10 @@ public final class TaskSignature {
 	 * Rewrites arguments that fit, so that those which a task would find equal have the
 	 * same text.
 	 */
-	public List<String> canonical(List<String> args) {
+	public List<String> canonicalArguments(List<String> args) {
 		List<@Nullable Object> arguments = read(args, Map.of());
-		return this.slots.stream()
-			.map((slot) -> this.values.writeCanonical(arguments.get(slot.position() - 1), slot.type()))
+		return this.parameters.stream()
+			.map((parameter) -> this.values.writeCanonical(arguments.get(parameter.position() - 1), parameter.type()))
 			.toList();
 	}
 
@@ -140,9 +140,9 @@ public final class TaskSignature {
 						.<Class<?>>iterate(ClassUtils.getUserClass(argument), (type) -> type != copy.getClass(),
 								Class::getSuperclass)
 						.anyMatch(TaskSignature::hasOwnData)) {
-				throw new Mismatch(
-						this.slots.get(i) + " is a " + argument.getClass().getSimpleName() + ", but would arrive as a "
-								+ copy.getClass().getSimpleName() + ". Give that class @JsonTypeInfo");
+				throw new MismatchException(this.parameters.get(i) + " is a " + argument.getClass().getSimpleName()
+						+ ", but would arrive as a " + copy.getClass().getSimpleName()
+						+ ". Give that class @JsonTypeInfo");
 			}
 		}
 	}
@@ -162,7 +162,7 @@ public final class TaskSignature {
 			return write(value, this.resultType);
 		}
 		catch (ValueException ex) {
-			throw new Mismatch("its result " + ex.getMessage());
+			throw new MismatchException("its result " + ex.getMessage());
 		}
 	}
 
@@ -182,44 +182,44 @@ public final class TaskSignature {
 
 	List<@Nullable Object> read(List<String> args, Map<String, String> kwargs) {
 		checkNotTooMany(args.size());
-		List<@Nullable Object> arguments = new ArrayList<>(this.slots.size());
+		List<@Nullable Object> arguments = new ArrayList<>(this.parameters.size());
 		kwargs.keySet().forEach((name) -> checkKeyword(name, args.size()));
-		for (Slot slot : this.slots) {
-			String json = (slot.position() <= args.size()) ? args.get(slot.position() - 1)
-					: (slot.name() != null) ? kwargs.get(slot.name()) : null;
-			if (json == null && !slot.optional()) {
-				throw new Mismatch(slot + " is missing");
+		for (Parameter parameter : this.parameters) {
+			String json = (parameter.position() <= args.size()) ? args.get(parameter.position() - 1)
+					: (parameter.name() != null) ? kwargs.get(parameter.name()) : null;
+			if (json == null && !parameter.optional()) {
+				throw new MismatchException(parameter + " is missing");
 			}
 			try {
-				arguments.add(this.values.read((json != null) ? json : "null", slot.type()));
+				arguments.add(this.values.read((json != null) ? json : "null", parameter.type()));
 			}
 			catch (ValueException ex) {
-				throw new Mismatch(slot + " " + ex.getMessage());
+				throw new MismatchException(parameter + " " + ex.getMessage());
 			}
 		}
 		return Collections.unmodifiableList(arguments);
 	}
 
 	private void checkNotTooMany(int count) {
-		if (count > this.slots.size()) {
-			throw new Mismatch("it takes " + this.slots.size() + " argument(s), but was given " + count);
+		if (count > this.parameters.size()) {
+			throw new MismatchException("it takes " + this.parameters.size() + " argument(s), but was given " + count);
 		}
 	}
 
 	private void checkKeyword(String name, int positional) {
-		for (Slot slot : this.slots) {
-			if (slot.name() == null) {
-				throw new Mismatch(
+		for (Parameter parameter : this.parameters) {
+			if (parameter.name() == null) {
+				throw new MismatchException(
 						"kwargs need parameter names. Compile " + this.owner.getSimpleName() + " with -parameters");
 			}
-			if (name.equals(slot.name())) {
-				if (slot.position() <= positional) {
-					throw new Mismatch(slot + " is in both args and kwargs");
+			if (name.equals(parameter.name())) {
+				if (parameter.position() <= positional) {
+					throw new MismatchException(parameter + " is in both args and kwargs");
 				}
 				return;
 			}
 		}
-		throw new Mismatch("it has no parameter " + Names.quote(name));
+		throw new MismatchException("it has no parameter " + Names.quote(name));
 	}
 
 	@Override
@@ -227,7 +227,7 @@ public final class TaskSignature {
 		return ClassUtils.getShortName(this.owner) + "." + this.method.getName();
 	}
 
-	private record Slot(int position, @Nullable String name, JavaType type, boolean optional) {
+	private record Parameter(int position, @Nullable String name, JavaType type, boolean optional) {
 
 		@Override
 		public String toString() {
@@ -239,9 +239,9 @@ public final class TaskSignature {
 	/**
 	 * Says how values and a signature differ, without quoting the values.
 	 */
-	static final class Mismatch extends RuntimeException {
+	static final class MismatchException extends RuntimeException {
 
-		Mismatch(String reason) {
+		MismatchException(String reason) {
 			super(reason);
 		}
 

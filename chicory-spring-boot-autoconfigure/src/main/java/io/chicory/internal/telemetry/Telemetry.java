@@ -13,23 +13,23 @@ import io.chicory.internal.store.NewTask;
  * @param events where stored changes are announced
  * @param tracing what carries a trace and the MDC
  */
-public record Telemetry(Events events, Tracing tracing) {
+public record Telemetry(TaskEventPublisher events, Tracing tracing) {
 
 	/** Follows nothing. */
-	public static final Telemetry NONE = new Telemetry(Events.NONE, Tracing.NONE);
+	public static final Telemetry NONE = new Telemetry(TaskEventPublisher.NONE, Tracing.NONE);
 
 	/** Begins to send a task. The caller must see to it that the departure ends. */
-	public Departure depart(String name, String queue, NewTask task) {
-		if (!this.tracing.mayCarry()) {
-			return new Departure(name, queue, task, Watch.NONE, this.events);
+	public EnqueueObservation startEnqueue(String name, String queue, NewTask task) {
+		if (!this.tracing.propagatesContext()) {
+			return new EnqueueObservation(name, queue, task, SafeObservation.NONE, this.events);
 		}
 		Map<String, String> headers = new LinkedHashMap<>();
-		Watch watch = this.tracing.enqueueing(task.id(), name, queue, headers);
-		return new Departure(name, queue,
+		SafeObservation observation = this.tracing.startEnqueue(task.id(), name, queue, headers);
+		return new EnqueueObservation(name, queue,
 				headers.isEmpty() ? task
 						: task.withData(
 								MessageCodec.copy(new String(task.data(), StandardCharsets.UTF_8), task.id(), headers)),
-				watch, this.events);
+				observation, this.events);
 	}
 
 }

@@ -26,15 +26,15 @@ public final class Tracing {
 	static final Tracing NONE = new Tracing(() -> ObservationRegistry.NOOP, DefaultEnqueueObservationConvention::new,
 			DefaultExecutionObservationConvention::new, List.of());
 
-	private static final EnqueueObservationConvention ENQUEUE = new DefaultEnqueueObservationConvention();
+	private static final EnqueueObservationConvention DEFAULT_ENQUEUE_CONVENTION = new DefaultEnqueueObservationConvention();
 
-	private static final ExecutionObservationConvention EXECUTION = new DefaultExecutionObservationConvention();
+	private static final ExecutionObservationConvention DEFAULT_EXECUTION_CONVENTION = new DefaultExecutionObservationConvention();
 
-	private static final String MDC_HEADER = "chicory.mdc.";
+	private static final String MDC_HEADER_PREFIX = "chicory.mdc.";
 
-	private static final int LONGEST_MDC_VALUE = 1_000;
+	private static final int MAX_MDC_VALUE_LENGTH = 1_000;
 
-	private final SingletonSupplier<Handlers> handlers;
+	private final SingletonSupplier<ObservationHandlerProbe> handlerProbe;
 
 	private final SingletonSupplier<Optional<EnqueueObservationConvention>> enqueueConvention;
 
@@ -49,7 +49,7 @@ public final class Tracing {
 	public Tracing(Supplier<ObservationRegistry> registry,
 			Supplier<@Nullable EnqueueObservationConvention> enqueueConvention,
 			Supplier<@Nullable ExecutionObservationConvention> executionConvention, List<String> mdcKeys) {
-		this.handlers = SingletonSupplier.of(() -> new Handlers(registry.get()));
+		this.handlerProbe = SingletonSupplier.of(() -> new ObservationHandlerProbe(registry.get()));
 		this.enqueueConvention = SingletonSupplier.of(() -> Optional.ofNullable(enqueueConvention.get()));
 		this.executionConvention = SingletonSupplier.of(() -> Optional.ofNullable(executionConvention.get()));
 		this.mdcKeys = mdcKeys;
@@ -57,45 +57,49 @@ public final class Tracing {
 
 	/** Tells whether tasks are observed. */
 	public boolean isObserving() {
-		return this.handlers.obtain().areInterested();
+		return this.handlerProbe.obtain().needsObservations();
 	}
 
-	boolean mayCarry() {
+	boolean propagatesContext() {
 		return !this.mdcKeys.isEmpty() || isObserving();
 	}
 
 	/** Starts to observe an enqueue, and adds this thread's context to the headers. */
-	Watch enqueueing(String id, String name, String queue, Map<String, String> headers) {
+	SafeObservation startEnqueue(String id, String name, String queue, Map<String, String> headers) {
 		for (String key : this.mdcKeys) {
 			String value = MDC.get(key);
-			if (value != null && value.length() <= LONGEST_MDC_VALUE) {
-				headers.put(MDC_HEADER + key, value);
+			if (value != null && value.length() <= MAX_MDC_VALUE_LENGTH) {
+				headers.put(MDC_HEADER_PREFIX + key, value);
 			}
 		}
 		if (!isObserving()) {
-			return Watch.NONE;
+			return SafeObservation.NONE;
 		}
 		EnqueueObservationContext context = new EnqueueObservationContext(id, name, queue);
 		context.setCarrier(headers);
-		return Watch.start(() -> TaskObservation.ENQUEUE.observation(this.enqueueConvention.obtain().orElse(null),
-				ENQUEUE, () -> context, this.handlers.obtain().registry()), context::setOutcome);
+		return SafeObservation.start(
+				() -> TaskObservation.ENQUEUE.observation(this.enqueueConvention.obtain().orElse(null),
+						DEFAULT_ENQUEUE_CONVENTION, () -> context, this.handlerProbe.obtain().registry()),
+				context::setOutcome);
 	}
 
 	/** Starts to observe an attempt. */
-	public Watch executing(TaskContext task) {
+	public SafeObservation startExecution(TaskContext task) {
 		if (!isObserving()) {
-			return Watch.NONE;
+			return SafeObservation.NONE;
 		}
 		ExecutionObservationContext context = new ExecutionObservationContext(task.id(), task.name(), task.queue(),
 				task.retries(), task.headers());
-		return Watch.start(() -> TaskObservation.EXECUTION.observation(this.executionConvention.obtain().orElse(null),
-				EXECUTION, () -> context, this.handlers.obtain().registry()), context::setOutcome);
+		return SafeObservation.start(
+				() -> TaskObservation.EXECUTION.observation(this.executionConvention.obtain().orElse(null),
+						DEFAULT_EXECUTION_CONVENTION, () -> context, this.handlerProbe.obtain().registry()),
+				context::setOutcome);
 	}
 
 	/** Puts a task in the MDC of one of a worker's threads, until {@link #clearMdc}. */
 	public void fillMdc(String id, String name, Map<String, String> headers) {
 		for (String key : this.mdcKeys) {
-			String value = headers.get(MDC_HEADER + key);
+			String value = headers.get(MDC_HEADER_PREFIX + key);
 			if (value != null) {
 				MDC.put(key, value);
 			}

@@ -32,9 +32,9 @@ import io.chicory.test.TaskTester;
 /** The {@link TaskTester}. */
 public final class ManualTaskTester implements TaskTester {
 
-	private static final int MOST_LISTED = 20;
+	private static final int MAX_LISTED_CALLS = 20;
 
-	private final Timeline timeline;
+	private final VirtualTimeRunner runner;
 
 	private final ManualStore store;
 
@@ -46,9 +46,9 @@ public final class ManualTaskTester implements TaskTester {
 
 	private final Supplier<TaskClient> client;
 
-	public ManualTaskTester(Timeline timeline, ManualStore store, TaskRegistry registry, CallEncoder encoder,
+	public ManualTaskTester(VirtualTimeRunner runner, ManualStore store, TaskRegistry registry, CallEncoder encoder,
 			ValueCodec values, Supplier<TaskClient> client) {
-		this.timeline = timeline;
+		this.runner = runner;
 		this.store = store;
 		this.registry = registry;
 		this.encoder = encoder;
@@ -114,7 +114,7 @@ public final class ManualTaskTester implements TaskTester {
 		TaskDefinition definition = this.registry.definition(example.target());
 		String name = (definition != null) ? definition.name() : example.target().toString();
 		List<RecordedTask> found = new ArrayList<>();
-		for (ManualStore.Call call : this.store.calls()) {
+		for (ManualStore.EnqueueCall call : this.store.calls()) {
 			Message message = MessageCodec.decode(call.task().data());
 			if (message.name().equals(name)) {
 				found.add(new RecordedTask(call, message, definition, this.values, this.client.get()));
@@ -142,7 +142,7 @@ public final class ManualTaskTester implements TaskTester {
 				+ String.join(", ", MessageCodec.decode(expected.task().data()).args()) + "), but found "
 				+ matches.size() + ". "
 				+ (this.store.calls().isEmpty() ? "Nothing was enqueued."
-						: seen.limit(MOST_LISTED).collect(Collectors.joining("\n  ", "Enqueued:\n  ", "")))
+						: seen.limit(MAX_LISTED_CALLS).collect(Collectors.joining("\n  ", "Enqueued:\n  ", "")))
 				+ (TransactionSynchronizationManager.isActualTransactionActive()
 						? "\nThis thread is in a transaction, whose calls are enqueued only when it commits." : ""));
 	}
@@ -155,10 +155,10 @@ public final class ManualTaskTester implements TaskTester {
 	@Override
 	public TaskTester advance(Duration duration) {
 		Assert.notNull(duration, "duration must not be null");
-		Assert.isTrue(!duration.isNegative() && duration.compareTo(Durations.LONGEST) <= 0,
+		Assert.isTrue(!duration.isNegative() && duration.compareTo(Durations.MAX_DURATION) <= 0,
 				() -> "The clock moves forward by up to 100 years, so it cannot advance by " + duration + " from "
 						+ clock().instant());
-		this.timeline.advanceTo(clock().instant().plus(duration));
+		this.runner.advanceTo(clock().instant().plus(duration));
 		return this;
 	}
 
@@ -170,7 +170,7 @@ public final class ManualTaskTester implements TaskTester {
 
 	@Override
 	public Clock clock() {
-		return this.timeline.clock();
+		return this.runner.clock();
 	}
 
 }

@@ -27,7 +27,7 @@ import io.chicory.test.EnqueuedTask;
 /** The {@link EnqueuedTask}. */
 final class RecordedTask implements EnqueuedTask {
 
-	private final ManualStore.Call call;
+	private final ManualStore.EnqueueCall call;
 
 	private final Message message;
 
@@ -37,7 +37,7 @@ final class RecordedTask implements EnqueuedTask {
 
 	private final TaskClient client;
 
-	RecordedTask(ManualStore.Call call, Message message, @Nullable TaskDefinition definition, ValueCodec values,
+	RecordedTask(ManualStore.EnqueueCall call, Message message, @Nullable TaskDefinition definition, ValueCodec values,
 			TaskClient client) {
 		this.call = call;
 		this.message = message;
@@ -107,28 +107,28 @@ final class RecordedTask implements EnqueuedTask {
 		Message wanted = MessageCodec.decode(expected.task().data());
 		Map<String, Boolean> same = new LinkedHashMap<>();
 		same.put("arguments", canonical(wanted).equals(canonical(this.message)));
-		same.put("queue", fits(options.queue(), queue()));
-		same.put("priority", fits(options.priority(), priority()));
-		same.put("delay", fits(options.delay(), delay()));
-		same.put("eta", fits(options.eta(), Objects.requireNonNullElse(this.call.task().eta(), dueAt())));
-		same.put("id", fits(options.id(), id()));
+		same.put("queue", matches(options.queue(), queue()));
+		same.put("priority", matches(options.priority(), priority()));
+		same.put("delay", matches(options.delay(), delay()));
+		same.put("eta", matches(options.eta(), Objects.requireNonNullElse(this.call.task().eta(), dueAt())));
+		same.put("id", matches(options.id(), id()));
 		same.put("headers", headers().entrySet().containsAll(options.headers().entrySet()));
-		same.put("key", fits(expected.task().unique(), this.call.task().unique()));
-		same.put("retry policy", fits(wanted.retry(), this.message.retry()));
-		same.put("timeout", fits(wanted.timeout(), this.message.timeout()));
-		same.put("limit key", fits(wanted.limitKey(), this.message.limitKey()));
-		same.put("cost", fits(wanted.cost(), this.message.cost()));
+		same.put("key", matches(expected.task().uniqueKey(), this.call.task().uniqueKey()));
+		same.put("retry policy", matches(wanted.retry(), this.message.retry()));
+		same.put("timeout", matches(wanted.timeout(), this.message.timeout()));
+		same.put("limit key", matches(wanted.limitKey(), this.message.limitKey()));
+		same.put("cost", matches(wanted.cost(), this.message.cost()));
 		same.values().removeIf(Boolean::booleanValue);
 		return List.copyOf(same.keySet());
 	}
 
-	private static boolean fits(@Nullable Object expected, @Nullable Object actual) {
+	private static boolean matches(@Nullable Object expected, @Nullable Object actual) {
 		return expected == null || expected.equals(actual);
 	}
 
 	// As JSON, so that an argument needs no equals method.
 	private List<String> canonical(Message of) {
-		return (this.definition != null) ? this.definition.signature().canonical(of.args())
+		return (this.definition != null) ? this.definition.signature().canonicalArguments(of.args())
 				: of.args()
 					.stream()
 					.map((json) -> this.values.writeCanonical(this.values.read(json, Object.class), Object.class))

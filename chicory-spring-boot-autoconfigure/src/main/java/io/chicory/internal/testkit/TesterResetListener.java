@@ -21,17 +21,17 @@ final class TesterResetListener extends AbstractTestExecutionListener {
 
 	@Override
 	public void prepareTestInstance(TestContext test) {
-		withTimeline(test, Timeline::mark);
+		withRunner(test, VirtualTimeRunner::saveInitialState);
 	}
 
 	@Override
 	public void beforeTestMethod(TestContext test) {
-		withTimeline(test, Timeline::reset);
+		withRunner(test, VirtualTimeRunner::reset);
 	}
 
-	private static void withTimeline(TestContext test, Consumer<Timeline> action) {
+	private static void withRunner(TestContext test, Consumer<VirtualTimeRunner> action) {
 		if (TestContextAnnotationUtils.hasAnnotation(test.getTestClass(), AutoConfigureTaskTester.class)) {
-			test.getApplicationContext().getBeanProvider(Timeline.class).ifAvailable(action);
+			test.getApplicationContext().getBeanProvider(VirtualTimeRunner.class).ifAvailable(action);
 		}
 	}
 

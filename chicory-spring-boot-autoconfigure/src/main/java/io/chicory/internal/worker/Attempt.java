@@ -19,23 +19,23 @@ import io.chicory.admin.TaskInfo;
 import io.chicory.internal.message.Message;
 import io.chicory.internal.store.Lease;
 import io.chicory.internal.store.Limit;
-import io.chicory.internal.store.Ticket;
+import io.chicory.internal.store.PermitRequest;
 import io.chicory.internal.support.Durations;
 import io.chicory.internal.task.TaskDefinition;
-import io.chicory.internal.workflow.Run;
-import io.chicory.internal.workflow.WorkflowContext;
-import io.chicory.internal.workflow.Workflows;
+import io.chicory.internal.workflow.AttemptControl;
+import io.chicory.internal.workflow.Workflow;
+import io.chicory.internal.workflow.WorkflowServices;
 
 /**
  * One run of a task: its {@link TaskContext}, and the judge of how it ended.
  */
-final class Attempt extends WorkflowContext {
+final class Attempt extends Workflow {
 
-	private static final int MOST_WARNINGS = 100;
+	private static final int MAX_WARNINGS = 100;
 
-	private static final int LONGEST_WARNING = 2_000;
+	private static final int MAX_WARNING_LENGTH = 2_000;
 
-	private final Job job;
+	private final LeasedTask task;
 
 	private final Message message;
 
@@ -45,47 +45,47 @@ final class Attempt extends WorkflowContext {
 
 	private final List<String> warnings = new ArrayList<>();
 
-	private @Nullable Outcome chosen;
+	private @Nullable Outcome chosenOutcome;
 
-	private volatile @Nullable Long cost;
+	private volatile @Nullable Long reportedCost;
 
-	private volatile Duration pause = Duration.ZERO;
+	private volatile Duration limitPause = Duration.ZERO;
 
-	Attempt(Job job, Message message, TaskDefinition definition, Workflows workflows) {
+	Attempt(LeasedTask task, Message message, TaskDefinition definition, WorkflowServices workflows) {
 		super(workflows);
-		this.job = job;
+		this.task = task;
 		this.message = message;
 		this.definition = definition;
 		this.policy = Objects.requireNonNullElse(message.retry(), definition.info().retry());
 	}
 
-	Reports.Subject subject() {
-		return new Reports.Subject(id(), name(), retries(), this.message.parent());
+	CompletionFactory.TaskDescriptor descriptor() {
+		return new CompletionFactory.TaskDescriptor(id(), name(), retries(), this.message.parent());
 	}
 
 	@Override
-	protected Run run() {
-		return new WorkflowRun();
+	protected AttemptControl control() {
+		return new WorkflowControl();
 	}
 
-	TaskInfo task() {
+	TaskInfo info() {
 		return this.definition.info();
 	}
 
 	@Nullable Duration timeout() {
-		return (this.message.timeout() != null) ? this.message.timeout() : task().timeout();
+		return (this.message.timeout() != null) ? this.message.timeout() : info().timeout();
 	}
 
 	/**
 	 * Judges the attempt. Having been stopped counts before the task's own choice, and
 	 * that before what it returned or threw.
 	 */
-	Outcome outcome(Job.@Nullable Stop stop, @Nullable Object value, @Nullable Throwable thrown) {
+	Outcome outcome(LeasedTask.@Nullable StopReason stop, @Nullable Object value, @Nullable Throwable thrown) {
 		// A task that has suspended itself has done all that it would have.
-		if (stop != Job.Stop.LEASE_LOST && chosen() instanceof Outcome.Suspended suspended) {
+		if (stop != LeasedTask.StopReason.LEASE_LOST && chosenOutcome() instanceof Outcome.Suspended suspended) {
 			return suspended;
 		}
-		if (stop == Job.Stop.TIMEOUT) {
+		if (stop == LeasedTask.StopReason.TIMEOUT) {
 			return afterFailure(timedOut(thrown));
 		}
 		if (stop != null) {
@@ -93,8 +93,8 @@ final class Attempt extends WorkflowContext {
 		}
 		List<String> warned;
 		synchronized (this) {
-			if (this.chosen != null) {
-				return this.chosen;
+			if (this.chosenOutcome != null) {
+				return this.chosenOutcome;
 			}
 			warned = List.copyOf(this.warnings);
 		}
@@ -121,7 +121,7 @@ final class Attempt extends WorkflowContext {
 	}
 
 	private Outcome afterFailure(Throwable cause) {
-		return Retries.after(cause, this.policy, retries(), this.job.feed.jitter());
+		return Retries.afterFailure(cause, this.policy, retries(), this.task.feed.jitter());
 	}
 
 	@Override
@@ -136,7 +136,7 @@ final class Attempt extends WorkflowContext {
 
 	@Override
 	public String queue() {
-		return this.job.queue();
+		return this.task.queue();
 	}
 
 	@Override
@@ -156,12 +156,12 @@ final class Attempt extends WorkflowContext {
 
 	@Override
 	public boolean isCancelled() {
-		return this.job.stopReason() != null;
+		return this.task.stopReason() != null;
 	}
 
 	@Override
 	public void retry() {
-		retry(isLastAttempt() ? Duration.ZERO : Retries.delay(this.policy, retries() + 1, this.job.feed.jitter()));
+		retry(isLastAttempt() ? Duration.ZERO : Retries.delay(this.policy, retries() + 1, this.task.feed.jitter()));
 	}
 
 	@Override
@@ -174,22 +174,22 @@ final class Attempt extends WorkflowContext {
 
 	@Override
 	public void retryAndPauseLimit(Duration delay) {
-		this.pause = Durations.clamp("delay", delay);
+		this.limitPause = Durations.clamp("delay", delay);
 		retry(delay);
 	}
 
 	@Override
 	public void reportCost(long cost) {
 		Assert.isTrue(cost >= 0, () -> "cost must be 0 or more, but is " + cost);
-		this.cost = Math.min(cost, Limit.MAX_COST);
+		this.reportedCost = Math.min(cost, Limit.MAX_COST);
 	}
 
 	/**
 	 * Passes on what the task has told its limit, if anything.
 	 */
-	void chargeLimit() {
-		if (this.job.delivery().admitted() && (this.cost != null || !this.pause.isZero())) {
-			this.job.feed.charge(this.job, this.cost, this.pause);
+	void reportUsage() {
+		if (this.task.delivery().holdsPermit() && (this.reportedCost != null || !this.limitPause.isZero())) {
+			this.task.feed.reportUsage(this.task, this.reportedCost, this.limitPause);
 		}
 	}
 
@@ -199,13 +199,13 @@ final class Attempt extends WorkflowContext {
 		throw choose(new Outcome.Failed(cause));
 	}
 
-	private synchronized @Nullable Outcome chosen() {
-		return this.chosen;
+	private synchronized @Nullable Outcome chosenOutcome() {
+		return this.chosenOutcome;
 	}
 
 	private synchronized AttemptEnded choose(Outcome outcome) {
-		if (this.chosen == null) {
-			this.chosen = outcome;
+		if (this.chosenOutcome == null) {
+			this.chosenOutcome = outcome;
 		}
 		return new AttemptEnded();
 	}
@@ -213,12 +213,12 @@ final class Attempt extends WorkflowContext {
 	@Override
 	public synchronized void warn(String warning) {
 		Assert.notNull(warning, "warning must not be null");
-		if (this.warnings.size() < MOST_WARNINGS) {
-			this.warnings.add(warning.substring(0, Math.min(warning.length(), LONGEST_WARNING)));
+		if (this.warnings.size() < MAX_WARNINGS) {
+			this.warnings.add(warning.substring(0, Math.min(warning.length(), MAX_WARNING_LENGTH)));
 		}
 	}
 
-	private final class WorkflowRun implements Run {
+	private final class WorkflowControl implements AttemptControl {
 
 		@Override
 		public String taskName() {
@@ -227,13 +227,13 @@ final class Attempt extends WorkflowContext {
 
 		@Override
 		public Lease lease() {
-			return Attempt.this.job.feed.lease(Attempt.this.job);
+			return Attempt.this.task.feed.lease(Attempt.this.task);
 		}
 
 		@Override
-		public boolean sharesGate(Ticket ticket) {
-			return ticket.limit().name().equals(task().limit())
-					&& ticket.key().equals(Objects.requireNonNullElse(Attempt.this.message.limitKey(), ""));
+		public boolean sharesLimitBucket(PermitRequest ticket) {
+			return ticket.limit().name().equals(info().limit())
+					&& ticket.limitKey().equals(Objects.requireNonNullElse(Attempt.this.message.limitKey(), ""));
 		}
 
 		@Override
@@ -242,8 +242,8 @@ final class Attempt extends WorkflowContext {
 		}
 
 		@Override
-		public void checkGoesOn() {
-			if (isCancelled() || chosen() != null) {
+		public void throwIfEnded() {
+			if (isCancelled() || chosenOutcome() != null) {
 				throw new AttemptEnded();
 			}
 		}
@@ -254,13 +254,13 @@ final class Attempt extends WorkflowContext {
 		}
 
 		@Override
-		public Error failForGood(Throwable cause) {
+		public Error failWithoutRetry(Throwable cause) {
 			return choose(new Outcome.Failed(cause));
 		}
 
 		@Override
 		public Error leaseLost() {
-			Attempt.this.job.stop(Job.Stop.LEASE_LOST);
+			Attempt.this.task.stop(LeasedTask.StopReason.LEASE_LOST);
 			return new AttemptEnded();
 		}
 

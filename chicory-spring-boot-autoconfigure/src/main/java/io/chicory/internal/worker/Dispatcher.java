@@ -20,38 +20,38 @@ final class Dispatcher implements Runnable {
 
 	private static final Log logger = LogFactory.getLog(Dispatcher.class);
 
-	private static final long LONGEST_SLEEP_NANOS = TimeUnit.SECONDS.toNanos(1);
+	private static final long MAX_SLEEP_NANOS = TimeUnit.SECONDS.toNanos(1);
 
-	private static final long SWEEP_NANOS = TimeUnit.MILLISECONDS.toNanos(100);
+	private static final long RELEASE_CHECK_INTERVAL_NANOS = TimeUnit.MILLISECONDS.toNanos(100);
 
 	private static final long PAUSE_AFTER_FAULT_NANOS = TimeUnit.MILLISECONDS.toNanos(100);
 
 	private final Workshop shop;
 
-	private final List<QueueFeed> feeds;
+	private final List<QueuePoller> pollers;
 
-	private final Alarm sweep = Alarm.ringingNow();
+	private final Deadline nextReleaseCheck = Deadline.dueNow();
 
-	private final ReentrantLock turn = new ReentrantLock();
+	private final ReentrantLock turnLock = new ReentrantLock();
 
 	// When the loop will next wake by itself. Guarded by the turn.
 	private long wakesAt;
 
-	private boolean over;
+	private boolean finished;
 
-	Dispatcher(Workshop shop, List<QueueFeed> feeds) {
+	Dispatcher(Workshop shop, List<QueuePoller> pollers) {
 		this.shop = shop;
-		this.feeds = feeds;
+		this.pollers = pollers;
 	}
 
 	/** Serves the queues until a shutdown is over. */
 	@Override
 	public void run() {
-		this.shop.inbox().allowTurns(this::takeTurnHere);
-		while (!this.over) {
+		this.shop.inbox().setInlineTurn(this::takeTurnInline);
+		while (!this.finished) {
 			try {
 				long sleep = takeTurn();
-				if (!this.over) {
+				if (!this.finished) {
 					this.shop.inbox().await(sleep);
 				}
 			}
@@ -63,7 +63,7 @@ final class Dispatcher implements Runnable {
 	}
 
 	private long takeTurn() {
-		this.turn.lock();
+		this.turnLock.lock();
 		try {
 			this.shop.inbox().runAll();
 			long now = System.nanoTime();
@@ -72,13 +72,13 @@ final class Dispatcher implements Runnable {
 			return sleep;
 		}
 		finally {
-			this.turn.unlock();
+			this.turnLock.unlock();
 		}
 	}
 
-	private void takeTurnHere() {
+	private void takeTurnInline() {
 		boolean maySleepOn = false;
-		if (!this.turn.isHeldByCurrentThread() && this.turn.tryLock()) {
+		if (!this.turnLock.isHeldByCurrentThread() && this.turnLock.tryLock()) {
 			try {
 				if (!this.shop.isDraining() && this.shop.inbox().runRoutine()) {
 					long now = System.nanoTime();
@@ -89,7 +89,7 @@ final class Dispatcher implements Runnable {
 				logFault(ex);
 			}
 			finally {
-				this.turn.unlock();
+				this.turnLock.unlock();
 			}
 		}
 		if (!maySleepOn) {
@@ -108,58 +108,58 @@ final class Dispatcher implements Runnable {
 
 	/** Does what is due, and returns how long there is nothing more to do. */
 	private long step(long now) {
-		handBackWaiting(now);
+		releaseWaitingTasks(now);
 		int load = 0;
 		boolean stored = true;
 		boolean recovering = false;
-		for (QueueFeed feed : this.feeds) {
-			feed.step(now);
-			recovering |= feed.isRecovering();
-			load += feed.load();
-			stored &= !feed.hasSettlements();
+		for (QueuePoller poller : this.pollers) {
+			poller.step(now);
+			recovering |= poller.isRecovering();
+			load += poller.load();
+			stored &= !poller.hasSettlements();
 		}
 		int concurrency = this.shop.settings().concurrency();
 		boolean mayFetch = !this.shop.isDraining()
 				&& this.shop.quarantine().step(now, load == 0 && stored, load < concurrency);
-		ask(mayFetch ? concurrency + this.shop.prefetch().size(now, recovering) - load : 0, now);
-		this.over = this.shop.drain().step(now, this.shop.slots(), this.feeds);
-		long sleep = Math.min(LONGEST_SLEEP_NANOS, this.shop.drain().sleepLimit(now));
+		sendRequests(mayFetch ? concurrency + this.shop.prefetch().size(now, recovering) - load : 0, now);
+		this.finished = this.shop.drain().step(now, this.shop.slots(), this.pollers);
+		long sleep = Math.min(MAX_SLEEP_NANOS, this.shop.drain().maxSleep(now));
 		if (load > concurrency) {
-			sleep = Math.min(sleep, this.sweep.remaining(now));
+			sleep = Math.min(sleep, this.nextReleaseCheck.remaining(now));
 		}
-		for (QueueFeed feed : this.feeds) {
-			sleep = Math.min(sleep, feed.sleepLimit(now));
+		for (QueuePoller poller : this.pollers) {
+			sleep = Math.min(sleep, poller.maxSleep(now));
 		}
 		return sleep;
 	}
 
-	private void handBackWaiting(long now) {
-		if (this.shop.isDraining() || this.sweep.hasRung(now)) {
-			this.sweep.setIn(SWEEP_NANOS);
+	private void releaseWaitingTasks(long now) {
+		if (this.shop.isDraining() || this.nextReleaseCheck.isDue(now)) {
+			this.nextReleaseCheck.setIn(RELEASE_CHECK_INTERVAL_NANOS);
 			this.shop.slots()
-				.removeWaiting((job) -> this.shop.isDraining() || this.shop.prefetch().hasWaitedTooLong(job, now))
-				.forEach((job) -> job.feed.handBack(job));
+				.removeWaiting((task) -> this.shop.isDraining() || this.shop.prefetch().hasWaitedTooLong(task, now))
+				.forEach((task) -> task.feed.release(task));
 		}
 	}
 
 	// A queue whose request is under way keeps its share for when that is answered. One
 	// that is failing probes with a single slot, as it may tie that up until it times
 	// out.
-	private void ask(int slots, long now) {
+	private void sendRequests(int slots, long now) {
 		int free = slots;
-		for (QueueFeed feed : this.feeds) {
-			if (feed.progress().isFailing() && feed.mayAsk(now)) {
-				feed.ask((free-- > 0) ? 1 : 0, now);
+		for (QueuePoller poller : this.pollers) {
+			if (poller.health().isFailing() && poller.maySend(now)) {
+				poller.sendNextRequest((free-- > 0) ? 1 : 0, now);
 			}
 		}
-		List<QueueFeed> hungry = new ArrayList<>(this.feeds);
-		hungry.removeIf((feed) -> !feed.wantsSlots() || feed.progress().isFailing());
-		hungry.sort(Comparator.comparingLong((feed) -> feed.lastTurn() - now));
-		int[] shares = SlotShares.of(free, hungry.stream().mapToInt(QueueFeed::load).toArray());
-		for (QueueFeed feed : this.feeds) {
-			if (feed.mayAsk(now)) {
-				int turn = hungry.indexOf(feed);
-				feed.ask((turn >= 0) ? shares[turn] : 0, now);
+		List<QueuePoller> fetching = new ArrayList<>(this.pollers);
+		fetching.removeIf((poller) -> !poller.wantsSlots() || poller.health().isFailing());
+		fetching.sort(Comparator.comparingLong((poller) -> poller.lastFetchAt() - now));
+		int[] shares = SlotAllocator.allocate(free, fetching.stream().mapToInt(QueuePoller::load).toArray());
+		for (QueuePoller poller : this.pollers) {
+			if (poller.maySend(now)) {
+				int turn = fetching.indexOf(poller);
+				poller.sendNextRequest((turn >= 0) ? shares[turn] : 0, now);
 			}
 		}
 	}

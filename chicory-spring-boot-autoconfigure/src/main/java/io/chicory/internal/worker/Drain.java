@@ -16,72 +16,72 @@ final class Drain {
 
 	private static final Log logger = LogFactory.getLog(Drain.class);
 
-	private static final long UNWIND_NANOS = TimeUnit.SECONDS.toNanos(2);
+	private static final long UNWIND_TIMEOUT_NANOS = TimeUnit.SECONDS.toNanos(2);
 
-	private static final long STORE_NANOS = TimeUnit.SECONDS.toNanos(5);
+	private static final long STORE_TIMEOUT_NANOS = TimeUnit.SECONDS.toNanos(5);
 
 	private final Duration timeout;
 
-	private final Alarm alarm = new Alarm();
+	private final Deadline stageDeadline = new Deadline();
 
-	private Stage stage = Stage.SERVING;
+	private ShutdownStage stage = ShutdownStage.SERVING;
 
 	Drain(Duration timeout) {
 		this.timeout = timeout;
 	}
 
 	boolean hasBegun() {
-		return this.stage != Stage.SERVING;
+		return this.stage != ShutdownStage.SERVING;
 	}
 
 	void begin() {
 		if (!hasBegun()) {
-			enter(Stage.WAITING, this.timeout.toNanos());
+			enter(ShutdownStage.WAITING, this.timeout.toNanos());
 		}
 	}
 
-	long sleepLimit(long now) {
-		return this.alarm.remaining(now);
+	long maxSleep(long now) {
+		return this.stageDeadline.remaining(now);
 	}
 
 	/** Takes the next step, and tells whether the shutdown is over. */
-	boolean step(long now, Slots slots, List<QueueFeed> feeds) {
+	boolean step(long now, TaskSlots slots, List<QueuePoller> pollers) {
 		if (!hasBegun()) {
 			return false;
 		}
-		boolean idle = feeds.stream().allMatch((feed) -> feed.load() == 0);
-		if (this.stage == Stage.WAITING && !idle && this.alarm.hasRung(now)) {
-			List<Job> running = slots.running();
+		boolean idle = pollers.stream().allMatch((poller) -> poller.load() == 0);
+		if (this.stage == ShutdownStage.WAITING && !idle && this.stageDeadline.isDue(now)) {
+			List<LeasedTask> running = slots.running();
 			logger.warn(running.size()
 					+ " task(s) did not end within chicory.worker.shutdown-timeout, and are interrupted");
-			running.forEach((job) -> job.stop(Job.Stop.SHUTDOWN));
-			enter(Stage.UNWINDING, UNWIND_NANOS);
+			running.forEach((task) -> task.stop(LeasedTask.StopReason.SHUTDOWN));
+			enter(ShutdownStage.UNWINDING, UNWIND_TIMEOUT_NANOS);
 		}
-		else if (this.stage != Stage.STORING && (idle || this.alarm.hasRung(now))) {
+		else if (this.stage != ShutdownStage.STORING && (idle || this.stageDeadline.isDue(now))) {
 			if (!slots.running().isEmpty()) {
 				// Not handed back: they still run, and one that called System.exit must
 				// count as a crash.
 				logger.warn(slots.running().size()
 						+ " task(s) ignored the interrupt, and are delivered again when their leases run out");
 			}
-			enter(Stage.STORING, STORE_NANOS);
+			enter(ShutdownStage.STORING, STORE_TIMEOUT_NANOS);
 		}
-		if (this.stage != Stage.STORING) {
+		if (this.stage != ShutdownStage.STORING) {
 			return false;
 		}
-		boolean stored = feeds.stream().noneMatch(QueueFeed::hasSettlements);
-		if (!stored && this.alarm.hasRung(now)) {
+		boolean stored = pollers.stream().noneMatch(QueuePoller::hasSettlements);
+		if (!stored && this.stageDeadline.isDue(now)) {
 			logger.warn("Some outcomes could not be stored. Their tasks are delivered again when their leases run out");
 		}
-		return stored || this.alarm.hasRung(now);
+		return stored || this.stageDeadline.isDue(now);
 	}
 
-	private void enter(Stage next, long nanos) {
+	private void enter(ShutdownStage next, long nanos) {
 		this.stage = next;
-		this.alarm.setIn(nanos);
+		this.stageDeadline.setIn(nanos);
 	}
 
-	private enum Stage {
+	private enum ShutdownStage {
 
 		SERVING, WAITING, UNWINDING, STORING
 

@@ -16,8 +16,8 @@ import org.springframework.util.function.SingletonSupplier;
 
 import io.chicory.WorkerStats;
 import io.chicory.admin.WorkerInfo;
-import io.chicory.internal.store.Backend;
 import io.chicory.internal.store.Futures;
+import io.chicory.internal.store.ResultBackend;
 import io.chicory.internal.support.Threads;
 import io.chicory.internal.support.ThrottledLog;
 
@@ -32,7 +32,7 @@ final class Heartbeat {
 
 	private final Instant startedAt = Instant.now();
 
-	private final Backend backend;
+	private final ResultBackend backend;
 
 	private final WorkerSettings settings;
 
@@ -41,38 +41,38 @@ final class Heartbeat {
 	// Its own thread, as finding the host's name can block.
 	private final ScheduledExecutorService timer = Threads.timer("chicory-heartbeat");
 
-	private volatile long lastStored = System.nanoTime();
+	private volatile long lastStoredAt = System.nanoTime();
 
-	Heartbeat(Backend backend, WorkerSettings settings, Supplier<WorkerStats> stats) {
+	Heartbeat(ResultBackend backend, WorkerSettings settings, Supplier<WorkerStats> stats) {
 		this.backend = backend;
 		this.settings = settings;
 		this.stats = stats;
 	}
 
 	void start() {
-		this.timer.scheduleWithFixedDelay(() -> beat(true), 0, this.settings.heartbeatInterval().toNanos(),
+		this.timer.scheduleWithFixedDelay(() -> send(true), 0, this.settings.heartbeatInterval().toNanos(),
 				TimeUnit.NANOSECONDS);
 	}
 
 	/** Writes the final heartbeat, after any that is under way. */
 	CompletableFuture<Void> stop() {
-		CompletableFuture<Void> last = CompletableFuture.runAsync(() -> beat(false), this.timer);
+		CompletableFuture<Void> last = CompletableFuture.runAsync(() -> send(false), this.timer);
 		this.timer.shutdown();
 		return last;
 	}
 
 	@Nullable Duration age() {
-		return this.backend.isEnabled() ? Duration.ofNanos(System.nanoTime() - this.lastStored) : null;
+		return this.backend.isEnabled() ? Duration.ofNanos(System.nanoTime() - this.lastStoredAt) : null;
 	}
 
-	private void beat(boolean running) {
+	private void send(boolean running) {
 		try {
 			WorkerStats now = this.stats.get();
 			WorkerInfo worker = new WorkerInfo(now.workerId(), this.hostname.get(), ProcessHandle.current().pid(),
 					now.queues(), now.concurrency(), now.tasksProcessed(), now.tasksFailed(), now.activeTasks(),
 					this.startedAt, Instant.now(), running);
 			Futures.await(this.backend.putHeartbeat(worker, this.settings.heartbeatTtl()));
-			this.lastStored = System.nanoTime();
+			this.lastStoredAt = System.nanoTime();
 			Futures.await(this.backend.removeStaleWorkers());
 		}
 		catch (Throwable ex) {

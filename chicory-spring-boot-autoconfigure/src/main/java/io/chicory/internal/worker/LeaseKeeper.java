@@ -24,43 +24,43 @@ final class LeaseKeeper {
 
 	private final QueueConsumer consumer;
 
-	private final Inbox inbox;
+	private final DispatcherMailbox mailbox;
 
 	private final long intervalNanos;
 
-	private final Map<String, Job> jobs = new HashMap<>();
+	private final Map<String, LeasedTask> tasksByReceipt = new HashMap<>();
 
-	private final Alarm renewal = Alarm.ringingNow();
+	private final Deadline nextRenewal = Deadline.dueNow();
 
-	LeaseKeeper(String queue, QueueConsumer consumer, Inbox inbox, Duration lease) {
+	LeaseKeeper(String queue, QueueConsumer consumer, DispatcherMailbox mailbox, Duration lease) {
 		this.queue = queue;
 		this.consumer = consumer;
-		this.inbox = inbox;
+		this.mailbox = mailbox;
 		this.intervalNanos = lease.toNanos() / 3;
 	}
 
 	/** Keeps a job's lease, unless another job here already has that delivery. */
-	boolean add(Job job) {
-		return this.jobs.putIfAbsent(job.delivery().receipt(), job) == null;
+	boolean add(LeasedTask task) {
+		return this.tasksByReceipt.putIfAbsent(task.delivery().receipt(), task) == null;
 	}
 
-	boolean holds(Job job) {
-		return job.equals(this.jobs.get(job.delivery().receipt()));
+	boolean holds(LeasedTask task) {
+		return task.equals(this.tasksByReceipt.get(task.delivery().receipt()));
 	}
 
-	void remove(Job job) {
-		this.jobs.remove(job.delivery().receipt(), job);
+	void remove(LeasedTask task) {
+		this.tasksByReceipt.remove(task.delivery().receipt(), task);
 	}
 
 	/** Stops the job with this receipt, and tells whether there was one. */
-	private boolean lose(String receipt) {
-		Job job = this.jobs.get(receipt);
+	private boolean stopLeaseHolder(String receipt) {
+		LeasedTask task = this.tasksByReceipt.get(receipt);
 		// A settlement ends a lease too, so only its verdict can say what happened.
-		if (job == null || job.settling) {
+		if (task == null || task.settling) {
 			return false;
 		}
-		remove(job);
-		job.stop(Job.Stop.LEASE_LOST);
+		remove(task);
+		task.stop(LeasedTask.StopReason.LEASE_LOST);
 		return true;
 	}
 
@@ -69,31 +69,31 @@ final class LeaseKeeper {
 	 * job, so a renewal soon follows one that matches nothing.
 	 */
 	void cancel(String receipt) {
-		if (!lose(receipt)) {
-			this.renewal.setWithin(RECHECK_NANOS);
+		if (!stopLeaseHolder(receipt)) {
+			this.nextRenewal.setWithin(RECHECK_NANOS);
 		}
 	}
 
 	/** Renews if it is time. */
 	void step(long now) {
-		if (this.renewal.hasRung(now)) {
-			this.renewal.setIn(this.intervalNanos);
-			List<String> receipts = List.copyOf(this.jobs.keySet());
+		if (this.nextRenewal.isDue(now)) {
+			this.nextRenewal.setIn(this.intervalNanos);
+			List<String> receipts = List.copyOf(this.tasksByReceipt.keySet());
 			for (int start = 0; start < receipts.size(); start += QueueConsumer.MAX_BATCH) {
 				List<String> batch = receipts.subList(start,
 						Math.min(receipts.size(), start + QueueConsumer.MAX_BATCH));
-				this.inbox.ask(() -> this.consumer.renew(batch), this::onLost,
-						(failure) -> this.renewal.setWithin(this.intervalNanos / 4));
+				this.mailbox.request(() -> this.consumer.renewLeases(batch), this::onLeasesLost,
+						(failure) -> this.nextRenewal.setWithin(this.intervalNanos / 4));
 			}
 		}
 	}
 
-	long sleepLimit(long now) {
-		return this.renewal.sleepLimit(now);
+	long maxSleep(long now) {
+		return this.nextRenewal.maxSleep(now);
 	}
 
-	private void onLost(List<String> receipts) {
-		long stopped = receipts.stream().filter(this::lose).count();
+	private void onLeasesLost(List<String> receipts) {
+		long stopped = receipts.stream().filter(this::stopLeaseHolder).count();
 		if (stopped > 0) {
 			this.log.warn(stopped + " task(s) of queue '" + this.queue
 					+ "' were cancelled or have gone to another worker, and are interrupted here");

@@ -15,28 +15,29 @@ import io.chicory.internal.support.Durations;
 
 /**
  * A worker with no loop of its own. Its caller stands in for the {@link Dispatcher}, one
- * task at a time, over a broker that answers at once. All else is a real {@link Shift}.
+ * task at a time, over a broker that answers at once. All else is a real
+ * {@link WorkerSession}.
  */
 public final class ManualWorker implements ChicoryWorker {
 
 	// Always the middle of a range, so that a retry comes after exactly its delay.
 	private static final RandomGenerator NO_JITTER = () -> Long.MIN_VALUE;
 
-	private final Worker.Parts parts;
+	private final Worker.Dependencies dependencies;
 
 	private final Runnable onStart;
 
-	private volatile @Nullable Shift shift;
+	private volatile @Nullable WorkerSession session;
 
-	public ManualWorker(Worker.Parts parts, Runnable onStart) {
-		this.parts = parts;
+	public ManualWorker(Worker.Dependencies dependencies, Runnable onStart) {
+		this.dependencies = dependencies;
 		this.onStart = onStart;
 	}
 
 	@Override
 	public synchronized void start() {
 		if (!isRunning()) {
-			this.shift = new Shift(this.parts, () -> NO_JITTER);
+			this.session = new WorkerSession(this.dependencies, () -> NO_JITTER);
 			this.onStart.run();
 		}
 	}
@@ -44,26 +45,26 @@ public final class ManualWorker implements ChicoryWorker {
 	/** Interrupts a task that still runs, and does not wait for it. */
 	@Override
 	public synchronized void stop() {
-		Shift current = this.shift;
+		WorkerSession current = this.session;
 		if (current != null && current.isRunning()) {
-			current.shop().slots().running().forEach((job) -> job.stop(Job.Stop.LEASE_LOST));
-			current.feeds().forEach(QueueFeed::close);
+			current.shop().slots().running().forEach((task) -> task.stop(LeasedTask.StopReason.LEASE_LOST));
+			current.pollers().forEach(QueuePoller::close);
 			current.releaseThreads();
 		}
 	}
 
 	@Override
 	public boolean isRunning() {
-		Shift current = this.shift;
+		WorkerSession current = this.session;
 		return current != null && current.isRunning();
 	}
 
 	// Standing still is no stall here, and there is no heartbeat to be late.
 	@Override
 	public WorkerStats stats() {
-		Shift current = this.shift;
+		WorkerSession current = this.session;
 		if (current == null) {
-			return this.parts.statsBeforeStart();
+			return this.dependencies.statsBeforeStart();
 		}
 		WorkerStats stats = current.stats();
 		return new WorkerStats(stats.workerId(), stats.queues(), stats.concurrency(), stats.running(),
@@ -71,7 +72,7 @@ public final class ManualWorker implements ChicoryWorker {
 	}
 
 	public List<String> queues() {
-		return this.parts.queues();
+		return this.dependencies.queues();
 	}
 
 	/**
@@ -82,43 +83,43 @@ public final class ManualWorker implements ChicoryWorker {
 	 * worker that died would leave it.
 	 */
 	public boolean runNext(String queue, Duration timeout) throws TimeoutException, InterruptedException {
-		Shift current = Objects.requireNonNull(this.shift);
-		Inbox inbox = current.shop().inbox();
-		QueueFeed feed = current.feeds()
+		WorkerSession current = Objects.requireNonNull(this.session);
+		DispatcherMailbox inbox = current.shop().inbox();
+		QueuePoller poller = current.pollers()
 			.stream()
 			.filter((each) -> each.queue().equals(queue))
 			.findFirst()
 			.orElseThrow();
 		long start = System.nanoTime();
-		feed.ask(1, start);
+		poller.sendNextRequest(1, start);
 		inbox.runAll();
-		boolean fetched = isBusy(feed);
-		while (isBusy(feed)) {
+		boolean fetched = isBusy(poller);
+		while (isBusy(poller)) {
 			long now = System.nanoTime();
-			long left = timeout.toNanos() - (now - start);
-			if (left <= 0 || Thread.currentThread().isInterrupted()) {
+			long remainingNanos = timeout.toNanos() - (now - start);
+			if (remainingNanos <= 0 || Thread.currentThread().isInterrupted()) {
 				abandon(current, timeout);
 			}
-			feed.step(now);
-			if (feed.mayAsk(now)) {
-				feed.ask(0, now);
+			poller.step(now);
+			if (poller.maySend(now)) {
+				poller.sendNextRequest(0, now);
 			}
-			inbox.await(Math.min(left, feed.sleepLimit(now)));
+			inbox.await(Math.min(remainingNanos, poller.maxSleep(now)));
 			inbox.runAll();
 		}
 		return fetched;
 	}
 
-	private static boolean isBusy(QueueFeed feed) {
-		return feed.load() > 0 || feed.hasSettlements();
+	private static boolean isBusy(QueuePoller poller) {
+		return poller.load() > 0 || poller.hasSettlements();
 	}
 
-	private void abandon(Shift current, Duration timeout) throws TimeoutException, InterruptedException {
-		String task = current.shop()
+	private void abandon(WorkerSession current, Duration timeout) throws TimeoutException, InterruptedException {
+		String description = current.shop()
 			.slots()
 			.running()
 			.stream()
-			.map((job) -> Reports.Subject.of(MessageCodec.decode(job.delivery().data())).toString())
+			.map((task) -> CompletionFactory.TaskDescriptor.of(MessageCodec.decode(task.delivery().data())).toString())
 			.findFirst()
 			.orElse("A task");
 		stop();
@@ -126,8 +127,8 @@ public final class ManualWorker implements ChicoryWorker {
 		if (Thread.interrupted()) {
 			throw new InterruptedException();
 		}
-		throw new TimeoutException(
-				task + " did not end within " + Durations.describe(timeout) + " of real time, and was interrupted.");
+		throw new TimeoutException(description + " did not end within " + Durations.describe(timeout)
+				+ " of real time, and was interrupted.");
 	}
 
 }

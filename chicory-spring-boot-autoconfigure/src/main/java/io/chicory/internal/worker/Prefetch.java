@@ -18,45 +18,45 @@ final class Prefetch {
 
 	private static final long WINDOW_NANOS = TimeUnit.MILLISECONDS.toNanos(100);
 
-	private static final long LONGEST_WAIT_NANOS = TimeUnit.MILLISECONDS.toNanos(250);
+	private static final long MAX_WAIT_NANOS = TimeUnit.MILLISECONDS.toNanos(250);
 
-	private static final int FEWEST_SHORT_TASKS = 16;
+	private static final int MIN_SHORT_TASKS = 16;
 
 	// The shortest tasks get through a job for each slot in less than a round trip, so of
 	// those it holds what it does in 10 ms, up to two full exchanges.
-	private static final int MOMENTS_IN_WINDOW = 10;
+	private static final int LOOKAHEADS_PER_WINDOW = 10;
 
-	private static final int MOST_FOR_A_MOMENT = 2 * QueueConsumer.MAX_BATCH;
+	private static final int MAX_LOOKAHEAD_TASKS = 2 * QueueConsumer.MAX_BATCH;
 
 	private static final int SMALL_MESSAGE_BYTES = 16 * 1024;
 
-	private final @Nullable Integer fixed;
+	private final @Nullable Integer fixedSize;
 
 	private final int concurrency;
 
 	private long windowStart = System.nanoTime();
 
-	private int inLastWindow;
+	private int shortTasksInLastWindow;
 
-	private int inThisWindow;
+	private int shortTasksInThisWindow;
 
-	private final Alarm onlySmall = Alarm.ringingNow();
+	private final Deadline largeMessageExpiry = Deadline.dueNow();
 
-	Prefetch(@Nullable Integer fixed, int concurrency) {
+	Prefetch(@Nullable Integer fixedSize, int concurrency) {
 		// Those who ask for one task at a time expect a strict order of priorities.
-		this.fixed = (fixed == null && concurrency == 1) ? Integer.valueOf(0) : fixed;
+		this.fixedSize = (fixedSize == null && concurrency == 1) ? Integer.valueOf(0) : fixedSize;
 		this.concurrency = concurrency;
 	}
 
-	void onEnded(long nanos) {
+	void onTaskEnded(long nanos) {
 		if (nanos < SHORT_TASK_NANOS) {
-			this.inThisWindow++;
+			this.shortTasksInThisWindow++;
 		}
 	}
 
 	void onReceived(Delivery delivery) {
 		if (delivery.data().length > SMALL_MESSAGE_BYTES) {
-			this.onlySmall.setIn(2 * LONGEST_WAIT_NANOS);
+			this.largeMessageExpiry.setIn(2 * MAX_WAIT_NANOS);
 		}
 	}
 
@@ -67,26 +67,27 @@ final class Prefetch {
 	 */
 	int size(long now, boolean recovering) {
 		if (now - this.windowStart >= WINDOW_NANOS) {
-			this.inLastWindow = (now - this.windowStart < 2 * WINDOW_NANOS) ? this.inThisWindow : 0;
-			this.inThisWindow = 0;
+			this.shortTasksInLastWindow = (now - this.windowStart < 2 * WINDOW_NANOS) ? this.shortTasksInThisWindow : 0;
+			this.shortTasksInThisWindow = 0;
 			this.windowStart = now;
 		}
-		int recent = Math.max(this.inLastWindow, this.inThisWindow);
-		if (this.fixed != null) {
-			return this.fixed;
+		int recent = Math.max(this.shortTasksInLastWindow, this.shortTasksInThisWindow);
+		if (this.fixedSize != null) {
+			return this.fixedSize;
 		}
-		if (recovering || recent < FEWEST_SHORT_TASKS) {
+		if (recovering || recent < MIN_SHORT_TASKS) {
 			return 0;
 		}
-		int forAMoment = this.onlySmall.hasRung(now) ? Math.min(recent / MOMENTS_IN_WINDOW, MOST_FOR_A_MOMENT) : 0;
-		return Math.max(Math.min(recent, this.concurrency), forAMoment);
+		int lookahead = this.largeMessageExpiry.isDue(now)
+				? Math.min(recent / LOOKAHEADS_PER_WINDOW, MAX_LOOKAHEAD_TASKS) : 0;
+		return Math.max(Math.min(recent, this.concurrency), lookahead);
 	}
 
 	/** Tells whether a waiting job was taken on a wrong guess, and should go back. */
-	boolean hasWaitedTooLong(Job job, long now) {
+	boolean hasWaitedTooLong(LeasedTask task, long now) {
 		// Handing back makes a new entry, which would forget how many workers it has
 		// cost.
-		return this.fixed == null && job.delivery().count() == 1 && now - job.receivedAt > LONGEST_WAIT_NANOS;
+		return this.fixedSize == null && task.delivery().deliveryCount() == 1 && now - task.receivedAt > MAX_WAIT_NANOS;
 	}
 
 }

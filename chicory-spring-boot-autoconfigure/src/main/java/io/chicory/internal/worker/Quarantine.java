@@ -15,34 +15,34 @@ import org.jspecify.annotations.Nullable;
  */
 final class Quarantine {
 
-	private final long patienceNanos;
+	private final long timeoutNanos;
 
-	private final Alarm patience = new Alarm();
+	private final Deadline timeout = new Deadline();
 
-	private @Nullable QueueFeed waiting;
+	private @Nullable QueuePoller suspectQueue;
 
-	private @Nullable Job suspect;
+	private @Nullable LeasedTask suspect;
 
 	Quarantine(Duration lease) {
-		this.patienceNanos = lease.toNanos();
+		this.timeoutNanos = lease.toNanos();
 	}
 
 	/**
 	 * Notes what a recovery found.
 	 * @param suspects those that it took
 	 */
-	void onRecovery(QueueFeed feed, boolean suspectWaiting, List<Job> suspects) {
+	void onRecovery(QueuePoller poller, boolean suspectWaiting, List<LeasedTask> suspects) {
 		if (!suspects.isEmpty()) {
 			this.suspect = suspects.get(0);
-			this.waiting = null;
-			this.patience.setIn(this.patienceNanos);
+			this.suspectQueue = null;
+			this.timeout.setIn(this.timeoutNanos);
 		}
-		else if (suspectWaiting && this.waiting == null && this.suspect == null) {
-			this.waiting = feed;
-			this.patience.setIn(this.patienceNanos);
+		else if (suspectWaiting && this.suspectQueue == null && this.suspect == null) {
+			this.suspectQueue = poller;
+			this.timeout.setIn(this.timeoutNanos);
 		}
-		else if (!suspectWaiting && feed.equals(this.waiting)) {
-			this.waiting = null;
+		else if (!suspectWaiting && poller.equals(this.suspectQueue)) {
+			this.suspectQueue = null;
 		}
 	}
 
@@ -53,18 +53,18 @@ final class Quarantine {
 	boolean step(long now, boolean empty, boolean slotFree) {
 		if (this.suspect != null && !this.suspect.feed.holds(this.suspect)) {
 			// There may be another.
-			this.suspect.feed.patrolNow();
+			this.suspect.feed.scanNow();
 			this.suspect = null;
 			return false;
 		}
-		if (this.waiting == null) {
-			return this.suspect == null || this.patience.hasRung(now);
+		if (this.suspectQueue == null) {
+			return this.suspect == null || this.timeout.isDue(now);
 		}
-		if (this.waiting.progress().isFailing()) {
-			this.waiting = null;
+		if (this.suspectQueue.health().isFailing()) {
+			this.suspectQueue = null;
 		}
-		else if ((empty || (slotFree && this.patience.hasRung(now))) && this.waiting.mayAsk(now)) {
-			this.waiting.recover(1, true);
+		else if ((empty || (slotFree && this.timeout.isDue(now))) && this.suspectQueue.maySend(now)) {
+			this.suspectQueue.recover(1, true);
 		}
 		return false;
 	}

@@ -17,16 +17,16 @@ final class Retries {
 	private static final double JITTER = 0.25;
 
 	// Causes can form a ring.
-	private static final int DEEPEST_CAUSE = 50;
+	private static final int MAX_CAUSE_DEPTH = 50;
 
 	private Retries() {
 	}
 
 	/** Decides what follows a failure, when so many retries have been spent. */
-	static Outcome after(Throwable cause, RetryPolicy policy, int retries, RandomGenerator random) {
-		boolean wanted = (policy.retryOn().isEmpty() || matches(cause, policy.retryOn()))
+	static Outcome afterFailure(Throwable cause, RetryPolicy policy, int retries, RandomGenerator random) {
+		boolean retryable = (policy.retryOn().isEmpty() || matches(cause, policy.retryOn()))
 				&& !matches(cause, policy.ignoreOn());
-		return (wanted && retries < policy.maxRetries())
+		return (retryable && retries < policy.maxRetries())
 				? new Outcome.RetryLater(delay(policy, retries + 1, random), cause) : new Outcome.Failed(cause);
 	}
 
@@ -37,9 +37,9 @@ final class Retries {
 			case LINEAR -> retry;
 			case EXPONENTIAL -> Math.pow(2, Math.min(retry - 1, 100));
 		};
-		double longest = (double) policy.maxDelay().toNanos();
+		double maxNanos = (double) policy.maxDelay().toNanos();
 		// Capped before the jitter too, so that tasks at the cap still spread out.
-		double nanos = Math.min((double) policy.delay().toNanos() * factor, longest);
+		double nanos = Math.min((double) policy.delay().toNanos() * factor, maxNanos);
 		if (policy.jitter()) {
 			nanos *= random.nextDouble(1 - JITTER, 1 + JITTER);
 		}
@@ -48,7 +48,7 @@ final class Retries {
 
 	private static boolean matches(Throwable thrown, List<String> names) {
 		return !names.isEmpty() && Stream.iterate(thrown, Objects::nonNull, Throwable::getCause)
-			.limit(DEEPEST_CAUSE)
+			.limit(MAX_CAUSE_DEPTH)
 			.flatMap((cause) -> Stream.<Class<?>>iterate(cause.getClass(), Objects::nonNull, Class::getSuperclass))
 			.anyMatch((type) -> names.contains(type.getName()) || names.contains(type.getSimpleName())
 					|| names.contains(type.getName().replace('$', '.')));

@@ -21,10 +21,10 @@ import io.chicory.internal.store.Futures;
 import io.chicory.internal.store.Limit;
 import io.chicory.internal.support.Durations;
 import io.chicory.internal.task.TaskDefinition;
+import io.chicory.internal.telemetry.SafeObservation;
 import io.chicory.internal.telemetry.Telemetry;
 import io.chicory.internal.telemetry.Tracing;
-import io.chicory.internal.telemetry.Watch;
-import io.chicory.internal.workflow.Workflows;
+import io.chicory.internal.workflow.WorkflowServices;
 
 /**
  * Takes one job from its bytes to its report, on a task thread.
@@ -35,83 +35,85 @@ final class TaskRunner {
 
 	private static final Duration START_MARGIN = Duration.ofMillis(50);
 
-	private final Triage triage;
+	private final DeliveryValidator validator;
 
-	private final Reports reports;
+	private final CompletionFactory completions;
 
 	private final WorkerHooks hooks;
 
-	private final Workflows workflows;
+	private final WorkflowServices workflowServices;
 
 	private final ScheduledExecutorService timer;
 
 	private final Executor taskThreads;
 
-	TaskRunner(Triage triage, Reports reports, WorkerHooks hooks, Workflows workflows, ScheduledExecutorService timer,
-			Executor taskThreads) {
-		this.triage = triage;
-		this.reports = reports;
+	TaskRunner(DeliveryValidator validator, CompletionFactory completions, WorkerHooks hooks,
+			WorkflowServices workflowServices, ScheduledExecutorService timer, Executor taskThreads) {
+		this.validator = validator;
+		this.completions = completions;
 		this.hooks = hooks;
-		this.workflows = workflows;
+		this.workflowServices = workflowServices;
 		this.timer = timer;
 		this.taskThreads = taskThreads;
 	}
 
 	/** Runs a job. The report is complete on return, unless the task gave a stage. */
-	CompletableFuture<Report> run(Job job) {
-		Triage.Decision decision = this.triage.examine(job);
-		if (decision instanceof Triage.Settle settle) {
-			return CompletableFuture.completedFuture(settle.report());
+	CompletableFuture<Completion> run(LeasedTask task) {
+		DeliveryValidator.ValidationResult decision = this.validator.validate(task);
+		if (decision instanceof DeliveryValidator.Declined settle) {
+			return CompletableFuture.completedFuture(settle.completion());
 		}
-		Triage.Run run = (Triage.Run) decision;
+		DeliveryValidator.Accepted run = (DeliveryValidator.Accepted) decision;
 		TaskDefinition definition = run.handler().definition();
-		if (definition.info().delivery() == DeliveryMode.AT_MOST_ONCE && job.stopReason() == null
-				&& !job.feed.acknowledge(job).join()) {
-			return CompletableFuture.completedFuture(Report.ABANDONED);
+		if (definition.info().delivery() == DeliveryMode.AT_MOST_ONCE && task.stopReason() == null
+				&& !task.feed.acknowledge(task).join()) {
+			return CompletableFuture.completedFuture(Completion.ABANDONED);
 		}
-		if (!job.onStop(Thread.currentThread()::interrupt)) {
-			job.onStop(null);
-			return CompletableFuture.completedFuture(Report.handBack(job));
+		if (!task.onStop(Thread.currentThread()::interrupt)) {
+			task.onStop(null);
+			return CompletableFuture.completedFuture(Completion.release(task));
 		}
-		return new Execution(job, new Attempt(job, run.message(), definition, this.workflows), run.limit()).run(run);
+		return new AttemptExecution(task, new Attempt(task, run.message(), definition, this.workflowServices),
+				run.limit())
+			.run(run);
 	}
 
-	private final class Execution {
+	private final class AttemptExecution {
 
-		private final Job job;
+		private final LeasedTask task;
 
 		private final Attempt attempt;
 
 		private final long startedAt = System.nanoTime();
 
-		private final @Nullable Future<?> deadline;
+		private final @Nullable Future<?> timeoutTimer;
 
-		private final @Nullable Future<?> startNotice;
+		private final @Nullable Future<?> startReportTimer;
 
 		private final Telemetry telemetry = TaskRunner.this.hooks.telemetry();
 
-		private final Watch watch;
+		private final SafeObservation observation;
 
-		Execution(Job job, Attempt attempt, @Nullable Limit limit) {
-			this.watch = this.telemetry.tracing().executing(attempt);
+		AttemptExecution(LeasedTask task, Attempt attempt, @Nullable Limit limit) {
+			this.observation = this.telemetry.tracing().startExecution(attempt);
 			// A rate's period begins when the broker hears that the task has surely
 			// started. A short task's outcome says that.
-			this.startNotice = (limit != null && limit.hasWindow())
-					? TaskRunner.this.timer.schedule(() -> job.feed.charge(job, null, Duration.ZERO),
+			this.startReportTimer = (limit != null && limit.hasWindow())
+					? TaskRunner.this.timer.schedule(() -> task.feed.reportUsage(task, null, Duration.ZERO),
 							Durations.min(START_MARGIN, limit.per().dividedBy(20)).toNanos(), TimeUnit.NANOSECONDS)
 					: null;
-			this.job = job;
+			this.task = task;
 			this.attempt = attempt;
 			Duration timeout = attempt.timeout();
-			this.deadline = (timeout != null)
+			this.timeoutTimer = (timeout != null)
 					? TaskRunner.this.timer.schedule(this::timeOut, timeout.toNanos(), TimeUnit.NANOSECONDS) : null;
 		}
 
 		private void timeOut() {
-			elsewhere(() -> {
-				logger.warn(this.attempt.subject()
+			withTaskContext(() -> {
+				logger.warn(this.attempt.descriptor()
 						+ " has timed out and is interrupted. It keeps its slot and its lease until it returns");
-				this.job.stop(Job.Stop.TIMEOUT);
+				this.task.stop(LeasedTask.StopReason.TIMEOUT);
 				return true;
 			});
 		}
@@ -120,68 +122,69 @@ final class TaskRunner {
 		 * Does something on another of the worker's threads, with the task's trace and
 		 * MDC.
 		 */
-		private <T> T elsewhere(Supplier<T> work) {
+		private <T> T withTaskContext(Supplier<T> work) {
 			this.telemetry.tracing().fillMdc(this.attempt.id(), this.attempt.name(), this.attempt.headers());
-			Observation.Scope scope = this.watch.enter();
+			Observation.Scope scope = this.observation.openScope();
 			try {
 				return work.get();
 			}
 			finally {
-				this.watch.leave(scope);
+				this.observation.closeScope(scope);
 				Tracing.clearMdc();
 			}
 		}
 
-		CompletableFuture<Report> run(Triage.Run run) {
+		CompletableFuture<Completion> run(DeliveryValidator.Accepted run) {
 			this.telemetry.events()
 				.publish(TaskEvent.Started.class, () -> new TaskEvent.Started(this.attempt.id(), this.attempt.name(),
-						this.job.queue(), this.attempt.retries()));
-			if (!this.watch.isOn()) {
+						this.task.queue(), this.attempt.retries()));
+			if (!this.observation.isActive()) {
 				return invoke(run);
 			}
-			CompletableFuture<Report> report;
-			Observation.Scope scope = this.watch.enter();
+			CompletableFuture<Completion> report;
+			Observation.Scope scope = this.observation.openScope();
 			try {
 				report = invoke(run);
 			}
 			catch (RuntimeException | Error ex) {
-				this.job.onStop(null);
+				this.task.onStop(null);
 				report = CompletableFuture.failedFuture(ex);
 			}
-			this.watch.leave(scope);
-			return report.whenComplete((ended, failure) -> this.watch.stop());
+			this.observation.closeScope(scope);
+			return report.whenComplete((ended, failure) -> this.observation.stop());
 		}
 
-		private CompletableFuture<Report> invoke(Triage.Run run) {
+		private CompletableFuture<Completion> invoke(DeliveryValidator.Accepted run) {
 			Object value = null;
 			Throwable thrown = null;
 			try {
-				Delivery delivery = this.job.delivery();
+				Delivery delivery = this.task.delivery();
 				long inQueue = TimeUnit.NANOSECONDS
 					.convert(Duration.between(delivery.readyAt(), delivery.deliveredAt()));
-				TaskRunner.this.hooks.observer()
-					.started(this.attempt.name(), this.job.queue(), inQueue + (this.startedAt - this.job.receivedAt));
+				TaskRunner.this.hooks.metrics()
+					.attemptStarted(this.attempt.name(), this.task.queue(),
+							inQueue + (this.startedAt - this.task.receivedAt));
 				value = run.handler().invoke(this.attempt, run.arguments(), TaskRunner.this.hooks.interceptors());
 			}
 			catch (Throwable ex) {
 				thrown = ex;
 			}
-			this.job.onStop(null);
+			this.task.onStop(null);
 			Thread.interrupted();
-			return (value instanceof CompletionStage<?> stage) ? follow(stage)
+			return (value instanceof CompletionStage<?> stage) ? awaitStage(stage)
 					: CompletableFuture.completedFuture(end(value, thrown));
 		}
 
 		// No thread runs the task now, so stopping it means ending the wait.
-		private CompletableFuture<Report> follow(CompletionStage<?> stage) {
+		private CompletableFuture<Completion> awaitStage(CompletionStage<?> stage) {
 			CompletableFuture<@Nullable Object> ended = new CompletableFuture<>();
-			CompletableFuture<Report> report = ended.handleAsync((value, failure) -> elsewhere(() -> {
-				Report result = end(value, failure);
+			CompletableFuture<Completion> report = ended.handleAsync((value, failure) -> withTaskContext(() -> {
+				Completion result = end(value, failure);
 				cancel(stage);
 				return result;
 			}), TaskRunner.this.taskThreads);
 			Futures.forward(stage, ended);
-			if (!this.job.onStop(() -> ended.complete(null))) {
+			if (!this.task.onStop(() -> ended.complete(null))) {
 				ended.complete(null);
 			}
 			return report;
@@ -196,20 +199,20 @@ final class TaskRunner {
 			}
 		}
 
-		private Report end(@Nullable Object value, @Nullable Throwable thrown) {
-			if (this.deadline != null) {
-				this.deadline.cancel(false);
+		private Completion end(@Nullable Object value, @Nullable Throwable thrown) {
+			if (this.timeoutTimer != null) {
+				this.timeoutTimer.cancel(false);
 			}
-			if (this.startNotice != null) {
-				this.startNotice.cancel(false);
+			if (this.startReportTimer != null) {
+				this.startReportTimer.cancel(false);
 			}
-			this.attempt.chargeLimit();
+			this.attempt.reportUsage();
 			long ran = System.nanoTime() - this.startedAt;
-			Outcome outcome = this.attempt.outcome(this.job.stopReason(), value, thrown);
-			this.attempt.endUpdates();
-			TaskRunner.this.hooks.observer().ended(this.attempt.name(), this.job.queue(), outcome.label(), ran);
-			this.watch.outcome(outcome.label(), outcome.cause());
-			return TaskRunner.this.reports.of(this.job, this.attempt, outcome, ran);
+			Outcome outcome = this.attempt.outcome(this.task.stopReason(), value, thrown);
+			this.attempt.closeUpdates();
+			TaskRunner.this.hooks.metrics().attemptEnded(this.attempt.name(), this.task.queue(), outcome.label(), ran);
+			this.observation.recordOutcome(outcome.label(), outcome.cause());
+			return TaskRunner.this.completions.forOutcome(this.task, this.attempt, outcome, ran);
 		}
 
 	}

@@ -14,10 +14,10 @@ import org.springframework.context.event.ContextClosedEvent;
 
 import io.chicory.ChicoryWorker;
 import io.chicory.WorkerStats;
-import io.chicory.internal.store.Backend;
 import io.chicory.internal.store.Broker;
+import io.chicory.internal.store.ResultBackend;
 import io.chicory.internal.task.TaskRegistry;
-import io.chicory.internal.workflow.Workflows;
+import io.chicory.internal.workflow.WorkflowServices;
 
 /**
  * The {@link ChicoryWorker}.
@@ -28,22 +28,22 @@ public final class Worker implements ChicoryWorker, ApplicationContextAware, App
 	// which may enqueue, but before it closes, so that probes are answered.
 	private static final int PHASE = SmartLifecycle.DEFAULT_PHASE - 1536;
 
-	private final Parts parts;
+	private final Dependencies dependencies;
 
-	private volatile @Nullable Shift shift;
+	private volatile @Nullable WorkerSession session;
 
 	private @Nullable ApplicationContext context;
 
-	public Worker(Parts parts) {
-		this.parts = parts;
+	public Worker(Dependencies dependencies) {
+		this.dependencies = dependencies;
 	}
 
 	@Override
 	public synchronized void start() {
-		if (!isRunning() && !this.parts.registry().tasks().isEmpty()) {
-			Shift next = new Shift(this.parts, ThreadLocalRandom::current);
-			next.begin(this.parts.companion());
-			this.shift = next;
+		if (!isRunning() && !this.dependencies.registry().tasks().isEmpty()) {
+			WorkerSession next = new WorkerSession(this.dependencies, ThreadLocalRandom::current);
+			next.start(this.dependencies.lifecycleHook());
+			this.session = next;
 		}
 	}
 
@@ -55,9 +55,9 @@ public final class Worker implements ChicoryWorker, ApplicationContextAware, App
 	/** Stops fetching at once, so that the tasks drain while the web server does. */
 	@Override
 	public void onApplicationEvent(ContextClosedEvent event) {
-		Shift current = this.shift;
+		WorkerSession current = this.session;
 		if (current != null && current.isRunning() && event.getApplicationContext().equals(this.context)) {
-			current.end();
+			current.beginShutdown();
 		}
 	}
 
@@ -65,15 +65,15 @@ public final class Worker implements ChicoryWorker, ApplicationContextAware, App
 	// the data source under a task that is still allowed to run.
 	@Override
 	public void stop() {
-		Shift current = this.shift;
+		WorkerSession current = this.session;
 		if (current != null && current.isRunning()) {
-			current.end().join();
+			current.beginShutdown().join();
 		}
 	}
 
 	@Override
 	public boolean isRunning() {
-		Shift current = this.shift;
+		WorkerSession current = this.session;
 		return current != null && current.isRunning();
 	}
 
@@ -84,8 +84,8 @@ public final class Worker implements ChicoryWorker, ApplicationContextAware, App
 
 	@Override
 	public WorkerStats stats() {
-		Shift current = this.shift;
-		return (current != null) ? current.stats() : this.parts.statsBeforeStart();
+		WorkerSession current = this.session;
+		return (current != null) ? current.stats() : this.dependencies.statsBeforeStart();
 	}
 
 	/**
@@ -97,11 +97,11 @@ public final class Worker implements ChicoryWorker, ApplicationContextAware, App
 	 * @param registry the tasks that it can run
 	 * @param hooks gives the beans that take part, at each start, as they may depend on
 	 * the worker
-	 * @param companion what runs beside it
-	 * @param workflows what its tasks' contexts need
+	 * @param lifecycleHook what runs beside it
+	 * @param workflowServices what its tasks' contexts need
 	 */
-	public record Parts(WorkerSettings settings, Broker broker, Backend backend, TaskRegistry registry,
-			Supplier<WorkerHooks> hooks, WorkerCompanion companion, Workflows workflows) {
+	public record Dependencies(WorkerSettings settings, Broker broker, ResultBackend backend, TaskRegistry registry,
+			Supplier<WorkerHooks> hooks, WorkerLifecycleHook lifecycleHook, WorkflowServices workflowServices) {
 
 		List<String> queues() {
 			return this.settings.queues().isEmpty() ? this.registry.queues() : this.settings.queues();

@@ -15,8 +15,8 @@ import java.util.random.RandomGenerator;
  * @param drain how far a shutdown has come
  * @param jitter gives the calling thread what spreads out retries
  */
-record Workshop(WorkerSettings settings, Inbox inbox, Slots slots, Prefetch prefetch, Quarantine quarantine,
-		Notices notices, Drain drain, Supplier<RandomGenerator> jitter) {
+record Workshop(WorkerSettings settings, DispatcherMailbox inbox, TaskSlots slots, Prefetch prefetch,
+		Quarantine quarantine, CompletionRecorder notices, Drain drain, Supplier<RandomGenerator> jitter) {
 
 	boolean isDraining() {
 		return this.drain.hasBegun();

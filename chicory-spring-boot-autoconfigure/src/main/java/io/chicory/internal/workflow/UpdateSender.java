@@ -21,15 +21,15 @@ import io.chicory.internal.support.ThrottledLog;
  */
 final class UpdateSender {
 
-	private static final long PROGRESS_NANOS = TimeUnit.MILLISECONDS.toNanos(100);
+	private static final long PROGRESS_INTERVAL_NANOS = TimeUnit.MILLISECONDS.toNanos(100);
 
-	private static final long PAUSE_NANOS = TimeUnit.MILLISECONDS.toNanos(200);
+	private static final long RETRY_DELAY_NANOS = TimeUnit.MILLISECONDS.toNanos(200);
 
-	private static final long CHECK_MILLIS = 50;
+	private static final long STOP_CHECK_INTERVAL_MILLIS = 50;
 
 	private static final ThrottledLog LOG = new ThrottledLog(UpdateSender.class);
 
-	private final Run run;
+	private final AttemptControl attempt;
 
 	private final UpdateStore store;
 
@@ -38,16 +38,16 @@ final class UpdateSender {
 	private long unsentChars;
 
 	// Completes when the batch that is under way has been answered for good.
-	private CompletableFuture<Void> sending = Futures.done();
+	private CompletableFuture<Void> inFlight = Futures.done();
 
-	private long nextProgress = System.nanoTime();
+	private long nextProgressAt = System.nanoTime();
 
 	private boolean timerSet;
 
 	private volatile boolean closed;
 
-	UpdateSender(Run run, UpdateStore store) {
-		this.run = run;
+	UpdateSender(AttemptControl attempt, UpdateStore store) {
+		this.attempt = attempt;
 		this.store = store;
 	}
 
@@ -76,21 +76,22 @@ final class UpdateSender {
 	 * Waits until everything is stored, unless the attempt is stopped or patience runs
 	 * out.
 	 */
-	void flush(BooleanSupplier patient) {
+	void flush(BooleanSupplier keepWaiting) {
 		while (!this.closed) {
 			CompletableFuture<Void> current;
 			synchronized (this) {
 				sendNext(true);
-				if (this.sending.isDone() && this.unsent.isEmpty()) {
+				if (this.inFlight.isDone() && this.unsent.isEmpty()) {
 					return;
 				}
-				current = this.sending;
+				current = this.inFlight;
 			}
 			CompletableFuture
 				.anyOf(current,
-						new CompletableFuture<Boolean>().completeOnTimeout(true, CHECK_MILLIS, TimeUnit.MILLISECONDS))
+						new CompletableFuture<Boolean>().completeOnTimeout(true, STOP_CHECK_INTERVAL_MILLIS,
+								TimeUnit.MILLISECONDS))
 				.join();
-			if (!current.isDone() && (this.run.isStopped() || !patient.getAsBoolean())) {
+			if (!current.isDone() && (this.attempt.isStopped() || !keepWaiting.getAsBoolean())) {
 				return;
 			}
 		}
@@ -104,10 +105,10 @@ final class UpdateSender {
 		if (this.closed) {
 			this.unsent.clear();
 		}
-		if (!this.sending.isDone() || this.unsent.isEmpty()) {
+		if (!this.inFlight.isDone() || this.unsent.isEmpty()) {
 			return;
 		}
-		long early = this.nextProgress - System.nanoTime();
+		long early = this.nextProgressAt - System.nanoTime();
 		if (!urgent && early > 0 && this.unsent.size() == 1 && this.unsent.get(0).progress()) {
 			if (!this.timerSet) {
 				this.timerSet = true;
@@ -118,11 +119,11 @@ final class UpdateSender {
 		List<Update> batch = this.unsent;
 		this.unsent = new ArrayList<>();
 		this.unsentChars = 0;
-		this.nextProgress = System.nanoTime() + PROGRESS_NANOS;
-		CompletableFuture<Void> answered = new CompletableFuture<>();
-		this.sending = answered;
-		answered.thenRun(() -> sendNext(false));
-		send(TaskIds.next(), batch, answered);
+		this.nextProgressAt = System.nanoTime() + PROGRESS_INTERVAL_NANOS;
+		CompletableFuture<Void> done = new CompletableFuture<>();
+		this.inFlight = done;
+		done.thenRun(() -> sendNext(false));
+		send(TaskIds.next(), batch, done);
 	}
 
 	private synchronized void onTimer() {
@@ -130,18 +131,18 @@ final class UpdateSender {
 		sendNext(false);
 	}
 
-	private void send(String id, List<Update> batch, CompletableFuture<Void> answered) {
-		this.store.append(this.run.lease(), id, batch).whenComplete((stored, failure) -> {
-			if (failure != null && !this.closed && (StoreException.is(StoreException.Kind.UNREACHABLE, failure)
-					|| StoreException.is(StoreException.Kind.UNCONFIRMED, failure))) {
-				after(PAUSE_NANOS, () -> send(id, batch, answered));
+	private void send(String id, List<Update> batch, CompletableFuture<Void> done) {
+		this.store.append(this.attempt.lease(), id, batch).whenComplete((stored, failure) -> {
+			if (failure != null && !this.closed && (StoreException.hasReason(StoreException.Reason.UNREACHABLE, failure)
+					|| StoreException.hasReason(StoreException.Reason.UNCONFIRMED, failure))) {
+				after(RETRY_DELAY_NANOS, () -> send(id, batch, done));
 				return;
 			}
-			if (failure != null && StoreException.is(StoreException.Kind.REFUSED, failure)) {
-				LOG.warn("Updates of task '" + this.run.taskName() + "' were not stored. "
+			if (failure != null && StoreException.hasReason(StoreException.Reason.REFUSED, failure)) {
+				LOG.warn("Updates of task '" + this.attempt.taskName() + "' were not stored. "
 						+ Futures.unwrap(failure).getMessage());
 			}
-			Futures.forward(Futures.done(), answered);
+			Futures.forward(Futures.done(), done);
 		});
 	}
 

@@ -29,7 +29,7 @@ import io.chicory.internal.store.Broker;
 import io.chicory.testing.App;
 import io.chicory.testing.Apps;
 import io.chicory.testing.FaultyProxy;
-import io.chicory.testing.Gate;
+import io.chicory.testing.TaskLatch;
 import io.chicory.testing.TestRedis;
 
 import static org.assertj.core.api.Assertions.assertThat;
@@ -52,7 +52,7 @@ class ActuatorTests {
 		this.app.run(TaskCall.of(Jobs::succeed));
 		this.app.failureOf(TaskCall.of(Jobs::fail));
 		this.app.enqueue(TaskCall.of(Jobs::hold));
-		gate().awaitArrivals(1);
+		gate().awaitCallers(1);
 		this.app.tasks().enqueueAll(Collections.nCopies(2, TaskCall.of(Jobs::succeed)));
 		this.app.tasks().enqueueAll(Collections.nCopies(3, TaskCall.of(Jobs::succeed).withDelay(Duration.ofHours(1))));
 		this.app.tasks().enqueueAll(Collections.nCopies(4, TaskCall.of(Jobs::hold)));
@@ -117,7 +117,7 @@ class ActuatorTests {
 			assertThat(health(503).at("/details/broker").asString()).contains("Redis");
 			assertThat(meter("queue.depth?tag=queue:default&tag=state:ready")).isNaN();
 			assertThat(meter("workers.active")).isNaN();
-			proxy.comeBack();
+			proxy.comeUp();
 			await().untilAsserted(
 					() -> assertThat(get("health", 200).at("/components/chicory/status").asString()).isEqualTo("UP"));
 			this.app.run(TaskCall.of(Jobs::succeed));
@@ -173,7 +173,7 @@ class ActuatorTests {
 			.start();
 	}
 
-	private Gate gate() {
+	private TaskLatch gate() {
 		return this.app.bean(Jobs.class).gate;
 	}
 
@@ -207,7 +207,7 @@ class ActuatorTests {
 
 	static class Jobs {
 
-		final Gate gate = new Gate();
+		final TaskLatch gate = new TaskLatch();
 
 		@ChicoryTask
 		void succeed() {
@@ -220,7 +220,7 @@ class ActuatorTests {
 
 		@ChicoryTask
 		void hold() {
-			this.gate.passIgnoringInterrupts();
+			this.gate.awaitOpenIgnoringInterrupts();
 		}
 
 	}

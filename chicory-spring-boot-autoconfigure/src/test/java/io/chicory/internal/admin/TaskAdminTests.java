@@ -37,9 +37,9 @@ import io.chicory.admin.TaskQuery;
 import io.chicory.admin.TaskSummary;
 import io.chicory.testing.App;
 import io.chicory.testing.Apps;
-import io.chicory.testing.Chores;
-import io.chicory.testing.Gate;
-import io.chicory.testing.Patience;
+import io.chicory.testing.BasicTasks;
+import io.chicory.testing.TaskLatch;
+import io.chicory.testing.TestTimeout;
 
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatIllegalArgumentException;
@@ -50,7 +50,7 @@ import static org.awaitility.Awaitility.await;
 @ValueSource(strings = { "redis", "memory" })
 class TaskAdminTests {
 
-	private static final LongConsumer QUIET = (count) -> {
+	private static final LongConsumer IGNORE_PROGRESS = (count) -> {
 	};
 
 	private static final Duration LATER = Duration.ofHours(1);
@@ -63,7 +63,7 @@ class TaskAdminTests {
 	private final TaskAdmin admin;
 
 	TaskAdminTests(String broker) {
-		this.app = this.apps.with(Chores.class, Cases.class)
+		this.app = this.apps.with(BasicTasks.class, Cases.class)
 			.set("chicory.broker.type=" + broker, "chicory.limits.serial.concurrency=1", "chicory.retry.max-retries=0")
 			.start();
 		this.admin = this.app.admin();
@@ -90,7 +90,7 @@ class TaskAdminTests {
 			.withRetry(RetryPolicy.defaults().withDelay(LATER).withMaxDelay(LATER)));
 		this.app.enqueue(TaskCall.of(Cases::fail, Map.of("order", 77L), "io").withId("dead"));
 		this.app.enqueue(TaskCall.of(Cases::flow).withId("waiting"));
-		this.app.enqueue(TaskCall.of(Chores::echo, "é \"7\"").withId("scheduled").withDelay(LATER));
+		this.app.enqueue(TaskCall.of(BasicTasks::echo, "é \"7\"").withId("scheduled").withDelay(LATER));
 		await().untilAsserted(
 				() -> assertThat(this.admin.queue("default"))
 					.extracting(QueueInfo::running, QueueInfo::scheduled, QueueInfo::waiting, QueueInfo::deadLetters,
@@ -99,7 +99,7 @@ class TaskAdminTests {
 		await().until(() -> !this.admin.approvals(null, 1).isEmpty()
 				&& this.admin.handle("waiting").state() == TaskState.WAITING);
 		this.admin.pauseQueue("default");
-		this.app.enqueue(TaskCall.of(Chores::echo, "7").withId("ready"));
+		this.app.enqueue(TaskCall.of(BasicTasks::echo, "7").withId("ready"));
 	}
 
 	@Test
@@ -121,7 +121,7 @@ class TaskAdminTests {
 	void searchLooksAtABoundedNumberOfTasksACall() {
 		this.admin.pauseQueue("default");
 		this.app.tasks()
-			.enqueueAll(IntStream.range(0, 13_000).mapToObj((i) -> TaskCall.of(Chores::echo, "n" + i)).toList());
+			.enqueueAll(IntStream.range(0, 13_000).mapToObj((i) -> TaskCall.of(BasicTasks::echo, "n" + i)).toList());
 		TaskQuery last = TaskQuery.all().withArgument("n12999");
 		TaskPage first = this.admin.tasks(last, null, 10);
 		assertThat(first.tasks()).isEmpty();
@@ -134,8 +134,9 @@ class TaskAdminTests {
 	void delayedTasksArePagedWithoutGapsThoughTheyShareATime() {
 		Instant eta = Instant.now().plus(LATER);
 		this.app.tasks()
-			.enqueueAll(
-					IntStream.range(0, 700).mapToObj((i) -> TaskCall.of(Chores::echo, "n" + i).withEta(eta)).toList());
+			.enqueueAll(IntStream.range(0, 700)
+				.mapToObj((i) -> TaskCall.of(BasicTasks::echo, "n" + i).withEta(eta))
+				.toList());
 		assertThat(search(TaskQuery.all(), 90)).extracting(TaskSummary::id).hasSize(700).doesNotHaveDuplicates();
 		assertThat(this.admin.purgeQueue("default")).isEqualTo(700);
 	}
@@ -144,11 +145,11 @@ class TaskAdminTests {
 	void pausedQueueKeepsItsTasksUntilItIsResumed() {
 		assertThat(List.of(this.admin.pauseQueue("default"), this.admin.pauseQueue("default"))).containsExactly(true,
 				false);
-		TaskHandle<String> handle = this.app.enqueue(TaskCall.of(Chores::echo, "a"));
+		TaskHandle<String> handle = this.app.enqueue(TaskCall.of(BasicTasks::echo, "a"));
 		await().during(Duration.ofMillis(1_200)).until(() -> handle.state() == TaskState.PENDING);
 		assertThat(this.admin.queue("default").paused()).isTrue();
 		assertThat(this.admin.resumeQueue("default")).isTrue();
-		assertThat(handle.get(Patience.WAIT)).isEqualTo("a");
+		assertThat(handle.get(TestTimeout.WAIT)).isEqualTo("a");
 	}
 
 	@Test
@@ -157,7 +158,7 @@ class TaskAdminTests {
 		assertThat(this.admin.purgeQueue("default")).isEqualTo(5);
 		assertThat(this.admin.handle("ready").state()).isEqualTo(TaskState.CANCELLED);
 		assertThat(search(TaskQuery.all(), 9)).extracting(TaskSummary::id).containsExactly("running", "dead");
-		assertThat(this.admin.cancelTasks(TaskQuery.all().withName("Cases.limited"), QUIET)).isOne();
+		assertThat(this.admin.cancelTasks(TaskQuery.all().withName("Cases.limited"), IGNORE_PROGRESS)).isOne();
 	}
 
 	@Test
@@ -174,7 +175,7 @@ class TaskAdminTests {
 		assertThat(this.admin.replayDeadLetters(TaskQuery.all(), true, progress::add)).isEqualTo(400);
 		assertThat(progress).containsExactly(250L, 400L);
 		this.app.awaitDeadLetters(400);
-		assertThat(this.admin.deleteDeadLetters(TaskQuery.all().withErrorType("java.io.IOException"), QUIET))
+		assertThat(this.admin.deleteDeadLetters(TaskQuery.all().withErrorType("java.io.IOException"), IGNORE_PROGRESS))
 			.isEqualTo(300);
 		assertThat(this.admin.countDeadLetters("default")).isEqualTo(100);
 	}
@@ -198,7 +199,7 @@ class TaskAdminTests {
 	void detailsOfAWorkflowOutliveIt() {
 		TaskHandle<String> handle = this.app.enqueue(TaskCall.of(Cases::flow));
 		handle.approve("ship", "someone", "fine");
-		handle.get(Patience.WAIT);
+		handle.get(TestTimeout.WAIT);
 		TaskDetails details = this.admin.task(handle.id()).orElseThrow();
 		assertThat(details.summary()).extracting(TaskSummary::name, TaskSummary::queue, TaskSummary::state)
 			.containsExactly("Cases.flow", "default", TaskState.SUCCESS);
@@ -211,12 +212,12 @@ class TaskAdminTests {
 	}
 
 	@Test
-	void historyCountsTheFleetsAttempts() {
-		this.app.run(TaskCall.of(Chores::echo, "a"));
-		this.app.run(TaskCall.of(Chores::echo, "b"));
+	void historyCountsTheAttemptsOfAllWorkers() {
+		this.app.run(TaskCall.of(BasicTasks::echo, "a"));
+		this.app.run(TaskCall.of(BasicTasks::echo, "b"));
 		this.app.failureOf(TaskCall.of(Cases::fail, Map.<String, Long>of(), "io"));
 		this.admin.pauseQueue("default");
-		this.app.enqueue(TaskCall.of(Chores::echo, "c"));
+		this.app.enqueue(TaskCall.of(BasicTasks::echo, "c"));
 		this.app.worker().stop();
 		List<Activity> history = this.admin.history(null);
 		assertThat(history).hasSize(360);
@@ -257,7 +258,7 @@ class TaskAdminTests {
 
 		@ChicoryTask(limit = "serial")
 		void limited() throws InterruptedException {
-			new Gate().pass();
+			new TaskLatch().awaitOpen();
 		}
 
 		@ChicoryTask
@@ -270,7 +271,7 @@ class TaskAdminTests {
 		String flow(TaskContext task) {
 			task.step("count", Integer.class, () -> 1);
 			task.progress(0.5, "half");
-			String child = task.call("child", TaskCall.of(Chores::echo, "child"));
+			String child = task.call("child", TaskCall.of(BasicTasks::echo, "child"));
 			task.awaitApproval("ship", ApprovalRequest.of("Ship?", LATER));
 			return child;
 		}

@@ -20,7 +20,7 @@ public final class CommandEntries {
 	public static List<String> read() {
 		List<String> entries = new ArrayList<>();
 		describe(new CommandLine(new ChicoryCommand()).getCommandSpec(), entries);
-		Stream.of(Exit.values()).forEach((exit) -> entries.add("exit code " + exit.code() + " " + exit));
+		Stream.of(ExitCode.values()).forEach((exit) -> entries.add("exit code " + exit.code() + " " + exit));
 		return entries;
 	}
 

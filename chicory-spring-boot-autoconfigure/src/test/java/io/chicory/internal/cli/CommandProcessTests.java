@@ -25,9 +25,9 @@ import io.chicory.TaskHandle;
 import io.chicory.TaskState;
 import io.chicory.testing.App;
 import io.chicory.testing.Apps;
-import io.chicory.testing.Ledger;
-import io.chicory.testing.Patience;
+import io.chicory.testing.ExecutionLog;
 import io.chicory.testing.TestRedis;
+import io.chicory.testing.TestTimeout;
 
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
@@ -73,13 +73,13 @@ class CommandProcessTests {
 
 	@Test
 	void sigtermDrainsAllWorkersTogetherAndNoServerStarts() throws Exception {
-		App producer = this.apps.with(Ledger.class).producerOnly().start();
-		Ledger ledger = producer.bean(Ledger.class);
+		App producer = this.apps.with(ExecutionLog.class).producerOnly().start();
+		ExecutionLog ledger = producer.bean(ExecutionLog.class);
 		start("chicory worker --workers 2 -c 1 --shutdown-timeout 60 --server.port=0 --management.server.port=0 --server.address=127.0.0.1 --management.server.address=127.0.0.1");
 		List<TaskHandle<Object>> held = Stream.of("a", "b")
 			.map((name) -> producer.enqueue(TaskCall.named("hold", name)))
 			.toList();
-		await().atMost(Patience.WAIT.multipliedBy(2))
+		await().atMost(TestTimeout.WAIT.multipliedBy(2))
 			.until(() -> ledger.count("holding") == 2 && read("out").contains("main went on"));
 		TaskHandle<Object> next = producer.enqueue(TaskCall.named("hold", "c"));
 		this.process.destroy();
@@ -123,12 +123,12 @@ class CommandProcessTests {
 	}
 
 	@EnableAutoConfiguration
-	@Import(Ledger.class)
+	@Import(ExecutionLog.class)
 	static class Shop {
 
-		private final Ledger ledger;
+		private final ExecutionLog ledger;
 
-		Shop(Ledger ledger) {
+		Shop(ExecutionLog ledger) {
 			this.ledger = ledger;
 		}
 
@@ -140,7 +140,7 @@ class CommandProcessTests {
 		@ChicoryTask(name = "hold")
 		void hold(String until) {
 			this.ledger.add("holding");
-			await().atMost(Patience.WAIT.multipliedBy(2)).until(() -> this.ledger.count(until) > 0);
+			await().atMost(TestTimeout.WAIT.multipliedBy(2)).until(() -> this.ledger.count(until) > 0);
 		}
 
 		// It stops before the workers, and after they have heard of the shutdown.

@@ -25,10 +25,10 @@ import io.chicory.TaskState;
 import io.chicory.TaskValidationException;
 import io.chicory.testing.App;
 import io.chicory.testing.Apps;
-import io.chicory.testing.Chores;
+import io.chicory.testing.BasicTasks;
 import io.chicory.testing.FaultyProxy;
-import io.chicory.testing.Patience;
 import io.chicory.testing.TestRedis;
+import io.chicory.testing.TestTimeout;
 
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatExceptionOfType;
@@ -42,43 +42,44 @@ class TaskClientTests {
 	@ParameterizedTest
 	@ValueSource(strings = { "chicory.broker.type=memory", "chicory.backend.type=redis", "chicory.backend.redis.db=1" })
 	void everyWayOfEnqueueingGivesResults(String stores) {
-		TaskClient tasks = this.apps.with(Chores.class).set(stores).start().tasks();
-		assertThat(tasks.enqueue(TaskCall.named("repeat", "a").returning(String.class)).get(Patience.WAIT))
+		TaskClient tasks = this.apps.with(BasicTasks.class).set(stores).start().tasks();
+		assertThat(tasks.enqueue(TaskCall.named("repeat", "a").returning(String.class)).get(TestTimeout.WAIT))
 			.isEqualTo("a");
-		assertThat(tasks.enqueueAsync(TaskCall.of(Chores::echo, "b")).thenCompose(TaskHandle::toFuture))
-			.succeedsWithin(Patience.WAIT)
+		assertThat(tasks.enqueueAsync(TaskCall.of(BasicTasks::echo, "b")).thenCompose(TaskHandle::toFuture))
+			.succeedsWithin(TestTimeout.WAIT)
 			.isEqualTo("b");
 		List<String> texts = IntStream.range(0, 1_200).mapToObj(Integer::toString).toList();
-		assertThat(tasks.enqueueAll(texts.stream().map((text) -> TaskCall.of(Chores::echo, text)).toList()))
-			.extracting((handle) -> handle.get(Patience.WAIT))
+		assertThat(tasks.enqueueAll(texts.stream().map((text) -> TaskCall.of(BasicTasks::echo, text)).toList()))
+			.extracting((handle) -> handle.get(TestTimeout.WAIT))
 			.isEqualTo(texts);
 	}
 
 	@Test
 	void callbackMayBlockOnAnotherTask() {
-		App app = this.apps.start(Chores.class);
-		assertThat(app.enqueue(TaskCall.of(Chores::echo, "a").withDelay(Duration.ofMillis(50)))
+		App app = this.apps.start(BasicTasks.class);
+		assertThat(app.enqueue(TaskCall.of(BasicTasks::echo, "a").withDelay(Duration.ofMillis(50)))
 			.toFuture()
-			.thenApply((first) -> app.run(TaskCall.of(Chores::echo, first + "b")))).succeedsWithin(Patience.WAIT)
+			.thenApply((first) -> app.run(TaskCall.of(BasicTasks::echo, first + "b")))).succeedsWithin(TestTimeout.WAIT)
 			.isEqualTo("ab");
 	}
 
 	@Test
 	void takenIdStoresNothingAndFollowsTheFirstTask() {
-		App app = this.apps.start(Chores.class);
-		TaskHandle<String> first = app.enqueue(TaskCall.of(Chores::echo, "first").withId("order {7}"));
-		TaskHandle<String> second = app.enqueue(TaskCall.of(Chores::echo, "second").withId("order {7}"));
+		App app = this.apps.start(BasicTasks.class);
+		TaskHandle<String> first = app.enqueue(TaskCall.of(BasicTasks::echo, "first").withId("order {7}"));
+		TaskHandle<String> second = app.enqueue(TaskCall.of(BasicTasks::echo, "second").withId("order {7}"));
 		assertThat(List.of(first.isDuplicate(), second.isDuplicate())).containsExactly(false, true);
-		assertThat(second.get(Patience.WAIT)).isEqualTo("first");
+		assertThat(second.get(TestTimeout.WAIT)).isEqualTo("first");
 	}
 
 	@ParameterizedTest
 	@ValueSource(strings = { "redis", "memory" })
 	void idIsTakenInEveryQueue(String broker) {
 		App app = this.apps.with().set("chicory.broker.type=" + broker).start();
-		app.enqueue(TaskCall.of(Chores::echo, "first").withId("order").withQueue("one").withDelay(Duration.ofHours(1)));
+		app.enqueue(
+				TaskCall.of(BasicTasks::echo, "first").withId("order").withQueue("one").withDelay(Duration.ofHours(1)));
 		TaskHandle<Integer> second = (broker.equals("redis") ? this.apps.start() : app)
-			.enqueue(TaskCall.of(Chores::hold).withId("order").withQueue("other"));
+			.enqueue(TaskCall.of(BasicTasks::hold).withId("order").withQueue("other"));
 		assertThat(second.isDuplicate()).isTrue();
 		assertThat(second.state()).isEqualTo(TaskState.SCHEDULED);
 	}
@@ -86,7 +87,7 @@ class TaskClientTests {
 	@Test
 	void unknownIdDiffersFromAQueuedOneAndIsNotWaitedFor() {
 		App app = this.apps.start();
-		TaskHandle<String> queued = app.enqueue(TaskCall.of(Chores::echo, "a"));
+		TaskHandle<String> queued = app.enqueue(TaskCall.of(BasicTasks::echo, "a"));
 		assertThat(app.tasks().handle(queued.id(), String.class).state()).isEqualTo(TaskState.PENDING);
 		assertThatExceptionOfType(ResultTimeoutException.class).isThrownBy(() -> queued.get(Duration.ofMillis(10)))
 			.withMessageContaining("it is PENDING");
@@ -100,8 +101,8 @@ class TaskClientTests {
 
 	@Test
 	void resultIsThereAtOnceUntilItExpires() {
-		App app = this.apps.with(Chores.class).set("chicory.backend.redis.result-ttl=2s").start();
-		TaskHandle<String> handle = app.enqueue(TaskCall.of(Chores::echo, "a"));
+		App app = this.apps.with(BasicTasks.class).set("chicory.backend.redis.result-ttl=2s").start();
+		TaskHandle<String> handle = app.enqueue(TaskCall.of(BasicTasks::echo, "a"));
 		await().until(() -> handle.state() == TaskState.SUCCESS);
 		assertThat(handle.get(Duration.ZERO)).isEqualTo("a");
 		await().until(() -> handle.state() == TaskState.UNKNOWN);
@@ -113,8 +114,8 @@ class TaskClientTests {
 	@CsvSource({ "chicory.backend.type=none, chicory.backend.type is none",
 			"chicory.tasks.echo.ignore-result=true, ignoreResult" })
 	void waitingForAResultThatIsNotKeptFailsAtOnce(String property, String reason) {
-		App app = this.apps.with(Chores.class).set(property).start();
-		TaskHandle<String> handle = app.enqueue(TaskCall.of(Chores::echo, "a"));
+		App app = this.apps.with(BasicTasks.class).set(property).start();
+		TaskHandle<String> handle = app.enqueue(TaskCall.of(BasicTasks::echo, "a"));
 		assertThatExceptionOfType(ChicoryException.class).isThrownBy(() -> handle.get(Duration.ofDays(1)))
 			.withMessageContaining(reason);
 		assertThat(handle.toFuture()).isCompletedExceptionally();
@@ -124,20 +125,20 @@ class TaskClientTests {
 
 	@Test
 	void wrongCallsAreRefusedWithTheTaskAndTheCause() {
-		App app = this.apps.with(Chores.class).producerOnly().start();
-		List<Object> ring = new ArrayList<>();
-		ring.add(ring);
+		App app = this.apps.with(BasicTasks.class).producerOnly().start();
+		List<Object> cycle = new ArrayList<>();
+		cycle.add(cycle);
 		Map<String, TaskCall<?>> calls = Map.of("takes 1 argument(s), but was given 2",
 				TaskCall.named("echo", "a", "b"), "argument 1 (text) is missing", TaskCall.named("echo"),
 				"cannot be read as java.lang.String", TaskCall.named("echo", List.of(1)), "cannot be written as JSON",
-				TaskCall.named("echo", new Object()), "refers to itself", TaskCall.named("echo", ring),
-				"larger than chicory.max-payload-size", TaskCall.of(Chores::echo, "x".repeat(3_000_000)),
-				"the queue 'a b'", TaskCall.of(Chores::echo, "a").withQueue("a b"), "the id ''",
-				TaskCall.of(Chores::echo, "a").withId(""), "the header name",
-				TaskCall.of(Chores::echo, "a").withHeader("\uD800", "x"), "its headers",
-				TaskCall.of(Chores::echo, "a").withHeader("h", "x".repeat(9_000)));
+				TaskCall.named("echo", new Object()), "refers to itself", TaskCall.named("echo", cycle),
+				"larger than chicory.max-payload-size", TaskCall.of(BasicTasks::echo, "x".repeat(3_000_000)),
+				"the queue 'a b'", TaskCall.of(BasicTasks::echo, "a").withQueue("a b"), "the id ''",
+				TaskCall.of(BasicTasks::echo, "a").withId(""), "the header name",
+				TaskCall.of(BasicTasks::echo, "a").withHeader("\uD800", "x"), "its headers",
+				TaskCall.of(BasicTasks::echo, "a").withHeader("h", "x".repeat(9_000)));
 		calls.forEach((cause, call) -> assertThatExceptionOfType(TaskValidationException.class)
-			.isThrownBy(() -> app.tasks().enqueueAll(List.of(TaskCall.of(Chores::echo, "good"), call)))
+			.isThrownBy(() -> app.tasks().enqueueAll(List.of(TaskCall.of(BasicTasks::echo, "good"), call)))
 			.withMessageContainingAll("Task 'echo'", cause));
 		assertThat(app.admin().queue("default").ready()).isZero();
 	}
@@ -146,7 +147,7 @@ class TaskClientTests {
 	void fullQueueRefusesNewWorkAndSaysWhatWasStored() {
 		App app = this.apps.with().set("chicory.broker.redis.max-stream-length=600").start();
 		QueueFullException full = assertThatExceptionOfType(QueueFullException.class)
-			.isThrownBy(() -> app.tasks().enqueueAll(Collections.nCopies(700, TaskCall.of(Chores::echo, "a"))))
+			.isThrownBy(() -> app.tasks().enqueueAll(Collections.nCopies(700, TaskCall.of(BasicTasks::echo, "a"))))
 			.withMessageContaining("max-stream-length")
 			.actual();
 		assertThat(full.getUnconfirmedIds()).isEqualTo(full.getTaskIds().subList(500, 700));
@@ -159,8 +160,8 @@ class TaskClientTests {
 			App app = this.apps.with()
 				.set("chicory.broker.redis.url=" + proxy.url(), "chicory.broker.redis.timeout=1s")
 				.start();
-			app.enqueue(TaskCall.of(Chores::echo, "warm"));
-			TaskCall<String> call = TaskCall.of(Chores::echo, "a").withId("mine");
+			app.enqueue(TaskCall.of(BasicTasks::echo, "warm"));
+			TaskCall<String> call = TaskCall.of(BasicTasks::echo, "a").withId("mine");
 			proxy.goSilent();
 			assertThatExceptionOfType(EnqueueException.class).isThrownBy(() -> app.enqueue(call))
 				.extracting(EnqueueException::getTaskId, EnqueueException::isOutcomeUnknown)

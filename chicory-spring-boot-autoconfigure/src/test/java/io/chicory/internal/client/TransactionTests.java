@@ -33,8 +33,8 @@ import io.chicory.TaskState;
 import io.chicory.testing.App;
 import io.chicory.testing.Apps;
 import io.chicory.testing.FaultyProxy;
-import io.chicory.testing.Patience;
 import io.chicory.testing.TestRedis;
+import io.chicory.testing.TestTimeout;
 
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatExceptionOfType;
@@ -74,7 +74,7 @@ class TransactionTests {
 			assertThat(storedState("a")).isEqualTo(TaskState.UNKNOWN);
 			return held;
 		});
-		assertThat(handle.get(Patience.WAIT)).isOne();
+		assertThat(handle.get(TestTimeout.WAIT)).isOne();
 	}
 
 	@Test
@@ -84,7 +84,7 @@ class TransactionTests {
 			return enqueue("a");
 		});
 		assertThat(storedState("a")).isEqualTo(TaskState.UNKNOWN);
-		assertThatExceptionOfType(TaskCancelledException.class).isThrownBy(() -> handle.get(Patience.WAIT))
+		assertThatExceptionOfType(TaskCancelledException.class).isThrownBy(() -> handle.get(TestTimeout.WAIT))
 			.withMessageContaining("rolled back");
 	}
 
@@ -105,7 +105,7 @@ class TransactionTests {
 		this.transactions.executeWithoutResult((outer) -> {
 			enqueue("outer");
 			assertThat(transactions(TransactionDefinition.PROPAGATION_REQUIRES_NEW).execute((inner) -> enqueue("inner"))
-				.get(Patience.WAIT)).isZero();
+				.get(TestTimeout.WAIT)).isZero();
 			outer.setRollbackOnly();
 		});
 		assertThat(storedState("outer")).isEqualTo(TaskState.UNKNOWN);
@@ -122,7 +122,7 @@ class TransactionTests {
 			assertThat(enqueue("cancelled").cancel()).isTrue();
 			return first;
 		});
-		assertThat(kept.get(Patience.WAIT)).isZero();
+		assertThat(kept.get(TestTimeout.WAIT)).isZero();
 		assertThat(Stream.of("nested", "cancelled").map(this::storedState)).containsOnly(TaskState.UNKNOWN);
 	}
 

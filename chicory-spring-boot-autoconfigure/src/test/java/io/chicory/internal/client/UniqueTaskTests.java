@@ -30,12 +30,12 @@ import io.chicory.TaskState;
 import io.chicory.TaskValidationException;
 import io.chicory.testing.App;
 import io.chicory.testing.Apps;
-import io.chicory.testing.Chores;
+import io.chicory.testing.BasicTasks;
+import io.chicory.testing.ExecutionLog;
 import io.chicory.testing.FaultyProxy;
-import io.chicory.testing.Fleet;
-import io.chicory.testing.Ledger;
-import io.chicory.testing.Patience;
 import io.chicory.testing.TestRedis;
+import io.chicory.testing.TestTimeout;
+import io.chicory.testing.TestWorkers;
 
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatExceptionOfType;
@@ -48,114 +48,114 @@ class UniqueTaskTests {
 	@AutoClose
 	private final Apps apps = new Apps();
 
-	private final Chores chores = new Chores();
+	private final BasicTasks chores = new BasicTasks();
 
 	private static TaskCall<String> echo(String text) {
-		return TaskCall.of(Chores::echo, text);
+		return TaskCall.of(BasicTasks::echo, text);
 	}
 
 	@ParameterizedTest
 	@EnumSource
-	void duplicateFollowsTheOwnerUntilThatEnds(Fleet fleet) {
+	void duplicateFollowsTheOwnerUntilThatEnds(TestWorkers fleet) {
 		App app = fleet.start(this.apps, this.chores);
-		TaskCall<Integer> call = TaskCall.of(Chores::hold).unique();
+		TaskCall<Integer> call = TaskCall.of(BasicTasks::hold).unique();
 		TaskHandle<Integer> owner = app.enqueue(call);
-		this.chores.gate.awaitArrivals(1);
+		this.chores.latch.awaitCallers(1);
 		TaskHandle<Integer> duplicate = app.enqueue(call.withId("unused"));
 		assertThat(List.of(owner, duplicate)).extracting(TaskHandle::id, TaskHandle::isDuplicate, TaskHandle::state)
 			.containsExactly(tuple(owner.id(), false, TaskState.STARTED), tuple(owner.id(), true, TaskState.STARTED));
-		this.chores.gate.open();
-		assertThat(duplicate.get(Patience.WAIT)).isZero();
+		this.chores.latch.open();
+		assertThat(duplicate.get(TestTimeout.WAIT)).isZero();
 		app.run(call);
-		assertThat(this.chores.gate.arrivals()).isEqualTo(2);
-		Fleet.awaitNothingLeft(this.apps);
+		assertThat(this.chores.latch.callers()).isEqualTo(2);
+		TestWorkers.awaitNothingLeft(this.apps);
 	}
 
 	@ParameterizedTest
 	@EnumSource
-	void keyIsFreeAfterAFailureOrACancellation(Fleet fleet) {
+	void keyIsFreeAfterAFailureOrACancellation(TestWorkers fleet) {
 		App app = fleet.start(this.apps, this.chores, "chicory.worker.use-dead-letter-queue=false");
-		TaskCall<Integer> call = TaskCall.of(Chores::hold).unique("key");
+		TaskCall<Integer> call = TaskCall.of(BasicTasks::hold).unique("key");
 		app.failureOf(call.withTimeout(Duration.ofMillis(1)).withRetry(RetryPolicy.defaults().withMaxRetries(0)));
 		for (int i = 0; i < 2; i++) {
 			assertThat(app.enqueue(call.withDelay(HOUR)).isDuplicate()).isFalse();
 			assertThat(app.enqueue(call).cancel()).isTrue();
 		}
-		Fleet.awaitNothingLeft(this.apps);
+		TestWorkers.awaitNothingLeft(this.apps);
 	}
 
 	@ParameterizedTest
 	@EnumSource
-	void keysInOneBatchArePerTaskQueueAndKind(Fleet fleet) {
+	void keysInOneBatchArePerTaskQueueAndKind(TestWorkers fleet) {
 		App app = fleet.start(this.apps, this.chores);
 		List<TaskHandle<Object>> handles = app.tasks()
 			.enqueueAll(List.of(echo("first").unique("k"), echo("second").unique("k"),
 					TaskCall.named("repeat", "alias").unique("k"), echo("x").unique("k").withQueue("other"),
-					TaskCall.of(Chores::hold).unique("k").withDelay(HOUR), echo("x").debounce("k", HOUR),
+					TaskCall.of(BasicTasks::hold).unique("k").withDelay(HOUR), echo("x").debounce("k", HOUR),
 					echo("k").unique(), echo("x").unique("K")));
 		assertThat(handles).extracting(TaskHandle::isDuplicate)
 			.containsExactly(false, true, true, false, false, false, false, false);
-		assertThat(handles.get(1).get(Patience.WAIT)).isEqualTo("first");
+		assertThat(handles.get(1).get(TestTimeout.WAIT)).isEqualTo("first");
 	}
 
 	@ParameterizedTest
 	@EnumSource
-	void debounceRunsOnceWithTheLatestArguments(Fleet fleet) {
+	void debounceRunsOnceWithTheLatestArguments(TestWorkers fleet) {
 		App app = fleet.start(this.apps, this.chores);
 		TaskHandle<String> first = app.enqueue(echo("one").debounce("k", HOUR));
 		app.tasks().enqueueAll(List.of(echo("two").debounce("k", HOUR), echo("three").debounce("k", HOUR)));
 		TaskHandle<String> last = app.enqueue(echo("four").debounce("k", Duration.ofMillis(20)));
 		assertThat(last.id()).isEqualTo(first.id());
-		assertThat(first.get(Patience.WAIT)).isEqualTo("four");
+		assertThat(first.get(TestTimeout.WAIT)).isEqualTo("four");
 		assertThat(this.chores.done).containsExactly("four");
-		Fleet.awaitNothingLeft(this.apps);
+		TestWorkers.awaitNothingLeft(this.apps);
 	}
 
 	@ParameterizedTest
 	@EnumSource
-	void throttledTaskKeepsItsKeyAndCanBeDebounced(Fleet fleet) {
+	void throttledTaskKeepsItsKeyAndCanBeDebounced(TestWorkers fleet) {
 		App app = fleet.start(this.apps, this.chores, "chicory.limits.one.concurrency=1",
 				"chicory.tasks[hold].limit=one", "chicory.tasks[echo].limit=one");
-		app.enqueue(TaskCall.of(Chores::hold));
-		this.chores.gate.awaitArrivals(1);
+		app.enqueue(TaskCall.of(BasicTasks::hold));
+		this.chores.latch.awaitCallers(1);
 		Stream.of(echo("stale").debounce("k", Duration.ZERO), echo("kept").unique("k"), echo("dropped").unique("k"))
 			.forEach(app::enqueue);
 		TaskHandle<String> last = app.enqueue(echo("latest").debounce("k", Duration.ZERO));
 		assertThat(app.admin().queue("default").throttled()).isEqualTo(2);
-		this.chores.gate.open();
-		last.get(Patience.WAIT);
+		this.chores.latch.open();
+		last.get(TestTimeout.WAIT);
 		assertThat(this.chores.done).containsExactly("kept", "latest");
-		Fleet.awaitNothingLeft(this.apps);
+		TestWorkers.awaitNothingLeft(this.apps);
 	}
 
 	@Test
 	void callFromAnotherProcessFindsTheOwner() {
-		App app = this.apps.with(Ledger.class, Shapes.class).producerOnly().start();
+		App app = this.apps.with(ExecutionLog.class, Shapes.class).producerOnly().start();
 		TaskHandle<Void> owner = app.enqueue(OtherProcess.CALL);
-		assertThat(this.apps.with(Ledger.class, OtherProcess.class).fork().awaitExit()).isZero();
-		assertThat(app.bean(Ledger.class).lines()).containsExactly(owner.id());
+		assertThat(this.apps.with(ExecutionLog.class, OtherProcess.class).fork().awaitExit()).isZero();
+		assertThat(app.bean(ExecutionLog.class).lines()).containsExactly(owner.id());
 	}
 
 	@Test
 	void keyIsTakenOnlyAtTheCommit() {
-		App app = this.apps.with(TransactionTests.Database.class, Chores.class).producerOnly().start();
+		App app = this.apps.with(TransactionTests.Database.class, BasicTasks.class).producerOnly().start();
 		TransactionTemplate transactions = new TransactionTemplate(app.bean(PlatformTransactionManager.class));
 		transactions.executeWithoutResult((status) -> {
 			app.enqueue(echo("rolled back").unique("k"));
 			status.setRollbackOnly();
 		});
-		Fleet.awaitNothingLeft(this.apps);
+		TestWorkers.awaitNothingLeft(this.apps);
 		TaskHandle<String> owner = app.enqueue(echo("owner").unique("k"));
 		TaskHandle<String> held = transactions.execute((status) -> app.enqueue(echo("late").unique("k")));
 		assertThat(held).extracting(TaskHandle::id, TaskHandle::isDuplicate).containsExactly(owner.id(), true);
-		this.apps.start(Chores.class);
-		assertThat(held.get(Patience.WAIT)).isEqualTo("owner");
+		this.apps.start(BasicTasks.class);
+		assertThat(held.get(TestTimeout.WAIT)).isEqualTo("owner");
 	}
 
 	@Test
-	void lostReplyChangesNoAnswer() throws IOException {
+	void lostReplyChangesNoEnqueueResult() throws IOException {
 		try (FaultyProxy proxy = new FaultyProxy(TestRedis.shared());
-				App app = this.apps.with(Chores.class)
+				App app = this.apps.with(BasicTasks.class)
 					.producerOnly()
 					.set("chicory.broker.redis.url=" + proxy.url())
 					.start()) {
@@ -168,8 +168,8 @@ class UniqueTaskTests {
 			assertThat(handles).extracting(TaskHandle::id, TaskHandle::isDuplicate)
 				.containsExactly(tuple(handles.get(0).id(), false), tuple(handles.get(0).id(), true),
 						tuple(waiting.id(), true));
-			Chores worker = this.apps.start(Chores.class).bean(Chores.class);
-			Fleet.awaitNothingLeft(this.apps);
+			BasicTasks worker = this.apps.start(BasicTasks.class).bean(BasicTasks.class);
+			TestWorkers.awaitNothingLeft(this.apps);
 			assertThat(worker.done).containsExactlyInAnyOrder("unlucky", "late");
 		}
 	}
@@ -177,7 +177,7 @@ class UniqueTaskTests {
 	@Test
 	void orderOfMapsAndSetsDoesNotMatterButThatOfListsDoes() {
 		App app = this.apps.with(Shapes.class).producerOnly().start();
-		App stranger = this.apps.start();
+		App appWithoutTheTask = this.apps.start();
 		Map<String, Set<Long>> forward = new TreeMap<>(Map.of("a/b", ordered(1L, 17L), "0", ordered(2L, 18L)));
 		Map<String, Set<Long>> backward = new TreeMap<>(Map.of("a/b", ordered(17L, 1L), "0", ordered(18L, 2L)))
 			.descendingMap();
@@ -186,7 +186,7 @@ class UniqueTaskTests {
 				app.enqueue(TaskCall
 					.named("Shapes.tags", Map.of("0", List.of(18, 2), "a/b", List.of(1, 17)), List.of(1L, 2L))
 					.unique()),
-				stranger.enqueue(TaskCall.named("Shapes.tags", backward, List.of(1, 2)).unique()),
+				appWithoutTheTask.enqueue(TaskCall.named("Shapes.tags", backward, List.of(1, 2)).unique()),
 				app.enqueue(TaskCall.of(Shapes::tags, forward, List.of(2, 1)).unique())))
 			.extracting(TaskHandle::isDuplicate)
 			.containsExactly(false, true, true, true, false);
@@ -256,7 +256,7 @@ class UniqueTaskTests {
 
 	}
 
-	record OtherProcess(TaskClient tasks, Ledger ledger) implements CommandLineRunner {
+	record OtherProcess(TaskClient tasks, ExecutionLog ledger) implements CommandLineRunner {
 
 		// Each JVM gives these maps and sets an order of its own.
 		static final TaskCall<Void> CALL = TaskCall

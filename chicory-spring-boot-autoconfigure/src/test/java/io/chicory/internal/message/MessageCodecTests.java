@@ -30,7 +30,7 @@ import static org.assertj.core.api.Assertions.assertThatExceptionOfType;
 
 class MessageCodecTests {
 
-	private static final Failure FAILURE = new Failure("java.io.IOException", "refused", "");
+	private static final StoredError FAILURE = new StoredError("java.io.IOException", "refused", "");
 
 	private static final Instant NOON = Instant.parse("2030-01-01T12:00:00Z");
 
@@ -61,7 +61,7 @@ class MessageCodecTests {
 
 	@Test
 	void readsWhatAnotherProgramWrites() {
-		Message message = MessageCodec.decode(Samples
+		Message message = MessageCodec.decode(JsonSamples
 			.bytes("""
 					{"id": "abc", "name": "invoices.render", "args": [42], "kwargs": {"locale": "en-GB"}, "retries": 0, "eta": null}"""));
 		assertThat(message).isEqualTo(new Message("abc", "invoices.render", 1, List.of("42"),
@@ -70,10 +70,10 @@ class MessageCodecTests {
 
 	@Test
 	void onlyIdAndNameAreRequired() {
-		assertThat(MessageCodec.decode(Samples.bytes("{\"id\":\"abc\",\"name\":\"n\"}"))).isEqualTo(
+		assertThat(MessageCodec.decode(JsonSamples.bytes("{\"id\":\"abc\",\"name\":\"n\"}"))).isEqualTo(
 				new Message("abc", "n", 1, List.of(), Map.of(), 0, null, Map.of(), null, null, null, null, null));
-		assertThat(refusal(Samples.bytes("{\"name\":\"n\"}"))).hasMessageContaining("it has no 'id'");
-		UnreadableMessageException nameless = refusal(Samples.bytes("{\"id\":\"abc\"}"));
+		assertThat(decodeFailure(JsonSamples.bytes("{\"name\":\"n\"}"))).hasMessageContaining("it has no 'id'");
+		UnreadableMessageException nameless = decodeFailure(JsonSamples.bytes("{\"id\":\"abc\"}"));
 		assertThat(nameless).hasMessageContaining("it has no 'name'");
 		assertThat(nameless.taskId()).isEqualTo("abc");
 	}
@@ -88,13 +88,13 @@ class MessageCodecTests {
 	@ParameterizedTest
 	@ValueSource(strings = { "1893499200000", "1e400", "\"+10000-01-01T00:00:00Z\"" })
 	void etaAfterTheYear9999IsUnreadable(String eta) {
-		assertThat(refusal(with("\"eta\":" + eta))).hasMessageContaining("its 'eta'");
+		assertThat(decodeFailure(with("\"eta\":" + eta))).hasMessageContaining("its 'eta'");
 	}
 
 	@Test
 	void rewritesKeepUnknownFieldsAndLongIntegers() {
 		String kept = "\"args\":[9007199254740993, 1.10, []],\"priority\":7,\"trace\":{\"span\": 123456789012345678901234567890}";
-		byte[] first = MessageCodec.forRetry(with(kept), 1, new Failure("Earlier", "", ""), NOON);
+		byte[] first = MessageCodec.forRetry(with(kept), 1, new StoredError("Earlier", "", ""), NOON);
 		byte[] second = MessageCodec.forRetry(first, 2, FAILURE, NOON.plusSeconds(60));
 		String failures = ",\"first_failure_at\":\"2030-01-01T12:00:00Z\",\"last_error\":\"java.io.IOException: refused\""
 				+ ",\"last_trace\":" + RawJson.quote(FAILURE.trace())
@@ -108,9 +108,9 @@ class MessageCodecTests {
 		byte[] data = with("\"args\":[]");
 		for (int retry = 1; retry <= 12; retry++) {
 			data = MessageCodec.forRetry(data, retry,
-					new Failure("Error" + retry, "x".repeat(2_000), "y".repeat(16_000)), NOON);
+					new StoredError("Error" + retry, "x".repeat(2_000), "y".repeat(16_000)), NOON);
 		}
-		assertThat(Dossier.of(data).attempts()).hasSize(10)
+		assertThat(LenientMessageReader.of(data).attempts()).hasSize(10)
 			.first()
 			.extracting(TaskDetails.Attempt::errorType)
 			.isEqualTo("Error3");
@@ -120,7 +120,7 @@ class MessageCodecTests {
 	@Test
 	void pickleIsRefusedByNameAndLeftAsItIs() {
 		byte[] pickle = HexFormat.of().parseHex("80047d942e");
-		assertThat(refusal(pickle)).hasMessageContainingAll("Python pickle", "different key prefixes");
+		assertThat(decodeFailure(pickle)).hasMessageContainingAll("Python pickle", "different key prefixes");
 		assertThat(MessageCodec.withRetriesReset(pickle)).isEqualTo(pickle);
 	}
 
@@ -134,11 +134,12 @@ class MessageCodecTests {
 
 	@Test
 	void argumentMayNestTwoHundredLevelsAndNoMore() {
-		assertThat(MessageCodec.decode(with("\"args\":[" + Samples.nested(200) + "]")).args())
-			.containsExactly(Samples.nested(200));
-		assertThat(refusal(with("\"args\":[" + Samples.nested(201) + "]")))
+		assertThat(MessageCodec.decode(with("\"args\":[" + JsonSamples.nested(200) + "]")).args())
+			.containsExactly(JsonSamples.nested(200));
+		assertThat(decodeFailure(with("\"args\":[" + JsonSamples.nested(201) + "]")))
 			.hasMessageContaining("more than 200 levels");
-		assertThat(refusal(with("\"other\":" + Samples.nested(100_000)))).hasMessageContaining("more than 200 levels");
+		assertThat(decodeFailure(with("\"other\":" + JsonSamples.nested(100_000))))
+			.hasMessageContaining("more than 200 levels");
 	}
 
 	@ParameterizedTest
@@ -157,16 +158,16 @@ class MessageCodecTests {
 			"args":[secret]                            | not valid JSON
 			""")
 	void errorNamesTheCauseAndQuotesNoData(String field, String cause) {
-		UnreadableMessageException refusal = refusal(with(field));
-		assertThat(refusal).hasMessageContaining(cause).hasNoCause();
-		assertThat(refusal.getMessage()).doesNotContainIgnoringCase("secret");
+		UnreadableMessageException exception = decodeFailure(with(field));
+		assertThat(exception).hasMessageContaining(cause).hasNoCause();
+		assertThat(exception.getMessage()).doesNotContainIgnoringCase("secret");
 	}
 
 	@Provide
 	Arbitrary<Message> messages() {
-		Arbitrary<String> labels = Samples.texts().filter(Names::isLabel);
+		Arbitrary<String> labels = JsonSamples.texts().filter(Names::isIdentifier);
 		Arbitrary<Duration> durations = Arbitraries.longs()
-			.between(1, Durations.LONGEST.toMillis())
+			.between(1, Durations.MAX_DURATION.toMillis())
 			.map(Duration::ofMillis);
 		Arbitrary<List<String>> types = Arbitraries.of("IOException", "a.B$C").list().ofMaxSize(2);
 		Arbitrary<RetryPolicy> policies = Combinators
@@ -174,8 +175,8 @@ class MessageCodecTests {
 					Arbitraries.of(true, false), types, types)
 			.as(RetryPolicy::new);
 		return Combinators
-			.combine(labels, labels, Samples.json().list().ofMaxSize(3),
-					Arbitraries.maps(Samples.names(), Samples.texts()).ofMaxSize(2), policies.injectNull(0.3),
+			.combine(labels, labels, JsonSamples.json().list().ofMaxSize(3),
+					Arbitraries.maps(JsonSamples.names(), JsonSamples.texts()).ofMaxSize(2), policies.injectNull(0.3),
 					durations.injectNull(0.3))
 			.as((id, name, args, headers, retry, timeout) -> new Message(id, name, 1, args, Map.of(), 0, null, headers,
 					retry, timeout, null, null, null));
@@ -190,7 +191,7 @@ class MessageCodecTests {
 
 	@Provide
 	Arbitrary<String> json() {
-		return Samples.json();
+		return JsonSamples.json();
 	}
 
 	// What is read must also survive what a worker does with it next.
@@ -207,13 +208,13 @@ class MessageCodecTests {
 			.isEqualTo(message);
 	}
 
-	private static UnreadableMessageException refusal(byte[] data) {
+	private static UnreadableMessageException decodeFailure(byte[] data) {
 		return assertThatExceptionOfType(UnreadableMessageException.class).isThrownBy(() -> MessageCodec.decode(data))
 			.actual();
 	}
 
 	private static byte[] with(String fields) {
-		return Samples.bytes("{\"id\":\"abc\",\"name\":\"n\"," + fields + "}");
+		return JsonSamples.bytes("{\"id\":\"abc\",\"name\":\"n\"," + fields + "}");
 	}
 
 }

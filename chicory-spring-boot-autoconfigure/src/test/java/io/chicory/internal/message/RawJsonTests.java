@@ -20,7 +20,7 @@ class RawJsonTests {
 
 	@Property(seed = "1", tries = 300)
 	void anyTextSurvivesQuotingAndUtf8(@ForAll("texts") String text) {
-		String json = RawJson.text(Samples.bytes(RawJson.quote(text)));
+		String json = RawJson.decodeUtf8(JsonSamples.bytes(RawJson.quote(text)));
 		assertThat(RawJson.string(json, "it")).isEqualTo(text);
 		assertThat(JsonMapper.shared().readValue(json, String.class)).isEqualTo(text);
 	}
@@ -44,8 +44,8 @@ class RawJsonTests {
 
 	@Test
 	void byteOrderMarkIsDroppedAndBadUtf8IsRefused() {
-		assertThat(RawJson.text(Samples.bytes("\uFEFF{}"))).isEqualTo("{}");
-		assertThatIllegalArgumentException().isThrownBy(() -> RawJson.text(new byte[] { '"', (byte) 0xE9, '"' }))
+		assertThat(RawJson.decodeUtf8(JsonSamples.bytes("\uFEFF{}"))).isEqualTo("{}");
+		assertThatIllegalArgumentException().isThrownBy(() -> RawJson.decodeUtf8(new byte[] { '"', (byte) 0xE9, '"' }))
 			.withMessage("it is not valid UTF-8");
 	}
 
@@ -61,17 +61,17 @@ class RawJsonTests {
 
 	@Provide
 	Arbitrary<String> texts() {
-		return Samples.texts();
+		return JsonSamples.texts();
 	}
 
 	@Provide
 	Arbitrary<List<String>> arrays() {
-		return Samples.json().list().ofMaxSize(4);
+		return JsonSamples.json().list().ofMaxSize(4);
 	}
 
 	@Provide
 	Arbitrary<Map<String, String>> objects() {
-		return Arbitraries.maps(Samples.names(), Samples.json()).ofMaxSize(4);
+		return Arbitraries.maps(JsonSamples.names(), JsonSamples.json()).ofMaxSize(4);
 	}
 
 }

@@ -31,7 +31,7 @@ class TaskResultTests {
 		assertThat(TaskResult.success("9007199254740993", List.of()).encode("abc")).asString(StandardCharsets.UTF_8)
 			.isEqualTo("""
 					{"state":"SUCCESS","task_id":"abc","result":9007199254740993,"error":null,"traceback":null}""");
-		assertThat(TaskResult.failure(TaskState.FAILURE, new Failure("a.B", "no", "at x")).encode("abc"))
+		assertThat(TaskResult.failure(TaskState.FAILURE, new StoredError("a.B", "no", "at x")).encode("abc"))
 			.asString(StandardCharsets.UTF_8)
 			.isEqualTo("""
 					{"state":"FAILURE","task_id":"abc","result":null,"error":"a.B: no","traceback":"at x"}""");
@@ -42,7 +42,7 @@ class TaskResultTests {
 			"{\"state\":\"FAILURE\",\"error\":[\"secret\"]}" })
 	void foreignValueIsRefusedWithoutBeingQuoted(String stored) {
 		assertThatExceptionOfType(ChicoryException.class)
-			.isThrownBy(() -> TaskResult.decode("abc", Samples.bytes(stored)))
+			.isThrownBy(() -> TaskResult.decode("abc", JsonSamples.bytes(stored)))
 			.withMessageStartingWith("The stored result of task abc cannot be read")
 			.withMessageNotContaining("secret");
 	}
@@ -55,11 +55,12 @@ class TaskResultTests {
 	@Provide
 	Arbitrary<TaskResult> results() {
 		return Arbitraries.oneOf(Arbitraries.just(TaskResult.cancelled()),
-				Combinators.combine(Samples.json(), Samples.texts().list().ofMaxSize(2)).as(TaskResult::success),
+				Combinators.combine(JsonSamples.json(), JsonSamples.texts().list().ofMaxSize(2))
+					.as(TaskResult::success),
 				Combinators
-					.combine(Arbitraries.of(TaskState.FAILURE, TaskState.DEAD_LETTERED), Samples.texts(),
-							Samples.texts())
-					.as((state, message, trace) -> TaskResult.failure(state, new Failure("a.B", message, trace))));
+					.combine(Arbitraries.of(TaskState.FAILURE, TaskState.DEAD_LETTERED), JsonSamples.texts(),
+							JsonSamples.texts())
+					.as((state, message, trace) -> TaskResult.failure(state, new StoredError("a.B", message, trace))));
 	}
 
 }

@@ -25,9 +25,9 @@ import static org.assertj.core.api.Assertions.assertThatNoException;
 
 class ValueCodecTests {
 
-	private static final int LIMIT = 10_000;
+	private static final int MAX_BYTES = 10_000;
 
-	private final ValueCodec codec = new ValueCodec(JsonMapper::shared, LIMIT);
+	private final ValueCodec codec = new ValueCodec(JsonMapper::shared, MAX_BYTES);
 
 	@Property(seed = "1", tries = 300)
 	void textAndLongsComeBackExactly(@ForAll("texts") String text, @ForAll long number) {
@@ -36,23 +36,23 @@ class ValueCodecTests {
 	}
 
 	@Test
-	void limitCountsBytesAndIsExact() {
-		String largest = "é".repeat((LIMIT - 2) / 2);
-		assertThat(Samples.bytes(this.codec.write(largest, String.class))).hasSize(LIMIT);
+	void maximumSizeCountsBytesAndIsExact() {
+		String largest = "é".repeat((MAX_BYTES - 2) / 2);
+		assertThat(JsonSamples.bytes(this.codec.write(largest, String.class))).hasSize(MAX_BYTES);
 		assertRefused(() -> this.codec.write(largest + "x", String.class),
 				"larger than chicory.max-payload-size, 10000 bytes");
 	}
 
 	@Test
-	void valuesThatTravelTogetherShareTheLimit() {
-		String half = "é".repeat(LIMIT / 4);
+	void argumentsOfOneCallShareTheMaximumSize() {
+		String half = "é".repeat(MAX_BYTES / 4);
 		assertThatNoException().isThrownBy(() -> this.codec.checkTotalSize(List.of(half, half)));
 		assertRefused(() -> this.codec.checkTotalSize(List.of(half, half, "1")),
 				"larger than chicory.max-payload-size");
 	}
 
 	@Test
-	void endlessValueIsRefusedAtTheLimit() {
+	void endlessValueIsRefusedAtTheMaximumSize() {
 		assertRefused(() -> this.codec.write(Stream.generate(() -> "secret").iterator(), Object.class),
 				"larger than chicory.max-payload-size");
 	}
@@ -110,7 +110,7 @@ class ValueCodecTests {
 
 	@Provide
 	Arbitrary<String> texts() {
-		return Samples.texts();
+		return JsonSamples.texts();
 	}
 
 	private static List<?> nested(int depth) {

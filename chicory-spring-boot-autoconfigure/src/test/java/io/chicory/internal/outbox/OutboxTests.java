@@ -49,16 +49,16 @@ import io.chicory.TaskHandle;
 import io.chicory.TaskState;
 import io.chicory.admin.QueueInfo;
 import io.chicory.admin.TaskAdmin;
-import io.chicory.internal.message.Failure;
+import io.chicory.internal.message.StoredError;
 import io.chicory.internal.message.TaskIds;
 import io.chicory.internal.store.Broker;
 import io.chicory.testing.App;
 import io.chicory.testing.Apps;
-import io.chicory.testing.Chores;
+import io.chicory.testing.BasicTasks;
 import io.chicory.testing.FaultyProxy;
-import io.chicory.testing.Patience;
 import io.chicory.testing.TestDatabases;
 import io.chicory.testing.TestRedis;
+import io.chicory.testing.TestTimeout;
 
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatExceptionOfType;
@@ -83,7 +83,7 @@ class OutboxTests {
 		this.url = database.equals("h2") ? TestDatabases.h2() : TestDatabases.postgresql();
 	}
 
-	private Apps.Builder shop(Class<?>... beans) {
+	private Apps.Builder appWithOutbox(Class<?>... beans) {
 		return this.apps.with(Stream.concat(Stream.of(Database.class), Stream.of(beans)).toArray(Class<?>[]::new))
 			.set("spring.datasource.url=" + this.url, "spring.datasource.hikari.maximum-pool-size=1",
 					"chicory.outbox.enabled=true", "chicory.outbox.initialize-schema=true",
@@ -91,7 +91,7 @@ class OutboxTests {
 	}
 
 	private App producerBehindProxy(String pollInterval) {
-		return shop()
+		return appWithOutbox()
 			.set("chicory.broker.redis.url=" + this.proxy.url(), "chicory.outbox.poll-interval=" + pollInterval)
 			.start();
 	}
@@ -106,21 +106,21 @@ class OutboxTests {
 
 	@Test
 	void callIsWrittenInTheTransactionSentAtTheCommitAndThenRemoved() {
-		App app = shop(Chores.class).set("chicory.outbox.poll-interval=1h").start();
+		App app = appWithOutbox(BasicTasks.class).set("chicory.outbox.poll-interval=1h").start();
 		TaskHandle<String> handle = inTransaction(app, (status) -> {
-			TaskHandle<String> held = app.enqueue(TaskCall.of(Chores::echo, "\u0000 é"));
+			TaskHandle<String> held = app.enqueue(TaskCall.of(BasicTasks::echo, "\u0000 é"));
 			assertThat(rows(app)).isOne();
 			return held;
 		});
-		assertThat(handle.get(Patience.WAIT)).isEqualTo("\u0000 é");
+		assertThat(handle.get(TestTimeout.WAIT)).isEqualTo("\u0000 é");
 		await().until(() -> rows(app) == 0);
 		await().untilAsserted(() -> assertThat(TestRedis.shared().commands().ttl(this.apps.key("tokens:default")))
-			.isBetween(1L, Broker.RETIRED_TOKEN_LIFE.toSeconds()));
+			.isBetween(1L, Broker.EXPIRING_TOKEN_TTL.toSeconds()));
 	}
 
 	@Test
 	void callAfterTheCommitIsNotTakenForSafeWhileRedisIsDown() {
-		App app = shop()
+		App app = appWithOutbox()
 			.set("spring.datasource.hikari.auto-commit=false", "chicory.broker.redis.url=" + this.proxy.url())
 			.start();
 		this.proxy.goDown();
@@ -129,11 +129,12 @@ class OutboxTests {
 
 	@Test
 	void callAfterTheCommitThatFindsItsQueueFullFailsAloneAndMayStillRun() {
-		App app = shop().set("chicory.broker.redis.max-stream-length=1", "chicory.outbox.poll-interval=1h").start();
-		app.enqueue(TaskCall.of(Chores::echo, "fills the queue"));
+		App app = appWithOutbox().set("chicory.broker.redis.max-stream-length=1", "chicory.outbox.poll-interval=1h")
+			.start();
+		app.enqueue(TaskCall.of(BasicTasks::echo, "fills the queue"));
 		List<TaskHandle<String>> timely = new ArrayList<>();
 		assertOutcomeIsUnknown(inTransaction(app, (status) -> {
-			timely.add(app.enqueue(TaskCall.of(Chores::echo, "timely")));
+			timely.add(app.enqueue(TaskCall.of(BasicTasks::echo, "timely")));
 			return enqueueAfterTheCommit(app);
 		}));
 		assertThat(timely.get(0).state()).isEqualTo(TaskState.PENDING);
@@ -144,7 +145,7 @@ class OutboxTests {
 		TransactionSynchronizationManager.registerSynchronization(new TransactionSynchronization() {
 			@Override
 			public void afterCommit() {
-				late.complete(app.enqueue(TaskCall.of(Chores::echo, "late")));
+				late.complete(app.enqueue(TaskCall.of(BasicTasks::echo, "late")));
 			}
 		});
 		return late;
@@ -152,7 +153,7 @@ class OutboxTests {
 
 	private static void assertOutcomeIsUnknown(CompletableFuture<TaskHandle<String>> late) {
 		assertThat(late).isCompleted();
-		assertThatExceptionOfType(EnqueueException.class).isThrownBy(() -> late.join().get(Patience.WAIT))
+		assertThatExceptionOfType(EnqueueException.class).isThrownBy(() -> late.join().get(TestTimeout.WAIT))
 			.withMessageContaining("may or may not")
 			.matches(EnqueueException::isOutcomeUnknown);
 	}
@@ -163,10 +164,10 @@ class OutboxTests {
 		this.proxy.goDown();
 		inTransaction(app, (status) -> {
 			status.setRollbackOnly();
-			return app.enqueue(TaskCall.of(Chores::echo, "rolled back"));
+			return app.enqueue(TaskCall.of(BasicTasks::echo, "rolled back"));
 		});
 		assertThat(OutboxTests.<Boolean>inTransaction(app,
-				(status) -> app.enqueue(TaskCall.of(Chores::echo, "cancelled")).cancel()))
+				(status) -> app.enqueue(TaskCall.of(BasicTasks::echo, "cancelled")).cancel()))
 			.isTrue();
 		assertThat(rows(app)).isZero();
 	}
@@ -177,13 +178,13 @@ class OutboxTests {
 		this.proxy.goDown();
 		List<String> texts = IntStream.range(0, 1_100).mapToObj(Integer::toString).toList();
 		inTransaction(producer, (status) -> producer.tasks()
-			.enqueueAll(texts.stream().map((text) -> TaskCall.of(Chores::echo, text)).toList()));
+			.enqueueAll(texts.stream().map((text) -> TaskCall.of(BasicTasks::echo, text)).toList()));
 		IntStream.range(0, 3).forEach((i) -> producerBehindProxy("10ms"));
-		Chores chores = this.apps.with(Chores.class)
+		BasicTasks chores = this.apps.with(BasicTasks.class)
 			.set("chicory.backend.type=none", "chicory.worker.concurrency=1")
 			.start()
-			.bean(Chores.class);
-		this.proxy.comeBack();
+			.bean(BasicTasks.class);
+		this.proxy.comeUp();
 		await().until(() -> rows(producer) == 0 && chores.done.size() >= texts.size());
 		assertThat(chores.done).isEqualTo(texts);
 	}
@@ -192,28 +193,33 @@ class OutboxTests {
 	void handleFollowsACallThatWaitsInTheOutbox() {
 		App producer = producerBehindProxy("1h");
 		this.proxy.goDown();
-		TaskHandle<String> handle = inTransaction(producer, (status) -> producer.enqueue(
-				TaskCall.of(Chores::echo, "a").withPriority(Priority.HIGH).withDelay(Duration.ofMillis(1)).unique()));
-		this.proxy.comeBack();
+		TaskHandle<String> handle = inTransaction(producer,
+				(status) -> producer.enqueue(TaskCall.of(BasicTasks::echo, "a")
+					.withPriority(Priority.HIGH)
+					.withDelay(Duration.ofMillis(1))
+					.unique()));
+		this.proxy.comeUp();
 		assertThat(handle.state()).isEqualTo(TaskState.PENDING);
 		CompletableFuture<String> result = handle.toFuture();
-		shop(Chores.class).start();
-		assertThat(result).succeedsWithin(Patience.WAIT).isEqualTo("a");
+		appWithOutbox(BasicTasks.class).start();
+		assertThat(result).succeedsWithin(TestTimeout.WAIT).isEqualTo("a");
 	}
 
 	@Test
 	void rowThatOutlivesItsFinishedTaskDoesNotRunItAgain() {
 		App producer = producerBehindProxy("1h");
 		this.proxy.goDown();
-		inTransaction(producer, (status) -> producer.enqueue(TaskCall.of(Chores::echo, "once")));
+		inTransaction(producer, (status) -> producer.enqueue(TaskCall.of(BasicTasks::echo, "once")));
 		JdbcTemplate jdbc = producer.bean(JdbcTemplate.class);
 		jdbc.execute("create table " + this.table + "_copy as select * from " + this.table);
-		App worker = shop(Chores.class).set("chicory.outbox.poll-interval=10ms", "chicory.backend.type=none").start();
+		App worker = appWithOutbox(BasicTasks.class)
+			.set("chicory.outbox.poll-interval=10ms", "chicory.backend.type=none")
+			.start();
 		await().until(() -> worker.worker().stats().tasksProcessed() == 1 && rows(producer) == 0);
 		jdbc.execute("insert into " + this.table + " select * from " + this.table + "_copy");
 		await().until(() -> rows(producer) == 0);
 		assertThat(worker.admin().queue("default")).extracting(QueueInfo::ready, QueueInfo::running).containsOnly(0L);
-		assertThat(worker.bean(Chores.class).done).containsExactly("once");
+		assertThat(worker.bean(BasicTasks.class).done).containsExactly("once");
 	}
 
 	@Test
@@ -223,10 +229,10 @@ class OutboxTests {
 		inTransaction(producer,
 				(status) -> producer.tasks()
 					.enqueueAll(Stream.of("damaged", "full", "full", "full", "free")
-						.map((queue) -> TaskCall.of(Chores::echo, "a").withQueue(queue))
+						.map((queue) -> TaskCall.of(BasicTasks::echo, "a").withQueue(queue))
 						.toList()));
 		producer.bean(JdbcTemplate.class).update("update " + this.table + " set options = '{' where queue = 'damaged'");
-		TaskAdmin admin = shop().set("chicory.broker.redis.max-stream-length=2").start().admin();
+		TaskAdmin admin = appWithOutbox().set("chicory.broker.redis.max-stream-length=2").start().admin();
 		await().until(() -> rows(producer) == 2);
 		assertThat(admin.queues()).extracting(QueueInfo::name, QueueInfo::ready)
 			.containsExactly(tuple("free", 1L), tuple("full", 2L));
@@ -234,25 +240,27 @@ class OutboxTests {
 
 	@Test
 	void processThatDiesBetweenTheCommitAndTheSendLosesNothing() {
-		assertThat(shop(DiesAfterCommit.class).set("chicory.outbox.poll-interval=1h").fork().awaitExit())
+		assertThat(appWithOutbox(DiesAfterCommit.class).set("chicory.outbox.poll-interval=1h").fork().awaitExit())
 			.isEqualTo(DiesAfterCommit.HALTED);
 		assertThat(this.apps.start().tasks().handle("committed", String.class).state()).isEqualTo(TaskState.UNKNOWN);
-		assertThat(shop(Chores.class).start().tasks().handle("committed", String.class).get(Patience.WAIT))
+		assertThat(
+				appWithOutbox(BasicTasks.class).start().tasks().handle("committed", String.class).get(TestTimeout.WAIT))
 			.isEqualTo("a");
 	}
 
 	@Test
 	void jpaTransactionTakesTheRowWithIt() {
-		App app = shop(Chores.class, Jpa.class).set("chicory.outbox.poll-interval=1h").start();
+		App app = appWithOutbox(BasicTasks.class, Jpa.class).set("chicory.outbox.poll-interval=1h").start();
 		assertThat(app.bean(PlatformTransactionManager.class)).isInstanceOf(JpaTransactionManager.class);
 		inTransaction(app, (status) -> {
-			app.enqueue(TaskCall.of(Chores::echo, "rolled back"));
+			app.enqueue(TaskCall.of(BasicTasks::echo, "rolled back"));
 			assertThat(rows(app)).isOne();
 			status.setRollbackOnly();
 			return null;
 		});
 		assertThat(rows(app)).isZero();
-		assertThat(inTransaction(app, (status) -> app.enqueue(TaskCall.of(Chores::echo, "a"))).get(Patience.WAIT))
+		assertThat(
+				inTransaction(app, (status) -> app.enqueue(TaskCall.of(BasicTasks::echo, "a"))).get(TestTimeout.WAIT))
 			.isEqualTo("a");
 	}
 
@@ -260,16 +268,16 @@ class OutboxTests {
 	@ParameterizedTest
 	@CsvSource({ "true, false", "false, false", "false, true" })
 	void transactionOfAnotherDataSourceIsRefused(boolean autoCommit, boolean readsFirst) {
-		App app = shop().set("spring.datasource.hikari.auto-commit=" + autoCommit).start();
+		App app = appWithOutbox().set("spring.datasource.hikari.auto-commit=" + autoCommit).start();
 		TransactionTemplate other = new TransactionTemplate(
 				new JdbcTransactionManager(new DriverManagerDataSource("jdbc:h2:mem:other")));
 		assertThatExceptionOfType(ChicoryException.class).isThrownBy(() -> other.execute((status) -> {
 			if (readsFirst) {
 				assertThat(rows(app)).isZero();
 			}
-			return app.enqueue(TaskCall.of(Chores::echo, "a"));
+			return app.enqueue(TaskCall.of(BasicTasks::echo, "a"));
 		})).withMessageContaining("not on the outbox's DataSource");
-		assertThat(inTransaction(app, (status) -> app.enqueue(TaskCall.of(Chores::echo, "a"))).state())
+		assertThat(inTransaction(app, (status) -> app.enqueue(TaskCall.of(BasicTasks::echo, "a"))).state())
 			.isEqualTo(TaskState.PENDING);
 	}
 
@@ -280,9 +288,9 @@ class OutboxTests {
 					"chicory.outbox.table=" + this.table)
 			.start();
 		assertThatExceptionOfType(ChicoryException.class)
-			.isThrownBy(() -> inTransaction(app, (status) -> app.enqueue(TaskCall.of(Chores::echo, "s3cret"))))
+			.isThrownBy(() -> inTransaction(app, (status) -> app.enqueue(TaskCall.of(BasicTasks::echo, "s3cret"))))
 			.withMessageContaining("initialize-schema")
-			.satisfies((ex) -> assertThat(Failure.of(ex).trace()).doesNotContain("s3cret",
+			.satisfies((ex) -> assertThat(StoredError.of(ex).trace()).doesNotContain("s3cret",
 					HexFormat.of().formatHex("s3cret".getBytes(StandardCharsets.UTF_8))));
 	}
 
@@ -319,7 +327,7 @@ class OutboxTests {
 		@Override
 		public void run(String... args) {
 			new TransactionTemplate(this.transactions).executeWithoutResult((status) -> {
-				this.tasks.enqueue(TaskCall.of(Chores::echo, "a").withId("committed"));
+				this.tasks.enqueue(TaskCall.of(BasicTasks::echo, "a").withId("committed"));
 				TransactionSynchronizationManager.registerSynchronization(new TransactionSynchronization() {
 					@Override
 					public void afterCommit() {

@@ -18,9 +18,9 @@ import io.chicory.TaskCall;
 import io.chicory.TaskSchedules;
 import io.chicory.testing.App;
 import io.chicory.testing.Apps;
-import io.chicory.testing.Jvm;
-import io.chicory.testing.Patience;
+import io.chicory.testing.ForkedJvm;
 import io.chicory.testing.TestRedis;
+import io.chicory.testing.TestTimeout;
 
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.tuple;
@@ -39,9 +39,9 @@ class RolloutTests {
 	@AutoClose
 	private final Apps apps = new Apps();
 
-	private final App observer = this.apps.with(Runs.class).producerOnly().start();
+	private final App observer = this.apps.with(ScheduledRuns.class).producerOnly().start();
 
-	private final Runs runs = this.observer.bean(Runs.class);
+	private final ScheduledRuns runs = this.observer.bean(ScheduledRuns.class);
 
 	private final TaskSchedules schedules = this.observer.bean(TaskSchedules.class);
 
@@ -54,9 +54,9 @@ class RolloutTests {
 	}
 
 	@Test
-	void eachSlotHasOneTaskThroughRestartsAndAKill() {
-		Jvm doomed = Ticker.shop(this.apps, "spring.application.name=shop").fork();
-		this.schedules.cron("made", EVERY_SECOND, ZoneOffset.UTC, TaskCall.of(Runs::note), Overlap.ALLOW,
+	void eachScheduledTimeHasOneTaskThroughRestartsAndAKill() {
+		ForkedJvm doomed = Ticker.shop(this.apps, "spring.application.name=shop").fork();
+		this.schedules.cron("made", EVERY_SECOND, ZoneOffset.UTC, TaskCall.of(ScheduledRuns::note), Overlap.ALLOW,
 				Missed.RUN_ALL);
 		this.runs.awaitNext(Ticker.ID);
 		List<App> instances = Stream.generate(this::shop).limit(4).toList();
@@ -105,14 +105,14 @@ class RolloutTests {
 		// The task of a last slot must not be left in a queue that nobody serves.
 		this.schedules.pause(Ticker.ID);
 		String last = this.schedules.find(Ticker.ID).orElseThrow().lastTaskId();
-		next.tasks().handle(last, Object.class).get(Patience.WAIT);
+		next.tasks().handle(last, Object.class).get(TestTimeout.WAIT);
 		next.close();
 		await().untilAsserted(() -> assertThat(stored()).extracting(Schedule::queue, Schedule::paused)
 			.containsExactly(tuple("default", true)));
 		this.schedules.resume(Ticker.ID);
 		this.runs.awaitNext(Ticker.ID);
-		assertThat(this.runs.slots(Ticker.ID)).doesNotHaveDuplicates();
-		assertThat(this.runs.of(Ticker.ID)).extracting(Runs.Run::queue)
+		assertThat(this.runs.scheduledTimes(Ticker.ID)).doesNotHaveDuplicates();
+		assertThat(this.runs.of(Ticker.ID)).extracting(ScheduledRuns.RecordedRun::queue)
 			.startsWith("default")
 			.contains("reports")
 			.endsWith("default");
@@ -122,7 +122,7 @@ class RolloutTests {
 	void removedAnnotationGoesWithItsLastInstanceAndLeavesOthersAlone() {
 		this.apps.with(Ticker.class).set("spring.application.name=blog").lease(Duration.ofSeconds(1)).start().close();
 		Schedule blog = this.schedules.find("blog:tick").orElseThrow();
-		this.schedules.every("made", Duration.ofSeconds(1), TaskCall.of(Runs::note));
+		this.schedules.every("made", Duration.ofSeconds(1), TaskCall.of(ScheduledRuns::note));
 		App old = shop();
 		shop("tick.cron=-");
 		this.runs.awaitAfter(Ticker.ID, Instant.now().plusSeconds(1));
@@ -131,7 +131,7 @@ class RolloutTests {
 		Instant gone = Instant.now();
 		await().untilAsserted(() -> assertThat(stored()).extracting(Schedule::id).containsExactly("blog:tick", "made"));
 		this.runs.awaitNext("made");
-		assertThat(this.runs.slots(Ticker.ID)).allMatch(gone::isAfter);
+		assertThat(this.runs.scheduledTimes(Ticker.ID)).allMatch(gone::isAfter);
 		assertThat(this.schedules.find("blog:tick")).contains(blog);
 		assertThat(TestRedis.shared().commands().exists(this.apps.key("schedules:default:due:shop"))).isZero();
 	}

@@ -38,7 +38,7 @@ class ScheduleFaultTests {
 
 	private static final Duration SECOND = Duration.ofSeconds(1);
 
-	private static final TaskCall<Void> NOTE = TaskCall.of(Runs::note);
+	private static final TaskCall<Void> NOTE = TaskCall.of(ScheduledRuns::note);
 
 	@AutoClose
 	private final FaultyProxy proxy = new FaultyProxy(TestRedis.shared());
@@ -46,9 +46,9 @@ class ScheduleFaultTests {
 	@AutoClose
 	private final Apps apps = new Apps();
 
-	private final App observer = this.apps.with(Runs.class).producerOnly().start();
+	private final App observer = this.apps.with(ScheduledRuns.class).producerOnly().start();
 
-	private final Runs runs = this.observer.bean(Runs.class);
+	private final ScheduledRuns runs = this.observer.bean(ScheduledRuns.class);
 
 	private final TaskSchedules schedules = this.observer.bean(TaskSchedules.class);
 
@@ -62,7 +62,7 @@ class ScheduleFaultTests {
 	}
 
 	@Test
-	void lostReplyWhileFiringNeitherRepeatsNorLosesTheSlot() {
+	void lostReplyWhileFiringNeitherRepeatsNorLosesTheRun() {
 		behindProxy();
 		this.runs.awaitNext(Ticker.ID);
 		this.proxy.dropReplyTo("chicory.scheduled-at");
@@ -72,7 +72,7 @@ class ScheduleFaultTests {
 
 	@Test
 	void lostReplyToATriggerIsAnErrorAndOneRun() {
-		TaskSchedules distant = this.apps.with(Runs.class)
+		TaskSchedules distant = this.apps.with(ScheduledRuns.class)
 			.producerOnly()
 			.set("chicory.broker.redis.url=" + this.proxy.url())
 			.start()
@@ -88,7 +88,7 @@ class ScheduleFaultTests {
 		this.proxy.goDown();
 		TaskSchedules distant = behindProxy().bean(TaskSchedules.class);
 		assertThatExceptionOfType(ChicoryException.class).isThrownBy(() -> distant.every("s", SECOND, NOTE));
-		this.proxy.comeBack();
+		this.proxy.comeUp();
 		this.runs.awaitEverySecondOnce(Ticker.ID);
 	}
 

@@ -29,7 +29,7 @@ import io.chicory.TaskValidationException;
 import io.chicory.internal.store.Broker;
 import io.chicory.testing.App;
 import io.chicory.testing.Apps;
-import io.chicory.testing.Patience;
+import io.chicory.testing.TestTimeout;
 
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatExceptionOfType;
@@ -45,14 +45,14 @@ abstract class TaskSchedulesContract {
 
 	private static final Duration HOUR = Duration.ofHours(1);
 
-	private static final TaskCall<Void> NOTE = TaskCall.of(Runs::note);
+	private static final TaskCall<Void> NOTE = TaskCall.of(ScheduledRuns::note);
 
 	@AutoClose
 	final Apps apps = new Apps();
 
 	private App app;
 
-	private Runs runs;
+	private ScheduledRuns runs;
 
 	private TaskSchedules schedules;
 
@@ -64,12 +64,12 @@ abstract class TaskSchedulesContract {
 	private void begin(String... properties) {
 		this.workers = start(() -> Ticker.shop(this.apps, properties).set("chicory.worker.concurrency=32"));
 		this.app = this.workers.get(0);
-		this.runs = this.app.bean(Runs.class);
+		this.runs = this.app.bean(ScheduledRuns.class);
 		this.schedules = this.app.bean(TaskSchedules.class);
 	}
 
 	private void openGates() {
-		this.workers.forEach((worker) -> worker.bean(Runs.class).gate.open());
+		this.workers.forEach((worker) -> worker.bean(ScheduledRuns.class).gate.open());
 	}
 
 	private Schedule find(String id) {
@@ -86,22 +86,22 @@ abstract class TaskSchedulesContract {
 	}
 
 	@Test
-	void runHasItsArgumentsRetryPolicyAndSlot() {
+	void runHasItsArgumentsRetryPolicyAndScheduledTime() {
 		begin();
 		Instant before = Instant.now();
 		Schedule made = this.schedules.every("greeting", SECOND,
-				TaskCall.of(Runs::greet, "Zoë", List.of(1, 2))
+				TaskCall.of(ScheduledRuns::greet, "Zoë", List.of(1, 2))
 					.withHeader("tenant", "acme")
 					.withRetry(RetryPolicy.defaults().withMaxRetries(7).withDelay(Duration.ofMillis(1))));
 		assertThat(made.nextRun()).isBetween(before.plusMillis(999), Instant.now().plusSeconds(1));
 		assertThat(made.lastRun()).isNull();
 		this.runs.awaitNext("greeting");
-		Runs.Run first = this.runs.of("greeting").get(0);
-		assertThat(first.slot()).isEqualTo(made.nextRun());
-		assertThat(this.app.tasks().handle(first.taskId(), String.class).get(Patience.WAIT))
+		ScheduledRuns.RecordedRun first = this.runs.of("greeting").get(0);
+		assertThat(first.scheduledTime()).isEqualTo(made.nextRun());
+		assertThat(this.app.tasks().handle(first.taskId(), String.class).get(TestTimeout.WAIT))
 			.isEqualTo("Zoë[1, 2] of 7 for acme");
 		Schedule now = find("greeting");
-		assertThat(now.lastRun()).isAfterOrEqualTo(first.slot()).isBefore(now.nextRun());
+		assertThat(now.lastRun()).isAfterOrEqualTo(first.scheduledTime()).isBefore(now.nextRun());
 		await().until(() -> this.runs.of("greeting").stream().anyMatch((run) -> run.taskId().equals(now.lastTaskId())));
 		this.runs.awaitEverySecondOnce(Ticker.ID);
 	}
@@ -109,17 +109,18 @@ abstract class TaskSchedulesContract {
 	@Test
 	void overrunFollowsTheOverlapPolicyAndAFailureEndsNothing() {
 		begin();
-		forEachPolicy((overlap, missed) -> this.schedules.every(overlap + " " + missed, SECOND, TaskCall.of(Runs::hold),
-				overlap, missed));
-		this.schedules.every("failing", SECOND, TaskCall.of(Runs::fail));
+		forEachPolicy((overlap, missed) -> this.schedules.every(overlap + " " + missed, SECOND,
+				TaskCall.of(ScheduledRuns::hold), overlap, missed));
+		this.schedules.every("failing", SECOND, TaskCall.of(ScheduledRuns::fail));
 		this.runs.awaitAfter(Ticker.ID, Instant.now().plusMillis(3_500));
 		Instant opened = Instant.now();
 		openGates();
 		forEachPolicy((overlap, missed) -> this.runs.awaitAfter(overlap + " " + missed, opened));
 		for (Missed missed : Missed.values()) {
 			// A slot that was only just due may have found the run ended.
-			assertThat(this.runs.slots("SKIP " + missed)).filteredOn(opened.minusSeconds(1)::isAfter).hasSize(1);
-			assertThat(this.runs.slots("ALLOW " + missed)).filteredOn(opened::isAfter)
+			assertThat(this.runs.scheduledTimes("SKIP " + missed)).filteredOn(opened.minusSeconds(1)::isAfter)
+				.hasSize(1);
+			assertThat(this.runs.scheduledTimes("ALLOW " + missed)).filteredOn(opened::isAfter)
 				.hasSizeGreaterThan(2)
 				.doesNotHaveDuplicates();
 		}
@@ -146,7 +147,7 @@ abstract class TaskSchedulesContract {
 				case RUN_ONCE -> 1;
 				case RUN_ALL -> 3;
 			};
-			await().untilAsserted(() -> assertThat(this.runs.slots(id)).as(id)
+			await().untilAsserted(() -> assertThat(this.runs.scheduledTimes(id)).as(id)
 				.filteredOn(first.get(id).plusSeconds(3)::isAfter)
 				.isEqualTo(IntStream.range(0, count).mapToObj(first.get(id)::plusSeconds).toList()));
 		});
@@ -159,7 +160,8 @@ abstract class TaskSchedulesContract {
 		Instant first = this.schedules.every("all", SECOND, NOTE, Overlap.ALLOW, Missed.RUN_ALL).nextRun();
 		await().until(() -> Instant.now().isAfter(first.plusSeconds(1)));
 		this.workers.forEach((worker) -> worker.worker().start());
-		await().untilAsserted(() -> assertThat(this.runs.slots("all")).startsWith(first, first.plusSeconds(1)));
+		await()
+			.untilAsserted(() -> assertThat(this.runs.scheduledTimes("all")).startsWith(first, first.plusSeconds(1)));
 	}
 
 	@Test
@@ -175,8 +177,9 @@ abstract class TaskSchedulesContract {
 		Instant resumed = Instant.now();
 		assertThat(this.schedules.resume("paused")).isTrue();
 		this.runs.awaitNext("paused");
-		assertThat(this.runs.slots("paused")).noneMatch((slot) -> slot.isAfter(stopped) && slot.isBefore(resumed));
-		assertThat(this.runs.slots("cancelled")).noneMatch(stopped::isBefore);
+		assertThat(this.runs.scheduledTimes("paused"))
+			.noneMatch((scheduledTime) -> scheduledTime.isAfter(stopped) && scheduledTime.isBefore(resumed));
+		assertThat(this.runs.scheduledTimes("cancelled")).noneMatch(stopped::isBefore);
 		assertThat(this.schedules.find("cancelled")).isEmpty();
 		assertThat(List.of(this.schedules.cancel("cancelled"), this.schedules.pause("cancelled"),
 				this.schedules.resume("cancelled")))
@@ -185,10 +188,10 @@ abstract class TaskSchedulesContract {
 	}
 
 	@Test
-	void triggerRunsNowAndKeepsTheSlotsAndTheOverlapPolicy() {
+	void triggerRunsNowAndKeepsTheScheduledTimesAndTheOverlapPolicy() {
 		begin();
-		Schedule skip = this.schedules.every("skip", HOUR, TaskCall.of(Runs::hold));
-		this.schedules.every("allow", HOUR, TaskCall.of(Runs::hold), Overlap.ALLOW, Missed.SKIP);
+		Schedule skip = this.schedules.every("skip", HOUR, TaskCall.of(ScheduledRuns::hold));
+		this.schedules.every("allow", HOUR, TaskCall.of(ScheduledRuns::hold), Overlap.ALLOW, Missed.SKIP);
 		this.schedules.pause("allow");
 		TaskHandle<Object> run = this.schedules.trigger("skip");
 		assertThat(this.schedules.trigger("skip").id()).isEqualTo(run.id());
@@ -197,7 +200,7 @@ abstract class TaskSchedulesContract {
 			.containsExactly(skip.nextRun(), run.id());
 		assertThat(find("allow").paused()).isTrue();
 		openGates();
-		run.get(Patience.WAIT);
+		run.get(TestTimeout.WAIT);
 		assertThat(this.schedules.trigger("skip").id()).isNotEqualTo(run.id());
 	}
 
@@ -243,7 +246,8 @@ abstract class TaskSchedulesContract {
 	void listFiltersAndPagesAcrossQueues() {
 		begin("tick.cron=0 0 29 2 *");
 		Instant soon = this.schedules.every("a <b>", HOUR, NOTE).nextRun();
-		Instant later = this.schedules.every("b", HOUR.multipliedBy(2), TaskCall.of(Runs::hold).withQueue("other"))
+		Instant later = this.schedules
+			.every("b", HOUR.multipliedBy(2), TaskCall.of(ScheduledRuns::hold).withQueue("other"))
 			.nextRun();
 		this.schedules.cron("c", "@daily", ZoneOffset.UTC, NOTE);
 		this.schedules.pause("c");
@@ -282,7 +286,7 @@ abstract class TaskSchedulesContract {
 		assertRefused(() -> this.schedules.every("s", Duration.ofMillis(999), NOTE), "between a second");
 		assertRefused(() -> this.schedules.every("s", HOUR, TaskCall.named("greet")), "argument");
 		assertRefused(() -> this.schedules.every("s", HOUR, NOTE.withQueue("a b")), "queue");
-		assertRefused(() -> this.schedules.every("s", HOUR, TaskCall.of(Runs::hold).withCost(11)), "cost");
+		assertRefused(() -> this.schedules.every("s", HOUR, TaskCall.of(ScheduledRuns::hold).withCost(11)), "cost");
 		Stream.of("", "a\nb", "x".repeat(201))
 			.forEach((id) -> assertRefused(() -> this.schedules.every(id, HOUR, NOTE), "its id must be"));
 		Stream

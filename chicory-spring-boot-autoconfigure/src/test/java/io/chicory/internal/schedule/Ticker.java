@@ -14,14 +14,14 @@ import io.chicory.testing.Apps;
 /**
  * A recurring task that properties shape, so that a test can deploy versions of it.
  */
-@Import(Runs.class)
+@Import(ScheduledRuns.class)
 class Ticker {
 
 	static final String ID = "shop:tick";
 
-	private final Runs runs;
+	private final ScheduledRuns runs;
 
-	Ticker(Runs runs) {
+	Ticker(ScheduledRuns runs) {
 		this.runs = runs;
 	}
 

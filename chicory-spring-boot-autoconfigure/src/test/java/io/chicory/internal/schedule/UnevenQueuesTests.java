@@ -17,8 +17,8 @@ import org.junit.jupiter.api.Test;
 import io.chicory.internal.store.Broker;
 import io.chicory.internal.store.BrokerSettings;
 import io.chicory.internal.store.ScheduleStore;
-import io.chicory.internal.store.memory.MemoryBackend;
 import io.chicory.internal.store.memory.MemoryBroker;
+import io.chicory.internal.store.memory.MemoryResultBackend;
 import io.chicory.internal.telemetry.Telemetry;
 import io.chicory.testing.Apps;
 
@@ -48,33 +48,33 @@ class UnevenQueuesTests {
 	private final Clock clock = ((InstantSource) () -> this.now).withZone(ZoneOffset.UTC);
 
 	private final Broker memory = new MemoryBroker(this.clock, new BrokerSettings(LEASE, 0, 0, Duration.ofHours(1)),
-			new MemoryBackend(this.clock, LEASE));
+			new MemoryResultBackend(this.clock, LEASE));
 
 	private final ScheduleStore store = mock(ScheduleStore.class, delegatesTo(this.memory.schedules()));
 
 	private final Broker broker = mock(Broker.class, delegatesTo(this.memory));
 
-	private final Timetable timetable = new Timetable(this.memory, Telemetry.NONE);
+	private final ScheduleRepository repository = new ScheduleRepository(this.memory, Telemetry.NONE);
 
 	@BeforeEach
 	void putTheStoreInTheBroker() {
 		willReturn(this.store).given(this.broker).schedules();
 	}
 
-	private Declarations version(String cron) {
+	private DeclaredSchedules version(String cron) {
 		return Ticker.shop(this.apps, "tick.queue=ticks", "tick.cron=" + cron)
 			.producerOnly()
 			.start()
-			.bean(Declarations.class);
+			.bean(DeclaredSchedules.class);
 	}
 
-	private Found tick() {
-		return Objects.requireNonNull(this.timetable.find(Ticker.ID, "ticks").first());
+	private StoredSchedule tick() {
+		return Objects.requireNonNull(this.repository.find(Ticker.ID, "ticks").first());
 	}
 
 	@Test
 	void queueThatDoesNotAnswerHoldsUpNoOtherQueuesSchedules() {
-		CompletableFuture<ScheduleStore.Due> silence = new CompletableFuture<>();
+		CompletableFuture<ScheduleStore.DueSchedules> silence = new CompletableFuture<>();
 		CountDownLatch asked = new CountDownLatch(1);
 		willAnswer((call) -> {
 			asked.countDown();
@@ -85,7 +85,7 @@ class UnevenQueuesTests {
 		try {
 			await().until(() -> asked.getCount() == 0);
 			this.now = Instant.EPOCH.plusSeconds(1);
-			await().until(() -> tick().required().last() != null);
+			await().until(() -> tick().requiredState().lastRun() != null);
 			await().until(() -> tick().isDeclaredAt(Instant.EPOCH.plus(LEASE)));
 		}
 		finally {
@@ -95,21 +95,22 @@ class UnevenQueuesTests {
 	}
 
 	@Test
-	void newExpressionDoesNotRepeatASlotThatFiredAfterAnotherQueueToldTheTime() {
-		new Reconciler(this.timetable, version("*/2 * * * * *"), LEASE).reconcile();
-		Instant slot = Instant.EPOCH.plusSeconds(2);
-		this.now = slot;
-		Firing firing = Firing.of(tick().required(), slot, Instant.EPOCH, false);
-		assertThat(firing.slots()).containsExactly(slot);
-		assertThat(this.timetable.fire(tick(), firing.standing(), firing.due(),
-				List.of(firing.standing().plan().run(Ticker.ID, slot))))
+	void newExpressionDoesNotRepeatARunThatFiredAfterAnotherQueueToldTheTime() {
+		new ScheduleReconciler(this.repository, version("*/2 * * * * *"), LEASE).reconcile();
+		Instant scheduledTime = Instant.EPOCH.plusSeconds(2);
+		this.now = scheduledTime;
+		FiringDecision decision = FiringDecision.of(tick().requiredState(), scheduledTime, Instant.EPOCH, false);
+		assertThat(decision.scheduledTimes()).containsExactly(scheduledTime);
+		assertThat(this.repository.fire(tick(), decision.state(), decision.due(),
+				List.of(decision.state().definition().newRun(Ticker.ID, scheduledTime))))
 			.isTrue();
 
-		willReturn(CompletableFuture.completedFuture(new ScheduleStore.Page(slot.minusMillis(1), List.of())))
-			.given(this.store)
+		willReturn(CompletableFuture
+			.completedFuture(new ScheduleStore.SchedulePage(scheduledTime.minusMillis(1), List.of()))).given(this.store)
 			.declaredBy("default", "shop");
-		new Reconciler(new Timetable(this.broker, Telemetry.NONE), version("* * * * * *"), LEASE).reconcile();
-		assertThat(tick().required().next()).isEqualTo(slot.plusSeconds(1));
+		new ScheduleReconciler(new ScheduleRepository(this.broker, Telemetry.NONE), version("* * * * * *"), LEASE)
+			.reconcile();
+		assertThat(tick().requiredState().next()).isEqualTo(scheduledTime.plusSeconds(1));
 	}
 
 }

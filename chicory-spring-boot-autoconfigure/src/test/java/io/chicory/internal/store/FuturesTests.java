@@ -5,7 +5,7 @@ import java.util.concurrent.Executor;
 
 import org.junit.jupiter.api.Test;
 
-import io.chicory.testing.Patience;
+import io.chicory.testing.TestTimeout;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
@@ -16,7 +16,7 @@ class FuturesTests {
 		Executor exhausted = (work) -> {
 			throw new OutOfMemoryError("unable to create native thread");
 		};
-		assertThat(Futures.after(Duration.ofMillis(1), exhausted, Futures::done)).failsWithin(Patience.WAIT)
+		assertThat(Futures.callAfter(Duration.ofMillis(1), exhausted, Futures::done)).failsWithin(TestTimeout.WAIT)
 			.withThrowableThat()
 			.withCauseInstanceOf(OutOfMemoryError.class);
 	}

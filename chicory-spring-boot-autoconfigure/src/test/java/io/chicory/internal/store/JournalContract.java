@@ -15,8 +15,8 @@ import org.junit.jupiter.api.Test;
 
 import io.chicory.TaskState;
 import io.chicory.admin.DeadLetter;
-import io.chicory.internal.store.Arrival.Weight;
 import io.chicory.internal.store.UpdateStore.Update;
+import io.chicory.internal.store.WaitInput.Effect;
 
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatExceptionOfType;
@@ -35,171 +35,172 @@ public abstract class JournalContract extends LimitContract {
 	}
 
 	/** Enqueues a task and takes it. */
-	Running start(String id) {
+	RunningTask start(String id) {
 		assertThat(enqueue(task(id))).containsExactly(true);
 		return take(QUEUE);
 	}
 
-	Running take(String queue) {
-		Taker taker = taker(queue);
-		return new Running(taker, taker.next());
+	RunningTask take(String queue) {
+		TestConsumer consumer = consumer(queue);
+		return new RunningTask(consumer, consumer.next());
 	}
 
-	Journal.Entry entry(String id, String name) {
+	Journal.JournalEntry entry(String id, String name) {
 		return journals().read(QUEUE, id, null).join().entry(name);
 	}
 
-	List<String> arrived(String id, String name) {
-		return entry(id, name).arrivals().stream().map(Journal.Arrived::value).toList();
+	List<String> inputValues(String id, String name) {
+		return entry(id, name).inputs().stream().map(Journal.ReceivedInput::value).toList();
 	}
 
-	private boolean arrive(String id, String key, Weight weight) {
-		return Futures.await(journals().arrive(QUEUE, id, new Arrival("w", key, "from " + key, weight)));
+	private boolean deliverInput(String id, String key, Effect effect) {
+		return Futures.await(journals().deliverToWait(QUEUE, id, new WaitInput("w", key, "from " + key, effect)));
 	}
 
-	private UpdateStore.Page updates(String id, long after, int limit) {
+	private UpdateStore.UpdatePage updates(String id, long after, int limit) {
 		return this.broker.updates().read(QUEUE, id, after, limit).join();
 	}
 
-	static void assertFails(StoreException.Kind kind, CompletableFuture<?> request) {
+	static void assertFails(StoreException.Reason kind, CompletableFuture<?> request) {
 		assertThatExceptionOfType(StoreException.class).isThrownBy(() -> Futures.await(request))
-			.matches((ex) -> ex.kind() == kind);
+			.matches((ex) -> ex.reason() == kind);
 	}
 
 	private void assertFenced(Lease lease) {
 		Stream
-			.of(journals().read(lease, null), journals().record(lease, "late", "x"),
-					journals().await(lease, "late", 1, null, true),
-					journals().spawn(lease, "late", "family", QUEUE, Map.of("0", task("child"))),
+			.of(journals().read(lease, null), journals().recordStep(lease, "late", "x"),
+					journals().openWait(lease, "late", 1, null, true),
+					journals().enqueueChildren(lease, "late", "family", QUEUE, Map.of("0", task("child"))),
 					this.broker.updates().append(lease, "late", List.of(new Update(false, "1"))))
-			.forEach((request) -> assertFails(StoreException.Kind.LEASE_LOST, request));
+			.forEach((request) -> assertFails(StoreException.Reason.LEASE_LOST, request));
 		assertThat(state("child")).isEqualTo(TaskState.UNKNOWN);
 	}
 
 	@Test
 	void firstValueUnderANameStands() {
-		Running run = start("a");
-		run.record("one {ü}", "first value");
-		run.record("one {ü}", "second");
-		run.record("one", "");
+		RunningTask run = start("a");
+		run.recordStep("one {ü}", "first value");
+		run.recordStep("one {ü}", "second");
+		run.recordStep("one", "");
 		assertThat(entry("a", "one {ü}").value()).isEqualTo("first value");
-		assertThat(journals().read(run.lease, null).join().last()).isEqualTo("one");
+		assertThat(journals().read(run.lease, null).join().lastWrittenName()).isEqualTo("one");
 		assertThat(journals().read(run.lease, "one").join().entries()).containsOnlyKeys("one");
 	}
 
 	@Test
 	void workerThatLostItsLeaseCannotUseTheJournal() {
-		Running stale = start("a");
-		stale.record("step", "kept");
-		Taker next = taker();
-		Running owner = new Running(next, next.awaitRecovered());
+		RunningTask stale = start("a");
+		stale.recordStep("step", "kept");
+		TestConsumer next = consumer();
+		RunningTask owner = new RunningTask(next, next.awaitRecovered());
 		assertFenced(stale.lease);
 		assertThat(journals().read(owner.lease, null).join().entries()).containsOnlyKeys("step");
 	}
 
 	@Test
 	void cancelledRunIsNotShownAnEmptyJournal() {
-		Running run = start("a");
-		run.record("step", "done");
+		RunningTask run = start("a");
+		run.recordStep("step", "done");
 		cancel("a");
 		assertFenced(run.lease);
 	}
 
 	@Test
-	void arrivalBeforeTheWaitIsKept() {
+	void inputBeforeTheWaitIsKept() {
 		enqueue(task("a"));
-		assertThat(arrive("a", "early", Weight.PLAIN)).isTrue();
-		assertThat(take(QUEUE).open("w", 1, LONG).over()).isTrue();
-		assertThat(arrived("a", "w")).containsExactly("from early");
+		assertThat(deliverInput("a", "early", Effect.COUNTS)).isTrue();
+		assertThat(take(QUEUE).openWait("w", 1, LONG).over()).isTrue();
+		assertThat(inputValues("a", "w")).containsExactly("from early");
 	}
 
 	@Test
-	void arrivalWhileTheTaskUnwindsWakesIt() {
-		Running run = start("a");
-		Journal.Wait wait = run.open("w", 1, LONG);
-		arrive("a", "k", Weight.PLAIN);
+	void inputWhileTheTaskUnwindsWakesIt() {
+		RunningTask run = start("a");
+		Journal.WaitState wait = run.openWait("w", 1, LONG);
+		deliverInput("a", "k", Effect.COUNTS);
 		run.settle(new Settlement.Suspend(run.delivery, wait.deadline()));
-		assertThat(take(QUEUE).open("w", 1, LONG).over()).isTrue();
+		assertThat(take(QUEUE).openWait("w", 1, LONG).over()).isTrue();
 	}
 
 	@Test
 	void suspendedTaskWakesOnceEnoughDistinctKeysHaveArrived() {
-		Running run = start("a");
+		RunningTask run = start("a");
 		run.suspend("w", 2, null);
-		assertThat(List.of(arrive("a", "z", Weight.PLAIN), arrive("a", "z", Weight.PLAIN))).containsExactly(true,
-				false);
+		assertThat(List.of(deliverInput("a", "z", Effect.COUNTS), deliverInput("a", "z", Effect.COUNTS)))
+			.containsExactly(true, false);
 		assertThat(state("a")).isEqualTo(TaskState.WAITING);
-		assertThat(run.taker.fetch(1)).isEmpty();
-		assertThat(depth()).extracting(QueueDepth::waiting, QueueDepth::running).containsExactly(1L, 0L);
-		assertThat(List.of(arrive("a", "b", Weight.PLAIN), arrive("a", "c", Weight.DECISIVE))).containsExactly(true,
-				false);
-		assertThat(run.taker.fetch(9)).singleElement().extracting(Delivery::count).isEqualTo(1);
-		assertThat(arrived("a", "w")).containsExactly("from z", "from b");
-		assertThat(depth().waiting()).isZero();
+		assertThat(run.consumer.fetch(1)).isEmpty();
+		assertThat(depth()).extracting(QueueDepth::suspended, QueueDepth::running).containsExactly(1L, 0L);
+		assertThat(List.of(deliverInput("a", "b", Effect.COUNTS), deliverInput("a", "c", Effect.ENDS_WAIT)))
+			.containsExactly(true, false);
+		assertThat(run.consumer.fetch(9)).singleElement().extracting(Delivery::deliveryCount).isEqualTo(1);
+		assertThat(inputValues("a", "w")).containsExactly("from z", "from b");
+		assertThat(depth().suspended()).isZero();
 	}
 
 	@Test
 	void deadlineWakesTheTaskAndRefusesLatecomers() {
-		Running run = start("a");
-		Journal.Wait first = run.open("w", 1, Duration.ofMillis(50));
+		RunningTask run = start("a");
+		Journal.WaitState first = run.openWait("w", 1, Duration.ofMillis(50));
 		run.settle(new Settlement.Suspend(run.delivery, first.deadline()));
-		Running resumed = take(QUEUE);
-		assertThat(arrive("a", "late", Weight.DECISIVE)).isFalse();
-		assertThat(resumed.open("w", 1, LONG))
-			.isEqualTo(new Journal.Wait(0, true, 1, first.openedAt(), first.deadline()));
+		RunningTask resumed = take(QUEUE);
+		assertThat(deliverInput("a", "late", Effect.ENDS_WAIT)).isFalse();
+		assertThat(resumed.openWait("w", 1, LONG))
+			.isEqualTo(new Journal.WaitState(0, true, 1, first.openedAt(), first.deadline()));
 	}
 
 	@Test
-	void arrivalThatRacesTheDeadlineHasOneWinner() {
-		Running run = start("a");
+	void inputThatRacesTheDeadlineHasOneWinner() {
+		RunningTask run = start("a");
 		for (int i = 0; i < 100; i++) {
 			String name = "race " + i;
 			Duration timeout = Duration.ofMillis(i % 3);
-			run.open(name, 1, timeout);
-			CompletableFuture<Boolean> sent = CompletableFuture
-				.supplyAsync(() -> journals().arrive(QUEUE, "a", new Arrival(name, "", "x", Weight.DECISIVE)).join());
-			Journal.Wait wait = Stream.generate(() -> run.open(name, 1, timeout))
-				.filter(Journal.Wait::over)
+			run.openWait(name, 1, timeout);
+			CompletableFuture<Boolean> sent = CompletableFuture.supplyAsync(
+					() -> journals().deliverToWait(QUEUE, "a", new WaitInput(name, "", "x", Effect.ENDS_WAIT)).join());
+			Journal.WaitState wait = Stream.generate(() -> run.openWait(name, 1, timeout))
+				.filter(Journal.WaitState::over)
 				.findFirst()
 				.orElseThrow();
-			assertThat(wait.count()).isEqualTo(sent.join() ? 1 : 0);
+			assertThat(wait.inputCount()).isEqualTo(sent.join() ? 1 : 0);
 		}
 	}
 
 	@Test
-	void nothingArrivesForAnUnknownEndedOrDeadTask() {
+	void inputIsRefusedForAnUnknownEndedOrDeadLetteredTask() {
 		start("ended").succeed();
-		start("dead").die();
-		assertThat(List.of("unknown", "ended", "dead")).noneMatch((id) -> arrive(id, "k", Weight.PLAIN));
+		start("dead").deadLetter();
+		assertThat(List.of("unknown", "ended", "dead")).noneMatch((id) -> deliverInput(id, "k", Effect.COUNTS));
 	}
 
 	@Test
 	void approvalIsListedUntilItIsOverOrItsTaskEnds() {
 		List<String> ids = List.of("a", "b", "c", "d");
-		List<Running> runs = ids.stream().map(this::start).toList();
-		runs.forEach((run) -> journals().await(run.lease, "w", 2, LONG, true).join());
+		List<RunningTask> runs = ids.stream().map(this::start).toList();
+		runs.forEach((run) -> journals().openWait(run.lease, "w", 2, LONG, true).join());
 		start("sleeper").suspend("w", 1, LONG);
-		List<JournalStore.OpenWait> first = journals().approvals(QUEUE, "", 2).join();
-		assertThat(first).extracting(JournalStore.OpenWait::id).containsExactly("a", "b");
-		assertThat(journals().approvals(QUEUE, first.get(1).cursor(), 9).join()).extracting(JournalStore.OpenWait::id)
+		List<JournalStore.OpenWait> first = journals().listApprovals(QUEUE, "", 2).join();
+		assertThat(first).extracting(JournalStore.OpenWait::taskId).containsExactly("a", "b");
+		assertThat(journals().listApprovals(QUEUE, first.get(1).cursor(), 9).join())
+			.extracting(JournalStore.OpenWait::taskId)
 			.containsExactly("c", "d");
-		arrive("a", "no", Weight.DECISIVE);
+		deliverInput("a", "no", Effect.ENDS_WAIT);
 		cancel("b");
-		runs.get(2).die();
-		assertThat(journals().approvals(QUEUE, "", 9).join()).extracting(JournalStore.OpenWait::id)
+		runs.get(2).deadLetter();
+		assertThat(journals().listApprovals(QUEUE, "", 9).join()).extracting(JournalStore.OpenWait::taskId)
 			.containsExactly("d");
 	}
 
 	@Test
 	void journalExpiresAfterItsTaskButNotWhileThatIsADeadLetter() {
 		open(new BrokerSettings(LEASE, 0, 0, Duration.ofMillis(50)), LONG);
-		Map<String, Running> runs = new HashMap<>();
+		Map<String, RunningTask> runs = new HashMap<>();
 		for (String id : List.of("replayed", "deleted", "purged", "succeeded", "cancelled")) {
 			runs.put(id, start(id));
-			runs.get(id).record("step", id);
+			runs.get(id).recordStep("step", id);
 			runs.get(id).append("batch", new Update(false, "1"));
 		}
-		Stream.of("replayed", "deleted", "purged").forEach((id) -> runs.get(id).die());
+		Stream.of("replayed", "deleted", "purged").forEach((id) -> runs.get(id).deadLetter());
 		runs.get("succeeded").succeed();
 		cancel("cancelled");
 		awaitExpired("succeeded", "cancelled");
@@ -214,8 +215,8 @@ public abstract class JournalContract extends LimitContract {
 	}
 
 	void replay(String queue, String id) {
-		DeadLetter letter = this.broker.deadLetters().find(queue, id).join().orElseThrow();
-		assertThat(this.broker.deadLetters().replay(letter, bytes("again")).join()).isTrue();
+		DeadLetter deadLetter = this.broker.deadLetters().find(queue, id).join().orElseThrow();
+		assertThat(this.broker.deadLetters().replay(deadLetter, bytes("again")).join()).isTrue();
 	}
 
 	private void awaitExpired(String... ids) {
@@ -224,136 +225,137 @@ public abstract class JournalContract extends LimitContract {
 
 	@Test
 	void taskThatReusesAnIdBeginsWithNothing() {
-		Running first = start("a");
-		first.record("step", "old");
+		RunningTask first = start("a");
+		first.recordStep("step", "old");
 		first.append("batch", new Update(true, "1"));
 		cancel("a");
-		Running second = start("a");
-		assertThat(updates("a", 0, 9)).isEqualTo(new UpdateStore.Page(true, null, List.of()));
+		RunningTask second = start("a");
+		assertThat(updates("a", 0, 9)).isEqualTo(new UpdateStore.UpdatePage(true, null, List.of()));
 		assertThat(journals().read(second.lease, null).join().entries()).isEmpty();
 		second.append("batch", new Update(false, "2"));
-		assertThat(updates("a", 0, 9).updates()).containsExactly(new UpdateStore.Numbered(1, new Update(false, "2")));
+		assertThat(updates("a", 0, 9).updates())
+			.containsExactly(new UpdateStore.NumberedUpdate(1, new Update(false, "2")));
 	}
 
 	@Test
 	void taskThatReusesAnIdAndKeepsNoJournalEndsWithNoUpdates() {
-		Running first = start("a");
+		RunningTask first = start("a");
 		first.append("batch", new Update(true, "1"));
 		cancel("a");
 		start("a").succeed();
-		assertThat(updates("a", 0, 9)).isEqualTo(new UpdateStore.Page(false, null, List.of()));
+		assertThat(updates("a", 0, 9)).isEqualTo(new UpdateStore.UpdatePage(false, null, List.of()));
 	}
 
 	@Test
 	void fullJournalRefusesValuesButStillHearsOfItsChildren() {
-		Running run = start("a");
-		run.spawn("call", "family", "other", "child");
-		IntStream.range(0, 7).forEach((i) -> run.record("step " + i, MEGABYTE.repeat(9)));
-		assertFails(StoreException.Kind.FULL, journals().record(run.lease, "more", MEGABYTE));
-		assertFails(StoreException.Kind.FULL,
-				journals().arrive(QUEUE, "a", new Arrival("w", "", MEGABYTE, Weight.DECISIVE)));
+		RunningTask run = start("a");
+		run.enqueueChildren("call", "family", "other", "child");
+		IntStream.range(0, 7).forEach((i) -> run.recordStep("step " + i, MEGABYTE.repeat(9)));
+		assertFails(StoreException.Reason.FULL, journals().recordStep(run.lease, "more", MEGABYTE));
+		assertFails(StoreException.Reason.FULL,
+				journals().deliverToWait(QUEUE, "a", new WaitInput("w", "", MEGABYTE, Effect.ENDS_WAIT)));
 		run.suspend("call", 1, null);
-		take("other").report(MEGABYTE);
-		assertThat(journals().read(take(QUEUE).lease, "call").join().entry("call").arrivals())
-			.extracting(Journal.Arrived::value)
-			.containsExactly(Parent.NO_ROOM);
+		take("other").finishWithOutcome(MEGABYTE);
+		assertThat(journals().read(take(QUEUE).lease, "call").join().entry("call").inputs())
+			.extracting(Journal.ReceivedInput::value)
+			.containsExactly(ParentLink.JOURNAL_FULL_OUTCOME);
 	}
 
 	@Test
 	void repeatedBatchOfUpdatesIsStoredOnce() {
-		Running run = start("a");
+		RunningTask run = start("a");
 		Update progress = new Update(true, "{\"a\": 1}");
 		Update output = new Update(false, "2");
 		run.append("batch", progress, output);
 		run.append("batch", progress, output);
 		run.succeed();
-		assertThat(updates("a", 1, 9)).isEqualTo(new UpdateStore.Page(false, new UpdateStore.Numbered(1, progress),
-				List.of(new UpdateStore.Numbered(2, output))));
+		assertThat(updates("a", 1, 9)).isEqualTo(new UpdateStore.UpdatePage(false,
+				new UpdateStore.NumberedUpdate(1, progress), List.of(new UpdateStore.NumberedUpdate(2, output))));
 	}
 
 	@Test
-	void oldestUpdatesMakeWayByCountAndBySize() {
-		Running run = start("a");
+	void oldestUpdatesAreDroppedByCountAndBySize() {
+		RunningTask run = start("a");
 		run.append("first", new Update(true, "0"));
 		Update[] batch = Collections.nCopies(500, new Update(false, "1")).toArray(Update[]::new);
 		IntStream.range(0, 20).forEach((i) -> run.append("small " + i, batch));
-		assertThat(updates("a", 0, 1).updates()).extracting(UpdateStore.Numbered::number).containsExactly(2L);
+		assertThat(updates("a", 0, 1).updates()).extracting(UpdateStore.NumberedUpdate::number).containsExactly(2L);
 		IntStream.range(0, 17).forEach((i) -> run.append("large " + i, new Update(false, MEGABYTE)));
-		UpdateStore.Page page = updates("a", 0, 1);
-		assertThat(page.updates()).extracting(UpdateStore.Numbered::number).containsExactly(10_003L);
+		UpdateStore.UpdatePage page = updates("a", 0, 1);
+		assertThat(page.updates()).extracting(UpdateStore.NumberedUpdate::number).containsExactly(10_003L);
 		assertThat(page.progress().number()).isOne();
 	}
 
 	@Test
 	void watcherHearsOfUpdatesAndOfTheEnd() {
-		Running run = start("a");
-		AtomicInteger hints = new AtomicInteger();
-		Runnable stop = this.broker.updates().watch(QUEUE, "a", hints::incrementAndGet);
-		await().until(() -> hints.get() == 1);
+		RunningTask run = start("a");
+		AtomicInteger notifications = new AtomicInteger();
+		Runnable stop = this.broker.updates().watch(QUEUE, "a", notifications::incrementAndGet);
+		await().until(() -> notifications.get() == 1);
 		run.append("batch", new Update(false, "1"));
-		await().until(() -> hints.get() == 2);
+		await().until(() -> notifications.get() == 2);
 		run.succeed();
-		await().until(() -> hints.get() == 3);
+		await().until(() -> notifications.get() == 3);
 		stop.run();
 	}
 
 	/** A task in a taker's hands. */
-	final class Running {
+	final class RunningTask {
 
-		final Taker taker;
+		final TestConsumer consumer;
 
 		final Delivery delivery;
 
 		final Lease lease;
 
-		Running(Taker taker, Delivery delivery) {
-			this.taker = taker;
+		RunningTask(TestConsumer consumer, Delivery delivery) {
+			this.consumer = consumer;
 			this.delivery = delivery;
-			this.lease = taker.lease(delivery);
+			this.lease = consumer.lease(delivery);
 		}
 
-		void record(String name, String value) {
-			Futures.await(journals().record(this.lease, name, value));
+		void recordStep(String name, String value) {
+			Futures.await(journals().recordStep(this.lease, name, value));
 		}
 
 		void append(String batch, Update... updates) {
 			Futures.await(JournalContract.this.broker.updates().append(this.lease, batch, List.of(updates)));
 		}
 
-		Journal.Wait open(String name, int needed, Duration timeout) {
-			return Futures.await(journals().await(this.lease, name, needed, timeout, false));
+		Journal.WaitState openWait(String name, int needed, Duration timeout) {
+			return Futures.await(journals().openWait(this.lease, name, needed, timeout, false));
 		}
 
 		void suspend(String name, int needed, Duration timeout) {
-			settle(new Settlement.Suspend(this.delivery, open(name, needed, timeout).deadline()));
+			settle(new Settlement.Suspend(this.delivery, openWait(name, needed, timeout).deadline()));
 		}
 
 		/** Stores children, whose keys are their places in the list. */
-		void spawn(String name, String family, String queue, String... ids) {
+		void enqueueChildren(String name, String childGroupId, String queue, String... ids) {
 			Map<String, NewTask> children = new LinkedHashMap<>();
 			Stream.of(ids).forEach((id) -> children.put(Integer.toString(children.size()), task(id)));
-			Futures.await(journals().spawn(this.lease, name, family, queue, children));
+			Futures.await(journals().enqueueChildren(this.lease, name, childGroupId, queue, children));
 		}
 
 		void succeed() {
 			settle(success(this.delivery, "1"));
 		}
 
-		void report(String outcome) {
-			settle(new Settlement.Finish(this.delivery, this.lease.id(), null, bytes(outcome)));
+		void finishWithOutcome(String outcome) {
+			settle(new Settlement.Finish(this.delivery, this.lease.taskId(), null, bytes(outcome)));
 		}
 
-		void die() {
-			settle(burial(this.delivery));
+		void deadLetter() {
+			settle(StoreFixture.deadLetter(this.delivery));
 		}
 
 		void settle(Settlement settlement) {
-			assertThat(this.taker.settle(settlement)).isEqualTo(new Verdict.Applied());
+			assertThat(this.consumer.settle(settlement)).isEqualTo(new SettlementResult.Applied());
 		}
 
 		/** Closes the taker, which waits for what its settlements have set off. */
-		void leave() {
-			this.taker.consumer.close().join();
+		void closeConsumer() {
+			this.consumer.delegate.close().join();
 		}
 
 	}

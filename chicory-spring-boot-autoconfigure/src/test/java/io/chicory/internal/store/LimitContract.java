@@ -26,19 +26,19 @@ public abstract class LimitContract extends UniqueContract {
 	private static final Limit HUNDRED_TOKENS = new Limit("tokens", 0, 100, LONG, 0);
 
 	protected static NewTask limited(String id, Limit limit, String key) {
-		return limited(id, new Ticket(limit, key, 1), Priority.NORMAL, Duration.ZERO);
+		return limited(id, new PermitRequest(limit, key, 1), Priority.NORMAL, Duration.ZERO);
 	}
 
 	private static NewTask costing(String id, long cost) {
-		return limited(id, new Ticket(HUNDRED_TOKENS, "", cost), Priority.NORMAL, Duration.ZERO);
+		return limited(id, new PermitRequest(HUNDRED_TOKENS, "", cost), Priority.NORMAL, Duration.ZERO);
 	}
 
-	private static NewTask limited(String id, Ticket ticket, Priority priority, Duration delay) {
-		return new NewTask(id, true, priority, delay, null, bytes("data of " + id), null, ticket);
+	private static NewTask limited(String id, PermitRequest permitRequest, Priority priority, Duration delay) {
+		return new NewTask(id, true, priority, delay, null, bytes("data of " + id), null, permitRequest);
 	}
 
 	private static Settlement started(Delivery delivery) {
-		return new Settlement.Charge(delivery, null, Duration.ZERO);
+		return new Settlement.ReportUsage(delivery, null, Duration.ZERO);
 	}
 
 	@Test
@@ -46,25 +46,25 @@ public abstract class LimitContract extends UniqueContract {
 		Limit two = new Limit("two", 0, 0, Duration.ZERO, 2);
 		enqueue(limited("a1", two, "a"), limited("a2", two, "a"), limited("a3", two, "a"), limited("ab1", two, "ab"),
 				task("plain"));
-		Taker taker = taker();
-		List<Delivery> taken = taker.fetch(9);
+		TestConsumer consumer = consumer();
+		List<Delivery> taken = consumer.fetch(9);
 		assertThat(ids(taken)).containsExactlyInAnyOrder("a1", "a2", "ab1", "plain");
-		assertThat(taken).filteredOn(Delivery::admitted).hasSize(3);
+		assertThat(taken).filteredOn(Delivery::holdsPermit).hasSize(3);
 		assertThat(depth())
-			.extracting(QueueDepth::ready, QueueDepth::scheduled, QueueDepth::throttled, QueueDepth::running)
+			.extracting(QueueDepth::ready, QueueDepth::delayed, QueueDepth::throttled, QueueDepth::running)
 			.containsExactly(0L, 0L, 1L, 4L);
 		assertThat(List.of(state("a1"), state("a3"))).containsExactly(TaskState.STARTED, TaskState.PENDING);
-		assertThat(ids(taker.exchange(9, success(taken.get(0), "1")).deliveries())).containsExactly("a3");
+		assertThat(ids(consumer.poll(9, success(taken.get(0), "1")).deliveries())).containsExactly("a3");
 	}
 
 	@Test
 	void limitedTaskKeepsItsPriorityAmongAllTasks() {
-		Ticket ticket = new Ticket(new Limit("many", 0, 0, Duration.ZERO, 9), "", 1);
-		enqueue(limited("low", ticket, Priority.LOW, Duration.ZERO), task("plain"),
-				limited("high", ticket, Priority.HIGH, Duration.ZERO));
-		Taker taker = taker();
-		assertThat(Stream.generate(taker::next).limit(3))
-			.extracting((delivery) -> text(delivery.key()), Delivery::priority)
+		PermitRequest permitRequest = new PermitRequest(new Limit("many", 0, 0, Duration.ZERO, 9), "", 1);
+		enqueue(limited("low", permitRequest, Priority.LOW, Duration.ZERO), task("plain"),
+				limited("high", permitRequest, Priority.HIGH, Duration.ZERO));
+		TestConsumer consumer = consumer();
+		assertThat(Stream.generate(consumer::next).limit(3))
+			.extracting((delivery) -> text(delivery.indexKey()), Delivery::priority)
 			.containsExactly(tuple("high", Priority.HIGH), tuple("plain", Priority.NORMAL), tuple("low", Priority.LOW));
 	}
 
@@ -75,43 +75,44 @@ public abstract class LimitContract extends UniqueContract {
 			enqueue(task);
 			await().pollDelay(Duration.ofMillis(3)).until(() -> state(task.id()) == TaskState.PENDING);
 		}
-		assertThat(ids(Stream.generate(taker()::next).limit(4).toList())).containsExactly("1", "2", "3", "4");
+		assertThat(ids(Stream.generate(consumer()::next).limit(4).toList())).containsExactly("1", "2", "3", "4");
 	}
 
 	@Test
-	void youngerPlainTasksDoNotOvertakeALongLineThatMayPass() {
+	void youngerPlainTasksDoNotOvertakeManyThrottledTasksThatMayRun() {
 		Limit many = new Limit("many", 0, 0, Duration.ZERO, 999);
 		enqueue(IntStream.range(0, 100).mapToObj((i) -> limited("limited " + i, many, "")).toArray(NewTask[]::new));
 		await().pollDelay(Duration.ofMillis(3)).until(() -> depth().throttled() == 100);
 		enqueue(task("plain"));
-		assertThat(ids(taker().fetch(100))).isNotEmpty().doesNotContain("plain");
+		assertThat(ids(consumer().fetch(100))).isNotEmpty().doesNotContain("plain");
 	}
 
 	@Test
-	void oneAtATimeKeepsOrderThroughRetriesHandBacksAndCrashes() {
+	void oneAtATimeKeepsOrderThroughRetriesReleasesAndCrashes() {
 		enqueue(limited("first", ONE_AT_A_TIME, ""), limited("second", ONE_AT_A_TIME, ""));
-		Taker taker = taker();
-		assertThat(taker
-			.exchange(9, new Settlement.RetryLater(taker.next(), "first", Duration.ofMillis(100), bytes("again")))
+		TestConsumer consumer = consumer();
+		assertThat(consumer
+			.poll(9, new Settlement.RetryLater(consumer.next(), "first", Duration.ofMillis(100), bytes("again")))
 			.deliveries()).isEmpty();
-		enqueue(limited("urgent", new Ticket(ONE_AT_A_TIME, "", 1), Priority.HIGH, Duration.ZERO));
-		taker.settle(new Settlement.HandBack(taker.next(), true));
-		assertThat(text(taker.next().data())).isEqualTo("again");
-		Taker heir = taker();
-		Delivery recovered = heir.awaitReadmitted();
-		assertThat(recovered).extracting((delivery) -> text(delivery.key()), Delivery::count, Delivery::admitted)
+		enqueue(limited("urgent", new PermitRequest(ONE_AT_A_TIME, "", 1), Priority.HIGH, Duration.ZERO));
+		consumer.settle(new Settlement.Release(consumer.next(), true));
+		assertThat(text(consumer.next().data())).isEqualTo("again");
+		TestConsumer successor = consumer();
+		Delivery recovered = successor.awaitReadmitted();
+		assertThat(recovered)
+			.extracting((delivery) -> text(delivery.indexKey()), Delivery::deliveryCount, Delivery::holdsPermit)
 			.containsExactly("first", 2, true);
-		assertThat(ids(heir.exchange(9, burial(recovered)).deliveries())).containsExactly("urgent");
+		assertThat(ids(successor.poll(9, deadLetter(recovered)).deliveries())).containsExactly("urgent");
 	}
 
 	@Test
-	void taskThatIsGivenBackIsAUseOnlyIfItHadBegun() {
-		Ticket ticket = new Ticket(new Limit("once", 1, 100, LONG, 0), "", 100);
-		enqueue(limited("a", ticket, Priority.NORMAL, Duration.ZERO));
-		Taker taker = taker();
-		List<Delivery> again = taker.exchange(9, new Settlement.HandBack(taker.next(), false)).deliveries();
+	void releasedTaskCountsAgainstItsLimitOnlyIfItHadBegun() {
+		PermitRequest permitRequest = new PermitRequest(new Limit("once", 1, 100, LONG, 0), "", 100);
+		enqueue(limited("a", permitRequest, Priority.NORMAL, Duration.ZERO));
+		TestConsumer consumer = consumer();
+		List<Delivery> again = consumer.poll(9, new Settlement.Release(consumer.next(), false)).deliveries();
 		assertThat(ids(again)).containsExactly("a");
-		assertThat(taker.exchange(9, new Settlement.HandBack(again.get(0), true)).deliveries()).isEmpty();
+		assertThat(consumer.poll(9, new Settlement.Release(again.get(0), true)).deliveries()).isEmpty();
 		assertThat(depth().throttled()).isOne();
 	}
 
@@ -120,34 +121,34 @@ public abstract class LimitContract extends UniqueContract {
 		enqueue(Stream.of("runs", "retries", "parked", "last")
 			.map((id) -> limited(id, ONE_AT_A_TIME, ""))
 			.toArray(NewTask[]::new));
-		Taker taker = taker();
-		taker.next();
+		TestConsumer consumer = consumer();
+		consumer.next();
 		cancel("runs");
-		taker.settle(new Settlement.RetryLater(taker.next(), "retries", LONG, bytes("x")));
+		consumer.settle(new Settlement.RetryLater(consumer.next(), "retries", LONG, bytes("x")));
 		assertThat(List.of(cancel("parked"), cancel("retries"))).containsOnly(true);
-		assertThat(ids(taker.fetch(9))).containsExactly("last");
+		assertThat(ids(consumer.fetch(9))).containsExactly("last");
 		assertThat(depth().throttled()).isZero();
 	}
 
 	@Test
 	void atMostOnceTaskKeepsItsPermitWhenItStarts() {
 		enqueue(limited("a", ONE_AT_A_TIME, ""), limited("b", ONE_AT_A_TIME, ""));
-		Taker taker = taker();
-		assertThat(taker.exchange(9, new Settlement.Start(taker.next())).deliveries()).isEmpty();
-		Taker heir = taker();
-		Delivery cutShort = heir.awaitRecovered();
+		TestConsumer consumer = consumer();
+		assertThat(consumer.poll(9, new Settlement.Start(consumer.next())).deliveries()).isEmpty();
+		TestConsumer successor = consumer();
+		Delivery cutShort = successor.awaitRecovered();
 		assertThat(cutShort.started()).isTrue();
-		assertThat(ids(heir.exchange(9, burial(cutShort)).deliveries())).containsExactly("b");
+		assertThat(ids(successor.poll(9, deadLetter(cutShort)).deliveries())).containsExactly("b");
 	}
 
 	@Test
-	void delayedTaskJoinsItsLineWhenDue() {
-		enqueue(limited("late", new Ticket(ONE_AT_A_TIME, "", 1), Priority.NORMAL, Duration.ofMillis(50)),
+	void delayedTaskJoinsItsWaitingListWhenDue() {
+		enqueue(limited("late", new PermitRequest(ONE_AT_A_TIME, "", 1), Priority.NORMAL, Duration.ofMillis(50)),
 				limited("now", ONE_AT_A_TIME, ""));
-		Taker taker = taker();
-		Delivery first = taker.next();
-		await().until(() -> taker.fetch(9).isEmpty() && depth().throttled() == 1);
-		assertThat(taker.exchange(9, success(first, "1")).deliveries()).extracting((delivery) -> text(delivery.data()))
+		TestConsumer consumer = consumer();
+		Delivery first = consumer.next();
+		await().until(() -> consumer.fetch(9).isEmpty() && depth().throttled() == 1);
+		assertThat(consumer.poll(9, success(first, "1")).deliveries()).extracting((delivery) -> text(delivery.data()))
 			.containsExactly("data of late");
 	}
 
@@ -155,61 +156,61 @@ public abstract class LimitContract extends UniqueContract {
 	void periodBeginsOnlyWhenATaskIsKnownToHaveStarted() {
 		Limit limit = new Limit("slow", 1, 0, Duration.ofMillis(100), 0);
 		enqueue(limited("a", limit, ""), limited("b", limit, ""));
-		Taker taker = taker();
-		Delivery first = taker.next();
-		await().during(Duration.ofMillis(200)).until(() -> taker.fetch(9).isEmpty());
-		Exchange charged = taker.exchange(9, started(first));
+		TestConsumer consumer = consumer();
+		Delivery first = consumer.next();
+		await().during(Duration.ofMillis(200)).until(() -> consumer.fetch(9).isEmpty());
+		PollResult charged = consumer.poll(9, started(first));
 		assertThat(charged.nextDue()).isBetween(Duration.ofMillis(1), Duration.ofMillis(101));
-		assertThat(taker.renew(first)).isEmpty();
-		assertThat(Duration.between(first.deliveredAt(), taker.next().deliveredAt()))
+		assertThat(consumer.renew(first)).isEmpty();
+		assertThat(Duration.between(first.deliveredAt(), consumer.next().deliveredAt()))
 			.isGreaterThanOrEqualTo(Duration.ofMillis(300));
 	}
 
 	@Test
 	void redeliveryAfterACrashCountsAgainstTheRate() {
 		enqueue(limited("a", new Limit("rare", 1, 0, LONG, 0), ""));
-		taker().next();
-		Taker heir = taker();
-		await().until(() -> heir.recover().deliveries().isEmpty() && depth().throttled() == 1);
-		assertThat(heir.exchange(9).nextDue()).isGreaterThan(LONG.minusMinutes(5));
-		assertThat(heir.recover().deliveries()).isEmpty();
+		consumer().next();
+		TestConsumer successor = consumer();
+		await().until(() -> successor.recover().deliveries().isEmpty() && depth().throttled() == 1);
+		assertThat(successor.poll(9).nextDue()).isGreaterThan(LONG.minusMinutes(5));
+		assertThat(successor.recover().deliveries()).isEmpty();
 	}
 
 	@Test
 	void realCostCorrectsTheEstimateEitherWay() {
 		enqueue(costing("a", 60), costing("b", 60), costing("c", 10), costing("free", 0));
-		Taker taker = taker();
-		List<Delivery> first = taker.fetch(9);
+		TestConsumer consumer = consumer();
+		List<Delivery> first = consumer.fetch(9);
 		assertThat(ids(first)).containsExactly("a");
-		taker.settle(started(first.get(0)));
-		List<Delivery> second = taker
-			.exchange(1, new Settlement.Charge(first.get(0), 30L, Duration.ZERO), success(first.get(0), "1"))
+		consumer.settle(started(first.get(0)));
+		List<Delivery> second = consumer
+			.poll(1, new Settlement.ReportUsage(first.get(0), 30L, Duration.ZERO), success(first.get(0), "1"))
 			.deliveries();
 		assertThat(ids(second)).containsExactly("b");
-		assertThat(
-				taker.exchange(9, new Settlement.Charge(second.get(0), 61L, Duration.ZERO), success(second.get(0), "1"))
-					.deliveries())
-			.isEmpty();
+		assertThat(consumer
+			.poll(9, new Settlement.ReportUsage(second.get(0), 61L, Duration.ZERO), success(second.get(0), "1"))
+			.deliveries()).isEmpty();
 		cancel("c");
-		assertThat(ids(taker.fetch(9))).containsExactly("free");
+		assertThat(ids(consumer.fetch(9))).containsExactly("free");
 	}
 
 	@Test
 	void pauseHoldsEveryKeyOfOneLimit() {
 		enqueue(limited("a", ONE_AT_A_TIME, "a"));
-		Taker taker = taker();
-		Delivery first = taker.next();
+		TestConsumer consumer = consumer();
+		Delivery first = consumer.next();
 		enqueue(limited("b", ONE_AT_A_TIME, "b"), costing("other limit", 1));
 		Duration pause = Duration.ofMillis(300);
-		assertThat(ids(taker.exchange(9, new Settlement.Charge(first, null, pause), success(first, "1")).deliveries()))
+		assertThat(
+				ids(consumer.poll(9, new Settlement.ReportUsage(first, null, pause), success(first, "1")).deliveries()))
 			.containsExactly("other limit");
-		assertThat(Duration.between(first.deliveredAt(), taker.next().deliveredAt())).isGreaterThanOrEqualTo(pause);
+		assertThat(Duration.between(first.deliveredAt(), consumer.next().deliveredAt())).isGreaterThanOrEqualTo(pause);
 	}
 
 	@Test
 	void workersOwnLimitBeatsTheProducers() {
 		enqueue(Stream.of("a", "b", "c").map((id) -> limited(id, ONE_AT_A_TIME, "")).toArray(NewTask[]::new));
-		assertThat(ids(taker(new Limit(ONE_AT_A_TIME.name(), 0, 0, Duration.ZERO, 2)).fetch(9))).containsExactly("a",
+		assertThat(ids(consumer(new Limit(ONE_AT_A_TIME.name(), 0, 0, Duration.ZERO, 2)).fetch(9))).containsExactly("a",
 				"b");
 	}
 
@@ -219,26 +220,27 @@ public abstract class LimitContract extends UniqueContract {
 		enqueue(IntStream.range(0, 240)
 			.mapToObj((i) -> limited("task " + i, hourly, "key " + i / 2))
 			.toArray(NewTask[]::new));
-		Taker old = taker(hourly);
+		TestConsumer old = consumer(hourly);
 		for (int i = 0; i < 120; i++) {
 			old.settle(success(old.next(), "1"));
 		}
 		assertThat(depth().throttled()).isEqualTo(120);
-		Taker raised = taker(new Limit("rate", 2, 0, LONG, 0));
+		TestConsumer raised = consumer(new Limit("rate", 2, 0, LONG, 0));
 		raised.recover();
 		await().until(() -> raised.fetch(200).isEmpty() && depth().throttled() == 0);
 	}
 
 	@Test
-	void taskThatCameWithoutATicketTakesItsPlaceByAge() {
+	void taskThatCameWithoutAPermitRequestTakesItsPlaceByAge() {
 		enqueue(task("a"), task("b"));
-		Taker taker = taker();
-		List<Delivery> plain = taker.fetch(2);
-		Ticket ticket = new Ticket(ONE_AT_A_TIME, "", 1);
-		assertThat(taker
-			.exchange(9, new Settlement.Throttle(plain.get(1), "b", ticket),
-					new Settlement.Throttle(plain.get(0), "a", ticket))
-			.deliveries()).extracting((delivery) -> text(delivery.data()), Delivery::admitted, Delivery::count)
+		TestConsumer consumer = consumer();
+		List<Delivery> plain = consumer.fetch(2);
+		PermitRequest permitRequest = new PermitRequest(ONE_AT_A_TIME, "", 1);
+		assertThat(consumer
+			.poll(9, new Settlement.Throttle(plain.get(1), "b", permitRequest),
+					new Settlement.Throttle(plain.get(0), "a", permitRequest))
+			.deliveries())
+			.extracting((delivery) -> text(delivery.data()), Delivery::holdsPermit, Delivery::deliveryCount)
 			.containsExactly(tuple("data of a", true, 1));
 	}
 
@@ -251,22 +253,22 @@ public abstract class LimitContract extends UniqueContract {
 	}
 
 	@Test
-	void idleWorkerHearsOfATaskThatMayPass() {
-		Taker taker = listeningTaker();
-		taker.hints.clear();
+	void idleWorkerIsNotifiedWhenAPermitIsAvailable() {
+		TestConsumer consumer = listeningConsumer();
+		consumer.notifications.clear();
 		enqueue(limited("a", ONE_AT_A_TIME, ""));
-		await().until(() -> taker.hints.contains("schedule"));
+		await().until(() -> consumer.notifications.contains("schedule"));
 	}
 
 	@Test
-	void moreOpenGatesThanOneScriptTakesAreAllServed() {
+	void moreOpenBucketsThanOneScriptTakesAreAllServed() {
 		enqueue(IntStream.range(0, 300)
 			.mapToObj((i) -> limited("task " + i, ONE_AT_A_TIME, "key " + i))
 			.toArray(NewTask[]::new));
-		Taker taker = taker();
+		TestConsumer consumer = consumer();
 		int fetched = 0;
-		for (Exchange exchange = taker.exchange(200); !exchange.deliveries().isEmpty(); exchange = taker
-			.exchange(200)) {
+		for (PollResult exchange = consumer.poll(200); !exchange.deliveries().isEmpty(); exchange = consumer
+			.poll(200)) {
 			fetched += exchange.deliveries().size();
 			assertThat(
 					fetched == 300 || exchange.deliveries().size() == 200 || Duration.ZERO.equals(exchange.nextDue()))

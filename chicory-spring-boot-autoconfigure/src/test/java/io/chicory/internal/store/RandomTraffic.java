@@ -9,7 +9,7 @@ import java.util.Map;
 import java.util.Random;
 
 import io.chicory.Priority;
-import io.chicory.internal.store.StoreFixture.Taker;
+import io.chicory.internal.store.StoreFixture.TestConsumer;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
@@ -21,7 +21,7 @@ public final class RandomTraffic {
 
 	private static final int STEPS = 600;
 
-	private final List<Task> live = new ArrayList<>();
+	private final List<ModelTask> live = new ArrayList<>();
 
 	private final Map<String, Long> calls = new HashMap<>();
 
@@ -31,7 +31,7 @@ public final class RandomTraffic {
 
 	private final List<Limit> limits;
 
-	private final List<Taker> takers;
+	private final List<TestConsumer> consumers;
 
 	private final Random random;
 
@@ -41,7 +41,7 @@ public final class RandomTraffic {
 		this.store = store;
 		this.seed = seed;
 		this.limits = List.of(limits);
-		this.takers = List.of(store.taker(limits), store.taker(limits));
+		this.consumers = List.of(store.consumer(limits), store.consumer(limits));
 		this.random = new Random(seed);
 	}
 
@@ -64,7 +64,7 @@ public final class RandomTraffic {
 		}
 		List.copyOf(this.live).forEach(this::cancel);
 		assertThat(this.store.depth())
-			.extracting(QueueDepth::ready, QueueDepth::scheduled, QueueDepth::throttled, QueueDepth::running)
+			.extracting(QueueDepth::ready, QueueDepth::delayed, QueueDepth::throttled, QueueDepth::running)
 			.containsOnly(0L);
 	}
 
@@ -73,11 +73,12 @@ public final class RandomTraffic {
 	}
 
 	private void enqueue(String id) {
-		Ticket ticket = new Ticket(pick(this.limits), pick(List.of("", "a", "ab")), this.random.nextInt(10));
+		PermitRequest permitRequest = new PermitRequest(pick(this.limits), pick(List.of("", "a", "ab")),
+				this.random.nextInt(10));
 		int key = this.random.nextInt(16);
 		UniqueKey unique = (key < 4) ? new UniqueKey("key " + key, key < 2) : null;
 		Priority priority = pick(List.of(Priority.values()));
-		Task owner = this.live.stream()
+		ModelTask owner = this.live.stream()
 			.filter((task) -> unique != null && unique.equals(task.key))
 			.findFirst()
 			.orElse(null);
@@ -85,104 +86,106 @@ public final class RandomTraffic {
 			owner.key = null;
 			owner = null;
 		}
-		assertThat(this.store
-			.offer(new NewTask(id, false, priority, Duration.ZERO, null, StoreFixture.bytes(id), unique, ticket)))
+		assertThat(this.store.enqueueForResults(
+				new NewTask(id, false, priority, Duration.ZERO, null, StoreFixture.bytes(id), unique, permitRequest)))
 			.as("seed %d", this.seed)
-			.containsExactly(new Enqueued((owner != null) ? owner.id : id, owner == null));
+			.containsExactly(new EnqueueResult((owner != null) ? owner.id : id, owner == null));
 		if (owner == null || unique.debounced()) {
 			this.live.remove(owner);
-			this.live.add(new Task((owner != null) ? owner.id : id, priority, ticket, unique));
+			this.live.add(new ModelTask((owner != null) ? owner.id : id, priority, permitRequest, unique));
 		}
 	}
 
 	// Whatever comes must be next at its gate, and nothing that could come is left out.
 	private void fetch() {
-		Taker taker = pick(this.takers);
+		TestConsumer consumer = pick(this.consumers);
 		int wanted = 1 + this.random.nextInt(4);
-		List<Delivery> deliveries = taker.fetch(wanted);
+		List<Delivery> deliveries = consumer.fetch(wanted);
 		for (Delivery delivery : deliveries) {
-			List<Task> open = this.live.stream().filter(this::mayPass).toList();
-			String id = StoreFixture.text(delivery.key());
+			List<ModelTask> open = this.live.stream().filter(this::mayRun).toList();
+			String id = StoreFixture.text(delivery.indexKey());
 			assertThat(open).as("seed %d", this.seed).extracting((task) -> task.id).contains(id);
-			Task task = open.stream().filter((other) -> other.id.equals(id)).findFirst().orElseThrow();
+			ModelTask task = open.stream().filter((other) -> other.id.equals(id)).findFirst().orElseThrow();
 			assertThat(open).as("seed %d", this.seed)
 				.noneMatch((other) -> other.priority.compareTo(task.priority) < 0
-						&& !other.ticket.gate().equals(task.ticket.gate()));
+						&& !other.permitRequest.bucket().equals(task.permitRequest.bucket()));
 			task.delivery = delivery;
-			task.taker = taker;
+			task.consumer = consumer;
 			task.begun = true;
-			this.calls.merge(task.ticket.gate(), 1L, Long::sum);
-			this.spent.merge(task.ticket.gate(), task.ticket.cost(), Long::sum);
+			this.calls.merge(task.permitRequest.bucket(), 1L, Long::sum);
+			this.spent.merge(task.permitRequest.bucket(), task.permitRequest.cost(), Long::sum);
 		}
 		if (deliveries.size() < wanted) {
-			assertThat(this.live).as("seed %d", this.seed).noneMatch(this::mayPass);
+			assertThat(this.live).as("seed %d", this.seed).noneMatch(this::mayRun);
 		}
 		assertThat(this.store.depth().throttled())
 			.isEqualTo(this.live.stream().filter((task) -> task.delivery == null).count());
 	}
 
-	private boolean mayPass(Task task) {
-		Limit limit = task.ticket.limit();
-		String gate = task.ticket.gate();
-		List<Task> mates = this.live.stream().filter((other) -> other.ticket.gate().equals(gate)).toList();
-		Task next = mates.stream()
+	private boolean mayRun(ModelTask task) {
+		Limit limit = task.permitRequest.limit();
+		String bucket = task.permitRequest.bucket();
+		List<ModelTask> mates = this.live.stream()
+			.filter((other) -> other.permitRequest.bucket().equals(bucket))
+			.toList();
+		ModelTask next = mates.stream()
 			.filter((other) -> other.delivery == null)
-			.min(Comparator.<Task, Boolean>comparing((other) -> !(other.begun && limit.concurrency() == 1))
+			.min(Comparator.<ModelTask, Boolean>comparing((other) -> !(other.begun && limit.concurrency() == 1))
 				.thenComparing((other) -> other.priority))
 			.orElse(null);
 		return task.equals(next)
 				&& (limit.concurrency() == 0
 						|| mates.stream().filter((other) -> other.delivery != null).count() < limit.concurrency())
-				&& (limit.rate() == 0 || this.calls.getOrDefault(gate, 0L) < limit.rate())
-				&& (limit.cost() == 0 || this.spent.getOrDefault(gate, 0L) + task.ticket.cost() <= limit.cost());
+				&& (limit.rate() == 0 || this.calls.getOrDefault(bucket, 0L) < limit.rate()) && (limit.cost() == 0
+						|| this.spent.getOrDefault(bucket, 0L) + task.permitRequest.cost() <= limit.cost());
 	}
 
 	private void settle() {
-		List<Task> running = this.live.stream().filter((task) -> task.delivery != null).toList();
+		List<ModelTask> running = this.live.stream().filter((task) -> task.delivery != null).toList();
 		if (running.isEmpty()) {
 			return;
 		}
-		Task task = pick(running);
+		ModelTask task = pick(running);
 		if (this.random.nextBoolean()) {
 			long real = this.random.nextInt(10);
-			task.taker.settle(new Settlement.Charge(task.delivery, real, Duration.ZERO));
-			this.spent.merge(task.ticket.gate(), real - task.ticket.cost(), Long::sum);
+			task.consumer.settle(new Settlement.ReportUsage(task.delivery, real, Duration.ZERO));
+			this.spent.merge(task.permitRequest.bucket(), real - task.permitRequest.cost(), Long::sum);
 		}
 		Settlement settlement = pick(List.of(StoreFixture.success(task.delivery, "1"),
-				StoreFixture.burial(task.delivery), new Settlement.HandBack(task.delivery, true),
+				StoreFixture.deadLetter(task.delivery), new Settlement.Release(task.delivery, true),
 				new Settlement.RetryLater(task.delivery, task.id, Duration.ZERO, task.delivery.data())));
-		assertThat(task.taker.settle(settlement)).isEqualTo(new Verdict.Applied());
+		assertThat(task.consumer.settle(settlement)).isEqualTo(new SettlementResult.Applied());
 		task.delivery = null;
 		if (settlement instanceof Settlement.Ending) {
 			this.live.remove(task);
 		}
 	}
 
-	private void cancel(Task task) {
+	private void cancel(ModelTask task) {
 		assertThat(this.store.cancel(task.id)).as("seed %d", this.seed).isTrue();
 		this.live.remove(task);
 	}
 
-	private static final class Task {
+	private static final class ModelTask {
 
 		final String id;
 
 		final Priority priority;
 
-		final Ticket ticket;
+		final PermitRequest permitRequest;
 
 		UniqueKey key;
 
 		Delivery delivery;
 
-		Taker taker;
+		TestConsumer consumer;
 
 		boolean begun;
 
-		Task(String id, Priority priority, Ticket ticket, UniqueKey key) {
+		ModelTask(String id, Priority priority, PermitRequest permitRequest, UniqueKey key) {
 			this.id = id;
 			this.priority = priority;
-			this.ticket = ticket;
+			this.permitRequest = permitRequest;
 			this.key = key;
 		}
 

@@ -9,8 +9,8 @@ import java.util.stream.Stream;
 
 import org.junit.jupiter.api.Test;
 
-import io.chicory.internal.store.ScheduleStore.Change;
-import io.chicory.internal.store.ScheduleStore.Entry;
+import io.chicory.internal.store.ScheduleStore.ScheduleEntry;
+import io.chicory.internal.store.ScheduleStore.ScheduleWrite;
 
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatExceptionOfType;
@@ -21,55 +21,56 @@ import static org.assertj.core.api.Assertions.tuple;
  */
 public abstract class ScheduleContract extends ChildContract {
 
-	private boolean change(Entry read, Change changed, NewTask... tasks) {
-		return Futures.await(this.broker.schedules().change(QUEUE, read, changed, List.of(tasks)));
+	private boolean compareAndSet(ScheduleEntry read, ScheduleWrite changed, NewTask... tasks) {
+		return Futures.await(this.broker.schedules().compareAndSet(QUEUE, read, changed, List.of(tasks)));
 	}
 
-	private Entry put(String id, String owner, Instant due) {
-		assertThat(change(null, new Change(id, owner, due, bytes("plan of " + id)))).isTrue();
+	private ScheduleEntry put(String id, String owner, Instant due) {
+		assertThat(compareAndSet(null, new ScheduleWrite(id, owner, due, bytes("plan of " + id)))).isTrue();
 		return find(id).get(0);
 	}
 
-	private List<Entry> find(String id) {
+	private List<ScheduleEntry> find(String id) {
 		return this.broker.schedules().find(QUEUE, id).join().entries();
 	}
 
 	@Test
 	void ofAllWhoReadAScheduleOneFiresIt() {
-		Entry read = put("s", "", Instant.EPOCH);
+		ScheduleEntry read = put("s", "", Instant.EPOCH);
 		assertThat(IntStream.range(0, 20)
 			.parallel()
-			.filter((i) -> change(read, new Change("s", "", null, read.data()), task("run " + i)))).hasSize(1);
+			.filter((i) -> compareAndSet(read, new ScheduleWrite("s", "", null, read.data()), task("run " + i))))
+			.hasSize(1);
 		assertThat(depth().ready()).isOne();
-		assertThat(change(null, new Change("s", "", null, bytes("x")))).isFalse();
+		assertThat(compareAndSet(null, new ScheduleWrite("s", "", null, bytes("x")))).isFalse();
 		assertThat(text(find("s").get(0).data())).isEqualTo("plan of s");
 	}
 
 	@Test
 	void removedScheduleCannotFireEvenIfItIsMadeAgain() {
-		Entry read = put("s", "", Instant.EPOCH);
-		assertThat(change(read, null)).isTrue();
+		ScheduleEntry read = put("s", "", Instant.EPOCH);
+		assertThat(compareAndSet(read, null)).isTrue();
 		assertThat(find("s")).isEmpty();
 		put("s", "", Instant.EPOCH);
-		assertThat(change(read, new Change("s", "", null, read.data()), task("run"))).isFalse();
+		assertThat(compareAndSet(read, new ScheduleWrite("s", "", null, read.data()), task("run"))).isFalse();
 	}
 
 	@Test
-	void fullQueueLeavesTheSlotDue() {
+	void fullQueueLeavesTheScheduleDue() {
 		open(new BrokerSettings(LEASE, 1, 0, Duration.ofHours(1)), LONG);
 		enqueue(task("a"));
-		Entry read = put("s", "", Instant.EPOCH);
+		ScheduleEntry read = put("s", "", Instant.EPOCH);
 		assertThatExceptionOfType(StoreException.class)
-			.isThrownBy(() -> change(read, new Change("s", "", null, read.data()), task("run")))
-			.matches((ex) -> ex.kind() == StoreException.Kind.FULL);
+			.isThrownBy(() -> compareAndSet(read, new ScheduleWrite("s", "", null, read.data()), task("run")))
+			.matches((ex) -> ex.reason() == StoreException.Reason.FULL);
 		assertThat(find("s").get(0).version()).isEqualTo(read.version());
 	}
 
 	@Test
 	void firedTaskWaitsForItsLimit() {
-		change(null, new Change("s", "", null, bytes("x")), limited("a", ONE_AT_A_TIME, ""),
+		compareAndSet(null, new ScheduleWrite("s", "", null, bytes("x")), limited("a", ONE_AT_A_TIME, ""),
 				limited("b", ONE_AT_A_TIME, ""));
-		assertThat(ids(taker().fetch(9))).containsExactly("a");
+		assertThat(ids(consumer().fetch(9))).containsExactly("a");
 	}
 
 	@Test
@@ -80,20 +81,20 @@ public abstract class ScheduleContract extends ChildContract {
 		put("mine later", "me", later);
 		put("mine paused", "me", null);
 		put("theirs", "them", Instant.EPOCH);
-		ScheduleStore.Due due = this.broker.schedules().due(QUEUE, "me", 9).join();
-		assertThat(due.page().entries()).extracting(Entry::id, Entry::owner)
+		ScheduleStore.DueSchedules due = this.broker.schedules().due(QUEUE, "me", 9).join();
+		assertThat(due.page().entries()).extracting(ScheduleEntry::id, ScheduleEntry::owner)
 			.containsExactly(tuple("mine", "me"), tuple("common", ""));
-		assertThat(due.next()).isEqualTo(later);
-		assertThat(this.broker.schedules().declaredBy(QUEUE, "me").join().entries()).extracting(Entry::id)
+		assertThat(due.nextDue()).isEqualTo(later);
+		assertThat(this.broker.schedules().declaredBy(QUEUE, "me").join().entries()).extracting(ScheduleEntry::id)
 			.containsExactly("mine", "mine later", "mine paused");
 	}
 
 	@Test
 	void schedulesAreListedByIdInPages() {
 		Stream.of("\uD83C\uDF3C", "b {x}", "\uFFFD", "a").forEach((id) -> put(id, "", null));
-		assertThat(this.broker.schedules().list(QUEUE, "", 2).join().entries()).extracting(Entry::id)
+		assertThat(this.broker.schedules().list(QUEUE, "", 2).join().entries()).extracting(ScheduleEntry::id)
 			.containsExactly("a", "b {x}");
-		assertThat(this.broker.schedules().list(QUEUE, "b {x}", 9).join().entries()).extracting(Entry::id)
+		assertThat(this.broker.schedules().list(QUEUE, "b {x}", 9).join().entries()).extracting(ScheduleEntry::id)
 			.containsExactly("\uFFFD", "\uD83C\uDF3C");
 		assertThat(this.broker.queues().join()).containsExactly(QUEUE);
 	}

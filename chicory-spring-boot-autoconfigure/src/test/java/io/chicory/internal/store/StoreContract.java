@@ -16,6 +16,7 @@ import io.chicory.Priority;
 import io.chicory.TaskState;
 import io.chicory.admin.DeadLetter;
 import io.chicory.admin.WorkerInfo;
+import io.chicory.internal.message.ResultHeader;
 import io.chicory.internal.message.TaskIds;
 import io.chicory.internal.message.TaskResult;
 
@@ -35,10 +36,10 @@ public abstract class StoreContract extends ScheduleContract {
 	void higherPriorityDrainsFirstAndEachInOrder() {
 		enqueue(task("low", Priority.LOW, Duration.ZERO), task("first"), task("high", Priority.HIGH, Duration.ZERO),
 				task("second"));
-		Taker taker = taker();
-		assertThat(ids(taker.fetch(2))).containsExactly("high", "first");
-		assertThat(ids(taker.fetch(5))).containsExactly("second", "low");
-		assertThat(taker.fetch(5)).isEmpty();
+		TestConsumer consumer = consumer();
+		assertThat(ids(consumer.fetch(2))).containsExactly("high", "first");
+		assertThat(ids(consumer.fetch(5))).containsExactly("second", "low");
+		assertThat(consumer.fetch(5)).isEmpty();
 	}
 
 	@Test
@@ -48,32 +49,33 @@ public abstract class StoreContract extends ScheduleContract {
 			.mapToObj((i) -> task("urgent " + i, Priority.HIGH, Duration.ofMillis(1)))
 			.toArray(NewTask[]::new));
 		await().until(() -> depth().ready() == 201);
-		assertThat(taker().fetch(200)).extracting(Delivery::priority).containsOnly(Priority.HIGH);
+		assertThat(consumer().fetch(200)).extracting(Delivery::priority).containsOnly(Priority.HIGH);
 	}
 
 	@Test
-	void taskThatIsGivenBackStaysAheadOfTheBacklogAndKeepsItsPriority() {
+	void releasedTaskStaysAheadOfTheBacklogAndKeepsItsPriority() {
 		enqueue(task("first"), task("second"), task("third"));
-		Taker taker = taker();
-		taker.settle(new Settlement.HandBack(taker.next(), false));
-		Delivery again = taker.next();
-		assertThat(again).extracting((delivery) -> text(delivery.key()), Delivery::priority, Delivery::count)
+		TestConsumer consumer = consumer();
+		consumer.settle(new Settlement.Release(consumer.next(), false));
+		Delivery again = consumer.next();
+		assertThat(again)
+			.extracting((delivery) -> text(delivery.indexKey()), Delivery::priority, Delivery::deliveryCount)
 			.containsExactly("first", Priority.NORMAL, 1);
-		taker.settle(new Settlement.RetryLater(again, "first", Duration.ZERO, again.data()));
-		assertThat(ids(taker.fetch(9))).containsExactly("second", "third", "first");
+		consumer.settle(new Settlement.RetryLater(again, "first", Duration.ZERO, again.data()));
+		assertThat(ids(consumer.fetch(9))).containsExactly("second", "third", "first");
 	}
 
 	@Test
 	void unknownTaskStaysUnknownUntilAWorkerHasBegunIt() {
 		Instant since = Instant.ofEpochSecond(1_000);
 		enqueue(task("a"));
-		Taker taker = taker();
-		taker.settle(new Settlement.Postpone(taker.next(), "a", Duration.ZERO, since));
-		taker.settle(new Settlement.HandBack(taker.next(), false));
-		Delivery untried = taker.next();
+		TestConsumer consumer = consumer();
+		consumer.settle(new Settlement.Postpone(consumer.next(), "a", Duration.ZERO, since));
+		consumer.settle(new Settlement.Release(consumer.next(), false));
+		Delivery untried = consumer.next();
 		assertThat(untried.unknownSince()).isEqualTo(since);
-		taker.settle(new Settlement.HandBack(untried, true));
-		assertThat(taker.next().unknownSince()).isNull();
+		consumer.settle(new Settlement.Release(untried, true));
+		assertThat(consumer.next().unknownSince()).isNull();
 	}
 
 	@Test
@@ -81,27 +83,27 @@ public abstract class StoreContract extends ScheduleContract {
 		byte[] data = new byte[70_000];
 		new Random(1).nextBytes(data);
 		enqueue(new NewTask("a", false, Priority.HIGH, Duration.ofMillis(1), null, data, null, null));
-		Taker taker = taker();
-		taker.settle(new Settlement.HandBack(taker.next(), true));
-		taker.settle(new Settlement.Postpone(taker.next(), "a", Duration.ZERO, null));
-		taker.settle(burial(taker.next()));
-		DeadLetter letter = deadLetters().get(0);
-		this.broker.deadLetters().replay(letter, letter.data()).join();
-		Delivery replayed = taker.next();
+		TestConsumer consumer = consumer();
+		consumer.settle(new Settlement.Release(consumer.next(), true));
+		consumer.settle(new Settlement.Postpone(consumer.next(), "a", Duration.ZERO, null));
+		consumer.settle(deadLetter(consumer.next()));
+		DeadLetter deadLetter = deadLetters().get(0);
+		this.broker.deadLetters().replay(deadLetter, deadLetter.data()).join();
+		Delivery replayed = consumer.next();
 		assertThat(replayed.data()).isEqualTo(data);
 		assertThat(replayed.priority()).isEqualTo(Priority.HIGH);
 	}
 
 	@Test
 	void stateFollowsTheTask() {
-		Taker taker = taker();
+		TestConsumer consumer = consumer();
 		assertThat(this.broker.find("a", null).join()).isEqualTo(new TaskStatus.Unknown(true));
 		enqueue(task("a"), task("b"), task("later", Priority.NORMAL, LONG));
 		assertThat(state("a")).isEqualTo(TaskState.PENDING);
 		assertThat(state("later")).isEqualTo(TaskState.SCHEDULED);
-		List<Delivery> taken = taker.fetch(2);
+		List<Delivery> taken = consumer.fetch(2);
 		assertThat(state("a")).isEqualTo(TaskState.STARTED);
-		taker.exchange(0, success(taken.get(0), "9007199254740993"),
+		consumer.poll(0, success(taken.get(0), "9007199254740993"),
 				new Settlement.RetryLater(taken.get(1), "b", LONG, bytes("again")));
 		assertThat(state("a")).isEqualTo(TaskState.SUCCESS);
 		assertThat(storedValue("a")).isEqualTo("9007199254740993");
@@ -113,13 +115,13 @@ public abstract class StoreContract extends ScheduleContract {
 	void depthCountsEachTaskOnce() {
 		enqueue(task("runs"), task("starts"), task("dies"), task("ends"), task("waits", Priority.LOW, Duration.ZERO),
 				task("later", Priority.NORMAL, LONG));
-		Taker taker = taker();
-		List<Delivery> taken = taker.fetch(4);
-		taker.exchange(0, new Settlement.Start(taken.get(1)), burial(taken.get(2)), success(taken.get(3), "1"));
+		TestConsumer consumer = consumer();
+		List<Delivery> taken = consumer.fetch(4);
+		consumer.poll(0, new Settlement.Start(taken.get(1)), deadLetter(taken.get(2)), success(taken.get(3), "1"));
 		enqueue(task("due", Priority.NORMAL, Duration.ofMillis(1)));
 		await().until(() -> depth().oldestReady().toMillis() >= 50);
 		assertThat(depth())
-			.extracting(QueueDepth::ready, QueueDepth::scheduled, QueueDepth::running, QueueDepth::deadLetters)
+			.extracting(QueueDepth::ready, QueueDepth::delayed, QueueDepth::running, QueueDepth::deadLetters)
 			.containsExactly(2L, 1L, 2L, 1L);
 		assertThat(state("due")).isEqualTo(TaskState.PENDING);
 		assertThat(this.broker.depth("unused").join())
@@ -128,13 +130,13 @@ public abstract class StoreContract extends ScheduleContract {
 
 	@Test
 	void delayedTaskIsNeverEarly() {
-		Taker taker = taker();
+		TestConsumer consumer = consumer();
 		long start = System.nanoTime();
 		enqueue(task("soon", Priority.NORMAL, Duration.ofMillis(300)), new NewTask("far", true, Priority.HIGH,
 				Duration.ZERO, Instant.now().plus(LONG), bytes("x"), null, null));
-		assertThat(text(taker.next().key())).isEqualTo("soon");
+		assertThat(text(consumer.next().indexKey())).isEqualTo("soon");
 		assertThat(Duration.ofNanos(System.nanoTime() - start)).isGreaterThanOrEqualTo(Duration.ofMillis(300));
-		assertThat(taker.exchange(1).nextDue()).isBetween(LONG.minusMinutes(5), LONG.plusMinutes(5));
+		assertThat(consumer.poll(1).nextDue()).isBetween(LONG.minusMinutes(5), LONG.plusMinutes(5));
 	}
 
 	@Test
@@ -142,19 +144,20 @@ public abstract class StoreContract extends ScheduleContract {
 		enqueue(new NewTask("a", true, Priority.NORMAL, Duration.ZERO, Instant.MIN, bytes("x"), null, null),
 				new NewTask("b", true, Priority.NORMAL, Duration.ZERO, Instant.now().minus(LONG), bytes("x"), null,
 						null));
-		assertThat(ids(taker().fetch(2))).containsExactly("a", "b");
+		assertThat(ids(consumer().fetch(2))).containsExactly("a", "b");
 	}
 
 	@Test
 	void retryBringsItsNewMessageAndPostponementItsTime() {
 		enqueue(task("a"));
-		Taker taker = taker();
+		TestConsumer consumer = consumer();
 		Instant since = Instant.parse("2020-02-29T12:00:00.123Z");
-		taker.settle(new Settlement.Postpone(taker.next(), "a", Duration.ZERO, since));
-		Delivery postponed = taker.next();
+		consumer.settle(new Settlement.Postpone(consumer.next(), "a", Duration.ZERO, since));
+		Delivery postponed = consumer.next();
 		assertThat(postponed.unknownSince()).isEqualTo(since);
-		taker.settle(new Settlement.RetryLater(postponed, "a", Duration.ZERO, bytes("n|12|second")));
-		assertThat(taker.next()).extracting((retry) -> text(retry.data()), Delivery::unknownSince, Delivery::count)
+		consumer.settle(new Settlement.RetryLater(postponed, "a", Duration.ZERO, bytes("n|12|second")));
+		assertThat(consumer.next())
+			.extracting((retry) -> text(retry.data()), Delivery::unknownSince, Delivery::deliveryCount)
 			.containsExactly("n|12|second", null, 1);
 	}
 
@@ -163,10 +166,10 @@ public abstract class StoreContract extends ScheduleContract {
 		assertThat(enqueue(task("a"), task("a"), task("dead"), task("later", Priority.NORMAL, LONG)))
 			.containsExactly(true, false, true, true);
 		assertThat(enqueue(task("a"), task("later"))).containsExactly(false, false);
-		Taker taker = taker();
-		List<Delivery> taken = taker.fetch(5);
+		TestConsumer consumer = consumer();
+		List<Delivery> taken = consumer.fetch(5);
 		assertThat(enqueue(task("a"))).containsExactly(false);
-		taker.exchange(0, success(taken.get(0), "1"), burial(taken.get(1)));
+		consumer.poll(0, success(taken.get(0), "1"), deadLetter(taken.get(1)));
 		assertThat(enqueue(task("a"), task("new"), task("dead"))).containsExactly(false, true, false);
 		storedValue("a");
 		assertThat(enqueue(task("a"))).containsExactly(false);
@@ -177,8 +180,8 @@ public abstract class StoreContract extends ScheduleContract {
 		enqueue(task("a"));
 		cancel("a");
 		assertThat(enqueue(task("a"))).containsExactly(true);
-		Taker taker = taker();
-		taker.settle(new Settlement.Finish(taker.next(), "a", null, null));
+		TestConsumer consumer = consumer();
+		consumer.settle(new Settlement.Finish(consumer.next(), "a", null, null));
 		assertThat(state("a")).isEqualTo(TaskState.UNKNOWN);
 	}
 
@@ -197,21 +200,21 @@ public abstract class StoreContract extends ScheduleContract {
 		open(new BrokerSettings(LEASE, 3, 0, Duration.ofHours(1)), LONG);
 		enqueue(task("a"), task("b", Priority.LOW, LONG));
 		assertThatExceptionOfType(StoreException.class).isThrownBy(() -> enqueue(task("c"), task("d")))
-			.matches((ex) -> ex.kind() == StoreException.Kind.FULL);
+			.matches((ex) -> ex.reason() == StoreException.Reason.FULL);
 		assertThat(state("c")).isEqualTo(TaskState.UNKNOWN);
 		assertThat(enqueue(task("c"))).containsExactly(true);
 		assertThat(enqueue(task("a"))).containsExactly(false);
-		assertThat(ids(taker().fetch(9))).containsExactly("a", "c");
+		assertThat(ids(consumer().fetch(9))).containsExactly("a", "c");
 	}
 
 	@Test
-	void concurrentEnqueuesEachGetTheirOwnAnswer() {
-		List<CompletableFuture<List<Enqueued>>> answers = IntStream.range(0, 1_200)
+	void concurrentEnqueuesEachGetTheirOwnResult() {
+		List<CompletableFuture<List<EnqueueResult>>> answers = IntStream.range(0, 1_200)
 			.parallel()
 			.mapToObj((i) -> this.broker.enqueue(QUEUE, List.of(task("same"), task("own-" + i))))
 			.toList();
-		assertThat(Futures.all(answers).join()).allMatch((pair) -> pair.get(1).fresh())
-			.filteredOn((pair) -> pair.get(0).fresh())
+		assertThat(Futures.all(answers).join()).allMatch((pair) -> pair.get(1).created())
+			.filteredOn((pair) -> pair.get(0).created())
 			.hasSize(1);
 		assertThat(depth().ready()).isEqualTo(1_201);
 	}
@@ -222,122 +225,126 @@ public abstract class StoreContract extends ScheduleContract {
 		assertThat(List.of(cancel("ready"), cancel("later"), cancel("ready"), cancel("never"))).containsExactly(true,
 				true, false, false);
 		assertThat(state("later")).isEqualTo(TaskState.CANCELLED);
-		assertThat(taker().exchange(5)).extracting(Exchange::deliveries, Exchange::nextDue)
+		assertThat(consumer().poll(5)).extracting(PollResult::deliveries, PollResult::nextDue)
 			.containsExactly(List.of(), null);
 	}
 
 	@Test
 	void cancelTakesTheLeaseAndTellsTheWorker() {
-		Taker taker = listeningTaker();
+		TestConsumer consumer = listeningConsumer();
 		enqueue(task("a"));
-		Delivery delivery = taker.next();
+		Delivery delivery = consumer.next();
 		assertThat(cancel("a")).isTrue();
-		await().until(() -> taker.hints.contains(delivery.receipt()));
-		assertThat(taker.renew(delivery)).containsExactly(delivery.receipt());
-		assertThat(taker.settle(success(delivery, "1"))).isEqualTo(new Verdict.LeaseLost());
+		await().until(() -> consumer.notifications.contains(delivery.receipt()));
+		assertThat(consumer.renew(delivery)).containsExactly(delivery.receipt());
+		assertThat(consumer.settle(success(delivery, "1"))).isEqualTo(new SettlementResult.LeaseLost());
 		assertThat(state("a")).isEqualTo(TaskState.CANCELLED);
 	}
 
 	@Test
-	void watchRingsForANewTaskOfAnyPriority() {
-		Taker taker = taker();
+	void watchNotifiesOfANewTaskOfAnyPriority() {
+		TestConsumer consumer = consumer();
 		for (Priority priority : Priority.values()) {
-			taker.fetch(5);
-			taker.hints.clear();
-			taker.consumer.watch();
+			consumer.fetch(5);
+			consumer.notifications.clear();
+			consumer.delegate.watchForReadyTask();
 			enqueue(task(priority.name(), priority, Duration.ZERO));
-			await().until(() -> taker.hints.contains("work"));
+			await().until(() -> consumer.notifications.contains("work"));
 		}
-		assertThat(ids(taker.fetch(5))).containsExactly("LOW");
+		assertThat(ids(consumer.fetch(5))).containsExactly("LOW");
 	}
 
 	@Test
 	void watchIsQuietWhileTheOnlyTasksAreRunning() {
 		enqueue(task("a"));
-		Taker taker = taker();
-		taker.fetch(5);
-		taker.consumer.watch();
-		await().during(Duration.ofMillis(200)).until(() -> !taker.hints.contains("work"));
+		TestConsumer consumer = consumer();
+		consumer.fetch(5);
+		consumer.delegate.watchForReadyTask();
+		await().during(Duration.ofMillis(200)).until(() -> !consumer.notifications.contains("work"));
 	}
 
 	@Test
 	void renewedLeaseIsNeverRecovered() {
 		enqueue(task("kept"), task("dropped"));
-		Taker owner = taker();
-		Taker other = taker();
+		TestConsumer owner = consumer();
+		TestConsumer other = consumer();
 		Delivery kept = owner.fetch(2).get(0);
 		List<Delivery> recovered = await().until(() -> {
 			assertThat(owner.renew(kept)).isEmpty();
 			return other.recover().deliveries();
 		}, (deliveries) -> !deliveries.isEmpty());
 		assertThat(ids(recovered)).containsExactly("dropped");
-		assertThat(recovered.get(0).count()).isEqualTo(2);
+		assertThat(recovered.get(0).deliveryCount()).isEqualTo(2);
 	}
 
 	@Test
 	void formerOwnerCanNeitherRenewNorSettle() {
 		enqueue(task("a"));
-		Taker former = taker();
-		Taker heir = taker();
+		TestConsumer former = consumer();
+		TestConsumer successor = consumer();
 		Delivery stale = former.next();
-		Delivery recovered = heir.awaitRecovered();
+		Delivery recovered = successor.awaitRecovered();
 		assertThat(former.renew(stale)).containsExactly(stale.receipt());
 		assertThat(former
-			.exchange(0, success(stale, "1"), burial(stale), new Settlement.HandBack(stale, true),
+			.poll(0, success(stale, "1"), deadLetter(stale), new Settlement.Release(stale, true),
 					new Settlement.Start(stale), new Settlement.RetryLater(stale, "a", LONG, bytes("x")))
-			.verdicts()).containsOnly(new Verdict.LeaseLost());
-		assertThat(heir.settle(success(recovered, "2"))).isEqualTo(new Verdict.Applied());
+			.settlementResults()).containsOnly(new SettlementResult.LeaseLost());
+		assertThat(successor.settle(success(recovered, "2"))).isEqualTo(new SettlementResult.Applied());
 		assertThat(storedValue("a")).isEqualTo("2");
 	}
 
 	@Test
 	void leasesGetTimeToBeRenewedAfterNobodyCouldReachTheStore() {
 		enqueue(task("a"));
-		Taker owner = taker();
+		TestConsumer owner = consumer();
 		Delivery delivery = owner.next();
-		await().during(LEASE.plusMillis(50)).until(() -> !depth().attended());
-		assertThat(taker().recover().deliveries()).isEmpty();
+		await().during(LEASE.plusMillis(50)).until(() -> !depth().hasActiveConsumer());
+		assertThat(consumer().recover().deliveries()).isEmpty();
 		assertThat(owner.renew(delivery)).isEmpty();
 	}
 
 	@Test
 	void lastDeliveryIsTakenOnlyWhenAskedFor() {
 		enqueue(task("a"));
-		taker().next();
-		Taker heir = taker();
-		Recovery passed = await().until(() -> heir.consumer.recover(10, 2, false).join(), Recovery::suspectWaiting);
+		consumer().next();
+		TestConsumer successor = consumer();
+		RecoveryResult passed = await().until(() -> successor.delegate.claimExpiredLeases(10, 2, false).join(),
+				RecoveryResult::suspectWaiting);
 		assertThat(passed.deliveries()).isEmpty();
-		assertThat(ids(await().until(() -> heir.consumer.recover(1, 2, true).join().deliveries(),
+		assertThat(ids(await().until(() -> successor.delegate.claimExpiredLeases(1, 2, true).join().deliveries(),
 				(taken) -> !taken.isEmpty())))
 			.containsExactly("a");
 	}
 
 	@Test
-	void recoveryWithNoSlotSaysThatThereIsMore() {
+	void recoveryWithNoWorkerSlotSaysThatThereIsMore() {
 		enqueue(task("a"));
-		taker().next();
-		Taker heir = taker();
-		assertThat(await().until(() -> heir.consumer.recover(0, LAST_DELIVERY, false).join(), Recovery::moreExpired)
+		consumer().next();
+		TestConsumer successor = consumer();
+		assertThat(await()
+			.until(() -> successor.delegate.claimExpiredLeases(0, LAST_DELIVERY, false).join(),
+					RecoveryResult::moreExpired)
 			.deliveries()).isEmpty();
 	}
 
 	@Test
 	void startedTaskIsRecoveredAsStarted() {
 		enqueue(task("a", Priority.HIGH, Duration.ZERO));
-		Taker owner = taker();
-		assertThat(owner.settle(new Settlement.Start(owner.next()))).isInstanceOf(Verdict.Started.class);
+		TestConsumer owner = consumer();
+		assertThat(owner.settle(new Settlement.Start(owner.next()))).isInstanceOf(SettlementResult.Started.class);
 		assertThat(state("a")).isEqualTo(TaskState.STARTED);
 		assertThat(owner.fetch(5)).isEmpty();
-		assertThat(taker().awaitRecovered()).extracting(Delivery::started, Delivery::priority)
+		assertThat(consumer().awaitRecovered()).extracting(Delivery::started, Delivery::priority)
 			.containsExactly(true, Priority.HIGH);
 	}
 
 	@Test
 	void startedTaskIsSettledUnderItsNewReceipt() {
 		enqueue(task("a"));
-		Taker owner = taker();
+		TestConsumer owner = consumer();
 		Delivery fetched = owner.next();
-		Delivery started = fetched.startedAs(((Verdict.Started) owner.settle(new Settlement.Start(fetched))).receipt());
+		Delivery started = fetched
+			.startedAs(((SettlementResult.Started) owner.settle(new Settlement.Start(fetched))).receipt());
 		assertThat(owner.renew(started)).isEmpty();
 		owner.settle(new Settlement.RetryLater(started, "a", Duration.ZERO, bytes("again")));
 		assertThat(owner.next().started()).isFalse();
@@ -345,7 +352,7 @@ public abstract class StoreContract extends ScheduleContract {
 
 	@Test
 	void deadLettersArePagedFoundAndDeleted() {
-		bury("a", "b", "c");
+		enqueueAndDeadLetter("a", "b", "c");
 		DeadLetterStore store = this.broker.deadLetters();
 		List<DeadLetter> page = store.list(QUEUE, null, 2).join();
 		assertThat(page)
@@ -366,66 +373,68 @@ public abstract class StoreContract extends ScheduleContract {
 
 	@Test
 	void replayHappensOnceAndForgetsTheFailure() {
-		bury("a");
+		enqueueAndDeadLetter("a");
 		storedValue("a");
-		DeadLetter letter = deadLetters().get(0);
-		assertThat(this.broker.deadLetters().replay(letter, bytes("anew")).join()).isTrue();
-		assertThat(this.broker.deadLetters().replay(letter, bytes("anew")).join()).isFalse();
+		DeadLetter deadLetter = deadLetters().get(0);
+		assertThat(this.broker.deadLetters().replay(deadLetter, bytes("anew")).join()).isTrue();
+		assertThat(this.broker.deadLetters().replay(deadLetter, bytes("anew")).join()).isFalse();
 		assertThat(state("a")).isEqualTo(TaskState.PENDING);
 		assertThat(this.backend.getResult("a").join()).isEmpty();
-		assertThat(taker().fetch(5)).extracting((delivery) -> text(delivery.data())).containsExactly("anew");
+		assertThat(consumer().fetch(5)).extracting((delivery) -> text(delivery.data())).containsExactly("anew");
 	}
 
 	@Test
 	void purgeDeletesMoreThanOneScriptTakes() {
 		for (int batch = 0; batch < 3; batch++) {
-			bury(Stream.generate(TaskIds::next).limit(200).toArray(String[]::new));
+			enqueueAndDeadLetter(Stream.generate(TaskIds::next).limit(200).toArray(String[]::new));
 		}
 		assertThat(this.broker.deadLetters().purge(QUEUE).join()).isEqualTo(600);
 		assertThat(depth().deadLetters()).isZero();
 	}
 
 	@Test
-	void oldestDeadLettersMakeWayAndAreCounted() {
+	void oldestDeadLettersAreDroppedAndCounted() {
 		open(new BrokerSettings(LEASE, 0, 2, Duration.ofHours(1)), LONG);
-		assertThat(bury("a", "b", "c").droppedDeadLetters()).isOne();
+		assertThat(enqueueAndDeadLetter("a", "b", "c").droppedDeadLetters()).isOne();
 		assertThat(deadLetters()).extracting(DeadLetter::taskId).containsExactly("b", "c");
 	}
 
 	@Test
 	void resultExpiresButADeadLetterStaysKnown() {
 		open(new BrokerSettings(LEASE, 0, 0, Duration.ofHours(1)), Duration.ofMillis(100));
-		bury("dead");
+		enqueueAndDeadLetter("dead");
 		enqueue(task("a"));
-		Taker taker = taker();
-		taker.settle(success(taker.next(), "1"));
+		TestConsumer consumer = consumer();
+		consumer.settle(success(consumer.next(), "1"));
 		await().until(() -> state("a") == TaskState.UNKNOWN);
-		assertThat(this.broker.find("dead", QUEUE).join()).isEqualTo(new TaskStatus.Dead("Oops: why", "the trace"));
+		assertThat(this.broker.find("dead", QUEUE).join())
+			.isEqualTo(new TaskStatus.DeadLettered("Oops: why", "the trace"));
 	}
 
-	private Exchange bury(String... ids) {
+	private PollResult enqueueAndDeadLetter(String... ids) {
 		enqueue(Stream.of(ids).map(StoreFixture::task).toArray(NewTask[]::new));
-		Taker taker = taker();
-		return taker.exchange(0, taker.fetch(ids.length).stream().map(StoreFixture::burial).toArray(Settlement[]::new));
+		TestConsumer consumer = consumer();
+		return consumer.poll(0,
+				consumer.fetch(ids.length).stream().map(StoreFixture::deadLetter).toArray(Settlement[]::new));
 	}
 
 	@Test
 	void watcherHearsOfAResult() {
-		AtomicInteger notices = new AtomicInteger();
-		this.backend.watch("a", (result) -> notices.incrementAndGet());
-		await().until(() -> notices.get() == 1);
+		AtomicInteger notifications = new AtomicInteger();
+		this.backend.watch("a", (result) -> notifications.incrementAndGet());
+		await().until(() -> notifications.get() == 1);
 		enqueue(task("a"));
-		Taker taker = taker();
-		taker.settle(success(taker.next(), "1"));
-		await().until(() -> notices.get() >= 2);
+		TestConsumer consumer = consumer();
+		consumer.settle(success(consumer.next(), "1"));
+		await().until(() -> notifications.get() >= 2);
 	}
 
 	@Test
 	void olderResultNeverReplacesANewerOne() {
 		Instant now = Instant.now();
-		this.backend.putResult("a", StoredResults.stamp(TaskResult.success("2", List.of()).encode("a"), now)).join();
+		this.backend.putResult("a", ResultHeader.prepend(TaskResult.success("2", List.of()).encode("a"), now)).join();
 		this.backend
-			.putResult("a", StoredResults.stamp(TaskResult.success("1", List.of()).encode("a"), now.minusNanos(1_000)))
+			.putResult("a", ResultHeader.prepend(TaskResult.success("1", List.of()).encode("a"), now.minusNanos(1_000)))
 			.join();
 		assertThat(storedValue("a")).isEqualTo("2");
 	}

@@ -15,7 +15,7 @@ import org.junit.jupiter.api.BeforeEach;
 import io.chicory.Priority;
 import io.chicory.TaskState;
 import io.chicory.admin.DeadLetter;
-import io.chicory.internal.message.Failure;
+import io.chicory.internal.message.StoredError;
 import io.chicory.internal.message.TaskIds;
 import io.chicory.internal.message.TaskResult;
 
@@ -35,11 +35,11 @@ public abstract class StoreFixture {
 
 	protected static final int LAST_DELIVERY = 5;
 
-	private final List<Taker> takers = new ArrayList<>();
+	private final List<TestConsumer> consumers = new ArrayList<>();
 
 	protected Broker broker;
 
-	protected Backend backend;
+	protected ResultBackend backend;
 
 	/** Sets the broker and the backend. */
 	protected abstract void open(BrokerSettings settings, Duration resultTtl);
@@ -50,8 +50,8 @@ public abstract class StoreFixture {
 	}
 
 	@AfterEach
-	void closeTakers() {
-		this.takers.forEach((taker) -> Futures.quietly(taker.consumer.close()).join());
+	void closeConsumers() {
+		this.consumers.forEach((consumer) -> Futures.ignoreFailure(consumer.delegate.close()).join());
 	}
 
 	protected static byte[] bytes(String text) {
@@ -71,25 +71,25 @@ public abstract class StoreFixture {
 	}
 
 	protected static List<String> ids(List<Delivery> deliveries) {
-		return deliveries.stream().map((delivery) -> text(delivery.key())).toList();
+		return deliveries.stream().map((delivery) -> text(delivery.indexKey())).toList();
 	}
 
 	protected static Settlement success(Delivery delivery, String value) {
-		String id = text(delivery.key());
+		String id = text(delivery.indexKey());
 		return new Settlement.Finish(delivery, id, TaskResult.success(value, List.of()).encode(id), null);
 	}
 
-	protected static Settlement burial(Delivery delivery) {
-		String id = text(delivery.key());
-		return new Settlement.Bury(delivery, id, "some.task", 2, "Oops: why", "the trace",
-				TaskResult.failure(TaskState.DEAD_LETTERED, new Failure("Oops", "why", "the trace")).encode(id));
+	protected static Settlement deadLetter(Delivery delivery) {
+		String id = text(delivery.indexKey());
+		return new Settlement.DeadLetter(delivery, id, "some.task", 2, "Oops: why", "the trace",
+				TaskResult.failure(TaskState.DEAD_LETTERED, new StoredError("Oops", "why", "the trace")).encode(id));
 	}
 
 	protected List<Boolean> enqueue(NewTask... tasks) {
-		return offer(tasks).stream().map(Enqueued::fresh).toList();
+		return enqueueForResults(tasks).stream().map(EnqueueResult::created).toList();
 	}
 
-	protected List<Enqueued> offer(NewTask... tasks) {
+	protected List<EnqueueResult> enqueueForResults(NewTask... tasks) {
 		return Futures.await(this.broker.enqueue(QUEUE, List.of(tasks)));
 	}
 
@@ -117,34 +117,34 @@ public abstract class StoreFixture {
 
 	// Hints may be lost until the subscription is in place, and each of these delays is
 	// the earliest so far.
-	protected Taker listeningTaker() {
-		Taker taker = taker();
+	protected TestConsumer listeningConsumer() {
+		TestConsumer consumer = consumer();
 		AtomicInteger count = new AtomicInteger();
 		await().until(() -> {
 			enqueue(task("probe-" + count.incrementAndGet(), Priority.LOW, LONG.minusSeconds(count.get())));
-			return Collections.frequency(taker.hints, "schedule") >= 2;
+			return Collections.frequency(consumer.notifications, "schedule") >= 2;
 		});
-		return taker;
+		return consumer;
 	}
 
-	protected Taker taker(Limit... limits) {
-		return taker(QUEUE, limits);
+	protected TestConsumer consumer(Limit... limits) {
+		return consumer(QUEUE, limits);
 	}
 
-	protected Taker taker(String queue, Limit... limits) {
-		Taker taker = new Taker(this.broker, queue, List.of(limits));
-		this.takers.add(taker);
-		return taker;
+	protected TestConsumer consumer(String queue, Limit... limits) {
+		TestConsumer consumer = new TestConsumer(this.broker, queue, List.of(limits));
+		this.consumers.add(consumer);
+		return consumer;
 	}
 
 	/**
 	 * A consumer that a test drives by hand.
 	 */
-	public static final class Taker implements QueueConsumer.Listener {
+	public static final class TestConsumer implements QueueConsumer.QueueListener {
 
-		public final List<String> hints = new CopyOnWriteArrayList<>();
+		public final List<String> notifications = new CopyOnWriteArrayList<>();
 
-		public final QueueConsumer consumer;
+		public final QueueConsumer delegate;
 
 		private final String worker = TaskIds.next();
 
@@ -152,37 +152,37 @@ public abstract class StoreFixture {
 
 		private long sequence;
 
-		Taker(Broker broker, String queue, List<Limit> limits) {
+		TestConsumer(Broker broker, String queue, List<Limit> limits) {
 			this.queue = queue;
-			this.consumer = broker.consume(queue, this.worker, limits, this);
+			this.delegate = broker.openConsumer(queue, this.worker, limits, this);
 		}
 
 		public Lease lease(Delivery delivery) {
-			return new Lease(this.queue, this.worker, delivery.receipt(), text(delivery.key()));
+			return new Lease(this.queue, this.worker, delivery.receipt(), text(delivery.indexKey()));
 		}
 
-		public Exchange exchange(int wanted, Settlement... settlements) {
-			return Futures.await(this.consumer.exchange(++this.sequence, List.of(settlements), wanted));
+		public PollResult poll(int wanted, Settlement... settlements) {
+			return Futures.await(this.delegate.settleAndFetch(++this.sequence, List.of(settlements), wanted));
 		}
 
-		public Exchange repeat(int wanted, Settlement... settlements) {
-			return Futures.await(this.consumer.exchange(this.sequence, List.of(settlements), wanted));
+		public PollResult repeatPoll(int wanted, Settlement... settlements) {
+			return Futures.await(this.delegate.settleAndFetch(this.sequence, List.of(settlements), wanted));
 		}
 
 		public List<Delivery> fetch(int wanted) {
-			return exchange(wanted).deliveries();
+			return poll(wanted).deliveries();
 		}
 
 		public Delivery next() {
 			return await().until(() -> fetch(1), (deliveries) -> !deliveries.isEmpty()).get(0);
 		}
 
-		public Verdict settle(Settlement settlement) {
-			return exchange(0, settlement).verdicts().get(0);
+		public SettlementResult settle(Settlement settlement) {
+			return poll(0, settlement).settlementResults().get(0);
 		}
 
-		public Recovery recover() {
-			return this.consumer.recover(10, LAST_DELIVERY, false).join();
+		public RecoveryResult recover() {
+			return this.delegate.claimExpiredLeases(10, LAST_DELIVERY, false).join();
 		}
 
 		public Delivery awaitRecovered() {
@@ -200,22 +200,22 @@ public abstract class StoreFixture {
 		}
 
 		public List<String> renew(Delivery delivery) {
-			return this.consumer.renew(List.of(delivery.receipt())).join();
+			return this.delegate.renewLeases(List.of(delivery.receipt())).join();
 		}
 
 		@Override
-		public void mayHaveWork() {
-			this.hints.add("work");
+		public void onTaskReady() {
+			this.notifications.add("work");
 		}
 
 		@Override
-		public void scheduleChanged() {
-			this.hints.add("schedule");
+		public void onNextDueChanged() {
+			this.notifications.add("schedule");
 		}
 
 		@Override
-		public void cancelled(String receipt) {
-			this.hints.add(receipt);
+		public void onTaskCancelled(String receipt) {
+			this.notifications.add(receipt);
 		}
 
 	}

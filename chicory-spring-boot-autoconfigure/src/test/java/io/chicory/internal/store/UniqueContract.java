@@ -28,23 +28,23 @@ public abstract class UniqueContract extends StoreFixture {
 
 	@Test
 	void duplicateFollowsTheOwnerWhileItWaitsRunsOrRetries() {
-		assertThat(offer(unique("a"), task("other"), unique("b"))).containsExactly(new Enqueued("a", true),
-				new Enqueued("other", true), new Enqueued("a", false));
-		Taker taker = taker();
-		Delivery running = taker.next();
-		assertThat(offer(unique("c"))).containsExactly(new Enqueued("a", false));
-		taker.settle(new Settlement.RetryLater(running, "a", LONG, bytes("again")));
-		assertThat(offer(unique("d"))).containsExactly(new Enqueued("a", false));
+		assertThat(enqueueForResults(unique("a"), task("other"), unique("b"))).containsExactly(
+				new EnqueueResult("a", true), new EnqueueResult("other", true), new EnqueueResult("a", false));
+		TestConsumer consumer = consumer();
+		Delivery running = consumer.next();
+		assertThat(enqueueForResults(unique("c"))).containsExactly(new EnqueueResult("a", false));
+		consumer.settle(new Settlement.RetryLater(running, "a", LONG, bytes("again")));
+		assertThat(enqueueForResults(unique("d"))).containsExactly(new EnqueueResult("a", false));
 		assertThat(state("d")).isEqualTo(TaskState.UNKNOWN);
 	}
 
 	@Test
 	void keyIsFreeHoweverItsTaskEnds() {
-		Taker taker = taker();
+		TestConsumer consumer = consumer();
 		enqueue(unique("succeeds"));
-		taker.settle(success(taker.next(), "1"));
+		consumer.settle(success(consumer.next(), "1"));
 		assertThat(enqueue(unique("dies"))).containsExactly(true);
-		taker.settle(burial(taker.next()));
+		consumer.settle(deadLetter(consumer.next()));
 		assertThat(enqueue(unique("cancelled"))).containsExactly(true);
 		cancel("cancelled");
 		assertThat(enqueue(unique("last"))).containsExactly(true);
@@ -52,44 +52,45 @@ public abstract class UniqueContract extends StoreFixture {
 
 	@Test
 	void replayedDeadLetterDoesNotFreeTheNewOwnersKey() {
-		Taker taker = taker();
+		TestConsumer consumer = consumer();
 		enqueue(unique("old"));
-		taker.settle(burial(taker.next()));
+		consumer.settle(deadLetter(consumer.next()));
 		this.broker.deadLetters().replay(deadLetters().get(0), bytes("x")).join();
 		enqueue(unique("new"));
-		taker.settle(success(taker.next(), "1"));
-		assertThat(offer(unique("third"))).containsExactly(new Enqueued("new", false));
+		consumer.settle(success(consumer.next(), "1"));
+		assertThat(enqueueForResults(unique("third"))).containsExactly(new EnqueueResult("new", false));
 	}
 
 	@Test
 	void concurrentCallsHaveOneOwner() {
-		List<Enqueued> answers = IntStream.range(0, 300)
+		List<EnqueueResult> answers = IntStream.range(0, 300)
 			.parallel()
-			.mapToObj((i) -> offer(unique("id-" + i)).get(0))
+			.mapToObj((i) -> enqueueForResults(unique("id-" + i)).get(0))
 			.toList();
-		assertThat(answers).filteredOn(Enqueued::fresh).hasSize(1);
-		assertThat(answers.stream().map(Enqueued::id).distinct()).hasSize(1);
+		assertThat(answers).filteredOn(EnqueueResult::created).hasSize(1);
+		assertThat(answers.stream().map(EnqueueResult::id).distinct()).hasSize(1);
 	}
 
 	@Test
 	void debounceKeepsTheFirstIdAndTheLatestMessageAndDelay() {
-		offer(debounced("one", Duration.ZERO));
-		assertThat(offer(debounced("two", LONG), debounced("three", LONG))).containsOnly(new Enqueued("one", false));
-		Taker taker = taker();
-		assertThat(taker.fetch(5)).isEmpty();
-		offer(debounced("four", Duration.ofMillis(1)));
-		assertThat(text(taker.next().data())).isEqualTo("one sent as four");
-		assertThat(depth()).extracting(QueueDepth::ready, QueueDepth::scheduled).containsOnly(0L);
+		enqueueForResults(debounced("one", Duration.ZERO));
+		assertThat(enqueueForResults(debounced("two", LONG), debounced("three", LONG)))
+			.containsOnly(new EnqueueResult("one", false));
+		TestConsumer consumer = consumer();
+		assertThat(consumer.fetch(5)).isEmpty();
+		enqueueForResults(debounced("four", Duration.ofMillis(1)));
+		assertThat(text(consumer.next().data())).isEqualTo("one sent as four");
+		assertThat(depth()).extracting(QueueDepth::ready, QueueDepth::delayed).containsOnly(0L);
 	}
 
 	@Test
 	void debounceBeginsAnewWhileItsTaskRuns() {
-		offer(debounced("one", Duration.ZERO));
-		Taker taker = taker();
-		Delivery running = taker.next();
-		assertThat(offer(debounced("two", LONG))).containsExactly(new Enqueued("two", true));
-		taker.settle(success(running, "1"));
-		assertThat(offer(debounced("three", LONG))).containsExactly(new Enqueued("two", false));
+		enqueueForResults(debounced("one", Duration.ZERO));
+		TestConsumer consumer = consumer();
+		Delivery running = consumer.next();
+		assertThat(enqueueForResults(debounced("two", LONG))).containsExactly(new EnqueueResult("two", true));
+		consumer.settle(success(running, "1"));
+		assertThat(enqueueForResults(debounced("three", LONG))).containsExactly(new EnqueueResult("two", false));
 	}
 
 }

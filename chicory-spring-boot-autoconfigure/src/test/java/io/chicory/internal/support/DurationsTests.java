@@ -43,8 +43,8 @@ class DurationsTests {
 
 	@Test
 	void picksTheShorterOrTheLonger() {
-		assertThat(Durations.min(Durations.LONGEST, Duration.ZERO)).isZero();
-		assertThat(Durations.max(Duration.ZERO, Durations.LONGEST)).isEqualTo(Durations.LONGEST);
+		assertThat(Durations.min(Durations.MAX_DURATION, Duration.ZERO)).isZero();
+		assertThat(Durations.max(Duration.ZERO, Durations.MAX_DURATION)).isEqualTo(Durations.MAX_DURATION);
 	}
 
 }

@@ -12,14 +12,15 @@ class NamesTests {
 
 	@Test
 	void queueNamesHoldNothingThatMeansSomethingInAKey() {
-		assertThat(List.of("a", "Billing.eu-1_x", "q".repeat(128))).allMatch(Names::isQueue);
-		assertThat(List.of("", "q".repeat(129), "a:b", "{a}", "a b", "a*", "a\n", "é")).noneMatch(Names::isQueue);
+		assertThat(List.of("a", "Billing.eu-1_x", "q".repeat(128))).allMatch(Names::isQueueName);
+		assertThat(List.of("", "q".repeat(129), "a:b", "{a}", "a b", "a*", "a\n", "é")).noneMatch(Names::isQueueName);
 	}
 
 	@Test
-	void labelsAreAnyShortTextWithoutControlsOrHalfCharacters() {
-		assertThat(List.of("a", "order 7: {é}", "\uD83C\uDF3C", "x".repeat(200))).allMatch(Names::isLabel);
-		assertThat(List.of("", "x".repeat(201), "a\n", "\0", "\u0085", "\uD83C", "\uDF3Ca")).noneMatch(Names::isLabel);
+	void identifiersAreAnyShortTextWithoutControlsOrHalfCharacters() {
+		assertThat(List.of("a", "order 7: {é}", "\uD83C\uDF3C", "x".repeat(200))).allMatch(Names::isIdentifier);
+		assertThat(List.of("", "x".repeat(201), "a\n", "\0", "\u0085", "\uD83C", "\uDF3Ca"))
+			.noneMatch(Names::isIdentifier);
 	}
 
 	@Test

@@ -22,9 +22,9 @@ import io.chicory.admin.PendingApproval;
 import io.chicory.event.TaskEvent;
 import io.chicory.testing.App;
 import io.chicory.testing.Apps;
-import io.chicory.testing.Chores;
-import io.chicory.testing.Gate;
-import io.chicory.testing.Patience;
+import io.chicory.testing.BasicTasks;
+import io.chicory.testing.TaskLatch;
+import io.chicory.testing.TestTimeout;
 
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
@@ -41,25 +41,26 @@ class EventTests {
 
 	@Test
 	void eachChangeIsHeardOnceInTheProcessThatMadeIt() {
-		App producer = this.apps.with(Heard.class).producerOnly().start();
-		App worker = this.apps.start(Jobs.class, Heard.class);
+		App producer = this.apps.with(RecordingListener.class).producerOnly().start();
+		App worker = this.apps.start(Jobs.class, RecordingListener.class);
 		String id = producer.enqueue(TaskCall.of(Jobs::failOnce).withId("job")).id();
 		assertThat(producer.enqueue(TaskCall.of(Jobs::failOnce).withId("job")).isDuplicate()).isTrue();
-		TaskEvent.Succeeded success = Heard.first(worker, TaskEvent.Succeeded.class);
+		TaskEvent.Succeeded success = RecordingListener.awaitFirst(worker, TaskEvent.Succeeded.class);
 
-		assertThat(Heard.soFar(producer, TaskEvent.class))
+		assertThat(RecordingListener.received(producer, TaskEvent.class))
 			.containsExactly(new TaskEvent.Enqueued(id, "Jobs.failOnce", "default"));
-		assertThat(story(worker, id)).containsExactly("Started", "RetryScheduled", "Started", "Succeeded");
+		assertThat(eventNames(worker, id)).containsExactly("Started", "RetryScheduled", "Started", "Succeeded");
 		assertThat(success.retries()).isOne();
 		assertThat(success.duration()).isPositive();
-		assertThat(Heard.first(worker, TaskEvent.RetryScheduled.class).cause()).hasMessage(SECRET);
-		assertThat(worker.bean(Heard.class).threads).allMatch((name) -> name.startsWith("chicory-listeners"));
+		assertThat(RecordingListener.awaitFirst(worker, TaskEvent.RetryScheduled.class).cause()).hasMessage(SECRET);
+		assertThat(worker.bean(RecordingListener.class).threads)
+			.allMatch((name) -> name.startsWith("chicory-listeners"));
 		assertNoTaskData(worker);
 	}
 
 	@Test
 	void callInATransactionIsHeardOfOnlyAfterItsCommit() {
-		App app = this.apps.with(Heard.class).producerOnly().start();
+		App app = this.apps.with(RecordingListener.class).producerOnly().start();
 		TransactionTemplate transactions = new TransactionTemplate(
 				new DataSourceTransactionManager(new DriverManagerDataSource("jdbc:h2:mem:")));
 		transactions.executeWithoutResult((status) -> {
@@ -68,43 +69,45 @@ class EventTests {
 		});
 		transactions.executeWithoutResult((status) -> {
 			app.enqueue(TaskCall.of(Jobs::failOnce).withId("kept"));
-			assertThat(Heard.soFar(app, TaskEvent.class)).isEmpty();
+			assertThat(RecordingListener.received(app, TaskEvent.class)).isEmpty();
 		});
-		assertThat(Heard.soFar(app, TaskEvent.Enqueued.class)).extracting(TaskEvent.Enqueued::taskId)
+		assertThat(RecordingListener.received(app, TaskEvent.Enqueued.class)).extracting(TaskEvent.Enqueued::taskId)
 			.containsExactly("kept");
 	}
 
 	@Test
 	void deadLettersAreHeardOfUntilTheyAreGone() {
-		App app = this.apps.start(Jobs.class, Heard.class);
+		App app = this.apps.start(Jobs.class, RecordingListener.class);
 		List.of("a", "b", "c").forEach((id) -> app.failureOf(TaskCall.of(Jobs::fail).withId(id)));
 		app.admin().replayDeadLetter("default", "a", true);
-		await().until(() -> Heard.soFar(app, TaskEvent.DeadLettered.class).size() == 4);
+		await().until(() -> RecordingListener.received(app, TaskEvent.DeadLettered.class).size() == 4);
 		app.admin().deleteDeadLetter("default", "b");
 		app.admin().purgeDeadLetters("default");
 		app.admin().purgeDeadLetters("default");
 
-		assertThat(story(app, "a")).containsExactlyInAnyOrder("Enqueued", "Started", "DeadLettered", "Replayed",
+		assertThat(eventNames(app, "a")).containsExactlyInAnyOrder("Enqueued", "Started", "DeadLettered", "Replayed",
 				"Started", "DeadLettered");
-		assertThat(Heard.soFar(app, TaskEvent.DeadLetterDeleted.class))
+		assertThat(RecordingListener.received(app, TaskEvent.DeadLetterDeleted.class))
 			.containsExactly(new TaskEvent.DeadLetterDeleted("b", "Jobs.fail", "default"));
-		assertThat(Heard.soFar(app, TaskEvent.OfQueue.class))
+		assertThat(RecordingListener.received(app, TaskEvent.OfQueue.class))
 			.containsExactly(new TaskEvent.DeadLettersPurged("default", 2));
 		assertNoTaskData(app);
 	}
 
 	@Test
 	void failureWithoutDeadLettersIsAFailedEvent() {
-		App app = this.apps.with(Jobs.class, Heard.class).set("chicory.worker.use-dead-letter-queue=false").start();
+		App app = this.apps.with(Jobs.class, RecordingListener.class)
+			.set("chicory.worker.use-dead-letter-queue=false")
+			.start();
 		app.failureOf(TaskCall.of(Jobs::fail).withId("a"));
-		assertThat(Heard.first(app, TaskEvent.Failed.class).cause()).hasMessage(SECRET);
-		assertThat(story(app, "a")).containsExactlyInAnyOrder("Enqueued", "Started", "Failed");
+		assertThat(RecordingListener.awaitFirst(app, TaskEvent.Failed.class).cause()).hasMessage(SECRET);
+		assertThat(eventNames(app, "a")).containsExactlyInAnyOrder("Enqueued", "Started", "Failed");
 		assertNoTaskData(app);
 	}
 
 	@Test
 	void cancellationsAndPausesAreHeardOnlyWhenTheyChangeSomething() {
-		App app = this.apps.with(Heard.class).producerOnly().start();
+		App app = this.apps.with(RecordingListener.class).producerOnly().start();
 		List.of("a", "b").forEach((id) -> app.enqueue(TaskCall.named("mail").withQueue("out").withId(id)));
 		for (int i = 0; i < 2; i++) {
 			app.admin().handle("a").cancel();
@@ -114,55 +117,55 @@ class EventTests {
 		app.admin().resumeQueue("out");
 		app.admin().resumeQueue("out");
 
-		assertThat(Heard.soFar(app, TaskEvent.Cancelled.class))
+		assertThat(RecordingListener.received(app, TaskEvent.Cancelled.class))
 			.containsExactly(new TaskEvent.Cancelled("a", "mail", "out"), new TaskEvent.Cancelled("b", "mail", "out"));
-		assertThat(Heard.soFar(app, TaskEvent.OfQueue.class)).containsExactly(new TaskEvent.QueuePaused("out"),
-				new TaskEvent.QueueResumed("out"));
+		assertThat(RecordingListener.received(app, TaskEvent.OfQueue.class))
+			.containsExactly(new TaskEvent.QueuePaused("out"), new TaskEvent.QueueResumed("out"));
 	}
 
 	@Test
 	void outcomeThatIsNotStoredIsNotHeardOf() {
-		App app = this.apps.with(Chores.class, Heard.class).set("chicory.worker.concurrency=1").start();
-		Gate gate = app.bean(Chores.class).gate;
-		TaskHandle<String> handle = app.enqueue(TaskCall.of(Chores::cling));
-		gate.awaitArrivals(1);
+		App app = this.apps.with(BasicTasks.class, RecordingListener.class).set("chicory.worker.concurrency=1").start();
+		TaskLatch gate = app.bean(BasicTasks.class).latch;
+		TaskHandle<String> handle = app.enqueue(TaskCall.of(BasicTasks::holdIgnoringInterrupts));
+		gate.awaitCallers(1);
 		handle.cancel();
 		gate.open();
 		app.worker().stop();
-		assertThat(story(app, handle.id())).containsExactlyInAnyOrder("Enqueued", "Started", "Cancelled");
+		assertThat(eventNames(app, handle.id())).containsExactlyInAnyOrder("Enqueued", "Started", "Cancelled");
 	}
 
 	@Test
 	void replayedWorkflowRepeatsNoEventOfItsChildrenOrApprovals() {
-		App app = this.apps.start(Jobs.class, Chores.class, Heard.class);
+		App app = this.apps.start(Jobs.class, BasicTasks.class, RecordingListener.class);
 		TaskHandle<Boolean> handle = app.enqueue(TaskCall.of(Jobs::ask).withId("flow"));
-		TaskEvent.ApprovalRequested request = Heard.first(app, TaskEvent.ApprovalRequested.class);
+		TaskEvent.ApprovalRequested request = RecordingListener.awaitFirst(app, TaskEvent.ApprovalRequested.class);
 		assertThat(app.admin().approvals(null, 10)).singleElement()
 			.extracting(PendingApproval::deadline)
 			.isEqualTo(request.deadline());
 		handle.approve("ship", SECRET, SECRET);
 		handle.approve("ship", SECRET, SECRET);
-		Heard.first(app, TaskEvent.ApprovalTimedOut.class);
+		RecordingListener.awaitFirst(app, TaskEvent.ApprovalTimedOut.class);
 		handle.signal("go", SECRET);
-		assertThat(handle.get(Patience.WAIT)).isTrue();
+		assertThat(handle.get(TestTimeout.WAIT)).isTrue();
 
-		assertThat(Heard.soFar(app, TaskEvent.OfApproval.class))
+		assertThat(RecordingListener.received(app, TaskEvent.OfApproval.class))
 			.extracting((event) -> event.getClass().getSimpleName() + " " + event.name())
 			.containsExactlyInAnyOrder("ApprovalRequested ship", "ApprovalDecided ship", "ApprovalRequested rush",
 					"ApprovalTimedOut rush");
-		assertThat(Heard.soFar(app, TaskEvent.ApprovalDecided.class))
+		assertThat(RecordingListener.received(app, TaskEvent.ApprovalDecided.class))
 			.containsExactly(new TaskEvent.ApprovalDecided("flow", "default", "ship", true, SECRET, SECRET));
-		assertThat(Heard.soFar(app, TaskEvent.SignalSent.class))
+		assertThat(RecordingListener.received(app, TaskEvent.SignalSent.class))
 			.containsExactly(new TaskEvent.SignalSent("flow", "default", "go"));
-		assertThat(Heard.soFar(app, TaskEvent.Enqueued.class)).extracting(TaskEvent.Enqueued::taskName)
+		assertThat(RecordingListener.received(app, TaskEvent.Enqueued.class)).extracting(TaskEvent.Enqueued::taskName)
 			.containsExactlyInAnyOrder("Jobs.ask", "echo");
-		assertThat(story(app, "flow")).contains("Suspended");
+		assertThat(eventNames(app, "flow")).contains("Suspended");
 		assertNoTaskData(app);
 	}
 
 	@Test
 	void scheduleIsHeardOfOnlyWhenItChanges() {
-		App app = this.apps.with(Heard.class).producerOnly().start();
+		App app = this.apps.with(RecordingListener.class).producerOnly().start();
 		TaskSchedules schedules = app.bean(TaskSchedules.class);
 		schedules.every("report", HOUR, TaskCall.named("mail"));
 		schedules.every("report", HOUR, TaskCall.named("mail"));
@@ -173,7 +176,7 @@ class EventTests {
 		schedules.every("report", HOUR, TaskCall.named("mail").withQueue("out"));
 		schedules.cancel("report");
 
-		assertThat(Heard.soFar(app, TaskEvent.class)).containsExactly(
+		assertThat(RecordingListener.received(app, TaskEvent.class)).containsExactly(
 				new TaskEvent.ScheduleRegistered("report", "mail", "default"),
 				new TaskEvent.SchedulePaused("report", "mail", "default"),
 				new TaskEvent.ScheduleResumed("report", "mail", "default"),
@@ -185,11 +188,11 @@ class EventTests {
 
 	@Test
 	void workersStartAndStopSurroundItsTasks() {
-		App app = this.apps.start(Chores.class, Heard.class);
-		Heard heard = app.bean(Heard.class);
+		App app = this.apps.start(BasicTasks.class, RecordingListener.class);
+		RecordingListener heard = app.bean(RecordingListener.class);
 		String worker = app.worker().stats().workerId();
-		String id = app.enqueue(TaskCall.of(Chores::hold)).id();
-		app.bean(Chores.class).gate.awaitArrivals(1);
+		String id = app.enqueue(TaskCall.of(BasicTasks::hold)).id();
+		app.bean(BasicTasks.class).latch.awaitCallers(1);
 		app.close();
 
 		assertThat(heard.events).startsWith(new TaskEvent.WorkerStarted(worker, List.of("default")))
@@ -197,8 +200,8 @@ class EventTests {
 					new TaskEvent.WorkerStopped(worker, List.of("default")));
 	}
 
-	private static List<String> story(App app, String id) {
-		return Heard.soFar(app, TaskEvent.OfTask.class)
+	private static List<String> eventNames(App app, String id) {
+		return RecordingListener.received(app, TaskEvent.OfTask.class)
 			.stream()
 			.filter((event) -> event.taskId().equals(id))
 			.map((event) -> event.getClass().getSimpleName())
@@ -206,7 +209,7 @@ class EventTests {
 	}
 
 	private static void assertNoTaskData(App app) {
-		assertThat(Heard.soFar(app, TaskEvent.class)).isNotEmpty().asString().doesNotContain(SECRET);
+		assertThat(RecordingListener.received(app, TaskEvent.class)).isNotEmpty().asString().doesNotContain(SECRET);
 	}
 
 	static class Jobs {
@@ -225,7 +228,7 @@ class EventTests {
 
 		@ChicoryTask
 		boolean ask(TaskContext task) {
-			task.call("child", TaskCall.of(Chores::echo, SECRET));
+			task.call("child", TaskCall.of(BasicTasks::echo, SECRET));
 			Approval ship = task.awaitApproval("ship", ApprovalRequest.of(SECRET, HOUR));
 			Approval rush = task.awaitApproval("rush", ApprovalRequest.of(SECRET, Duration.ofMillis(50)));
 			task.awaitSignal("go", String.class, HOUR);

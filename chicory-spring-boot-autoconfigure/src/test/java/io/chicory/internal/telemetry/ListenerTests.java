@@ -28,8 +28,8 @@ import io.chicory.TaskClient;
 import io.chicory.event.TaskEvent;
 import io.chicory.testing.App;
 import io.chicory.testing.Apps;
-import io.chicory.testing.Chores;
-import io.chicory.testing.Gate;
+import io.chicory.testing.BasicTasks;
+import io.chicory.testing.TaskLatch;
 
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
@@ -42,57 +42,60 @@ class ListenerTests {
 
 	@Test
 	void onlyKindsWithAListenerAreWanted() {
-		assertThat(wanted(this.apps.start(CatchAll.class))).isEmpty();
-		assertThat(wanted(
-				this.apps.with(CatchAll.class, Choosy.class).set("spring.main.lazy-initialization=true").start()))
+		assertThat(typesWithListeners(this.apps.start(CatchAllListener.class))).isEmpty();
+		assertThat(typesWithListeners(this.apps.with(CatchAllListener.class, SelectiveListeners.class)
+			.set("spring.main.lazy-initialization=true")
+			.start()))
 			.containsExactlyInAnyOrder("Succeeded", "WorkerStarted", "WorkerStopped", "Cancelled", "DeadLettered");
 	}
 
 	@Test
 	void applicationsOwnMethodForAllObjectsHearsEverything() {
-		App app = this.apps.start(Curious.class);
+		App app = this.apps.start(ObjectListener.class);
 		app.enqueue(TaskCall.named("mail").withId("a"));
-		await().until(() -> app.bean(Curious.class).heard.contains(new TaskEvent.Enqueued("a", "mail", "default")));
+		await()
+			.until(() -> app.bean(ObjectListener.class).heard.contains(new TaskEvent.Enqueued("a", "mail", "default")));
 	}
 
 	@Test
 	void listenerInAParentContextHears() {
-		try (AnnotationConfigApplicationContext parent = new AnnotationConfigApplicationContext(Heard.class);
+		try (AnnotationConfigApplicationContext parent = new AnnotationConfigApplicationContext(
+				RecordingListener.class);
 				App app = this.apps.with().customize((builder) -> builder.parent(parent)).start()) {
 			app.enqueue(TaskCall.named("mail").withId("a"));
-			assertThat(Heard.soFar(app, TaskEvent.class))
+			assertThat(RecordingListener.received(app, TaskEvent.class))
 				.containsExactly(new TaskEvent.Enqueued("a", "mail", "default"));
 		}
 	}
 
 	@Test
 	void changeMadeWhileBeansAreCreatedIsHeard() {
-		App app = this.apps.start(Eager.class, Heard.class);
-		assertThat(Heard.soFar(app, TaskEvent.class))
+		App app = this.apps.start(EnqueuesAtStartup.class, RecordingListener.class);
+		assertThat(RecordingListener.received(app, TaskEvent.class))
 			.containsExactly(new TaskEvent.Enqueued("early", "mail", "default"));
 	}
 
 	@Test
 	void listenerThatThrowsHarmsNoTaskAndNoOtherListener() {
-		App app = this.apps.start(Chores.class, Throwing.class, Heard.class);
-		assertThat(app.run(TaskCall.of(Chores::echo, "a"))).isEqualTo("a");
-		assertThat(Heard.first(app, TaskEvent.Succeeded.class).retries()).isZero();
-		await().until(() -> app.bean(Throwing.class).calls.get() == 4);
-		assertThat(Heard.soFar(app, TaskEvent.class)).hasSize(4);
+		App app = this.apps.start(BasicTasks.class, ThrowingListener.class, RecordingListener.class);
+		assertThat(app.run(TaskCall.of(BasicTasks::echo, "a"))).isEqualTo("a");
+		assertThat(RecordingListener.awaitFirst(app, TaskEvent.Succeeded.class).retries()).isZero();
+		await().until(() -> app.bean(ThrowingListener.class).calls.get() == 4);
+		assertThat(RecordingListener.received(app, TaskEvent.class)).hasSize(4);
 	}
 
 	@Test
 	void listenerThatHangsHoldsUpNoTaskAndCrowdsOutNoFailure() {
-		App app = this.apps.start(Chores.class, Hanging.class);
-		Hanging hanging = app.bean(Hanging.class);
-		SpringEvents events = app.bean(SpringEvents.class);
+		App app = this.apps.start(BasicTasks.class, BlockingListener.class);
+		BlockingListener hanging = app.bean(BlockingListener.class);
+		SpringTaskEventPublisher events = app.bean(SpringTaskEventPublisher.class);
 		app.enqueue(TaskCall.named("mail").withQueue("unserved"));
-		hanging.gate.awaitArrivals(1);
+		hanging.gate.awaitCallers(1);
 		TaskEvent filler = new TaskEvent.Enqueued("a", "mail", "default");
 		IntStream.range(1, 100_000).forEach((i) -> events.publish(filler));
 		assertThat(events.dropped()).isZero();
 
-		assertThat(app.run(TaskCall.of(Chores::echo, "a"))).isEqualTo("a");
+		assertThat(app.run(TaskCall.of(BasicTasks::echo, "a"))).isEqualTo("a");
 		events.publish(new TaskEvent.DeadLettered("a", "mail", "default", 0, new IllegalStateException()));
 		assertThat(events.dropped()).isOne();
 		hanging.gate.open();
@@ -105,20 +108,21 @@ class ListenerTests {
 			.matcher(Files.readString(Path.of("..", "docs", "events.md")))
 			.results()
 			.map((row) -> row.group(1)))
-			.containsExactlyInAnyOrderElementsOf(kinds().map(Class::getSimpleName).toList());
+			.containsExactlyInAnyOrderElementsOf(eventTypes().map(Class::getSimpleName).toList());
 	}
 
-	private static List<String> wanted(App app) {
-		return kinds().filter((kind) -> app.bean(Events.class).wants(kind.asSubclass(TaskEvent.class)))
+	private static List<String> typesWithListeners(App app) {
+		return eventTypes()
+			.filter((kind) -> app.bean(TaskEventPublisher.class).hasListeners(kind.asSubclass(TaskEvent.class)))
 			.map(Class::getSimpleName)
 			.toList();
 	}
 
-	private static Stream<Class<?>> kinds() {
+	private static Stream<Class<?>> eventTypes() {
 		return Stream.<Class<?>>of(TaskEvent.class.getDeclaredClasses()).filter(Class::isRecord);
 	}
 
-	static class CatchAll implements ApplicationListener<ApplicationEvent> {
+	static class CatchAllListener implements ApplicationListener<ApplicationEvent> {
 
 		@Override
 		public void onApplicationEvent(ApplicationEvent event) {
@@ -126,7 +130,7 @@ class ListenerTests {
 
 	}
 
-	static class Choosy {
+	static class SelectiveListeners {
 
 		@EventListener({ TaskEvent.Succeeded.class, TaskEvent.OfWorker.class })
 		void on() {
@@ -146,7 +150,7 @@ class ListenerTests {
 
 	}
 
-	static class Curious {
+	static class ObjectListener {
 
 		final List<Object> heard = new CopyOnWriteArrayList<>();
 
@@ -157,15 +161,15 @@ class ListenerTests {
 
 	}
 
-	static class Eager {
+	static class EnqueuesAtStartup {
 
-		Eager(TaskClient tasks) {
+		EnqueuesAtStartup(TaskClient tasks) {
 			tasks.enqueue(TaskCall.named("mail").withId("early"));
 		}
 
 	}
 
-	static class Throwing {
+	static class ThrowingListener {
 
 		final AtomicInteger calls = new AtomicInteger();
 
@@ -178,15 +182,15 @@ class ListenerTests {
 
 	}
 
-	static class Hanging {
+	static class BlockingListener {
 
-		final Gate gate = new Gate();
+		final TaskLatch gate = new TaskLatch();
 
 		final AtomicBoolean heardOfFailure = new AtomicBoolean();
 
 		@EventListener(TaskEvent.Enqueued.class)
 		void hang() throws InterruptedException {
-			this.gate.pass();
+			this.gate.awaitOpen();
 		}
 
 		@EventListener(TaskEvent.DeadLettered.class)

@@ -49,7 +49,7 @@ import io.chicory.observation.DefaultExecutionObservationConvention;
 import io.chicory.observation.ExecutionObservationContext;
 import io.chicory.testing.App;
 import io.chicory.testing.Apps;
-import io.chicory.testing.Patience;
+import io.chicory.testing.TestTimeout;
 
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.entry;
@@ -63,26 +63,26 @@ class TracingTests {
 	@AutoClose
 	private final Apps apps = new Apps();
 
-	private final Lines lines = new Lines();
+	private final RecordingAppender logs = new RecordingAppender();
 
 	private App app;
 
 	@AfterEach
 	void stopRecording() {
-		LOG.detachAppender(this.lines);
+		LOG.detachAppender(this.logs);
 	}
 
 	@Test
 	void taskAndFailureLogsCarryTheContextAndTheNextTaskHasNone() {
-		start(Traced.class);
+		start(RecordingTracer.class);
 		TaskHandle<Void> handle = inRequest(TaskCall.of(Jobs::failOnce));
-		handle.get(Patience.WAIT);
+		handle.get(TestTimeout.WAIT);
 		TaskHandle<Void> unrelated = this.app.enqueue(TaskCall.of(Jobs::plain));
-		unrelated.get(Patience.WAIT);
+		unrelated.get(TestTimeout.WAIT);
 
-		assertThat(this.lines.mdcOf("attempt|failed with")).hasSize(3)
+		assertThat(this.logs.mdcOf("attempt|failed with")).hasSize(3)
 			.allSatisfy((mdc) -> assertCarried(mdc, handle, "Jobs.failOnce"));
-		assertThat(this.lines.mdcOf("plain")).singleElement()
+		assertThat(this.logs.mdcOf("plain")).singleElement()
 			.satisfies((mdc) -> assertThat(mdc).containsOnlyKeys("taskId", "taskName", "traceId", "spanId")
 				.containsEntry("taskId", unrelated.id())
 				.doesNotContainValue(request().traceId()));
@@ -101,22 +101,22 @@ class TracingTests {
 
 	@Test
 	void failuresThatAreLoggedOnOtherThreadsCarryTheContextToo() {
-		start(Traced.class);
+		start(RecordingTracer.class);
 		TaskHandle<?> handle = inRequest(TaskCall.of(Jobs::neverEnd));
 		this.app.awaitDeadLetters(1);
 		this.app.run(TaskCall.of(Jobs::plain));
 
-		assertThat(this.lines.mdcOf("has timed out|failed for good")).hasSize(2)
+		assertThat(this.logs.mdcOf("has timed out|failed for good")).hasSize(2)
 			.allSatisfy((mdc) -> assertCarried(mdc, handle, "Jobs.neverEnd"));
 		assertThat(spans("execute Jobs.neverEnd", 1).get(0).error()).isInstanceOf(TimeoutException.class);
-		assertThat(this.lines.mdcOf("plain").get(0)).doesNotContainKey("tenant")
+		assertThat(this.logs.mdcOf("plain").get(0)).doesNotContainKey("tenant")
 			.doesNotContainValue(request().traceId());
 	}
 
 	@Test
 	void traceGoesThroughSuspensionAndChildren() {
-		start(Traced.class);
-		inRequest(TaskCall.of(Jobs::parent)).get(Patience.WAIT);
+		start(RecordingTracer.class);
+		inRequest(TaskCall.of(Jobs::parent)).get(TestTimeout.WAIT);
 
 		await()
 			.untilAsserted(() -> assertThat(spans("execute Jobs.parent", 2)).extracting((span) -> span.tag("outcome"))
@@ -125,15 +125,15 @@ class TracingTests {
 		MutableSpan enqueue = spans("enqueue Jobs.plain", 1).get(0);
 		assertThat(enqueue.parentId()).isEqualTo(spans("execute Jobs.parent", 1).get(0).id());
 		assertThat(spans("execute Jobs.plain", 1).get(0).parentId()).isEqualTo(enqueue.id());
-		assertThat(this.app.bean(Traced.class).spans).extracting(MutableSpan::traceId)
+		assertThat(this.app.bean(RecordingTracer.class).spans).extracting(MutableSpan::traceId)
 			.containsOnly(request().traceId());
-		assertThat(this.lines.mdcOf("plain").get(0)).containsEntry("tenant", "acme")
+		assertThat(this.logs.mdcOf("plain").get(0)).containsEntry("tenant", "acme")
 			.containsEntry("taskName", "Jobs.plain");
 	}
 
 	@Test
 	void eachCronRunStartsANewTraceThatItsRetriesShare() {
-		start(Traced.class);
+		start(RecordingTracer.class);
 		inRequest(() -> this.app.bean(TaskSchedules.class)
 			.cron("tick", "* * * * * *", ZoneOffset.UTC, TaskCall.of(Jobs::failOnce)));
 		List<MutableSpan> attempts = spans("execute Jobs.failOnce", 4).subList(0, 4);
@@ -143,37 +143,38 @@ class TracingTests {
 				.extracting((span) -> span.tag("task.id"))
 				.containsOnly(trace.get(0).tag("task.id")));
 		assertThat(attempts).extracting(MutableSpan::traceId).doesNotContain(request().traceId());
-		assertThat(this.lines.mdcOf("attempt")).noneMatch((mdc) -> mdc.containsKey("tenant"));
+		assertThat(this.logs.mdcOf("attempt")).noneMatch((mdc) -> mdc.containsKey("tenant"));
 	}
 
 	@Test
 	void conventionCanBeReplacedAndAHandlerThatThrowsCostsNoTask() {
-		start(Traced.class, OwnConvention.class);
+		start(RecordingTracer.class, CustomConvention.class);
 		this.app.run(TaskCall.of(Jobs::plain));
 		assertThat(spans("job on default", 1).get(0).tag("outcome")).isEqualTo("success");
 
-		this.app.bean(ObservationRegistry.class).observationConfig().observationHandler(new Broken());
+		this.app.bean(ObservationRegistry.class).observationConfig().observationHandler(new ThrowingHandler());
 		this.app.run(TaskCall.of(Jobs::plain));
-		assertThat(this.lines.mdcOf("plain")).hasSize(2);
+		assertThat(this.logs.mdcOf("plain")).hasSize(2);
 	}
 
 	@Test
 	void nothingIsObservedWhileTheRegistryWouldOnlyTimeItButTheMdcIsCarried() {
-		start(Census.class);
+		start(ObservationNameRecorder.class);
 		TaskHandle<Void> handle = inRequest(TaskCall.of(Jobs::plain));
-		handle.get(Patience.WAIT);
+		handle.get(TestTimeout.WAIT);
 		TaskHandle<?> unknown = inRequest(TaskCall.named("Unknown"));
 
 		assertThat(this.app.bean(MeterRegistry.class).get("request").timer().count()).isEqualTo(2);
-		assertThat(this.app.bean(Census.class).names).containsOnly("request");
-		assertThat(this.lines.mdcOf("plain"))
+		assertThat(this.app.bean(ObservationNameRecorder.class).names).containsOnly("request");
+		assertThat(this.logs.mdcOf("plain"))
 			.containsExactly(Map.of("tenant", "acme", "taskId", handle.id(), "taskName", "Jobs.plain"));
-		await().untilAsserted(() -> assertThat(this.lines.mdcOf("is put back"))
+		await().untilAsserted(() -> assertThat(this.logs.mdcOf("is put back"))
 			.containsExactly(Map.of("tenant", "acme", "taskId", unknown.id(), "taskName", "Unknown")));
 
 		this.app.bean(ObservationRegistry.class).observationConfig().observationHandler((context) -> true);
 		this.app.run(TaskCall.of(Jobs::plain));
-		assertThat(this.app.bean(Census.class).names).containsOnly("request", "chicory.enqueue", "chicory.execute");
+		assertThat(this.app.bean(ObservationNameRecorder.class).names).containsOnly("request", "chicory.enqueue",
+				"chicory.execute");
 	}
 
 	@Test
@@ -186,7 +187,7 @@ class TracingTests {
 			.map((row) -> row.group(1) + " " + row.group(2) + " "
 					+ new TreeSet<>(StringUtils.commaDelimitedListToSet(row.group(3).replaceAll("[` ]", ""))))
 			.toList();
-		for (Class<?> extra : List.of(Census.class, Traced.class)) {
+		for (Class<?> extra : List.of(ObservationNameRecorder.class, RecordingTracer.class)) {
 			start(extra);
 			MeterRegistry registry = this.app.bean(MeterRegistry.class);
 			for (int i = 0; i < 2; i++) {
@@ -221,14 +222,14 @@ class TracingTests {
 
 	private void start(Class<?>... beans) {
 		// Spring Boot has Lettuce observe each command, which is not under test here.
-		this.app = this.apps.with(Jobs.class, Observed.class)
+		this.app = this.apps.with(Jobs.class, ObservedApplication.class)
 			.set("management.observations.enable.lettuce=false")
 			.customize((builder) -> builder.sources(beans))
 			.set("chicory.tracing.mdc-keys=tenant", "chicory.worker.concurrency=1",
 					"chicory.broker.redis.dlq-max-length=1")
 			.start();
-		this.lines.start();
-		LOG.addAppender(this.lines);
+		this.logs.start();
+		LOG.addAppender(this.logs);
 	}
 
 	private <R> TaskHandle<R> inRequest(TaskCall<R> call) {
@@ -258,11 +259,11 @@ class TracingTests {
 	}
 
 	private List<MutableSpan> spans(String name, int count) {
-		return this.app.bean(Traced.class).awaitSpans(name, count);
+		return this.app.bean(RecordingTracer.class).awaitSpans(name, count);
 	}
 
 	@EnableAutoConfiguration(exclude = DataSourceAutoConfiguration.class)
-	static class Observed {
+	static class ObservedApplication {
 
 	}
 
@@ -294,7 +295,7 @@ class TracingTests {
 
 	}
 
-	static class OwnConvention extends DefaultExecutionObservationConvention {
+	static class CustomConvention extends DefaultExecutionObservationConvention {
 
 		@Override
 		public String getContextualName(ExecutionObservationContext context) {
@@ -304,7 +305,7 @@ class TracingTests {
 	}
 
 	/** Notes each observation that is created. */
-	static class Census implements ObservationPredicate {
+	static class ObservationNameRecorder implements ObservationPredicate {
 
 		final Set<String> names = ConcurrentHashMap.newKeySet();
 
@@ -318,7 +319,7 @@ class TracingTests {
 
 	}
 
-	private static final class Broken implements ObservationHandler<Observation.Context> {
+	private static final class ThrowingHandler implements ObservationHandler<Observation.Context> {
 
 		@Override
 		public boolean supportsContext(Observation.Context context) {
@@ -332,7 +333,7 @@ class TracingTests {
 
 	}
 
-	private static final class Lines extends AppenderBase<ILoggingEvent> {
+	private static final class RecordingAppender extends AppenderBase<ILoggingEvent> {
 
 		private final List<ILoggingEvent> events = new CopyOnWriteArrayList<>();
 

@@ -23,13 +23,13 @@ import io.chicory.admin.DeadLetter;
 import io.chicory.admin.QueueInfo;
 import io.chicory.testing.App;
 import io.chicory.testing.Apps;
-import io.chicory.testing.Chores;
-import io.chicory.testing.Fleet;
-import io.chicory.testing.Gate;
-import io.chicory.testing.Jvm;
-import io.chicory.testing.Ledger;
-import io.chicory.testing.Patience;
+import io.chicory.testing.BasicTasks;
+import io.chicory.testing.ExecutionLog;
+import io.chicory.testing.ForkedJvm;
+import io.chicory.testing.TaskLatch;
 import io.chicory.testing.TestRedis;
+import io.chicory.testing.TestTimeout;
+import io.chicory.testing.TestWorkers;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
@@ -48,31 +48,31 @@ class ConcurrencyLimitTests {
 	}
 
 	private static void awaitAll(List<TaskHandle<Void>> handles) {
-		handles.forEach((handle) -> handle.get(Patience.WAIT));
+		handles.forEach((handle) -> handle.get(TestTimeout.WAIT));
 	}
 
 	@ParameterizedTest
 	@EnumSource
-	void eachKeyHasItsPermitsAndThrottledTasksHoldNoSlot(Fleet fleet) {
+	void eachKeyHasItsPermitsAndThrottledTasksHoldNoSlot(TestWorkers fleet) {
 		App app = fleet.start(this.apps, this.tenants, "chicory.limits.tenant.concurrency=2");
 		TaskCall<Void> hold = TaskCall.of(Tenants::hold);
 		List<TaskHandle<Void>> handles = app.tasks()
 			.enqueueAll(Stream.of(hold, hold.withLimitKey("a"), hold.withLimitKey("a b*{é}"))
 				.flatMap((call) -> Collections.nCopies(20, call).stream())
 				.toList());
-		this.tenants.gate.awaitArrivals(6);
+		this.tenants.gate.awaitCallers(6);
 		app.run(note("idle", 1, 0));
 		assertThat(app.admin().queue("default")).extracting(QueueInfo::running, QueueInfo::throttled)
 			.containsExactly(6L, 54L);
-		assertThat(this.tenants.gate.arrivals()).isEqualTo(6);
+		assertThat(this.tenants.gate.callers()).isEqualTo(6);
 		this.tenants.gate.open();
 		awaitAll(handles);
-		Fleet.awaitNothingLeft(this.apps);
+		TestWorkers.awaitNothingLeft(this.apps);
 	}
 
 	@ParameterizedTest
 	@EnumSource
-	void oneAtATimeKeepsEachKeysOrderThroughRetries(Fleet fleet) {
+	void oneAtATimeKeepsEachKeysOrderThroughRetries(TestWorkers fleet) {
 		App app = fleet.start(this.apps, this.tenants, SERIAL);
 		List<String> keys = List.of("a", "b", "c", "d");
 		awaitAll(app.tasks()
@@ -85,15 +85,15 @@ class ConcurrencyLimitTests {
 			.flatMap((i) -> Collections.nCopies(i % 3 + 1, i).stream())
 			.toList();
 		assertThat(keys).allSatisfy((key) -> assertThat(this.tenants.noted.get(key)).isEqualTo(attempts));
-		Fleet.awaitNothingLeft(this.apps);
+		TestWorkers.awaitNothingLeft(this.apps);
 	}
 
 	@ParameterizedTest
 	@EnumSource
-	void cancellingFreesThePermitForTheMostUrgentTask(Fleet fleet) {
+	void cancellingFreesThePermitForTheMostUrgentTask(TestWorkers fleet) {
 		App app = fleet.start(this.apps, this.tenants, SERIAL);
 		TaskHandle<Void> running = app.enqueue(TaskCall.of(Tenants::hold).withLimitKey("a"));
-		this.tenants.gate.awaitArrivals(1);
+		this.tenants.gate.awaitCallers(1);
 		List<TaskHandle<Void>> handles = app.tasks()
 			.enqueueAll(List.of(note("a", 4, 0).withPriority(Priority.LOW), note("a", 2, 0), note("a", 3, 0),
 					note("a", 1, 0).withPriority(Priority.HIGH)));
@@ -101,57 +101,58 @@ class ConcurrencyLimitTests {
 		awaitAll(handles);
 		assertThat(this.tenants.noted.get("a")).containsExactly(1, 2, 3, 4);
 		this.tenants.gate.awaitInterrupts(1);
-		Fleet.awaitNothingLeft(this.apps);
+		TestWorkers.awaitNothingLeft(this.apps);
 	}
 
 	@Test
 	void taskThatAShutdownInterruptsKeepsItsTurn() {
-		App first = mortal().set("chicory.worker.shutdown-timeout=10ms").start();
-		Ledger ledger = mortal().producerOnly().start().bean(Ledger.class);
+		App first = crashingWorker().set("chicory.worker.shutdown-timeout=10ms").start();
+		ExecutionLog ledger = crashingWorker().producerOnly().start().bean(ExecutionLog.class);
 		first.tasks().enqueueAll(steps("hang", "b", "c"));
 		ledger.awaitLine("hang");
-		mortal().start();
+		crashingWorker().start();
 		first.close();
 		ledger.awaitLine("c");
 		assertThat(ledger.lines()).containsExactly("hang", "hang", "b", "c");
-		Fleet.awaitNothingLeft(this.apps);
+		TestWorkers.awaitNothingLeft(this.apps);
 	}
 
 	@Test
 	void killedWorkersTaskKeepsItsTurn() {
-		Jvm first = mortal().fork();
-		App producer = mortal().producerOnly().start();
-		Ledger ledger = producer.bean(Ledger.class);
+		ForkedJvm first = crashingWorker().fork();
+		App producer = crashingWorker().producerOnly().start();
+		ExecutionLog ledger = producer.bean(ExecutionLog.class);
 		producer.tasks().enqueueAll(steps("a", "hang", "c"));
 		ledger.awaitLine("hang");
 		first.kill();
-		mortal().start();
-		mortal().start();
+		crashingWorker().start();
+		crashingWorker().start();
 		ledger.awaitLine("c");
 		assertThat(ledger.lines()).containsExactly("a", "hang", "hang", "c");
-		Fleet.awaitNothingLeft(this.apps);
+		TestWorkers.awaitNothingLeft(this.apps);
 	}
 
 	@Test
 	void taskThatKillsItsJvmReachesMaxDeliveriesAndFreesItsKey() {
-		App producer = mortal().producerOnly().start();
+		App producer = crashingWorker().producerOnly().start();
 		List<TaskHandle<Void>> handles = producer.tasks().enqueueAll(steps("halt", "next"));
 		for (int crash = 0; crash < 2; crash++) {
-			assertThat(mortal().set("chicory.worker.max-deliveries=2").fork().awaitExit()).isEqualTo(Mortal.HALTED);
+			assertThat(crashingWorker().set("chicory.worker.max-deliveries=2").fork().awaitExit())
+				.isEqualTo(CrashingTasks.HALTED);
 		}
-		mortal().set("chicory.worker.max-deliveries=2").fork();
-		handles.get(1).get(Patience.WAIT);
-		DeadLetter letter = producer.awaitDeadLetters(1).get(0);
-		assertThat(letter.errorMessage()).contains("each of 2 deliveries");
-		producer.admin().deleteDeadLetter("default", letter.id());
-		assertThat(producer.bean(Ledger.class).lines()).containsExactly("halt", "halt", "next");
-		Fleet.awaitNothingLeft(this.apps);
+		crashingWorker().set("chicory.worker.max-deliveries=2").fork();
+		handles.get(1).get(TestTimeout.WAIT);
+		DeadLetter deadLetter = producer.awaitDeadLetters(1).get(0);
+		assertThat(deadLetter.errorMessage()).contains("each of 2 deliveries");
+		producer.admin().deleteDeadLetter("default", deadLetter.id());
+		assertThat(producer.bean(ExecutionLog.class).lines()).containsExactly("halt", "halt", "next");
+		TestWorkers.awaitNothingLeft(this.apps);
 	}
 
 	@Test
 	void permitComesBackThoughRedisForgetsTheGroup() {
-		App app = mortal().start();
-		Ledger ledger = app.bean(Ledger.class);
+		App app = crashingWorker().start();
+		ExecutionLog ledger = app.bean(ExecutionLog.class);
 		app.tasks().enqueueAll(steps("hang", "b"));
 		ledger.awaitLine("hang");
 		assertThat(TestRedis.shared()
@@ -159,39 +160,39 @@ class ConcurrencyLimitTests {
 			.xgroupDestroy(this.apps.key("stream:default:admitted"), "chicory-workers")).isTrue();
 		ledger.awaitLine("b");
 		assertThat(ledger.lines()).containsExactly("hang", "hang", "b");
-		Fleet.awaitNothingLeft(this.apps);
+		TestWorkers.awaitNothingLeft(this.apps);
 	}
 
 	@Test
 	void backlogDrainsUnderTheLastKnownLimitOnceThatIsRemoved() {
 		App producer = this.apps.with().set(SERIAL, "chicory.tasks[hold].limit=tenant").start();
 		producer.tasks().enqueueAll(Collections.nCopies(3, TaskCall.named("hold")));
-		Gate gate = this.apps.start(Chores.class).bean(Chores.class).gate;
-		gate.awaitArrivals(1);
+		TaskLatch gate = this.apps.start(BasicTasks.class).bean(BasicTasks.class).latch;
+		gate.awaitCallers(1);
 		producer.run(TaskCall.named("echo", "free"));
 		assertThat(producer.admin().queue("default").throttled()).isEqualTo(2);
 		gate.open();
-		gate.awaitArrivals(3);
-		Fleet.awaitNothingLeft(this.apps);
+		gate.awaitCallers(3);
+		TestWorkers.awaitNothingLeft(this.apps);
 	}
 
-	private Apps.Builder mortal() {
-		return this.apps.with(Ledger.class, Mortal.class).lease(Duration.ofSeconds(2)).set(SERIAL);
+	private Apps.Builder crashingWorker() {
+		return this.apps.with(ExecutionLog.class, CrashingTasks.class).lease(Duration.ofSeconds(2)).set(SERIAL);
 	}
 
 	private static List<TaskCall<Void>> steps(String... names) {
-		return Stream.of(names).map((name) -> TaskCall.of(Mortal::step, name)).toList();
+		return Stream.of(names).map((name) -> TaskCall.of(CrashingTasks::step, name)).toList();
 	}
 
 	static class Tenants {
 
-		final Gate gate = new Gate();
+		final TaskLatch gate = new TaskLatch();
 
 		final Map<String, List<Integer>> noted = new ConcurrentHashMap<>();
 
 		@ChicoryTask(limit = "tenant")
 		void hold() throws InterruptedException {
-			this.gate.pass();
+			this.gate.awaitOpen();
 		}
 
 		@ChicoryTask(limit = "tenant")
@@ -204,14 +205,14 @@ class ConcurrencyLimitTests {
 
 	}
 
-	record Mortal(Ledger ledger) {
+	record CrashingTasks(ExecutionLog ledger) {
 
 		static final int HALTED = 77;
 
 		@ChicoryTask(limit = "tenant")
 		void step(String name) throws InterruptedException {
 			if (this.ledger.add(name) == 1 && name.equals("hang")) {
-				new Gate().pass();
+				new TaskLatch().awaitOpen();
 			}
 			if (name.equals("halt")) {
 				Runtime.getRuntime().halt(HALTED);

@@ -20,10 +20,10 @@ import io.chicory.TaskState;
 import io.chicory.admin.QueueInfo;
 import io.chicory.testing.App;
 import io.chicory.testing.Apps;
-import io.chicory.testing.Chores;
-import io.chicory.testing.Gate;
-import io.chicory.testing.Patience;
+import io.chicory.testing.BasicTasks;
+import io.chicory.testing.TaskLatch;
 import io.chicory.testing.TestRedis;
+import io.chicory.testing.TestTimeout;
 
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
@@ -39,61 +39,61 @@ class DispatchTests {
 	@ParameterizedTest
 	@ValueSource(strings = { "redis", "memory" })
 	void higherPriorityDrainsFirst(String broker) {
-		App app = this.apps.with(Chores.class)
+		App app = this.apps.with(BasicTasks.class)
 			.set("chicory.broker.type=" + broker, "chicory.worker.concurrency=1")
 			.start();
-		Chores chores = app.bean(Chores.class);
-		app.enqueue(TaskCall.of(Chores::hold));
-		chores.gate.awaitArrivals(1);
+		BasicTasks chores = app.bean(BasicTasks.class);
+		app.enqueue(TaskCall.of(BasicTasks::hold));
+		chores.latch.awaitCallers(1);
 		Stream.of("LOW", "NORMAL 1", "HIGH", "NORMAL 2")
-			.forEach((name) -> app
-				.enqueue(TaskCall.of(Chores::echo, name).withPriority(Priority.valueOf(name.replaceAll(" \\d", "")))));
-		chores.gate.open();
+			.forEach((name) -> app.enqueue(
+					TaskCall.of(BasicTasks::echo, name).withPriority(Priority.valueOf(name.replaceAll(" \\d", "")))));
+		chores.latch.open();
 		await().untilAsserted(() -> assertThat(chores.done).containsExactly("HIGH", "NORMAL 1", "NORMAL 2", "LOW"));
 	}
 
 	@Test
 	void busyQueueDoesNotStarveAnother() {
 		App producer = this.apps.start();
-		producer.tasks().enqueueAll(Collections.nCopies(500, TaskCall.of(Chores::echo, "busy").withQueue("busy")));
-		TaskHandle<String> quiet = producer.enqueue(TaskCall.of(Chores::echo, "quiet").withQueue("quiet"));
-		App worker = this.apps.with(Chores.class)
+		producer.tasks().enqueueAll(Collections.nCopies(500, TaskCall.of(BasicTasks::echo, "busy").withQueue("busy")));
+		TaskHandle<String> quiet = producer.enqueue(TaskCall.of(BasicTasks::echo, "quiet").withQueue("quiet"));
+		App worker = this.apps.with(BasicTasks.class)
 			.set("chicory.worker.queue=busy,quiet", "chicory.worker.concurrency=1")
 			.start();
-		quiet.get(Patience.WAIT);
-		assertThat(worker.bean(Chores.class).done.indexOf("quiet")).isLessThan(5);
+		quiet.get(TestTimeout.WAIT);
+		assertThat(worker.bean(BasicTasks.class).done.indexOf("quiet")).isLessThan(5);
 	}
 
 	@Test
 	void workerLeavesOtherQueuesAlone() {
-		App app = this.apps.start(Chores.class);
-		TaskHandle<String> elsewhere = app.enqueue(TaskCall.of(Chores::echo, "a").withQueue("other"));
-		app.run(TaskCall.of(Chores::echo, "b"));
+		App app = this.apps.start(BasicTasks.class);
+		TaskHandle<String> elsewhere = app.enqueue(TaskCall.of(BasicTasks::echo, "a").withQueue("other"));
+		app.run(TaskCall.of(BasicTasks::echo, "b"));
 		assertThat(elsewhere.state()).isEqualTo(TaskState.PENDING);
 	}
 
 	@Test
 	void fullWorkerLeavesTheBacklogToOthers() {
-		App first = this.apps.with(Chores.class).set("chicory.worker.concurrency=3").start();
-		first.tasks().enqueueAll(Collections.nCopies(10, TaskCall.of(Chores::hold)));
-		first.bean(Chores.class).gate.awaitArrivals(3);
+		App first = this.apps.with(BasicTasks.class).set("chicory.worker.concurrency=3").start();
+		first.tasks().enqueueAll(Collections.nCopies(10, TaskCall.of(BasicTasks::hold)));
+		first.bean(BasicTasks.class).latch.awaitCallers(3);
 		assertThat(first.admin().queue("default")).extracting(QueueInfo::running, QueueInfo::ready)
 			.containsExactly(3L, 7L);
-		this.apps.with(Chores.class).set("chicory.worker.concurrency=7").start().bean(Chores.class).gate
-			.awaitArrivals(7);
+		this.apps.with(BasicTasks.class).set("chicory.worker.concurrency=7").start().bean(BasicTasks.class).latch
+			.awaitCallers(7);
 		assertThat(first.worker().stats().activeTasks()).isEqualTo(3);
 	}
 
 	@ParameterizedTest
 	@ValueSource(strings = { "redis", "memory" })
 	void delayedTaskIsNeverEarlyAndHoldsNoSlot(String broker) {
-		App app = this.apps.with(Chores.class)
+		App app = this.apps.with(BasicTasks.class)
 			.set("chicory.broker.type=" + broker, "chicory.worker.concurrency=1")
 			.start();
 		TaskHandle<String> far = app
-			.enqueue(TaskCall.of(Chores::echo, "far").withEta(Instant.now().plusSeconds(3_600)));
+			.enqueue(TaskCall.of(BasicTasks::echo, "far").withEta(Instant.now().plusSeconds(3_600)));
 		long start = System.nanoTime();
-		app.run(TaskCall.of(Chores::echo, "soon").withDelay(Duration.ofMillis(300)));
+		app.run(TaskCall.of(BasicTasks::echo, "soon").withDelay(Duration.ofMillis(300)));
 		assertThat(Duration.ofNanos(System.nanoTime() - start)).isGreaterThanOrEqualTo(Duration.ofMillis(300));
 		assertThat(far.state()).isEqualTo(TaskState.SCHEDULED);
 	}
@@ -101,39 +101,40 @@ class DispatchTests {
 	@Test
 	void longTaskRunsOnceThoughItOutlivesItsLease() {
 		Duration lease = Duration.ofSeconds(1);
-		App owner = this.apps.with(Chores.class).lease(lease).set("chicory.worker.concurrency=1").start();
-		TaskHandle<Integer> handle = owner.enqueue(TaskCall.of(Chores::hold));
-		Gate gate = owner.bean(Chores.class).gate;
-		gate.awaitArrivals(1);
-		Gate rival = this.apps.with(Chores.class).lease(lease).start().bean(Chores.class).gate;
-		await().during(lease.multipliedBy(3)).until(() -> rival.arrivals() + gate.interrupts() == 0);
+		App owner = this.apps.with(BasicTasks.class).lease(lease).set("chicory.worker.concurrency=1").start();
+		TaskHandle<Integer> handle = owner.enqueue(TaskCall.of(BasicTasks::hold));
+		TaskLatch gate = owner.bean(BasicTasks.class).latch;
+		gate.awaitCallers(1);
+		TaskLatch rival = this.apps.with(BasicTasks.class).lease(lease).start().bean(BasicTasks.class).latch;
+		await().during(lease.multipliedBy(3)).until(() -> rival.callers() + gate.interrupts() == 0);
 		gate.open();
-		assertThat(handle.get(Patience.WAIT)).isZero();
-		assertThat(gate.arrivals()).isOne();
+		assertThat(handle.get(TestTimeout.WAIT)).isZero();
+		assertThat(gate.callers()).isOne();
 	}
 
 	@Test
-	void stopHandsBackWhatItMustInterruptAtNoCostInRetries() {
-		App app = this.apps.with(Chores.class)
+	void stopReleasesWhatItMustInterruptAtNoCostInRetries() {
+		App app = this.apps.with(BasicTasks.class)
 			.set("chicory.worker.shutdown-timeout=0", "chicory.worker.concurrency=1", "chicory.worker.prefetch=2")
 			.start();
-		Gate gate = app.bean(Chores.class).gate;
-		List<TaskHandle<Integer>> handles = app.tasks().enqueueAll(Collections.nCopies(3, TaskCall.of(Chores::hold)));
-		gate.awaitArrivals(1);
+		TaskLatch gate = app.bean(BasicTasks.class).latch;
+		List<TaskHandle<Integer>> handles = app.tasks()
+			.enqueueAll(Collections.nCopies(3, TaskCall.of(BasicTasks::hold)));
+		gate.awaitCallers(1);
 		app.worker().stop();
 		assertThat(gate.interrupts()).isOne();
 		assertThat(handles).extracting(TaskHandle::state).containsOnly(TaskState.PENDING);
 		gate.open();
 		app.worker().start();
-		assertThat(handles).extracting((handle) -> handle.get(Patience.WAIT)).containsOnly(0);
+		assertThat(handles).extracting((handle) -> handle.get(TestTimeout.WAIT)).containsOnly(0);
 	}
 
 	@Test
 	void stopEndsThoughATaskIgnoresTheInterrupt() {
-		App app = this.apps.with(Chores.class).set("chicory.worker.shutdown-timeout=0").start();
-		Gate gate = app.bean(Chores.class).gate;
-		TaskHandle<String> handle = app.enqueue(TaskCall.of(Chores::cling));
-		gate.awaitArrivals(1);
+		App app = this.apps.with(BasicTasks.class).set("chicory.worker.shutdown-timeout=0").start();
+		TaskLatch gate = app.bean(BasicTasks.class).latch;
+		TaskHandle<String> handle = app.enqueue(TaskCall.of(BasicTasks::holdIgnoringInterrupts));
+		gate.awaitCallers(1);
 		app.worker().stop();
 		assertThat(app.worker().isRunning()).isFalse();
 		assertThat(handle.state()).isEqualTo(TaskState.STARTED);
@@ -142,12 +143,12 @@ class DispatchTests {
 
 	@Test
 	void endedTasksLeaveOnlyKeysThatExpire() {
-		App app = this.apps.start(Chores.class);
-		app.run(TaskCall.of(Chores::echo, "a").withDelay(Duration.ofMillis(1)).withPriority(Priority.HIGH));
-		app.enqueue(TaskCall.of(Chores::echo, "b").withDelay(Duration.ofHours(1))).cancel();
+		App app = this.apps.start(BasicTasks.class);
+		app.run(TaskCall.of(BasicTasks::echo, "a").withDelay(Duration.ofMillis(1)).withPriority(Priority.HIGH));
+		app.enqueue(TaskCall.of(BasicTasks::echo, "b").withDelay(Duration.ofHours(1))).cancel();
 		app.tasks()
-			.enqueueAll(Collections.nCopies(100, TaskCall.of(Chores::echo, "c")))
-			.forEach((handle) -> handle.get(Patience.WAIT));
+			.enqueueAll(Collections.nCopies(100, TaskCall.of(BasicTasks::echo, "c")))
+			.forEach((handle) -> handle.get(TestTimeout.WAIT));
 		app.close();
 		RedisCommands<String, String> redis = TestRedis.shared().commands();
 		assertThat(redis.keys(this.apps.key("*")))
@@ -159,7 +160,7 @@ class DispatchTests {
 	@Test
 	void silentWorkerIsRemovedFromTheList() {
 		TestRedis.shared().commands().sadd(this.apps.key("workers"), "long-gone");
-		App app = this.apps.start(Chores.class);
+		App app = this.apps.start(BasicTasks.class);
 		String id = app.worker().stats().workerId();
 		await().until(() -> TestRedis.shared().commands().smembers(this.apps.key("workers")).equals(Set.of(id)));
 		assertThat(TestRedis.shared().commands().get(this.apps.key("heartbeat:" + id))).contains("\"is_running\":true",

@@ -36,10 +36,10 @@ import io.chicory.TaskInterceptor;
 import io.chicory.TaskState;
 import io.chicory.testing.App;
 import io.chicory.testing.Apps;
-import io.chicory.testing.Chores;
-import io.chicory.testing.Gate;
-import io.chicory.testing.Patience;
+import io.chicory.testing.BasicTasks;
+import io.chicory.testing.TaskLatch;
 import io.chicory.testing.TestRedis;
+import io.chicory.testing.TestTimeout;
 
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatExceptionOfType;
@@ -66,41 +66,42 @@ class ExecutionTests {
 
 	@Test
 	void timeoutInterruptsAndCountsAsAFailure() {
-		App app = this.apps.start(Chores.class);
-		TaskFailedException failure = app.failureOf(TaskCall.of(Chores::hold)
+		App app = this.apps.start(BasicTasks.class);
+		TaskFailedException failure = app.failureOf(TaskCall.of(BasicTasks::hold)
 			.withTimeout(Duration.ofMillis(50))
 			.withRetry(NO_RETRIES.withMaxRetries(1).withDelay(Duration.ZERO)));
 		assertThat(failure.getRemoteType()).isEqualTo(TimeoutException.class.getName());
-		assertThat(app.bean(Chores.class).gate.interrupts()).isEqualTo(2);
+		assertThat(app.bean(BasicTasks.class).latch.interrupts()).isEqualTo(2);
 	}
 
 	@Test
 	void taskThatIgnoresItsTimeoutShowsAsStuckAndDoesNotSucceed() {
-		App app = this.apps.start(Chores.class);
-		TaskHandle<String> handle = app
-			.enqueue(TaskCall.of(Chores::cling).withTimeout(Duration.ofMillis(50)).withRetry(NO_RETRIES));
+		App app = this.apps.start(BasicTasks.class);
+		TaskHandle<String> handle = app.enqueue(TaskCall.of(BasicTasks::holdIgnoringInterrupts)
+			.withTimeout(Duration.ofMillis(50))
+			.withRetry(NO_RETRIES));
 		await().until(() -> app.worker().stats().stuckTasks() == 1);
-		app.bean(Chores.class).gate.open();
-		assertThatExceptionOfType(TaskFailedException.class).isThrownBy(() -> handle.get(Patience.WAIT))
+		app.bean(BasicTasks.class).latch.open();
+		assertThatExceptionOfType(TaskFailedException.class).isThrownBy(() -> handle.get(TestTimeout.WAIT))
 			.withMessageContaining("longer than 50ms");
 	}
 
 	@Test
 	void anotherProcessCancelsARunningTask() {
-		App worker = this.apps.with(Chores.class).set("chicory.worker.concurrency=1").start();
-		Gate gate = worker.bean(Chores.class).gate;
-		TaskHandle<Integer> running = worker.enqueue(TaskCall.of(Chores::hold));
-		gate.awaitArrivals(1);
-		TaskHandle<String> waiting = worker.enqueue(TaskCall.of(Chores::echo, "cancelled"));
+		App worker = this.apps.with(BasicTasks.class).set("chicory.worker.concurrency=1").start();
+		TaskLatch gate = worker.bean(BasicTasks.class).latch;
+		TaskHandle<Integer> running = worker.enqueue(TaskCall.of(BasicTasks::hold));
+		gate.awaitCallers(1);
+		TaskHandle<String> waiting = worker.enqueue(TaskCall.of(BasicTasks::echo, "cancelled"));
 		TaskClient other = this.apps.start().tasks();
 		assertThat(other.handle(waiting.id(), Object.class).cancel()).isTrue();
 		assertThat(other.handle(running.id(), Object.class).cancel()).isTrue();
 		gate.awaitInterrupts(1);
-		worker.run(TaskCall.of(Chores::echo, "next"));
-		assertThatExceptionOfType(TaskCancelledException.class).isThrownBy(() -> running.get(Patience.WAIT));
+		worker.run(TaskCall.of(BasicTasks::echo, "next"));
+		assertThatExceptionOfType(TaskCancelledException.class).isThrownBy(() -> running.get(TestTimeout.WAIT));
 		assertThat(running.cancel()).isFalse();
-		assertThat(gate.arrivals()).isOne();
-		assertThat(worker.bean(Chores.class).done).containsExactly("next");
+		assertThat(gate.callers()).isOne();
+		assertThat(worker.bean(BasicTasks.class).done).containsExactly("next");
 	}
 
 	@Test
@@ -114,8 +115,8 @@ class ExecutionTests {
 		first.complete("first");
 		await().until(stages::poll, Objects::nonNull).completeExceptionally(new IOException());
 		await().until(stages::poll, Objects::nonNull).complete("retried");
-		assertThat(declared.get(Patience.WAIT)).isCompletedWithValue("first");
-		assertThat(plain.get(Patience.WAIT)).isEqualTo("retried");
+		assertThat(declared.get(TestTimeout.WAIT)).isCompletedWithValue("first");
+		assertThat(plain.get(TestTimeout.WAIT)).isEqualTo("retried");
 	}
 
 	@Test
@@ -128,18 +129,18 @@ class ExecutionTests {
 
 	@Test
 	void interceptorsSurroundTheTaskInOrder() {
-		assertThat(this.apps.start(Chores.class, Interceptors.class).run(TaskCall.of(Chores::echo, "x")))
+		assertThat(this.apps.start(BasicTasks.class, Interceptors.class).run(TaskCall.of(BasicTasks::echo, "x")))
 			.isEqualTo("outer echo(inner [x](x))");
 	}
 
 	@ParameterizedTest
 	@ValueSource(strings = { "interrupt", "stack", "memory", "broken exception", "ring" })
 	void nothingThatATaskDoesStopsTheWorker(String mischief) {
-		App app = this.apps.with(Odd.class, Chores.class).set("chicory.worker.concurrency=1").start();
+		App app = this.apps.with(Odd.class, BasicTasks.class).set("chicory.worker.concurrency=1").start();
 		app.failureOf(
 				TaskCall.of(Odd::misbehave, mischief).withRetry(NO_RETRIES.withMaxRetries(1).withDelay(Duration.ZERO)));
-		app.bean(Chores.class).gate.open();
-		assertThat(app.run(TaskCall.of(Chores::hold))).isZero();
+		app.bean(BasicTasks.class).latch.open();
+		assertThat(app.run(TaskCall.of(BasicTasks::hold))).isZero();
 	}
 
 	@Test

@@ -23,9 +23,9 @@ import io.chicory.admin.TaskQuery;
 import io.chicory.admin.TaskSummary;
 import io.chicory.testing.App;
 import io.chicory.testing.Apps;
-import io.chicory.testing.Chores;
-import io.chicory.testing.Patience;
+import io.chicory.testing.BasicTasks;
 import io.chicory.testing.TestRedis;
+import io.chicory.testing.TestTimeout;
 
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
@@ -60,7 +60,7 @@ class ForeignEntryTests {
 
 	@Test
 	void wholeMessageInTheDelayedSetRunsWhenDue() {
-		this.apps.start(Chores.class);
+		this.apps.start(BasicTasks.class);
 		this.redis.zadd(this.apps.key("delayed:default"), 1, "{\"id\":\"abc\",\"name\":\"echo\",\"args\":[\"late\"]}");
 		assertThat(resultOf("abc")).contains("\"late\"");
 	}
@@ -79,10 +79,10 @@ class ForeignEntryTests {
 
 	@Test
 	void entryWithAnEtaWaitsForIt() {
-		App app = this.apps.start(Chores.class);
+		App app = this.apps.start(BasicTasks.class);
 		add("{\"id\":\"abc\",\"name\":\"echo\",\"args\":[\"x\"],\"eta\":\"2999-01-01T00:00:00\"}");
 		await().until(() -> app.tasks().handle("abc", String.class).state() == TaskState.SCHEDULED);
-		assertThat(app.bean(Chores.class).done).isEmpty();
+		assertThat(app.bean(BasicTasks.class).done).isEmpty();
 	}
 
 	@Test
@@ -94,10 +94,10 @@ class ForeignEntryTests {
 					"[".repeat(100_000), "x".repeat(3_000_000))
 			.forEach((text) -> bad.add(text.getBytes(StandardCharsets.UTF_8)));
 		bad.forEach((data) -> TestRedis.shared().add(this.apps.key("stream:default"), data));
-		App app = this.apps.with(Chores.class)
+		App app = this.apps.with(BasicTasks.class)
 			.set("chicory.worker.concurrency=1", "chicory.worker.use-dead-letter-queue=false")
 			.start();
-		assertThat(app.run(TaskCall.of(Chores::echo, "good"))).isEqualTo("good");
+		assertThat(app.run(TaskCall.of(BasicTasks::echo, "good"))).isEqualTo("good");
 		List<DeadLetter> letters = app.awaitDeadLetters(bad.size());
 		assertThat(letters).extracting(DeadLetter::data).containsExactlyElementsOf(bad);
 		assertThat(letters).extracting(DeadLetter::retries).containsOnly(0);
@@ -107,16 +107,16 @@ class ForeignEntryTests {
 	@Test
 	void unknownTaskWaitsForAWorkerThatKnowsItAtNoCostInRetries() {
 		App old = this.apps.start(Invoices.class);
-		TaskHandle<Integer> handle = old.enqueue(TaskCall.of(Chores::hold));
+		TaskHandle<Integer> handle = old.enqueue(TaskCall.of(BasicTasks::hold));
 		await().until(() -> handle.state() == TaskState.SCHEDULED);
 		old.worker().stop();
-		this.apps.start(Chores.class).bean(Chores.class).gate.open();
-		assertThat(handle.get(Patience.WAIT)).isZero();
+		this.apps.start(BasicTasks.class).bean(BasicTasks.class).latch.open();
+		assertThat(handle.get(TestTimeout.WAIT)).isZero();
 	}
 
 	@Test
 	void unknownNameOrNewerFormatIsDeadLetteredInTheEnd() {
-		App app = this.apps.with(Chores.class).set("chicory.worker.unknown-task-timeout=200ms").start();
+		App app = this.apps.with(BasicTasks.class).set("chicory.worker.unknown-task-timeout=200ms").start();
 		add("{\"id\":\"a\",\"name\":\"nobody.knows\"}");
 		add("{\"v\":2,\"id\":\"b\",\"name\":\"echo\",\"args\":{}}");
 		assertThat(app.awaitDeadLetters(2)).extracting(DeadLetter::errorMessage)
@@ -141,7 +141,7 @@ class ForeignEntryTests {
 		App next = this.apps.start(NextInvoices.class);
 		assertThat(next.admin().replayDeadLetters(TaskQuery.all(), true, (count) -> {
 		})).isOne();
-		assertThat(next.tasks().handle("a", String.class).get(Patience.WAIT)).isEqualTo("INV-7 en");
+		assertThat(next.tasks().handle("a", String.class).get(TestTimeout.WAIT)).isEqualTo("INV-7 en");
 	}
 
 	static class NextInvoices {

@@ -20,8 +20,8 @@ import io.chicory.internal.store.Delivery;
 import io.chicory.internal.store.QueueConsumer;
 import io.chicory.testing.App;
 import io.chicory.testing.Apps;
-import io.chicory.testing.Chores;
-import io.chicory.testing.Gate;
+import io.chicory.testing.BasicTasks;
+import io.chicory.testing.TaskLatch;
 import io.chicory.testing.TestRedis;
 
 import static org.assertj.core.api.Assertions.assertThat;
@@ -41,13 +41,13 @@ class PrefetchTests {
 
 	private final String stream = this.apps.key("stream:default");
 
-	private final App producer = this.apps.with(Chores.class, Quick.class).producerOnly().start();
+	private final App producer = this.apps.with(BasicTasks.class, QuickTasks.class).producerOnly().start();
 
 	@Test
 	void outcomesThatAreSlowToStoreDoNotPileUp() {
-		fill(15_000, TaskCall.of(Quick::putOff));
+		fill(15_000, TaskCall.of(QuickTasks::retryInAnHour));
 		this.redis.xgroupCreate(XReadArgs.StreamOffset.from(this.stream, "0"), GROUP);
-		this.apps.with(Quick.class)
+		this.apps.with(QuickTasks.class)
 			.set("chicory.worker.concurrency=64", "logging.level.io.chicory.internal.worker.Reports=off")
 			.start();
 		await().pollInterval(Duration.ofMillis(10)).until(() -> {
@@ -60,17 +60,17 @@ class PrefetchTests {
 	@Test
 	@SuppressWarnings("unchecked")
 	void deadWorkersTasksAreTakenOnlyForFreeSlots() {
-		fill(200, TaskCall.of(Chores::hold));
+		fill(200, TaskCall.of(BasicTasks::hold));
 		this.redis.xgroupCreate(XReadArgs.StreamOffset.from(this.stream, "0"), GROUP);
 		this.redis.xreadgroup(Consumer.from(GROUP, "dead"), XReadArgs.StreamOffset.lastConsumed(this.stream));
-		App worker = this.apps.with(Chores.class, Quick.class)
+		App worker = this.apps.with(BasicTasks.class, QuickTasks.class)
 			.lease(Duration.ofSeconds(1))
 			.set("chicory.worker.concurrency=4")
 			.start();
-		Gate gate = worker.bean(Chores.class).gate;
-		while (gate.arrivals() < 4) {
+		TaskLatch gate = worker.bean(BasicTasks.class).latch;
+		while (gate.callers() < 4) {
 			if (this.redis.xlen(this.stream) < 5_000) {
-				fill(2_000, TaskCall.of(Quick::pass));
+				fill(2_000, TaskCall.of(QuickTasks::pass));
 			}
 		}
 		assertThat(this.redis.xpending(this.stream, GROUP).getConsumerMessageCount()).containsEntry("dead", 196L);
@@ -78,19 +78,22 @@ class PrefetchTests {
 
 	@Test
 	void tasksHeldBehindLongOnesGoBackAheadOfTheBacklog() {
-		fill(2_000, TaskCall.of(Quick::pass));
-		fill(2, TaskCall.of(Chores::hold));
+		fill(2_000, TaskCall.of(QuickTasks::pass));
+		fill(2, TaskCall.of(BasicTasks::hold));
 		List<String> texts = IntStream.range(0, 1_000).mapToObj(Integer::toString).toList();
-		this.producer.tasks().enqueueAll(texts.stream().map((text) -> TaskCall.of(Chores::echo, text)).toList());
-		App full = this.apps.with(Chores.class, Quick.class).set("chicory.worker.concurrency=2").start();
-		full.bean(Chores.class).gate.awaitArrivals(2);
+		this.producer.tasks().enqueueAll(texts.stream().map((text) -> TaskCall.of(BasicTasks::echo, text)).toList());
+		App full = this.apps.with(BasicTasks.class, QuickTasks.class).set("chicory.worker.concurrency=2").start();
+		full.bean(BasicTasks.class).latch.awaitCallers(2);
 		await().until(() -> full.admin().queue("default").running() == 2);
 
-		Chores other = this.apps.with(Chores.class).set("chicory.worker.concurrency=1").start().bean(Chores.class);
+		BasicTasks other = this.apps.with(BasicTasks.class)
+			.set("chicory.worker.concurrency=1")
+			.start()
+			.bean(BasicTasks.class);
 		await().until(() -> other.done.size() == texts.size());
 		// Those that were given back may have changed places among themselves.
 		assertThat(other.done).containsExactlyInAnyOrderElementsOf(texts).endsWith("999");
-		full.bean(Chores.class).gate.open();
+		full.bean(BasicTasks.class).latch.open();
 	}
 
 	@Test
@@ -98,7 +101,7 @@ class PrefetchTests {
 		Prefetch prefetch = new Prefetch(null, 4);
 		long now = System.nanoTime();
 		prefetch.size(now, false);
-		IntStream.range(0, 10_000).forEach((i) -> prefetch.onEnded(1));
+		IntStream.range(0, 10_000).forEach((i) -> prefetch.onTaskEnded(1));
 		assertThat(prefetch.size(now, false)).isEqualTo(512);
 		prefetch.onReceived(new Delivery("n1-0", new byte[0], Priority.NORMAL, new byte[100_000], 1, false, false,
 				Instant.EPOCH, Instant.EPOCH, null));
@@ -109,14 +112,14 @@ class PrefetchTests {
 		this.producer.tasks().enqueueAll(Collections.<TaskCall<?>>nCopies(count, call));
 	}
 
-	static class Quick {
+	static class QuickTasks {
 
 		@ChicoryTask(ignoreResult = true)
 		void pass() {
 		}
 
 		@ChicoryTask
-		void putOff(TaskContext task) {
+		void retryInAnHour(TaskContext task) {
 			task.retry(Duration.ofHours(1));
 		}
 

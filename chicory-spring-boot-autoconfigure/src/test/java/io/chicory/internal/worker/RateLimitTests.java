@@ -22,10 +22,10 @@ import io.chicory.TaskState;
 import io.chicory.admin.QueueInfo;
 import io.chicory.testing.App;
 import io.chicory.testing.Apps;
-import io.chicory.testing.Fleet;
-import io.chicory.testing.Gate;
-import io.chicory.testing.Patience;
+import io.chicory.testing.TaskLatch;
 import io.chicory.testing.TestRedis;
+import io.chicory.testing.TestTimeout;
+import io.chicory.testing.TestWorkers;
 
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
@@ -40,7 +40,7 @@ class RateLimitTests {
 
 	private final Api api = new Api();
 
-	private App start(Fleet fleet, String... settings) {
+	private App start(TestWorkers fleet, String... settings) {
 		App app = fleet.start(this.apps, this.api,
 				Stream.of(settings).map("chicory.limits.api."::concat).toArray(String[]::new));
 		// Loading classes would put the first task's start long after its worker's call.
@@ -54,10 +54,10 @@ class RateLimitTests {
 
 	private static void runAll(App app, List<? extends TaskCall<Integer>> calls) {
 		assertThat(app.tasks().<Integer>enqueueAll(calls))
-			.allSatisfy((handle) -> assertThat(handle.get(Patience.WAIT)).as("retries").isZero());
+			.allSatisfy((handle) -> assertThat(handle.get(TestTimeout.WAIT)).as("retries").isZero());
 	}
 
-	private long mostInAnySecond(ToLongFunction<Start> amount) {
+	private long maxInAnySecond(ToLongFunction<Start> amount) {
 		List<Start> starts = List.copyOf(this.api.starts);
 		return starts.stream()
 			.mapToLong((first) -> starts.stream()
@@ -70,40 +70,40 @@ class RateLimitTests {
 
 	@ParameterizedTest
 	@EnumSource
-	void backlogKeepsToItsRateAndHoldsUpNoOtherTask(Fleet fleet) {
+	void backlogKeepsToItsRateAndHoldsUpNoOtherTask(TestWorkers fleet) {
 		App app = start(fleet, "rate=5", "per=1s");
 		app.tasks().enqueueAll(Collections.nCopies(10_000, call(1)));
 		runAll(app, Collections.nCopies(10, TaskCall.of(Api::free)));
 		await().until(() -> this.api.starts.size() >= 15);
 		assertThat(app.admin().queue("default").throttled()).isGreaterThan(9_700);
-		assertThat(mostInAnySecond((start) -> 1)).isEqualTo(5);
+		assertThat(maxInAnySecond((start) -> 1)).isEqualTo(5);
 		assertThat(this.api.starts).extracting(Start::retries).containsOnly(0);
 	}
 
 	@ParameterizedTest
 	@EnumSource
-	void rateAndCostHoldTogetherAndLeaveNothingBehind(Fleet fleet) {
+	void rateAndCostHoldTogetherAndLeaveNothingBehind(TestWorkers fleet) {
 		App app = start(fleet, "rate=4", "cost=100", "per=1s");
 		runAll(app, Stream.of(1, 1, 1, 1, 1, 60, 39, 50, 50).map(RateLimitTests::call).toList());
-		assertThat(mostInAnySecond((start) -> 1)).isEqualTo(4);
-		assertThat(mostInAnySecond(Start::cost)).isEqualTo(100);
-		Fleet.awaitNothingLeft(this.apps);
+		assertThat(maxInAnySecond((start) -> 1)).isEqualTo(4);
+		assertThat(maxInAnySecond(Start::cost)).isEqualTo(100);
+		TestWorkers.awaitNothingLeft(this.apps);
 	}
 
 	@ParameterizedTest
 	@EnumSource
-	void tasksThatStillRunDoNotStretchThePeriod(Fleet fleet) {
+	void tasksThatStillRunDoNotStretchThePeriod(TestWorkers fleet) {
 		App app = start(fleet, "rate=1", "per=100ms");
 		app.tasks()
 			.enqueueAll(List.of(TaskCall.of(Api::hold), TaskCall.of(Api::holdAtMostOnce), TaskCall.of(Api::hold)));
-		this.api.gate.awaitArrivals(3);
+		this.api.gate.awaitCallers(3);
 		this.api.gate.open();
-		Fleet.awaitNothingLeft(this.apps);
+		TestWorkers.awaitNothingLeft(this.apps);
 	}
 
 	@ParameterizedTest
 	@EnumSource
-	void reportedCostReplacesTheEstimateForItsKeyAlone(Fleet fleet) {
+	void reportedCostReplacesTheEstimateForItsKeyAlone(TestWorkers fleet) {
 		App app = start(fleet, "cost=100", "per=1h");
 		runAll(app, List.of(TaskCall.of(Api::report, 10L).withCost(100), call(80)));
 		app.run(TaskCall.of(Api::reportAtMostOnce, 10L).withCost(0));
@@ -115,7 +115,7 @@ class RateLimitTests {
 
 	@ParameterizedTest
 	@EnumSource
-	void pauseHoldsEveryKeyButNoTaskOutsideTheLimit(Fleet fleet) {
+	void pauseHoldsEveryKeyButNoTaskOutsideTheLimit(TestWorkers fleet) {
 		App app = start(fleet, "rate=100", "per=1s");
 		TaskHandle<Integer> refused = app.enqueue(TaskCall.of(Api::backOffOnce, Duration.ofHours(1)).withLimitKey("a"));
 		await().until(() -> refused.state() == TaskState.RETRY);
@@ -127,21 +127,21 @@ class RateLimitTests {
 
 	@ParameterizedTest
 	@EnumSource
-	void limitGoesOnAfterItsPause(Fleet fleet) {
+	void limitGoesOnAfterItsPause(TestWorkers fleet) {
 		App app = start(fleet, "concurrency=2");
 		Duration pause = Duration.ofMillis(400);
 		TaskHandle<Integer> refused = app.enqueue(TaskCall.of(Api::backOffOnce, pause));
 		await().until(() -> refused.state() == TaskState.RETRY || this.api.starts.size() > 1);
 		app.run(call(1).withLimitKey("b"));
-		assertThat(refused.get(Patience.WAIT)).isOne();
+		assertThat(refused.get(TestTimeout.WAIT)).isOne();
 		assertThat(this.api.starts.get(1).nanos() - this.api.starts.get(0).nanos())
 			.isGreaterThanOrEqualTo(pause.toNanos());
-		Fleet.awaitNothingLeft(this.apps);
+		TestWorkers.awaitNothingLeft(this.apps);
 	}
 
 	@Test
 	void callsFromProducersThatDoNotKnowTheLimitAreLimitedToo() {
-		App app = start(Fleet.REDIS, "cost=10", "per=1h");
+		App app = start(TestWorkers.REDIS, "cost=10", "per=1h");
 		App stranger = this.apps.start();
 		stranger.tasks()
 			.enqueueAll(Collections.nCopies(3, TaskCall.named("Api.call", 5).withCost(5).withLimitKey("a")));
@@ -158,7 +158,7 @@ class RateLimitTests {
 
 	@ParameterizedTest
 	@EnumSource
-	void retriesAndReplayedDeadLettersCountAgainstTheRate(Fleet fleet) {
+	void retriesAndReplayedDeadLettersCountAgainstTheRate(TestWorkers fleet) {
 		App app = start(fleet, "rate=3", "per=1h");
 		app.failureOf(TaskCall.of(Api::fail));
 		app.admin().replayDeadLetter("default", app.awaitDeadLetters(1).get(0).id(), true);
@@ -174,7 +174,7 @@ class RateLimitTests {
 
 		final List<Start> starts = new CopyOnWriteArrayList<>();
 
-		final Gate gate = new Gate();
+		final TaskLatch gate = new TaskLatch();
 
 		@ChicoryTask(limit = "api")
 		int call(TaskContext task, long cost) {
@@ -209,12 +209,12 @@ class RateLimitTests {
 
 		@ChicoryTask(limit = "api")
 		void hold() throws InterruptedException {
-			this.gate.pass();
+			this.gate.awaitOpen();
 		}
 
 		@ChicoryTask(limit = "api", delivery = DeliveryMode.AT_MOST_ONCE)
 		void holdAtMostOnce() throws InterruptedException {
-			this.gate.pass();
+			this.gate.awaitOpen();
 		}
 
 		@ChicoryTask

@@ -56,10 +56,10 @@ class RetriesTests {
 
 	@Test
 	void hugeRetryNumbersDoNotOverflow() {
-		RetryPolicy policy = POLICY.withDelay(Duration.ofDays(1)).withMaxDelay(Durations.LONGEST);
-		assertThat(Retries.delay(policy, Integer.MAX_VALUE, this.random)).isEqualTo(Durations.LONGEST);
+		RetryPolicy policy = POLICY.withDelay(Duration.ofDays(1)).withMaxDelay(Durations.MAX_DURATION);
+		assertThat(Retries.delay(policy, Integer.MAX_VALUE, this.random)).isEqualTo(Durations.MAX_DURATION);
 		assertThat(Retries.delay(policy.withBackoff(Backoff.LINEAR), Integer.MAX_VALUE, this.random))
-			.isEqualTo(Durations.LONGEST);
+			.isEqualTo(Durations.MAX_DURATION);
 		assertThat(Retries.delay(policy.withDelay(Duration.ZERO), Integer.MAX_VALUE, this.random)).isZero();
 	}
 
@@ -79,10 +79,11 @@ class RetriesTests {
 	@Test
 	void failureIsFinalOnceTheRetriesAreSpent() {
 		Throwable cause = new IOException();
-		assertThat(Retries.after(cause, POLICY, 2, this.random))
+		assertThat(Retries.afterFailure(cause, POLICY, 2, this.random))
 			.isEqualTo(new Outcome.RetryLater(Duration.ofSeconds(4), cause));
-		assertThat(Retries.after(cause, POLICY, 3, this.random)).isEqualTo(new Outcome.Failed(cause));
-		assertThat(Retries.after(cause, POLICY, Integer.MAX_VALUE, this.random)).isEqualTo(new Outcome.Failed(cause));
+		assertThat(Retries.afterFailure(cause, POLICY, 3, this.random)).isEqualTo(new Outcome.Failed(cause));
+		assertThat(Retries.afterFailure(cause, POLICY, Integer.MAX_VALUE, this.random))
+			.isEqualTo(new Outcome.Failed(cause));
 		assertThat(isRetried(cause, POLICY.withMaxRetries(0))).isFalse();
 	}
 
@@ -125,7 +126,7 @@ class RetriesTests {
 	}
 
 	private boolean isRetried(Throwable cause, RetryPolicy policy) {
-		return Retries.after(cause, policy, 0, this.random) instanceof Outcome.RetryLater;
+		return Retries.afterFailure(cause, policy, 0, this.random) instanceof Outcome.RetryLater;
 	}
 
 	static class Flaky extends RuntimeException {

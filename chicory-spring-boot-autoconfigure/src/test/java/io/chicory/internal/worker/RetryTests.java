@@ -31,7 +31,7 @@ import io.chicory.admin.DeadLetter;
 import io.chicory.event.TaskEvent;
 import io.chicory.testing.App;
 import io.chicory.testing.Apps;
-import io.chicory.testing.Patience;
+import io.chicory.testing.TestTimeout;
 
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.catchThrowable;
@@ -79,7 +79,7 @@ class RetryTests {
 			.enqueue(TaskCall.of(Flaky::failTimes, 5)
 				.withRetry(RetryPolicy.defaults().withMaxRetries(7).withDelay(Duration.ZERO)));
 		this.apps.start(Flaky.class);
-		assertThat(handle.get(Patience.WAIT)).isEqualTo("5 spent, 2 left");
+		assertThat(handle.get(TestTimeout.WAIT)).isEqualTo("5 spent, 2 left");
 	}
 
 	@Test
@@ -132,8 +132,8 @@ class RetryTests {
 		app.bean(Flaky.class).repaired = true;
 		assertThat(app.admin().replayDeadLetter("default", kept.id(), false)).isTrue();
 		assertThat(app.admin().replayDeadLetter("default", reset.id(), true)).isTrue();
-		assertThat(kept.get(Patience.WAIT)).isEqualTo(3);
-		assertThat(reset.get(Patience.WAIT)).isZero();
+		assertThat(kept.get(TestTimeout.WAIT)).isEqualTo(3);
+		assertThat(reset.get(TestTimeout.WAIT)).isZero();
 		assertThat(app.admin().replayDeadLetter("default", kept.id(), true)).isFalse();
 	}
 

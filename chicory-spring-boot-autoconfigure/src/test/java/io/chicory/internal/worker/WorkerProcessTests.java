@@ -28,10 +28,10 @@ import io.chicory.TaskState;
 import io.chicory.admin.WorkerInfo;
 import io.chicory.testing.App;
 import io.chicory.testing.Apps;
-import io.chicory.testing.Gate;
-import io.chicory.testing.Jvm;
-import io.chicory.testing.Ledger;
-import io.chicory.testing.Patience;
+import io.chicory.testing.ExecutionLog;
+import io.chicory.testing.ForkedJvm;
+import io.chicory.testing.TaskLatch;
+import io.chicory.testing.TestTimeout;
 
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatExceptionOfType;
@@ -49,76 +49,78 @@ class WorkerProcessTests {
 	@AutoClose
 	private final Apps apps = new Apps();
 
-	private final App producer = this.apps.start(Ledger.class);
+	private final App producer = this.apps.start(ExecutionLog.class);
 
-	private final Ledger ledger = this.producer.bean(Ledger.class);
+	private final ExecutionLog ledger = this.producer.bean(ExecutionLog.class);
 
 	private Apps.Builder worker() {
-		return this.apps.with(Ledger.class, Mortal.class).lease(LEASE);
+		return this.apps.with(ExecutionLog.class, CrashingTasks.class).lease(LEASE);
 	}
 
 	@Test
 	void anotherWorkerFinishesTheTaskOfOneThatIsKilled() {
-		Jvm first = worker().fork();
-		TaskHandle<String> repeated = this.producer.enqueue(TaskCall.of(Mortal::hangTheFirstTime, "a"));
-		TaskHandle<Void> once = this.producer.enqueue(TaskCall.of(Mortal::hangAtMostOnce));
+		ForkedJvm first = worker().fork();
+		TaskHandle<String> repeated = this.producer.enqueue(TaskCall.of(CrashingTasks::hangTheFirstTime, "a"));
+		TaskHandle<Void> once = this.producer.enqueue(TaskCall.of(CrashingTasks::hangAtMostOnce));
 		this.ledger.awaitLine("a");
 		this.ledger.awaitLine("once");
 		first.kill();
 		worker().start();
-		assertThat(repeated.get(Patience.WAIT)).isEqualTo("run 2, retries 0");
-		assertThatExceptionOfType(TaskFailedException.class).isThrownBy(() -> once.get(Patience.WAIT))
+		assertThat(repeated.get(TestTimeout.WAIT)).isEqualTo("run 2, retries 0");
+		assertThatExceptionOfType(TaskFailedException.class).isThrownBy(() -> once.get(TestTimeout.WAIT))
 			.withMessageContaining("at-most-once task is not started again");
 		assertThat(this.ledger.count("once")).isOne();
 	}
 
 	@Test
 	void atMostOnceTaskThatWasFetchedButNotStartedSurvivesAKill() {
-		this.producer.enqueue(TaskCall.of(Mortal::hangTheFirstTime, "a"));
-		TaskHandle<String> held = this.producer.enqueue(TaskCall.of(Mortal::quickAtMostOnce));
-		Jvm first = worker().set("chicory.worker.concurrency=1", "chicory.worker.prefetch=1").fork();
+		this.producer.enqueue(TaskCall.of(CrashingTasks::hangTheFirstTime, "a"));
+		TaskHandle<String> held = this.producer.enqueue(TaskCall.of(CrashingTasks::quickAtMostOnce));
+		ForkedJvm first = worker().set("chicory.worker.concurrency=1", "chicory.worker.prefetch=1").fork();
 		this.ledger.awaitLine("a");
 		await().until(() -> this.producer.admin().queue("default").running() == 2);
 		first.kill();
 		worker().start();
-		assertThat(held.get(Patience.WAIT)).isEqualTo("run 1");
+		assertThat(held.get(TestTimeout.WAIT)).isEqualTo("run 1");
 	}
 
 	@Test
 	void frozenWorkerIsInterruptedAndItsOutcomeIsRefused() throws IOException {
-		Jvm frozen = worker().fork();
-		TaskHandle<String> handle = this.producer.enqueue(TaskCall.of(Mortal::hangTheFirstTime, "a"));
+		ForkedJvm frozen = worker().fork();
+		TaskHandle<String> handle = this.producer.enqueue(TaskCall.of(CrashingTasks::hangTheFirstTime, "a"));
 		// A line in the ledger shows while the task is still in its call to Redis.
 		frozen.awaitOutput("a hangs");
 		frozen.freeze();
 		worker().start();
-		assertThat(handle.get(Patience.WAIT)).isEqualTo("run 2, retries 0");
+		assertThat(handle.get(TestTimeout.WAIT)).isEqualTo("run 2, retries 0");
 		frozen.thaw();
 		this.ledger.awaitLine("interrupted a");
 		frozen.terminate();
 		frozen.awaitExit();
-		assertThat(handle.get(Patience.WAIT)).isEqualTo("run 2, retries 0");
+		assertThat(handle.get(TestTimeout.WAIT)).isEqualTo("run 2, retries 0");
 	}
 
 	@Test
 	void taskThatKillsItsJvmIsDeadLetteredAndThoseBesideItFinish() {
 		List<TaskHandle<String>> healthy = this.producer.tasks()
-			.enqueueAll(Stream.of("a", "b").map((name) -> TaskCall.of(Mortal::hangTheFirstTime, name)).toList());
-		TaskHandle<Void> poison = this.producer.enqueue(TaskCall.of(Mortal::halt));
+			.enqueueAll(Stream.of("a", "b").map((name) -> TaskCall.of(CrashingTasks::hangTheFirstTime, name)).toList());
+		TaskHandle<Void> poison = this.producer.enqueue(TaskCall.of(CrashingTasks::halt));
 		for (int crash = 0; crash < 2; crash++) {
-			assertThat(worker().set("chicory.worker.max-deliveries=2").fork().awaitExit()).isEqualTo(Mortal.HALTED);
+			assertThat(worker().set("chicory.worker.max-deliveries=2").fork().awaitExit())
+				.isEqualTo(CrashingTasks.HALTED);
 		}
 		worker().set("chicory.worker.max-deliveries=2").fork();
-		assertThatExceptionOfType(TaskFailedException.class).isThrownBy(() -> poison.get(Patience.WAIT))
+		assertThatExceptionOfType(TaskFailedException.class).isThrownBy(() -> poison.get(TestTimeout.WAIT))
 			.withMessageContaining("crashed");
-		assertThat(healthy).allSatisfy((handle) -> assertThat(handle.get(Patience.WAIT)).isEqualTo("run 2, retries 0"));
+		assertThat(healthy)
+			.allSatisfy((handle) -> assertThat(handle.get(TestTimeout.WAIT)).isEqualTo("run 2, retries 0"));
 		assertThat(this.ledger.count("halt")).isEqualTo(2);
 	}
 
 	@Test
 	void sigtermLetsARunningTaskFinishAndEnqueue() {
-		Jvm worker = worker().set("chicory.worker.shutdown-timeout=30s").fork();
-		TaskHandle<String> handle = this.producer.enqueue(TaskCall.of(Mortal::enqueueWhileClosing));
+		ForkedJvm worker = worker().set("chicory.worker.shutdown-timeout=30s").fork();
+		TaskHandle<String> handle = this.producer.enqueue(TaskCall.of(CrashingTasks::enqueueWhileClosing));
 		this.ledger.awaitLine("waiting");
 		worker.terminate();
 		worker.awaitExit();
@@ -130,13 +132,13 @@ class WorkerProcessTests {
 
 	@Test
 	void workerOnlyApplicationStaysAliveAndKeepsToItsConcurrency() {
-		Jvm worker = worker().set("spring.threads.virtual.enabled=true", "chicory.worker.concurrency=8").fork();
+		ForkedJvm worker = worker().set("spring.threads.virtual.enabled=true", "chicory.worker.concurrency=8").fork();
 		worker.awaitOutput("Started ");
 		List<TaskHandle<Integer>> handles = this.producer.tasks()
-			.enqueueAll(Collections.nCopies(10_000, TaskCall.of(Mortal::mostAtOnce)));
+			.enqueueAll(Collections.nCopies(10_000, TaskCall.of(CrashingTasks::maxAtOnce)));
 		await().until(() -> this.producer.admin().queue("default"), (queue) -> queue.ready() + queue.running() == 0);
-		assertThat(handles.get(handles.size() - 1).get(Patience.WAIT)).isBetween(2, 8);
-		assertThat(this.producer.run(TaskCall.of(Mortal::describeThread)))
+		assertThat(handles.get(handles.size() - 1).get(TestTimeout.WAIT)).isBetween(2, 8);
+		assertThat(this.producer.run(TaskCall.of(CrashingTasks::describeThread)))
 			.startsWith((Runtime.version().feature() >= 21) ? "VirtualThread" : "Thread");
 		assertThat(worker.isAlive()).isTrue();
 	}
@@ -144,14 +146,14 @@ class WorkerProcessTests {
 	@Test
 	void producerOnlyApplicationExitsByItself() {
 		worker().start();
-		assertThat(this.apps.with(Ledger.class, Command.class)
+		assertThat(this.apps.with(ExecutionLog.class, Command.class)
 			.set("spring.threads.virtual.enabled=true")
 			.fork()
 			.awaitExit()).isZero();
 		assertThat(this.ledger.lines()).contains("got run 1");
 	}
 
-	static class Mortal {
+	static class CrashingTasks {
 
 		static final int HALTED = 77;
 
@@ -159,13 +161,13 @@ class WorkerProcessTests {
 
 		private final AtomicInteger running = new AtomicInteger();
 
-		private final AtomicInteger most = new AtomicInteger();
+		private final AtomicInteger maxRunning = new AtomicInteger();
 
-		private final Ledger ledger;
+		private final ExecutionLog ledger;
 
 		private final TaskClient tasks;
 
-		Mortal(Ledger ledger, TaskClient tasks) {
+		CrashingTasks(ExecutionLog ledger, TaskClient tasks) {
 			this.ledger = ledger;
 			this.tasks = tasks;
 		}
@@ -174,8 +176,8 @@ class WorkerProcessTests {
 		String hangTheFirstTime(TaskContext task, String name) {
 			int run = this.ledger.add(name);
 			if (run == 1) {
-				LogFactory.getLog(Mortal.class).info(name + " hangs");
-				if (catchThrowable(() -> new Gate().pass()) instanceof InterruptedException) {
+				LogFactory.getLog(CrashingTasks.class).info(name + " hangs");
+				if (catchThrowable(() -> new TaskLatch().awaitOpen()) instanceof InterruptedException) {
 					this.ledger.add("interrupted " + name);
 				}
 			}
@@ -185,7 +187,7 @@ class WorkerProcessTests {
 		@ChicoryTask(delivery = DeliveryMode.AT_MOST_ONCE)
 		void hangAtMostOnce() throws InterruptedException {
 			this.ledger.add("once");
-			new Gate().pass();
+			new TaskLatch().awaitOpen();
 		}
 
 		@ChicoryTask(delivery = DeliveryMode.AT_MOST_ONCE)
@@ -206,7 +208,7 @@ class WorkerProcessTests {
 			this.ledger.add("waiting");
 			this.closing.await();
 			this.ledger.add("the application's Redis connection is still open");
-			return this.tasks.enqueue(TaskCall.of(Mortal::describeThread)).id();
+			return this.tasks.enqueue(TaskCall.of(CrashingTasks::describeThread)).id();
 		}
 
 		@EventListener(ContextClosedEvent.class)
@@ -215,11 +217,11 @@ class WorkerProcessTests {
 		}
 
 		@ChicoryTask
-		int mostAtOnce() {
-			this.most.accumulateAndGet(this.running.incrementAndGet(), Math::max);
+		int maxAtOnce() {
+			this.maxRunning.accumulateAndGet(this.running.incrementAndGet(), Math::max);
 			LockSupport.parkNanos(100_000);
 			this.running.decrementAndGet();
-			return this.most.get();
+			return this.maxRunning.get();
 		}
 
 		@ChicoryTask
@@ -229,11 +231,11 @@ class WorkerProcessTests {
 
 	}
 
-	record Command(TaskClient tasks, Ledger ledger) implements CommandLineRunner {
+	record Command(TaskClient tasks, ExecutionLog ledger) implements CommandLineRunner {
 
 		@Override
 		public void run(String... args) {
-			this.ledger.add("got " + this.tasks.enqueue(TaskCall.of(Mortal::quickAtMostOnce)).toFuture().join());
+			this.ledger.add("got " + this.tasks.enqueue(TaskCall.of(CrashingTasks::quickAtMostOnce)).toFuture().join());
 		}
 
 	}

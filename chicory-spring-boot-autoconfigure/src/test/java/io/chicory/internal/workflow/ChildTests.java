@@ -18,9 +18,9 @@ import org.springframework.util.Assert;
 import io.chicory.TaskCall;
 import io.chicory.TaskFailedException;
 import io.chicory.TaskHandle;
-import io.chicory.testing.Chores;
-import io.chicory.testing.Gate;
-import io.chicory.testing.Patience;
+import io.chicory.testing.BasicTasks;
+import io.chicory.testing.TaskLatch;
+import io.chicory.testing.TestTimeout;
 
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatExceptionOfType;
@@ -30,8 +30,8 @@ class ChildTests extends WorkflowFixture {
 	@Test
 	void childrenThatWereHalfStoredStayInTheirQueueThoughADeployMovesThem() {
 		start("chicory.broker.redis.max-stream-length=550", "chicory.retry.max-retries=1");
-		this.app.failureOf(this.flow.of((task) -> task.callAll("all", Collections.nCopies(600,
-				TaskCall.of(Chores::echo, "a").withQueue((task.retries() == 0) ? "before" : "after")))));
+		this.app.failureOf(this.workflows.of((task) -> task.callAll("all", Collections.nCopies(600,
+				TaskCall.of(BasicTasks::echo, "a").withQueue((task.retries() == 0) ? "before" : "after")))));
 		assertThat(Stream.of("before", "after").map((queue) -> this.app.admin().queue(queue).ready()))
 			.containsExactly(500L, 0L);
 	}
@@ -39,13 +39,13 @@ class ChildTests extends WorkflowFixture {
 	@Test
 	void resultsAreTypedAndInOrderAcrossQueues() {
 		start();
-		assertThat(this.app.run(this.flow.of((task) -> {
-			long first = task.call("first", TaskCall.of(Flow::square, 2L));
+		assertThat(this.app.run(this.workflows.of((task) -> {
+			long first = task.call("first", TaskCall.of(InlineWorkflows::square, 2L));
 			List<Long> squares = task.callAll("rest",
-					List.of(TaskCall.of(Flow::square, first).withDelay(Duration.ofMillis(50)),
-							TaskCall.of(Flow::square, 3L).withQueue("default")));
-			return squares + " " + task.callAll("none", List.of()) + " "
-					+ task.call("nested", this.flow.of((child) -> child.call("leaf", TaskCall.of(Chores::echo, "ü"))));
+					List.of(TaskCall.of(InlineWorkflows::square, first).withDelay(Duration.ofMillis(50)),
+							TaskCall.of(InlineWorkflows::square, 3L).withQueue("default")));
+			return squares + " " + task.callAll("none", List.of()) + " " + task.call("nested",
+					this.workflows.of((child) -> child.call("leaf", TaskCall.of(BasicTasks::echo, "ü"))));
 		}))).isEqualTo("[16, 9] [] ü");
 	}
 
@@ -54,22 +54,22 @@ class ChildTests extends WorkflowFixture {
 	void workflowDoesNotDependOnStoredResults(String property) {
 		start(property);
 		CompletableFuture<List<Long>> squares = new CompletableFuture<>();
-		this.app.enqueue(this.flow.of((task) -> {
-			List<Long> results = task.callAll("all", List.of(TaskCall.of(Flow::square, 2L),
-					TaskCall.of(Flow::square, 3L).withDelay(Duration.ofMillis(200))));
+		this.app.enqueue(this.workflows.of((task) -> {
+			List<Long> results = task.callAll("all", List.of(TaskCall.of(InlineWorkflows::square, 2L),
+					TaskCall.of(InlineWorkflows::square, 3L).withDelay(Duration.ofMillis(200))));
 			task.sleep("nap", Duration.ofMillis(200));
 			return squares.complete(results);
 		}));
-		assertThat(squares).succeedsWithin(Patience.WAIT).isEqualTo(List.of(4L, 9L));
+		assertThat(squares).succeedsWithin(TestTimeout.WAIT).isEqualTo(List.of(4L, 9L));
 	}
 
 	@ParameterizedTest
 	@ValueSource(booleans = { true, false })
 	void childsFailureIsThrownInItsParent(boolean deadLetters) {
 		start("chicory.worker.use-dead-letter-queue=" + deadLetters);
-		assertThat(this.app.run(this.flow.of((task) -> {
+		assertThat(this.app.run(this.workflows.of((task) -> {
 			try {
-				return task.call("child", this.flow.of((child) -> {
+				return task.call("child", this.workflows.of((child) -> {
 					throw new IOException("\"Retry\" " + child.retries());
 				}));
 			}
@@ -84,22 +84,22 @@ class ChildTests extends WorkflowFixture {
 		start();
 		CompletableFuture<String> child = new CompletableFuture<>();
 		TaskHandle<Object> parent = this.app
-			.enqueue(this.flow.of((task) -> task.call("child", this.flow.of((context) -> {
+			.enqueue(this.workflows.of((task) -> task.call("child", this.workflows.of((context) -> {
 				child.complete(context.id());
 				return signal(context);
 			}))));
 		assertThat(this.app.tasks().handle(child.join(), Object.class).cancel()).isTrue();
-		assertThatExceptionOfType(TaskFailedException.class).isThrownBy(() -> parent.get(Patience.WAIT))
+		assertThatExceptionOfType(TaskFailedException.class).isThrownBy(() -> parent.get(TestTimeout.WAIT))
 			.withMessageContaining("TaskCancelledException: Task " + child.join());
 	}
 
 	@Test
 	void cancellingAParentInterruptsItsRunningGrandchild() {
 		start();
-		TaskHandle<Object> parent = this.app.enqueue(this.flow.of((task) -> task.call("child",
-				this.flow.of((child) -> child.call("grandchild", TaskCall.of(Chores::hold))))));
-		Gate gate = this.app.bean(Chores.class).gate;
-		gate.awaitArrivals(1);
+		TaskHandle<Object> parent = this.app.enqueue(this.workflows.of((task) -> task.call("child",
+				this.workflows.of((child) -> child.call("grandchild", TaskCall.of(BasicTasks::hold))))));
+		TaskLatch gate = this.app.bean(BasicTasks.class).latch;
+		gate.awaitCallers(1);
 		assertThat(parent.cancel()).isTrue();
 		gate.awaitInterrupts(1);
 		assertThat(this.app.admin().queue("default").waiting()).isZero();
@@ -109,31 +109,31 @@ class ChildTests extends WorkflowFixture {
 	void replayingADeadChildAndThenItsParentFinishesBoth() {
 		start("chicory.retry.max-retries=0");
 		AtomicInteger childRuns = new AtomicInteger();
-		TaskHandle<Object> parent = this.app.enqueue(this.flow
-			.of((task) -> task.callAll("all", List.of(TaskCall.named("echo", "healthy"), this.flow.of((child) -> {
+		TaskHandle<Object> parent = this.app.enqueue(this.workflows
+			.of((task) -> task.callAll("all", List.of(TaskCall.named("echo", "healthy"), this.workflows.of((child) -> {
 				Assert.state(childRuns.incrementAndGet() > 1, "Not yet");
 				return "mended";
 			})))));
 		TaskHandle<Object> child = this.app.tasks().handle(this.app.awaitDeadLetters(2).get(0).taskId(), Object.class);
 		replay(child);
-		child.get(Patience.WAIT);
+		child.get(TestTimeout.WAIT);
 		// Stopping waits until the outcome has reached the parent.
 		this.app.worker().stop();
 		replay(parent);
 		this.app.worker().start();
-		assertThat(parent.get(Patience.WAIT)).isEqualTo(List.of("healthy", "mended"));
-		assertThat(this.app.bean(Chores.class).done).containsExactly("healthy");
+		assertThat(parent.get(TestTimeout.WAIT)).isEqualTo(List.of("healthy", "mended"));
+		assertThat(this.app.bean(BasicTasks.class).done).containsExactly("healthy");
 	}
 
 	@Test
 	void stepAddedBeforeACallDoesNotKeepAReplayedChildFromItsParent() {
 		start("chicory.retry.max-retries=0");
 		AtomicBoolean deployed = new AtomicBoolean();
-		TaskCall<Object> fragile = this.flow.of((child) -> {
+		TaskCall<Object> fragile = this.workflows.of((child) -> {
 			Assert.state(deployed.getAndSet(true), "Not yet");
 			return "mended";
 		});
-		TaskHandle<Object> parent = this.app.enqueue(this.flow.of((task) -> {
+		TaskHandle<Object> parent = this.app.enqueue(this.workflows.of((task) -> {
 			if (deployed.get()) {
 				task.step("added", int.class, () -> 1);
 			}
@@ -141,27 +141,27 @@ class ChildTests extends WorkflowFixture {
 		}));
 		TaskHandle<Object> child = this.app.tasks().handle(this.app.awaitDeadLetters(2).get(0).taskId(), Object.class);
 		replay(child);
-		child.get(Patience.WAIT);
+		child.get(TestTimeout.WAIT);
 		this.app.worker().stop();
 		replay(parent);
 		this.app.worker().start();
-		assertThat(parent.get(Patience.WAIT)).isEqualTo("mended");
+		assertThat(parent.get(TestTimeout.WAIT)).isEqualTo("mended");
 	}
 
 	@Test
 	void wrongCallAddsNoChildren() {
 		start();
-		assertThat(this.app.failureOf(this.flow.of((task) -> task.callAll("all",
-				List.of(TaskCall.of(Chores::echo, "a"), TaskCall.of(Chores::echo, "b").unique())))))
+		assertThat(this.app.failureOf(this.workflows.of((task) -> task.callAll("all",
+				List.of(TaskCall.of(BasicTasks::echo, "a"), TaskCall.of(BasicTasks::echo, "b").unique())))))
 			.hasMessageContaining("a child cannot have an id or a unique key");
-		assertThat(this.app.bean(Chores.class).done).isEmpty();
+		assertThat(this.app.bean(BasicTasks.class).done).isEmpty();
 	}
 
 	@Test
 	void listThatChangesBetweenRunsIsRefused() {
 		start();
-		assertThat(this.app.failureOf(this.flow
-			.of((task) -> task.callAll("all", Collections.nCopies(this.flow.runs(), TaskCall.of(Chores::echo, "a"))))))
+		assertThat(this.app.failureOf(this.workflows.of((task) -> task.callAll("all",
+				Collections.nCopies(this.workflows.runs(), TaskCall.of(BasicTasks::echo, "a"))))))
 			.hasMessageContaining("has 2 children, but had 1 in an earlier run");
 	}
 

@@ -35,9 +35,9 @@ import io.chicory.internal.store.Broker;
 import io.chicory.internal.store.JournalStore;
 import io.chicory.testing.App;
 import io.chicory.testing.Apps;
-import io.chicory.testing.Jvm;
-import io.chicory.testing.Ledger;
-import io.chicory.testing.Patience;
+import io.chicory.testing.ExecutionLog;
+import io.chicory.testing.ForkedJvm;
+import io.chicory.testing.TestTimeout;
 
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
@@ -55,16 +55,16 @@ class KilledWorkerTests {
 
 	private static final Duration LEASE = Duration.ofSeconds(1);
 
-	private static final String PATIENT = "chicory.worker.max-deliveries=20";
+	private static final String MANY_DELIVERIES = "chicory.worker.max-deliveries=20";
 
 	@AutoClose
 	private final Apps apps = new Apps();
 
-	private final App producer = this.apps.start(Ledger.class, Packer.class);
+	private final App producer = this.apps.start(ExecutionLog.class, Packer.class);
 
-	private final Ledger ledger = this.producer.bean(Ledger.class);
+	private final ExecutionLog ledger = this.producer.bean(ExecutionLog.class);
 
-	private final Queue<Jvm> starting = new ArrayDeque<>();
+	private final Queue<ForkedJvm> starting = new ArrayDeque<>();
 
 	private int turn;
 
@@ -72,11 +72,11 @@ class KilledWorkerTests {
 	 * Lets the next JVM work. Those after it start meanwhile, as that takes most of the
 	 * time.
 	 */
-	private Jvm worker() {
+	private ForkedJvm worker() {
 		for (int next = this.turn + this.starting.size(); next < Math.min(this.turn + JVMS_AT_ONCE, JVMS); next++) {
-			this.starting.add(this.apps.with(Ledger.class, Doomed.class, Turnstile.class)
+			this.starting.add(this.apps.with(ExecutionLog.class, CrashingWorkflow.class, StartupBarrier.class)
 				.lease(LEASE)
-				.set(PATIENT, "turn=" + next)
+				.set(MANY_DELIVERIES, "turn=" + next)
 				.fork());
 		}
 		this.ledger.add("turn " + this.turn++);
@@ -86,7 +86,7 @@ class KilledWorkerTests {
 	@Test
 	@Timeout(value = 5, unit = TimeUnit.MINUTES)
 	void noFinishedStepRunsTwiceAndNoChildIsEnqueuedTwice() {
-		TaskHandle<String> handle = this.producer.enqueue(TaskCall.of(Doomed::order));
+		TaskHandle<String> handle = this.producer.enqueue(TaskCall.of(CrashingWorkflow::order));
 		dieAt("in the first step");
 		dieAt("after the first step");
 		dieAt("between two batches of children");
@@ -94,15 +94,15 @@ class KilledWorkerTests {
 		dieAt("in a child");
 		dieAt("after the children");
 		dieAt("approval opened");
-		Jvm waiting = worker();
-		Flow.awaitState(handle, TaskState.WAITING);
+		ForkedJvm waiting = worker();
+		InlineWorkflows.awaitState(handle, TaskState.WAITING);
 		waiting.kill();
 		assertThat(handle.approve("ship", "ann", null)).isTrue();
 		dieAt("after the approval");
 		dieAt("after the last step");
 		// No death remains, so this one needs no JVM of its own.
-		this.apps.with(Ledger.class, Doomed.class).lease(LEASE).set(PATIENT).start();
-		assertThat(handle.get(Patience.WAIT))
+		this.apps.with(ExecutionLog.class, CrashingWorkflow.class).lease(LEASE).set(MANY_DELIVERIES).start();
+		assertThat(handle.get(TestTimeout.WAIT))
 			.isEqualTo("receipt 1, " + PARCELS + " parcels, APPROVED, label 1, retries 0");
 		assertThat(this.ledger.lines()).doesNotHaveDuplicates()
 			.contains("charge", "label")
@@ -111,7 +111,7 @@ class KilledWorkerTests {
 	}
 
 	private void dieAt(String boundary) {
-		assertThat(worker().awaitExit()).isEqualTo(Doomed.HALTED);
+		assertThat(worker().awaitExit()).isEqualTo(CrashingWorkflow.HALTED);
 		assertThat(this.ledger.lines()).filteredOn((line) -> line.startsWith("died "))
 			.last()
 			.isEqualTo("died " + boundary);
@@ -121,7 +121,7 @@ class KilledWorkerTests {
 	 * Runs in the test's JVM, which never dies, so a second run could only come from a
 	 * second enqueue.
 	 */
-	record Packer(Ledger ledger) {
+	record Packer(ExecutionLog ledger) {
 
 		@ChicoryTask(queue = "parcels")
 		int pack(int parcel) {
@@ -134,31 +134,31 @@ class KilledWorkerTests {
 	/**
 	 * Keeps an application that is otherwise ready from starting its worker.
 	 */
-	record Turnstile(Ledger ledger, Environment environment) implements SmartInitializingSingleton {
+	record StartupBarrier(ExecutionLog ledger, Environment environment) implements SmartInitializingSingleton {
 
 		@Override
 		public void afterSingletonsInstantiated() {
 			String line = "turn " + this.environment.getRequiredProperty("turn");
-			await().atMost(Patience.WAIT.multipliedBy(JVMS_AT_ONCE)).until(() -> this.ledger.count(line) > 0);
+			await().atMost(TestTimeout.WAIT.multipliedBy(JVMS_AT_ONCE)).until(() -> this.ledger.count(line) > 0);
 		}
 
 	}
 
 	@Configuration(proxyBeanMethods = false)
-	static class Doomed {
+	static class CrashingWorkflow {
 
 		static final int HALTED = 77;
 
-		private final Ledger ledger;
+		private final ExecutionLog ledger;
 
-		Doomed(Ledger ledger) {
+		CrashingWorkflow(ExecutionLog ledger) {
 			this.ledger = ledger;
 		}
 
 		// No code of the task's runs between two batches, so the store is watched
 		// instead.
 		@Bean
-		static BeanPostProcessor deathBetweenBatches(ObjectProvider<Doomed> doomed) {
+		static BeanPostProcessor deathBetweenBatches(ObjectProvider<CrashingWorkflow> workflow) {
 			AtomicInteger batches = new AtomicInteger();
 			return new BeanPostProcessor() {
 				@Override
@@ -169,8 +169,8 @@ class KilledWorkerTests {
 				private Object watch(Object target) {
 					ProxyFactory proxy = new ProxyFactory(target);
 					proxy.addAdvice((MethodInterceptor) (call) -> {
-						if (call.getMethod().getName().equals("spawn") && batches.incrementAndGet() == 2) {
-							doomed.getObject().dieOnce("between two batches of children");
+						if (call.getMethod().getName().equals("enqueueChildren") && batches.incrementAndGet() == 2) {
+							workflow.getObject().dieOnce("between two batches of children");
 						}
 						Object result = call.proceed();
 						return (result instanceof JournalStore) ? watch(result) : result;
@@ -189,7 +189,7 @@ class KilledWorkerTests {
 			dieOnce("after the first step");
 			List<TaskCall<Integer>> calls = Stream
 				.concat(IntStream.range(0, PARCELS).mapToObj((i) -> TaskCall.of(Packer::pack, i)),
-						Stream.of(TaskCall.of(Doomed::inspect)))
+						Stream.of(TaskCall.of(CrashingWorkflow::inspect)))
 				.toList();
 			List<Integer> parcels = dyingIfSuspended("children stored", () -> task.callAll("pack", calls));
 			dieOnce("after the children");

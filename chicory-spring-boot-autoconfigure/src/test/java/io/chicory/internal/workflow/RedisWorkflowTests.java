@@ -22,12 +22,12 @@ import io.chicory.TaskState;
 import io.chicory.TaskUpdate;
 import io.chicory.testing.App;
 import io.chicory.testing.Apps;
-import io.chicory.testing.Chores;
+import io.chicory.testing.BasicTasks;
 import io.chicory.testing.FaultyProxy;
-import io.chicory.testing.Fleet;
-import io.chicory.testing.Gate;
-import io.chicory.testing.Patience;
+import io.chicory.testing.TaskLatch;
 import io.chicory.testing.TestRedis;
+import io.chicory.testing.TestTimeout;
+import io.chicory.testing.TestWorkers;
 
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatExceptionOfType;
@@ -51,14 +51,14 @@ class RedisWorkflowTests {
 
 	private App app;
 
-	private Flow flow;
+	private InlineWorkflows workflows;
 
 	private void start(String url, String... properties) {
-		this.app = this.apps.with(Flow.class, Chores.class)
+		this.app = this.apps.with(InlineWorkflows.class, BasicTasks.class)
 			.set("chicory.broker.redis.url=" + url)
 			.set(properties)
 			.start();
-		this.flow = this.app.bean(Flow.class);
+		this.workflows = this.app.bean(InlineWorkflows.class);
 	}
 
 	private static long commandsOf(Runnable work) {
@@ -76,46 +76,49 @@ class RedisWorkflowTests {
 	}
 
 	private void fanOut(int count) {
-		int before = this.flow.runs();
-		Gate gate = new Gate();
-		TaskCall<Object> last = this.flow.of((task) -> {
-			gate.pass();
+		int before = this.workflows.runs();
+		TaskLatch gate = new TaskLatch();
+		TaskCall<Object> last = this.workflows.of((task) -> {
+			gate.awaitOpen();
 			return 0;
 		});
-		TaskHandle<Object> parent = this.app.enqueue(
-				this.flow.of(
-						(task) -> task
-							.callAll("all",
-									Stream
-										.<TaskCall<?>>concat(LongStream.range(0, count)
-											.mapToObj((i) -> TaskCall.of(Flow::square, i)), Stream.of(last))
-										.toList())
-							.subList(0, count)
-							.equals(LongStream.range(0, count).map((i) -> i * i).boxed().toList())));
-		Flow.awaitState(parent, TaskState.WAITING);
+		TaskHandle<Object> parent = this.app
+			.enqueue(
+					this.workflows.of((task) -> task
+						.callAll("all",
+								Stream
+									.<TaskCall<?>>concat(
+											LongStream.range(0, count)
+												.mapToObj((i) -> TaskCall.of(InlineWorkflows::square, i)),
+											Stream.of(last))
+									.toList())
+						.subList(0, count)
+						.equals(LongStream.range(0, count).map((i) -> i * i).boxed().toList())));
+		InlineWorkflows.awaitState(parent, TaskState.WAITING);
 		gate.open();
-		assertThat(parent.get(Patience.WAIT)).isEqualTo(true);
+		assertThat(parent.get(TestTimeout.WAIT)).isEqualTo(true);
 		// Two of the parent's, and the last child's.
-		assertThat(this.flow.runs() - before).isEqualTo(3);
+		assertThat(this.workflows.runs() - before).isEqualTo(3);
 	}
 
 	@Test
 	void workersShareOutTheChildrenOfManyParents() {
-		this.flow = new Flow();
-		this.app = Fleet.REDIS.start(this.apps, this.flow);
+		this.workflows = new InlineWorkflows();
+		this.app = TestWorkers.REDIS.start(this.apps, this.workflows);
 		List<TaskHandle<Object>> parents = this.app.tasks()
 			.enqueueAll(Collections.nCopies(100,
-					this.flow.of((task) -> task
-						.callAll("all", LongStream.range(0, 5).mapToObj((i) -> TaskCall.of(Flow::square, i)).toList())
+					this.workflows.of((task) -> task.callAll("all",
+							LongStream.range(0, 5).mapToObj((i) -> TaskCall.of(InlineWorkflows::square, i)).toList())
 						.toString())));
-		assertThat(parents).allSatisfy((parent) -> assertThat(parent.get(Patience.WAIT)).isEqualTo("[0, 1, 4, 9, 16]"));
-		assertThat(this.flow.runs()).isBetween(100, 200);
+		assertThat(parents)
+			.allSatisfy((parent) -> assertThat(parent.get(TestTimeout.WAIT)).isEqualTo("[0, 1, 4, 9, 16]"));
+		assertThat(this.workflows.runs()).isBetween(100, 200);
 	}
 
 	@Test
 	void tightLoopOfProgressCostsFewCommandsAndEndsWithTheLast() {
 		start(REDIS.url());
-		TaskCall<Object> call = this.flow.of((task) -> {
+		TaskCall<Object> call = this.workflows.of((task) -> {
 			IntStream.rangeClosed(1, 200_000).forEach((i) -> task.progress(i / 200_000.0, "row " + i));
 			return 1;
 		}).withId("loop");
@@ -128,20 +131,20 @@ class RedisWorkflowTests {
 	@Test
 	void stepThatEndsDuringAnOutageIsStoredAfterIt() {
 		start(this.proxy.url(), "chicory.broker.redis.timeout=1s");
-		Gate gate = new Gate();
-		TaskHandle<Object> handle = this.app.enqueue(this.flow.of((task) -> {
-			task.step("pay", gate::pass);
+		TaskLatch gate = new TaskLatch();
+		TaskHandle<Object> handle = this.app.enqueue(this.workflows.of((task) -> {
+			task.step("pay", gate::awaitOpen);
 			task.sleep("nap", Duration.ofMillis(20));
 			return task.retries();
 		}));
-		gate.awaitArrivals(1);
+		gate.awaitCallers(1);
 		this.proxy.goDown();
 		gate.open();
 		await().until(() -> !this.app.worker().stats().stalledQueues().isEmpty());
-		this.proxy.comeBack();
+		this.proxy.comeUp();
 		await().ignoreExceptions().until(() -> handle.state() == TaskState.SUCCESS);
-		assertThat(handle.get(Patience.WAIT)).isEqualTo(0);
-		assertThat(gate.arrivals()).isOne();
+		assertThat(handle.get(TestTimeout.WAIT)).isEqualTo(0);
+		assertThat(gate.callers()).isOne();
 	}
 
 	@Test
@@ -149,23 +152,23 @@ class RedisWorkflowTests {
 		start(this.proxy.url());
 		// Redis must know the scripts, or the reply that is lost would only say that it
 		// does not.
-		this.app.run(this.flow.of((task) -> {
+		this.app.run(this.workflows.of((task) -> {
 			task.step("warm", () -> task.emit(1));
-			return task.call("child", TaskCall.of(Flow::square, 1L));
+			return task.call("child", TaskCall.of(InlineWorkflows::square, 1L));
 		}));
 		AtomicInteger steps = new AtomicInteger();
-		TaskHandle<Object> handle = this.app.enqueue(this.flow.of((task) -> {
+		TaskHandle<Object> handle = this.app.enqueue(this.workflows.of((task) -> {
 			task.step("pay", String.class, () -> loseReplyTo("receipt " + steps.incrementAndGet()));
 			task.step("tell", () -> task.emit(loseReplyTo("news")));
 			task.step("sabotage", () -> loseReplyTo("parcel"));
-			return task.call("child", TaskCall.of(Chores::echo, "parcel"));
+			return task.call("child", TaskCall.of(BasicTasks::echo, "parcel"));
 		}));
-		assertThat(handle.get(Patience.WAIT)).isEqualTo("parcel");
+		assertThat(handle.get(TestTimeout.WAIT)).isEqualTo("parcel");
 		assertThat(this.proxy.droppedReplies()).isEqualTo(3);
 		assertThat(steps).hasValue(1);
-		assertThat(this.app.bean(Chores.class).done).hasSize(1);
+		assertThat(this.app.bean(BasicTasks.class).done).hasSize(1);
 		List<TaskUpdate> updates = new ArrayList<>();
-		assertThat(handle.subscribe(updates::add)).succeedsWithin(Patience.WAIT);
+		assertThat(handle.subscribe(updates::add)).succeedsWithin(TestTimeout.WAIT);
 		assertThat(updates).hasSize(1);
 	}
 
@@ -178,35 +181,35 @@ class RedisWorkflowTests {
 	void signalWhoseReplyIsLostThrowsAndMayHaveArrived() {
 		start(this.proxy.url());
 		TaskHandle<Object> handle = this.app
-			.enqueue(this.flow.of((task) -> task.awaitSignal("go", String.class, LONG).orElseThrow()));
+			.enqueue(this.workflows.of((task) -> task.awaitSignal("go", String.class, LONG).orElseThrow()));
 		handle.signal("so that Redis knows the script", 1);
 		assertThatExceptionOfType(ChicoryException.class).isThrownBy(() -> handle.signal("go", loseReplyTo("onward")))
 			.withMessageContaining("lost before it answered");
-		assertThat(handle.get(Patience.WAIT)).isEqualTo("onward");
+		assertThat(handle.get(TestTimeout.WAIT)).isEqualTo("onward");
 		assertThat(this.proxy.droppedReplies()).isOne();
 	}
 
 	@Test
 	void entryFromAnotherProgramCanBeAWorkflow() {
 		start(REDIS.url());
-		Object body = this.flow
-			.of((task) -> task.call("child", TaskCall.of(Flow::square, 2L))
+		Object body = this.workflows
+			.of((task) -> task.call("child", TaskCall.of(InlineWorkflows::square, 2L))
 					+ task.awaitSignal("go", String.class, LONG).orElseThrow())
 			.arguments()
 			.get(0);
 		REDIS.add(this.apps.key("stream:default"),
 				("{\"id\":\"abc\",\"name\":\"flow\",\"args\":[\"" + body + "\"]}").getBytes(StandardCharsets.UTF_8));
 		TaskHandle<Object> handle = this.app.tasks().handle("abc", Object.class);
-		Flow.awaitState(handle, TaskState.WAITING);
+		InlineWorkflows.awaitState(handle, TaskState.WAITING);
 		assertThat(handle.signal("go", " on")).isTrue();
-		assertThat(handle.get(Patience.WAIT)).isEqualTo("4 on");
+		assertThat(handle.get(TestTimeout.WAIT)).isEqualTo("4 on");
 	}
 
 	@Test
 	void nothingOutlivesTheResultForLong() {
 		start(REDIS.url(), "chicory.backend.redis.result-ttl=100ms");
-		TaskCall<Object> call = this.flow.of((task) -> {
-			task.emit(task.call("child", TaskCall.of(Flow::square, 2L)));
+		TaskCall<Object> call = this.workflows.of((task) -> {
+			task.emit(task.call("child", TaskCall.of(InlineWorkflows::square, 2L)));
 			if (!task.awaitApproval("pay", ApprovalRequest.of("Pay?", LONG)).isApproved()) {
 				task.fail(new IOException());
 			}

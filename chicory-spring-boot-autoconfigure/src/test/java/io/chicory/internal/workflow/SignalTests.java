@@ -17,7 +17,7 @@ import io.chicory.TaskFailedException;
 import io.chicory.TaskHandle;
 import io.chicory.TaskValidationException;
 import io.chicory.admin.PendingApproval;
-import io.chicory.testing.Patience;
+import io.chicory.testing.TestTimeout;
 
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatExceptionOfType;
@@ -36,14 +36,15 @@ class SignalTests extends WorkflowFixture {
 	void signalSentBeforeTheTaskStartsIsKeptAndTheFirstCounts() {
 		this.app.worker().stop();
 		String id = this.app
-			.enqueue(this.flow.of((task) -> task.awaitSignal("when", LocalDate.class, LONG).orElseThrow().getYear()))
+			.enqueue(this.workflows
+				.of((task) -> task.awaitSignal("when", LocalDate.class, LONG).orElseThrow().getYear()))
 			.id();
 		TaskHandle<Object> handle = this.app.tasks().handle(id, Object.class);
 		assertThat(handle.signal("when", LocalDate.of(2030, 1, 2))).isTrue();
 		assertThat(handle.signal("when", LocalDate.of(2040, 1, 2))).isFalse();
 		this.app.worker().start();
-		assertThat(handle.get(Patience.WAIT)).isEqualTo(2030);
-		assertThat(this.flow.runs()).isOne();
+		assertThat(handle.get(TestTimeout.WAIT)).isEqualTo(2030);
+		assertThat(this.workflows.runs()).isOne();
 	}
 
 	@Test
@@ -51,7 +52,7 @@ class SignalTests extends WorkflowFixture {
 		for (int i = 0; i < 60; i++) {
 			Duration timeout = Duration.ofMillis(i % 3);
 			CompletableFuture<Boolean> begun = new CompletableFuture<>();
-			TaskHandle<Object> handle = this.app.enqueue(this.flow.of((task) -> {
+			TaskHandle<Object> handle = this.app.enqueue(this.workflows.of((task) -> {
 				begun.complete(true);
 				boolean got = task.awaitSignal("go", String.class, timeout).isPresent();
 				task.sleep("so that it is read again", Duration.ofMillis(1));
@@ -60,15 +61,15 @@ class SignalTests extends WorkflowFixture {
 			begun.join();
 			IntStream.range(0, i / 3).forEach((delay) -> handle.state());
 			boolean sent = handle.signal("go", "on");
-			assertThat(handle.get(Patience.WAIT)).isEqualTo(sent);
+			assertThat(handle.get(TestTimeout.WAIT)).isEqualTo(sent);
 		}
 	}
 
 	@Test
 	void senderIsToldOfAnUnknownOrEndedTask() {
-		TaskHandle<Object> ended = this.app.enqueue(this.flow
+		TaskHandle<Object> ended = this.app.enqueue(this.workflows
 			.of((task) -> task.awaitSignal("go", String.class, Duration.ofMillis(20)).orElse("timed out")));
-		assertThat(ended.get(Patience.WAIT)).isEqualTo("timed out");
+		assertThat(ended.get(TestTimeout.WAIT)).isEqualTo("timed out");
 		assertThat(List.of(ended, this.app.tasks().handle("made up", Object.class),
 				this.app.tasks().handle("", Object.class)))
 			.noneMatch((handle) -> handle.signal("other", 1) || handle.approve("other", "ann", null)
@@ -78,18 +79,18 @@ class SignalTests extends WorkflowFixture {
 	@Test
 	void signalOfTheWrongTypeIsThrownInTheTask() {
 		TaskHandle<Object> handle = suspended(
-				this.flow.of((task) -> task.awaitSignal("count", Integer.class, LONG).orElseThrow()));
+				this.workflows.of((task) -> task.awaitSignal("count", Integer.class, LONG).orElseThrow()));
 		assertThatExceptionOfType(TaskValidationException.class)
 			.isThrownBy(() -> handle.signal("count", "x".repeat(3 << 20)))
 			.withMessageContaining("chicory.max-payload-size");
 		handle.signal("count", List.of("many"));
-		assertThatExceptionOfType(TaskFailedException.class).isThrownBy(() -> handle.get(Patience.WAIT))
+		assertThatExceptionOfType(TaskFailedException.class).isThrownBy(() -> handle.get(TestTimeout.WAIT))
 			.withMessageContaining("TaskValidationException: Signal 'count'");
 	}
 
 	@Test
 	void approvalNeedsDistinctPeopleAndKeepsWhoWhenAndWhy() {
-		TaskHandle<Approval> handle = ask(ApprovalRequest.of("Pay <b>?", LONG).requiring(2), "default");
+		TaskHandle<Approval> handle = requestApproval(ApprovalRequest.of("Pay <b>?", LONG).requiring(2), "default");
 		assertThat(List.of(handle.approve("pay", "ann", "Fine\n\"by me\""), handle.approve("pay", "ann", "Twice")))
 			.containsExactly(true, false);
 		assertThat(handle.signal("pay", true)).isTrue();
@@ -99,7 +100,7 @@ class SignalTests extends WorkflowFixture {
 			.containsExactly("flow", "Pay <b>?", 2);
 		assertThat(Duration.between(pending.requestedAt(), pending.deadline())).isBetween(LONG, LONG.plusMillis(1));
 		assertThat(handle.approve("pay", "bo b", null)).isTrue();
-		Approval approval = handle.get(Patience.WAIT);
+		Approval approval = handle.get(TestTimeout.WAIT);
 		assertThat(approval.isApproved()).isTrue();
 		assertThat(approval.decisions()).startsWith(pending.decisions().get(0))
 			.allMatch((decision) -> !decision.at().isBefore(pending.requestedAt()))
@@ -110,11 +111,11 @@ class SignalTests extends WorkflowFixture {
 
 	@Test
 	void oneRejectionEndsAnApproval() {
-		TaskHandle<Approval> handle = ask(ApprovalRequest.of("Pay?", LONG).requiring(3), "default");
+		TaskHandle<Approval> handle = requestApproval(ApprovalRequest.of("Pay?", LONG).requiring(3), "default");
 		assertThat(List.of(handle.approve("pay", "ann", null), handle.reject("pay", "ann", "On second thoughts"),
 				handle.approve("pay", "bob", null)))
 			.containsExactly(true, true, false);
-		Approval approval = handle.get(Patience.WAIT);
+		Approval approval = handle.get(TestTimeout.WAIT);
 		assertThat(approval.status()).isEqualTo(Approval.Status.REJECTED);
 		assertThat(approval.decisions()).extracting(Approval.Decision::approved).containsExactly(true, false);
 	}
@@ -122,7 +123,7 @@ class SignalTests extends WorkflowFixture {
 	@Test
 	void pendingApprovalsArePagedOverAllQueues() {
 		List<TaskHandle<Approval>> handles = IntStream.range(0, 5)
-			.mapToObj((i) -> ask(ApprovalRequest.of("Pay?", LONG), (i % 2 == 0) ? "default" : "other"))
+			.mapToObj((i) -> requestApproval(ApprovalRequest.of("Pay?", LONG), (i % 2 == 0) ? "default" : "other"))
 			.toList();
 		List<PendingApproval> all = pending(5);
 		assertThat(all).isSortedAccordingTo(Comparator.comparing(PendingApproval::requestedAt))
@@ -141,7 +142,7 @@ class SignalTests extends WorkflowFixture {
 	void approvalThatTimesOutLeadsToAReminderAndAnEscalation() {
 		List<String> mails = new CopyOnWriteArrayList<>();
 		ApprovalRequest request = ApprovalRequest.of("Refund?", Duration.ofMillis(30));
-		TaskHandle<Object> handle = this.app.enqueue(this.flow.of((task) -> {
+		TaskHandle<Object> handle = this.app.enqueue(this.workflows.of((task) -> {
 			Approval approval = task.awaitApproval("manager", request);
 			if (approval.isTimedOut()) {
 				task.step("remind", () -> mails.add("manager"));
@@ -157,13 +158,13 @@ class SignalTests extends WorkflowFixture {
 			.untilAsserted(() -> assertThat(pending(1)).extracting(PendingApproval::name).containsExactly("director"));
 		assertThat(List.of(handle.approve("manager", "ann", null), handle.approve("director", "bob", null)))
 			.containsExactly(false, true);
-		assertThat(handle.get(Patience.WAIT)).isEqualTo(true);
+		assertThat(handle.get(TestTimeout.WAIT)).isEqualTo(true);
 		assertThat(mails).containsExactly("manager", "director");
 	}
 
-	private TaskHandle<Approval> ask(ApprovalRequest request, String queue) {
+	private TaskHandle<Approval> requestApproval(ApprovalRequest request, String queue) {
 		return this.app.tasks()
-			.handle(suspended(this.flow.of((task) -> task.awaitApproval("pay", request)).withQueue(queue)).id(),
+			.handle(suspended(this.workflows.of((task) -> task.awaitApproval("pay", request)).withQueue(queue)).id(),
 					Approval.class);
 	}
 

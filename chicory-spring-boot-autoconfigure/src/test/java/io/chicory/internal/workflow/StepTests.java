@@ -24,8 +24,8 @@ import io.chicory.TaskUpdate;
 import io.chicory.admin.PendingApproval;
 import io.chicory.testing.App;
 import io.chicory.testing.Apps;
-import io.chicory.testing.Chores;
-import io.chicory.testing.Patience;
+import io.chicory.testing.BasicTasks;
+import io.chicory.testing.TestTimeout;
 
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
@@ -40,7 +40,7 @@ class StepTests {
 	private final App app;
 
 	StepTests(String broker) {
-		this.app = this.apps.with(Orders.class, Chores.class)
+		this.app = this.apps.with(Orders.class, BasicTasks.class)
 			.set("chicory.broker.type=" + broker, "chicory.worker.concurrency=1")
 			.start();
 	}
@@ -58,10 +58,10 @@ class StepTests {
 			.containsExactly(handle.id(), "ship", "Ship it?");
 		await().until(() -> handle.state() == TaskState.WAITING);
 		assertThat(handle.approve("ship", "first", "fine")).isTrue();
-		assertThat(handle.get(Patience.WAIT)).isEqualTo("receipt [a, b] Main Street true, retries 1");
+		assertThat(handle.get(TestTimeout.WAIT)).isEqualTo("receipt [a, b] Main Street true, retries 1");
 		assertThat(this.app.bean(Orders.class).charges).hasValue(1);
-		assertThat(this.app.bean(Chores.class).done).containsExactly("a", "b");
-		assertThat(subscription).succeedsWithin(Patience.WAIT);
+		assertThat(this.app.bean(BasicTasks.class).done).containsExactly("a", "b");
+		assertThat(subscription).succeedsWithin(TestTimeout.WAIT);
 		assertThat(outputs).containsExactly("begun", "packed", new TaskUpdate.Progress(3, 1, "shipped"));
 	}
 
@@ -77,7 +77,7 @@ class StepTests {
 			Assert.state(task.retries() > 0, "The first attempt fails");
 			task.sleep("settle", Duration.ofMillis(20));
 			List<String> parts = task.callAll("pack",
-					List.of(TaskCall.of(Chores::echo, "a"), TaskCall.of(Chores::echo, "b")));
+					List.of(TaskCall.of(BasicTasks::echo, "a"), TaskCall.of(BasicTasks::echo, "b")));
 			task.emit("packed");
 			String address = task.awaitSignal("address", String.class, Duration.ofHours(1)).orElseThrow();
 			Approval approval = task.awaitApproval("ship", ApprovalRequest.of("Ship it?", Duration.ofHours(1)));

@@ -24,8 +24,8 @@ import io.chicory.TaskHandle;
 import io.chicory.TaskState;
 import io.chicory.testing.App;
 import io.chicory.testing.Apps;
-import io.chicory.testing.Chores;
-import io.chicory.testing.Patience;
+import io.chicory.testing.BasicTasks;
+import io.chicory.testing.TestTimeout;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
@@ -36,11 +36,11 @@ class TransactionalWorkflowTests {
 
 	@Test
 	void suspensionRollsBackTheTransactionButNotTheJournal() {
-		App app = this.apps.start(Database.class, Orders.class, Chores.class);
+		App app = this.apps.start(Database.class, Orders.class, BasicTasks.class);
 		TaskHandle<Void> handle = app.enqueue(TaskCall.of(Orders::place));
-		Flow.awaitState(handle, TaskState.WAITING);
+		InlineWorkflows.awaitState(handle, TaskState.WAITING);
 		handle.signal("go", "on");
-		handle.get(Patience.WAIT);
+		handle.get(TestTimeout.WAIT);
 		assertThat(app.bean(JdbcTemplate.class).queryForList("select line from orders", String.class))
 			.containsExactly("own transaction", "outside a step");
 		assertThat(app.tasks().handle("dropped", Object.class).state()).isEqualTo(TaskState.UNKNOWN);
@@ -74,7 +74,7 @@ class TransactionalWorkflowTests {
 		void place(TaskContext task) {
 			task.step("kept", () -> this.own.executeWithoutResult((status) -> insert("own transaction")));
 			task.step("rolled back", () -> insert("the task's transaction"));
-			task.step("enqueue", () -> this.tasks.enqueue(TaskCall.of(Chores::echo, "a").withId("dropped")));
+			task.step("enqueue", () -> this.tasks.enqueue(TaskCall.of(BasicTasks::echo, "a").withId("dropped")));
 			insert("outside a step");
 			WorkflowFixture.signal(task);
 		}

@@ -13,8 +13,8 @@ import org.junit.jupiter.api.Test;
 import io.chicory.TaskHandle;
 import io.chicory.TaskUpdate;
 import io.chicory.testing.App;
-import io.chicory.testing.Gate;
-import io.chicory.testing.Patience;
+import io.chicory.testing.TaskLatch;
+import io.chicory.testing.TestTimeout;
 
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
@@ -31,8 +31,8 @@ class UpdateTests extends WorkflowFixture {
 		this.follower = this.broker.equals("redis") ? this.apps.start() : this.app;
 	}
 
-	private TaskHandle<Object> follow(Flow.Body body) {
-		return this.follower.tasks().handle(this.app.enqueue(this.flow.of(body)).id(), Object.class);
+	private TaskHandle<Object> follow(InlineWorkflows.Body body) {
+		return this.follower.tasks().handle(this.app.enqueue(this.workflows.of(body)).id(), Object.class);
 	}
 
 	private CompletableFuture<Void> listen(TaskHandle<?> handle) {
@@ -42,12 +42,12 @@ class UpdateTests extends WorkflowFixture {
 
 	@Test
 	void updatesArriveInOrderWhileTheTaskRunsAndAreNotRepeatedWhenItResumes() {
-		Gate gate = new Gate();
+		TaskLatch gate = new TaskLatch();
 		TaskHandle<Object> handle = follow((task) -> {
 			task.emit("a");
 			task.progress(0.25, "quarter");
 			task.progress(0.5, "half");
-			gate.pass();
+			gate.awaitOpen();
 			task.step("step", () -> task.emit("b"));
 			task.sleep("nap", Duration.ofMillis(20));
 			task.emit("c");
@@ -57,7 +57,7 @@ class UpdateTests extends WorkflowFixture {
 		await().until(() -> this.heard.contains("half"));
 		assertThat(handle.progress().orElseThrow().fraction()).isEqualTo(0.5);
 		gate.open();
-		assertThat(subscription).succeedsWithin(Patience.WAIT);
+		assertThat(subscription).succeedsWithin(TestTimeout.WAIT);
 		assertThat(this.heard).filteredOn((update) -> !update.equals("quarter")).containsExactly("a", "half", "b", "c");
 	}
 
@@ -67,26 +67,26 @@ class UpdateTests extends WorkflowFixture {
 			IntStream.range(0, 10_050).forEach(task::emit);
 			return 1;
 		});
-		handle.get(Patience.WAIT);
+		handle.get(TestTimeout.WAIT);
 		List<Integer> values = new ArrayList<>();
 		assertThat(handle.subscribe((update) -> values.add(((TaskUpdate.Output) update).value(Integer.class))))
-			.succeedsWithin(Patience.WAIT);
+			.succeedsWithin(TestTimeout.WAIT);
 		assertThat(values).isEqualTo(IntStream.range(50, 10_050).boxed().toList());
 	}
 
 	@Test
 	void subscriptionEndsWithItsTaskOrItsListenersFailure() {
-		assertThat(listen(this.follower.tasks().handle("made up", Object.class))).succeedsWithin(Patience.WAIT);
+		assertThat(listen(this.follower.tasks().handle("made up", Object.class))).succeedsWithin(TestTimeout.WAIT);
 		TaskHandle<Object> handle = follow((task) -> {
 			task.emit("a");
 			return signal(task);
 		});
 		assertThat(handle.subscribe((update) -> {
 			throw new IllegalStateException("Deaf");
-		})).failsWithin(Patience.WAIT).withThrowableThat().withMessageContaining("Deaf");
+		})).failsWithin(TestTimeout.WAIT).withThrowableThat().withMessageContaining("Deaf");
 		CompletableFuture<Void> subscription = listen(handle);
 		handle.cancel();
-		assertThat(subscription).succeedsWithin(Patience.WAIT);
+		assertThat(subscription).succeedsWithin(TestTimeout.WAIT);
 		assertThat(this.heard).containsExactly("a");
 		assertThat(handle.progress()).isEmpty();
 	}
@@ -97,7 +97,7 @@ class UpdateTests extends WorkflowFixture {
 		CompletableFuture<Void> before = listen(handle);
 		this.follower.close();
 		assertThat(List.of(before, listen(handle)))
-			.allSatisfy((subscription) -> assertThat(subscription).failsWithin(Patience.WAIT)
+			.allSatisfy((subscription) -> assertThat(subscription).failsWithin(TestTimeout.WAIT)
 				.withThrowableThat()
 				.withMessageContaining("shut down"));
 	}

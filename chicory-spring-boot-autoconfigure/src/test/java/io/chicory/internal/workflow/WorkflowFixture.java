@@ -13,7 +13,7 @@ import io.chicory.TaskHandle;
 import io.chicory.TaskState;
 import io.chicory.testing.App;
 import io.chicory.testing.Apps;
-import io.chicory.testing.Chores;
+import io.chicory.testing.BasicTasks;
 
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.catchThrowable;
@@ -36,33 +36,34 @@ abstract class WorkflowFixture {
 
 	App app;
 
-	Flow flow;
+	InlineWorkflows workflows;
 
 	void start(String... properties) {
-		this.app = this.apps.with(Flow.class, Chores.class)
+		this.app = this.apps.with(InlineWorkflows.class, BasicTasks.class)
 			.set("chicory.broker.type=" + this.broker, "chicory.worker.concurrency=1")
 			.set(properties)
 			.start();
-		this.flow = this.app.bean(Flow.class);
+		this.workflows = this.app.bean(InlineWorkflows.class);
 	}
 
 	TaskHandle<Object> suspended(TaskCall<Object> call) {
 		TaskHandle<Object> handle = this.app.enqueue(call);
-		Flow.awaitState(handle, TaskState.WAITING);
+		InlineWorkflows.awaitState(handle, TaskState.WAITING);
 		return handle;
 	}
 
 	void replay(TaskHandle<?> handle) {
-		Flow.awaitState(handle, TaskState.DEAD_LETTERED);
+		InlineWorkflows.awaitState(handle, TaskState.DEAD_LETTERED);
 		assertThat(this.app.admin().replayDeadLetter("default", handle.id(), true)).isTrue();
 	}
 
 	/** Expects a mistake to fail its task at once, whatever the task catches. */
-	void assertRefused(String task, Flow.Body body, String message) {
-		int before = this.flow.runs();
-		assertThat(this.app.failureOf(this.flow.as(task, (context) -> catchThrowable(() -> body.run(context)) != null)))
+	void assertRefused(String task, InlineWorkflows.Body body, String message) {
+		int before = this.workflows.runs();
+		assertThat(this.app
+			.failureOf(this.workflows.as(task, (context) -> catchThrowable(() -> body.run(context)) != null)))
 			.hasMessageContaining(message);
-		assertThat(this.flow.runs()).isEqualTo(before + 1);
+		assertThat(this.workflows.runs()).isEqualTo(before + 1);
 	}
 
 	static String signal(TaskContext task) {

@@ -48,22 +48,22 @@ public class ChicoryWebExtension implements OperationInvokerAdvisor {
 
 	private final ChicoryEndpoint endpoint;
 
-	private final Permissions permissions;
+	private final EndpointPermissions permissions;
 
-	private final Reads reads;
+	private final ReadRoutes reads;
 
-	private final Actions actions;
+	private final ActionRoutes actions;
 
-	public ChicoryWebExtension(ChicoryEndpoint endpoint, TaskAdmin admin, Permissions permissions) {
+	public ChicoryWebExtension(ChicoryEndpoint endpoint, TaskAdmin admin, EndpointPermissions permissions) {
 		this.endpoint = endpoint;
 		this.permissions = permissions;
-		this.reads = new Reads(admin);
-		this.actions = new Actions(admin);
+		this.reads = new ReadRoutes(admin);
+		this.actions = new ActionRoutes(admin);
 	}
 
 	@ReadOperation
 	public WebEndpointResponse<byte[]> overview() {
-		return answer(this.endpoint::overview);
+		return respond(this.endpoint::overview);
 	}
 
 	@ReadOperation(produces = MimeTypeUtils.ALL_VALUE)
@@ -74,7 +74,8 @@ public class ChicoryWebExtension implements OperationInvokerAdvisor {
 		if (path.length == 0) {
 			return overview();
 		}
-		Request request = new Request(List.of(path), this.permissions.of(security)).with("id", id)
+		EndpointRequest request = new EndpointRequest(List.of(path), this.permissions.callerFor(security))
+			.with("id", id)
 			.with("queue", queue)
 			.with("state", state)
 			.with("name", name)
@@ -82,7 +83,7 @@ public class ChicoryWebExtension implements OperationInvokerAdvisor {
 			.with("errorType", errorType)
 			.with("after", after)
 			.with("limit", limit);
-		return this.files.find(request.path()).orElseGet(() -> answer(() -> this.reads.answer(request)));
+		return this.files.find(request.path()).orElseGet(() -> respond(() -> this.reads.handle(request)));
 	}
 
 	// Having parameters makes Actuator insist on a JSON content type, which no form can
@@ -94,7 +95,8 @@ public class ChicoryWebExtension implements OperationInvokerAdvisor {
 			@Nullable String argument, @Nullable String errorType, @Nullable String all, @Nullable String resetRetries,
 			@Nullable String staleSeconds, @Nullable String by, @Nullable String reason, @Nullable String value,
 			@Nullable String json) {
-		Request request = new Request(List.of(path), this.permissions.of(security)).with("action", action)
+		EndpointRequest request = new EndpointRequest(List.of(path), this.permissions.callerFor(security))
+			.with("action", action)
 			.with("id", id)
 			.with("ids", ids)
 			.with("queue", queue)
@@ -109,7 +111,7 @@ public class ChicoryWebExtension implements OperationInvokerAdvisor {
 			.with("reason", reason)
 			.with("value", value)
 			.with("json", json);
-		return answer(() -> this.actions.perform(request));
+		return respond(() -> this.actions.handle(request));
 	}
 
 	// Actuator drops a field that the operation does not declare, so one misspelt filter
@@ -133,11 +135,11 @@ public class ChicoryWebExtension implements OperationInvokerAdvisor {
 		};
 	}
 
-	private static WebEndpointResponse<byte[]> answer(Supplier<Object> route) {
+	private static WebEndpointResponse<byte[]> respond(Supplier<Object> route) {
 		try {
 			return json(200, route.get());
 		}
-		catch (Refusal ex) {
+		catch (RequestRejectedException ex) {
 			return error(ex.status(), ex);
 		}
 		catch (IllegalArgumentException | TaskValidationException ex) {

@@ -22,16 +22,16 @@ final class DashboardFiles {
 
 	static final String DIRECTORY = "io/chicory/internal/actuate/web/ui/";
 
-	static final String CHARTS_VERSION = "META-INF/maven/org.webjars.npm/uplot/pom.properties";
+	static final String UPLOT_POM_PROPERTIES = "META-INF/maven/org.webjars.npm/uplot/pom.properties";
 
-	static final String CHARTS = "META-INF/resources/webjars/uplot/";
+	static final String UPLOT_DIRECTORY = "META-INF/resources/webjars/uplot/";
 
 	// The page links to "ui/x", which a browser at "ui/" asks for as "ui/ui/x". Serving
 	// both needs no redirect, which would have to know what a proxy has stripped.
-	private static final Pattern FILE = Pattern
+	private static final Pattern FILE_PATH = Pattern
 		.compile("ui/(?:ui/)?((?:[a-z]+/)?[A-Za-z-]+(?:\\.esm|\\.min)?\\.(js|css|svg))");
 
-	private static final Map<String, String> TYPES = Map.of("js", "text/javascript", "css", "text/css", "svg",
+	private static final Map<String, String> CONTENT_TYPES = Map.of("js", "text/javascript", "css", "text/css", "svg",
 			"image/svg+xml");
 
 	Optional<WebEndpointResponse<byte[]>> find(List<String> path) {
@@ -39,8 +39,9 @@ final class DashboardFiles {
 			if (path.equals(List.of("ui"))) {
 				return read(DIRECTORY + "index.html", "text/html");
 			}
-			Matcher file = FILE.matcher(String.join("/", path));
-			return file.matches() ? read(locate(file.group(1)), Objects.requireNonNull(TYPES.get(file.group(2))))
+			Matcher file = FILE_PATH.matcher(String.join("/", path));
+			return file.matches()
+					? read(locate(file.group(1)), Objects.requireNonNull(CONTENT_TYPES.get(file.group(2))))
 					: Optional.empty();
 		}
 		catch (IOException ex) {
@@ -49,10 +50,10 @@ final class DashboardFiles {
 	}
 
 	private static String locate(String name) throws IOException {
-		Resource version = resource(CHARTS_VERSION);
+		Resource version = resource(UPLOT_POM_PROPERTIES);
 		// The application's dependency management may have chosen another version.
 		return (name.startsWith("uplot/") && version.exists())
-				? CHARTS + PropertiesLoaderUtils.loadProperties(version).getProperty("version") + "/dist/"
+				? UPLOT_DIRECTORY + PropertiesLoaderUtils.loadProperties(version).getProperty("version") + "/dist/"
 						+ name.substring("uplot/".length())
 				: DIRECTORY + name;
 	}

@@ -7,13 +7,13 @@ import java.util.Map;
  */
 final class ResponseHeaders {
 
-	static final Map<String, String> ALWAYS = Map.of("Content-Security-Policy",
+	static final Map<String, String> SECURITY_HEADERS = Map.of("Content-Security-Policy",
 			"default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; connect-src 'self'; "
 					+ "base-uri 'none'; form-action 'none'; frame-ancestors 'none'; require-trusted-types-for 'script'",
 			"X-Content-Type-Options", "nosniff", "Cache-Control", "no-store");
 
 	/** The only route that reads the CSRF token, since doing so can start a session. */
-	static final String SESSION = "/session";
+	static final String SESSION_ROUTE = "/session";
 
 	static final String CSRF_HEADER = "Chicory-Csrf-Header";
 

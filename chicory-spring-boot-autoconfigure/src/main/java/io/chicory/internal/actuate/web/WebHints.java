@@ -24,12 +24,12 @@ public final class WebHints implements RuntimeHintsRegistrar {
 	public void registerHints(RuntimeHints hints, @Nullable ClassLoader classLoader) {
 		hints.resources()
 			.registerPattern(DashboardFiles.DIRECTORY + "**")
-			.registerPattern(DashboardFiles.CHARTS_VERSION)
-			.registerPattern(DashboardFiles.CHARTS + "*/dist/*");
+			.registerPattern(DashboardFiles.UPLOT_POM_PROPERTIES)
+			.registerPattern(DashboardFiles.UPLOT_DIRECTORY + "*/dist/*");
 		new BindingReflectionHintsRegistrar().registerReflectionHints(hints.reflection(),
-				ChicoryEndpoint.Overview.class, Permissions.Caller.class, Activity.class, TaskData.Letter.class,
-				DeadLetterGroup.class, TaskPage.class, TaskDetails.class, Schedule.class, PendingApproval.class,
-				LimitInfo.class);
+				ChicoryEndpoint.Overview.class, EndpointPermissions.Caller.class, Activity.class,
+				TaskDataSanitizer.DeadLetterView.class, DeadLetterGroup.class, TaskPage.class, TaskDetails.class,
+				Schedule.class, PendingApproval.class, LimitInfo.class);
 	}
 
 }

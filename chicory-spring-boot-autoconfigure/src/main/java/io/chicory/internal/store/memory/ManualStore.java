@@ -14,12 +14,12 @@ import java.util.regex.Pattern;
 
 import org.jspecify.annotations.Nullable;
 
-import io.chicory.internal.store.Backend;
 import io.chicory.internal.store.Broker;
 import io.chicory.internal.store.BrokerSettings;
-import io.chicory.internal.store.Enqueued;
+import io.chicory.internal.store.EnqueueResult;
 import io.chicory.internal.store.NewTask;
-import io.chicory.internal.store.NoBackend;
+import io.chicory.internal.store.NoOpResultBackend;
+import io.chicory.internal.store.ResultBackend;
 import io.chicory.internal.store.UniqueKey;
 
 /**
@@ -30,14 +30,14 @@ public final class ManualStore {
 
 	private final MemoryBroker broker;
 
-	private final Backend backend;
+	private final ResultBackend backend;
 
-	private final List<Call> calls = new ArrayList<>();
+	private final List<EnqueueCall> calls = new ArrayList<>();
 
 	private volatile @Nullable Baseline baseline;
 
 	public ManualStore(Clock clock, BrokerSettings settings, boolean keepResults) {
-		this.backend = keepResults ? new MemoryBackend(clock, settings.retention()) : new NoBackend();
+		this.backend = keepResults ? new MemoryResultBackend(clock, settings.retention()) : new NoOpResultBackend();
 		this.broker = new MemoryBroker(clock, settings, this.backend, this);
 	}
 
@@ -45,12 +45,12 @@ public final class ManualStore {
 		return this.broker;
 	}
 
-	public Backend backend() {
+	public ResultBackend backend() {
 		return this.backend;
 	}
 
 	/** Lists the calls that made a task, oldest first. */
-	public synchronized List<Call> calls() {
+	public synchronized List<EnqueueCall> calls() {
 		return List.copyOf(this.calls);
 	}
 
@@ -58,8 +58,8 @@ public final class ManualStore {
 	public boolean hasWork(String name) {
 		return this.broker.read(name, (queue) -> {
 			Instant now = this.broker.now();
-			queue.promote(now);
-			boolean admitted = queue.gates.first(Map.of(), now) != null;
+			queue.promoteDue(now);
+			boolean admitted = queue.buckets.firstEligible(Map.of(), now) != null;
 			return queue.hasReady() || (admitted && !queue.paused);
 		}).join();
 	}
@@ -71,20 +71,22 @@ public final class ManualStore {
 	}
 
 	/** Stores tasks under their queue's lock, and notes what came of each. */
-	List<Enqueued> record(MemoryQueue queue, List<NewTask> tasks, Supplier<List<Enqueued>> intake) {
-		List<Boolean> repeats = tasks.stream().map((task) -> queue.tokens.containsKey(task.token())).toList();
-		List<Enqueued> answers = intake.get();
+	List<EnqueueResult> recordEnqueue(MemoryQueue queue, List<NewTask> tasks, Supplier<List<EnqueueResult>> intake) {
+		List<Boolean> repeats = tasks.stream()
+			.map((task) -> queue.outboxTokens.containsKey(task.outboxToken()))
+			.toList();
+		List<EnqueueResult> answers = intake.get();
 		for (int i = 0; i < tasks.size(); i++) {
 			if (!repeats.get(i)) {
-				note(new Call(answers.get(i).id(), queue.name, tasks.get(i), this.broker.now()),
-						answers.get(i).fresh());
+				addCall(new EnqueueCall(answers.get(i).id(), queue.name, tasks.get(i), this.broker.now()),
+						answers.get(i).created());
 			}
 		}
 		return answers;
 	}
 
-	private synchronized void note(Call call, boolean fresh) {
-		UniqueKey key = call.task().unique();
+	private synchronized void addCall(EnqueueCall call, boolean fresh) {
+		UniqueKey key = call.task().uniqueKey();
 		if (fresh) {
 			this.calls.add(call);
 		}
@@ -98,7 +100,7 @@ public final class ManualStore {
 	public void mark() {
 		if (this.baseline == null) {
 			List<QueueState> queues = new ArrayList<>();
-			for (MemoryQueue queue : this.broker.select(null)) {
+			for (MemoryQueue queue : this.broker.selectQueues(null)) {
 				synchronized (queue) {
 					queues.add(new QueueState(queue.name, Map.copyOf(queue.schedules), queue.paused));
 				}
@@ -113,7 +115,7 @@ public final class ManualStore {
 	public void restore() {
 		Baseline marked = Objects.requireNonNull(this.baseline);
 		this.broker.clear();
-		if (this.backend instanceof MemoryBackend memory) {
+		if (this.backend instanceof MemoryResultBackend memory) {
 			memory.clear();
 		}
 		synchronized (this) {
@@ -126,7 +128,7 @@ public final class ManualStore {
 		}).join());
 		marked.calls()
 			.forEach((call) -> this.broker
-				.write(call.queue(), (queue) -> this.broker.store(queue, List.of(call.again())))
+				.write(call.queue(), (queue) -> this.broker.store(queue, List.of(call.toNewTask())))
 				.join());
 	}
 
@@ -138,23 +140,23 @@ public final class ManualStore {
 	 * @param task what was sent
 	 * @param at when
 	 */
-	public record Call(String id, String queue, NewTask task, Instant at) {
+	public record EnqueueCall(String id, String queue, NewTask task, Instant at) {
 
 		// Without its token, which would make it a repeat.
-		private NewTask again() {
+		private NewTask toNewTask() {
 			byte[] data = new String(this.task.data(), StandardCharsets.UTF_8)
 				.replaceFirst(Pattern.quote(this.task.id()), Matcher.quoteReplacement(this.id))
 				.getBytes(StandardCharsets.UTF_8);
-			return new NewTask(this.id, this.task.chosenId(), this.task.priority(), this.task.delay(), this.task.eta(),
-					data, this.task.unique(), this.task.ticket());
+			return new NewTask(this.id, this.task.callerAssignedId(), this.task.priority(), this.task.delay(),
+					this.task.eta(), data, this.task.uniqueKey(), this.task.permitRequest());
 		}
 
 	}
 
-	private record Baseline(List<QueueState> queues, List<Call> calls) {
+	private record Baseline(List<QueueState> queues, List<EnqueueCall> calls) {
 	}
 
-	private record QueueState(String name, Map<String, MemorySchedules.Stored> schedules, boolean paused) {
+	private record QueueState(String name, Map<String, MemorySchedules.IndexedSchedule> schedules, boolean paused) {
 	}
 
 }

@@ -16,22 +16,22 @@ import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 import io.chicory.admin.DeadLetter;
-import io.chicory.internal.store.Backend;
+import io.chicory.internal.message.ResultHeader;
 import io.chicory.internal.store.Broker;
+import io.chicory.internal.store.BrokerInspector;
 import io.chicory.internal.store.BrokerSettings;
-import io.chicory.internal.store.ChosenIds;
+import io.chicory.internal.store.CallerAssignedIds;
 import io.chicory.internal.store.DeadLetterStore;
-import io.chicory.internal.store.Enqueued;
+import io.chicory.internal.store.EnqueueResult;
 import io.chicory.internal.store.Futures;
-import io.chicory.internal.store.Inspector;
 import io.chicory.internal.store.JournalStore;
 import io.chicory.internal.store.Limit;
 import io.chicory.internal.store.NewTask;
 import io.chicory.internal.store.QueueConsumer;
 import io.chicory.internal.store.QueueDepth;
+import io.chicory.internal.store.ResultBackend;
 import io.chicory.internal.store.ScheduleStore;
 import io.chicory.internal.store.StoreException;
-import io.chicory.internal.store.StoredResults;
 import io.chicory.internal.store.TaskStatus;
 import io.chicory.internal.store.UpdateStore;
 
@@ -45,7 +45,7 @@ public final class MemoryBroker implements Broker {
 
 	private final BrokerSettings settings;
 
-	private final Backend backend;
+	private final ResultBackend backend;
 
 	private final MemoryJournals journals = new MemoryJournals(this);
 
@@ -53,11 +53,11 @@ public final class MemoryBroker implements Broker {
 
 	private final @Nullable ManualStore manual;
 
-	public MemoryBroker(Clock clock, BrokerSettings settings, Backend backend) {
+	public MemoryBroker(Clock clock, BrokerSettings settings, ResultBackend backend) {
 		this(clock, settings, backend, null);
 	}
 
-	MemoryBroker(Clock clock, BrokerSettings settings, Backend backend, @Nullable ManualStore manual) {
+	MemoryBroker(Clock clock, BrokerSettings settings, ResultBackend backend, @Nullable ManualStore manual) {
 		this.manual = manual;
 		this.clock = clock;
 		this.settings = settings;
@@ -65,32 +65,33 @@ public final class MemoryBroker implements Broker {
 	}
 
 	@Override
-	public CompletableFuture<List<Enqueued>> enqueue(String name, List<NewTask> tasks) {
-		return ChosenIds.enqueue(tasks, (id) -> find(id, null), this.backend,
+	public CompletableFuture<List<EnqueueResult>> enqueue(String name, List<NewTask> tasks) {
+		return CallerAssignedIds.enqueue(tasks, (id) -> find(id, null), this.backend,
 				(rest) -> write(name, (queue) -> store(queue, rest)));
 	}
 
 	/**
 	 * Stores tasks, all or none, under their queue's lock.
 	 */
-	List<Enqueued> store(MemoryQueue queue, List<NewTask> tasks) {
-		Supplier<List<Enqueued>> intake = () -> new Intake(queue, now()).store(tasks, this.settings.maxLength());
-		return (this.manual != null) ? this.manual.record(queue, tasks, intake) : intake.get();
+	List<EnqueueResult> store(MemoryQueue queue, List<NewTask> tasks) {
+		Supplier<List<EnqueueResult>> intake = () -> new EnqueueOperation(queue, now()).store(tasks,
+				this.settings.maxLength());
+		return (this.manual != null) ? this.manual.recordEnqueue(queue, tasks, intake) : intake.get();
 	}
 
 	@Override
-	public CompletableFuture<Void> retireTokens(String name, List<String> tokens) {
+	public CompletableFuture<Void> expireOutboxTokens(String name, List<String> tokens) {
 		return CompletableFuture.allOf(read(name, (queue) -> {
-			tokens.forEach((token) -> queue.tokens.replace(token, now().plus(RETIRED_TOKEN_LIFE)));
-			return queue.tokens.values().removeIf(now()::isAfter);
+			tokens.forEach((token) -> queue.outboxTokens.replace(token, now().plus(EXPIRING_TOKEN_TTL)));
+			return queue.outboxTokens.values().removeIf(now()::isAfter);
 		}));
 	}
 
 	@Override
 	public CompletableFuture<TaskStatus> find(String id, @Nullable String name) {
-		for (MemoryQueue queue : select(name)) {
+		for (MemoryQueue queue : selectQueues(name)) {
 			synchronized (queue) {
-				TaskStatus status = queue.locate(id, now());
+				TaskStatus status = queue.status(id, now());
 				if (!(status instanceof TaskStatus.Unknown)) {
 					return CompletableFuture.completedFuture(status);
 				}
@@ -102,22 +103,23 @@ public final class MemoryBroker implements Broker {
 
 	@Override
 	public CompletableFuture<Boolean> cancel(String id, @Nullable String name, byte[] result) {
-		for (MemoryQueue queue : select(name)) {
+		for (MemoryQueue queue : selectQueues(name)) {
 			synchronized (queue) {
 				StoredTask task = queue.get(id);
 				if (task == null) {
 					continue;
 				}
-				end(queue, task, result, result, false);
-				queue.consumers.forEach((consumer) -> consumer.listener().cancelled(task.receipt()));
+				endTask(queue, task, result, result, false);
+				queue.consumers.forEach((consumer) -> consumer.listener().onTaskCancelled(task.receipt()));
 			}
-			return followUp(queue).thenApply((copied) -> true);
+			return runFollowUps(queue).thenApply((copied) -> true);
 		}
 		return CompletableFuture.completedFuture(false);
 	}
 
 	@Override
-	public QueueConsumer consume(String name, String worker, List<Limit> limits, QueueConsumer.Listener listener) {
+	public QueueConsumer openConsumer(String name, String worker, List<Limit> limits,
+			QueueConsumer.QueueListener listener) {
 		MemoryQueue queue = this.queues.computeIfAbsent(name, MemoryQueue::new);
 		MemoryConsumer consumer = new MemoryConsumer(this, queue, this.settings, worker, limits, listener);
 		synchronized (queue) {
@@ -158,7 +160,7 @@ public final class MemoryBroker implements Broker {
 	}
 
 	@Override
-	public Inspector inspector() {
+	public BrokerInspector inspector() {
 		return new MemoryInspector(this);
 	}
 
@@ -172,11 +174,11 @@ public final class MemoryBroker implements Broker {
 		this.queues.replaceAll((name, old) -> {
 			MemoryQueue empty = new MemoryQueue(name);
 			synchronized (old) {
-				empty.tokens.putAll(old.tokens);
+				empty.outboxTokens.putAll(old.outboxTokens);
 			}
 			return empty;
 		});
-		this.queues.values().removeIf((queue) -> queue.tokens.isEmpty());
+		this.queues.values().removeIf((queue) -> queue.outboxTokens.isEmpty());
 	}
 
 	Instant now() {
@@ -205,53 +207,54 @@ public final class MemoryBroker implements Broker {
 	}
 
 	/**
-	 * Ends a task, under its queue's lock. {@link #followUp} must come next.
+	 * Ends a task, under its queue's lock. {@link #runFollowUps} must come next.
 	 * @param outcome the result for its parent, if it has one
 	 */
-	void end(MemoryQueue queue, StoredTask task, byte @Nullable [] result, byte @Nullable [] outcome,
+	void endTask(MemoryQueue queue, StoredTask task, byte @Nullable [] result, byte @Nullable [] outcome,
 			boolean deadLetter) {
 		queue.remove(task, now());
-		queue.flows.reportOutcome(task.id, Objects.requireNonNullElse(outcome, new byte[0]), deadLetter);
+		queue.workflowLinks.reportOutcome(task.id, Objects.requireNonNullElse(outcome, new byte[0]), deadLetter);
 		if (!deadLetter) {
-			queue.flows.close(task.id, now(), this.settings.retention());
+			queue.workflowLinks.close(task.id, now(), this.settings.retention());
 		}
 		if (result != null && this.backend.isEnabled()) {
-			queue.outcomes.put(task.id, StoredResults.stamp(result, now()));
+			queue.pendingResults.put(task.id, ResultHeader.prepend(result, now()));
 		}
 	}
 
 	/**
 	 * Lets go of removed dead letters, under their queue's lock, and counts them.
-	 * {@link #followUp} must come next.
+	 * {@link #runFollowUps} must come next.
 	 */
-	int discard(MemoryQueue queue, List<DeadLetter> letters) {
-		letters.forEach((letter) -> queue.flows.close(letter.taskId(), now(), this.settings.retention()));
-		return letters.size();
+	int discardDeadLetters(MemoryQueue queue, List<DeadLetter> deadLetters) {
+		deadLetters
+			.forEach((deadLetter) -> queue.workflowLinks.close(deadLetter.taskId(), now(), this.settings.retention()));
+		return deadLetters.size();
 	}
 
 	/**
 	 * Tells the parents and children of tasks that have ended, and copies their results
 	 * to the backend. Those that it refuses stay for the next time.
 	 */
-	CompletableFuture<Void> followUp(MemoryQueue queue) {
-		Stream.generate(queue.flows.errands::poll)
+	CompletableFuture<Void> runFollowUps(MemoryQueue queue) {
+		Stream.generate(queue.workflowLinks.followUps::poll)
 			.takeWhile(Objects::nonNull)
-			.forEach((errand) -> errand.accept(this.journals));
+			.forEach((followUp) -> followUp.accept(this.journals));
 		Map<String, byte[]> results;
 		synchronized (queue) {
-			results = Map.copyOf(queue.outcomes);
+			results = Map.copyOf(queue.pendingResults);
 		}
-		return Futures.quietly(Futures.all(results.entrySet()
+		return Futures.ignoreFailure(Futures.all(results.entrySet()
 			.stream()
 			.map((entry) -> this.backend.putResult(entry.getKey(), entry.getValue()).thenRun(() -> {
 				synchronized (queue) {
-					queue.outcomes.remove(entry.getKey(), entry.getValue());
+					queue.pendingResults.remove(entry.getKey(), entry.getValue());
 				}
 			}))
 			.toList()));
 	}
 
-	List<MemoryQueue> select(@Nullable String name) {
+	List<MemoryQueue> selectQueues(@Nullable String name) {
 		return this.queues.values().stream().filter((queue) -> name == null || queue.name.equals(name)).toList();
 	}
 

@@ -14,12 +14,12 @@ import org.jspecify.annotations.Nullable;
 import io.chicory.TaskState;
 import io.chicory.internal.store.BrokerSettings;
 import io.chicory.internal.store.Delivery;
-import io.chicory.internal.store.Exchange;
 import io.chicory.internal.store.Limit;
+import io.chicory.internal.store.PollResult;
 import io.chicory.internal.store.QueueConsumer;
-import io.chicory.internal.store.Recovery;
+import io.chicory.internal.store.RecoveryResult;
 import io.chicory.internal.store.Settlement;
-import io.chicory.internal.store.Verdict;
+import io.chicory.internal.store.SettlementResult;
 
 /**
  * One worker's side of one queue in memory. No answer is ever lost here, so it has no
@@ -37,12 +37,12 @@ final class MemoryConsumer implements QueueConsumer {
 
 	private final Map<String, Limit> limits;
 
-	private final Listener listener;
+	private final QueueListener listener;
 
 	private boolean watching;
 
 	MemoryConsumer(MemoryBroker broker, MemoryQueue queue, BrokerSettings settings, String worker, List<Limit> limits,
-			Listener listener) {
+			QueueListener listener) {
 		this.limits = limits.stream().collect(Collectors.toMap(Limit::name, Function.identity()));
 		this.broker = broker;
 		this.queue = queue;
@@ -52,33 +52,33 @@ final class MemoryConsumer implements QueueConsumer {
 	}
 
 	@Override
-	public CompletableFuture<Exchange> exchange(long sequence, List<Settlement> settlements, int wanted) {
-		Exchange exchange;
+	public CompletableFuture<PollResult> settleAndFetch(long sequence, List<Settlement> settlements, int wanted) {
+		PollResult exchange;
 		synchronized (this.queue) {
 			Instant now = this.broker.now();
-			List<Verdict> verdicts = settlements.stream().map((settlement) -> settle(settlement, now)).toList();
-			int dropped = (this.settings.maxDeadLetters() > 0)
-					? this.broker.discard(this.queue, this.queue.dead.trimTo(this.settings.maxDeadLetters())) : 0;
-			this.queue.promote(now);
-			exchange = new Exchange(verdicts, fetch(wanted, now), this.queue.nextDue(now), dropped);
+			List<SettlementResult> results = settlements.stream().map((settlement) -> settle(settlement, now)).toList();
+			int dropped = (this.settings.maxDeadLetters() > 0) ? this.broker.discardDeadLetters(this.queue,
+					this.queue.deadLetters.trimTo(this.settings.maxDeadLetters())) : 0;
+			this.queue.promoteDue(now);
+			exchange = new PollResult(results, fetch(wanted, now), this.queue.nextDue(now), dropped);
 		}
-		this.broker.followUp(this.queue);
+		this.broker.runFollowUps(this.queue);
 		return CompletableFuture.completedFuture(exchange);
 	}
 
 	private List<Delivery> fetch(int wanted, Instant now) {
 		List<Delivery> deliveries = new ArrayList<>();
-		this.queue.gates.first(this.limits, now);
+		this.queue.buckets.firstEligible(this.limits, now);
 		while (deliveries.size() < wanted && !this.queue.paused) {
-			StoredTask task = this.queue.take(this.limits, now);
+			StoredTask task = this.queue.leaseNext(this.limits, now);
 			if (task == null) {
 				break;
 			}
-			if (task.deliveries > 0) {
+			if (task.deliveryCount > 0) {
 				// Its worker died. It goes back to recovery, which counts deliveries,
 				// with its new permit.
 				task.owner = "";
-				task.granted = true;
+				task.readmitted = true;
 			}
 			else {
 				deliveries.add(deliver(task, now));
@@ -87,24 +87,24 @@ final class MemoryConsumer implements QueueConsumer {
 		return deliveries;
 	}
 
-	private Verdict settle(Settlement settlement, Instant now) {
-		StoredTask task = owned(settlement.delivery().receipt());
+	private SettlementResult settle(Settlement settlement, Instant now) {
+		StoredTask task = leasedTask(settlement.delivery().receipt());
 		if (task == null) {
-			return new Verdict.LeaseLost();
+			return new SettlementResult.LeaseLost();
 		}
-		if (!(settlement instanceof Settlement.HandBack untried) || untried.begun()) {
+		if (!(settlement instanceof Settlement.Release untried) || untried.begun()) {
 			task.unknownSince = null;
 		}
 		if (settlement instanceof Settlement.Finish finish) {
-			this.broker.end(this.queue, task, finish.result(), finish.outcome(), false);
+			this.broker.endTask(this.queue, task, finish.result(), finish.outcome(), false);
 		}
-		else if (settlement instanceof Settlement.Bury bury) {
-			this.queue.dead.add(this.queue.name, bury, now);
-			this.broker.end(this.queue, task, bury.result(), bury.result(), true);
+		else if (settlement instanceof Settlement.DeadLetter bury) {
+			this.queue.deadLetters.add(this.queue.name, bury, now);
+			this.broker.endTask(this.queue, task, bury.result(), bury.result(), true);
 		}
 		else if (settlement instanceof Settlement.Suspend suspend) {
 			// What it waits for may have come while it was unwinding.
-			boolean waiting = this.queue.flows.open(task.id).waitingIn != null;
+			boolean waiting = this.queue.workflowLinks.openJournal(task.id).currentWaitCursor != null;
 			this.queue.delay(task, TaskState.WAITING,
 					waiting ? Objects.requireNonNullElse(suspend.deadline(), Instant.MAX) : now, now);
 		}
@@ -117,73 +117,73 @@ final class MemoryConsumer implements QueueConsumer {
 			this.queue.delay(task, TaskState.SCHEDULED, now.plus(postpone.delay()), now);
 		}
 		else if (settlement instanceof Settlement.Throttle throttle) {
-			task.turn = task.number;
-			this.queue.gates.issue(task, throttle.ticket());
+			task.waitingOrder = task.sequence;
+			this.queue.buckets.register(task, throttle.permitRequest());
 			this.queue.makeReady(task, now);
 		}
-		else if (settlement instanceof Settlement.Charge charge) {
-			this.queue.gates.change(task, now, (gate) -> {
-				gate.charge(task, charge.cost(), now);
-				this.queue.gates.pause(gate.limit, now.plus(charge.pause()));
+		else if (settlement instanceof Settlement.ReportUsage charge) {
+			this.queue.buckets.update(task, now, (bucket) -> {
+				bucket.reportUsage(task, charge.cost(), now);
+				this.queue.buckets.pause(bucket.limit, now.plus(charge.pause()));
 			});
 		}
-		else if (settlement instanceof Settlement.HandBack back) {
-			this.queue.takeBack(task, back.begun(), now);
+		else if (settlement instanceof Settlement.Release back) {
+			this.queue.release(task, back.begun(), now);
 		}
 		else {
 			this.queue.start(task);
-			task.leaseEnds = now.plus(this.settings.lease());
-			return new Verdict.Started(task.receipt());
+			task.leaseExpiresAt = now.plus(this.settings.lease());
+			return new SettlementResult.Started(task.receipt());
 		}
-		return new Verdict.Applied();
+		return new SettlementResult.Applied();
 	}
 
 	private Delivery deliver(StoredTask task, Instant now) {
 		task.owner = this.worker;
-		task.leaseEnds = now.plus(this.settings.lease());
-		task.deliveries++;
-		task.granted = false;
+		task.leaseExpiresAt = now.plus(this.settings.lease());
+		task.deliveryCount++;
+		task.readmitted = false;
 		return task.toDelivery(now);
 	}
 
-	private @Nullable StoredTask owned(String receipt) {
+	private @Nullable StoredTask leasedTask(String receipt) {
 		StoredTask task = this.queue.leased.get(receipt);
 		return (task != null && task.owner.equals(this.worker)) ? task : null;
 	}
 
 	@Override
-	public void watch() {
+	public void watchForReadyTask() {
 		synchronized (this.queue) {
 			this.watching = true;
 			if (this.queue.hasReady()) {
-				ring();
+				notifyIfWatching();
 			}
 		}
 	}
 
 	void applyLimits() {
-		this.queue.gates.apply(this.limits, this.broker.now());
+		this.queue.buckets.applyLimits(this.limits, this.broker.now());
 	}
 
-	void ring() {
+	void notifyIfWatching() {
 		if (this.watching) {
 			this.watching = false;
-			this.listener.mayHaveWork();
+			this.listener.onTaskReady();
 		}
 	}
 
-	Listener listener() {
+	QueueListener listener() {
 		return this.listener;
 	}
 
 	@Override
-	public CompletableFuture<List<String>> renew(List<String> receipts) {
+	public CompletableFuture<List<String>> renewLeases(List<String> receipts) {
 		List<String> lost = new ArrayList<>();
 		synchronized (this.queue) {
 			for (String receipt : receipts) {
-				StoredTask task = owned(receipt);
+				StoredTask task = leasedTask(receipt);
 				if (task != null) {
-					task.leaseEnds = this.broker.now().plus(this.settings.lease());
+					task.leaseExpiresAt = this.broker.now().plus(this.settings.lease());
 				}
 				else {
 					lost.add(receipt);
@@ -194,22 +194,22 @@ final class MemoryConsumer implements QueueConsumer {
 	}
 
 	@Override
-	public CompletableFuture<Recovery> recover(int wanted, int lastDelivery, boolean suspects) {
+	public CompletableFuture<RecoveryResult> claimExpiredLeases(int wanted, int lastDelivery, boolean suspects) {
 		List<Delivery> taken = new ArrayList<>();
 		boolean more = false;
 		boolean suspectLeft = false;
 		synchronized (this.queue) {
 			Instant now = this.broker.now();
-			boolean attended = this.queue.attend(now, this.settings.lease().dividedBy(2));
+			boolean attended = this.queue.recordRecoveryScan(now, this.settings.lease().dividedBy(2));
 			for (StoredTask task : List.copyOf(this.queue.leased.values())) {
-				if (!attended || this.queue.paused || task.leaseEnds.isAfter(now)) {
+				if (!attended || this.queue.paused || task.leaseExpiresAt.isAfter(now)) {
 					continue;
 				}
-				boolean suspect = task.deliveries + 1 == lastDelivery && !task.started;
-				if (task.gate != null && !task.started && !task.granted) {
-					int deliveries = task.deliveries;
+				boolean suspect = task.deliveryCount + 1 == lastDelivery && !task.started;
+				if (task.bucket != null && !task.started && !task.readmitted) {
+					int deliveries = task.deliveryCount;
 					this.queue.makeReady(task, now);
-					task.deliveries = deliveries;
+					task.deliveryCount = deliveries;
 				}
 				else if (suspect == suspects && taken.size() < wanted) {
 					taken.add(deliver(task, now));
@@ -220,7 +220,7 @@ final class MemoryConsumer implements QueueConsumer {
 				}
 			}
 		}
-		return CompletableFuture.completedFuture(new Recovery(taken, more, suspectLeft, 0));
+		return CompletableFuture.completedFuture(new RecoveryResult(taken, more, suspectLeft, 0));
 	}
 
 	@Override
@@ -228,7 +228,7 @@ final class MemoryConsumer implements QueueConsumer {
 		synchronized (this.queue) {
 			this.queue.consumers.remove(this);
 		}
-		return this.broker.followUp(this.queue);
+		return this.broker.runFollowUps(this.queue);
 	}
 
 }

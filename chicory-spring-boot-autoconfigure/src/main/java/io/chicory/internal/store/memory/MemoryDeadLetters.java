@@ -10,8 +10,8 @@ import org.jspecify.annotations.Nullable;
 
 import io.chicory.Priority;
 import io.chicory.admin.DeadLetter;
-import io.chicory.internal.store.Backend;
 import io.chicory.internal.store.DeadLetterStore;
+import io.chicory.internal.store.ResultBackend;
 
 /**
  * The memory broker's dead letters.
@@ -20,31 +20,31 @@ final class MemoryDeadLetters implements DeadLetterStore {
 
 	private final MemoryBroker broker;
 
-	private final Backend backend;
+	private final ResultBackend backend;
 
-	MemoryDeadLetters(MemoryBroker broker, Backend backend) {
+	MemoryDeadLetters(MemoryBroker broker, ResultBackend backend) {
 		this.broker = broker;
 		this.backend = backend;
 	}
 
 	@Override
 	public CompletableFuture<List<DeadLetter>> list(String name, @Nullable String after, int limit) {
-		return this.broker.read(name, (queue) -> queue.dead.list(after, limit));
+		return this.broker.read(name, (queue) -> queue.deadLetters.list(after, limit));
 	}
 
 	@Override
 	public CompletableFuture<Optional<DeadLetter>> find(String name, String id) {
-		return this.broker.read(name, (queue) -> queue.dead.find(id));
+		return this.broker.read(name, (queue) -> queue.deadLetters.find(id));
 	}
 
 	@Override
-	public CompletableFuture<Boolean> replay(DeadLetter letter, byte[] data) {
-		return this.backend.releaseId(letter.taskId(), Double.MAX_VALUE)
-			.thenCompose((released) -> this.broker.read(letter.queue(), (queue) -> {
-				Priority priority = queue.dead.remove(letter.id());
+	public CompletableFuture<Boolean> replay(DeadLetter deadLetter, byte[] data) {
+		return this.backend.releaseId(deadLetter.taskId(), Double.MAX_VALUE)
+			.thenCompose((released) -> this.broker.read(deadLetter.queue(), (queue) -> {
+				Priority priority = queue.deadLetters.remove(deadLetter.id());
 				if (priority != null) {
-					queue.outcomes.remove(letter.taskId());
-					queue.makeReady(new StoredTask(letter.taskId(), priority, data, this.broker.now()),
+					queue.pendingResults.remove(deadLetter.taskId());
+					queue.makeReady(new StoredTask(deadLetter.taskId(), priority, data, this.broker.now()),
 							this.broker.now());
 				}
 				return priority != null;
@@ -52,8 +52,9 @@ final class MemoryDeadLetters implements DeadLetterStore {
 	}
 
 	@Override
-	public CompletableFuture<Boolean> delete(DeadLetter letter) {
-		return discard(letter.queue(), (shelf) -> (shelf.remove(letter.id()) != null) ? List.of(letter) : List.of())
+	public CompletableFuture<Boolean> delete(DeadLetter deadLetter) {
+		return discard(deadLetter.queue(),
+				(shelf) -> (shelf.remove(deadLetter.id()) != null) ? List.of(deadLetter) : List.of())
 			.thenApply((count) -> count > 0);
 	}
 
@@ -62,11 +63,13 @@ final class MemoryDeadLetters implements DeadLetterStore {
 		return discard(name, (shelf) -> shelf.trimTo(0));
 	}
 
-	private CompletableFuture<Long> discard(String name, Function<DeadLetterShelf, List<DeadLetter>> removal) {
+	private CompletableFuture<Long> discard(String name, Function<DeadLetterList, List<DeadLetter>> removal) {
 		return this.broker
-			.read(name, (queue) -> Map.entry(queue, (long) this.broker.discard(queue, removal.apply(queue.dead))))
-			.thenCompose(
-					(discarded) -> this.broker.followUp(discarded.getKey()).thenApply((done) -> discarded.getValue()));
+			.read(name,
+					(queue) -> Map.entry(queue,
+							(long) this.broker.discardDeadLetters(queue, removal.apply(queue.deadLetters))))
+			.thenCompose((discarded) -> this.broker.runFollowUps(discarded.getKey())
+				.thenApply((done) -> discarded.getValue()));
 	}
 
 }

@@ -14,16 +14,16 @@ import org.springframework.util.Assert;
 import io.chicory.TaskState;
 import io.chicory.admin.Activity;
 import io.chicory.admin.LimitInfo;
-import io.chicory.internal.store.Inspector;
+import io.chicory.internal.store.BrokerInspector;
 import io.chicory.internal.store.Journal;
 import io.chicory.internal.store.Limit;
 
 /**
  * Inspects the memory broker's queues.
  */
-final class MemoryInspector implements Inspector {
+final class MemoryInspector implements BrokerInspector {
 
-	private static final int MOST_EXAMINED = 2_000;
+	private static final int MAX_EXAMINED = 2_000;
 
 	private final MemoryBroker broker;
 
@@ -32,43 +32,43 @@ final class MemoryInspector implements Inspector {
 	}
 
 	@Override
-	public CompletableFuture<Optional<Sighting>> inspect(String name, String id) {
-		return this.broker.read(name, (queue) -> Optional.ofNullable(queue.get(id)).map(this::sighting));
+	public CompletableFuture<Optional<TaskSnapshot>> inspect(String name, String id) {
+		return this.broker.read(name, (queue) -> Optional.ofNullable(queue.get(id)).map(this::snapshot));
 	}
 
 	@Override
-	public CompletableFuture<Scan> scan(String name, TaskState state, String cursor, String text, int limit) {
+	public CompletableFuture<ScanResult> scan(String name, TaskState state, String cursor, String text, int limit) {
 		Assert.isTrue(cursor.matches("\\d{0,18}"), "That is not a cursor of this search");
 		long after = cursor.isEmpty() ? 0 : Long.parseLong(cursor);
 		return this.broker.read(name, (queue) -> {
 			Instant now = this.broker.now();
 			List<StoredTask> candidates = queue.tasks()
-				.filter((task) -> task.number > after && task.stateAt(now) == state)
-				.sorted(Comparator.comparingLong((task) -> task.number))
+				.filter((task) -> task.sequence > after && task.stateAt(now) == state)
+				.sorted(Comparator.comparingLong((task) -> task.sequence))
 				.toList();
-			List<Sighting> found = new ArrayList<>();
+			List<TaskSnapshot> found = new ArrayList<>();
 			int examined = 0;
-			while (examined < Math.min(candidates.size(), MOST_EXAMINED) && found.size() < limit) {
+			while (examined < Math.min(candidates.size(), MAX_EXAMINED) && found.size() < limit) {
 				StoredTask task = candidates.get(examined++);
 				if (new String(task.data, StandardCharsets.UTF_8).contains(text)) {
-					found.add(sighting(task));
+					found.add(snapshot(task));
 				}
 			}
-			return new Scan(found, examined,
+			return new ScanResult(found, examined,
 					(examined < candidates.size()) ? candidates.get(examined - 1).receipt() : null);
 		});
 	}
 
-	private Sighting sighting(StoredTask task) {
-		return new Sighting(task.id, task.receipt(), task.stateAt(this.broker.now()),
-				task.gate != null && task.state == TaskState.PENDING, task.priority, task.data,
+	private TaskSnapshot snapshot(StoredTask task) {
+		return new TaskSnapshot(task.id, task.receipt(), task.stateAt(this.broker.now()),
+				task.bucket != null && task.state == TaskState.PENDING, task.priority, task.data,
 				task.readyAt.equals(Instant.MAX) ? null : task.readyAt,
 				(task.state == TaskState.STARTED) ? task.owner : null);
 	}
 
 	// Nothing but this broker adds to its queues, so every entry has a key.
 	@Override
-	public CompletableFuture<Boolean> drop(String queue, Sighting entry) {
+	public CompletableFuture<Boolean> deleteForeignEntry(String queue, TaskSnapshot entry) {
 		return CompletableFuture.completedFuture(false);
 	}
 
@@ -76,8 +76,8 @@ final class MemoryInspector implements Inspector {
 	public CompletableFuture<Journal> journal(String name, String id, boolean ended) {
 		return this.broker.read(name,
 				(queue) -> Objects
-					.requireNonNullElseGet(ended ? queue.flows.closed(id, this.broker.now()) : queue.flows.journal(id),
-							TaskJournal::new)
+					.requireNonNullElseGet(ended ? queue.workflowLinks.closedJournal(id, this.broker.now())
+							: queue.workflowLinks.journal(id), TaskJournal::new)
 					.snapshot(null));
 	}
 
@@ -86,21 +86,21 @@ final class MemoryInspector implements Inspector {
 		return this.broker.write(name, (queue) -> {
 			boolean changed = queue.paused != paused;
 			queue.paused = paused;
-			queue.announce();
+			queue.notifyNextDueChanged();
 			return changed;
 		});
 	}
 
 	@Override
-	public CompletableFuture<LimitInfo> describe(String name, Limit limit, int keys) {
-		return this.broker.read(name, (queue) -> queue.gates.describe(name, limit, keys, this.broker.now()));
+	public CompletableFuture<LimitInfo> describeLimit(String name, Limit limit, int keys) {
+		return this.broker.read(name, (queue) -> queue.buckets.describe(name, limit, keys, this.broker.now()));
 	}
 
 	@Override
-	public CompletableFuture<Void> report(String name, long succeeded, long failed) {
+	public CompletableFuture<Void> recordActivity(String name, long succeeded, long failed) {
 		return CompletableFuture.allOf(this.broker.write(name, (queue) -> {
 			long period = this.broker.now().getEpochSecond() / Activity.PERIOD.toSeconds();
-			queue.history.headMap(period - PERIODS, true).clear();
+			queue.history.headMap(period - HISTORY_PERIODS, true).clear();
 			return queue.history.merge(period,
 					new Activity(Instant.EPOCH.plus(Activity.PERIOD.multipliedBy(period)), succeeded, failed,
 							queue.backlog()),
@@ -110,8 +110,9 @@ final class MemoryInspector implements Inspector {
 	}
 
 	@Override
-	public CompletableFuture<History> history(String name) {
-		return this.broker.read(name, (queue) -> new History(this.broker.now(), List.copyOf(queue.history.values())));
+	public CompletableFuture<ActivityHistory> history(String name) {
+		return this.broker.read(name,
+				(queue) -> new ActivityHistory(this.broker.now(), List.copyOf(queue.history.values())));
 	}
 
 }

@@ -12,18 +12,16 @@ import java.util.function.BiConsumer;
 
 import org.jspecify.annotations.Nullable;
 
-import org.springframework.data.domain.Page;
-
 import io.chicory.TaskState;
 import io.chicory.internal.message.TaskResult;
-import io.chicory.internal.store.Arrival;
 import io.chicory.internal.store.Journal;
 import io.chicory.internal.store.JournalStore;
 import io.chicory.internal.store.Lease;
 import io.chicory.internal.store.NewTask;
-import io.chicory.internal.store.Parent;
+import io.chicory.internal.store.ParentLink;
 import io.chicory.internal.store.StoreException;
 import io.chicory.internal.store.UpdateStore;
+import io.chicory.internal.store.WaitInput;
 
 /**
  * The memory broker's journals and updates.
@@ -39,58 +37,60 @@ final class MemoryJournals implements JournalStore, UpdateStore {
 	@Override
 	public CompletableFuture<Journal> read(String name, String id, @Nullable String entry) {
 		return this.broker.read(name,
-				(queue) -> Objects.requireNonNullElseGet(queue.flows.journal(id), TaskJournal::new).snapshot(entry));
+				(queue) -> Objects.requireNonNullElseGet(queue.workflowLinks.journal(id), TaskJournal::new)
+					.snapshot(entry));
 	}
 
 	@Override
 	public CompletableFuture<Journal> read(Lease lease, @Nullable String entry) {
-		return this.broker.read(lease.queue(), (queue) -> owned(queue, lease).snapshot(entry));
+		return this.broker.read(lease.queue(), (queue) -> leasedJournal(queue, lease).snapshot(entry));
 	}
 
 	@Override
-	public CompletableFuture<Void> record(Lease lease, String name, String value) {
-		return change(lease, (queue, journal) -> journal.record(name, value, this.broker.now()));
+	public CompletableFuture<Void> recordStep(Lease lease, String name, String value) {
+		return change(lease, (queue, journal) -> journal.recordStep(name, value, this.broker.now()));
 	}
 
 	@Override
-	public CompletableFuture<Journal.Wait> await(Lease lease, String name, int needed, @Nullable Duration timeout,
-			boolean approval) {
+	public CompletableFuture<Journal.WaitState> openWait(Lease lease, String name, int needed,
+			@Nullable Duration timeout, boolean approval) {
 		return this.broker.write(lease.queue(), (queue) -> {
-			TaskJournal journal = owned(queue, lease);
-			Journal.Wait wait = journal.await(name, needed, timeout, this.broker.now());
-			queue.flows.stopWaiting(journal);
+			TaskJournal journal = leasedJournal(queue, lease);
+			Journal.WaitState wait = journal.openWait(name, needed, timeout, this.broker.now());
+			queue.workflowLinks.stopWaiting(journal);
 			if (!wait.over()) {
-				journal.waitingIn = cursor(lease.id(), name, wait);
+				journal.currentWaitCursor = cursor(lease.taskId(), name, wait);
 				if (approval) {
-					queue.flows.approvals.add(journal.waitingIn);
+					queue.workflowLinks.approvals.add(journal.currentWaitCursor);
 				}
 			}
 			return wait;
 		});
 	}
 
-	private static String cursor(String id, String name, Journal.Wait wait) {
+	private static String cursor(String id, String name, Journal.WaitState wait) {
 		return wait.openedAt().toEpochMilli() + "\n" + id + "\n" + name;
 	}
 
 	@Override
-	public CompletableFuture<Boolean> arrive(String name, String id, Arrival arrival) {
-		return this.broker.read(name,
-				(queue) -> queue.get(id) != null && arrive(queue, id, queue.flows.open(id), arrival, false));
+	public CompletableFuture<Boolean> deliverToWait(String name, String id, WaitInput input) {
+		return this.broker.read(name, (queue) -> queue.get(id) != null
+				&& deliverAndWake(queue, id, queue.workflowLinks.openJournal(id), input, false));
 	}
 
-	void report(Parent parent, Arrival outcome) {
+	void deliverChildOutcome(ParentLink parent, WaitInput outcome) {
 		this.broker.read(parent.queue(), (queue) -> {
-			TaskJournal journal = queue.flows.journal(parent.id());
-			return journal != null && journal.families.contains(parent.family())
-					&& arrive(queue, parent.id(), journal, outcome, true);
+			TaskJournal journal = queue.workflowLinks.journal(parent.id());
+			return journal != null && journal.childGroupIds.contains(parent.childGroup())
+					&& deliverAndWake(queue, parent.id(), journal, outcome, true);
 		});
 	}
 
-	private boolean arrive(MemoryQueue queue, String id, TaskJournal journal, Arrival arrival, boolean fromChild) {
-		Journal.Wait wait = journal.arrive(arrival, fromChild, this.broker.now());
-		if (wait != null && wait.over() && cursor(id, arrival.name(), wait).equals(journal.waitingIn)) {
-			queue.flows.stopWaiting(journal);
+	private boolean deliverAndWake(MemoryQueue queue, String id, TaskJournal journal, WaitInput input,
+			boolean fromChild) {
+		Journal.WaitState wait = journal.addInput(input, fromChild, this.broker.now());
+		if (wait != null && wait.over() && cursor(id, input.waitName(), wait).equals(journal.currentWaitCursor)) {
+			queue.workflowLinks.stopWaiting(journal);
 			StoredTask task = queue.get(id);
 			if (task != null && task.state == TaskState.WAITING) {
 				queue.makeReady(task, this.broker.now());
@@ -102,18 +102,19 @@ final class MemoryJournals implements JournalStore, UpdateStore {
 	// This object's lock keeps children from being added while their parent's are
 	// cancelled.
 	@Override
-	public synchronized CompletableFuture<Void> spawn(Lease lease, String name, String family, String childQueue,
-			Map<String, NewTask> children) {
+	public synchronized CompletableFuture<Void> enqueueChildren(Lease lease, String name, String childGroupId,
+			String childQueue, Map<String, NewTask> children) {
 		return this.broker.write(lease.queue(), (queue) -> {
-			TaskJournal journal = owned(queue, lease);
-			journal.families.add(family);
+			TaskJournal journal = leasedJournal(queue, lease);
+			journal.childGroupIds.add(childGroupId);
 			return journal;
 		}).thenCompose((journal) -> this.broker.write(childQueue, (queue) -> {
 			Map<String, NewTask> fresh = new LinkedHashMap<>(children);
 			fresh.values().removeIf((task) -> journal.childQueues.containsKey(task.id()));
 			this.broker.store(queue, List.copyOf(fresh.values()));
 			fresh.forEach((key, task) -> {
-				queue.flows.parents.put(task.id(), new Parent(lease.queue(), lease.id(), name, family, key));
+				queue.workflowLinks.parents.put(task.id(),
+						new ParentLink(lease.queue(), lease.taskId(), name, childGroupId, key));
 				journal.childQueues.put(task.id(), childQueue);
 			});
 			return fresh;
@@ -130,9 +131,9 @@ final class MemoryJournals implements JournalStore, UpdateStore {
 	}
 
 	@Override
-	public CompletableFuture<List<OpenWait>> approvals(String name, String after, int limit) {
+	public CompletableFuture<List<OpenWait>> listApprovals(String name, String after, int limit) {
 		return this.broker.read(name,
-				(queue) -> queue.flows.approvals.tailSet(after, false)
+				(queue) -> queue.workflowLinks.approvals.tailSet(after, false)
 					.stream()
 					.limit(limit)
 					.map((cursor) -> OpenWait.of(cursor, this.broker.now()))
@@ -143,16 +144,17 @@ final class MemoryJournals implements JournalStore, UpdateStore {
 	public CompletableFuture<Void> append(Lease lease, String batch, List<Update> updates) {
 		return change(lease, (queue, journal) -> {
 			journal.updates.append(batch, updates);
-			queue.flows.announce(lease.id());
+			queue.workflowLinks.notifyWatchers(lease.taskId());
 		});
 	}
 
 	@Override
-	public CompletableFuture<Page> read(String name, String id, long after, int limit) {
+	public CompletableFuture<UpdatePage> read(String name, String id, long after, int limit) {
 		return this.broker.read(name, (queue) -> {
 			boolean live = queue.get(id) != null;
-			TaskJournal open = queue.flows.journal(id);
-			TaskJournal journal = (open != null || live) ? open : queue.flows.closed(id, this.broker.now());
+			TaskJournal open = queue.workflowLinks.journal(id);
+			TaskJournal journal = (open != null || live) ? open
+					: queue.workflowLinks.closedJournal(id, this.broker.now());
 			return ((journal != null) ? journal.updates : new UpdateLog()).read(live, after, limit);
 		});
 	}
@@ -160,10 +162,10 @@ final class MemoryJournals implements JournalStore, UpdateStore {
 	@Override
 	public Runnable watch(String name, String id, Runnable listener) {
 		this.broker.read(name,
-				(queue) -> queue.flows.watchers.computeIfAbsent(id, (key) -> new ArrayList<>()).add(listener));
+				(queue) -> queue.workflowLinks.watchers.computeIfAbsent(id, (key) -> new ArrayList<>()).add(listener));
 		listener.run();
 		return () -> this.broker.read(name,
-				(queue) -> Optional.ofNullable(queue.flows.watchers.computeIfPresent(id, (key, listeners) -> {
+				(queue) -> Optional.ofNullable(queue.workflowLinks.watchers.computeIfPresent(id, (key, listeners) -> {
 					listeners.remove(listener);
 					return listeners.isEmpty() ? null : listeners;
 				})));
@@ -171,17 +173,17 @@ final class MemoryJournals implements JournalStore, UpdateStore {
 
 	private CompletableFuture<Void> change(Lease lease, BiConsumer<MemoryQueue, TaskJournal> change) {
 		return CompletableFuture.allOf(this.broker.write(lease.queue(), (queue) -> {
-			change.accept(queue, owned(queue, lease));
+			change.accept(queue, leasedJournal(queue, lease));
 			return queue;
 		}));
 	}
 
-	private static TaskJournal owned(MemoryQueue queue, Lease lease) {
+	private static TaskJournal leasedJournal(MemoryQueue queue, Lease lease) {
 		StoredTask task = queue.leased.get(lease.receipt());
 		if (task == null || !task.owner.equals(lease.worker())) {
 			throw StoreException.leaseLost();
 		}
-		return queue.flows.open(lease.id());
+		return queue.workflowLinks.openJournal(lease.taskId());
 	}
 
 }

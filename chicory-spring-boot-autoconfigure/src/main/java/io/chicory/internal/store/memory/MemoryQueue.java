@@ -20,7 +20,7 @@ import org.jspecify.annotations.Nullable;
 import io.chicory.TaskState;
 import io.chicory.admin.Activity;
 import io.chicory.admin.DeadLetter;
-import io.chicory.internal.message.Failure;
+import io.chicory.internal.message.StoredError;
 import io.chicory.internal.store.Limit;
 import io.chicory.internal.store.QueueDepth;
 import io.chicory.internal.store.TaskStatus;
@@ -40,38 +40,39 @@ final class MemoryQueue {
 	final Set<MemoryConsumer> consumers = new HashSet<>();
 
 	/** Results that the backend has yet to confirm. */
-	final Map<String, byte[]> outcomes = new HashMap<>();
+	final Map<String, byte[]> pendingResults = new HashMap<>();
 
-	final DeadLetterShelf dead = new DeadLetterShelf();
+	final DeadLetterList deadLetters = new DeadLetterList();
 
-	final Flows flows = new Flows();
+	final WorkflowLinks workflowLinks = new WorkflowLinks();
 
-	final UniqueKeys keys = new UniqueKeys();
+	final UniqueKeyOwners uniqueKeys = new UniqueKeyOwners();
 
-	final LimitGates gates = new LimitGates(this::announce);
+	final LimitBuckets buckets = new LimitBuckets(this::notifyNextDueChanged);
 
-	final NavigableMap<String, MemorySchedules.Stored> schedules = new TreeMap<>(Names.STORED_ORDER);
+	final NavigableMap<String, MemorySchedules.IndexedSchedule> schedules = new TreeMap<>(Names.UTF8_ORDER);
 
 	final NavigableMap<Long, Activity> history = new TreeMap<>();
 
 	/** The tokens that have been seen, and until when each is kept. */
-	final Map<String, Instant> tokens = new HashMap<>();
+	final Map<String, Instant> outboxTokens = new HashMap<>();
 
 	boolean paused;
 
 	private final Map<String, StoredTask> live = new HashMap<>();
 
 	private final NavigableSet<StoredTask> ready = new TreeSet<>(
-			Comparator.comparing(StoredTask::lane).thenComparingLong((task) -> task.number));
+			Comparator.comparing(StoredTask::fetchPriority).thenComparingLong((task) -> task.sequence));
 
 	private final NavigableSet<StoredTask> delayed = new TreeSet<>(
-			Comparator.<StoredTask, Instant>comparing((task) -> task.readyAt).thenComparingLong((task) -> task.number));
+			Comparator.<StoredTask, Instant>comparing((task) -> task.readyAt)
+				.thenComparingLong((task) -> task.sequence));
 
-	private long numbers;
+	private long lastSequence;
 
-	private Instant attendedSince = Instant.MIN;
+	private Instant scannedSince = Instant.MIN;
 
-	private Instant attendedUntil = Instant.MIN;
+	private Instant scannedUntil = Instant.MIN;
 
 	MemoryQueue(String name) {
 		this.name = name;
@@ -86,7 +87,7 @@ final class MemoryQueue {
 	}
 
 	long backlog() {
-		return (long) this.ready.size() + this.gates.parked();
+		return (long) this.ready.size() + this.buckets.throttledCount();
 	}
 
 	Stream<StoredTask> tasks() {
@@ -102,46 +103,46 @@ final class MemoryQueue {
 	 * a journal cannot take new arguments.
 	 */
 	@Nullable StoredTask ownerFor(UniqueKey key) {
-		StoredTask owner = this.keys.ownerFor(key);
-		return (owner != null && key.debounced() && this.flows.journal(owner.id) != null) ? null : owner;
+		StoredTask owner = this.uniqueKeys.ownerFor(key);
+		return (owner != null && key.debounced() && this.workflowLinks.journal(owner.id) != null) ? null : owner;
 	}
 
 	void makeReady(StoredTask task, Instant now) {
 		makeReady(task, now, false);
 	}
 
-	void takeBack(StoredTask task, boolean begun, Instant now) {
+	void release(StoredTask task, boolean begun, Instant now) {
 		if (!begun) {
-			this.gates.change(task, now, (gate) -> gate.refund(task));
+			this.buckets.update(task, now, (bucket) -> bucket.refund(task));
 		}
 		makeReady(task, now, true);
 	}
 
-	private void makeReady(StoredTask task, Instant now, boolean givenBack) {
-		release(task, now);
+	private void makeReady(StoredTask task, Instant now, boolean released) {
+		releasePermit(task, now);
 		move(task, TaskState.PENDING, now);
-		task.givenBack = givenBack;
-		if (task.gate != null) {
-			task.turn = (task.turn != 0) ? task.turn : task.number;
-			this.gates.change(task, now, (gate) -> gate.line.add(task));
+		task.released = released;
+		if (task.bucket != null) {
+			task.waitingOrder = (task.waitingOrder != 0) ? task.waitingOrder : task.sequence;
+			this.buckets.update(task, now, (bucket) -> bucket.waitingList.add(task));
 		}
 		else {
 			this.ready.add(task);
-			this.consumers.forEach(MemoryConsumer::ring);
+			this.consumers.forEach(MemoryConsumer::notifyIfWatching);
 		}
 	}
 
 	void delay(StoredTask task, TaskState state, Instant due, Instant now) {
-		release(task, now);
+		releasePermit(task, now);
 		move(task, state, due);
 		this.delayed.add(task);
 		if (this.delayed.first().equals(task)) {
-			announce();
+			notifyNextDueChanged();
 		}
 	}
 
-	void announce() {
-		this.consumers.forEach((consumer) -> consumer.listener().scheduleChanged());
+	void notifyNextDueChanged() {
+		this.consumers.forEach((consumer) -> consumer.listener().onNextDueChanged());
 	}
 
 	/**
@@ -150,7 +151,7 @@ final class MemoryQueue {
 	void start(StoredTask task) {
 		move(task, TaskState.STARTED, task.readyAt);
 		task.started = true;
-		task.deliveries = 1;
+		task.deliveryCount = 1;
 		this.leased.put(task.receipt(), task);
 	}
 
@@ -158,15 +159,15 @@ final class MemoryQueue {
 		detach(task);
 		task.state = state;
 		task.readyAt = readyAt;
-		task.number = ++this.numbers;
-		task.deliveries = 0;
+		task.sequence = ++this.lastSequence;
+		task.deliveryCount = 0;
 		task.started = false;
 		this.live.put(task.id, task);
 	}
 
-	private void release(StoredTask task, Instant now) {
-		task.granted = false;
-		this.gates.change(task, now, (gate) -> gate.release(task, now));
+	private void releasePermit(StoredTask task, Instant now) {
+		task.readmitted = false;
+		this.buckets.update(task, now, (bucket) -> bucket.release(task, now));
 	}
 
 	private void detach(StoredTask task) {
@@ -180,13 +181,13 @@ final class MemoryQueue {
 	 */
 	void remove(StoredTask task, Instant now) {
 		detach(task);
-		release(task, now);
+		releasePermit(task, now);
 		this.live.remove(task.id);
-		this.keys.free(task);
-		this.gates.change(task, now, (gate) -> gate.forget(task));
+		this.uniqueKeys.free(task);
+		this.buckets.update(task, now, (bucket) -> bucket.unregister(task));
 	}
 
-	void promote(Instant now) {
+	void promoteDue(Instant now) {
 		while (!this.delayed.isEmpty() && !this.delayed.first().readyAt.isAfter(now)) {
 			makeReady(this.delayed.first(), now);
 		}
@@ -196,7 +197,7 @@ final class MemoryQueue {
 	 * Returns the time until a delayed task or a permit is due.
 	 */
 	@Nullable Duration nextDue(Instant now) {
-		Instant next = this.gates.nextAlarm();
+		Instant next = this.buckets.nextRefresh();
 		if (!this.delayed.isEmpty() && this.delayed.first().readyAt.isBefore(next)) {
 			next = this.delayed.first().readyAt;
 		}
@@ -206,13 +207,13 @@ final class MemoryQueue {
 	/**
 	 * Leases the first task that is ready or may pass its gate.
 	 */
-	@Nullable StoredTask take(Map<String, Limit> limits, Instant now) {
+	@Nullable StoredTask leaseNext(Map<String, Limit> limits, Instant now) {
 		StoredTask plain = this.ready.isEmpty() ? null : this.ready.first();
-		StoredTask limited = this.gates.first(limits, now);
+		StoredTask limited = this.buckets.firstEligible(limits, now);
 		StoredTask task = (limited == null || (plain != null && isBefore(plain, limited))) ? plain : limited;
 		if (task != null) {
 			this.ready.remove(task);
-			this.gates.change(task, now, (gate) -> gate.letThrough(task));
+			this.buckets.update(task, now, (bucket) -> bucket.grantPermit(task));
 			task.state = TaskState.STARTED;
 			this.leased.put(task.receipt(), task);
 		}
@@ -220,33 +221,34 @@ final class MemoryQueue {
 	}
 
 	private static boolean isBefore(StoredTask plain, StoredTask limited) {
-		return (plain.lane() != limited.priority) ? plain.lane().compareTo(limited.priority) < 0
-				: plain.number < limited.turn;
+		return (plain.fetchPriority() != limited.priority) ? plain.fetchPriority().compareTo(limited.priority) < 0
+				: plain.sequence < limited.waitingOrder;
 	}
 
 	/**
 	 * Notes a worker's visit, and tells whether there has been one all through the last
 	 * period.
 	 */
-	boolean attend(Instant now, Duration period) {
-		if (!now.isBefore(this.attendedUntil)) {
-			this.attendedSince = now;
+	boolean recordRecoveryScan(Instant now, Duration period) {
+		if (!now.isBefore(this.scannedUntil)) {
+			this.scannedSince = now;
 		}
-		this.attendedUntil = now.plus(period);
-		return !now.isBefore(this.attendedSince.plus(period));
+		this.scannedUntil = now.plus(period);
+		return !now.isBefore(this.scannedSince.plus(period));
 	}
 
-	TaskStatus locate(String id, Instant now) {
+	TaskStatus status(String id, Instant now) {
 		StoredTask task = this.live.get(id);
 		if (task != null) {
 			return new TaskStatus.Live(task.stateAt(now), this.name);
 		}
-		DeadLetter letter = this.dead.ofTask(id);
-		if (letter != null) {
-			return new TaskStatus.Dead(new Failure(letter.errorType(), letter.errorMessage(), "").error(),
-					letter.trace());
+		DeadLetter deadLetter = this.deadLetters.findByTaskId(id);
+		if (deadLetter != null) {
+			return new TaskStatus.DeadLettered(
+					new StoredError(deadLetter.errorType(), deadLetter.errorMessage(), "").summary(),
+					deadLetter.trace());
 		}
-		byte[] result = this.outcomes.get(id);
+		byte[] result = this.pendingResults.get(id);
 		return (result != null) ? new TaskStatus.Ended(result) : new TaskStatus.Unknown(true);
 	}
 
@@ -263,8 +265,9 @@ final class MemoryQueue {
 			.filter((task) -> task.state == TaskState.WAITING && task.readyAt.isAfter(now))
 			.count();
 		return new QueueDepth(readySince.size(),
-				size() - readySince.size() - waiting - this.gates.parked() - this.leased.size(), this.gates.parked(),
-				this.leased.size(), waiting, this.dead.size(), oldest, now.isBefore(this.attendedUntil), this.paused);
+				size() - readySince.size() - waiting - this.buckets.throttledCount() - this.leased.size(),
+				this.buckets.throttledCount(), this.leased.size(), waiting, this.deadLetters.size(), oldest,
+				now.isBefore(this.scannedUntil), this.paused);
 	}
 
 }

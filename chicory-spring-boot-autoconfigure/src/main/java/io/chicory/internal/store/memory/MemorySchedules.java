@@ -26,47 +26,47 @@ final class MemorySchedules implements ScheduleStore {
 	}
 
 	@Override
-	public CompletableFuture<Page> find(String name, String id) {
+	public CompletableFuture<SchedulePage> find(String name, String id) {
 		return this.broker.read(name, (queue) -> page(Stream.ofNullable(queue.schedules.get(id))));
 	}
 
 	@Override
-	public CompletableFuture<Page> list(String name, String after, int limit) {
+	public CompletableFuture<SchedulePage> list(String name, String after, int limit) {
 		return this.broker.read(name,
 				(queue) -> page(queue.schedules.tailMap(after, false).values().stream().limit(limit)));
 	}
 
 	@Override
-	public CompletableFuture<Page> declaredBy(String name, String owner) {
-		return this.broker.read(name, (queue) -> page(agenda(queue, owner).limit(MAX_PAGE)));
+	public CompletableFuture<SchedulePage> declaredBy(String name, String owner) {
+		return this.broker.read(name, (queue) -> page(dueIndex(queue, owner).limit(MAX_PAGE_SIZE)));
 	}
 
 	@Override
-	public CompletableFuture<Due> due(String name, String owner, int limit) {
+	public CompletableFuture<DueSchedules> due(String name, String owner, int limit) {
 		return this.broker.read(name, (queue) -> {
 			Instant now = this.broker.now();
-			List<Entry> due = new ArrayList<>();
+			List<ScheduleEntry> due = new ArrayList<>();
 			for (String each : List.of(owner, "")) {
-				agenda(queue, each).filter((stored) -> !stored.due().isAfter(now))
+				dueIndex(queue, each).filter((stored) -> !stored.due().isAfter(now))
 					.limit(limit)
-					.map(Stored::entry)
+					.map(IndexedSchedule::entry)
 					.forEach(due::add);
 			}
-			Instant next = Stream.concat(agenda(queue, owner), agenda(queue, ""))
-				.map(Stored::due)
+			Instant next = Stream.concat(dueIndex(queue, owner), dueIndex(queue, ""))
+				.map(IndexedSchedule::due)
 				.filter((time) -> time.isAfter(now) && time.isBefore(Instant.MAX))
 				.min(Comparator.naturalOrder())
 				.orElse(null);
-			return new Due(new Page(now, due), next);
+			return new DueSchedules(new SchedulePage(now, due), next);
 		});
 	}
 
 	@Override
-	public CompletableFuture<Boolean> change(String name, @Nullable Entry read, @Nullable Change changed,
-			List<NewTask> tasks) {
+	public CompletableFuture<Boolean> compareAndSet(String name, @Nullable ScheduleEntry read,
+			@Nullable ScheduleWrite changed, List<NewTask> tasks) {
 		String id = (changed != null) ? changed.id() : Objects.requireNonNull(read).id();
 		return this.broker.write(name, (queue) -> {
-			Stored present = queue.schedules.get(id);
+			IndexedSchedule present = queue.schedules.get(id);
 			if (!Objects.equals((present != null) ? present.entry().version() : null,
 					(read != null) ? read.version() : null)) {
 				return false;
@@ -74,7 +74,8 @@ final class MemorySchedules implements ScheduleStore {
 			this.broker.store(queue, tasks);
 			if (changed != null) {
 				queue.schedules.put(id,
-						new Stored(new Entry(id, changed.owner(), UUID.randomUUID().toString(), changed.data()),
+						new IndexedSchedule(
+								new ScheduleEntry(id, changed.owner(), UUID.randomUUID().toString(), changed.data()),
 								Objects.requireNonNullElse(changed.due(), Instant.MAX)));
 			}
 			else {
@@ -84,18 +85,18 @@ final class MemorySchedules implements ScheduleStore {
 		});
 	}
 
-	private static Stream<Stored> agenda(MemoryQueue queue, String owner) {
+	private static Stream<IndexedSchedule> dueIndex(MemoryQueue queue, String owner) {
 		return queue.schedules.values()
 			.stream()
 			.filter((stored) -> stored.entry().owner().equals(owner))
-			.sorted(Comparator.comparing(Stored::due));
+			.sorted(Comparator.comparing(IndexedSchedule::due));
 	}
 
-	private Page page(Stream<Stored> schedules) {
-		return new Page(this.broker.now(), schedules.map(Stored::entry).toList());
+	private SchedulePage page(Stream<IndexedSchedule> schedules) {
+		return new SchedulePage(this.broker.now(), schedules.map(IndexedSchedule::entry).toList());
 	}
 
-	record Stored(Entry entry, Instant due) {
+	record IndexedSchedule(ScheduleEntry entry, Instant due) {
 	}
 
 }

@@ -23,7 +23,7 @@ final class StoredTask {
 	TaskState state = TaskState.PENDING;
 
 	/** Orders tasks, and is new each time that the task moves. */
-	long number;
+	long sequence;
 
 	/** When it became ready, or will. */
 	Instant readyAt;
@@ -32,25 +32,25 @@ final class StoredTask {
 
 	String owner = "";
 
-	Instant leaseEnds = Instant.MIN;
+	Instant leaseExpiresAt = Instant.MIN;
 
-	int deliveries;
+	int deliveryCount;
 
 	boolean started;
 
-	boolean givenBack;
+	boolean released;
 
 	@Nullable String uniqueKey;
 
-	@Nullable LimitGate gate;
+	@Nullable LimitBucket bucket;
 
 	long cost;
 
 	/** Its place in its gate's line, which it keeps; 0 until it has one. */
-	long turn;
+	long waitingOrder;
 
 	/** Whether it has a new permit, after its worker died, that no worker has used. */
-	boolean granted;
+	boolean readmitted;
 
 	StoredTask(String id, Priority priority, byte[] data, Instant now) {
 		this.id = id;
@@ -64,17 +64,17 @@ final class StoredTask {
 	}
 
 	/** Returns the priority at which it is fetched. */
-	Priority lane() {
-		return this.givenBack ? Priority.HIGH : this.priority;
+	Priority fetchPriority() {
+		return this.released ? Priority.HIGH : this.priority;
 	}
 
 	String receipt() {
-		return Long.toString(this.number);
+		return Long.toString(this.sequence);
 	}
 
 	Delivery toDelivery(Instant now) {
 		return new Delivery(receipt(), this.id.getBytes(StandardCharsets.UTF_8), this.priority, this.data,
-				this.deliveries, this.started, this.gate != null, this.readyAt, now, this.unknownSince);
+				this.deliveryCount, this.started, this.bucket != null, this.readyAt, now, this.unknownSince);
 	}
 
 }

@@ -11,123 +11,125 @@ import java.util.Set;
 
 import org.jspecify.annotations.Nullable;
 
-import io.chicory.internal.store.Arrival;
 import io.chicory.internal.store.Journal;
-import io.chicory.internal.store.Journal.Arrived;
-import io.chicory.internal.store.Journal.Wait;
+import io.chicory.internal.store.Journal.ReceivedInput;
+import io.chicory.internal.store.Journal.WaitState;
 import io.chicory.internal.store.JournalStore;
-import io.chicory.internal.store.Parent;
+import io.chicory.internal.store.ParentLink;
 import io.chicory.internal.store.StoreException;
+import io.chicory.internal.store.WaitInput;
 
 /**
  * One task's journal and updates. Its queue's lock guards it.
  */
 final class TaskJournal {
 
-	private static final int FIELD_BYTES = 64;
+	private static final int FIELD_OVERHEAD_BYTES = 64;
 
 	/** The children that it has had, in any queue, by id. */
 	final Map<String, String> childQueues = new LinkedHashMap<>();
 
-	final Set<String> families = new HashSet<>();
+	final Set<String> childGroupIds = new HashSet<>();
 
 	final UpdateLog updates = new UpdateLog();
 
 	/** The cursor of the wait that the task is in. */
-	@Nullable String waitingIn;
+	@Nullable String currentWaitCursor;
 
 	Instant expiresAt = Instant.MAX;
 
-	private final Map<String, Slot> slots = new LinkedHashMap<>();
+	private final Map<String, MutableEntry> entries = new LinkedHashMap<>();
 
-	private String last = "";
+	private String lastWrittenName = "";
 
 	private long bytes;
 
 	Journal snapshot(@Nullable String only) {
-		Map<String, Journal.Entry> entries = new LinkedHashMap<>();
-		this.slots.forEach((name, slot) -> {
+		Map<String, Journal.JournalEntry> entries = new LinkedHashMap<>();
+		this.entries.forEach((name, slot) -> {
 			if (only == null || only.equals(name)) {
-				entries.put(name, new Journal.Entry(slot.value, slot.recordedAt, slot.waiting,
-						List.copyOf(slot.arrivals.values())));
+				entries.put(name, new Journal.JournalEntry(slot.value, slot.recordedAt, slot.waitState,
+						List.copyOf(slot.inputs.values())));
 			}
 		});
-		return new Journal(entries, (only == null) ? this.last : "");
+		return new Journal(entries, (only == null) ? this.lastWrittenName : "");
 	}
 
-	void record(String name, String value, Instant now) {
-		Slot slot = slot(name);
+	void recordStep(String name, String value, Instant now) {
+		MutableEntry slot = entry(name);
 		if (slot.value == null) {
-			if (!makeRoom(name + value)) {
+			if (!reserve(name + value)) {
 				throw StoreException.journalFull();
 			}
 			slot.value = value;
 			slot.recordedAt = now;
 		}
-		this.last = name;
+		this.lastWrittenName = name;
 	}
 
-	Wait await(String name, int needed, @Nullable Duration timeout, Instant now) {
-		Slot slot = slot(name);
-		Wait wait = slot.waiting.isOpened() ? slot.waiting : new Wait(slot.waiting.count(), slot.waiting.over(), needed,
-				now, (timeout != null) ? now.plus(timeout) : null);
-		this.last = name;
-		return slot.update(wait, wait.count(), wait.hasTimedOut(now));
+	WaitState openWait(String name, int needed, @Nullable Duration timeout, Instant now) {
+		MutableEntry slot = entry(name);
+		WaitState wait = slot.waitState.isOpened() ? slot.waitState : new WaitState(slot.waitState.inputCount(),
+				slot.waitState.over(), needed, now, (timeout != null) ? now.plus(timeout) : null);
+		this.lastWrittenName = name;
+		return slot.update(wait, wait.inputCount(), wait.hasTimedOut(now));
 	}
 
 	/**
 	 * Takes an arrival, and returns its wait, or {@code null} if it is refused.
 	 */
-	@Nullable Wait arrive(Arrival arrival, boolean fromChild, Instant now) {
-		Slot slot = slot(arrival.name());
-		boolean provisional = arrival.weight() == Arrival.Weight.PROVISIONAL;
+	@Nullable WaitState addInput(WaitInput input, boolean fromChild, Instant now) {
+		MutableEntry slot = entry(input.waitName());
+		boolean provisional = input.effect() == WaitInput.Effect.PROVISIONAL;
 		// Once the task has gone past this wait, it must find the same there on every
 		// run.
-		boolean refused = slot.arrivals.containsKey(arrival.key())
-				? (provisional || !slot.provisional.contains(arrival.key()) || !this.last.equals(arrival.name()))
-				: (slot.waiting.over() || slot.waiting.hasTimedOut(now));
+		boolean refused = slot.inputs.containsKey(input.key())
+				? (provisional || !slot.provisionalKeys.contains(input.key())
+						|| !this.lastWrittenName.equals(input.waitName()))
+				: (slot.waitState.over() || slot.waitState.hasTimedOut(now));
 		if (refused) {
 			return null;
 		}
-		boolean fits = makeRoom(arrival.name() + arrival.key() + arrival.value());
+		boolean fits = reserve(input.waitName() + input.key() + input.value());
 		if (!fits && !fromChild) {
 			throw StoreException.journalFull();
 		}
-		slot.arrivals.put(arrival.key(), new Arrived(arrival.key(), now, fits ? arrival.value() : Parent.NO_ROOM));
-		slot.provisional.remove(arrival.key());
+		slot.inputs.put(input.key(),
+				new ReceivedInput(input.key(), now, fits ? input.value() : ParentLink.JOURNAL_FULL_OUTCOME));
+		slot.provisionalKeys.remove(input.key());
 		if (provisional && fits) {
-			slot.provisional.add(arrival.key());
+			slot.provisionalKeys.add(input.key());
 		}
-		return slot.update(slot.waiting, slot.arrivals.size(), arrival.weight() == Arrival.Weight.DECISIVE);
+		return slot.update(slot.waitState, slot.inputs.size(), input.effect() == WaitInput.Effect.ENDS_WAIT);
 	}
 
-	private Slot slot(String name) {
-		return this.slots.computeIfAbsent(name, (key) -> new Slot());
+	private MutableEntry entry(String name) {
+		return this.entries.computeIfAbsent(name, (key) -> new MutableEntry());
 	}
 
-	private boolean makeRoom(String text) {
-		long size = (long) text.getBytes(StandardCharsets.UTF_8).length + FIELD_BYTES;
+	private boolean reserve(String text) {
+		long size = (long) text.getBytes(StandardCharsets.UTF_8).length + FIELD_OVERHEAD_BYTES;
 		boolean fits = this.bytes + size <= JournalStore.MAX_BYTES;
 		this.bytes += fits ? size : 0;
 		return fits;
 	}
 
-	private static final class Slot {
+	private static final class MutableEntry {
 
-		final Map<String, Arrived> arrivals = new LinkedHashMap<>();
+		final Map<String, ReceivedInput> inputs = new LinkedHashMap<>();
 
-		final Set<String> provisional = new HashSet<>();
+		final Set<String> provisionalKeys = new HashSet<>();
 
 		@Nullable String value;
 
 		@Nullable Instant recordedAt;
 
-		Wait waiting = Wait.UNOPENED;
+		WaitState waitState = WaitState.UNOPENED;
 
-		Wait update(Wait wait, int count, boolean end) {
-			this.waiting = new Wait(count, end || wait.over() || (wait.isOpened() && count >= wait.needed()),
+		WaitState update(WaitState wait, int count, boolean end) {
+			this.waitState = new WaitState(count, end || wait.over() || (wait.isOpened() && count >= wait.needed()),
 					wait.needed(), wait.openedAt(), wait.deadline());
-			return this.waiting;
+			return this.waitState;
 		}
 
 	}

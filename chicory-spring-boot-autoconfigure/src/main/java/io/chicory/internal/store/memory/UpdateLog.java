@@ -8,16 +8,16 @@ import java.util.TreeMap;
 import org.jspecify.annotations.Nullable;
 
 import io.chicory.internal.store.UpdateStore;
-import io.chicory.internal.store.UpdateStore.Numbered;
+import io.chicory.internal.store.UpdateStore.NumberedUpdate;
 
 /**
  * One task's latest updates. Its queue's lock guards it.
  */
 final class UpdateLog {
 
-	private final NavigableMap<Long, Numbered> kept = new TreeMap<>();
+	private final NavigableMap<Long, NumberedUpdate> kept = new TreeMap<>();
 
-	private @Nullable Numbered progress;
+	private @Nullable NumberedUpdate progress;
 
 	private String lastBatch = "";
 
@@ -31,7 +31,7 @@ final class UpdateLog {
 		}
 		this.lastBatch = batch;
 		for (UpdateStore.Update update : updates) {
-			Numbered numbered = new Numbered(++this.count, update);
+			NumberedUpdate numbered = new NumberedUpdate(++this.count, update);
 			this.kept.put(numbered.number(), numbered);
 			this.bytes += size(numbered);
 			this.progress = update.progress() ? numbered : this.progress;
@@ -42,12 +42,12 @@ final class UpdateLog {
 		}
 	}
 
-	UpdateStore.Page read(boolean live, long after, int limit) {
-		return new UpdateStore.Page(live, this.progress,
+	UpdateStore.UpdatePage read(boolean live, long after, int limit) {
+		return new UpdateStore.UpdatePage(live, this.progress,
 				this.kept.tailMap(after, false).values().stream().limit(limit).toList());
 	}
 
-	private static int size(Numbered numbered) {
+	private static int size(NumberedUpdate numbered) {
 		return numbered.update().json().getBytes(StandardCharsets.UTF_8).length;
 	}
 

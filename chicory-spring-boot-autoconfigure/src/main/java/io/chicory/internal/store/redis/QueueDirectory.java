@@ -11,8 +11,10 @@ import java.util.stream.Stream;
 
 import io.chicory.internal.store.Futures;
 import io.chicory.internal.store.StoreException;
-import io.chicory.internal.store.StoreException.Kind;
+import io.chicory.internal.store.StoreException.Reason;
+import io.chicory.internal.store.redis.connection.RedisServer;
 import io.chicory.internal.support.Names;
+import io.chicory.internal.support.Utf8;
 
 /**
  * The set of queues in use, so that they can be listed without scanning keys.
@@ -20,9 +22,9 @@ import io.chicory.internal.support.Names;
 final class QueueDirectory {
 
 	// Often enough that the set soon mends if Redis forgets it.
-	private static final long REPEAT_NANOS = TimeUnit.SECONDS.toNanos(10);
+	private static final long REFRESH_INTERVAL_NANOS = TimeUnit.SECONDS.toNanos(10);
 
-	private static final long CLUSTER_PATIENCE_MILLIS = 500;
+	private static final long CLUSTER_TIMEOUT_MILLIS = 500;
 
 	private final RedisServer server;
 
@@ -34,31 +36,31 @@ final class QueueDirectory {
 
 	QueueDirectory(RedisServer server, String keyPrefix) {
 		this.server = server;
-		this.key = Request.bytes(keyPrefix + ":queues");
+		this.key = Utf8.bytes(keyPrefix + ":queues");
 	}
 
 	/** Adds a queue. A refusal, as at maxmemory, is left for the next attempt. */
 	CompletableFuture<Void> add(String queue) {
 		long now = System.nanoTime();
 		Long last = this.addedAt.get(queue);
-		if (last != null && now - last < REPEAT_NANOS) {
+		if (last != null && now - last < REFRESH_INTERVAL_NANOS) {
 			return Futures.done();
 		}
 		CompletableFuture<Set<String>> listed = this.server
-			.call(this.key, (commands) -> commands.sadd(this.key, Request.bytes(queue)))
+			.call(this.key, (commands) -> commands.sadd(this.key, Utf8.bytes(queue)))
 			.thenCompose((count) -> list());
 		if (this.server.isCluster()) {
 			// The set may be on a node that is down, which must not stop the queues on
 			// the others.
-			return Futures.quietly(listed.copy().orTimeout(CLUSTER_PATIENCE_MILLIS, TimeUnit.MILLISECONDS))
+			return Futures.ignoreFailure(listed.copy().orTimeout(CLUSTER_TIMEOUT_MILLIS, TimeUnit.MILLISECONDS))
 				.thenRun(() -> this.addedAt.put(queue, now));
 		}
 		return listed.handle((added, failure) -> {
 			if (failure == null) {
 				this.addedAt.put(queue, now);
 			}
-			else if (!StoreException.is(Kind.REFUSED, failure)) {
-				throw StoreException.unsent(failure);
+			else if (!StoreException.hasReason(Reason.REFUSED, failure)) {
+				throw StoreException.notSent(failure);
 			}
 			return null;
 		});
@@ -77,7 +79,7 @@ final class QueueDirectory {
 	CompletableFuture<Set<String>> list() {
 		return this.server.call(this.key, (commands) -> commands.smembers(this.key)).thenApply((members) -> {
 			Set<String> queues = new TreeSet<>(this.addedAt.keySet());
-			members.stream().map(Reply::text).filter(Names::isQueue).forEach(queues::add);
+			members.stream().map(Utf8::text).filter(Names::isQueueName).forEach(queues::add);
 			this.known = queues;
 			return queues;
 		});

@@ -7,6 +7,9 @@ import java.util.stream.Stream;
 
 import io.chicory.Priority;
 import io.chicory.internal.store.Lease;
+import io.chicory.internal.store.redis.connection.RedisServer;
+import io.chicory.internal.store.redis.script.ScriptArguments;
+import io.chicory.internal.support.Utf8;
 
 /**
  * One queue's keys, as {@code fragments/queue.lua} expects them.
@@ -14,7 +17,7 @@ import io.chicory.internal.store.Lease;
 final class QueueKeys {
 
 	/** How long a caller has to repeat a request and still get its first answer. */
-	static final Duration MEMO_TTL = Duration.ofMinutes(2);
+	static final Duration REPLY_CACHE_TTL = Duration.ofMinutes(2);
 
 	private final String prefix;
 
@@ -28,7 +31,7 @@ final class QueueKeys {
 
 	private final String group;
 
-	private final String signals;
+	private final String notificationChannel;
 
 	/**
 	 * Names the keys.
@@ -48,14 +51,14 @@ final class QueueKeys {
 		all.add(this.memo);
 		this.keys = all;
 		this.group = settings.consumerGroup();
-		this.signals = server.channel(settings.keyPrefix(), "signals") + queue;
+		this.notificationChannel = server.channelPrefix(settings.keyPrefix(), "signals") + queue;
 	}
 
 	byte[] key(String kind, String suffix) {
-		return Request.bytes(this.prefix + ":" + kind + ":" + this.name + suffix);
+		return Utf8.bytes(this.prefix + ":" + kind + ":" + this.name + suffix);
 	}
 
-	static String lane(Priority priority) {
+	static String streamCode(Priority priority) {
 		return switch (priority) {
 			case HIGH -> "h";
 			case NORMAL -> "n";
@@ -76,42 +79,44 @@ final class QueueKeys {
 	}
 
 	/** Returns the streams of ready tasks, highest priority first. */
-	List<byte[]> readyLanes() {
+	List<byte[]> readyStreams() {
 		return this.keys.subList(0, 3);
 	}
 
-	String signals() {
-		return this.signals;
+	String notificationChannel() {
+		return this.notificationChannel;
 	}
 
 	/**
 	 * Begins a request for {@code fragments/journal.lua}.
 	 */
-	Request journal(String id) {
+	ScriptArguments journal(String id) {
 		return addJournalKeys(request(), id).add(id);
 	}
 
-	Request addJournalKeys(Request request, String id) {
+	ScriptArguments addJournalKeys(ScriptArguments request, String id) {
 		return request.key(key("journal", ":" + id)).key(key("updates", ":" + id));
 	}
 
-	Request journal(Lease lease) {
-		return journal(lease.id()).add(lease.worker()).add(lease.receipt());
+	ScriptArguments journal(Lease lease) {
+		return journal(lease.taskId()).add(lease.worker()).add(lease.receipt());
 	}
 
 	/** Begins a request for {@code append.lua}. */
-	Request append(Priority priority) {
-		return new Request().key(this.keys.get("hnl".indexOf(lane(priority)))).key(this.index).key(this.memo);
+	ScriptArguments append(Priority priority) {
+		return new ScriptArguments().key(this.keys.get("hnl".indexOf(streamCode(priority))))
+			.key(this.index)
+			.key(this.memo);
 	}
 
-	Request children(String family) {
+	ScriptArguments children(String family) {
 		return request().key(key("children", ":" + family));
 	}
 
-	Request request() {
-		Request request = new Request();
+	ScriptArguments request() {
+		ScriptArguments request = new ScriptArguments();
 		this.keys.forEach(request::key);
-		return request.add(this.group).add(this.signals);
+		return request.add(this.group).add(this.notificationChannel);
 	}
 
 }

@@ -9,16 +9,20 @@ import java.util.Objects;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.Supplier;
 
+import io.chicory.internal.message.ResultHeader;
 import io.chicory.internal.store.BrokerSettings;
 import io.chicory.internal.store.Delivery;
-import io.chicory.internal.store.Exchange;
 import io.chicory.internal.store.Futures;
 import io.chicory.internal.store.Limit;
+import io.chicory.internal.store.PollResult;
 import io.chicory.internal.store.QueueConsumer;
-import io.chicory.internal.store.Recovery;
+import io.chicory.internal.store.RecoveryResult;
 import io.chicory.internal.store.Settlement;
-import io.chicory.internal.store.StoredResults;
-import io.chicory.internal.store.Verdict;
+import io.chicory.internal.store.SettlementResult;
+import io.chicory.internal.store.redis.connection.RedisServer;
+import io.chicory.internal.store.redis.script.LuaScript;
+import io.chicory.internal.store.redis.script.ScriptArguments;
+import io.chicory.internal.store.redis.script.ScriptReply;
 import io.chicory.internal.support.Durations;
 
 /**
@@ -38,16 +42,16 @@ final class RedisConsumer implements QueueConsumer {
 
 	private final BrokerSettings settings;
 
-	private final ResultRoute results;
+	private final ResultForwarder results;
 
-	private final Chores chores;
+	private final QueueMaintenance maintenance;
 
-	private final Doorbell doorbell;
+	private final ReadyTaskWatcher watcher;
 
 	// Completes when every copy of results that has begun has ended.
 	private volatile CompletableFuture<Void> copies = Futures.done();
 
-	private volatile CompletableFuture<Void> errands = Futures.done();
+	private volatile CompletableFuture<Void> followUps = Futures.done();
 
 	private CompletableFuture<Void> round = Futures.done();
 
@@ -56,23 +60,23 @@ final class RedisConsumer implements QueueConsumer {
 	private long nextTidy = System.nanoTime();
 
 	RedisConsumer(RedisServer server, QueueKeys keys, String worker, List<Limit> limits, BrokerSettings settings,
-			ResultRoute results, Chores chores, Doorbell doorbell) {
+			ResultForwarder results, QueueMaintenance maintenance, ReadyTaskWatcher watcher) {
 		this.server = server;
 		this.keys = keys;
 		this.worker = worker;
 		this.limits = limits;
 		this.settings = settings;
 		this.results = results;
-		this.chores = chores;
-		this.doorbell = doorbell;
+		this.maintenance = maintenance;
+		this.watcher = watcher;
 	}
 
 	@Override
-	public CompletableFuture<Exchange> exchange(long sequence, List<Settlement> settlements, int wanted) {
-		Finishes finishes = new Finishes(settlements);
-		Request request = this.results.addSettings(request())
+	public CompletableFuture<PollResult> settleAndFetch(long sequence, List<Settlement> settlements, int wanted) {
+		FastAckBatch finishes = new FastAckBatch(settlements);
+		ScriptArguments request = this.results.addSettings(request())
 			.add(sequence)
-			.add(QueueKeys.MEMO_TTL.toMillis())
+			.add(QueueKeys.REPLY_CACHE_TTL.toMillis())
 			.add(wanted)
 			.add(finishes.others().size())
 			.add(this.limits.size());
@@ -80,26 +84,26 @@ final class RedisConsumer implements QueueConsumer {
 		request.add(this.settings.maxDeadLetters());
 		this.limits.forEach((limit) -> request.add(limit.name()).add(TaskArguments.rule(limit)));
 		finishes.others().forEach((settlement) -> add(request, settlement));
-		return this.server.run(Script.EXCHANGE, request).thenApply((reply) -> {
-			List<Verdict> verdicts = finishes.verdicts(reply.list(4), reply.list(5));
-			if (this.results.isElsewhere()) {
+		return this.server.run(LuaScript.EXCHANGE, request).thenApply((reply) -> {
+			List<SettlementResult> verdicts = finishes.verdicts(reply.list(4), reply.list(5));
+			if (this.results.isRemote()) {
 				copyResults(settlements, verdicts, reply.instant(1));
 			}
 			if (reply.flag(8)) {
-				this.errands = this.chores.errands().get();
+				this.followUps = this.maintenance.errands().get();
 			}
-			this.doorbell.moveTo(reply.list(7).texts());
-			return new Exchange(verdicts, Deliveries.read(reply.list(6), reply.instant(0)),
+			this.watcher.moveTo(reply.list(7).texts());
+			return new PollResult(verdicts, DeliveryReader.read(reply.list(6), reply.instant(0)),
 					(reply.number(2) >= 0) ? Duration.ofMillis(reply.number(2)) : null, (int) reply.number(3));
 		});
 	}
 
-	private void add(Request request, Settlement settlement) {
+	private void add(ScriptArguments request, Settlement settlement) {
 		Delivery delivery = settlement.delivery();
 
 		if (settlement instanceof Settlement.Finish finish) {
 			byte[] outcome = finish.outcome();
-			Request begun = (outcome != null) ? begin(request, "report", delivery).add(outcome)
+			ScriptArguments begun = (outcome != null) ? begin(request, "report", delivery).add(outcome)
 					: begin(request, "finish", delivery);
 			this.results.addResult(begun.add(finish.taskId()), finish.taskId(), finish.result());
 		}
@@ -119,7 +123,7 @@ final class RedisConsumer implements QueueConsumer {
 				.add("S")
 				.add((postpone.unknownSince() != null) ? Long.toString(postpone.unknownSince().toEpochMilli()) : "");
 		}
-		else if (settlement instanceof Settlement.Bury bury) {
+		else if (settlement instanceof Settlement.DeadLetter bury) {
 			begin(request, "bury", delivery).add(bury.taskId())
 				.add(bury.taskName())
 				.add(bury.retries())
@@ -128,12 +132,12 @@ final class RedisConsumer implements QueueConsumer {
 			this.results.addResult(request, bury.taskId(), bury.result());
 		}
 		else if (settlement instanceof Settlement.Throttle throttle) {
-			TaskArguments.add(begin(request, "throttle", delivery).add(throttle.taskId()), throttle.ticket());
+			TaskArguments.add(begin(request, "throttle", delivery).add(throttle.taskId()), throttle.permitRequest());
 		}
-		else if (settlement instanceof Settlement.Charge charge) {
+		else if (settlement instanceof Settlement.ReportUsage charge) {
 			begin(request, "charge", delivery).add(Objects.toString(charge.cost(), "")).add(charge.pause().toMillis());
 		}
-		else if (settlement instanceof Settlement.HandBack back) {
+		else if (settlement instanceof Settlement.Release back) {
 			begin(request, "back", delivery).add(back.begun());
 		}
 		else {
@@ -141,43 +145,43 @@ final class RedisConsumer implements QueueConsumer {
 		}
 	}
 
-	private static Request begin(Request request, String way, Delivery delivery) {
-		return request.add(way).add(delivery.receipt()).add(delivery.key());
+	private static ScriptArguments begin(ScriptArguments request, String way, Delivery delivery) {
+		return request.add(way).add(delivery.receipt()).add(delivery.indexKey());
 	}
 
-	private void copyResults(List<Settlement> settlements, List<Verdict> verdicts, Instant stamp) {
+	private void copyResults(List<Settlement> settlements, List<SettlementResult> verdicts, Instant stamp) {
 		Map<String, byte[]> stamped = new HashMap<>();
 		for (int i = 0; i < settlements.size(); i++) {
-			if (verdicts.get(i) instanceof Verdict.Applied && settlements.get(i) instanceof Settlement.Ending ending
-					&& ending.result() != null) {
-				stamped.put(ending.taskId(), StoredResults.stamp(ending.result(), stamp));
+			if (verdicts.get(i) instanceof SettlementResult.Applied
+					&& settlements.get(i) instanceof Settlement.Ending ending && ending.result() != null) {
+				stamped.put(ending.taskId(), ResultHeader.prepend(ending.result(), stamp));
 			}
 		}
-		this.copies = CompletableFuture.allOf(this.copies, this.results.copy(this.keys, stamped));
+		this.copies = CompletableFuture.allOf(this.copies, this.results.forward(this.keys, stamped));
 	}
 
 	@Override
-	public void watch() {
-		this.doorbell.watch();
+	public void watchForReadyTask() {
+		this.watcher.watch();
 	}
 
 	@Override
-	public CompletableFuture<List<String>> renew(List<String> receipts) {
-		Request request = request();
+	public CompletableFuture<List<String>> renewLeases(List<String> receipts) {
+		ScriptArguments request = request();
 		receipts.forEach(request::add);
-		return this.server.run(Script.RENEW, request).thenApply(Reply::texts);
+		return this.server.run(LuaScript.RENEW, request).thenApply(ScriptReply::texts);
 	}
 
 	@Override
-	public CompletableFuture<Recovery> recover(int wanted, int lastDelivery, boolean suspects) {
+	public CompletableFuture<RecoveryResult> claimExpiredLeases(int wanted, int lastDelivery, boolean suspects) {
 		if (this.round.isDone()) {
 			this.round = doChores();
 		}
 		return this.server
-			.run(Script.RECOVER,
+			.run(LuaScript.RECOVER,
 					request().add(this.settings.lease().toMillis()).add(wanted).add(lastDelivery).add(suspects))
-			.thenApply((reply) -> new Recovery(Deliveries.read(reply.list(4), reply.instant(0)), reply.flag(1),
-					reply.flag(2), (int) reply.number(3)));
+			.thenApply((reply) -> new RecoveryResult(DeliveryReader.read(reply.list(4), reply.instant(0)),
+					reply.flag(1), reply.flag(2), (int) reply.number(3)));
 	}
 
 	// These run beside recovery and report no failure: what stops them stops that too,
@@ -188,34 +192,35 @@ final class RedisConsumer implements QueueConsumer {
 			this.nextTidy = System.nanoTime() + this.settings.lease().toNanos();
 			tidied = tidy(false);
 		}
-		return Futures.quietly(CompletableFuture.allOf(tidied, this.limitsApplied ? Futures.done() : applyLimits(),
-				this.chores.announcement().get(), this.chores.errands().get(), this.doorbell.keepListening(),
-				this.results.copyLeftovers(this.keys, LEFTOVER_PAGES)));
+		return Futures
+			.ignoreFailure(CompletableFuture.allOf(tidied, this.limitsApplied ? Futures.done() : applyLimits(),
+					this.maintenance.announcement().get(), this.maintenance.errands().get(),
+					this.watcher.keepListening(), this.results.forwardPending(this.keys, LEFTOVER_PAGES)));
 	}
 
 	private CompletableFuture<Void> applyLimits() {
 		return Futures.all(
 				this.limits.stream()
 					.map((limit) -> Futures
-						.pages("",
-								(gate) -> this.server.run(Script.APPLY_LIMIT,
+						.forEachPage("",
+								(gate) -> this.server.run(LuaScript.APPLY_LIMIT,
 										this.keys.request().add(limit.name()).add(TaskArguments.rule(limit)).add(gate))
 									.thenApply((reply) -> reply.texts().stream().findFirst())))
 					.toList())
 			.thenRun(() -> this.limitsApplied = true);
 	}
 
-	private CompletableFuture<Reply> tidy(boolean leaving) {
-		return this.server.run(Script.TIDY, request().add(this.settings.lease().toMillis()).add(leaving));
+	private CompletableFuture<ScriptReply> tidy(boolean leaving) {
+		return this.server.run(LuaScript.TIDY, request().add(this.settings.lease().toMillis()).add(leaving));
 	}
 
 	@Override
 	public CompletableFuture<Void> close() {
-		this.doorbell.close();
-		return CompletableFuture.allOf(this.copies, this.errands, tidy(true));
+		this.watcher.close();
+		return CompletableFuture.allOf(this.copies, this.followUps, tidy(true));
 	}
 
-	private Request request() {
+	private ScriptArguments request() {
 		return this.keys.request().add(this.worker);
 	}
 
@@ -223,9 +228,9 @@ final class RedisConsumer implements QueueConsumer {
 	 * What a queue's workers do for all who use it.
 	 *
 	 * @param announcement adds the queue to the directory
-	 * @param errands does its {@link Errands}
+	 * @param errands does its {@link FollowUpRelay}
 	 */
-	record Chores(Supplier<CompletableFuture<Void>> announcement, Supplier<CompletableFuture<Void>> errands) {
+	record QueueMaintenance(Supplier<CompletableFuture<Void>> announcement, Supplier<CompletableFuture<Void>> errands) {
 	}
 
 }

@@ -16,14 +16,18 @@ import org.springframework.util.Assert;
 import io.chicory.TaskState;
 import io.chicory.admin.Activity;
 import io.chicory.admin.LimitInfo;
-import io.chicory.internal.store.Inspector;
+import io.chicory.internal.store.BrokerInspector;
 import io.chicory.internal.store.Journal;
 import io.chicory.internal.store.Limit;
+import io.chicory.internal.store.redis.connection.RedisServer;
+import io.chicory.internal.store.redis.script.LuaScript;
+import io.chicory.internal.store.redis.script.ScriptArguments;
+import io.chicory.internal.store.redis.script.ScriptReply;
 
 /**
  * Inspects queues on Redis.
  */
-final class RedisInspector implements Inspector {
+final class RedisInspector implements BrokerInspector {
 
 	// As scan-tasks.lua names them.
 	private static final Map<TaskState, List<String>> SECTIONS = Map.of(TaskState.PENDING,
@@ -52,60 +56,61 @@ final class RedisInspector implements Inspector {
 	}
 
 	@Override
-	public CompletableFuture<Optional<Sighting>> inspect(String queue, String id) {
-		return this.server.run(Script.INSPECT, request(queue).add(id))
+	public CompletableFuture<Optional<TaskSnapshot>> inspect(String queue, String id) {
+		return this.server.run(LuaScript.INSPECT, request(queue).add(id))
 			.thenApply((reply) -> (reply.size() > 0) ? Optional.of(sighting(reply.list(0), reply.text(1)))
 					: Optional.empty());
 	}
 
 	@Override
-	public CompletableFuture<Scan> scan(String queue, TaskState state, String cursor, String text, int limit) {
+	public CompletableFuture<ScanResult> scan(String queue, TaskState state, String cursor, String text, int limit) {
 		List<String> sections = Objects.requireNonNull(SECTIONS.get(state));
 		String[] parts = cursor.isEmpty() ? new String[] { sections.get(0), "" } : cursor.split(":", 2);
 		int section = sections.indexOf(parts[0]);
 		Assert.isTrue(section >= 0 && (cursor.isEmpty() || CURSOR.matcher(cursor).matches()),
 				"That is not a cursor of this search");
-		return this.server.run(Script.SCAN_TASKS, request(queue).add(parts[0]).add(parts[1]).add(text).add(limit))
+		return this.server.run(LuaScript.SCAN_TASKS, request(queue).add(parts[0]).add(parts[1]).add(text).add(limit))
 			.thenApply((reply) -> {
-				Reply found = reply.list(2);
+				ScriptReply found = reply.list(2);
 				String next = !reply.text(0).isEmpty() ? parts[0] + ":" + reply.text(0)
 						: (section + 1 < sections.size()) ? sections.get(section + 1) + ":" : null;
-				return new Scan(IntStream.range(0, found.size()).mapToObj((i) -> sighting(found.list(i), "")).toList(),
+				return new ScanResult(
+						IntStream.range(0, found.size()).mapToObj((i) -> sighting(found.list(i), "")).toList(),
 						reply.number(1), next);
 			});
 	}
 
-	private static Sighting sighting(Reply task, String worker) {
+	private static TaskSnapshot sighting(ScriptReply task, String worker) {
 		double seconds = Double.parseDouble(task.text(5));
-		return new Sighting(task.text(0), task.text(1), TaskState.valueOf(task.text(2)), task.text(1).equals("P"),
+		return new TaskSnapshot(task.text(0), task.text(1), TaskState.valueOf(task.text(2)), task.text(1).equals("P"),
 				QueueKeys.priority(task.text(3)), task.bytes(4),
 				(seconds > 0 && seconds < NEVER) ? Instant.ofEpochMilli(Math.round(seconds * 1000)) : null,
 				worker.isEmpty() ? null : worker);
 	}
 
 	@Override
-	public CompletableFuture<Boolean> drop(String queue, Sighting entry) {
-		return this.server.run(Script.DROP, request(queue).add(entry.place()).add(entry.data()))
+	public CompletableFuture<Boolean> deleteForeignEntry(String queue, TaskSnapshot entry) {
+		return this.server.run(LuaScript.DROP, request(queue).add(entry.location()).add(entry.data()))
 			.thenApply((reply) -> reply.flag(0));
 	}
 
 	@Override
 	public CompletableFuture<Journal> journal(String queue, String id, boolean ended) {
-		return this.journals.scan(queue, id, "", !ended).thenApply(JournalFields::parse);
+		return this.journals.scan(queue, id, "", !ended).thenApply(JournalParser::parse);
 	}
 
 	@Override
 	public CompletableFuture<Boolean> setPaused(String queue, boolean paused) {
 		return this.directory.add(queue)
-			.thenCompose((added) -> this.server.run(Script.PAUSE, request(queue).add(paused)))
+			.thenCompose((added) -> this.server.run(LuaScript.PAUSE, request(queue).add(paused)))
 			.thenApply((reply) -> reply.flag(0));
 	}
 
 	@Override
-	public CompletableFuture<LimitInfo> describe(String queue, Limit limit, int count) {
-		return this.server.run(Script.DESCRIBE_LIMIT, request(queue).add(limit.name()).add(count))
+	public CompletableFuture<LimitInfo> describeLimit(String queue, Limit limit, int count) {
+		return this.server.run(LuaScript.DESCRIBE_LIMIT, request(queue).add(limit.name()).add(count))
 			.thenApply((reply) -> {
-				Reply gates = reply.list(2);
+				ScriptReply gates = reply.list(2);
 				return limit.describe(queue, reply.number(0),
 						(reply.number(1) > 0) ? Instant.ofEpochMilli(reply.number(1)) : null,
 						IntStream.range(0, gates.size())
@@ -117,14 +122,14 @@ final class RedisInspector implements Inspector {
 	}
 
 	@Override
-	public CompletableFuture<Void> report(String queue, long succeeded, long failed) {
-		return CompletableFuture.allOf(this.server.run(Script.HISTORY, ring(queue).add(succeeded).add(failed)));
+	public CompletableFuture<Void> recordActivity(String queue, long succeeded, long failed) {
+		return CompletableFuture.allOf(this.server.run(LuaScript.HISTORY, ring(queue).add(succeeded).add(failed)));
 	}
 
 	@Override
-	public CompletableFuture<History> history(String queue) {
-		return this.server.run(Script.HISTORY, ring(queue))
-			.thenApply((reply) -> new History(reply.instant(0), reply.list(1)
+	public CompletableFuture<ActivityHistory> history(String queue) {
+		return this.server.run(LuaScript.HISTORY, ring(queue))
+			.thenApply((reply) -> new ActivityHistory(reply.instant(0), reply.list(1)
 				.texts()
 				.stream()
 				.map((period) -> Stream.of(period.split(" ", 4)).mapToLong(Long::parseLong).toArray())
@@ -132,12 +137,12 @@ final class RedisInspector implements Inspector {
 				.toList()));
 	}
 
-	private Request ring(String queue) {
+	private ScriptArguments ring(String queue) {
 		QueueKeys names = this.keys.apply(queue);
-		return names.request().key(names.key("history", "")).add(Activity.PERIOD.toSeconds()).add(PERIODS);
+		return names.request().key(names.key("history", "")).add(Activity.PERIOD.toSeconds()).add(HISTORY_PERIODS);
 	}
 
-	private Request request(String queue) {
+	private ScriptArguments request(String queue) {
 		return this.keys.apply(queue).request();
 	}
 

@@ -11,14 +11,18 @@ import java.util.stream.Stream;
 
 import org.jspecify.annotations.Nullable;
 
-import io.chicory.internal.store.Arrival;
 import io.chicory.internal.store.Futures;
 import io.chicory.internal.store.Journal;
 import io.chicory.internal.store.JournalStore;
 import io.chicory.internal.store.Lease;
 import io.chicory.internal.store.NewTask;
-import io.chicory.internal.store.Parent;
+import io.chicory.internal.store.ParentLink;
 import io.chicory.internal.store.StoreException;
+import io.chicory.internal.store.WaitInput;
+import io.chicory.internal.store.redis.connection.RedisServer;
+import io.chicory.internal.store.redis.script.LuaScript;
+import io.chicory.internal.store.redis.script.ScriptArguments;
+import io.chicory.internal.store.redis.script.ScriptReply;
 
 /**
  * Journals, as a hash for each task in its queue's slot.
@@ -26,7 +30,7 @@ import io.chicory.internal.store.StoreException;
 final class RedisJournals implements JournalStore {
 
 	// The fields that name a task's sets of children, for the errand that cancels them.
-	private static final String FAMILIES = "#children ";
+	private static final String CHILD_GROUP_PREFIX = "#children ";
 
 	private final RedisServer server;
 
@@ -45,13 +49,13 @@ final class RedisJournals implements JournalStore {
 
 	@Override
 	public CompletableFuture<Journal> read(String queue, String id, @Nullable String name) {
-		return scan(queue, id, prefixOf(name), true).thenApply(JournalFields::parse);
+		return scan(queue, id, prefixOf(name), true).thenApply(JournalParser::parse);
 	}
 
 	@Override
 	public CompletableFuture<Journal> read(Lease lease, @Nullable String name) {
-		return scan(lease.queue(), lease.id(), prefixOf(name), true, lease.worker(), lease.receipt())
-			.thenApply(JournalFields::parse);
+		return scan(lease.queue(), lease.taskId(), prefixOf(name), true, lease.worker(), lease.receipt())
+			.thenApply(JournalParser::parse);
 	}
 
 	private static String prefixOf(@Nullable String name) {
@@ -61,18 +65,22 @@ final class RedisJournals implements JournalStore {
 	/**
 	 * Lists the sets of children that a closed journal names.
 	 */
-	CompletableFuture<List<Family>> families(String queue, String id) {
-		return scan(queue, id, FAMILIES, false)
-			.thenApply((fields) -> fields.keySet().stream().map(Family::parse).toList());
+	CompletableFuture<List<ChildGroupRef>> childGroups(String queue, String id) {
+		return scan(queue, id, CHILD_GROUP_PREFIX, false)
+			.thenApply((fields) -> fields.keySet().stream().map(ChildGroupRef::parse).toList());
 	}
 
 	CompletableFuture<Map<String, byte[]>> scan(String queue, String id, String prefix, boolean open,
 			String... holder) {
 		Map<String, byte[]> fields = new ConcurrentHashMap<>();
-		return Futures.pages("0", (cursor) -> {
-			Request request = this.keys.apply(queue).journal(id).add(cursor).add(prefix).add(open ? "open" : "closed");
+		return Futures.forEachPage("0", (cursor) -> {
+			ScriptArguments request = this.keys.apply(queue)
+				.journal(id)
+				.add(cursor)
+				.add(prefix)
+				.add(open ? "open" : "closed");
 			Stream.of(holder).forEach(request::add);
-			return this.server.run(Script.READ_JOURNAL, request).thenApply((reply) -> {
+			return this.server.run(LuaScript.READ_JOURNAL, request).thenApply((reply) -> {
 				if (reply.text(0).equals("lost")) {
 					throw StoreException.leaseLost();
 				}
@@ -83,78 +91,79 @@ final class RedisJournals implements JournalStore {
 	}
 
 	@Override
-	public CompletableFuture<Void> record(Lease lease, String name, String value) {
+	public CompletableFuture<Void> recordStep(Lease lease, String name, String value) {
 		return record(lease, name + "\nv", value, name);
 	}
 
 	private CompletableFuture<Void> record(Lease lease, String field, String value, String name) {
 		return this.server
-			.run(Script.RECORD,
+			.run(LuaScript.RECORD,
 					this.keys.apply(lease.queue()).journal(lease).add(field).add(value).add(MAX_BYTES).add(name))
 			.thenAccept(RedisJournals::isStored);
 	}
 
 	@Override
-	public CompletableFuture<Journal.Wait> await(Lease lease, String name, int needed, @Nullable Duration timeout,
-			boolean approval) {
-		Request request = this.keys.apply(lease.queue())
+	public CompletableFuture<Journal.WaitState> openWait(Lease lease, String name, int needed,
+			@Nullable Duration timeout, boolean approval) {
+		ScriptArguments request = this.keys.apply(lease.queue())
 			.journal(lease)
 			.add(name)
 			.add(needed)
 			.add((timeout != null) ? Long.toString(timeout.toMillis()) : "")
 			.add(approval);
-		return this.server.run(Script.AWAIT, request).thenApply((reply) -> {
+		return this.server.run(LuaScript.AWAIT, request).thenApply((reply) -> {
 			isStored(reply);
-			return JournalFields.parseWait(reply.text(1));
+			return JournalParser.parseWait(reply.text(1));
 		});
 	}
 
 	@Override
-	public CompletableFuture<Boolean> arrive(String queue, String id, Arrival arrival) {
+	public CompletableFuture<Boolean> deliverToWait(String queue, String id, WaitInput arrival) {
 		return arrive(queue, id, arrival, "", "");
 	}
 
-	CompletableFuture<Boolean> report(String childQueue, Parent parent, Arrival outcome) {
-		return arrive(parent.queue(), parent.id(), outcome, Parent.NO_ROOM,
-				new Family(childQueue, parent.family()).field());
+	CompletableFuture<Boolean> deliverChildOutcome(String childQueue, ParentLink parent, WaitInput outcome) {
+		return arrive(parent.queue(), parent.id(), outcome, ParentLink.JOURNAL_FULL_OUTCOME,
+				new ChildGroupRef(childQueue, parent.childGroup()).field());
 	}
 
-	private CompletableFuture<Boolean> arrive(String queue, String id, Arrival arrival, String standIn, String family) {
-		Request request = this.keys.apply(queue)
+	private CompletableFuture<Boolean> arrive(String queue, String id, WaitInput arrival, String standIn,
+			String family) {
+		ScriptArguments request = this.keys.apply(queue)
 			.journal(id)
-			.add(arrival.name())
+			.add(arrival.waitName())
 			.add(arrival.key())
 			.add(arrival.value())
-			.add(arrival.weight().name().toLowerCase(Locale.ROOT))
+			.add(arrival.effect().name().toLowerCase(Locale.ROOT))
 			.add(MAX_BYTES)
 			.add(standIn)
 			.add(family);
-		return this.server.run(Script.ARRIVE, request).thenApply(RedisJournals::isStored);
+		return this.server.run(LuaScript.ARRIVE, request).thenApply(RedisJournals::isStored);
 	}
 
 	@Override
-	public CompletableFuture<Void> spawn(Lease lease, String name, String family, String queue,
+	public CompletableFuture<Void> enqueueChildren(Lease lease, String name, String family, String queue,
 			Map<String, NewTask> children) {
-		Request request = this.keys.apply(queue)
+		ScriptArguments request = this.keys.apply(queue)
 			.children(family)
-			.add(String.join("\n", lease.queue(), lease.id(), name, family))
+			.add(String.join("\n", lease.queue(), lease.taskId(), name, family))
 			.add(this.maxLength);
 		children.forEach((key, task) -> TaskArguments.add(request.add(key), task));
 		// The parent learns of the set first, so that no child can escape its
 		// cancellation.
-		return record(lease, new Family(queue, family).field(), "", "")
+		return record(lease, new ChildGroupRef(queue, family).field(), "", "")
 			.thenCompose((recorded) -> this.directory.add(queue))
-			.thenCompose((added) -> this.server.run(Script.SPAWN, request))
+			.thenCompose((added) -> this.server.run(LuaScript.SPAWN, request))
 			.thenAccept((reply) -> {
 				if (reply.text(0).equals("full")) {
-					throw StoreException.full(this.maxLength);
+					throw StoreException.queueFull(this.maxLength);
 				}
 			});
 	}
 
 	@Override
-	public CompletableFuture<List<OpenWait>> approvals(String queue, String after, int limit) {
-		return this.server.run(Script.LIST_APPROVALS, this.keys.apply(queue).request().add(after).add(limit))
+	public CompletableFuture<List<OpenWait>> listApprovals(String queue, String after, int limit) {
+		return this.server.run(LuaScript.LIST_APPROVALS, this.keys.apply(queue).request().add(after).add(limit))
 			.thenApply((reply) -> reply.list(1)
 				.texts()
 				.stream()
@@ -162,7 +171,7 @@ final class RedisJournals implements JournalStore {
 				.toList());
 	}
 
-	static boolean isStored(Reply reply) {
+	static boolean isStored(ScriptReply reply) {
 		return switch (reply.text(0)) {
 			case "lost" -> throw StoreException.leaseLost();
 			case "full" -> throw StoreException.journalFull();
@@ -170,15 +179,15 @@ final class RedisJournals implements JournalStore {
 		};
 	}
 
-	record Family(String queue, String id) {
+	record ChildGroupRef(String queue, String id) {
 
-		static Family parse(String field) {
+		static ChildGroupRef parse(String field) {
 			String[] words = field.split(" ", 3);
-			return new Family(words[1], words[2]);
+			return new ChildGroupRef(words[1], words[2]);
 		}
 
 		String field() {
-			return FAMILIES + this.queue + " " + this.id;
+			return CHILD_GROUP_PREFIX + this.queue + " " + this.id;
 		}
 
 	}

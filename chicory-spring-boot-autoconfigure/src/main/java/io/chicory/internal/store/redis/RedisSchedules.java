@@ -16,6 +16,11 @@ import org.jspecify.annotations.Nullable;
 import io.chicory.internal.store.NewTask;
 import io.chicory.internal.store.ScheduleStore;
 import io.chicory.internal.store.StoreException;
+import io.chicory.internal.store.redis.connection.RedisServer;
+import io.chicory.internal.store.redis.script.LuaScript;
+import io.chicory.internal.store.redis.script.ScriptArguments;
+import io.chicory.internal.store.redis.script.ScriptReply;
+import io.chicory.internal.support.Utf8;
 
 /**
  * Schedules on Redis. Each is stored as its version, its owner and its data, with a space
@@ -45,39 +50,39 @@ final class RedisSchedules implements ScheduleStore {
 	}
 
 	@Override
-	public CompletableFuture<Page> find(String queue, String id) {
+	public CompletableFuture<SchedulePage> find(String queue, String id) {
 		return read(request(queue, "").add("one").add(id), "");
 	}
 
 	@Override
-	public CompletableFuture<Page> list(String queue, String after, int limit) {
+	public CompletableFuture<SchedulePage> list(String queue, String after, int limit) {
 		return read(request(queue, "").add("after").add(after).add(limit), "");
 	}
 
 	@Override
-	public CompletableFuture<Page> declaredBy(String queue, String owner) {
-		return read(request(queue, owner).add("agenda").add(MAX_PAGE), owner);
+	public CompletableFuture<SchedulePage> declaredBy(String queue, String owner) {
+		return read(request(queue, owner).add("agenda").add(MAX_PAGE_SIZE), owner);
 	}
 
-	private CompletableFuture<Page> read(Request request, String owner) {
-		return this.server.run(Script.READ_SCHEDULES, request)
-			.thenApply((reply) -> new Page(reply.instant(0), entries(reply.list(1), owner).toList()));
+	private CompletableFuture<SchedulePage> read(ScriptArguments request, String owner) {
+		return this.server.run(LuaScript.READ_SCHEDULES, request)
+			.thenApply((reply) -> new SchedulePage(reply.instant(0), entries(reply.list(1), owner).toList()));
 	}
 
 	@Override
-	public CompletableFuture<Due> due(String queue, String owner, int limit) {
+	public CompletableFuture<DueSchedules> due(String queue, String owner, int limit) {
 		return this.server
-			.run(Script.DUE_SCHEDULES, request(queue, "").key(agenda(this.keys.apply(queue), owner)).add(limit))
-			.thenApply((reply) -> new Due(
-					new Page(reply.instant(0),
+			.run(LuaScript.DUE_SCHEDULES, request(queue, "").key(dueIndex(this.keys.apply(queue), owner)).add(limit))
+			.thenApply((reply) -> new DueSchedules(
+					new SchedulePage(reply.instant(0),
 							Stream.concat(entries(reply.list(1), owner), entries(reply.list(2), "")).toList()),
 					(reply.number(3) >= 0) ? Instant.ofEpochMilli(reply.number(3)) : null));
 	}
 
 	@Override
-	public CompletableFuture<Boolean> change(String queue, @Nullable Entry read, @Nullable Change changed,
-			List<NewTask> tasks) {
-		Request request = (changed != null) ? request(queue, changed.owner()).add(changed.id())
+	public CompletableFuture<Boolean> compareAndSet(String queue, @Nullable ScheduleEntry read,
+			@Nullable ScheduleWrite changed, List<NewTask> tasks) {
+		ScriptArguments request = (changed != null) ? request(queue, changed.owner()).add(changed.id())
 				: request(queue, Objects.requireNonNull(read).owner()).add(read.id());
 		request.add((read != null) ? read.version() : "")
 			.add((changed != null) ? stored(changed) : new byte[0])
@@ -85,29 +90,29 @@ final class RedisSchedules implements ScheduleStore {
 			.add(this.maxLength);
 		tasks.forEach((task) -> TaskArguments.add(request, task));
 		return this.directory.add(queue)
-			.thenCompose((added) -> this.server.run(Script.CHANGE_SCHEDULE, request))
+			.thenCompose((added) -> this.server.run(LuaScript.CHANGE_SCHEDULE, request))
 			.thenApply((reply) -> {
 				if (reply.text(0).equals("full")) {
-					throw StoreException.full(this.maxLength);
+					throw StoreException.queueFull(this.maxLength);
 				}
 				return reply.text(0).equals("changed");
 			});
 	}
 
-	private Request request(String queue, String owner) {
+	private ScriptArguments request(String queue, String owner) {
 		QueueKeys names = this.keys.apply(queue);
 		return names.request()
 			.key(names.key("schedules", ""))
 			.key(names.key("schedules", ":ids"))
-			.key(agenda(names, owner));
+			.key(dueIndex(names, owner));
 	}
 
-	private static byte[] agenda(QueueKeys names, String owner) {
+	private static byte[] dueIndex(QueueKeys names, String owner) {
 		return names.key("schedules", owner.isEmpty() ? ":due" : ":due:" + owner);
 	}
 
-	private static byte[] stored(Change change) {
-		byte[] head = Request.bytes(UUID.randomUUID() + " " + change.owner() + " ");
+	private static byte[] stored(ScheduleWrite change) {
+		byte[] head = Utf8.bytes(UUID.randomUUID() + " " + change.owner() + " ");
 		return ByteBuffer.allocate(head.length + change.data().length).put(head).put(change.data()).array();
 	}
 
@@ -115,15 +120,16 @@ final class RedisSchedules implements ScheduleStore {
 	 * Reads ids and schedules.
 	 * @param owner stands in for the owner of one that is too damaged to name its own
 	 */
-	private static Stream<Entry> entries(Reply pairs, String owner) {
+	private static Stream<ScheduleEntry> entries(ScriptReply pairs, String owner) {
 		return pairs.pairs().entrySet().stream().map((stored) -> {
-			String text = Reply.text(stored.getValue());
+			String text = Utf8.text(stored.getValue());
 			Matcher whole = WHOLE.matcher(text);
 			if (whole.matches()) {
-				return new Entry(stored.getKey(), whole.group(2), whole.group(1), Request.bytes(whole.group(3)));
+				return new ScheduleEntry(stored.getKey(), whole.group(2), whole.group(1), Utf8.bytes(whole.group(3)));
 			}
 			Matcher version = VERSION.matcher(text);
-			return new Entry(stored.getKey(), owner, version.lookingAt() ? version.group() : "", stored.getValue());
+			return new ScheduleEntry(stored.getKey(), owner, version.lookingAt() ? version.group() : "",
+					stored.getValue());
 		});
 	}
 

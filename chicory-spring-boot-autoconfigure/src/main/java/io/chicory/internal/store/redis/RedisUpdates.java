@@ -8,6 +8,10 @@ import java.util.stream.IntStream;
 
 import io.chicory.internal.store.Lease;
 import io.chicory.internal.store.UpdateStore;
+import io.chicory.internal.store.redis.connection.RedisServer;
+import io.chicory.internal.store.redis.script.LuaScript;
+import io.chicory.internal.store.redis.script.ScriptArguments;
+import io.chicory.internal.store.redis.script.ScriptReply;
 
 /**
  * Updates, as a stream for each task beside its journal.
@@ -27,24 +31,24 @@ final class RedisUpdates implements UpdateStore {
 
 	@Override
 	public CompletableFuture<Void> append(Lease lease, String batch, List<Update> updates) {
-		Request request = this.keys.apply(lease.queue())
+		ScriptArguments request = this.keys.apply(lease.queue())
 			.journal(lease)
 			.add(batch)
 			.add(MAX_UPDATES)
 			.add(MAX_UPDATE_BYTES);
 		updates.forEach((update) -> request.add(update.progress() ? PROGRESS : "output").add(update.json()));
-		return this.server.run(Script.APPEND_UPDATES, request).thenAccept(RedisJournals::isStored);
+		return this.server.run(LuaScript.APPEND_UPDATES, request).thenAccept(RedisJournals::isStored);
 	}
 
 	@Override
-	public CompletableFuture<Page> read(String queue, String id, long after, int limit) {
-		return this.server.run(Script.READ_UPDATES, this.keys.apply(queue).journal(id).add(after).add(limit))
+	public CompletableFuture<UpdatePage> read(String queue, String id, long after, int limit) {
+		return this.server.run(LuaScript.READ_UPDATES, this.keys.apply(queue).journal(id).add(after).add(limit))
 			.thenApply((reply) -> {
 				String[] latest = reply.text(1).split(" ", 2);
-				Reply entries = reply.list(2);
-				return new Page(reply.flag(0),
-						(latest.length == 2) ? new Numbered(Long.parseLong(latest[0]), new Update(true, latest[1]))
-								: null,
+				ScriptReply entries = reply.list(2);
+				return new UpdatePage(reply.flag(0),
+						(latest.length == 2)
+								? new NumberedUpdate(Long.parseLong(latest[0]), new Update(true, latest[1])) : null,
 						IntStream.range(0, entries.size())
 							.mapToObj(entries::list)
 							.map(RedisUpdates::numbered)
@@ -52,14 +56,14 @@ final class RedisUpdates implements UpdateStore {
 			});
 	}
 
-	private static Numbered numbered(Reply entry) {
-		return new Numbered(Long.parseLong(entry.text(0).substring("0-".length())),
+	private static NumberedUpdate numbered(ScriptReply entry) {
+		return new NumberedUpdate(Long.parseLong(entry.text(0).substring("0-".length())),
 				new Update(entry.list(1).text(0).equals(PROGRESS), entry.list(1).text(1)));
 	}
 
 	@Override
 	public Runnable watch(String queue, String id, Runnable listener) {
-		String channel = this.keys.apply(queue).signals() + ":" + id;
+		String channel = this.keys.apply(queue).notificationChannel() + ":" + id;
 		Consumer<byte[]> subscriber = (message) -> listener.run();
 		this.server.subscriptions().add(channel, subscriber).thenRun(listener);
 		return () -> this.server.subscriptions().remove(channel, subscriber);

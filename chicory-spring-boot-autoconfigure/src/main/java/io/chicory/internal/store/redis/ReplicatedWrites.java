@@ -9,7 +9,12 @@ import java.util.function.Function;
 import io.lettuce.core.api.async.RedisAsyncCommands;
 
 import io.chicory.internal.store.StoreException;
-import io.chicory.internal.store.StoreException.Kind;
+import io.chicory.internal.store.StoreException.Reason;
+import io.chicory.internal.store.redis.connection.RedisServer;
+import io.chicory.internal.store.redis.connection.Router;
+import io.chicory.internal.store.redis.script.LuaScript;
+import io.chicory.internal.store.redis.script.ScriptArguments;
+import io.chicory.internal.store.redis.script.ScriptReply;
 
 /**
  * Runs a script, and waits until enough replicas have what it wrote. {@code WAIT} covers
@@ -21,34 +26,34 @@ final class ReplicatedWrites {
 
 	private final int replicas;
 
-	private final Duration patience;
+	private final Duration timeout;
 
 	ReplicatedWrites(RedisServer server, int replicas) {
 		this.router = server.newRouter();
 		this.replicas = replicas;
-		this.patience = server.timeout();
+		this.timeout = server.timeout();
 	}
 
-	CompletableFuture<Reply> run(Script script, Request request) {
+	CompletableFuture<ScriptReply> run(LuaScript script, ScriptArguments request) {
 		return this.router
-			.call(request.firstKey(), this.patience,
+			.call(request.firstKey(), this.timeout,
 					(commands) -> script.run(commands, request).thenCompose((reply) -> confirm(commands, reply)))
 			.thenCompose(Function.identity());
 	}
 
 	// The outcome is wrapped, since an error here must not read as a refusal of the
 	// script, which has run.
-	private CompletionStage<CompletableFuture<Reply>> confirm(RedisAsyncCommands<byte[], byte[]> commands,
-			Reply reply) {
-		return commands.waitForReplication(this.replicas, this.patience.toMillis()).handle((count, failure) -> {
+	private CompletionStage<CompletableFuture<ScriptReply>> confirm(RedisAsyncCommands<byte[], byte[]> commands,
+			ScriptReply reply) {
+		return commands.waitForReplication(this.replicas, this.timeout.toMillis()).handle((count, failure) -> {
 			if (failure == null && count >= this.replicas) {
 				return CompletableFuture.completedFuture(reply);
 			}
 			String message = "Redis has it, but only " + ((failure == null) ? count : 0) + " of the " + this.replicas
 					+ " replica(s) in chicory.broker.redis.min-replicas confirmed";
-			return CompletableFuture
-				.failedFuture((failure == null) ? new StoreException(Kind.UNCONFIRMED, message, new TimeoutException())
-						: new StoreException(Kind.UNCONFIRMED, message + ". " + failure.getMessage(), failure));
+			return CompletableFuture.failedFuture(
+					(failure == null) ? new StoreException(Reason.UNCONFIRMED, message, new TimeoutException())
+							: new StoreException(Reason.UNCONFIRMED, message + ". " + failure.getMessage(), failure));
 		});
 	}
 

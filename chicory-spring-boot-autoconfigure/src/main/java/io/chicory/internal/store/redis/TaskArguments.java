@@ -5,8 +5,9 @@ import java.time.Instant;
 
 import io.chicory.internal.store.Limit;
 import io.chicory.internal.store.NewTask;
-import io.chicory.internal.store.Ticket;
+import io.chicory.internal.store.PermitRequest;
 import io.chicory.internal.store.UniqueKey;
+import io.chicory.internal.store.redis.script.ScriptArguments;
 import io.chicory.internal.support.Durations;
 
 /**
@@ -20,28 +21,28 @@ final class TaskArguments {
 	/**
 	 * Adds a task for {@code fragments/new-tasks.lua}.
 	 */
-	static void add(Request request, NewTask task) {
-		UniqueKey unique = task.unique();
-		Ticket ticket = task.ticket();
+	static void add(ScriptArguments request, NewTask task) {
+		UniqueKey unique = task.uniqueKey();
+		PermitRequest ticket = task.permitRequest();
 		request.add(task.id())
-			.add(QueueKeys.lane(task.priority()))
+			.add(QueueKeys.streamCode(task.priority()))
 			.add(when(task))
 			.add(task.data())
-			.add((task.chosenId() ? "c" : "") + ((unique == null) ? "" : unique.debounced() ? "d" : "u")
-					+ ((ticket != null) ? "g" : "") + ((task.token() != null) ? "t" : ""));
+			.add((task.callerAssignedId() ? "c" : "") + ((unique == null) ? "" : unique.debounced() ? "d" : "u")
+					+ ((ticket != null) ? "g" : "") + ((task.outboxToken() != null) ? "t" : ""));
 		if (unique != null) {
 			request.add(unique.digest());
 		}
 		if (ticket != null) {
 			add(request, ticket);
 		}
-		if (task.token() != null) {
-			request.add(task.token());
+		if (task.outboxToken() != null) {
+			request.add(task.outboxToken());
 		}
 	}
 
-	static void add(Request request, Ticket ticket) {
-		request.add(ticket.gate()).add(rule(ticket.limit())).add(ticket.cost());
+	static void add(ScriptArguments request, PermitRequest ticket) {
+		request.add(ticket.bucket()).add(rule(ticket.limit())).add(ticket.cost());
 	}
 
 	static String rule(Limit limit) {

@@ -24,8 +24,8 @@ import io.chicory.TaskState;
 import io.chicory.testing.App;
 import io.chicory.testing.Apps;
 import io.chicory.testing.FaultyProxy;
-import io.chicory.testing.Patience;
 import io.chicory.testing.TestRedis;
+import io.chicory.testing.TestTimeout;
 
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
@@ -44,26 +44,27 @@ class AccessTests {
 
 	@Test
 	void nothingIsExposedByDefault() {
-		Site site = Site.of(this.apps.with(Site.Web.class)
+		EndpointClient client = EndpointClient.of(this.apps.with(EndpointClient.Web.class)
 			.customize((builder) -> builder.web(this.stack))
 			.set("server.address=" + TestRedis.HOST, "server.port=0", "server.shutdown=immediate")
 			.start());
-		List.of("", "ui", "queues").forEach((path) -> site.get(path, 404));
+		List.of("", "ui", "queues").forEach((path) -> client.get(path, 404));
 	}
 
 	@Test
 	void searchGoesOnAtAnotherInstanceWhileValuesAreHidden() {
-		List<Site> sites = Stream.generate(() -> Site.of(Site.describe(this.apps, this.stack).start()))
+		List<EndpointClient> clients = Stream
+			.generate(() -> EndpointClient.of(EndpointClient.appBuilder(this.apps, this.stack).start()))
 			.limit(2)
 			.toList();
-		TaskCall<String> ready = TaskCall.of(Shop::echo, SECRET).withQueue("unserved");
+		TaskCall<String> ready = TaskCall.of(ShopTasks::echo, SECRET).withQueue("unserved");
 		TaskCall<String> delayed = ready.withDelay(Duration.ofHours(1));
-		sites.get(0).app().tasks().enqueueAll(List.of(ready, ready, delayed, delayed));
+		clients.get(0).app().tasks().enqueueAll(List.of(ready, ready, delayed, delayed));
 
 		List<String> found = new ArrayList<>();
 		String after = "";
 		for (int turn = 0; after != null; turn++) {
-			JsonNode page = sites.get(turn % 2).get("tasks?queue=unserved&limit=1" + after);
+			JsonNode page = clients.get(turn % 2).get("tasks?queue=unserved&limit=1" + after);
 			found.addAll(page.findValuesAsString("id"));
 			after = page.get("next").isNull() ? null : "&after=" + page.get("next").asString();
 		}
@@ -72,20 +73,20 @@ class AccessTests {
 
 	@Test
 	void exposedEndpointIsReadOnlyAndHidesTaskData() {
-		App app = Site.describe(this.apps, this.stack).start();
-		Site site = Site.of(app);
+		App app = EndpointClient.appBuilder(this.apps, this.stack).start();
+		EndpointClient client = EndpointClient.of(app);
 		for (String route : routesWithSecrets(app)) {
-			assertThat(site.get(route).toString()).as(route).doesNotContain(SECRET).contains("******");
+			assertThat(client.get(route).toString()).as(route).doesNotContain(SECRET).contains("******");
 		}
-		assertThat(site.get("tasks?argument=" + SECRET, 400).get("error").asString()).contains("show-values");
-		assertThat(site.get("session").get("caller").toString())
+		assertThat(client.get("tasks?argument=" + SECRET, 400).get("error").asString()).contains("show-values");
+		assertThat(client.get("session").get("caller").toString())
 			.isEqualTo("{\"user\":null,\"actions\":false,\"values\":false}");
-		site.post("queues/default", 405, "action", "pause");
+		client.post("queues/default", 405, "action", "pause");
 		assertThat(app.admin().queue("default").paused()).isFalse();
 
 		List<String> found = new ArrayList<>();
 		for (String after = ""; after != null;) {
-			JsonNode page = site.get("tasks?limit=1" + after);
+			JsonNode page = client.get("tasks?limit=1" + after);
 			found.addAll(page.findValuesAsString("id"));
 			String next = page.get("next").asString("");
 			assertThat(new String(Base64.getUrlDecoder().decode(next.replace("~", "")), StandardCharsets.UTF_8))
@@ -97,58 +98,58 @@ class AccessTests {
 
 	@Test
 	void applicationsSecurityDecidesWhoSeesAndWhoApproves() {
-		App app = Site.describe(this.apps, this.stack, Logins.on(this.stack))
-			.set(Site.ACTIONS, "management.endpoint.chicory.show-values=when-authorized",
+		App app = EndpointClient.appBuilder(this.apps, this.stack, TestSecurity.on(this.stack))
+			.set(EndpointClient.ALLOW_ACTIONS, "management.endpoint.chicory.show-values=when-authorized",
 					"management.endpoint.chicory.roles=AUDIT")
 			.start();
-		Site stranger = Site.of(app);
-		Site auditor = stranger.as("auditor");
-		Site operator = stranger.as("operator");
+		EndpointClient anonymous = EndpointClient.of(app);
+		EndpointClient auditor = anonymous.as("auditor");
+		EndpointClient operator = anonymous.as("operator");
 		for (String route : routesWithSecrets(app)) {
-			stranger.get(route, 401);
+			anonymous.get(route, 401);
 			assertThat(auditor.get(route).toString()).as(route).contains(SECRET).doesNotContain("******");
 			assertThat(operator.get(route).toString()).as(route).doesNotContain(SECRET);
 		}
-		stranger.get("ui", 401);
-		assertThat(stranger.get("session").at("/caller/user").isNull()).isTrue();
+		anonymous.get("ui", 401);
+		assertThat(anonymous.get("session").at("/caller/user").isNull()).isTrue();
 		operator.post("tasks", 400, "action", "cancel-matching", "argument", SECRET);
 
-		stranger.with("Authorization", Site.basic("operator"))
+		anonymous.with("Authorization", EndpointClient.basic("operator"))
 			.post("tasks/order", 403, "action", "approve", "name", "ship");
 		assertThat(operator.post("tasks/order", 400, "action", "approve", "name", "ship", "by", "auditor")
 			.get("error")
 			.asString()).contains("signed-in user, 'operator'");
-		operator.changed("tasks/order", "action", "approve", "name", "ship");
-		assertThat(app.admin().handle("order").get(Patience.WAIT)).isEqualTo("APPROVED [clerk, operator]");
+		operator.postAndCountChanges("tasks/order", "action", "approve", "name", "ship");
+		assertThat(app.admin().handle("order").get(TestTimeout.WAIT)).isEqualTo("APPROVED [clerk, operator]");
 	}
 
 	@Test
 	void outageGives503WithItsCause() throws IOException {
 		try (FaultyProxy proxy = new FaultyProxy(TestRedis.shared());
-				App app = Site.describe(this.apps, this.stack)
+				App app = EndpointClient.appBuilder(this.apps, this.stack)
 					.producerOnly()
-					.set(Site.ACTIONS, "chicory.broker.redis.url=" + proxy.url())
+					.set(EndpointClient.ALLOW_ACTIONS, "chicory.broker.redis.url=" + proxy.url())
 					.start()) {
-			Site site = Site.of(app);
-			site.get("");
+			EndpointClient client = EndpointClient.of(app);
+			client.get("");
 			proxy.goDown();
 			for (String route : List.of("", "tasks/some")) {
-				assertThat(site.get(route, 503).get("error").asString()).contains("Redis");
+				assertThat(client.get(route, 503).get("error").asString()).contains("Redis");
 			}
-			assertThat(site.post("queues/default", 503, "action", "pause").get("error").asString()).contains("Redis");
-			site.get("ui", 200);
+			assertThat(client.post("queues/default", 503, "action", "pause").get("error").asString()).contains("Redis");
+			client.get("ui", 200);
 		}
 	}
 
 	private static List<String> routesWithSecrets(App app) {
-		app.run(TaskCall.of(Shop::echo, SECRET).withId("echo"));
-		app.failureOf(TaskCall.of(Shop::charge, SECRET).withId("charge").withHeader("token", SECRET));
-		TaskHandle<String> order = app.enqueue(TaskCall.of(Shop::order, SECRET).withId("order"));
+		app.run(TaskCall.of(ShopTasks::echo, SECRET).withId("echo"));
+		app.failureOf(TaskCall.of(ShopTasks::charge, SECRET).withId("charge").withHeader("token", SECRET));
+		TaskHandle<String> order = app.enqueue(TaskCall.of(ShopTasks::order, SECRET).withId("order"));
 		await().until(() -> !app.admin().approvals(null, 1).isEmpty());
 		order.signal("note", SECRET);
 		order.approve("ship", "clerk", SECRET);
-		app.tasks().enqueueAll(Collections.nCopies(3, TaskCall.of(Shop::export).withLimitKey(SECRET)));
-		app.bean(Shop.class).gate.awaitArrivals(1);
+		app.tasks().enqueueAll(Collections.nCopies(3, TaskCall.of(ShopTasks::export).withLimitKey(SECRET)));
+		app.bean(ShopTasks.class).gate.awaitCallers(1);
 		await().until(() -> order.state() == TaskState.WAITING);
 		return List.of("tasks", "tasks/echo", "tasks/charge", "tasks/order", "approvals", "limits",
 				"queues/default/dead-letters");

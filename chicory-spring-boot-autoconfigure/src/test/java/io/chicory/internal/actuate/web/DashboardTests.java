@@ -37,8 +37,8 @@ import io.chicory.TaskHandle;
 import io.chicory.testing.App;
 import io.chicory.testing.Apps;
 import io.chicory.testing.FaultyProxy;
-import io.chicory.testing.Patience;
 import io.chicory.testing.TestRedis;
+import io.chicory.testing.TestTimeout;
 
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
@@ -77,7 +77,7 @@ class DashboardTests {
 			.create(new Playwright.CreateOptions().setEnv(Map.of("PLAYWRIGHT_SKIP_BROWSER_DOWNLOAD", "1")));
 		browser = playwright.chromium()
 			.launch(new BrowserType.LaunchOptions().setExecutablePath(Path.of(System.getProperty("chromium.binary"))));
-		PlaywrightAssertions.setDefaultAssertionTimeout(Patience.WAIT.toMillis());
+		PlaywrightAssertions.setDefaultAssertionTimeout(TestTimeout.WAIT.toMillis());
 	}
 
 	@AfterAll
@@ -105,12 +105,12 @@ class DashboardTests {
 
 	@Test
 	void everyPageShowsMarkupAsTextAndFitsANarrowScreen() {
-		start(servlet().set(Site.ACTIONS, Site.VALUES));
+		start(servlet().set(EndpointClient.ALLOW_ACTIONS, EndpointClient.SHOW_VALUES));
 		fill();
 		this.page.setViewportSize(375, 700);
-		for (String route : List.of("tasks", "task?id=" + Site.encode(MARKUP), "task?id=echo", "task?id=order",
-				"dead-letter-group?name=charge&errorType=java.lang.IllegalStateException", "approvals", "schedules",
-				"limits", "task?id=" + Site.encode("no" + MARKUP))) {
+		for (String route : List.of("tasks", "task?id=" + EndpointClient.encode(MARKUP), "task?id=echo",
+				"task?id=order", "dead-letter-group?name=charge&errorType=java.lang.IllegalStateException", "approvals",
+				"schedules", "limits", "task?id=" + EndpointClient.encode("no" + MARKUP))) {
 			visit(route);
 			expect("main").containsText(MARKUP);
 			expect("#mark").hasCount(0);
@@ -143,9 +143,10 @@ class DashboardTests {
 
 	@Test
 	void deadLettersAreReplayedBySelectionAndByGroupAfterAConfirmation() {
-		start(servlet().set(Site.ACTIONS, Site.VALUES, "chicory.worker.heartbeat-interval=100ms"));
-		List.of("a", "b", "c").forEach((id) -> this.app.failureOf(TaskCall.of(Shop::charge, id).withId(id)));
-		this.app.bean(Shop.class).mended = true;
+		start(servlet().set(EndpointClient.ALLOW_ACTIONS, EndpointClient.SHOW_VALUES,
+				"chicory.worker.heartbeat-interval=100ms"));
+		List.of("a", "b", "c").forEach((id) -> this.app.failureOf(TaskCall.of(ShopTasks::charge, id).withId(id)));
+		this.app.bean(ShopTasks.class).chargesSucceed = true;
 		visit("");
 		expect(".plot canvas").hasCount(3);
 		expect("[data-key=Failures] strong").hasText("6");
@@ -158,7 +159,7 @@ class DashboardTests {
 		assertThat(this.app.admin().countDeadLetters("default")).isEqualTo(3);
 		click("dialog", "Replay");
 		expect("tbody tr").hasCount(2);
-		assertThat(this.app.admin().handle("b").get(Patience.WAIT)).isEqualTo("b");
+		assertThat(this.app.admin().handle("b").get(TestTimeout.WAIT)).isEqualTo("b");
 		this.page.goBack();
 		click("main", "Replay");
 		click("dialog", "Replay");
@@ -168,8 +169,8 @@ class DashboardTests {
 
 	@Test
 	void tasksQueuesAndSchedulesAreMendedFromTheirPages() {
-		start(servlet().set(Site.ACTIONS, Site.VALUES));
-		TaskHandle<Object> listener = this.app.enqueue(TaskCall.of(Shop::listen).withId("a/b ?#%"));
+		start(servlet().set(EndpointClient.ALLOW_ACTIONS, EndpointClient.SHOW_VALUES));
+		TaskHandle<Object> listener = this.app.enqueue(TaskCall.of(ShopTasks::listen).withId("a/b ?#%"));
 		visit("");
 		this.page.keyboard().press("/");
 		expect("input[name=id]").isFocused();
@@ -182,13 +183,13 @@ class DashboardTests {
 		click("dialog", "Send");
 		expect("[data-key=Result]").containsText("9007199254740993");
 
-		TaskHandle<String> late = this.app.enqueue(TaskCall.of(Shop::echo, "x").withDelay(Duration.ofHours(1)));
+		TaskHandle<String> late = this.app.enqueue(TaskCall.of(ShopTasks::echo, "x").withDelay(Duration.ofHours(1)));
 		visit("task?id=" + late.id());
 		click("main", "Cancel task");
 		click("dialog", "Cancel task");
 		expect(".title .pill").hasText("Cancelled");
 
-		this.app.admin().schedules().every("eu/report", Duration.ofHours(1), TaskCall.of(Shop::echo, "due"));
+		this.app.admin().schedules().every("eu/report", Duration.ofHours(1), TaskCall.of(ShopTasks::echo, "due"));
 		visit("schedules");
 		click("main", "Pause");
 		expect("tbody .pill").hasText("Paused");
@@ -197,7 +198,7 @@ class DashboardTests {
 		click("dialog", "Delete");
 		expect(".empty").containsText("No schedules");
 
-		this.app.enqueue(TaskCall.of(Shop::echo, "x").withQueue("orphan"));
+		this.app.enqueue(TaskCall.of(ShopTasks::echo, "x").withQueue("orphan"));
 		visit("queue?name=orphan");
 		expect(".title .pill").hasText("No worker");
 		click("main", "Purge");
@@ -207,11 +208,11 @@ class DashboardTests {
 
 	@Test
 	void searchGoesOnByItselfAndThenOffersToContinue() {
-		start(servlet().producerOnly().set(Site.ACTIONS, Site.VALUES));
+		start(servlet().producerOnly().set(EndpointClient.ALLOW_ACTIONS, EndpointClient.SHOW_VALUES));
 		for (int i = 0; i < 55; i++) {
-			this.app.tasks().enqueueAll(Collections.nCopies(1_000, TaskCall.of(Shop::echo, "hay")));
+			this.app.tasks().enqueueAll(Collections.nCopies(1_000, TaskCall.of(ShopTasks::echo, "hay")));
 		}
-		this.app.enqueue(TaskCall.of(Shop::echo, "needle"));
+		this.app.enqueue(TaskCall.of(ShopTasks::echo, "needle"));
 		visit("tasks");
 		expect("tbody tr").hasCount(50);
 		this.page.getByLabel("Argument").fill("needle");
@@ -229,14 +230,15 @@ class DashboardTests {
 	@ParameterizedTest
 	@CsvSource({ "SERVLET, csrf-in-session", "SERVLET, csrf-in-cookie", "REACTIVE, csrf-in-session" })
 	void approvalRecordsTheSignedInUserUnderCsrfProtection(WebApplicationType stack, String csrf) {
-		start(Site.describe(this.apps, stack, Logins.on(stack)).set(Site.ACTIONS, csrf + "=true"));
-		TaskHandle<String> order = this.app.enqueue(TaskCall.of(Shop::order, "tea"));
+		start(EndpointClient.appBuilder(this.apps, stack, TestSecurity.on(stack))
+			.set(EndpointClient.ALLOW_ACTIONS, csrf + "=true"));
+		TaskHandle<String> order = this.app.enqueue(TaskCall.of(ShopTasks::order, "tea"));
 		visit("approvals");
 		click("main", "Reject");
 		expect("dialog").containsText("decision of operator");
 		click("dialog", "Reject");
 		expect(".empty").containsText("Nothing to decide");
-		assertThat(order.get(Patience.WAIT)).isEqualTo("REJECTED [operator]");
+		assertThat(order.get(TestTimeout.WAIT)).isEqualTo("REJECTED [operator]");
 	}
 
 	@ParameterizedTest
@@ -246,10 +248,10 @@ class DashboardTests {
 			"REACTIVE, management.server.port=0 management.server.address=127.0.0.1 management.endpoints.web.base-path=/ management.endpoints.web.path-mapping.chicory=jobs, /jobs" })
 	void dashboardWorksWhereverTheEndpointIs(WebApplicationType stack, String properties, String path)
 			throws IOException {
-		start(Site.describe(this.apps, stack).set(Site.ACTIONS).set(properties.split(" ")));
-		Site site = Site.of(this.app);
-		try (StrippingProxy proxy = new StrippingProxy(site)) {
-			for (String root : List.of(site.origin() + path, proxy.url() + path)) {
+		start(EndpointClient.appBuilder(this.apps, stack).set(EndpointClient.ALLOW_ACTIONS).set(properties.split(" ")));
+		EndpointClient client = EndpointClient.of(this.app);
+		try (PrefixStrippingProxy proxy = new PrefixStrippingProxy(client)) {
+			for (String root : List.of(client.origin() + path, proxy.url() + path)) {
 				for (String ui : List.of("/ui", "/ui/")) {
 					this.app.admin().resumeQueue("default");
 					assertThat(this.page.navigate(root + ui).headerValue("Content-Security-Policy"))
@@ -274,7 +276,7 @@ class DashboardTests {
 			expect("tbody").containsText("default");
 			this.page.locator("#nav a[href='#/workers']").click();
 			expect("main [role=alert]").containsText("Redis does not answer");
-			proxy.comeBack();
+			proxy.comeUp();
 			expect(".empty").containsText("No workers");
 			this.app.close();
 		}
@@ -292,23 +294,23 @@ class DashboardTests {
 	}
 
 	private Apps.Builder servlet() {
-		return Site.describe(this.apps, WebApplicationType.SERVLET);
+		return EndpointClient.appBuilder(this.apps, WebApplicationType.SERVLET);
 	}
 
 	private void start(Apps.Builder builder) {
 		this.app = builder.start();
-		this.address = Site.of(this.app).origin() + "/actuator/chicory/ui#/";
+		this.address = EndpointClient.of(this.app).origin() + "/actuator/chicory/ui#/";
 	}
 
 	private void fill() {
-		this.app.run(TaskCall.of(Shop::echo, MARKUP).withId("echo"));
-		this.app.failureOf(TaskCall.of(Shop::charge, MARKUP).withId(MARKUP).withHeader("note", MARKUP));
+		this.app.run(TaskCall.of(ShopTasks::echo, MARKUP).withId("echo"));
+		this.app.failureOf(TaskCall.of(ShopTasks::charge, MARKUP).withId(MARKUP).withHeader("note", MARKUP));
 		this.app.enqueue(TaskCall.named(MARKUP).withQueue("orphan"));
-		this.app.enqueue(TaskCall.of(Shop::order, MARKUP).withId("order"));
-		this.app.tasks().enqueueAll(Collections.nCopies(2, TaskCall.of(Shop::export).withLimitKey(MARKUP)));
-		this.app.admin().schedules().cron(MARKUP, "0 0 1 1 *", ZoneId.of("UTC"), TaskCall.of(Shop::echo, "x"));
+		this.app.enqueue(TaskCall.of(ShopTasks::order, MARKUP).withId("order"));
+		this.app.tasks().enqueueAll(Collections.nCopies(2, TaskCall.of(ShopTasks::export).withLimitKey(MARKUP)));
+		this.app.admin().schedules().cron(MARKUP, "0 0 1 1 *", ZoneId.of("UTC"), TaskCall.of(ShopTasks::echo, "x"));
 		await().until(() -> !this.app.admin().approvals(null, 1).isEmpty());
-		this.app.bean(Shop.class).gate.awaitArrivals(1);
+		this.app.bean(ShopTasks.class).gate.awaitCallers(1);
 	}
 
 	private void visit(String route) {

@@ -33,17 +33,19 @@ public final class EndpointEntries {
 
 	private final List<String> entries = new ArrayList<>();
 
-	private final Site site;
+	private final EndpointClient client;
 
-	private EndpointEntries(Site site) {
-		this.site = site;
+	private EndpointEntries(EndpointClient client) {
+		this.client = client;
 	}
 
 	public static List<String> read() {
 		try (Apps apps = new Apps()) {
-			App app = Site.describe(apps, WebApplicationType.SERVLET).set(Site.ACTIONS, Site.VALUES).start();
+			App app = EndpointClient.appBuilder(apps, WebApplicationType.SERVLET)
+				.set(EndpointClient.ALLOW_ACTIONS, EndpointClient.SHOW_VALUES)
+				.start();
 			fill(app);
-			EndpointEntries endpoint = new EndpointEntries(Site.of(app));
+			EndpointEntries endpoint = new EndpointEntries(EndpointClient.of(app));
 			endpoint.addReads();
 			endpoint.addActions();
 			endpoint.addParameters();
@@ -53,23 +55,23 @@ public final class EndpointEntries {
 
 	// An empty list would not show its elements' fields.
 	private static void fill(App app) {
-		app.admin().schedules().every(ID, Duration.ofHours(1), TaskCall.of(Shop::echo, "x"));
-		app.failureOf(TaskCall.of(Shop::charge, "card").withId("declined"));
-		TaskHandle<String> order = app.enqueue(TaskCall.of(Shop::order, "tea").withId(ID));
-		app.enqueue(TaskCall.of(Shop::export));
-		app.bean(Shop.class).gate.awaitArrivals(1);
+		app.admin().schedules().every(ID, Duration.ofHours(1), TaskCall.of(ShopTasks::echo, "x"));
+		app.failureOf(TaskCall.of(ShopTasks::charge, "card").withId("declined"));
+		TaskHandle<String> order = app.enqueue(TaskCall.of(ShopTasks::order, "tea").withId(ID));
+		app.enqueue(TaskCall.of(ShopTasks::export));
+		app.bean(ShopTasks.class).gate.awaitCallers(1);
 		await().until(() -> !app.admin().approvals(null, 1).isEmpty() && !app.admin().workers().isEmpty());
 		order.approve("ship", "clerk", null);
 		await().until(() -> order.state() == TaskState.WAITING);
 	}
 
 	private void addReads() {
-		addFields("GET /", "", this.site.get(""));
-		for (String route : choices(this.site.get("none", 404), "GET takes (.*?)\\. ")) {
-			addFields("GET /" + route, "", this.site.get(path(route)));
+		addFields("GET /", "", this.client.get(""));
+		for (String route : choices(this.client.get("none", 404), "GET takes (.*?)\\. ")) {
+			addFields("GET /" + route, "", this.client.get(path(route)));
 		}
-		addFields("GET /tasks/{id}", "", this.site.get("tasks/declined"));
-		this.entries.add("GET /ui gives " + this.site.send(this.site.request("ui"))
+		addFields("GET /tasks/{id}", "", this.client.get("tasks/declined"));
+		this.entries.add("GET /ui gives " + this.client.send(this.client.request("ui"))
 			.headers()
 			.firstValue("Content-Type")
 			.orElseThrow()
@@ -77,12 +79,12 @@ public final class EndpointEntries {
 	}
 
 	private void addActions() {
-		for (String route : choices(this.site.post("none", 404), "POST takes (.*?)\\. ")) {
-			choices(this.site.post(path(route), 400), "one of (.*), but")
+		for (String route : choices(this.client.post("none", 404), "POST takes (.*?)\\. ")) {
+			choices(this.client.post(path(route), 400), "one of (.*), but")
 				.forEach((action) -> this.entries.add("POST /" + route + " has the action " + action));
 		}
-		addFields("POST /queues/{queue}", "", this.site.post("queues/default", 200, "action", "resume"));
-		addFields("POST /schedules/{id}", "", this.site.post("schedules/" + ID, 200, "action", "trigger"));
+		addFields("POST /queues/{queue}", "", this.client.post("queues/default", 200, "action", "resume"));
+		addFields("POST /schedules/{id}", "", this.client.post("schedules/" + ID, 200, "action", "trigger"));
 	}
 
 	private void addParameters() {

@@ -17,7 +17,8 @@ class WebHintsTests {
 		new WebHints().registerHints(hints, null);
 		assertThat(hints)
 			.matches(RuntimeHintsPredicates.resource().forResource(DashboardFiles.DIRECTORY + "pages/task.js"))
-			.matches(RuntimeHintsPredicates.resource().forResource(DashboardFiles.CHARTS + "1.6.30/dist/uPlot.esm.js"))
+			.matches(RuntimeHintsPredicates.resource()
+				.forResource(DashboardFiles.UPLOT_DIRECTORY + "1.6.30/dist/uPlot.esm.js"))
 			.matches(RuntimeHintsPredicates.reflection().onType(Approval.Decision.class));
 	}
 

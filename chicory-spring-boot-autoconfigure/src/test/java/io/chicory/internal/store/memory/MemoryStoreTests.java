@@ -10,7 +10,7 @@ class MemoryStoreTests extends StoreContract {
 
 	@Override
 	protected void open(BrokerSettings settings, Duration resultTtl) {
-		this.backend = new MemoryBackend(Clock.systemUTC(), resultTtl);
+		this.backend = new MemoryResultBackend(Clock.systemUTC(), resultTtl);
 		this.broker = new MemoryBroker(Clock.systemUTC(), settings, this.backend);
 	}
 

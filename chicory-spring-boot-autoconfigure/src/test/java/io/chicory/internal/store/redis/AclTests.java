@@ -22,9 +22,9 @@ import io.chicory.EnqueueException;
 import io.chicory.TaskCall;
 import io.chicory.testing.App;
 import io.chicory.testing.Apps;
-import io.chicory.testing.Chores;
+import io.chicory.testing.BasicTasks;
 import io.chicory.testing.DocumentedAcl;
-import io.chicory.testing.Features;
+import io.chicory.testing.FeatureTasks;
 import io.chicory.testing.TestRedis;
 
 import static org.assertj.core.api.Assertions.assertThat;
@@ -51,10 +51,10 @@ class AclTests {
 	@Test
 	void everyFeatureWorksAsTheDocumentedUser() {
 		DocumentedAcl.grant(this.redis);
-		try (App app = application(Features.class).set(Features.LIMIT, "chicory.broker.redis.db=3").start()) {
-			Features.tour(app);
+		try (App app = application(FeatureTasks.class).set(FeatureTasks.LIMIT, "chicory.broker.redis.db=3").start()) {
+			FeatureTasks.exerciseAll(app);
 		}
-		assertThat(DocumentedAcl.refusals(this.redis)).containsOnly("info");
+		assertThat(DocumentedAcl.denials(this.redis)).containsOnly("info");
 	}
 
 	@Test
@@ -74,8 +74,9 @@ class AclTests {
 	@CsvSource({ "-@scripting, 'evalsha'", "-eval, 'eval'", "-xadd, ACL LOG" })
 	void missingRightIsNamed(String rule, String named) {
 		DocumentedAcl.grant(this.redis, rule);
-		App app = application(Chores.class).producerOnly().start();
-		assertThatExceptionOfType(EnqueueException.class).isThrownBy(() -> app.enqueue(TaskCall.of(Chores::echo, "a")))
+		App app = application(BasicTasks.class).producerOnly().start();
+		assertThatExceptionOfType(EnqueueException.class)
+			.isThrownBy(() -> app.enqueue(TaskCall.of(BasicTasks::echo, "a")))
 			.withMessageContainingAll("was not added", "lacks a right", named);
 	}
 
@@ -83,10 +84,10 @@ class AclTests {
 	@ExtendWith(OutputCaptureExtension.class)
 	void workerThatMayNotWaitForTasksSaysSoOnceAndStillRunsThem(CapturedOutput output) {
 		DocumentedAcl.grant(this.redis, "-xread");
-		App app = application(Chores.class).start();
+		App app = application(BasicTasks.class).start();
 		await().until(() -> output.getAll().contains("cannot wait for tasks"));
-		assertThat(app.run(TaskCall.of(Chores::echo, "a"))).isEqualTo("a");
-		assertThat(app.run(TaskCall.of(Chores::echo, "b"))).isEqualTo("b");
+		assertThat(app.run(TaskCall.of(BasicTasks::echo, "a"))).isEqualTo("a");
+		assertThat(app.run(TaskCall.of(BasicTasks::echo, "b"))).isEqualTo("b");
 		assertThat(output.getAll().lines()).filteredOn((line) -> line.contains("cannot wait for tasks"))
 			.singleElement()
 			.asString()

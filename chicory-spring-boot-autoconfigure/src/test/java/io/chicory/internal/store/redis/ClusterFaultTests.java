@@ -28,10 +28,10 @@ import io.chicory.internal.message.TaskIds;
 import io.chicory.internal.store.StoreException;
 import io.chicory.testing.App;
 import io.chicory.testing.Apps;
-import io.chicory.testing.Chores;
-import io.chicory.testing.Patience;
+import io.chicory.testing.BasicTasks;
 import io.chicory.testing.TestCluster;
 import io.chicory.testing.TestRedis;
+import io.chicory.testing.TestTimeout;
 
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatExceptionOfType;
@@ -62,12 +62,12 @@ class ClusterFaultTests {
 	private final String queue = CLUSTER.queueOn(this.master);
 
 	private Apps.Builder application(List<TestRedis> seeds, String... queues) {
-		return this.apps.with(Chores.class)
+		return this.apps.with(BasicTasks.class)
 			.set(TestCluster.property(seeds), "chicory.worker.queue=" + String.join(",", queues));
 	}
 
 	private static TaskCall<String> echo(String text, String queue) {
-		return TaskCall.of(Chores::echo, text).withQueue(queue);
+		return TaskCall.of(BasicTasks::echo, text).withQueue(queue);
 	}
 
 	@ParameterizedTest
@@ -78,19 +78,19 @@ class ClusterFaultTests {
 		App app = application(List.of(this.master), this.queue).set(SHORT_TIMEOUT, "chicory.worker.concurrency=1")
 			.start();
 		App idle = application(List.of(this.master), this.queue).set(SHORT_TIMEOUT).producerOnly().start();
-		Chores chores = app.bean(Chores.class);
-		TaskHandle<Integer> running = app.enqueue(TaskCall.of(Chores::hold).withQueue(this.queue));
-		chores.gate.awaitArrivals(1);
+		BasicTasks chores = app.bean(BasicTasks.class);
+		TaskHandle<Integer> running = app.enqueue(TaskCall.of(BasicTasks::hold).withQueue(this.queue));
+		chores.latch.awaitCallers(1);
 		TaskHandle<String> waiting = idle.enqueue(echo("before", this.queue));
 		this.master.awaitReplicas();
 		PROMOTED.add(replica);
 		CLUSTER.failOver(this.master, frozen ? TestRedis::freeze : TestRedis::close);
-		chores.gate.open();
+		chores.latch.open();
 		await().until(() -> chores.done.contains("before"));
 		await().ignoreException(StoreException.class).until(() -> waiting.state() == TaskState.SUCCESS);
 		assertThat(idle.run(echo("after", this.queue))).isEqualTo("after");
-		assertThat(running.get(Patience.WAIT)).isZero();
-		assertThat(chores.gate.arrivals()).isOne();
+		assertThat(running.get(TestTimeout.WAIT)).isZero();
+		assertThat(chores.latch.callers()).isOne();
 		assertThat(chores.done).containsExactly("before", "after");
 	}
 
@@ -111,7 +111,7 @@ class ClusterFaultTests {
 				.mapToObj((i) -> ((i % 2 == 0) ? app : newcomer).enqueue(echo("t" + i, healthy)))
 				.toList();
 			for (int i = 0; i < handles.size(); i++) {
-				assertThat(handles.get(i).get(Patience.WAIT)).isEqualTo("t" + i);
+				assertThat(handles.get(i).get(TestTimeout.WAIT)).isEqualTo("t" + i);
 			}
 		}
 		finally {
@@ -150,9 +150,9 @@ class ClusterFaultTests {
 		App app = application(CLUSTER.nodes(), this.queue)
 			.set("chicory.worker.concurrency=1", "chicory.broker.redis.timeout=20s")
 			.start();
-		Chores chores = app.bean(Chores.class);
-		TaskHandle<Integer> running = app.enqueue(TaskCall.of(Chores::hold).withQueue(this.queue));
-		chores.gate.awaitArrivals(1);
+		BasicTasks chores = app.bean(BasicTasks.class);
+		TaskHandle<Integer> running = app.enqueue(TaskCall.of(BasicTasks::hold).withQueue(this.queue));
+		chores.latch.awaitCallers(1);
 		app.enqueue(echo("before", this.queue));
 		TestRedis target = otherThan(this.master);
 		App impatient = application(CLUSTER.nodes(), this.queue).set("chicory.broker.redis.timeout=1s")
@@ -165,7 +165,7 @@ class ClusterFaultTests {
 			// them all.
 			during.add(app.tasks().enqueueAsync(echo("plain", this.queue)));
 			during.add(app.tasks().enqueueAsync(echo("delayed", this.queue).withDelay(Duration.ofMillis(1))));
-			chores.gate.open();
+			chores.latch.open();
 			await().until(() -> Pattern.compile("errorstat_(ASK|TRYAGAIN):count=\\d\\d")
 				.matcher(this.master.commands().info("errorstats"))
 				.find());
@@ -174,9 +174,9 @@ class ClusterFaultTests {
 				.withMessageContainingAll("was not added", "moving the slot"));
 			assertThat(during.get(1)).isNotDone();
 		});
-		assertThat(during).map((sent) -> sent.join().get(Patience.WAIT)).containsExactly("plain", "delayed");
-		assertThat(running.get(Patience.WAIT)).isZero();
-		assertThat(chores.gate.arrivals()).isOne();
+		assertThat(during).map((sent) -> sent.join().get(TestTimeout.WAIT)).containsExactly("plain", "delayed");
+		assertThat(running.get(TestTimeout.WAIT)).isZero();
+		assertThat(chores.latch.callers()).isOne();
 		assertThat(chores.done).containsExactlyInAnyOrder("before", "plain", "delayed");
 		assertThat(target.commands().exists(this.apps.key("stream:{" + this.queue + "}"))).isOne();
 	}

@@ -7,6 +7,8 @@ import org.junit.jupiter.api.AutoClose;
 
 import io.chicory.internal.store.BrokerSettings;
 import io.chicory.internal.store.StoreContract;
+import io.chicory.internal.store.redis.connection.RedisEndpoint;
+import io.chicory.internal.store.redis.connection.RedisServer;
 import io.chicory.testing.DocumentedAcl;
 import io.chicory.testing.TestCluster;
 import io.chicory.testing.TestRedis;

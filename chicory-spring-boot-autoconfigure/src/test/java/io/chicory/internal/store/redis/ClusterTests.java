@@ -10,9 +10,9 @@ import io.chicory.TaskCall;
 import io.chicory.TaskValidationException;
 import io.chicory.testing.App;
 import io.chicory.testing.Apps;
-import io.chicory.testing.Chores;
+import io.chicory.testing.BasicTasks;
 import io.chicory.testing.DocumentedAcl;
-import io.chicory.testing.Features;
+import io.chicory.testing.FeatureTasks;
 import io.chicory.testing.TestCluster;
 
 import static org.assertj.core.api.Assertions.assertThat;
@@ -30,23 +30,26 @@ class ClusterTests {
 	@Test
 	void everyFeatureWorksAcrossTheNodesAsTheDocumentedUserWithReplicasConfirming() {
 		this.cluster.nodes().forEach(DocumentedAcl::grant);
-		App app = this.apps.with(Features.class)
-			.set(TestCluster.property(this.cluster.nodes().subList(5, 6)), Features.LIMIT,
+		App app = this.apps.with(FeatureTasks.class)
+			.set(TestCluster.property(this.cluster.nodes().subList(5, 6)), FeatureTasks.LIMIT,
 					"chicory.broker.redis.min-replicas=1")
 			.set(DocumentedAcl.properties())
 			.start();
-		Features.tour(app);
+		FeatureTasks.exerciseAll(app);
 		app.close();
 		assertThat(this.cluster.masters()).hasSize(3)
 			.allSatisfy((master) -> assertThat(master.commands().keys("chicory:stream:*")).isNotEmpty());
-		assertThat(this.cluster.nodes().stream().flatMap((node) -> DocumentedAcl.refusals(node).stream()))
+		assertThat(this.cluster.nodes().stream().flatMap((node) -> DocumentedAcl.denials(node).stream()))
 			.containsOnly("info");
 	}
 
 	@Test
 	void namesThatCouldLeaveTheQueuesSlotAreRefusedUpFront() {
-		App app = this.apps.with(Chores.class).set(TestCluster.property(this.cluster.nodes())).producerOnly().start();
-		TaskCall<String> call = TaskCall.of(Chores::echo, "a");
+		App app = this.apps.with(BasicTasks.class)
+			.set(TestCluster.property(this.cluster.nodes()))
+			.producerOnly()
+			.start();
+		TaskCall<String> call = TaskCall.of(BasicTasks::echo, "a");
 		for (String queue : List.of("", "{}", "a}b", "{a}")) {
 			assertThatExceptionOfType(TaskValidationException.class)
 				.isThrownBy(() -> app.enqueue(call.withQueue(queue)))
@@ -61,11 +64,12 @@ class ClusterTests {
 
 	@Test
 	void clusterThatIsTakenForOneServerNamesTheSetting() {
-		App app = this.apps.with(Chores.class)
+		App app = this.apps.with(BasicTasks.class)
 			.set("spring.data.redis.port=" + this.cluster.nodes().get(0).port())
 			.producerOnly()
 			.start();
-		assertThatExceptionOfType(EnqueueException.class).isThrownBy(() -> app.enqueue(TaskCall.of(Chores::echo, "a")))
+		assertThatExceptionOfType(EnqueueException.class)
+			.isThrownBy(() -> app.enqueue(TaskCall.of(BasicTasks::echo, "a")))
 			.withMessageContaining("spring.data.redis.cluster.nodes");
 	}
 

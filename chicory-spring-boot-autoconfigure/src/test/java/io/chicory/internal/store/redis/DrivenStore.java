@@ -16,7 +16,6 @@ import java.util.stream.IntStream;
 
 import io.chicory.Priority;
 import io.chicory.admin.DeadLetter;
-import io.chicory.internal.store.Arrival;
 import io.chicory.internal.store.Broker;
 import io.chicory.internal.store.BrokerSettings;
 import io.chicory.internal.store.Delivery;
@@ -25,15 +24,16 @@ import io.chicory.internal.store.Journal;
 import io.chicory.internal.store.Lease;
 import io.chicory.internal.store.Limit;
 import io.chicory.internal.store.NewTask;
+import io.chicory.internal.store.PermitRequest;
 import io.chicory.internal.store.QueueDepth;
-import io.chicory.internal.store.Recovery;
+import io.chicory.internal.store.RecoveryResult;
 import io.chicory.internal.store.Settlement;
+import io.chicory.internal.store.SettlementResult;
 import io.chicory.internal.store.StoreException;
 import io.chicory.internal.store.StoreFixture;
 import io.chicory.internal.store.TaskStatus;
-import io.chicory.internal.store.Ticket;
 import io.chicory.internal.store.UniqueKey;
-import io.chicory.internal.store.Verdict;
+import io.chicory.internal.store.WaitInput;
 
 /**
  * One side of {@link StoreModelTests}. Its operations answer without receipts and times,
@@ -49,7 +49,7 @@ final class DrivenStore extends StoreFixture {
 
 	private static final int SUSPECT_DELIVERY = 3;
 
-	private final List<Taker> takers;
+	private final List<TestConsumer> takers;
 
 	private final Consumer<Duration> time;
 
@@ -67,7 +67,7 @@ final class DrivenStore extends StoreFixture {
 	DrivenStore(Broker broker, Consumer<Duration> time) {
 		this.time = time;
 		this.broker = broker;
-		this.takers = List.of(taker(), taker());
+		this.takers = List.of(consumer(), consumer());
 	}
 
 	@Override
@@ -80,7 +80,7 @@ final class DrivenStore extends StoreFixture {
 			return operation.apply(this);
 		}
 		catch (StoreException ex) {
-			return ex.kind();
+			return ex.reason();
 		}
 	}
 
@@ -90,8 +90,8 @@ final class DrivenStore extends StoreFixture {
 	}
 
 	Object enqueue(Offer offer) {
-		Ticket ticket = (offer.concurrency() != null)
-				? new Ticket(new Limit("limit" + offer.concurrency(), 0, 0, Duration.ZERO, offer.concurrency()),
+		PermitRequest ticket = (offer.concurrency() != null)
+				? new PermitRequest(new Limit("limit" + offer.concurrency(), 0, 0, Duration.ZERO, offer.concurrency()),
 						offer.limitKey(), 1)
 				: null;
 		boolean debounced = "debounced".equals(offer.unique());
@@ -107,7 +107,7 @@ final class DrivenStore extends StoreFixture {
 			.stream()
 			.filter((name) -> status(name) instanceof TaskStatus.Ended ended && !ended.keepsId())
 			.toList();
-		Object answer = answer((store) -> offer(tasks.toArray(NewTask[]::new)));
+		Object answer = answer((store) -> enqueueForResults(tasks.toArray(NewTask[]::new)));
 		// A broker whose backend is apart from it frees an id first, so a call that it
 		// then does not store has still removed the old result.
 		reused.stream().filter((name) -> !(status(name) instanceof TaskStatus.Live)).forEach(this::retire);
@@ -123,7 +123,7 @@ final class DrivenStore extends StoreFixture {
 	}
 
 	Object fetch(int pick) {
-		Taker taker = this.takers.get(pick % 2);
+		TestConsumer taker = this.takers.get(pick % 2);
 		// Within one fetch, Redis takes a run of plain tasks without looking for an older
 		// limited one.
 		List<Delivery> deliveries = (depth().throttled() == 0) ? taker.fetch(pick + 1)
@@ -135,21 +135,25 @@ final class DrivenStore extends StoreFixture {
 	 * Lets one to four times three tenths of a lease pass, while a worker patrols.
 	 */
 	Object expireLeases(int pick) {
-		Taker patrol = this.takers.get(0);
-		Recovery found = patrol.consumer.recover(0, SUSPECT_DELIVERY, false).join();
+		TestConsumer patrol = this.takers.get(0);
+		RecoveryResult found = patrol.delegate.claimExpiredLeases(0, SUSPECT_DELIVERY, false).join();
 		for (int step = 0; step <= pick; step++) {
 			this.time.accept(MODEL_LEASE.multipliedBy(3).dividedBy(10));
-			found = patrol.consumer.recover(0, SUSPECT_DELIVERY, false).join();
+			found = patrol.delegate.claimExpiredLeases(0, SUSPECT_DELIVERY, false).join();
 		}
 		return List.of(found.moreExpired(), found.suspectWaiting());
 	}
 
 	// It takes all that there is, as the stores go through leases in different orders.
 	Object recover(int pick) {
-		Taker taker = this.takers.get(pick % 2);
-		Recovery found = taker.consumer.recover(99, SUSPECT_DELIVERY, pick == 3).join();
-		return List.of(found.moreExpired(), found.suspectWaiting(), found.vanished(), hold(taker,
-				found.deliveries().stream().sorted(Comparator.comparing((delivery) -> text(delivery.key()))).toList()));
+		TestConsumer taker = this.takers.get(pick % 2);
+		RecoveryResult found = taker.delegate.claimExpiredLeases(99, SUSPECT_DELIVERY, pick == 3).join();
+		return List.of(found.moreExpired(), found.suspectWaiting(), found.deletedEntries(),
+				hold(taker,
+						found.deliveries()
+							.stream()
+							.sorted(Comparator.comparing((delivery) -> text(delivery.indexKey())))
+							.toList()));
 	}
 
 	Object renew(int pick) {
@@ -158,11 +162,11 @@ final class DrivenStore extends StoreFixture {
 
 	// Of a recovered task that has a limit, only memory still knows whether it was
 	// admitted before its start.
-	private Object hold(Taker taker, List<Delivery> deliveries) {
+	private Object hold(TestConsumer taker, List<Delivery> deliveries) {
 		deliveries.forEach((delivery) -> this.held.add(new Held(taker, delivery)));
 		return deliveries.stream()
-			.map((delivery) -> Arrays.asList(text(delivery.key()), text(delivery.data()), delivery.priority(),
-					delivery.count(), delivery.started(), delivery.admitted() && !delivery.started(),
+			.map((delivery) -> Arrays.asList(text(delivery.indexKey()), text(delivery.data()), delivery.priority(),
+					delivery.deliveryCount(), delivery.started(), delivery.holdsPermit() && !delivery.started(),
 					delivery.unknownSince()))
 			.toList();
 	}
@@ -179,36 +183,36 @@ final class DrivenStore extends StoreFixture {
 			if (way == Way.SUSPEND) {
 				answer((store) -> openWait(pick, "x"));
 			}
-			Verdict verdict = task.taker().settle(settlement(way, task.delivery()));
+			SettlementResult verdict = task.taker().settle(settlement(way, task.delivery()));
 			if (way != Way.CHARGE) {
 				this.held.remove(task);
 			}
-			if (verdict instanceof Verdict.Started started) {
+			if (verdict instanceof SettlementResult.Started started) {
 				this.held.add(new Held(task.taker(), task.delivery().startedAs(started.receipt())));
 			}
 			if (way == Way.SUCCEED && pick > 0) {
-				retire(text(task.delivery().key()).substring(0, 1));
+				retire(text(task.delivery().indexKey()).substring(0, 1));
 			}
 			return verdict.getClass();
 		});
 	}
 
 	private Settlement settlement(Way way, Delivery delivery) {
-		String id = text(delivery.key());
+		String id = text(delivery.indexKey());
 		return switch (way) {
 			case SUCCEED -> success(delivery, "1");
 			case FINISH_SILENTLY -> new Settlement.Finish(delivery, id, null, null);
-			case BURY -> burial(delivery);
+			case BURY -> deadLetter(delivery);
 			case RETRY_NOW -> new Settlement.RetryLater(delivery, id, Duration.ZERO, bytes(id + " #" + this.serial++));
 			case RETRY_LATER -> new Settlement.RetryLater(delivery, id, NEVER, delivery.data());
 			case POSTPONE -> new Settlement.Postpone(delivery, id, Duration.ZERO, Instant.ofEpochSecond(1_000));
-			case HAND_BACK -> new Settlement.HandBack(delivery, true);
-			case HAND_BACK_UNTRIED -> new Settlement.HandBack(delivery, false);
+			case HAND_BACK -> new Settlement.Release(delivery, true);
+			case HAND_BACK_UNTRIED -> new Settlement.Release(delivery, false);
 			case START -> new Settlement.Start(delivery);
 			case SUSPEND -> new Settlement.Suspend(delivery, null);
-			case THROTTLE ->
-				new Settlement.Throttle(delivery, id, new Ticket(new Limit("limit1", 0, 0, Duration.ZERO, 1), "", 1));
-			case CHARGE -> new Settlement.Charge(delivery, null, Duration.ZERO);
+			case THROTTLE -> new Settlement.Throttle(delivery, id,
+					new PermitRequest(new Limit("limit1", 0, 0, Duration.ZERO, 1), "", 1));
+			case CHARGE -> new Settlement.ReportUsage(delivery, null, Duration.ZERO);
 		};
 	}
 
@@ -236,20 +240,21 @@ final class DrivenStore extends StoreFixture {
 
 	Object record(int pick, String name) {
 		return withHeld(pick, (task) -> {
-			Futures.await(this.broker.journals().record(task.lease(), "step " + name, "#" + this.serial++));
+			Futures.await(this.broker.journals().recordStep(task.lease(), "step " + name, "#" + this.serial++));
 			return describe(Futures.await(this.broker.journals().read(task.lease(), null)));
 		});
 	}
 
 	Object openWait(int pick, String name) {
-		return withHeld(pick, (task) -> describe(
-				Futures.await(this.broker.journals().await(task.lease(), name, name.equals("x") ? 1 : 2, null, true))));
+		return withHeld(pick, (task) -> describe(Futures
+			.await(this.broker.journals().openWait(task.lease(), name, name.equals("x") ? 1 : 2, null, true))));
 	}
 
 	Object arrive(String name, String wait) {
 		int number = this.serial++;
 		return Futures.await(this.broker.journals()
-			.arrive(QUEUE, id(name), new Arrival(wait, "key " + number % 3, "#" + number, Arrival.Weight.PLAIN)));
+			.deliverToWait(QUEUE, id(name),
+					new WaitInput(wait, "key " + number % 3, "#" + number, WaitInput.Effect.COUNTS)));
 	}
 
 	/**
@@ -264,34 +269,34 @@ final class DrivenStore extends StoreFixture {
 			.toList();
 		QueueDepth depth = depth();
 		return List.of(Futures.all(tasks).join(),
-				List.of(depth.ready(), depth.scheduled(), depth.throttled(), depth.running(), depth.waiting(),
+				List.of(depth.ready(), depth.delayed(), depth.throttled(), depth.running(), depth.suspended(),
 						depth.deadLetters(), depth.paused()),
 				deadLetters().stream().map((letter) -> letter.taskId() + " " + text(letter.data())).toList(),
 				this.broker.journals()
-					.approvals(QUEUE, "", 99)
+					.listApprovals(QUEUE, "", 99)
 					.join()
 					.stream()
-					.map((wait) -> wait.id() + " " + wait.name())
+					.map((wait) -> wait.taskId() + " " + wait.waitName())
 					.toList());
 	}
 
 	private static String describe(Journal journal) {
 		Map<String, String> entries = new TreeMap<>();
 		journal.entries()
-			.forEach((name, entry) -> entries.put(name, entry.value() + " " + describe(entry.waiting()) + " "
-					+ entry.arrivals().stream().map((arrived) -> arrived.key() + arrived.value()).toList()));
-		return entries + journal.last();
+			.forEach((name, entry) -> entries.put(name, entry.value() + " " + describe(entry.waitState()) + " "
+					+ entry.inputs().stream().map((arrived) -> arrived.key() + arrived.value()).toList()));
+		return entries + journal.lastWrittenName();
 	}
 
-	private static String describe(Journal.Wait wait) {
-		return wait.count() + " of " + wait.needed() + (wait.over() ? ", over" : "");
+	private static String describe(Journal.WaitState wait) {
+		return wait.inputCount() + " of " + wait.needed() + (wait.over() ? ", over" : "");
 	}
 
 	record Offer(List<String> ids, Priority priority, boolean delayed, String unique, Integer concurrency,
 			String limitKey) {
 	}
 
-	private record Held(Taker taker, Delivery delivery) {
+	private record Held(TestConsumer taker, Delivery delivery) {
 
 		Lease lease() {
 			return this.taker.lease(this.delivery);
@@ -306,13 +311,13 @@ final class DrivenStore extends StoreFixture {
 
 		boolean suits(Delivery delivery) {
 			// An at-most-once task that was recovered after its start can only fail.
-			if (delivery.started() && delivery.count() > 1) {
+			if (delivery.started() && delivery.deliveryCount() > 1) {
 				return this == BURY || this == FINISH_SILENTLY;
 			}
 			return switch (this) {
 				case START -> !delivery.started();
-				case THROTTLE -> !delivery.started() && !delivery.admitted();
-				case CHARGE -> delivery.admitted();
+				case THROTTLE -> !delivery.started() && !delivery.holdsPermit();
+				case CHARGE -> delivery.holdsPermit();
 				default -> true;
 			};
 		}

@@ -16,11 +16,11 @@ import org.springframework.boot.test.system.OutputCaptureExtension;
 
 import io.chicory.TaskCall;
 import io.chicory.internal.actuate.ChicoryHealthIndicator;
-import io.chicory.internal.store.Backend;
 import io.chicory.internal.store.Broker;
+import io.chicory.internal.store.ResultBackend;
 import io.chicory.testing.App;
 import io.chicory.testing.Apps;
-import io.chicory.testing.Chores;
+import io.chicory.testing.BasicTasks;
 import io.chicory.testing.DocumentedAcl;
 import io.chicory.testing.TestRedis;
 
@@ -43,11 +43,12 @@ class EvictionTests {
 
 	private Apps.Builder application(String policy) {
 		this.redis.commands().configSet("maxmemory-policy", policy);
-		return this.apps.with(Chores.class).set("spring.data.redis.port=" + this.redis.port());
+		return this.apps.with(BasicTasks.class).set("spring.data.redis.port=" + this.redis.port());
 	}
 
 	private static Health health(App app) {
-		return new ChicoryHealthIndicator(app.bean(Broker.class), app.bean(Backend.class), null, Duration.ofMinutes(1))
+		return new ChicoryHealthIndicator(app.bean(Broker.class), app.bean(ResultBackend.class), null,
+				Duration.ofMinutes(1))
 			.health();
 	}
 
@@ -55,7 +56,7 @@ class EvictionTests {
 	void policyThatEvictsQueuesGetsOneWarningAndAHealthDetail(CapturedOutput output) {
 		App app = application("allkeys-lru").set("chicory.worker.queue=default,other").start();
 		await().until(() -> output.getAll().contains("allkeys-lru"));
-		app.run(TaskCall.of(Chores::echo, "a").withQueue("other"));
+		app.run(TaskCall.of(BasicTasks::echo, "a").withQueue("other"));
 		assertThat(health(app).getStatus()).isEqualTo(Status.UP);
 		assertThat(health(app).getDetails()).containsEntry("unsafeEvictionPolicy", "allkeys-lru");
 		assertThat(output.getAll()).containsOnlyOnce("maxmemory-policy allkeys-lru");
@@ -65,8 +66,8 @@ class EvictionTests {
 	void userWhoMayNotAskHearsNothing(CapturedOutput output) {
 		DocumentedAcl.grant(this.redis);
 		App app = application("allkeys-lru").set(DocumentedAcl.properties()).start();
-		app.run(TaskCall.of(Chores::echo, "a"));
-		assertThat(DocumentedAcl.refusals(this.redis)).containsOnly("info");
+		app.run(TaskCall.of(BasicTasks::echo, "a"));
+		assertThat(DocumentedAcl.denials(this.redis)).containsOnly("info");
 		assertThat(health(app).getStatus()).isEqualTo(Status.UP);
 		assertThat(health(app).getDetails()).doesNotContainKey("unsafeEvictionPolicy");
 		assertThat(output.getAll()).doesNotContain("maxmemory", "NOPERM");
@@ -76,27 +77,27 @@ class EvictionTests {
 	void evictingEveryKeyThatExpiresLosesNoWaitingTaskAndDoublesNoRunningOne() {
 		Duration lease = Duration.ofSeconds(2);
 		App first = application("volatile-lru").lease(lease).set("chicory.worker.concurrency=1").start();
-		Chores holder = first.bean(Chores.class);
-		first.enqueue(TaskCall.of(Chores::hold));
-		holder.gate.awaitArrivals(1);
+		BasicTasks holder = first.bean(BasicTasks.class);
+		first.enqueue(TaskCall.of(BasicTasks::hold));
+		holder.latch.awaitCallers(1);
 		List<String> texts = IntStream.range(0, 100).mapToObj(Integer::toString).toList();
-		first.tasks().enqueueAll(texts.stream().map((text) -> TaskCall.of(Chores::echo, text)).toList());
+		first.tasks().enqueueAll(texts.stream().map((text) -> TaskCall.of(BasicTasks::echo, text)).toList());
 		this.redis.commands().set("cache", "cached", SetArgs.Builder.ex(3_600));
 		// No amount of eviction gets below this.
 		this.redis.commands().configSet("maxmemory", "1");
 		await().until(() -> this.redis.commands().exists("cache") == 0
 				&& this.redis.commands().keys(this.apps.key("memo:*")).isEmpty());
-		Chores rival = application("volatile-lru").lease(lease).start().bean(Chores.class);
+		BasicTasks rival = application("volatile-lru").lease(lease).start().bean(BasicTasks.class);
 		await().until(() -> rival.done.size() >= texts.size());
 		this.redis.commands().configSet("maxmemory", "0");
 		// Long enough for the rival to take the running task, if its lease had been
 		// harmed.
-		await().during(lease.multipliedBy(3).dividedBy(2)).until(() -> rival.gate.arrivals() == 0);
-		holder.gate.open();
+		await().during(lease.multipliedBy(3).dividedBy(2)).until(() -> rival.latch.callers() == 0);
+		holder.latch.open();
 		await().until(() -> first.admin().queue("default").running() == 0);
 		assertThat(rival.done).containsExactlyInAnyOrderElementsOf(texts);
-		assertThat(holder.gate.arrivals()).isOne();
-		assertThat(holder.gate.interrupts()).isZero();
+		assertThat(holder.latch.callers()).isOne();
+		assertThat(holder.latch.interrupts()).isZero();
 		assertThat(health(first).getDetails()).doesNotContainKey("unsafeEvictionPolicy");
 	}
 

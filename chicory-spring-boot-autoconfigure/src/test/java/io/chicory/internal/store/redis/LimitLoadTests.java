@@ -19,10 +19,11 @@ import io.chicory.internal.store.BrokerSettings;
 import io.chicory.internal.store.Delivery;
 import io.chicory.internal.store.Limit;
 import io.chicory.internal.store.NewTask;
+import io.chicory.internal.store.PermitRequest;
 import io.chicory.internal.store.RandomTraffic;
 import io.chicory.internal.store.Settlement;
 import io.chicory.internal.store.StoreFixture;
-import io.chicory.internal.store.Ticket;
+import io.chicory.internal.store.redis.connection.RedisServer;
 import io.chicory.testing.TestRedis;
 
 import static org.assertj.core.api.Assertions.assertThat;
@@ -60,17 +61,17 @@ class LimitLoadTests extends StoreFixture {
 
 	@Test
 	void hundredThousandParkedTasksCostWhatAHundredDo() {
-		Taker taker = taker(SERIAL);
-		add(100, (i) -> new Ticket(SERIAL, "", 1));
+		TestConsumer taker = consumer(SERIAL);
+		add(100, (i) -> new PermitRequest(SERIAL, "", 1));
 		Map<String, Long> few = costOfAdmitting(taker);
-		add(99_900, (i) -> new Ticket(SERIAL, "", 1));
+		add(99_900, (i) -> new PermitRequest(SERIAL, "", 1));
 		assertThat(costOfAdmitting(taker)).isEqualTo(few).containsEntry("xadd", ROUNDS);
 		assertThat(total(few)).isLessThanOrEqualTo(62 * ROUNDS);
 	}
 
 	@Test
 	void tenThousandThrottledKeysCostWhatAHundredDo() {
-		Taker taker = taker(HOURLY);
+		TestConsumer taker = consumer(HOURLY);
 		throttleKeys(taker, 100);
 		Map<String, Long> few = costOfWaiting(taker);
 		throttleKeys(taker, 9_900);
@@ -87,7 +88,7 @@ class LimitLoadTests extends StoreFixture {
 		assertThat(REDIS.commands().hlen(this.stores.prefix + ":tasks:" + QUEUE)).isEqualTo(depth().deadLetters());
 	}
 
-	private void add(int count, IntFunction<Ticket> ticket) {
+	private void add(int count, IntFunction<PermitRequest> ticket) {
 		for (int left = count; left > 0; left -= Broker.MAX_BATCH) {
 			enqueue(Stream
 				.generate(() -> new NewTask("task " + this.enqueued, false, Priority.NORMAL, Duration.ZERO, null,
@@ -98,25 +99,24 @@ class LimitLoadTests extends StoreFixture {
 	}
 
 	// Each key runs one task, and has another that waits for the hour to end.
-	private void throttleKeys(Taker taker, int keys) {
-		add(2 * keys, (i) -> new Ticket(HOURLY, "key " + i / 2, 1));
+	private void throttleKeys(TestConsumer taker, int keys) {
+		add(2 * keys, (i) -> new PermitRequest(HOURLY, "key " + i / 2, 1));
 		for (List<Delivery> taken = taker.fetch(100); !taken.isEmpty();) {
-			taken = taker.exchange(100, taken.stream().map(LimitLoadTests::finish).toArray(Settlement[]::new))
-				.deliveries();
+			taken = taker.poll(100, taken.stream().map(LimitLoadTests::finish).toArray(Settlement[]::new)).deliveries();
 		}
 	}
 
 	private static Settlement finish(Delivery delivery) {
-		return new Settlement.Finish(delivery, text(delivery.key()), null, null);
+		return new Settlement.Finish(delivery, text(delivery.indexKey()), null, null);
 	}
 
-	private Map<String, Long> costOfAdmitting(Taker taker) {
+	private Map<String, Long> costOfAdmitting(TestConsumer taker) {
 		return cost(() -> taker.settle(finish(taker.fetch(9).get(0))));
 	}
 
-	private Map<String, Long> costOfWaiting(Taker taker) {
+	private Map<String, Long> costOfWaiting(TestConsumer taker) {
 		// The worker is not asked back before its own poll.
-		return cost(() -> assertThat(taker.exchange(9).nextDue()).isGreaterThan(LONG.dividedBy(2)));
+		return cost(() -> assertThat(taker.poll(9).nextDue()).isGreaterThan(LONG.dividedBy(2)));
 	}
 
 	private static long total(Map<String, Long> counts) {

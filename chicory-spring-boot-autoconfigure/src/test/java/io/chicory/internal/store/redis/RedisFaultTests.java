@@ -18,16 +18,18 @@ import io.chicory.Priority;
 import io.chicory.TaskState;
 import io.chicory.internal.store.BrokerSettings;
 import io.chicory.internal.store.Delivery;
-import io.chicory.internal.store.Exchange;
 import io.chicory.internal.store.NewTask;
-import io.chicory.internal.store.NoBackend;
+import io.chicory.internal.store.NoOpResultBackend;
+import io.chicory.internal.store.PollResult;
 import io.chicory.internal.store.QueueDepth;
-import io.chicory.internal.store.Recovery;
+import io.chicory.internal.store.RecoveryResult;
 import io.chicory.internal.store.Settlement;
+import io.chicory.internal.store.SettlementResult;
 import io.chicory.internal.store.StoreException;
-import io.chicory.internal.store.StoreException.Kind;
+import io.chicory.internal.store.StoreException.Reason;
 import io.chicory.internal.store.StoreFixture;
-import io.chicory.internal.store.Verdict;
+import io.chicory.internal.store.redis.connection.RedisServer;
+import io.chicory.internal.store.redis.script.LuaScript;
 import io.chicory.testing.DocumentedAcl;
 import io.chicory.testing.FaultyProxy;
 import io.chicory.testing.TestRedis;
@@ -73,7 +75,7 @@ class RedisFaultTests extends StoreFixture {
 		this.proxy.dropReplyTo("data of once");
 		assertThat(enqueue(generated("once"))).containsExactly(true);
 		assertThat(this.proxy.droppedReplies()).isOne();
-		assertThat(ids(taker().fetch(9))).containsExactly("warm", "once");
+		assertThat(ids(consumer().fetch(9))).containsExactly("warm", "once");
 	}
 
 	@Test
@@ -82,7 +84,7 @@ class RedisFaultTests extends StoreFixture {
 		enqueue(task("a"));
 		this.proxy.goSilent();
 		assertThatExceptionOfType(StoreException.class).isThrownBy(() -> enqueue(task("b")))
-			.matches((ex) -> ex.kind() == Kind.UNCONFIRMED);
+			.matches((ex) -> ex.reason() == Reason.UNCONFIRMED);
 		assertThat(enqueue(task("b"))).containsExactly(true);
 	}
 
@@ -90,34 +92,34 @@ class RedisFaultTests extends StoreFixture {
 	void enqueueThatCannotConnectSaysThatNothingWasSent() {
 		this.proxy.goDown();
 		assertThatExceptionOfType(StoreException.class).isThrownBy(() -> enqueue(task("a")))
-			.matches((ex) -> ex.kind() == Kind.UNREACHABLE);
+			.matches((ex) -> ex.reason() == Reason.UNREACHABLE);
 	}
 
 	@Test
 	void repeatedExchangeGetsTheFirstAnswerAndChangesNothing() {
 		enqueue(task("retried"), task("started"), task("fetched"), task("left"));
-		Taker taker = taker();
+		TestConsumer taker = consumer();
 		List<Delivery> held = taker.fetch(2);
 		Settlement[] settlements = { new Settlement.RetryLater(held.get(0), "retried", LONG, bytes("again")),
 				new Settlement.Start(held.get(1)) };
-		Exchange first = taker.exchange(1, settlements);
-		Exchange repeat = taker.repeat(5, settlements);
-		assertThat(repeat.verdicts()).isEqualTo(first.verdicts())
-			.hasExactlyElementsOfTypes(Verdict.Applied.class, Verdict.Started.class);
+		PollResult first = taker.poll(1, settlements);
+		PollResult repeat = taker.repeatPoll(5, settlements);
+		assertThat(repeat.settlementResults()).isEqualTo(first.settlementResults())
+			.hasExactlyElementsOfTypes(SettlementResult.Applied.class, SettlementResult.Started.class);
 		assertThat(ids(repeat.deliveries())).containsExactly("fetched");
-		assertThat(depth()).extracting(QueueDepth::ready, QueueDepth::scheduled, QueueDepth::running)
+		assertThat(depth()).extracting(QueueDepth::ready, QueueDepth::delayed, QueueDepth::running)
 			.containsExactly(1L, 1L, 2L);
 	}
 
 	@Test
 	void repeatedStartIsRefusedOnceAnotherWorkerHasGivenTheTaskUp() {
 		enqueue(task("a"));
-		Taker cutOff = taker();
+		TestConsumer cutOff = consumer();
 		Settlement start = new Settlement.Start(cutOff.next());
 		cutOff.settle(start);
-		Taker heir = taker();
-		heir.settle(burial(heir.awaitRecovered()));
-		assertThat(cutOff.repeat(0, start).verdicts()).containsExactly(new Verdict.LeaseLost());
+		TestConsumer heir = consumer();
+		heir.settle(deadLetter(heir.awaitRecovered()));
+		assertThat(cutOff.repeatPoll(0, start).settlementResults()).containsExactly(new SettlementResult.LeaseLost());
 	}
 
 	@Test
@@ -127,12 +129,12 @@ class RedisFaultTests extends StoreFixture {
 				new BrokerSettings(LEASE, 0, 0, Duration.ofHours(1)), this.backend);
 		enqueue(task("a"));
 		this.proxy.goDown();
-		Taker first = taker();
-		assertThat(first.settle(success(first.next(), "7"))).isEqualTo(new Verdict.Applied());
-		first.consumer.close().join();
+		TestConsumer first = consumer();
+		assertThat(first.settle(success(first.next(), "7"))).isEqualTo(new SettlementResult.Applied());
+		first.delegate.close().join();
 		assertThat(state("a")).isEqualTo(TaskState.SUCCESS);
-		this.proxy.comeBack();
-		taker().recover();
+		this.proxy.comeUp();
+		consumer().recover();
 		assertThat(storedValue("a")).isEqualTo("7");
 		await().until(() -> this.redis.exists(key("outcomes:work")) == 0);
 	}
@@ -147,15 +149,15 @@ class RedisFaultTests extends StoreFixture {
 			assertThatExceptionOfType(StoreException.class)
 				.isThrownBy(() -> enqueue(task("refused"), task("later", Priority.LOW, LONG)))
 				.withMessageContaining("OOM")
-				.matches((ex) -> ex.kind() == Kind.REFUSED);
+				.matches((ex) -> ex.reason() == Reason.REFUSED);
 			assertThat(full.commands().hlen(key("tasks:work"))).isEqualTo(4);
 			assertThat(cancel("cancelled")).isTrue();
-			Taker taker = taker();
+			TestConsumer taker = consumer();
 			List<Delivery> taken = taker.fetch(9);
 			assertThat(taker
-				.exchange(0, success(taken.get(0), "1"),
-						new Settlement.RetryLater(taken.get(1), "fails", LONG, bytes("x")), burial(taken.get(2)))
-				.verdicts()).containsOnly(new Verdict.Applied());
+				.poll(0, success(taken.get(0), "1"), new Settlement.RetryLater(taken.get(1), "fails", LONG, bytes("x")),
+						deadLetter(taken.get(2)))
+				.settlementResults()).containsOnly(new SettlementResult.Applied());
 			assertThat(Stream.of("succeeds", "fails", "dies", "refused").map(this::state))
 				.containsExactly(TaskState.SUCCESS, TaskState.RETRY, TaskState.DEAD_LETTERED, TaskState.UNKNOWN);
 			assertThat(this.broker.deadLetters().purge(QUEUE).join()).isOne();
@@ -165,22 +167,22 @@ class RedisFaultTests extends StoreFixture {
 	@Test
 	void settlementThatRedisRefusesLosesNothingAndSparesTheOthers() {
 		enqueue(task("dies"), task("succeeds"));
-		Taker taker = taker();
+		TestConsumer taker = consumer();
 		List<Delivery> taken = taker.fetch(2);
 		this.redis.set(key("dlq:work"), "not a stream");
-		assertThat(taker.exchange(0, burial(taken.get(0)), success(taken.get(1), "1")).verdicts())
-			.hasExactlyElementsOfTypes(Verdict.Refused.class, Verdict.Applied.class);
-		assertThat(text(taker().awaitRecovered().key())).isEqualTo("dies");
+		assertThat(taker.poll(0, deadLetter(taken.get(0)), success(taken.get(1), "1")).settlementResults())
+			.hasExactlyElementsOfTypes(SettlementResult.Refused.class, SettlementResult.Applied.class);
+		assertThat(text(consumer().awaitRecovered().indexKey())).isEqualTo("dies");
 	}
 
 	@Test
 	void entryDeletedByHandIsReportedAndRecoveryGoesOn() {
 		enqueue(task("deleted"), task("kept"));
-		Delivery deleted = taker().fetch(2).get(0);
+		Delivery deleted = consumer().fetch(2).get(0);
 		this.redis.xdel(key("stream:work"), deleted.receipt().substring(1));
-		Taker heir = taker();
-		Recovery recovery = await().until(heir::recover, (found) -> !found.deliveries().isEmpty());
-		assertThat(recovery.vanished()).isOne();
+		TestConsumer heir = consumer();
+		RecoveryResult recovery = await().until(heir::recover, (found) -> !found.deliveries().isEmpty());
+		assertThat(recovery.deletedEntries()).isOne();
 		assertThat(ids(recovery.deliveries())).containsExactly("kept");
 		assertThat(state("deleted")).isEqualTo(TaskState.UNKNOWN);
 		assertThat(enqueue(task("deleted"))).containsExactly(true);
@@ -189,32 +191,32 @@ class RedisFaultTests extends StoreFixture {
 	@Test
 	void departedConsumersGoButNotWhileTheyHoldATask() {
 		enqueue(task("finished"), task("held"));
-		Taker finished = taker();
+		TestConsumer finished = consumer();
 		finished.settle(success(finished.next(), "1"));
-		taker().next();
-		Taker tidier = taker();
+		consumer().next();
+		TestConsumer tidier = consumer();
 		await().until(() -> {
-			tidier.consumer.recover(0, LAST_DELIVERY, false).join();
+			tidier.delegate.claimExpiredLeases(0, LAST_DELIVERY, false).join();
 			return this.redis.xinfoConsumers(key("stream:work"), "workers").size() == 1;
 		});
-		assertThat(text(tidier.awaitRecovered().key())).isEqualTo("held");
+		assertThat(text(tidier.awaitRecovered().indexKey())).isEqualTo("held");
 	}
 
 	@Test
 	void unconfirmedReplicationIsReported() {
 		RedisServer server = this.stores.connect(TestRedis.shared().url(), Duration.ofMillis(500));
 		this.broker = new RedisBroker(server, new BrokerSettings(LEASE, 0, 0, Duration.ofHours(1)),
-				new RedisSettings(this.stores.prefix, "workers", false, LONG, 1), new NoBackend());
+				new RedisSettings(this.stores.prefix, "workers", false, LONG, 1), new NoOpResultBackend());
 		assertThatExceptionOfType(StoreException.class).isThrownBy(() -> enqueue(task("a")))
 			.withMessageContaining("only 0 of the 1")
-			.matches((ex) -> ex.kind() == Kind.UNCONFIRMED);
+			.matches((ex) -> ex.reason() == Reason.UNCONFIRMED);
 		assertThat(state("a")).isEqualTo(TaskState.PENDING);
 	}
 
 	@Test
 	void deadLetterDatesAreRightOnEveryKindOfDay() throws IOException {
 		String calendar = "local function nextArg() return 0 end local time = { ARGV[1], '42' } "
-				+ new ClassPathResource("fragments/dead-letters.lua", Script.class)
+				+ new ClassPathResource("../fragments/dead-letters.lua", LuaScript.class)
 					.getContentAsString(StandardCharsets.UTF_8)
 				+ " return isoNow()";
 		for (String time : List.of("1970-01-01T00:00:00", "2000-02-29T23:59:59", "2026-12-31T23:59:59",

@@ -6,6 +6,7 @@ import org.junit.jupiter.api.AutoClose;
 
 import io.chicory.internal.store.BrokerSettings;
 import io.chicory.internal.store.StoreContract;
+import io.chicory.internal.store.redis.connection.RedisServer;
 import io.chicory.testing.TestRedis;
 
 class RedisStoreTests extends StoreContract {

@@ -4,9 +4,11 @@ import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
 
-import io.chicory.internal.store.Backend;
 import io.chicory.internal.store.Broker;
 import io.chicory.internal.store.BrokerSettings;
+import io.chicory.internal.store.ResultBackend;
+import io.chicory.internal.store.redis.connection.RedisEndpoint;
+import io.chicory.internal.store.redis.connection.RedisServer;
 import io.chicory.testing.DocumentedAcl;
 import io.chicory.testing.TestRedis;
 
@@ -48,12 +50,12 @@ final class RedisStores implements AutoCloseable {
 		return server;
 	}
 
-	Backend backend(RedisServer server, Duration resultTtl) {
-		return new RedisBackend(server, this.prefix, resultTtl);
+	ResultBackend backend(RedisServer server, Duration resultTtl) {
+		return new RedisResultBackend(server, this.prefix, resultTtl);
 	}
 
 	// The read blocks for longer than any test waits, so only a task can end it.
-	Broker broker(RedisServer server, BrokerSettings settings, Backend backend) {
+	Broker broker(RedisServer server, BrokerSettings settings, ResultBackend backend) {
 		return new RedisBroker(server, settings,
 				new RedisSettings(this.prefix, "workers", server.isCluster(), Duration.ofMinutes(5), 0), backend);
 	}
@@ -61,7 +63,7 @@ final class RedisStores implements AutoCloseable {
 	@Override
 	public void close() {
 		this.servers.forEach(RedisServer::close);
-		assertThat(this.nodes.stream().flatMap((node) -> DocumentedAcl.refusals(node).stream())).isSubsetOf("info");
+		assertThat(this.nodes.stream().flatMap((node) -> DocumentedAcl.denials(node).stream())).isSubsetOf("info");
 	}
 
 }

@@ -10,8 +10,8 @@ import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.Test;
 import org.mockito.AdditionalAnswers;
 
-import io.chicory.internal.store.Backend;
 import io.chicory.internal.store.BrokerSettings;
+import io.chicory.internal.store.ResultBackend;
 import io.chicory.internal.store.StoreContract;
 import io.chicory.testing.TestRedis;
 
@@ -36,8 +36,8 @@ class SeparateBackendStoreTests extends StoreContract {
 	void resultsForASlowBackendWaitInTheBrokerAndNotInTheWorker() {
 		CompletableFuture<Void> thaw = new CompletableFuture<>();
 		AtomicInteger copies = new AtomicInteger();
-		Backend real = this.backend;
-		Backend slow = mock(Backend.class, AdditionalAnswers.delegatesTo(real));
+		ResultBackend real = this.backend;
+		ResultBackend slow = mock(ResultBackend.class, AdditionalAnswers.delegatesTo(real));
 		willAnswer((call) -> {
 			copies.incrementAndGet();
 			return thaw.thenCompose((thawed) -> real.putResult(call.getArgument(0), call.getArgument(1)));
@@ -47,7 +47,7 @@ class SeparateBackendStoreTests extends StoreContract {
 
 		String megabyte = '"' + "x".repeat(1 << 20) + '"';
 		List<String> ids = IntStream.range(0, 24).mapToObj(Integer::toString).toList();
-		Taker taker = taker();
+		TestConsumer taker = consumer();
 		for (String id : ids) {
 			enqueue(task(id));
 			taker.settle(success(taker.next(), megabyte));

@@ -32,11 +32,12 @@ import net.jqwik.api.state.Transformer;
 
 import io.chicory.Priority;
 import io.chicory.internal.store.BrokerSettings;
-import io.chicory.internal.store.memory.MemoryBackend;
 import io.chicory.internal.store.memory.MemoryBroker;
+import io.chicory.internal.store.memory.MemoryResultBackend;
 import io.chicory.internal.store.redis.DrivenStore.Offer;
 import io.chicory.internal.store.redis.DrivenStore.Way;
-import io.chicory.testing.Scale;
+import io.chicory.internal.store.redis.connection.RedisServer;
+import io.chicory.testing.FaultTestScale;
 import io.chicory.testing.TestRedis;
 
 import static org.assertj.core.api.Assertions.assertThat;
@@ -102,7 +103,7 @@ class StoreModelTests {
 		return new Twins(
 				new DrivenStore(stores.broker(server, settings, stores.backend(server, DrivenStore.NEVER)),
 						(step) -> age(stores.prefix, step)),
-				new DrivenStore(new MemoryBroker(clock, settings, new MemoryBackend(clock, DrivenStore.NEVER)),
+				new DrivenStore(new MemoryBroker(clock, settings, new MemoryResultBackend(clock, DrivenStore.NEVER)),
 						(step) -> ahead.accumulateAndGet(step, Duration::plus)));
 	}
 
@@ -158,7 +159,7 @@ class StoreModelTests {
 
 		@Override
 		public PropertyExecutionResult aroundProperty(PropertyLifecycleContext context, PropertyExecutor property) {
-			context.attributes().setTries(Scale.of(15, 300));
+			context.attributes().setTries(FaultTestScale.of(15, 300));
 			return property.execute();
 		}
 

@@ -1,0 +1,126 @@
+package io.chicory.autoconfigure;
+
+import java.lang.reflect.RecordComponent;
+import java.util.List;
+import java.util.Locale;
+import java.util.Map;
+import java.util.Objects;
+import java.util.stream.Stream;
+
+import org.jspecify.annotations.Nullable;
+
+import org.springframework.boot.context.properties.bind.AbstractBindHandler;
+import org.springframework.boot.context.properties.bind.BindContext;
+import org.springframework.boot.context.properties.bind.BindHandler;
+import org.springframework.boot.context.properties.bind.Bindable;
+import org.springframework.boot.context.properties.source.ConfigurationProperty;
+import org.springframework.boot.context.properties.source.ConfigurationPropertyName;
+import org.springframework.boot.context.properties.source.ConfigurationPropertySource;
+import org.springframework.boot.context.properties.source.IterableConfigurationPropertySource;
+import org.springframework.boot.convert.DurationUnit;
+import org.springframework.boot.logging.LogLevel;
+import org.springframework.core.convert.ConversionFailedException;
+
+import io.chicory.internal.support.Durations;
+import io.chicory.internal.support.InvalidConfigurationException;
+
+/**
+ * Accepts, under {@code chicory.*} alone, the values that Python Chicory's users type and
+ * Spring's converters refuse: {@code 10.0} for seconds, {@code None} for no limit,
+ * Python's log levels, and an empty value for the default. A converter bean would change
+ * the whole application's binding. It also refuses what Spring would ignore, or would
+ * report with a password.
+ */
+final class LenientBindHandler extends AbstractBindHandler {
+
+	private static final ConfigurationPropertyName ROOT = ConfigurationPropertyName.of("chicory");
+
+	private static final Map<String, LogLevel> PYTHON_LOG_LEVELS = Map.of("warning", LogLevel.WARN, "critical",
+			LogLevel.FATAL);
+
+	private static final Map<String, String> UNSET_WORDS = Map.of("max-stream-length", "none", "dlq-max-length", "none",
+			"prefetch", "adaptive");
+
+	LenientBindHandler(BindHandler parent) {
+		super(parent);
+	}
+
+	@Override
+	public @Nullable Object onSuccess(ConfigurationPropertyName name, Bindable<?> target, BindContext context,
+			Object result) {
+		return (ROOT.isAncestorOf(name) && "".equals(result)) ? null : super.onSuccess(name, target, context, result);
+	}
+
+	// Without brackets, a dotted name reads as a shorter one with unknown settings.
+	@Override
+	public void onFinish(ConfigurationPropertyName name, Bindable<?> target, BindContext context,
+			@Nullable Object result) throws Exception {
+		Class<?> type = target.getType().toClass();
+		if (type == LimitProperties.class) {
+			rejectUnknownLimitSettings(name, context);
+		}
+		if (result == null && type == TaskProperties.class) {
+			for (ConfigurationPropertySource source : context.getSources()) {
+				if (source instanceof IterableConfigurationPropertySource names) {
+					names.filter(name::isAncestorOf)
+						.forEach((setting) -> rejectUnlessEmpty(source.getConfigurationProperty(setting)));
+				}
+			}
+		}
+		super.onFinish(name, target, context, result);
+	}
+
+	// A misspelt bound would be no bound at all.
+	private static void rejectUnknownLimitSettings(ConfigurationPropertyName limit, BindContext context) {
+		List<String> known = Stream.of(LimitProperties.class.getRecordComponents())
+			.map(RecordComponent::getName)
+			.toList();
+		for (ConfigurationPropertySource source : context.getSources()) {
+			if (source instanceof IterableConfigurationPropertySource names) {
+				names.filter(limit::isAncestorOf).forEach((setting) -> {
+					if (known.stream().map(limit::append).noneMatch(setting::equals)) {
+						throw new InvalidConfigurationException("Property " + setting + " is not a setting of a limit.",
+								"Use " + known + ", and put a name that has dots in square brackets.");
+					}
+				});
+			}
+		}
+	}
+
+	private static void rejectUnlessEmpty(@Nullable ConfigurationProperty setting) {
+		// A placeholder may have stood for an empty value.
+		if (setting != null && !setting.getValue().toString().matches("\\s*|\\$\\{.*:}")) {
+			throw new InvalidConfigurationException("Property " + setting.getName() + " is not a setting of a task.",
+					"Check its spelling, and put a name that has dots in square brackets: chicory.tasks[invoices.render].queue");
+		}
+	}
+
+	@Override
+	public @Nullable Object onFailure(ConfigurationPropertyName name, Bindable<?> target, BindContext context,
+			Exception error) throws Exception {
+		if (!ROOT.isAncestorOf(name) || !(error instanceof ConversionFailedException failed)) {
+			return super.onFailure(name, target, context, error);
+		}
+		String text = Objects.toString(failed.getValue(), "").strip().toLowerCase(Locale.ROOT);
+		if (text.isEmpty()) {
+			return null;
+		}
+		if (text.contains("://") || text.contains("@")) {
+			// Neither the value nor the cause is shown, as both may have a password.
+			throw new InvalidConfigurationException("Property " + name + " cannot be a URL.",
+					"Put a Redis URL in chicory.broker.redis.url or chicory.backend.redis.url.");
+		}
+		DurationUnit unit = target.getAnnotation(DurationUnit.class);
+		if (unit != null && Durations.isBareNumber(text)) {
+			return Durations.parse(text, unit.value());
+		}
+		if (target.getType().toClass() == LogLevel.class && PYTHON_LOG_LEVELS.containsKey(text)) {
+			return PYTHON_LOG_LEVELS.get(text);
+		}
+		boolean unset = UNSET_WORDS.entrySet()
+			.stream()
+			.anyMatch((word) -> word.getValue().equals(text) && name.equals(name.getParent().append(word.getKey())));
+		return unset ? null : super.onFailure(name, target, context, error);
+	}
+
+}

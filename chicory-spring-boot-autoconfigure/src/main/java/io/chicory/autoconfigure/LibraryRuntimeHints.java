@@ -1,0 +1,48 @@
+package io.chicory.autoconfigure;
+
+import java.util.List;
+import java.util.Objects;
+
+import io.lettuce.core.RedisClient;
+import org.jspecify.annotations.Nullable;
+
+import org.springframework.aot.hint.BindingReflectionHintsRegistrar;
+import org.springframework.aot.hint.MemberCategory;
+import org.springframework.aot.hint.RuntimeHints;
+import org.springframework.aot.hint.RuntimeHintsRegistrar;
+import org.springframework.boot.context.properties.bind.BindableRuntimeHintsRegistrar;
+import org.springframework.util.ClassUtils;
+import org.springframework.util.ReflectionUtils;
+
+import io.chicory.internal.scan.ClassPathScanner;
+
+/**
+ * What a native image must keep of Chicory itself: its scripts, its schema and its
+ * commands.
+ */
+final class LibraryRuntimeHints implements RuntimeHintsRegistrar {
+
+	@Override
+	public void registerHints(RuntimeHints hints, @Nullable ClassLoader loader) {
+		hints.resources().registerPattern("io/chicory/**/*.lua").registerPattern("io/chicory/outbox-schema.sql");
+		hints.reflection()
+			.registerField(Objects.requireNonNull(ReflectionUtils.findField(RedisClient.class, "redisURI")));
+		BindableRuntimeHintsRegistrar.forTypes(UnusedRedisHealthRemover.HealthGroupProperties.class)
+			.registerHints(hints);
+		if (ClassUtils.isPresent("picocli.CommandLine", loader)) {
+			// Picocli reads the commands' fields and methods, and they print records as
+			// JSON.
+			BindingReflectionHintsRegistrar json = new BindingReflectionHintsRegistrar();
+			for (Class<?> type : ClassPathScanner.find(List.of("io.chicory.internal.cli", "io.chicory.admin"), loader,
+					(reader, factory) -> true)) {
+				hints.reflection()
+					.registerType(type, MemberCategory.ACCESS_DECLARED_FIELDS,
+							MemberCategory.INVOKE_DECLARED_CONSTRUCTORS, MemberCategory.INVOKE_DECLARED_METHODS);
+				if (type.isRecord()) {
+					json.registerReflectionHints(hints.reflection(), type);
+				}
+			}
+		}
+	}
+
+}

@@ -1,0 +1,79 @@
+package io.chicory.autoconfigure;
+
+import java.util.Locale;
+import java.util.Set;
+
+import org.springframework.boot.autoconfigure.condition.ConditionOutcome;
+import org.springframework.boot.autoconfigure.condition.SpringBootCondition;
+import org.springframework.boot.context.properties.bind.Binder;
+import org.springframework.context.annotation.ConditionContext;
+import org.springframework.core.env.Environment;
+import org.springframework.core.type.AnnotatedTypeMetadata;
+
+/**
+ * Matches unless a property is false. Unlike {@code @ConditionalOnBooleanProperty}, it
+ * reads {@code 1}, {@code yes} and {@code on} as the binder does, and a typing error does
+ * not pass for "off".
+ */
+abstract class OnEnabledCondition extends SpringBootCondition {
+
+	static final String CHICORY = "chicory.enabled";
+
+	static final String OUTBOX = "chicory.outbox.enabled";
+
+	static final String WORKER = "chicory.worker.enabled";
+
+	private final String property;
+
+	OnEnabledCondition(String property) {
+		this.property = property;
+	}
+
+	@Override
+	public ConditionOutcome getMatchOutcome(ConditionContext context, AnnotatedTypeMetadata metadata) {
+		boolean off = isFalse(context.getEnvironment(), this.property);
+		return new ConditionOutcome(!off, this.property + (off ? " is false" : " is not false"));
+	}
+
+	static boolean isFalse(Environment environment, String property) {
+		return Set.of("false", "off", "no", "0").contains(read(environment, property));
+	}
+
+	static boolean isTrue(Environment environment, String property) {
+		return Set.of("true", "on", "yes", "1").contains(read(environment, property));
+	}
+
+	private static String read(Environment environment, String property) {
+		return String.valueOf(Binder.get(environment).bind(property, String.class).orElse(""))
+			.strip()
+			.toLowerCase(Locale.ROOT);
+	}
+
+	static final class ForChicory extends OnEnabledCondition {
+
+		ForChicory() {
+			super(CHICORY);
+		}
+
+	}
+
+	/** Matches only where the outbox, which is off by default, is asked for. */
+	static final class ForOutbox extends SpringBootCondition {
+
+		@Override
+		public ConditionOutcome getMatchOutcome(ConditionContext context, AnnotatedTypeMetadata metadata) {
+			boolean on = isTrue(context.getEnvironment(), OUTBOX);
+			return new ConditionOutcome(on, OUTBOX + " is " + (on ? "true" : "not true"));
+		}
+
+	}
+
+	static final class ForWorker extends OnEnabledCondition {
+
+		ForWorker() {
+			super(WORKER);
+		}
+
+	}
+
+}

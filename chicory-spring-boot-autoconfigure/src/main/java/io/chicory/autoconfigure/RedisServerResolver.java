@@ -1,0 +1,162 @@
+package io.chicory.autoconfigure;
+
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.concurrent.TimeUnit;
+
+import io.lettuce.core.RedisClient;
+import io.lettuce.core.RedisURI;
+import io.lettuce.core.resource.ClientResources;
+import org.jspecify.annotations.Nullable;
+
+import org.springframework.beans.factory.config.ConfigurableListableBeanFactory;
+import org.springframework.data.redis.connection.RedisConnectionFactory;
+import org.springframework.data.redis.connection.lettuce.LettuceConnectionFactory;
+
+import io.chicory.internal.store.redis.connection.RedisEndpoint;
+import io.chicory.internal.store.redis.connection.RedisServer;
+import io.chicory.internal.support.InvalidConfigurationException;
+
+/**
+ * Works out which Redis the broker and the backend use, and closes what it opened. Where
+ * no property names a server, connections come from the client under the application's
+ * own connection factory, with its Sentinel, Cluster and TLS settings.
+ */
+final class RedisServerResolver implements AutoCloseable {
+
+	private static final String BEAN_NAME = "chicoryRedisServers";
+
+	private final ConfigurableListableBeanFactory beans;
+
+	private final ChicoryProperties properties;
+
+	private final Map<ResolvedAddress, RedisServer> servers = new LinkedHashMap<>();
+
+	private @Nullable RedisClient ownClient;
+
+	RedisServerResolver(ChicoryProperties properties, ConfigurableListableBeanFactory beans) {
+		this.properties = properties;
+		this.beans = beans;
+	}
+
+	RedisServer forBroker() {
+		return open(resolveBroker());
+	}
+
+	RedisServer forBackend() {
+		RedisAddress address = this.properties.backend().redis().address();
+		// Sharing the broker's connection lets one script end a task and store its
+		// result.
+		return address.addsNothingTo(this.properties.broker().redis().address()) ? forBroker()
+				: open(resolve(address, resolveBroker()));
+	}
+
+	/** Tells whether anything connects by the application's own settings. */
+	synchronized boolean usesApplicationConnection() {
+		return this.servers.keySet().stream().anyMatch((resolved) -> resolved.uri() == null);
+	}
+
+	private ResolvedAddress resolveBroker() {
+		return resolve(this.properties.broker().redis().address(), new ResolvedAddress("", null, false, null));
+	}
+
+	private ResolvedAddress resolve(RedisAddress address, ResolvedAddress base) {
+		if (base.uri() == null && !address.changesConnection()) {
+			return (address.db() != null) ? new ResolvedAddress(address.prefix(), null, false, address.db()) : base;
+		}
+		RedisURI inherited = base.uri();
+		if (inherited == null) {
+			inherited = address.namesServer() ? RedisURI.create("localhost", RedisURI.DEFAULT_REDIS_PORT)
+					: applicationUri(address);
+			inherited.setDatabase(Objects.requireNonNullElse(base.db(), inherited.getDatabase()));
+		}
+		return new ResolvedAddress(address.prefix(), address.toUri(inherited),
+				base.ownClient() || address.namesServer(), null);
+	}
+
+	private RedisURI applicationUri(RedisAddress address) {
+		LettuceConnectionFactory factory = applicationFactory();
+		if (factory.isClusterAware() || factory.isRedisSentinelAware()) {
+			throw new InvalidConfigurationException(address
+					+ " sets a port, username or password, but the application's Redis is a Cluster or behind Sentinel.",
+					"Set them under spring.data.redis, or add " + address + ".url or " + address + ".host.");
+		}
+		return new ConnectionFactoryUris(factory).standalone();
+	}
+
+	private synchronized RedisServer open(ResolvedAddress resolved) {
+		return this.servers.computeIfAbsent(resolved,
+				(key) -> new RedisServer(endpoint(key), this.properties.broker().redis().timeout()));
+	}
+
+	private RedisEndpoint endpoint(ResolvedAddress resolved) {
+		RedisURI uri = resolved.uri();
+		if (uri != null) {
+			RedisClient own = resolved.ownClient() ? ownClient() : null;
+			return RedisEndpoint.at((own != null) ? () -> own : applicationFactory()::getRequiredNativeClient, uri);
+		}
+		LettuceConnectionFactory factory = applicationFactory();
+		int database = Objects.requireNonNullElse(resolved.db(), factory.getDatabase());
+		if (factory.isClusterAware() && database != 0) {
+			throw new InvalidConfigurationException(
+					"Chicory is set to use database " + database + ", but a Redis Cluster has only database 0.",
+					"Remove chicory.broker.redis.db and chicory.backend.redis.db.");
+		}
+		if (factory.isRedisSentinelAware()) {
+			return RedisEndpoint.at(factory::getRequiredNativeClient,
+					new ConnectionFactoryUris(factory).sentinel(database));
+		}
+		if (factory.isClusterAware()) {
+			return RedisEndpoint.cluster(factory::getRequiredNativeClient,
+					new ConnectionFactoryUris(factory).clusterNodes());
+		}
+		return new RedisEndpoint(factory::getRequiredNativeClient, null, List.of(), database);
+	}
+
+	private LettuceConnectionFactory applicationFactory() {
+		if (this.beans.getBeanProvider(RedisConnectionFactory.class)
+			.getIfUnique() instanceof LettuceConnectionFactory lettuce) {
+			// Our connections run on the factory's threads, so they must close first.
+			for (String name : this.beans.getBeanNamesForType(RedisConnectionFactory.class)) {
+				this.beans.registerDependentBean(name, BEAN_NAME);
+			}
+			return lettuce;
+		}
+		throw new InvalidConfigurationException(
+				"Chicory connects with Lettuce, but the application has no single or primary LettuceConnectionFactory.",
+				"Set chicory.broker.redis.url, or chicory.broker.type=memory for a test.");
+	}
+
+	private RedisClient ownClient() {
+		if (this.ownClient == null) {
+			this.ownClient = RedisClient
+				.create(ClientResources.builder().ioThreadPoolSize(2).computationThreadPoolSize(2).build());
+		}
+		return this.ownClient;
+	}
+
+	@Override
+	public synchronized void close() {
+		this.servers.values().forEach(RedisServer::close);
+		if (this.ownClient != null) {
+			this.ownClient.shutdown(0, 2, TimeUnit.SECONDS);
+			this.ownClient.getResources().shutdown(0, 2, TimeUnit.SECONDS);
+		}
+	}
+
+	/**
+	 * A Redis database.
+	 *
+	 * @param propertyPrefix whose properties chose it, as URIs that differ only in
+	 * credentials are equal
+	 * @param uri where it is, or {@code null} for where the application's is
+	 * @param ownClient whether it has nothing to do with the application's client
+	 * @param db without a URI, another database than the application's
+	 */
+	private record ResolvedAddress(String propertyPrefix, @Nullable RedisURI uri, boolean ownClient,
+			@Nullable Integer db) {
+	}
+
+}

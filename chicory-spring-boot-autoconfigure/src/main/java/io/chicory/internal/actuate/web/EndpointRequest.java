@@ -1,0 +1,157 @@
+package io.chicory.internal.actuate.web;
+
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.TreeSet;
+import java.util.stream.Stream;
+
+import org.jspecify.annotations.Nullable;
+
+import org.springframework.util.Assert;
+
+import io.chicory.TaskState;
+import io.chicory.admin.QueueInfo;
+import io.chicory.admin.TaskAdmin;
+import io.chicory.admin.TaskQuery;
+import io.chicory.internal.support.Names;
+
+/**
+ * A request's path below the endpoint, its parameters and its caller.
+ */
+final class EndpointRequest {
+
+	private static final int DEFAULT_PAGE_SIZE = 50;
+
+	private final List<String> path;
+
+	private final EndpointPermissions.Caller caller;
+
+	private final Map<String, String> parameters = new HashMap<>();
+
+	EndpointRequest(List<String> path, EndpointPermissions.Caller caller) {
+		this.path = path;
+		this.caller = caller;
+	}
+
+	EndpointRequest with(String name, @Nullable String value) {
+		if (value != null) {
+			this.parameters.put(name, value);
+		}
+		return this;
+	}
+
+	List<String> path() {
+		return this.path;
+	}
+
+	EndpointPermissions.Caller caller() {
+		return this.caller;
+	}
+
+	/**
+	 * Returns the path with what varies named, such as {@code queues/{queue}/history}.
+	 */
+	String route() {
+		List<String> parts = new ArrayList<>(this.path);
+		if (parts.size() > 1 && parts.get(0).equals("queues")) {
+			parts.set(1, "{queue}");
+		}
+		else if (!parts.isEmpty() && Set.of("tasks", "schedules").contains(parts.get(0))
+				&& (parts.size() > 1 || has("id"))) {
+			return parts.get(0) + "/{id}";
+		}
+		return String.join("/", parts);
+	}
+
+	TaskDataSanitizer sanitizer() {
+		return new TaskDataSanitizer(this.caller.values());
+	}
+
+	/**
+	 * Returns the id in the path, or else in the parameter. Servers and firewalls refuse
+	 * or change some characters in a path.
+	 */
+	String id() {
+		if (this.path.size() == 1) {
+			return required("id");
+		}
+		Assert.isTrue(!has("id"), "Give the id in the path or as a parameter, not both");
+		return String.join("/", this.path.subList(1, this.path.size()));
+	}
+
+	/**
+	 * Looks up the queue in the path. A mistyped name must not pass for an empty queue.
+	 */
+	QueueInfo queue(TaskAdmin admin) {
+		return knownQueue(admin, this.path.get(1));
+	}
+
+	private static QueueInfo knownQueue(TaskAdmin admin, String name) {
+		QueueInfo queue = admin.queue(name);
+		boolean idle = queue.equals(new QueueInfo(queue.name(), 0, 0, 0, 0, 0, 0, false, 0));
+		if (idle && admin.queues().stream().noneMatch((known) -> known.name().equals(queue.name()))) {
+			throw RequestRejectedException.notFound("queue", queue.name());
+		}
+		return queue;
+	}
+
+	/** Refuses every other parameter, as a filter that is ignored chooses too much. */
+	void allowOnly(String... names) {
+		Set<String> others = new TreeSet<>(this.parameters.keySet());
+		others.removeAll(Set.of(names));
+		Assert.isTrue(others.isEmpty(), () -> "This request does not take " + String.join(", ", others)
+				+ ". It takes only " + String.join(", ", names));
+	}
+
+	boolean has(String name) {
+		return this.parameters.containsKey(name);
+	}
+
+	@Nullable String optional(String name) {
+		return this.parameters.get(name);
+	}
+
+	String required(String name) {
+		String value = optional(name);
+		Assert.isTrue(value != null, () -> name + " is required");
+		return value;
+	}
+
+	String oneOf(String name, String... choices) {
+		String value = optional(name);
+		Assert.isTrue(value != null && List.of(choices).contains(value), () -> name + " must be one of "
+				+ String.join(", ", choices) + ", but is " + ((value != null) ? Names.quote(value) : "missing"));
+		return value;
+	}
+
+	boolean flag(String name, boolean fallback) {
+		return has(name) ? Boolean.parseBoolean(oneOf(name, "true", "false")) : fallback;
+	}
+
+	int number(String name) {
+		String value = required(name);
+		Assert.isTrue(value.matches("[0-9]{1,9}"),
+				() -> name + " must be a whole number of at most 9 digits, but is " + Names.quote(value));
+		return Integer.parseInt(value);
+	}
+
+	int pageSize() {
+		return has("limit") ? number("limit") : DEFAULT_PAGE_SIZE;
+	}
+
+	TaskQuery query(TaskAdmin admin) {
+		// Otherwise hidden values could be found by guessing.
+		Assert.isTrue(this.caller.values() || !has("argument"),
+				"Tasks cannot be chosen by argument while values are hidden. See management.endpoint.chicory.show-values");
+		TaskState state = has("state")
+				? TaskState
+					.valueOf(oneOf("state", Stream.of(TaskState.values()).map(TaskState::name).toArray(String[]::new)))
+				: null;
+		String queue = has("queue") ? knownQueue(admin, required("queue")).name() : null;
+		return new TaskQuery(queue, state, optional("name"), optional("argument"), optional("errorType"));
+	}
+
+}

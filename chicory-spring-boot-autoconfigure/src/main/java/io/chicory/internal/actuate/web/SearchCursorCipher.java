@@ -1,0 +1,92 @@
+package io.chicory.internal.actuate.web;
+
+import java.nio.ByteBuffer;
+import java.nio.charset.StandardCharsets;
+import java.security.GeneralSecurityException;
+import java.security.ProviderException;
+import java.security.SecureRandom;
+import java.util.Base64;
+import java.util.regex.Pattern;
+
+import javax.crypto.Cipher;
+import javax.crypto.SecretKey;
+import javax.crypto.spec.GCMParameterSpec;
+import javax.crypto.spec.SecretKeySpec;
+
+import org.springframework.util.Assert;
+
+/**
+ * Keeps task data out of a search's cursor. A place in a limit's line has the limit key
+ * in it, so such a cursor is encrypted for those who may not see values. The key is this
+ * process's own; the many cursors that hold only ids stay plain, and so work on any
+ * instance.
+ */
+final class SearchCursorCipher {
+
+	// A queue, a state, a section if the store has those, and then an entry's number or a
+	// score and an id. Any other form is taken to hold data.
+	private static final Pattern ONLY_IDS = Pattern
+		.compile("\\S+ \\S+ (P:|([a-zDW][+-]:)?(\\d+(-\\d+)?|-?(inf|[\\d.e+-]+) #.*)?)");
+
+	private static final String ENCRYPTED_PREFIX = "~";
+
+	private static final int NONCE_BYTES = 12;
+
+	private final SecureRandom random = new SecureRandom();
+
+	private final SecretKey key = new SecretKeySpec(randomBytes(32), "AES");
+
+	String encrypt(String cursor) {
+		if (hasOnlyIds(cursor)) {
+			return cursor;
+		}
+		try {
+			byte[] nonce = randomBytes(NONCE_BYTES);
+			byte[] ciphertext = cipher(Cipher.ENCRYPT_MODE, nonce).doFinal(cursor.getBytes(StandardCharsets.UTF_8));
+			return ENCRYPTED_PREFIX + Base64.getUrlEncoder()
+				.withoutPadding()
+				.encodeToString(
+						ByteBuffer.allocate(NONCE_BYTES + ciphertext.length).put(nonce).put(ciphertext).array());
+		}
+		catch (GeneralSecurityException ex) {
+			throw new IllegalStateException("This JVM cannot use AES", ex);
+		}
+	}
+
+	String decrypt(String cursor, boolean valuesShown) {
+		if (!cursor.startsWith(ENCRYPTED_PREFIX)) {
+			// A made-up place in a line would tell which keys come after it.
+			Assert.isTrue(valuesShown || hasOnlyIds(cursor), "That is not a cursor of this search");
+			return cursor;
+		}
+		try {
+			byte[] bytes = Base64.getUrlDecoder().decode(cursor.substring(ENCRYPTED_PREFIX.length()));
+			Assert.isTrue(bytes.length > 2 * NONCE_BYTES, "Too short");
+			return new String(
+					cipher(Cipher.DECRYPT_MODE, bytes).doFinal(bytes, NONCE_BYTES, bytes.length - NONCE_BYTES),
+					StandardCharsets.UTF_8);
+		}
+		catch (GeneralSecurityException | IllegalArgumentException | ProviderException ex) {
+			throw new IllegalArgumentException("That cursor was not made by this instance. Start the search again", ex);
+		}
+	}
+
+	private static boolean hasOnlyIds(String cursor) {
+		return cursor.matches("[\\w-]+") && cursor.length() % 4 != 1
+				&& ONLY_IDS.matcher(new String(Base64.getUrlDecoder().decode(cursor), StandardCharsets.UTF_8))
+					.matches();
+	}
+
+	private Cipher cipher(int mode, byte[] nonce) throws GeneralSecurityException {
+		Cipher cipher = Cipher.getInstance("AES/GCM/NoPadding");
+		cipher.init(mode, this.key, new GCMParameterSpec(128, nonce, 0, NONCE_BYTES));
+		return cipher;
+	}
+
+	private byte[] randomBytes(int count) {
+		byte[] bytes = new byte[count];
+		this.random.nextBytes(bytes);
+		return bytes;
+	}
+
+}

@@ -1,0 +1,108 @@
+package io.chicory.internal.admin;
+
+import java.util.Collections;
+import java.util.List;
+import java.util.Objects;
+import java.util.Set;
+import java.util.concurrent.CompletableFuture;
+import java.util.function.Function;
+import java.util.function.LongConsumer;
+
+import org.springframework.util.Assert;
+
+import io.chicory.TaskState;
+import io.chicory.admin.DeadLetter;
+import io.chicory.admin.TaskQuery;
+import io.chicory.event.TaskEvent;
+import io.chicory.internal.message.MessageCodec;
+import io.chicory.internal.message.TaskResult;
+import io.chicory.internal.store.Broker;
+import io.chicory.internal.store.BrokerInspector;
+import io.chicory.internal.store.Futures;
+import io.chicory.internal.store.QueueDepth;
+import io.chicory.internal.support.Names;
+import io.chicory.internal.telemetry.TaskEventPublisher;
+
+/**
+ * Acts on every task that a query matches, a batch at a time.
+ */
+final class BulkTaskActions {
+
+	private static final int BATCH_SIZE = 250;
+
+	private final Broker broker;
+
+	private final TaskEventPublisher events;
+
+	BulkTaskActions(Broker broker, TaskEventPublisher events) {
+		this.events = events;
+		this.broker = broker;
+	}
+
+	long cancel(TaskQuery query, boolean includeRunning, LongConsumer progress) {
+		Assert.isTrue(query.state() != TaskState.DEAD_LETTERED,
+				"A dead letter has ended, so it cannot be cancelled. Delete it");
+		return forEachMatch(query,
+				includeRunning ? Set.of(TaskState.DEAD_LETTERED) : Set.of(TaskState.DEAD_LETTERED, TaskState.STARTED),
+				progress, (match) -> {
+					BrokerInspector.TaskSnapshot task = Objects.requireNonNull(match.snapshot());
+					return this.events.publishIfChanged(
+							task.indexKey().isEmpty() ? this.broker.inspector().deleteForeignEntry(match.queue(), task)
+									: this.broker.cancel(task.indexKey(), match.queue(),
+											TaskResult.cancelled().encode(task.indexKey())),
+							TaskEvent.Cancelled.class, () -> new TaskEvent.Cancelled(match.summary().id(),
+									Objects.requireNonNullElse(match.summary().name(), ""), match.queue()));
+				});
+	}
+
+	long replay(TaskQuery query, boolean resetRetries, LongConsumer progress) {
+		return forEachMatch(onlyDeadLetters(query), Set.of(), progress,
+				(match) -> replay(Objects.requireNonNull(match.deadLetter()), resetRetries));
+	}
+
+	CompletableFuture<Boolean> replay(DeadLetter deadLetter, boolean resetRetries) {
+		return this.events.publishIfChanged(this.broker.deadLetters()
+			.replay(deadLetter, resetRetries ? MessageCodec.withRetriesReset(deadLetter.data()) : deadLetter.data()),
+				TaskEvent.Replayed.class,
+				() -> new TaskEvent.Replayed(deadLetter.taskId(), deadLetter.taskName(), deadLetter.queue()));
+	}
+
+	CompletableFuture<Boolean> delete(DeadLetter deadLetter) {
+		return this.events.publishIfChanged(this.broker.deadLetters().delete(deadLetter),
+				TaskEvent.DeadLetterDeleted.class,
+				() -> new TaskEvent.DeadLetterDeleted(deadLetter.taskId(), deadLetter.taskName(), deadLetter.queue()));
+	}
+
+	long delete(TaskQuery query, LongConsumer progress) {
+		return forEachMatch(onlyDeadLetters(query), Set.of(), progress,
+				(match) -> delete(Objects.requireNonNull(match.deadLetter())));
+	}
+
+	private static TaskQuery onlyDeadLetters(TaskQuery query) {
+		Assert.isTrue(query.state() == null || query.state() == TaskState.DEAD_LETTERED,
+				() -> "Tasks in the state " + query.state() + " are not dead letters");
+		return query.withState(TaskState.DEAD_LETTERED);
+	}
+
+	private long forEachMatch(TaskQuery query, Set<TaskState> excluded, LongConsumer progress,
+			Function<TaskMatch, CompletableFuture<Boolean>> action) {
+		long done = 0;
+		for (String queue : (query.queue() != null) ? Set.of(Names.requireQueueName(query.queue()))
+				: Futures.await(this.broker.queues())) {
+			// Producers go on, and what is replayed may fail again, so the walk ends
+			// after about as many as there are now.
+			QueueDepth depth = Futures.await(this.broker.depth(queue));
+			long maxExamined = (query.state() == TaskState.DEAD_LETTERED) ? depth.deadLetters()
+					: depth.ready() + depth.throttled() + depth.running() + depth.suspended() + 2 * depth.delayed();
+			TaskSearch search = new TaskSearch(this.broker, query.withQueue(queue), null);
+			excluded.forEach(search::exclude);
+			while (!search.isDone() && search.examined() < maxExamined) {
+				List<TaskMatch> matches = search.next((int) Math.min(BATCH_SIZE, maxExamined - search.examined()));
+				done += Collections.frequency(Futures.await(Futures.all(matches.stream().map(action).toList())), true);
+				progress.accept(done);
+			}
+		}
+		return done;
+	}
+
+}

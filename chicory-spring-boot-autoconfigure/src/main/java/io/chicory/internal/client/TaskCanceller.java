@@ -1,0 +1,46 @@
+package io.chicory.internal.client;
+
+import java.util.Objects;
+
+import io.chicory.event.TaskEvent;
+import io.chicory.internal.message.LenientMessageReader;
+import io.chicory.internal.message.TaskResult;
+import io.chicory.internal.store.Broker;
+import io.chicory.internal.store.Futures;
+import io.chicory.internal.store.TaskStatus;
+import io.chicory.internal.telemetry.TaskEventPublisher;
+
+/** Cancels tasks by id, and announces it. */
+final class TaskCanceller {
+
+	private final Broker broker;
+
+	private final TaskEventPublisher events;
+
+	TaskCanceller(Broker broker, TaskEventPublisher events) {
+		this.broker = broker;
+		this.events = events;
+	}
+
+	boolean cancel(TaskAddress task) {
+		// The name goes with the message, so it is read first.
+		TaskEvent event = this.events.createIfListening(TaskEvent.Cancelled.class, () -> createEvent(task));
+		boolean cancelled = Futures
+			.await(this.broker.cancel(task.id(), task.queue(), TaskResult.cancelled().encode(task.id())));
+		if (cancelled && event != null) {
+			this.events.publish(event);
+		}
+		return cancelled;
+	}
+
+	private TaskEvent.Cancelled createEvent(TaskAddress task) {
+		if (!(Futures.await(this.broker.find(task.id(), task.queue())) instanceof TaskStatus.Live live)) {
+			return new TaskEvent.Cancelled(task.id(), "", Objects.requireNonNullElse(task.queue(), ""));
+		}
+		String name = Futures.await(this.broker.inspector().inspect(live.queue(), task.id()))
+			.map((found) -> LenientMessageReader.of(found.data()).string("name"))
+			.orElse("");
+		return new TaskEvent.Cancelled(task.id(), name, live.queue());
+	}
+
+}

@@ -1,0 +1,124 @@
+package io.chicory.internal.client;
+
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.Executor;
+import java.util.concurrent.ForkJoinPool;
+import java.util.concurrent.ForkJoinWorkerThread;
+import java.util.concurrent.TimeUnit;
+
+import org.jspecify.annotations.Nullable;
+
+import io.chicory.ChicoryException;
+import io.chicory.ResultTimeoutException;
+import io.chicory.internal.message.StoredError;
+import io.chicory.internal.message.ValueCodec;
+import io.chicory.internal.store.Broker;
+import io.chicory.internal.store.Futures;
+import io.chicory.internal.store.ResultBackend;
+import io.chicory.internal.store.TaskStatus;
+import io.chicory.internal.support.Names;
+import io.chicory.internal.telemetry.TaskEventPublisher;
+
+/**
+ * What handles ask of the stores.
+ */
+final class TaskHandleOperations {
+
+	private final TaskStatusResolver statusResolver;
+
+	private final ResultBackend backend;
+
+	private final ValueCodec values;
+
+	private final ResultWaiters waiters;
+
+	private final Executor callbacks;
+
+	private final UpdateSubscriptions conversations;
+
+	private final TaskCanceller canceller;
+
+	private final boolean manualBroker;
+
+	TaskHandleOperations(Broker broker, ResultBackend backend, ValueCodec values, TaskEventPublisher events,
+			@Nullable Outbox outbox) {
+		this.statusResolver = new TaskStatusResolver(broker, outbox);
+		this.canceller = new TaskCanceller(broker, events);
+		this.manualBroker = broker.isManual();
+
+		this.backend = backend;
+		this.values = values;
+		this.waiters = new ResultWaiters(this.statusResolver, backend);
+		ClassLoader loader = Thread.currentThread().getContextClassLoader();
+		// This kind of pool grows when a callback joins another future, and its idle
+		// threads end by themselves: soon, as it is never shut down and they hold the
+		// loader.
+		this.callbacks = new ForkJoinPool(Math.max(4, Runtime.getRuntime().availableProcessors()), (pool) -> {
+			ForkJoinWorkerThread thread = ForkJoinPool.defaultForkJoinWorkerThreadFactory.newThread(pool);
+			thread.setName("chicory-callback");
+			thread.setContextClassLoader(loader);
+			return thread;
+		}, null, true, 0, Short.MAX_VALUE, 1, null, 2, TimeUnit.SECONDS);
+		this.conversations = new UpdateSubscriptions(broker, values, this.callbacks, events);
+	}
+
+	/** Refuses to wait for a task that only a test can run. */
+	void checkCanEnd(TaskAddress task) {
+		if (this.manualBroker && Futures.await(find(task)) instanceof TaskStatus.Live live) {
+			throw new ResultTimeoutException(task.id(),
+					"Task " + task.id() + " is " + live.stateOf(task.id())
+							+ ", and waiting would not end it: under @AutoConfigureTaskTester, tasks run one at a time"
+							+ " and only in TaskTester.runUntilIdle() or advance(). Call one of them first.");
+		}
+	}
+
+	boolean storesResults() {
+		return this.backend.isEnabled();
+	}
+
+	CompletableFuture<TaskStatus> find(TaskAddress task) {
+		return Names.isIdentifier(task.id()) ? this.statusResolver.resolve(task)
+				: CompletableFuture.completedFuture(new TaskStatus.Unknown(true));
+	}
+
+	/** Waits until a task is no longer live. Cancelling the future ends the wait. */
+	CompletableFuture<TaskStatus> awaitEnd(TaskAddress task) {
+		return Names.isIdentifier(task.id()) ? this.waiters.add(task) : find(task);
+	}
+
+	boolean cancel(TaskAddress task) {
+		return Names.isIdentifier(task.id()) && this.canceller.cancel(task);
+	}
+
+	/** Returns the value of a task that is no longer live, or throws why it has none. */
+	@Nullable Object valueOf(String id, TaskStatus status, ResultDecoder shape) {
+		if (status instanceof TaskStatus.DeadLettered dead) {
+			throw StoredError.parse(dead.error(), dead.trace()).toException(id);
+		}
+		if (!(status instanceof TaskStatus.Ended ended)) {
+			throw new ChicoryException("Task " + Names.quote(id)
+					+ " is not known: it was never enqueued, its result has expired, or it does not store one.");
+		}
+		return shape.decode(id, ended.result(), this.values);
+	}
+
+	UpdateSubscriptions conversations() {
+		return this.conversations;
+	}
+
+	/**
+	 * Moves what follows a store's answer off its I/O thread, where users' code could
+	 * block everything.
+	 */
+	<T extends @Nullable Object> CompletableFuture<T> offStoreThreads(CompletableFuture<T> reply) {
+		CompletableFuture<T> moved = new CompletableFuture<>();
+		reply.whenComplete((value, failure) -> this.callbacks.execute(() -> Futures.forward(reply, moved)));
+		return moved;
+	}
+
+	void close() {
+		this.waiters.close();
+		this.conversations.close();
+	}
+
+}

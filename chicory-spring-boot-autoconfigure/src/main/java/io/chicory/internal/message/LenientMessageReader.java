@@ -1,0 +1,92 @@
+package io.chicory.internal.message;
+
+import java.time.Instant;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.Optional;
+import java.util.function.Supplier;
+import java.util.stream.Stream;
+
+import org.jspecify.annotations.Nullable;
+
+import io.chicory.admin.TaskDetails;
+
+/**
+ * What people are shown of a stored message or result. It reads whatever it can, and
+ * refuses nothing.
+ */
+public final class LenientMessageReader {
+
+	private final Map<String, String> fields;
+
+	private LenientMessageReader(Map<String, String> fields) {
+		this.fields = fields;
+	}
+
+	public static LenientMessageReader of(byte[] data) {
+		return new LenientMessageReader(
+				tryRead(() -> RawJson.fields(RawJson.decodeUtf8(data), "it")).orElseGet(Map::of));
+	}
+
+	public @Nullable String string(String name) {
+		return raw(name).flatMap((json) -> tryRead(() -> RawJson.string(json, name))).orElse(null);
+	}
+
+	public int retries() {
+		return raw("retries").flatMap((json) -> tryRead(() -> (int) RawJson.number(json, "retries"))).orElse(0);
+	}
+
+	/**
+	 * Returns the arguments by position, followed by any by name.
+	 */
+	public @Nullable String arguments() {
+		return this.fields.isEmpty() ? null : raw("args").orElse("[]")
+				+ raw("kwargs").filter((json) -> !json.matches("\\{\\s*}")).map(" "::concat).orElse("");
+	}
+
+	/**
+	 * Tells whether a string or a number with this text is anywhere in the arguments.
+	 */
+	public boolean hasArgument(String text) {
+		return Stream.of("args", "kwargs")
+			.flatMap((name) -> raw(name).stream())
+			.anyMatch((json) -> RawJson.hasScalar(json, text));
+	}
+
+	public Map<String, String> headers() {
+		Map<String, String> headers = new LinkedHashMap<>();
+		raw("headers").flatMap((json) -> tryRead(() -> RawJson.fields(json, "headers")))
+			.ifPresent((all) -> all
+				.forEach((name, json) -> headers.put(name, tryRead(() -> RawJson.string(json, name)).orElse(json))));
+		return headers;
+	}
+
+	public List<TaskDetails.Attempt> attempts() {
+		return elements("attempts").stream().flatMap((json) -> tryRead(() -> {
+			JsonFields attempt = new JsonFields(json, "an attempt");
+			StoredError failure = StoredError.parse(attempt.string("error", ""), "");
+			return new TaskDetails.Attempt(Objects.requireNonNullElse(attempt.instant("failed_at"), Instant.EPOCH),
+					failure.type(), failure.message());
+		}).stream()).toList();
+	}
+
+	List<String> elements(String name) {
+		return raw(name).flatMap((json) -> tryRead(() -> RawJson.elements(json, name))).orElseGet(List::of);
+	}
+
+	private Optional<String> raw(String name) {
+		return Optional.ofNullable(this.fields.get(name)).filter((json) -> !json.equals("null"));
+	}
+
+	private static <T> Optional<T> tryRead(Supplier<T> reader) {
+		try {
+			return Optional.of(reader.get());
+		}
+		catch (IllegalArgumentException ex) {
+			return Optional.empty();
+		}
+	}
+
+}

@@ -1,0 +1,126 @@
+package io.chicory.internal.schedule;
+
+import java.net.URLEncoder;
+import java.nio.charset.StandardCharsets;
+import java.time.DateTimeException;
+import java.time.ZoneId;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.TreeMap;
+
+import org.jspecify.annotations.Nullable;
+
+import org.springframework.core.annotation.AnnotatedElementUtils;
+import org.springframework.util.Assert;
+import org.springframework.util.StringValueResolver;
+
+import io.chicory.Recurring;
+import io.chicory.TaskCall;
+import io.chicory.TaskValidationException;
+import io.chicory.internal.client.CallEncoder;
+import io.chicory.internal.store.ScheduleStore;
+import io.chicory.internal.support.Durations;
+import io.chicory.internal.support.InvalidConfigurationException;
+import io.chicory.internal.support.Names;
+import io.chicory.internal.task.TaskDefinition;
+
+/**
+ * The schedules that this application's {@link Recurring} annotations declare.
+ */
+public final class DeclaredSchedules {
+
+	private static final String DISABLED = "-";
+
+	private final String owner;
+
+	private final CallEncoder encoder;
+
+	private final StringValueResolver placeholders;
+
+	private volatile Map<String, ScheduleDefinition> definitions = Map.of();
+
+	/**
+	 * Creates an empty set.
+	 * @param application the name that tells this application from others on the broker
+	 */
+	public DeclaredSchedules(String application, CallEncoder encoder, StringValueResolver placeholders) {
+		this.owner = URLEncoder.encode(application, StandardCharsets.UTF_8);
+		this.encoder = encoder;
+		this.placeholders = placeholders;
+	}
+
+	/**
+	 * Reads the annotations, once all tasks are known.
+	 * @throws InvalidConfigurationException if one cannot work
+	 */
+	public void read(List<TaskDefinition> tasks) {
+		Map<String, ScheduleDefinition> found = new TreeMap<>();
+		for (TaskDefinition task : tasks) {
+			Recurring recurring = AnnotatedElementUtils.findMergedAnnotation(task.signature().method(),
+					Recurring.class);
+			try {
+				ScheduleTrigger trigger = (recurring != null) ? trigger(recurring) : null;
+				if (recurring != null && trigger != null) {
+					found.put(idOf(task.name()), ScheduleDefinition.of(trigger, recurring.overlap(), recurring.missed(),
+							TaskCall.named(task.name()), this.encoder));
+				}
+			}
+			catch (IllegalArgumentException ex) {
+				throw new InvalidConfigurationException(
+						"@Recurring on " + task.signature() + " is wrong: " + ex.getMessage() + ".",
+						"Correct the annotation, or the property that it refers to.");
+			}
+			catch (TaskValidationException ex) {
+				throw new InvalidConfigurationException(
+						"@Recurring on " + task.signature() + " cannot call it. " + ex.getMessage(),
+						"Remove its parameters, or give them through TaskSchedules.");
+			}
+		}
+		if (found.size() > ScheduleStore.MAX_PAGE_SIZE / 2) {
+			throw new InvalidConfigurationException(
+					"The application has more than " + ScheduleStore.MAX_PAGE_SIZE / 2 + " @Recurring tasks.",
+					"Register some through TaskSchedules.");
+		}
+		this.definitions = found;
+	}
+
+	private @Nullable ScheduleTrigger trigger(Recurring recurring) {
+		String cron = resolve(recurring.cron());
+		String every = resolve(recurring.every());
+		String zone = resolve(recurring.zone());
+		Assert.isTrue(cron.isEmpty() != every.isEmpty(), "it needs either cron or every, and not both");
+		ZoneId zoneId;
+		try {
+			zoneId = ZoneId.of(zone);
+		}
+		catch (DateTimeException ex) {
+			throw new IllegalArgumentException("its zone " + Names.quote(zone) + " is not an id such as Europe/Berlin");
+		}
+		if (cron.equals(DISABLED) || every.equals(DISABLED)) {
+			return null;
+		}
+		return every.isEmpty() ? new CronScheduleTrigger(cron, zoneId)
+				: new IntervalScheduleTrigger(Durations.parseAttribute("every", every));
+	}
+
+	private String resolve(String text) {
+		return Objects.requireNonNullElse(this.placeholders.resolveStringValue(text), "").strip();
+	}
+
+	String owner() {
+		return this.owner;
+	}
+
+	String idOf(String task) {
+		return this.owner + ":" + task;
+	}
+
+	/**
+	 * Returns the plans by their schedules' ids.
+	 */
+	Map<String, ScheduleDefinition> definitions() {
+		return this.definitions;
+	}
+
+}

@@ -1,0 +1,85 @@
+package io.chicory.internal.schedule;
+
+import java.time.Duration;
+import java.time.Instant;
+import java.util.List;
+import java.util.Objects;
+import java.util.stream.Stream;
+
+import io.chicory.Missed;
+import io.chicory.Overlap;
+import io.chicory.internal.store.Broker;
+import io.chicory.internal.support.Durations;
+
+/**
+ * What a due schedule does now.
+ *
+ * @param scheduledTimes those that fire
+ * @param state the schedule afterwards
+ * @param due when to look at it again
+ */
+record FiringDecision(List<Instant> scheduledTimes, ScheduleState state, Instant due) {
+
+	private static final int MAX_RUNS_PER_FIRING = 100;
+
+	// A slot that falls between one worker leaving and the next arriving is only late.
+	private static final Duration GRACE = Duration.ofSeconds(1);
+
+	// Whatever held it up, such as a full queue, a slot as late as this is missed.
+	private static final Duration MAX_LATENESS = Duration.ofMinutes(1);
+
+	private static final Duration MIN_BACKOFF = Duration.ofMillis(50);
+
+	private static final Duration MAX_BACKOFF = Duration.ofSeconds(5);
+
+	/**
+	 * Decides.
+	 * @param pollingSince since when this worker has watched the schedule without a break
+	 * @param blocked whether the last run has not ended, and runs must not overlap
+	 */
+	static FiringDecision of(ScheduleState state, Instant now, Instant pollingSince, boolean blocked) {
+		ScheduleDefinition definition = state.definition();
+		Instant scheduledTime = state.next();
+		if (scheduledTime.isAfter(now)) {
+			return new FiringDecision(List.of(), state, scheduledTime);
+		}
+		Instant missedUpTo = state.missedUpTo();
+		if (scheduledTime.isAfter(missedUpTo) && (scheduledTime.isBefore(pollingSince.minus(GRACE))
+				|| scheduledTime.isBefore(now.minus(MAX_LATENESS)))) {
+			missedUpTo = now;
+		}
+		boolean missed = !scheduledTime.isAfter(missedUpTo);
+		List<Instant> one = blocked ? List.of() : List.of(scheduledTime);
+		if (missed && definition.missed() != Missed.RUN_ALL) {
+			return advance((definition.missed() == Missed.RUN_ONCE) ? one : List.of(), state, missedUpTo, missedUpTo);
+		}
+		if (definition.overlap() == Overlap.ALLOW) {
+			List<Instant> scheduledTimes = Stream
+				.iterate(scheduledTime, (each) -> !each.isAfter(now), (each) -> definition.trigger().after(each, each))
+				.limit(Math.max(1,
+						Math.min(MAX_RUNS_PER_FIRING, Broker.MAX_BATCH_BYTES / definition.message().length())))
+				.toList();
+			return advance(scheduledTimes, state, scheduledTimes.get(scheduledTimes.size() - 1), missedUpTo);
+		}
+		if (missed && blocked) {
+			Duration running = Duration.between(Objects.requireNonNull(state.lastRun()).at(), now);
+			return new FiringDecision(List.of(), state.withNext(scheduledTime, missedUpTo),
+					now.plus(Durations.min(Durations.max(running.dividedBy(4), MIN_BACKOFF), MAX_BACKOFF)));
+		}
+		return advance(one, state, missed ? scheduledTime : now, missedUpTo);
+	}
+
+	/** Returns the same decision for its first slot alone, with the others still due. */
+	FiringDecision firstOnly() {
+		Instant second = this.scheduledTimes.get(1);
+		return new FiringDecision(this.scheduledTimes.subList(0, 1),
+				this.state.withNext(second, this.state.missedUpTo()), second);
+	}
+
+	private static FiringDecision advance(List<Instant> scheduledTimes, ScheduleState state, Instant past,
+			Instant missedUpTo) {
+		Instant next = state.definition().trigger().after(state.next(), past);
+		return new FiringDecision(scheduledTimes, state.withNext(next, missedUpTo), next);
+	}
+
+}

@@ -1,0 +1,70 @@
+package io.chicory.internal.schedule;
+
+import java.nio.charset.StandardCharsets;
+import java.time.Duration;
+import java.time.Instant;
+import java.util.Map;
+
+import org.jspecify.annotations.Nullable;
+
+import org.springframework.util.Assert;
+
+import io.chicory.CallOptions;
+import io.chicory.Missed;
+import io.chicory.Overlap;
+import io.chicory.Priority;
+import io.chicory.TaskCall;
+import io.chicory.internal.client.CallEncoder;
+import io.chicory.internal.client.EncodedCall;
+import io.chicory.internal.message.MessageCodec;
+import io.chicory.internal.message.TaskIds;
+import io.chicory.internal.store.NewTask;
+import io.chicory.internal.store.PermitRequest;
+
+/**
+ * What a schedule's author gave: what it fires, and when.
+ *
+ * @param trigger its slots
+ * @param overlap what a slot does while the last run has not ended
+ * @param missed what becomes of slots that no worker was there for
+ * @param task the task's name
+ * @param queue the task's queue
+ * @param priority the task's priority
+ * @param message the message that each run copies
+ * @param permitRequest what each run asks of a limit
+ */
+record ScheduleDefinition(ScheduleTrigger trigger, Overlap overlap, Missed missed, String task, String queue,
+		Priority priority, String message, @Nullable PermitRequest permitRequest) {
+
+	/**
+	 * Checks a call, and makes a plan of it.
+	 * @throws IllegalArgumentException if it cannot recur
+	 */
+	static ScheduleDefinition of(ScheduleTrigger trigger, Overlap overlap, Missed missed, TaskCall<?> call,
+			CallEncoder encoder) {
+		Assert.notNull(overlap, "overlap must not be null");
+		Assert.notNull(missed, "missed must not be null");
+		CallOptions options = call.options();
+		Assert.isTrue(
+				options.id() == null && options.delay() == null && options.eta() == null && !options.isUnique()
+						&& !options.isDebounced(),
+				"its call cannot have an id, a delay, an eta or a unique key, as each slot enqueues a new task at once");
+		EncodedCall encoded = encoder.encode(call.withId("-"));
+		NewTask task = encoded.task();
+		return new ScheduleDefinition(trigger, overlap, missed, encoded.name(), encoded.queue(), task.priority(),
+				new String(task.data(), StandardCharsets.UTF_8), task.permitRequest());
+	}
+
+	NewTask newRun(String schedule, Instant scheduledTime) {
+		String id = TaskIds.next();
+		byte[] data = MessageCodec.copy(this.message, id,
+				Map.of("chicory.schedule", schedule, "chicory.scheduled-at", scheduledTime.toString()));
+		return new NewTask(id, false, this.priority, Duration.ZERO, null, data, null, this.permitRequest);
+	}
+
+	@Override
+	public String toString() {
+		return "Plan[" + this.task + "]";
+	}
+
+}

@@ -1,0 +1,44 @@
+package io.chicory.internal.schedule;
+
+import org.jspecify.annotations.Nullable;
+
+import io.chicory.event.TaskEvent;
+import io.chicory.internal.telemetry.TaskEventPublisher;
+
+/** Announces the stored changes of schedules. */
+final class ScheduleEventPublisher {
+
+	private final TaskEventPublisher events;
+
+	ScheduleEventPublisher(TaskEventPublisher events) {
+		this.events = events;
+	}
+
+	/** Announces what differs from before. The renewal of a declaration is no news. */
+	void stored(String id, @Nullable StoredSchedule before, ScheduleState now) {
+		ScheduleDefinition definition = now.definition();
+		if (before == null || !before.hasDefinition(definition)) {
+			this.events.publish(TaskEvent.ScheduleRegistered.class,
+					() -> new TaskEvent.ScheduleRegistered(id, definition.task(), definition.queue()));
+		}
+		else if (now.paused() && !before.requiredState().paused()) {
+			this.events.publish(TaskEvent.SchedulePaused.class,
+					() -> new TaskEvent.SchedulePaused(id, definition.task(), definition.queue()));
+		}
+		else if (!now.paused() && before.requiredState().paused()) {
+			this.events.publish(TaskEvent.ScheduleResumed.class,
+					() -> new TaskEvent.ScheduleResumed(id, definition.task(), definition.queue()));
+		}
+	}
+
+	void fired(String id, ScheduleDefinition definition, String taskId) {
+		this.events.publish(TaskEvent.ScheduleFired.class,
+				() -> new TaskEvent.ScheduleFired(id, definition.task(), definition.queue(), taskId));
+	}
+
+	void cancelled(StoredSchedule found) {
+		this.events.publish(TaskEvent.ScheduleCancelled.class, () -> new TaskEvent.ScheduleCancelled(found.id(),
+				found.state().map((state) -> state.definition().task()).orElse(""), found.queue()));
+	}
+
+}

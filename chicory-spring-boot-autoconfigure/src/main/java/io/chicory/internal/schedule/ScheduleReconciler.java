@@ -1,0 +1,121 @@
+package io.chicory.internal.schedule;
+
+import java.time.Duration;
+import java.time.Instant;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.Set;
+import java.util.function.Predicate;
+import java.util.stream.Collectors;
+
+import org.jspecify.annotations.Nullable;
+
+import io.chicory.internal.support.Names;
+import io.chicory.internal.support.ThrottledLog;
+
+/**
+ * Keeps the stored schedules of one application in line with its annotations, while two
+ * versions of it may be running. An instance that starts puts its own in place. After
+ * that it renews those that are still its own, and replaces or removes only what no
+ * instance has renewed for a lease. So the versions do not fight, and the one that stays
+ * wins.
+ */
+final class ScheduleReconciler {
+
+	private static final int MAX_PASSES = 3;
+
+	private final ThrottledLog log = new ThrottledLog(ScheduleReconciler.class);
+
+	private final ScheduleRepository repository;
+
+	private final DeclaredSchedules declaredSchedules;
+
+	private final Duration lease;
+
+	private final Set<String> storedIds = new HashSet<>();
+
+	private final PollingContinuity continuity;
+
+	ScheduleReconciler(ScheduleRepository repository, DeclaredSchedules declaredSchedules, Duration lease) {
+		this.repository = repository;
+		this.declaredSchedules = declaredSchedules;
+		this.lease = lease;
+		// One missed turn is a break: what kept this instance away may have kept the
+		// others.
+		this.continuity = new PollingContinuity(period().multipliedBy(3).dividedBy(2));
+	}
+
+	/** Returns how often to reconcile. */
+	Duration period() {
+		return this.lease.dividedBy(3);
+	}
+
+	void reconcile() {
+		// A change that loses to a firing cannot wait for the next turn, or it might
+		// lapse.
+		List<String> unplaced = reconcileOnce();
+		for (int i = 1; i < MAX_PASSES && !unplaced.isEmpty(); i++) {
+			unplaced = reconcileOnce();
+		}
+		unplaced.forEach(this::warnIfTaken);
+	}
+
+	/** Returns the ids of the schedules that it tried to store, and could not. */
+	private List<String> reconcileOnce() {
+		ScheduleRepository.ScheduleMatches stored = this.repository.declaredBy(this.declaredSchedules.owner());
+		Instant now = stored.now();
+		// After an outage every declaration looks lapsed, so the living get a lease to
+		// renew theirs.
+		boolean steady = !this.continuity.recordPoll(now).plus(this.lease).isAfter(now);
+		Predicate<StoredSchedule> lapsed = (found) -> steady && !found.isDeclaredAt(now);
+		Map<String, List<StoredSchedule>> others = stored.schedules()
+			.stream()
+			.collect(Collectors.groupingBy(StoredSchedule::id, HashMap::new, Collectors.toList()));
+		List<String> unplaced = new ArrayList<>();
+		this.declaredSchedules.definitions().forEach((id, definition) -> {
+			List<StoredSchedule> copies = Objects.requireNonNullElse(others.remove(id), List.of());
+			if (copies.size() > 1) {
+				this.repository.removeDuplicates(id, this.declaredSchedules.owner(), definition.queue());
+				unplaced.add(id);
+			}
+			else if (storeOrRenew(id, definition, copies.isEmpty() ? null : copies.get(0), now, lapsed)) {
+				this.storedIds.add(id);
+			}
+			else {
+				unplaced.add(id);
+			}
+		});
+		others.values().stream().flatMap(List::stream).filter(lapsed).forEach(this.repository::cancel);
+		return unplaced;
+	}
+
+	/** Stores or renews a schedule if it needs that, and tells whether all is well. */
+	private boolean storeOrRenew(String id, ScheduleDefinition definition, @Nullable StoredSchedule found, Instant now,
+			Predicate<StoredSchedule> lapsed) {
+		if (found != null) {
+			boolean leave = found.hasDefinition(definition)
+					? found.isDeclaredAt(now.plus(this.lease.multipliedBy(3).dividedBy(4)))
+					: this.storedIds.contains(id) && !lapsed.test(found);
+			if (leave) {
+				return true;
+			}
+		}
+		return this.repository.put(id, this.declaredSchedules.owner(), found,
+				ScheduleState.of(definition, found, now).withDeclaredUntil(now.plus(this.lease)));
+	}
+
+	private void warnIfTaken(String id) {
+		if (this.repository.find(id, "default")
+			.schedules()
+			.stream()
+			.anyMatch((found) -> found.entry().owner().isEmpty())) {
+			this.log.warn("The @Recurring schedule " + Names.quote(id)
+					+ " does not fire, as one made at run time has its id. Cancel that one.");
+		}
+	}
+
+}

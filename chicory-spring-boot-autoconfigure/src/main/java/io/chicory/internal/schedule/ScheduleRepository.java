@@ -1,0 +1,179 @@
+package io.chicory.internal.schedule;
+
+import java.time.Duration;
+import java.time.Instant;
+import java.util.Comparator;
+import java.util.List;
+import java.util.Set;
+import java.util.concurrent.CompletableFuture;
+import java.util.function.Function;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
+
+import org.jspecify.annotations.Nullable;
+
+import io.chicory.Overlap;
+import io.chicory.internal.store.Broker;
+import io.chicory.internal.store.Futures;
+import io.chicory.internal.store.NewTask;
+import io.chicory.internal.store.ScheduleStore;
+import io.chicory.internal.store.TaskStatus;
+import io.chicory.internal.telemetry.EnqueueObservation;
+import io.chicory.internal.telemetry.Telemetry;
+
+/**
+ * The schedules of all queues. Each change holds only if the schedule is still as it was
+ * found, and tells whether it was.
+ */
+final class ScheduleRepository {
+
+	private final Broker broker;
+
+	private final ScheduleStore store;
+
+	private final Telemetry telemetry;
+
+	private final ScheduleEventPublisher events;
+
+	ScheduleRepository(Broker broker, Telemetry telemetry) {
+		this.telemetry = telemetry;
+		this.events = new ScheduleEventPublisher(telemetry.events());
+		this.broker = broker;
+		this.store = broker.schedules();
+	}
+
+	Set<String> queues() {
+		return Futures.await(this.broker.queues());
+	}
+
+	/**
+	 * Looks for a schedule in every queue, and tells the broker's time too.
+	 */
+	ScheduleMatches find(String id, String likelyQueue) {
+		return search(likelyQueue, (queue) -> this.store.find(queue, id));
+	}
+
+	ScheduleMatches declaredBy(String owner) {
+		return search("default", (queue) -> this.store.declaredBy(queue, owner));
+	}
+
+	private ScheduleMatches search(String likelyQueue,
+			Function<String, CompletableFuture<ScheduleStore.SchedulePage>> read) {
+		List<String> queues = Stream.concat(Stream.of(likelyQueue), queues().stream()).distinct().toList();
+		List<ScheduleStore.SchedulePage> pages = Futures.await(Futures.all(queues.stream().map(read).toList()));
+		return new ScheduleMatches(IntStream.range(0, queues.size())
+			.mapToObj((i) -> StoredSchedule.fromPage(queues.get(i), pages.get(i)))
+			.flatMap(List::stream)
+			.toList(), pages.get(0).now());
+	}
+
+	List<StoredSchedule> page(String queue, String after, int limit) {
+		return StoredSchedule.fromPage(queue, Futures.await(this.store.list(queue, after, limit)));
+	}
+
+	ScheduleStore.DueSchedules due(String queue, String owner) {
+		// An application's due schedules may include some that this version leaves alone,
+		// so it reads them all.
+		return Futures.await(this.store.due(queue, owner, ScheduleStore.MAX_PAGE_SIZE));
+	}
+
+	/**
+	 * Stores a schedule in its plan's queue, which may not be where it was found.
+	 */
+	boolean put(String id, String owner, @Nullable StoredSchedule found, ScheduleState state) {
+		String queue = state.definition().queue();
+		boolean moves = found != null && !found.queue().equals(queue);
+		// The old one goes first, so that no slot can fire from both.
+		if (found != null && moves && !remove(found)) {
+			return false;
+		}
+
+		boolean stored = Futures.await(
+				this.store.compareAndSet(
+						queue, (found == null || moves) ? null : found.entry(), new ScheduleStore.ScheduleWrite(id,
+								owner, state.paused() ? null : state.next(), ScheduleStateJson.write(state)),
+						List.of()));
+		if (stored) {
+			this.events.stored(id, found, state);
+		}
+		if (stored && (found == null || moves)) {
+			removeDuplicates(id, owner, queue);
+		}
+		return stored;
+	}
+
+	/**
+	 * Removes all copies of a schedule but that in the first queue by name. Two callers
+	 * may each put an id in a queue of their own. As both then look, at least one sees
+	 * both copies, and they agree on which stays.
+	 */
+	void removeDuplicates(String id, String owner, String likelyQueue) {
+		boolean removed;
+		do {
+			removed = find(id, likelyQueue).schedules()
+				.stream()
+				.filter((copy) -> copy.entry().owner().equals(owner))
+				.sorted(Comparator.comparing(StoredSchedule::queue))
+				.skip(1)
+				.allMatch(this::remove);
+		}
+		while (!removed);
+	}
+
+	/**
+	 * Stores a schedule together with its runs.
+	 */
+	boolean fire(StoredSchedule found, ScheduleState state, Instant due, List<NewTask> runs) {
+		ScheduleState fired = runs.isEmpty() ? state : state.withLastRun(runs.get(runs.size() - 1), found.readAt());
+		// Each run gets its trace here, so that its retries share one.
+		List<EnqueueObservation> departures = runs.stream()
+			.map((run) -> this.telemetry.startEnqueue(state.definition().task(), found.queue(), run))
+			.toList();
+		boolean stored = EnqueueObservation.observeAll(departures, () -> change(found, state.paused() ? null : due,
+				ScheduleStateJson.write(fired), departures.stream().map(EnqueueObservation::task).toList()));
+		if (stored) {
+			runs.forEach((run) -> this.events.fired(found.id(), state.definition(), run.id()));
+		}
+		return stored;
+	}
+
+	boolean postpone(StoredSchedule found, Duration delay) {
+		return change(found, found.readAt().plus(delay), found.entry().data(), List.of());
+	}
+
+	private boolean change(StoredSchedule found, @Nullable Instant due, byte[] data, List<NewTask> runs) {
+		return Futures.await(this.store.compareAndSet(found.queue(), found.entry(),
+				new ScheduleStore.ScheduleWrite(found.id(), found.entry().owner(), due, data), runs));
+	}
+
+	/** Removes a schedule for good. */
+	boolean cancel(StoredSchedule found) {
+		boolean removed = remove(found);
+		if (removed) {
+			this.events.cancelled(found);
+		}
+		return removed;
+	}
+
+	boolean remove(StoredSchedule found) {
+		return Futures.await(this.store.compareAndSet(found.queue(), found.entry(), null, List.of()));
+	}
+
+	/**
+	 * Tells whether a new run would overlap the last, where the schedule forbids that.
+	 */
+	boolean wouldOverlap(ScheduleState state) {
+		ScheduleState.LastRun last = state.lastRun();
+		return last != null && state.definition().overlap() == Overlap.SKIP
+				&& Futures.await(this.broker.find(last.taskId(), last.queue())) instanceof TaskStatus.Live;
+	}
+
+	record ScheduleMatches(List<StoredSchedule> schedules, Instant now) {
+
+		@Nullable StoredSchedule first() {
+			return this.schedules.isEmpty() ? null : this.schedules.get(0);
+		}
+
+	}
+
+}

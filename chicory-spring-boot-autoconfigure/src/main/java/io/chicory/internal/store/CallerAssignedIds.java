@@ -1,0 +1,91 @@
+package io.chicory.internal.store;
+
+import java.util.ArrayList;
+import java.util.Iterator;
+import java.util.List;
+import java.util.concurrent.CompletableFuture;
+import java.util.function.BiFunction;
+import java.util.function.Function;
+import java.util.function.IntPredicate;
+import java.util.stream.IntStream;
+
+import io.chicory.internal.message.ResultHeader;
+
+/**
+ * Enqueues tasks whose ids may be taken outside their queue: by a task of another queue,
+ * or by a result in the backend.
+ */
+public final class CallerAssignedIds {
+
+	private static final CompletableFuture<TaskStatus> UNUSED_ID = CompletableFuture
+		.completedFuture(new TaskStatus.Unknown(true));
+
+	private final List<NewTask> tasks;
+
+	private final List<TaskStatus> statuses;
+
+	private final ResultBackend backend;
+
+	private CallerAssignedIds(List<NewTask> tasks, List<TaskStatus> statuses, ResultBackend backend) {
+		this.tasks = tasks;
+		this.statuses = statuses;
+		this.backend = backend;
+	}
+
+	/**
+	 * Enqueues the tasks whose ids are free, and answers for the others as duplicates.
+	 */
+	public static CompletableFuture<List<EnqueueResult>> enqueue(List<NewTask> tasks,
+			Function<String, CompletableFuture<TaskStatus>> find, ResultBackend backend,
+			Function<List<NewTask>, CompletableFuture<List<EnqueueResult>>> enqueue) {
+		return Futures
+			.all(tasks.stream().map((task) -> task.callerAssignedId() ? find.apply(task.id()) : UNUSED_ID).toList())
+			.exceptionallyCompose((failure) -> CompletableFuture.failedFuture(StoreException.notSent(failure)))
+			.thenCompose((found) -> new CallerAssignedIds(tasks, found, backend).enqueueFree(enqueue));
+	}
+
+	// An earlier use's result goes first, so that no crash can leave it to speak for the
+	// new
+	// task. It comes back if the new one is surely not stored.
+	private CompletableFuture<List<EnqueueResult>> enqueueFree(
+			Function<List<NewTask>, CompletableFuture<List<EnqueueResult>>> enqueue) {
+		List<NewTask> free = IntStream.range(0, this.tasks.size())
+			.filter((i) -> !this.statuses.get(i).keepsId())
+			.mapToObj(this.tasks::get)
+			.toList();
+		return forEarlierResults((i) -> true,
+				(id, result) -> this.backend.releaseId(id, ResultHeader.finishedAt(result)))
+			.exceptionallyCompose((failure) -> CompletableFuture.failedFuture(StoreException.notSent(failure)))
+			.thenCompose((released) -> enqueue.apply(free))
+			.thenCompose(this::mergeResults)
+			.exceptionallyCompose((failure) -> restoreEarlierResults(
+					(i) -> !StoreException.hasReason(StoreException.Reason.UNCONFIRMED, failure))
+				.thenCompose((restored) -> CompletableFuture.failedFuture(failure)));
+	}
+
+	private CompletableFuture<List<EnqueueResult>> mergeResults(List<EnqueueResult> stored) {
+		Iterator<EnqueueResult> next = stored.iterator();
+		List<EnqueueResult> answers = IntStream.range(0, this.tasks.size())
+			.mapToObj((i) -> this.statuses.get(i).keepsId() ? new EnqueueResult(this.tasks.get(i).id(), false)
+					: next.next())
+			.toList();
+		return restoreEarlierResults((i) -> !answers.get(i).id().equals(this.tasks.get(i).id()))
+			.thenApply((restored) -> answers);
+	}
+
+	private CompletableFuture<Void> restoreEarlierResults(IntPredicate which) {
+		return Futures.ignoreFailure(forEarlierResults(which, this.backend::putResult));
+	}
+
+	private CompletableFuture<List<Void>> forEarlierResults(IntPredicate which,
+			BiFunction<String, byte[], CompletableFuture<Void>> change) {
+		List<CompletableFuture<Void>> changes = new ArrayList<>();
+		for (int i = 0; i < this.tasks.size(); i++) {
+			if (this.statuses.get(i) instanceof TaskStatus.Ended earlier && !earlier.keepsId() && which.test(i)) {
+				changes.add(change.apply(this.tasks.get(i).id(), earlier.result()));
+			}
+		}
+		return Futures.all(changes);
+	}
+
+}

@@ -1,0 +1,111 @@
+package io.chicory.internal.store.memory;
+
+import java.nio.charset.StandardCharsets;
+import java.time.Instant;
+import java.util.HashMap;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.Set;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+import java.util.stream.IntStream;
+
+import io.chicory.TaskState;
+import io.chicory.internal.store.EnqueueResult;
+import io.chicory.internal.store.NewTask;
+import io.chicory.internal.store.StoreException;
+import io.chicory.internal.store.UniqueKey;
+
+/**
+ * Stores one batch of new tasks, under their queue's lock.
+ */
+final class EnqueueOperation {
+
+	private final MemoryQueue queue;
+
+	private final Instant now;
+
+	private final Set<String> ids = new HashSet<>();
+
+	private final Map<String, String> owners = new HashMap<>();
+
+	EnqueueOperation(MemoryQueue queue, Instant now) {
+		this.queue = queue;
+		this.now = now;
+	}
+
+	List<EnqueueResult> store(List<NewTask> tasks, long cap) {
+		List<EnqueueResult> answers = tasks.stream().map(this::decide).toList();
+		long fresh = IntStream.range(0, tasks.size())
+			.filter((i) -> answers.get(i).created() && !isRepeat(tasks.get(i)))
+			.count();
+		if (cap > 0 && fresh > 0 && this.queue.size() + fresh > cap) {
+			throw StoreException.queueFull(cap);
+		}
+		for (int i = 0; i < tasks.size(); i++) {
+			NewTask task = tasks.get(i);
+			if (task.outboxToken() != null
+					&& this.queue.outboxTokens.putIfAbsent(task.outboxToken(), Instant.MAX) != null) {
+				continue;
+			}
+			if (answers.get(i).created()) {
+				store(task, task.id(), task.data());
+			}
+			else if (task.uniqueKey() != null && task.uniqueKey().debounced()) {
+				replaceDebounced(answers.get(i).id(), task);
+			}
+		}
+		return answers;
+	}
+
+	private boolean isRepeat(NewTask task) {
+		return this.queue.outboxTokens.containsKey(task.outboxToken());
+	}
+
+	private EnqueueResult decide(NewTask task) {
+		if (isRepeat(task)) {
+			return new EnqueueResult(task.id(), true);
+		}
+		if (this.ids.contains(task.id()) || this.queue.status(task.id(), this.now).keepsId()) {
+			return new EnqueueResult(task.id(), false);
+		}
+		String id = task.id();
+		UniqueKey key = task.uniqueKey();
+		if (key != null) {
+			StoredTask owner = this.queue.ownerFor(key);
+			id = this.owners.computeIfAbsent(key.digest(), (digest) -> (owner != null) ? owner.id : task.id());
+		}
+		this.ids.add(id);
+		return new EnqueueResult(id, id.equals(task.id()));
+	}
+
+	private void replaceDebounced(String owner, NewTask task) {
+		this.queue.remove(Objects.requireNonNull(this.queue.get(owner)), this.now);
+		store(task, owner,
+				new String(task.data(), StandardCharsets.UTF_8)
+					.replaceFirst(Pattern.quote(task.id()), Matcher.quoteReplacement(owner))
+					.getBytes(StandardCharsets.UTF_8));
+	}
+
+	private void store(NewTask task, String id, byte[] data) {
+		StoredTask stored = new StoredTask(id, task.priority(), data, this.now);
+		this.queue.pendingResults.remove(id);
+		this.queue.workflowLinks.discardClosedJournal(id);
+		if (task.uniqueKey() != null) {
+			this.queue.uniqueKeys.own(task.uniqueKey(), stored);
+		}
+		if (task.permitRequest() != null) {
+			this.queue.buckets.register(stored, task.permitRequest());
+		}
+		Instant due = (task.eta() != null) ? task.eta() : this.now.plus(task.delay());
+		if (due.isAfter(this.now)) {
+			this.queue.delay(stored, TaskState.SCHEDULED, due, this.now);
+		}
+		else {
+			this.queue.makeReady(stored, this.now);
+		}
+	}
+
+}

@@ -1,0 +1,180 @@
+package io.chicory.internal.store.memory;
+
+import java.time.Instant;
+import java.util.ArrayDeque;
+import java.util.Comparator;
+import java.util.Deque;
+import java.util.HashMap;
+import java.util.Map;
+import java.util.NavigableSet;
+import java.util.TreeSet;
+
+import org.jspecify.annotations.Nullable;
+
+import io.chicory.Priority;
+import io.chicory.admin.LimitInfo;
+import io.chicory.internal.store.Limit;
+import io.chicory.internal.store.PermitRequest;
+
+/**
+ * One limit for one key: its line of tasks, and what they have used.
+ */
+final class LimitBucket {
+
+	static final Comparator<StoredTask> WAITING_ORDER = Comparator
+		.<StoredTask, Priority>comparing((task) -> task.priority)
+		.thenComparingLong((task) -> task.waitingOrder);
+
+	final String name;
+
+	final NavigableSet<StoredTask> waitingList = new TreeSet<>(WAITING_ORDER);
+
+	Limit limit;
+
+	int taskCount;
+
+	/** The task that may pass, as of the last review. */
+	@Nullable StoredTask eligible;
+
+	/** When to review it again, as of the last review. */
+	Instant refreshAt = Instant.MAX;
+
+	private final Map<StoredTask, Usage> permits = new HashMap<>();
+
+	private final Deque<Usage> window = new ArrayDeque<>();
+
+	private long totalCalls;
+
+	private long totalCost;
+
+	private @Nullable StoredTask exclusiveHolder;
+
+	LimitBucket(PermitRequest permitRequest) {
+		this.name = permitRequest.bucket();
+		this.limit = permitRequest.limit();
+	}
+
+	void refresh(Instant now, Instant pausedUntil) {
+		while (!this.window.isEmpty() && !this.window.element().begunAt.plus(this.limit.per()).isAfter(now)) {
+			Usage past = this.window.remove();
+			this.totalCalls -= past.calls;
+			this.totalCost -= past.cost;
+			past.calls = 0;
+		}
+		StoredTask next = nextWaiting();
+		this.eligible = null;
+		this.refreshAt = Instant.MAX;
+		if (next == null || isWindowFullFor(next)) {
+			this.refreshAt = this.window.isEmpty() ? Instant.MAX : this.window.element().begunAt.plus(this.limit.per());
+		}
+		else if (pausedUntil.isAfter(now)) {
+			this.refreshAt = pausedUntil;
+		}
+		else if (this.limit.concurrency() == 0 || this.permits.size() < this.limit.concurrency()) {
+			this.eligible = next;
+		}
+	}
+
+	// Where one task runs at a time, a task that has begun keeps its turn until it ends.
+	private @Nullable StoredTask nextWaiting() {
+		if (this.exclusiveHolder != null && this.limit.concurrency() == 1) {
+			return this.waitingList.contains(this.exclusiveHolder) ? this.exclusiveHolder : null;
+		}
+		return this.waitingList.isEmpty() ? null : this.waitingList.first();
+	}
+
+	private boolean isWindowFullFor(StoredTask task) {
+		return (this.limit.rate() > 0 && this.totalCalls >= this.limit.rate()) || (this.limit.cost() > 0
+				&& this.totalCost + Math.min(task.cost, this.limit.cost()) > this.limit.cost());
+	}
+
+	void grantPermit(StoredTask task) {
+		this.waitingList.remove(task);
+		this.exclusiveHolder = (this.limit.concurrency() == 1) ? task : null;
+		this.permits.put(task, this.limit.hasWindow() ? addUsage(1, task.cost) : new Usage(0, 0));
+	}
+
+	private Usage addUsage(int moreCalls, long cost) {
+		this.totalCalls += moreCalls;
+		this.totalCost += cost;
+		return new Usage(moreCalls, cost);
+	}
+
+	/**
+	 * Begins the period of a task's use, and corrects its cost if that is known.
+	 */
+	void reportUsage(StoredTask task, @Nullable Long cost, Instant now) {
+		Usage use = this.permits.get(task);
+		if (use == null || !use.counted) {
+			return;
+		}
+		startPeriod(use, now);
+		if (cost != null && cost > task.cost) {
+			startPeriod(addUsage(0, cost - task.cost), now);
+		}
+		else if (cost != null && use.calls > 0) {
+			this.totalCost -= use.cost - cost;
+			use.cost = cost;
+		}
+	}
+
+	private void startPeriod(Usage use, Instant now) {
+		if (use.begunAt.equals(Instant.MAX)) {
+			use.begunAt = now;
+			this.window.add(use);
+		}
+	}
+
+	void refund(StoredTask task) {
+		Usage use = this.permits.get(task);
+		if (use != null && use.begunAt.equals(Instant.MAX)) {
+			this.totalCalls -= use.calls;
+			this.totalCost -= use.cost;
+			this.permits.remove(task);
+		}
+	}
+
+	/**
+	 * Takes a task out of the line, and takes back its permit.
+	 */
+	void release(StoredTask task, Instant now) {
+		this.waitingList.remove(task);
+		reportUsage(task, null, now);
+		this.permits.remove(task);
+	}
+
+	void unregister(StoredTask task) {
+		this.taskCount--;
+		if (task.equals(this.exclusiveHolder)) {
+			this.exclusiveHolder = null;
+		}
+	}
+
+	LimitInfo.Key describe() {
+		return new LimitInfo.Key(this.name.substring(this.limit.name().length() + 1), this.waitingList.size(),
+				this.permits.size(), this.totalCalls, this.totalCost);
+	}
+
+	boolean isUnused() {
+		return this.taskCount == 0 && this.window.isEmpty();
+	}
+
+	private static final class Usage {
+
+		final boolean counted;
+
+		int calls;
+
+		long cost;
+
+		Instant begunAt = Instant.MAX;
+
+		Usage(int calls, long cost) {
+			this.counted = calls > 0;
+			this.calls = calls;
+			this.cost = cost;
+		}
+
+	}
+
+}

@@ -1,0 +1,145 @@
+package io.chicory.internal.store.memory;
+
+import java.time.Instant;
+import java.util.Comparator;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.NavigableSet;
+import java.util.Objects;
+import java.util.TreeSet;
+import java.util.function.BinaryOperator;
+import java.util.function.Consumer;
+
+import org.jspecify.annotations.Nullable;
+
+import io.chicory.admin.LimitInfo;
+import io.chicory.internal.store.Limit;
+import io.chicory.internal.store.PermitRequest;
+import io.chicory.internal.support.Names;
+
+/**
+ * One queue's gates, kept in the order in which they need a worker. The queue's lock
+ * guards it.
+ */
+final class LimitBuckets {
+
+	private final Map<String, LimitBucket> buckets = new HashMap<>();
+
+	private final Map<String, Instant> pauses = new HashMap<>();
+
+	private final NavigableSet<StoredTask> eligibleTasks = new TreeSet<>(LimitBucket.WAITING_ORDER);
+
+	private final NavigableSet<LimitBucket> refreshQueue = new TreeSet<>(
+			Comparator.<LimitBucket, Instant>comparing((bucket) -> bucket.refreshAt)
+				.thenComparing((bucket) -> bucket.name));
+
+	private final Runnable onDueSooner;
+
+	private int throttledCount;
+
+	LimitBuckets(Runnable onDueSooner) {
+		this.onDueSooner = onDueSooner;
+	}
+
+	int throttledCount() {
+		return this.throttledCount;
+	}
+
+	void register(StoredTask task, PermitRequest permitRequest) {
+		LimitBucket bucket = this.buckets.computeIfAbsent(permitRequest.bucket(),
+				(name) -> new LimitBucket(permitRequest));
+		bucket.taskCount++;
+		task.bucket = bucket;
+		task.cost = permitRequest.cost();
+	}
+
+	/**
+	 * Changes a task's gate, if it has one, and reviews that.
+	 */
+	void update(StoredTask task, Instant now, Consumer<LimitBucket> change) {
+		LimitBucket bucket = task.bucket;
+		if (bucket != null) {
+			this.throttledCount -= bucket.waitingList.size();
+			change.accept(bucket);
+			this.throttledCount += bucket.waitingList.size();
+			refresh(bucket, now);
+		}
+	}
+
+	void pause(Limit limit, Instant until) {
+		this.pauses.merge(limit.name(), until, BinaryOperator.maxBy(Comparator.naturalOrder()));
+	}
+
+	/**
+	 * Returns the first task that may pass its gate.
+	 * @param own the worker's limits, which replace those that the gates have
+	 */
+	@Nullable StoredTask firstEligible(Map<String, Limit> own, Instant now) {
+		while (!this.refreshQueue.isEmpty() && !this.refreshQueue.first().refreshAt.isAfter(now)) {
+			refresh(this.refreshQueue.first(), own, now);
+		}
+		while (!this.eligibleTasks.isEmpty()) {
+			StoredTask task = this.eligibleTasks.first();
+			LimitBucket bucket = Objects.requireNonNull(task.bucket);
+			refresh(bucket, own, now);
+			if (task.equals(bucket.eligible)) {
+				return task;
+			}
+		}
+		return null;
+	}
+
+	LimitInfo describe(String queue, Limit limit, int count, Instant now) {
+		List<LimitInfo.Key> keys = this.buckets.values()
+			.stream()
+			.filter((bucket) -> bucket.limit.name().equals(limit.name()))
+			.map(LimitBucket::describe)
+			.filter((key) -> key.key().isEmpty() || key.throttled() > 0)
+			.sorted(Comparator.comparing(LimitInfo.Key::key, Names.UTF8_ORDER))
+			.toList();
+		Instant pausedUntil = this.pauses.getOrDefault(limit.name(), Instant.MIN);
+		return limit.describe(queue, keys.stream().mapToLong(LimitInfo.Key::throttled).sum(),
+				pausedUntil.isAfter(now) ? pausedUntil : null, keys.stream().limit(count).toList());
+	}
+
+	/**
+	 * Reviews every gate under a worker's limits, so that a raised one need not wait for
+	 * their alarms.
+	 */
+	void applyLimits(Map<String, Limit> own, Instant now) {
+		List.copyOf(this.buckets.values()).forEach((bucket) -> refresh(bucket, own, now));
+	}
+
+	Instant nextRefresh() {
+		return this.refreshQueue.isEmpty() ? Instant.MAX : this.refreshQueue.first().refreshAt;
+	}
+
+	private void refresh(LimitBucket bucket, Map<String, Limit> own, Instant now) {
+		bucket.limit = own.getOrDefault(bucket.limit.name(), bucket.limit);
+		refresh(bucket, now);
+	}
+
+	private void refresh(LimitBucket bucket, Instant now) {
+		Instant soonest = nextRefresh();
+		StoredTask wasOpen = bucket.eligible;
+		if (wasOpen != null) {
+			this.eligibleTasks.remove(wasOpen);
+		}
+		this.refreshQueue.remove(bucket);
+		bucket.refresh(now, this.pauses.getOrDefault(bucket.limit.name(), Instant.MIN));
+		if (bucket.eligible != null) {
+			this.eligibleTasks.add(bucket.eligible);
+		}
+		else if (bucket.refreshAt.isBefore(Instant.MAX)) {
+			this.refreshQueue.add(bucket);
+		}
+		else if (bucket.isUnused()) {
+			this.buckets.remove(bucket.name);
+		}
+		if ((bucket.eligible != null && wasOpen == null) || bucket.refreshAt.isBefore(soonest)) {
+			this.onDueSooner.run();
+		}
+	}
+
+}

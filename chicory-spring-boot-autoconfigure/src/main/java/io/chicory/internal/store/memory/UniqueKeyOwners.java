@@ -1,0 +1,35 @@
+package io.chicory.internal.store.memory;
+
+import java.util.HashMap;
+import java.util.Map;
+
+import org.jspecify.annotations.Nullable;
+
+import io.chicory.TaskState;
+import io.chicory.internal.store.UniqueKey;
+
+/**
+ * Which of a queue's tasks owns each key. The queue's lock guards it.
+ */
+final class UniqueKeyOwners {
+
+	private final Map<String, StoredTask> owners = new HashMap<>();
+
+	/**
+	 * Returns the task that a new one with this key would follow or replace.
+	 */
+	@Nullable StoredTask ownerFor(UniqueKey key) {
+		StoredTask owner = this.owners.get(key.digest());
+		return (owner != null && key.debounced() && owner.state == TaskState.STARTED) ? null : owner;
+	}
+
+	void own(UniqueKey key, StoredTask task) {
+		task.uniqueKey = key.digest();
+		this.owners.put(key.digest(), task);
+	}
+
+	void free(StoredTask task) {
+		this.owners.remove(task.uniqueKey, task);
+	}
+
+}

@@ -1,0 +1,212 @@
+package io.chicory.internal.store.redis.connection;
+
+import java.time.Duration;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CompletionStage;
+import java.util.concurrent.Executor;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.TimeoutException;
+import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.function.Function;
+import java.util.function.Supplier;
+
+import io.lettuce.core.RedisChannelHandler;
+import io.lettuce.core.RedisCommandExecutionException;
+import io.lettuce.core.RedisConnectionStateListener;
+import io.lettuce.core.api.StatefulConnection;
+import io.netty.util.Timeout;
+import org.jspecify.annotations.Nullable;
+
+import org.springframework.core.NestedExceptionUtils;
+
+import io.chicory.internal.store.Futures;
+import io.chicory.internal.store.StoreException;
+import io.chicory.internal.store.StoreException.Reason;
+import io.chicory.internal.support.Durations;
+
+/**
+ * One long-lived connection, opened on demand and thrown away at the first doubt. Left to
+ * itself, Lettuce would queue commands through an outage, send them again unasked, and
+ * never notice a half-open socket.
+ *
+ * @param <C> the kind of connection
+ */
+final class ManagedConnection<C extends StatefulConnection<byte[], byte[]>> {
+
+	// A JVM's first connection also loads Netty, which takes seconds in a container that
+	// is short of CPU.
+	private static final int COLD_START_FACTOR = 4;
+
+	private static final AtomicBoolean NETTY_LOADED = new AtomicBoolean();
+
+	private final Supplier<C> opener;
+
+	private final Executor connectExecutor;
+
+	private final Duration timeout;
+
+	private @Nullable CompletableFuture<C> current;
+
+	private boolean closed;
+
+	/**
+	 * Prepares to connect.
+	 * @param opener opens a connection, on a thread that may block
+	 */
+	ManagedConnection(Supplier<C> opener, Executor connectExecutor, Duration timeout) {
+		this.opener = opener;
+		this.connectExecutor = connectExecutor;
+		this.timeout = timeout;
+	}
+
+	/** Sends a request. The answer fails with a {@link StoreException}. */
+	<T> CompletableFuture<T> call(Function<C, CompletionStage<T>> request) {
+		return call(Duration.ZERO, request);
+	}
+
+	/** Sends a request that Redis may take some time over. */
+	<T> CompletableFuture<T> call(Duration blockTime, Function<C, CompletionStage<T>> request) {
+		CompletableFuture<T> reply = new CompletableFuture<>();
+		connection().whenComplete((connection, failure) -> {
+			if (failure != null) {
+				reply.completeExceptionally(unreachable(failure));
+			}
+			else {
+				send(connection, this.timeout.plus(blockTime), request, reply);
+			}
+		});
+		return reply;
+	}
+
+	private <T> void send(C connection, Duration replyTimeout, Function<C, CompletionStage<T>> request,
+			CompletableFuture<T> reply) {
+		try {
+			Timeout deadline = connection.getResources().timer().newTimeout((expired) -> {
+				StoreException timedOut = new StoreException(Reason.UNCONFIRMED,
+						"Redis did not answer within " + Durations.describe(replyTimeout), new TimeoutException());
+				// Closing fails every request, so this one gets its true cause first.
+				boolean inUse = detach(connection);
+				reply.completeExceptionally(timedOut);
+				if (inUse) {
+					connection.closeAsync();
+				}
+			}, replyTimeout.toMillis(), TimeUnit.MILLISECONDS);
+			request.apply(connection).whenComplete((value, failure) -> {
+				deadline.cancel();
+				if (failure == null) {
+					reply.complete(value);
+				}
+				else {
+					reply.completeExceptionally(translate(connection, Futures.unwrap(failure)));
+				}
+			});
+		}
+		catch (Throwable ex) {
+			discard(connection);
+			reply.completeExceptionally(unreachable(ex));
+		}
+	}
+
+	private StoreException translate(C connection, Throwable failure) {
+		if (failure instanceof RedisCommandExecutionException) {
+			RedisErrorKind errorKind = RedisErrorKind.of(failure);
+			if (errorKind.requiresReconnect()) {
+				discard(connection);
+			}
+			return new StoreException(Reason.REFUSED, errorKind.describe(failure), failure);
+		}
+		discard(connection);
+		return new StoreException(Reason.UNCONFIRMED, "The connection to Redis was lost before it answered", failure);
+	}
+
+	private StoreException unreachable(Throwable failure) {
+		Throwable cause = Futures.unwrap(failure);
+		Throwable root = NestedExceptionUtils.getMostSpecificCause(cause);
+		String reason = (cause instanceof TimeoutException) ? "no connection within " + Durations.describe(this.timeout)
+				: cause.getMessage() + (root.equals(cause) ? "" : " (" + root.getMessage() + ")");
+		return new StoreException(Reason.UNREACHABLE, "Redis cannot be reached: " + reason, cause);
+	}
+
+	private synchronized CompletableFuture<C> connection() {
+		if (this.closed) {
+			return CompletableFuture.failedFuture(new IllegalStateException("the application has shut down"));
+		}
+		if (this.current == null || this.current.isCompletedExceptionally()) {
+			this.current = connect();
+		}
+		return this.current;
+	}
+
+	private CompletableFuture<C> connect() {
+		CompletableFuture<C> opening = new CompletableFuture<>();
+		try {
+			opening.orTimeout(this.timeout.toMillis() * (NETTY_LOADED.get() ? 1 : COLD_START_FACTOR),
+					TimeUnit.MILLISECONDS);
+			this.connectExecutor.execute(() -> open(opening));
+		}
+		catch (Throwable ex) {
+			// Tasks may have taken every thread that the process can start.
+			opening.completeExceptionally(ex);
+		}
+		return opening;
+	}
+
+	private void open(CompletableFuture<C> opening) {
+		try {
+			C connection = this.opener.get();
+			// The application's command timeout is for its own commands.
+			connection.setTimeout(Duration.ofHours(1));
+			connection.addListener(new RedisConnectionStateListener() {
+				@Override
+				public void onRedisDisconnected(RedisChannelHandler<?, ?> handler) {
+					discard(connection);
+				}
+			});
+			if (!opening.complete(connection)) {
+				connection.closeAsync();
+			}
+			else if (!connection.isOpen()) {
+				// It was lost too early for the listener to discard it.
+				discard(connection);
+			}
+		}
+		catch (Throwable ex) {
+			opening.completeExceptionally(ex);
+		}
+		NETTY_LOADED.set(true);
+	}
+
+	private void discard(C connection) {
+		if (detach(connection) && !(connection instanceof RedisChannelHandler<?, ?> handler && handler.isClosed())) {
+			connection.closeAsync();
+		}
+	}
+
+	private synchronized boolean detach(C connection) {
+		CompletableFuture<C> known = this.current;
+		if (known == null || known.isCompletedExceptionally() || !connection.equals(known.getNow(null))) {
+			return false;
+		}
+		this.current = CompletableFuture.failedFuture(new IllegalStateException("the connection was lost"));
+		return true;
+	}
+
+	/** Closes the present connection, so that the next request opens another. */
+	void reset() {
+		CompletableFuture<C> last;
+		synchronized (this) {
+			last = this.current;
+		}
+		if (last != null) {
+			last.thenAccept(this::discard);
+		}
+	}
+
+	void close() {
+		synchronized (this) {
+			this.closed = true;
+		}
+		reset();
+	}
+
+}

@@ -1,0 +1,71 @@
+package io.chicory.internal.store.redis.connection;
+
+import java.util.Collection;
+import java.util.Map;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.atomic.AtomicInteger;
+import java.util.function.BiFunction;
+import java.util.function.Function;
+import java.util.function.Predicate;
+
+import io.lettuce.core.api.StatefulConnection;
+
+import io.chicory.internal.store.StoreException;
+
+/**
+ * A link to each node, so that one node's silence costs the others nothing.
+ *
+ * @param <C> the kind of connection
+ */
+final class NodeConnections<C extends StatefulConnection<byte[], byte[]>> {
+
+	private final Map<NodeAddress, ManagedConnection<C>> connections = new ConcurrentHashMap<>();
+
+	private final Function<NodeAddress, ManagedConnection<C>> factory;
+
+	private volatile boolean closed;
+
+	NodeConnections(Function<NodeAddress, ManagedConnection<C>> factory) {
+		this.factory = factory;
+	}
+
+	ManagedConnection<C> get(NodeAddress node) {
+		ManagedConnection<C> connection = this.connections.computeIfAbsent(node, this.factory);
+		if (this.closed) {
+			connection.close();
+		}
+		return connection;
+	}
+
+	/** Asks several nodes at once for the first answer, and fails only when all have. */
+	<T> CompletableFuture<T> firstReply(Collection<NodeAddress> nodes,
+			BiFunction<NodeAddress, ManagedConnection<C>, CompletableFuture<T>> request) {
+		CompletableFuture<T> reply = new CompletableFuture<>();
+		AtomicInteger remaining = new AtomicInteger(nodes.size());
+		nodes.forEach((node) -> request.apply(node, get(node)).whenComplete((value, failure) -> {
+			if (failure == null) {
+				reply.complete(value);
+			}
+			else if (remaining.decrementAndGet() == 0) {
+				reply.completeExceptionally(StoreException.notSent(failure));
+			}
+		}));
+		return reply;
+	}
+
+	/** Closes the links to all other nodes. */
+	void retainOnly(Predicate<NodeAddress> wanted) {
+		this.connections.forEach((node, connection) -> {
+			if (!wanted.test(node) && this.connections.remove(node, connection)) {
+				connection.close();
+			}
+		});
+	}
+
+	void close() {
+		this.closed = true;
+		retainOnly((node) -> false);
+	}
+
+}

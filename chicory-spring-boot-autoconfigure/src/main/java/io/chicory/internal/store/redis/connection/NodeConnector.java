@@ -1,0 +1,97 @@
+package io.chicory.internal.store.redis.connection;
+
+import java.time.Duration;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.Executor;
+import java.util.concurrent.SynchronousQueue;
+import java.util.concurrent.ThreadPoolExecutor;
+import java.util.concurrent.TimeUnit;
+import java.util.function.Supplier;
+
+import io.lettuce.core.AbstractRedisClient;
+import io.lettuce.core.RedisClient;
+import io.lettuce.core.RedisURI;
+import io.lettuce.core.api.StatefulConnection;
+import io.lettuce.core.api.StatefulRedisConnection;
+import io.lettuce.core.codec.ByteArrayCodec;
+import io.lettuce.core.pubsub.StatefulRedisPubSubConnection;
+import io.lettuce.core.sentinel.api.StatefulRedisSentinelConnection;
+import org.jspecify.annotations.Nullable;
+
+import org.springframework.util.Assert;
+
+import io.chicory.internal.store.Futures;
+import io.chicory.internal.support.Threads;
+
+/**
+ * Makes links to an endpoint's nodes, with the options of its Lettuce client.
+ */
+final class NodeConnector {
+
+	private final Executor connectExecutor = new ThreadPoolExecutor(0, Integer.MAX_VALUE, 5, TimeUnit.SECONDS,
+			new SynchronousQueue<>(), Threads.daemonFactory("chicory-connect"));
+
+	private final RedisEndpoint endpoint;
+
+	private final Duration timeout;
+
+	private @Nullable DedicatedLettuceClient dedicated;
+
+	private boolean closed;
+
+	NodeConnector(RedisEndpoint endpoint, Duration timeout) {
+		this.endpoint = endpoint;
+		this.timeout = timeout;
+	}
+
+	ManagedConnection<StatefulRedisConnection<byte[], byte[]>> newConnection(NodeAddress node) {
+		return newConnection(() -> client().connect(ByteArrayCodec.INSTANCE, uriOf(node)));
+	}
+
+	ManagedConnection<StatefulRedisSentinelConnection<byte[], byte[]>> newSentinelConnection(RedisURI sentinel) {
+		return newConnection(() -> client().connectSentinel(ByteArrayCodec.INSTANCE,
+				RedisURI.builder(sentinel).withTimeout(this.timeout).build()));
+	}
+
+	<C extends StatefulConnection<byte[], byte[]>> ManagedConnection<C> newConnection(Supplier<C> opener) {
+		return new ManagedConnection<>(opener, this.connectExecutor, this.timeout);
+	}
+
+	/** Opens a connection for channels, and blocks meanwhile. */
+	StatefulRedisPubSubConnection<byte[], byte[]> connectPubSub(NodeAddress node) {
+		return client().connectPubSub(ByteArrayCodec.INSTANCE, uriOf(node));
+	}
+
+	private RedisURI uriOf(NodeAddress node) {
+		// Lettuce waits this long for the handshake, and holds a thread of ours.
+		RedisURI.Builder uri = RedisURI.builder(this.endpoint.address())
+			.withDatabase(this.endpoint.database())
+			.withTimeout(this.timeout);
+		return (node.equals(Topology.Standalone.NODE) ? uri : uri.withHost(node.host()).withPort(node.port())).build();
+	}
+
+	private synchronized RedisClient client() {
+		Assert.state(!this.closed, "the application has shut down");
+		AbstractRedisClient applicationClient = this.endpoint.client().get();
+		if (this.dedicated == null || !this.dedicated.isDerivedFrom(applicationClient)) {
+			if (this.dedicated != null) {
+				this.dedicated.close();
+			}
+			this.dedicated = new DedicatedLettuceClient(applicationClient);
+		}
+		return this.dedicated.client();
+	}
+
+	/** Begins something after a pause, and never on the caller's thread. */
+	<T> CompletableFuture<T> runAfter(Duration delay, Supplier<CompletableFuture<T>> work) {
+		return Futures.callAfter(delay, this.connectExecutor, work);
+	}
+
+	synchronized void close() {
+		this.closed = true;
+		if (this.dedicated != null) {
+			this.dedicated.close();
+		}
+	}
+
+}

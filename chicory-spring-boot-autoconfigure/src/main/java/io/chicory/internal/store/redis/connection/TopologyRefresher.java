@@ -1,0 +1,38 @@
+package io.chicory.internal.store.redis.connection;
+
+import java.time.Duration;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.TimeUnit;
+import java.util.function.Supplier;
+
+import io.chicory.internal.store.Futures;
+
+/** Has all who ask at about the same time share one look at a topology. */
+final class TopologyRefresher {
+
+	private static final long MIN_INTERVAL_NANOS = TimeUnit.MILLISECONDS.toNanos(100);
+
+	private final Supplier<CompletableFuture<Void>> loader;
+
+	private final NodeConnector connector;
+
+	private CompletableFuture<Void> latestRefresh = Futures.done();
+
+	private long nextRefreshAt = System.nanoTime();
+
+	TopologyRefresher(Supplier<CompletableFuture<Void>> loader, NodeConnector connector) {
+		this.loader = loader;
+		this.connector = connector;
+	}
+
+	synchronized CompletableFuture<Void> requestRefresh() {
+		if (this.latestRefresh.isDone()) {
+			long now = System.nanoTime();
+			long delay = Math.max(0, this.nextRefreshAt - now);
+			this.nextRefreshAt = now + delay + MIN_INTERVAL_NANOS;
+			this.latestRefresh = this.connector.runAfter(Duration.ofNanos(delay), this.loader);
+		}
+		return this.latestRefresh;
+	}
+
+}

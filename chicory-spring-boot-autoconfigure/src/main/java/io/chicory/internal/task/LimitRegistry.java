@@ -1,0 +1,87 @@
+package io.chicory.internal.task;
+
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.TreeSet;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.function.Function;
+import java.util.stream.Collectors;
+
+import org.jspecify.annotations.Nullable;
+
+import io.chicory.TaskValidationException;
+import io.chicory.admin.TaskInfo;
+import io.chicory.internal.message.Message;
+import io.chicory.internal.store.Limit;
+import io.chicory.internal.store.PermitRequest;
+import io.chicory.internal.support.InvalidConfigurationException;
+import io.chicory.internal.support.Names;
+
+/**
+ * The entries under {@code chicory.limits}, and the queue that each belongs to.
+ */
+public final class LimitRegistry {
+
+	private final Map<String, Limit> limits;
+
+	private final Map<String, TaskInfo> firstTaskByLimit = new ConcurrentHashMap<>();
+
+	public LimitRegistry(List<Limit> limits) {
+		this.limits = limits.stream().collect(Collectors.toMap(Limit::name, Function.identity()));
+	}
+
+	/**
+	 * Notes the limit that a task names, if any.
+	 * @throws InvalidConfigurationException if it is unknown, or another queue's
+	 */
+	void register(TaskInfo task) {
+		String name = task.limit();
+		if (name == null) {
+			return;
+		}
+		if (!this.limits.containsKey(name)) {
+			throw new InvalidConfigurationException(
+					"Task '" + task.name() + "' has the limit " + Names.quote(name) + ", but chicory.limits has "
+							+ (this.limits.isEmpty() ? "none" : "only " + new TreeSet<>(this.limits.keySet())) + ".",
+					"Correct the name, or give the limit a rate, a cost or a concurrency under chicory.limits.");
+		}
+		TaskInfo first = this.firstTaskByLimit.computeIfAbsent(name, (key) -> task);
+		if (!first.queue().equals(task.queue())) {
+			throw new InvalidConfigurationException(
+					"Limit '" + name + "' is on two queues: '" + first.queue() + "' with task '" + first.name()
+							+ "', and '" + task.queue() + "' with task '" + task.name() + "'.",
+					"Put its tasks in one queue, or give each queue a limit of its own.");
+		}
+	}
+
+	public List<Limit> forQueue(String queue) {
+		return this.limits.values().stream().filter((limit) -> {
+			TaskInfo task = this.firstTaskByLimit.get(limit.name());
+			return task != null && task.queue().equals(queue);
+		}).toList();
+	}
+
+	/**
+	 * Returns what a message asks of its task's limit, if that has one.
+	 * @throws TaskValidationException if the limit could never admit it
+	 */
+	public @Nullable PermitRequest permitRequest(TaskInfo task, String queue, Message message) {
+		Limit limit = (task.limit() != null) ? this.limits.get(task.limit()) : null;
+		if (limit == null) {
+			return null;
+		}
+		long cost = Objects.requireNonNullElse(message.cost(), 1L);
+		if (!queue.equals(task.queue())) {
+			throw new TaskValidationException("Task '" + task.name() + "': its limit '" + limit.name()
+					+ "' belongs to queue '" + task.queue() + "', so it cannot run in '" + queue + "'.");
+		}
+		long maxCost = (limit.cost() > 0) ? limit.cost() : Limit.MAX_COST;
+		if (cost > maxCost) {
+			throw new TaskValidationException("Task '" + task.name() + "': its cost of " + cost + " is above the "
+					+ maxCost + " that limit '" + limit.name() + "' allows.");
+		}
+		return new PermitRequest(limit, Objects.requireNonNullElse(message.limitKey(), ""), cost);
+	}
+
+}

@@ -1,0 +1,148 @@
+package io.chicory.internal.telemetry;
+
+import java.util.Set;
+import java.util.concurrent.CancellationException;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.LinkedBlockingQueue;
+import java.util.concurrent.Semaphore;
+import java.util.concurrent.ThreadPoolExecutor;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.atomic.LongAdder;
+
+import org.jspecify.annotations.Nullable;
+
+import org.springframework.beans.factory.SmartInitializingSingleton;
+import org.springframework.context.ApplicationContext;
+import org.springframework.context.SmartLifecycle;
+
+import io.chicory.event.TaskEvent;
+import io.chicory.internal.store.Futures;
+import io.chicory.internal.support.Threads;
+import io.chicory.internal.support.ThrottledLog;
+
+/** Hands events to an application's listeners, in order, on a thread of their own. */
+public final class SpringTaskEventPublisher
+		implements TaskEventPublisher, SmartInitializingSingleton, SmartLifecycle, AutoCloseable {
+
+	private static final int MAX_QUEUED_EVENTS = 100_000;
+
+	// Failures have room of their own, so that a flood of successes cannot crowd them
+	// out. Each holds an exception.
+	private static final int MAX_QUEUED_FAILURE_EVENTS = 10_000;
+
+	private static final long SHUTDOWN_TIMEOUT_MILLIS = 2_000;
+
+	private final ThrottledLog log = new ThrottledLog(SpringTaskEventPublisher.class);
+
+	private final ThreadPoolExecutor executor = Threads.pool("chicory-listeners", 1, new LinkedBlockingQueue<>());
+
+	private final Semaphore capacity = new Semaphore(MAX_QUEUED_EVENTS);
+
+	private final Semaphore failureCapacity = new Semaphore(MAX_QUEUED_FAILURE_EVENTS);
+
+	private final LongAdder dropped = new LongAdder();
+
+	private final CompletableFuture<TaskEventMulticaster> multicaster = new CompletableFuture<>();
+
+	private final ApplicationContext context;
+
+	// Until the listeners are known every kind is wanted, as a bean may enqueue while it
+	// is made.
+	private volatile @Nullable Set<Class<?>> kinds;
+
+	private volatile boolean running;
+
+	public SpringTaskEventPublisher(ApplicationContext context) {
+		this.context = context;
+		this.executor.setRejectedExecutionHandler(new ThreadPoolExecutor.DiscardPolicy());
+	}
+
+	@Override
+	public void afterSingletonsInstantiated() {
+		TaskEventMulticaster found = new TaskEventMulticaster(this.context);
+		this.kinds = found.eventTypesWithListeners();
+		this.multicaster.complete(found);
+	}
+
+	@Override
+	public boolean hasListeners(Class<? extends TaskEvent> type) {
+		Set<Class<?>> wanted = this.kinds;
+		return wanted == null || wanted.contains(type);
+	}
+
+	@Override
+	public void publish(TaskEvent event) {
+		Semaphore permits = isFailure(event) ? this.failureCapacity : this.capacity;
+		if (!permits.tryAcquire()) {
+			this.dropped.increment();
+			this.log.warn("Listeners are too far behind, so they miss some events");
+			return;
+		}
+		this.executor.execute(() -> {
+			try {
+				TaskEventMulticaster listeners = this.multicaster.join();
+				if (hasListeners(event.getClass())) {
+					listeners.deliver(event);
+				}
+			}
+			catch (CancellationException ex) {
+				// The application failed to start.
+			}
+			finally {
+				permits.release();
+			}
+		});
+	}
+
+	private static boolean isFailure(TaskEvent event) {
+		return event instanceof TaskEvent.RetryScheduled || event instanceof TaskEvent.Failed
+				|| event instanceof TaskEvent.DeadLettered;
+	}
+
+	/** Counts the events for which there was no room. */
+	public long dropped() {
+		return this.dropped.sum();
+	}
+
+	@Override
+	public CompletableFuture<Void> flush() {
+		return CompletableFuture.runAsync(() -> {
+		}, this.executor);
+	}
+
+	/** Completes when {@link #flush} would, and tells whether nothing has come since. */
+	public CompletableFuture<Boolean> flushAndCheckIdle() {
+		return CompletableFuture.supplyAsync(() -> this.executor.getQueue().isEmpty(), this.executor);
+	}
+
+	@Override
+	public void start() {
+		this.running = true;
+	}
+
+	/** Lets listeners catch up while their beans still work. */
+	@Override
+	public void stop() {
+		this.running = false;
+		Futures.ignoreFailure(flush().orTimeout(SHUTDOWN_TIMEOUT_MILLIS, TimeUnit.MILLISECONDS)).join();
+	}
+
+	@Override
+	public boolean isRunning() {
+		return this.running;
+	}
+
+	/** Stops after the worker and the web server, and before connection factories. */
+	@Override
+	public int getPhase() {
+		return 1;
+	}
+
+	@Override
+	public void close() {
+		this.kinds = Set.of();
+		this.multicaster.cancel(false);
+		this.dropped.add(this.executor.shutdownNow().size());
+	}
+
+}

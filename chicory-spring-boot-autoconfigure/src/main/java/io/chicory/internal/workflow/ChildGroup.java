@@ -1,0 +1,77 @@
+package io.chicory.internal.workflow;
+
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+import java.util.StringJoiner;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
+
+import io.chicory.internal.message.TaskIds;
+import io.chicory.internal.store.Journal;
+
+/**
+ * The children of one call, as the parent's journal keeps them:
+ * {@code id 3 0:mail 2:reports}.
+ *
+ * @param id what the children's ids begin with
+ * @param size how many there are
+ * @param queueChanges the index and queue of each child whose queue differs from that of
+ * the one before
+ */
+public record ChildGroup(String id, int size, String queueChanges) {
+
+	static ChildGroup create(int size) {
+		return new ChildGroup(TaskIds.next(), size, "");
+	}
+
+	public static ChildGroup parse(String stored) {
+		String[] parts = stored.split(" ", 3);
+		return new ChildGroup(parts[0], Integer.parseInt(parts[1]), (parts.length > 2) ? parts[2] : "");
+	}
+
+	/**
+	 * Returns the stored results that have arrived for a call, by the child's index.
+	 */
+	public static Map<String, String> outcomes(Journal.JournalEntry entry) {
+		return entry.inputs()
+			.stream()
+			.collect(Collectors.toMap(Journal.ReceivedInput::key, Journal.ReceivedInput::value));
+	}
+
+	public String childId(int index) {
+		return this.id + "-" + index;
+	}
+
+	String format() {
+		return this.id + " " + this.size + " " + this.queueChanges;
+	}
+
+	ChildGroup withQueues(List<String> queues) {
+		StringJoiner changes = new StringJoiner(" ");
+		for (int i = 0; i < queues.size(); i++) {
+			if (i == 0 || !queues.get(i).equals(queues.get(i - 1))) {
+				changes.add(i + ":" + queues.get(i));
+			}
+		}
+		return new ChildGroup(this.id, this.size, changes.toString());
+	}
+
+	/**
+	 * Returns each child's queue.
+	 */
+	List<String> queues() {
+		Map<String, String> changes = Stream.of(this.queueChanges.split(" ", -1))
+			.map((word) -> word.split(":", 2))
+			.filter((change) -> change.length == 2)
+			.collect(Collectors.toMap((change) -> change[0], (change) -> change[1]));
+		List<String> queues = new ArrayList<>(this.size);
+		String queue = "";
+		for (int i = 0; i < this.size; i++) {
+			queue = changes.getOrDefault(Integer.toString(i), queue);
+			queues.add(queue);
+		}
+		return queues;
+	}
+
+}

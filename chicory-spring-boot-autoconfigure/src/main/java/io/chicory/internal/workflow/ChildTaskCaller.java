@@ -1,0 +1,125 @@
+package io.chicory.internal.workflow;
+
+import java.nio.charset.StandardCharsets;
+import java.util.ArrayList;
+import java.util.Collections;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+
+import org.jspecify.annotations.Nullable;
+
+import io.chicory.ChicoryException;
+import io.chicory.TaskCall;
+import io.chicory.internal.client.CallBatches;
+import io.chicory.internal.client.EncodedCall;
+import io.chicory.internal.store.NewTask;
+import io.chicory.internal.store.PermitRequest;
+import io.chicory.internal.store.StoreException;
+import io.chicory.internal.support.Names;
+import io.chicory.internal.telemetry.EnqueueObservation;
+
+/**
+ * Runs child tasks. Their ids come from one that the journal keeps, so every run of the
+ * parent names the same children.
+ */
+final class ChildTaskCaller {
+
+	private static final int MAX_CHILDREN = 100_000;
+
+	private final AttemptControl attempt;
+
+	private final JournalSession journal;
+
+	private final WorkflowServices services;
+
+	ChildTaskCaller(AttemptControl attempt, JournalSession journal, WorkflowServices services) {
+		this.attempt = attempt;
+		this.journal = journal;
+		this.services = services;
+	}
+
+	List<@Nullable Object> callAll(String entry, List<? extends TaskCall<?>> calls, String parentId) {
+		if (calls.size() > MAX_CHILDREN) {
+			throw this.journal.failInvalid("It calls more than " + MAX_CHILDREN + " children at once");
+		}
+		String stored = this.journal.stored(entry).value();
+		ChildGroup group = (stored != null) ? ChildGroup.parse(stored) : ChildGroup.create(calls.size());
+		if (group.size() != calls.size()) {
+			throw this.journal.failInvalid("Its " + Names.quote(entry) + " has " + calls.size() + " children, but had "
+					+ group.size() + " in an earlier run. Build the list in a step");
+		}
+		// The wait is opened only once every child is stored.
+		if (!this.journal.stored(entry).waitState().isOpened()) {
+			enqueue(entry, group, calls, parentId);
+		}
+		if (calls.isEmpty()) {
+			return List.of();
+		}
+		Map<String, String> outcomes = ChildGroup.outcomes(this.journal.await(entry, calls.size(), null, false));
+		List<@Nullable Object> results = new ArrayList<>(calls.size());
+		for (int i = 0; i < calls.size(); i++) {
+			byte[] outcome = Objects.requireNonNull(outcomes.get(Integer.toString(i))).getBytes(StandardCharsets.UTF_8);
+			results.add(this.services.encoder()
+				.resultDecoder(calls.get(i))
+				.decode(group.childId(i), outcome, this.services.values()));
+		}
+		return Collections.unmodifiableList(results);
+	}
+
+	// A limit that keeps a key's tasks in order keeps a suspended task's turn too.
+	private void checkCanStart(EncodedCall child) {
+		PermitRequest permitRequest = child.task().permitRequest();
+		if (permitRequest != null && permitRequest.limit().concurrency() == 1
+				&& this.attempt.sharesLimitBucket(permitRequest)) {
+			throw this.journal.failInvalid("Its child " + Names.quote(child.name()) + " has the same key of limit '"
+					+ permitRequest.limit().name()
+					+ "', whose concurrency is 1, so each would wait for the other. Give the child another limit key");
+		}
+	}
+
+	// A queue can tell only that it has had a child itself, so each goes where the first
+	// run sent it.
+	private List<Map.Entry<String, EncodedCall>> route(String entry, ChildGroup group, List<EncodedCall> children) {
+		ChildGroup planned = group.withQueues(children.stream().map(EncodedCall::queue).toList());
+		List<String> queues = ChildGroup.parse(this.journal.record(entry, planned.format())).queues();
+		List<Map.Entry<String, EncodedCall>> routed = new ArrayList<>(children.size());
+		for (int i = 0; i < children.size(); i++) {
+			EncodedCall child = children.get(i);
+			routed.add(Map.entry(Integer.toString(i),
+					new EncodedCall(child.name(), queues.get(i), child.task(), child.resultDecoder())));
+		}
+		return routed;
+	}
+
+	private void enqueue(String entry, ChildGroup group, List<? extends TaskCall<?>> calls, String parentId) {
+		// All are checked before any is stored.
+		List<EncodedCall> children = CallBatches.encodeAll(calls,
+				(call, index) -> this.services.encoder().encodeChild(call, group.childId(index), parentId));
+		children.forEach(this::checkCanStart);
+		for (List<Map.Entry<String, EncodedCall>> batch : CallBatches.split(route(entry, group, children),
+				Map.Entry::getValue)) {
+			String queue = batch.get(0).getValue().queue();
+			Map<String, NewTask> tasks = new LinkedHashMap<>();
+			List<EnqueueObservation> observations = new ArrayList<>();
+			for (Map.Entry<String, EncodedCall> child : batch) {
+				EnqueueObservation observation = this.services.telemetry()
+					.startEnqueue(child.getValue().name(), queue, child.getValue().task());
+				observations.add(observation);
+				tasks.put(child.getKey(), observation.task());
+			}
+			try {
+				EnqueueObservation.observeAll(observations, () -> {
+					this.journal.enqueueChildren(entry, group.id(), queue, tasks);
+					return true;
+				});
+			}
+			catch (StoreException ex) {
+				throw new ChicoryException("The children of " + Names.quote(entry) + " were not all added to queue '"
+						+ queue + "'. " + ex.getMessage(), ex);
+			}
+		}
+	}
+
+}

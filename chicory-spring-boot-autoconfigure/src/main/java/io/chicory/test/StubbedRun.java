@@ -1,0 +1,121 @@
+package io.chicory.test;
+
+import java.time.Duration;
+import java.util.Map;
+import java.util.Objects;
+import java.util.Optional;
+import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.function.Supplier;
+
+import org.jspecify.annotations.Nullable;
+
+import org.springframework.util.Assert;
+import org.springframework.util.ClassUtils;
+
+import io.chicory.ChicoryException;
+import io.chicory.TaskContext;
+import io.chicory.TaskValidationException;
+import io.chicory.internal.message.JournalEntryKind;
+import io.chicory.internal.support.Names;
+import io.chicory.internal.support.Unchecked;
+
+/**
+ * The course of a {@link TestTaskContext}'s run: the answers to its waits, the names that
+ * it has used, and how it chose to end.
+ */
+final class StubbedRun {
+
+	private final Map<String, Supplier<Object>> stubs = new ConcurrentHashMap<>();
+
+	private final Set<String> usedNames = ConcurrentHashMap.newKeySet();
+
+	private @Nullable ChosenOutcome outcome;
+
+	void stub(JournalEntryKind kind, String name, Supplier<Object> stub) {
+		this.stubs.put(kind.entryName(name), stub);
+	}
+
+	Object stubbedValue(JournalEntryKind kind, String name, String setter) {
+		Supplier<Object> stub = this.stubs.get(kind.entryName(name));
+		if (stub == null) {
+			throw new AssertionError("The task waits for " + Names.quote(name)
+					+ ", which the test has not answered. Call " + setter + " on its TestTaskContext.");
+		}
+		return stub.get();
+	}
+
+	/** Takes a name, by the rules that a worker has. */
+	void enter(JournalEntryKind kind, String name) {
+		outcome().ifPresent((chosen) -> {
+			throw new StubbedRunEnded(chosen);
+		});
+		try {
+			Assert.isTrue(this.usedNames.add(kind.nameOf(kind.entryName(name))),
+					() -> "It uses the name " + Names.quote(name) + " twice in one run");
+		}
+		catch (IllegalArgumentException ex) {
+			throw fail(new TaskValidationException("The task cannot go on. " + ex.getMessage() + "."));
+		}
+	}
+
+	Error retry(@Nullable Duration delay, boolean lastAttempt) {
+		return lastAttempt ? fail(new ChicoryException("The task asked for a retry, but had none left."))
+				: end(new ChosenOutcome(delay, null));
+	}
+
+	Error fail(Throwable cause) {
+		return end(new ChosenOutcome(null, cause));
+	}
+
+	// The first choice stands, even if the task catches the error.
+	private synchronized Error end(ChosenOutcome chosen) {
+		this.outcome = Objects.requireNonNullElse(this.outcome, chosen);
+		return new StubbedRunEnded(this.outcome);
+	}
+
+	synchronized Optional<ChosenOutcome> outcome() {
+		return Optional.ofNullable(this.outcome);
+	}
+
+	void run(TaskContext.Action task) {
+		Unchecked.call(() -> {
+			try {
+				task.run();
+				return true;
+			}
+			catch (StubbedRunEnded ex) {
+				return false;
+			}
+		});
+	}
+
+	// Class.cast would refuse a boxed value for a primitive type.
+	@SuppressWarnings("unchecked")
+	static <T> T signalAs(String name, Object value, Class<T> type) {
+		if (!ClassUtils.isAssignableValue(type, value)) {
+			throw new TaskValidationException("Signal " + Names.quote(name) + " is a " + value.getClass().getName()
+					+ ", but the task reads it as " + type.getName() + ".");
+		}
+		return (T) value;
+	}
+
+	/**
+	 * How a task chose to end its attempt.
+	 *
+	 * @param delay the wait that it chose for a retry
+	 * @param failure why it failed for good, unless it is retried
+	 */
+	record ChosenOutcome(@Nullable Duration delay, @Nullable Throwable failure) {
+	}
+
+	private static final class StubbedRunEnded extends Error {
+
+		StubbedRunEnded(ChosenOutcome outcome) {
+			super("The task " + ((outcome.failure() != null) ? "failed for good" : "asked for a retry")
+					+ ". If the test expects that, call it through TestTaskContext.run.", outcome.failure());
+		}
+
+	}
+
+}

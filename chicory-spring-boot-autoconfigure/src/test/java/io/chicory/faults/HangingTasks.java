@@ -1,0 +1,64 @@
+package io.chicory.faults;
+
+import org.springframework.beans.factory.annotation.Value;
+
+import io.chicory.ChicoryTask;
+import io.chicory.TaskCall;
+import io.chicory.TaskContext;
+import io.chicory.testing.TaskLatch;
+
+/**
+ * Tasks that never end in a worker that is to be killed, so each kill strands some and
+ * each successor has some to recover.
+ */
+class HangingTasks {
+
+	private final ChaosTasks chaos;
+
+	private final FileExecutionLog log;
+
+	private final boolean hangs;
+
+	HangingTasks(ChaosTasks chaos, FileExecutionLog log, @Value("${doomed:false}") boolean hangs) {
+		this.chaos = chaos;
+		this.log = log;
+		this.hangs = hangs;
+	}
+
+	private void hang(String name) throws InterruptedException {
+		if (this.hangs) {
+			this.log.add("trapped", name, Long.toString(ProcessHandle.current().pid()));
+			new TaskLatch().awaitOpen();
+		}
+	}
+
+	@ChicoryTask
+	String betweenSteps(TaskContext task) throws InterruptedException {
+		String token = this.chaos.begin(task);
+		this.chaos.step(task, token, "charge");
+		hang("workflow");
+		this.chaos.step(task, token, "ship");
+		return token;
+	}
+
+	@ChicoryTask(limit = "tenant")
+	String withPermit(TaskContext task) throws InterruptedException {
+		String token = this.chaos.begin(task);
+		hang("limited");
+		return token;
+	}
+
+	@ChicoryTask
+	String parent(TaskContext task) {
+		String token = this.chaos.begin(task);
+		task.call("child", TaskCall.of(HangingTasks::child, task.id()));
+		return token;
+	}
+
+	@ChicoryTask(queue = "children")
+	void child(TaskContext task, String parent) throws InterruptedException {
+		this.chaos.child(task, parent);
+		hang("child");
+	}
+
+}

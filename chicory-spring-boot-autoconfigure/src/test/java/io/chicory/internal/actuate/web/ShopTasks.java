@@ -1,0 +1,56 @@
+package io.chicory.internal.actuate.web;
+
+import java.time.Duration;
+
+import io.chicory.Approval;
+import io.chicory.ApprovalRequest;
+import io.chicory.ChicoryTask;
+import io.chicory.Retry;
+import io.chicory.TaskCall;
+import io.chicory.TaskContext;
+import io.chicory.testing.TaskLatch;
+
+/**
+ * Tasks that carry their argument into every kind of task data.
+ */
+class ShopTasks {
+
+	final TaskLatch gate = new TaskLatch();
+
+	volatile boolean chargesSucceed;
+
+	@ChicoryTask(name = "echo")
+	String echo(TaskContext task, String text) {
+		task.warn(text);
+		return text;
+	}
+
+	@ChicoryTask(name = "charge", retry = @Retry(maxRetries = 1))
+	String charge(String card) {
+		if (!this.chargesSucceed) {
+			throw new IllegalStateException("Declined " + card);
+		}
+		return card;
+	}
+
+	@ChicoryTask(name = "order")
+	String order(TaskContext task, String item) {
+		task.step("reserve", String.class, () -> item);
+		task.call("pack", TaskCall.of(ShopTasks::echo, item));
+		task.progress(0.5, item);
+		Approval approval = task.awaitApproval("ship",
+				ApprovalRequest.of("Ship " + item, Duration.ofHours(1)).requiring(2));
+		return approval.status() + " " + approval.decisions().stream().map(Approval.Decision::by).toList();
+	}
+
+	@ChicoryTask(name = "listen")
+	Object listen(TaskContext task) {
+		return task.awaitSignal("paid", Object.class, Duration.ofHours(1)).orElseThrow();
+	}
+
+	@ChicoryTask(name = "export", queue = "exports", limit = "serial")
+	void export() throws InterruptedException {
+		this.gate.awaitOpen();
+	}
+
+}

@@ -1,0 +1,102 @@
+package io.chicory.internal.schedule;
+
+import java.time.Instant;
+import java.util.Comparator;
+import java.util.List;
+import java.util.stream.IntStream;
+
+import org.springframework.context.annotation.Import;
+
+import io.chicory.ChicoryTask;
+import io.chicory.TaskContext;
+import io.chicory.testing.ExecutionLog;
+import io.chicory.testing.TaskLatch;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.awaitility.Awaitility.await;
+
+/**
+ * Tasks for schedules to fire, and a record of their runs in all of a test's
+ * applications.
+ */
+@Import(ExecutionLog.class)
+class ScheduledRuns {
+
+	final TaskLatch gate = new TaskLatch();
+
+	private final ExecutionLog ledger;
+
+	ScheduledRuns(ExecutionLog ledger) {
+		this.ledger = ledger;
+	}
+
+	@ChicoryTask(name = "note")
+	public void note(TaskContext task) {
+		this.ledger.add(String.join("|", task.headers().get("chicory.schedule"),
+				task.headers().get("chicory.scheduled-at"), task.id(), task.queue()));
+	}
+
+	@ChicoryTask(name = "hold")
+	public void hold(TaskContext task) throws InterruptedException {
+		note(task);
+		this.gate.awaitOpen();
+	}
+
+	@ChicoryTask(name = "fail")
+	public void fail(TaskContext task) {
+		note(task);
+		task.fail(new IllegalStateException("for good"));
+	}
+
+	@ChicoryTask(name = "greet")
+	public String greet(TaskContext task, String name, List<Integer> numbers) {
+		if (task.retries() < 4) {
+			throw new IllegalStateException("not yet");
+		}
+		note(task);
+		return name + numbers + " of " + task.maxRetries() + " for " + task.headers().get("tenant");
+	}
+
+	/**
+	 * Returns a schedule's tasks by slot. One that a kill made run again is there once.
+	 */
+	List<RecordedRun> of(String schedule) {
+		return this.ledger.lines()
+			.stream()
+			.distinct()
+			.map((line) -> line.split("\\|"))
+			.filter((parts) -> parts[0].equals(schedule))
+			.map((parts) -> new RecordedRun(Instant.parse(parts[1]), parts[2], parts[3]))
+			.sorted(Comparator.comparing(RecordedRun::scheduledTime))
+			.toList();
+	}
+
+	List<Instant> scheduledTimes(String schedule) {
+		return of(schedule).stream().map(RecordedRun::scheduledTime).toList();
+	}
+
+	/** Waits for the run of a slot that is later than a time. */
+	void awaitAfter(String schedule, Instant time) {
+		await().until(() -> scheduledTimes(schedule).stream().anyMatch(time::isBefore));
+	}
+
+	void awaitNext(String schedule) {
+		awaitAfter(schedule, Instant.now());
+	}
+
+	/**
+	 * Waits until each second from a schedule's first slot to now has exactly one task.
+	 */
+	void awaitEverySecondOnce(String schedule) {
+		awaitNext(schedule);
+		await().untilAsserted(() -> {
+			List<Instant> scheduledTimes = scheduledTimes(schedule);
+			assertThat(scheduledTimes).isEqualTo(
+					IntStream.range(0, scheduledTimes.size()).mapToObj(scheduledTimes.get(0)::plusSeconds).toList());
+		});
+	}
+
+	record RecordedRun(Instant scheduledTime, String taskId, String queue) {
+	}
+
+}

@@ -1,0 +1,45 @@
+package io.chicory.testing;
+
+import java.util.Collections;
+import java.util.List;
+
+import org.springframework.beans.factory.annotation.Value;
+import org.springframework.data.redis.core.StringRedisTemplate;
+
+import static org.awaitility.Awaitility.await;
+
+/**
+ * A record of what tasks did that outlives their JVM. It is a list in the tests' Redis.
+ */
+public final class ExecutionLog {
+
+	private final StringRedisTemplate redis;
+
+	private final String key;
+
+	ExecutionLog(StringRedisTemplate redis, @Value("${chicory.broker.redis.key-prefix}") String prefix) {
+		this.redis = redis;
+		this.key = "ledger:" + prefix;
+	}
+
+	/**
+	 * Adds a line, and returns how often it is there now.
+	 */
+	public int add(String line) {
+		this.redis.opsForList().rightPush(this.key, line);
+		return count(line);
+	}
+
+	public List<String> lines() {
+		return this.redis.opsForList().range(this.key, 0, -1);
+	}
+
+	public int count(String line) {
+		return Collections.frequency(lines(), line);
+	}
+
+	public void awaitLine(String line) {
+		await().until(() -> count(line) > 0);
+	}
+
+}
