@@ -12,6 +12,9 @@ public sealed interface Settlement {
 
 	Delivery delivery();
 
+	/** Calls the visitor's method for this kind of settlement. */
+	<R> R accept(Visitor<R> visitor);
+
 	/** Returns roughly how many bytes this sends. */
 	default int size() {
 		return 0;
@@ -45,6 +48,11 @@ public sealed interface Settlement {
 					+ ((this.outcome != null) ? this.outcome.length : 0);
 		}
 
+		@Override
+		public <R> R accept(Visitor<R> visitor) {
+			return visitor.finish(this);
+		}
+
 	}
 
 	/**
@@ -62,6 +70,11 @@ public sealed interface Settlement {
 			return this.data.length;
 		}
 
+		@Override
+		public <R> R accept(Visitor<R> visitor) {
+			return visitor.retryLater(this);
+		}
+
 	}
 
 	/**
@@ -76,6 +89,11 @@ public sealed interface Settlement {
 	record Postpone(Delivery delivery, String taskId, Duration delay,
 			@Nullable Instant unknownSince) implements Settlement {
 
+		@Override
+		public <R> R accept(Visitor<R> visitor) {
+			return visitor.postpone(this);
+		}
+
 	}
 
 	/**
@@ -86,6 +104,11 @@ public sealed interface Settlement {
 	 * @param begun whether its method was called. If not, its limit counts no use
 	 */
 	record Release(Delivery delivery, boolean begun) implements Settlement {
+
+		@Override
+		public <R> R accept(Visitor<R> visitor) {
+			return visitor.release(this);
+		}
 
 	}
 
@@ -108,6 +131,11 @@ public sealed interface Settlement {
 			return this.trace.length() + this.result.length;
 		}
 
+		@Override
+		public <R> R accept(Visitor<R> visitor) {
+			return visitor.deadLetter(this);
+		}
+
 	}
 
 	/**
@@ -119,6 +147,11 @@ public sealed interface Settlement {
 	 */
 	record Start(Delivery delivery) implements Settlement {
 
+		@Override
+		public <R> R accept(Visitor<R> visitor) {
+			return visitor.start(this);
+		}
+
 	}
 
 	/**
@@ -129,6 +162,11 @@ public sealed interface Settlement {
 	 * @param deadline that wait's deadline
 	 */
 	record Suspend(Delivery delivery, @Nullable Instant deadline) implements Settlement {
+
+		@Override
+		public <R> R accept(Visitor<R> visitor) {
+			return visitor.suspend(this);
+		}
 
 	}
 
@@ -142,6 +180,11 @@ public sealed interface Settlement {
 	 */
 	record Throttle(Delivery delivery, String taskId, PermitRequest permitRequest) implements Settlement {
 
+		@Override
+		public <R> R accept(Visitor<R> visitor) {
+			return visitor.throttle(this);
+		}
+
 	}
 
 	/**
@@ -153,6 +196,39 @@ public sealed interface Settlement {
 	 * @param pause for how long no task may pass the limit, with any key
 	 */
 	record ReportUsage(Delivery delivery, @Nullable Long cost, Duration pause) implements Settlement {
+
+		@Override
+		public <R> R accept(Visitor<R> visitor) {
+			return visitor.reportUsage(this);
+		}
+
+	}
+
+	/**
+	 * Handles each kind of settlement in a method of its own. Every broker implements
+	 * this interface, so a new kind does not compile until every broker handles it.
+	 *
+	 * @param <R> the result of handling a settlement
+	 */
+	interface Visitor<R> {
+
+		R finish(Finish finish);
+
+		R retryLater(RetryLater retry);
+
+		R postpone(Postpone postpone);
+
+		R release(Release release);
+
+		R deadLetter(DeadLetter deadLetter);
+
+		R start(Start start);
+
+		R suspend(Suspend suspend);
+
+		R throttle(Throttle throttle);
+
+		R reportUsage(ReportUsage usage);
 
 	}
 
