@@ -5,9 +5,9 @@ import { Queue, QueueEvents, Worker } from 'bullmq';
 
 const NAME = 'orders';
 const CONCURRENCY = 64;
-const BULK = 1000;
+const BULK_SIZE = 1000;
 const PAUSE_MS = 5;
-const PATIENCE_MS = 180_000;
+const TIMEOUT_MS = 180_000;
 // On the worker, so that no job has to store it.
 const KEPT = { PLAIN: { count: 0 }, RESULT: { age: 3600 } };
 
@@ -63,8 +63,8 @@ const commands = {
   async bulk(count, kind) {
     backlog = kind;
     const start = performance.now();
-    for (let left = Number(count); left > 0; left -= BULK) {
-      await queue.addBulk(Array.from({ length: Math.min(left, BULK) },
+    for (let left = Number(count); left > 0; left -= BULK_SIZE) {
+      await queue.addBulk(Array.from({ length: Math.min(left, BULK_SIZE) },
         () => ({ name: 'ship', data: nextOrder() })));
     }
     return perSecond(count, start);
@@ -89,7 +89,7 @@ const commands = {
       ran.add(order.number);
     }, (worker) => new Promise((resolve, reject) => {
       let acknowledged = 0;
-      setTimeout(() => reject(new Error(`Only ${acknowledged} were acknowledged`)), PATIENCE_MS).unref();
+      setTimeout(() => reject(new Error(`Only ${acknowledged} were acknowledged`)), TIMEOUT_MS).unref();
       worker.on('completed', () => {
         if (++acknowledged === Number(count)) {
           ran.size === acknowledged ? resolve(perSecond(count, start)) : reject(new Error(`Only ${ran.size} ran`));

@@ -30,13 +30,13 @@ public final class Benchmarks implements Callable<Integer> {
 	int rounds = 5;
 
 	@Option(names = "--contenders", split = ",", arity = "0..1", description = "Whom to compare.")
-	Set<Entrant> entrants = EnumSet.allOf(Entrant.class);
+	Set<ContenderType> contenders = EnumSet.allOf(ContenderType.class);
 
 	@Option(names = "--measures", split = ",", description = "What to compare.")
 	Set<Measure> measures = EnumSet.allOf(Measure.class);
 
 	@Option(names = "--studies", split = ",", arity = "0..1", description = "What to measure of Chicory alone.")
-	Set<Studies.Study> studies = EnumSet.allOf(Studies.Study.class);
+	Set<ChicoryScenarios.Scenario> scenarios = EnumSet.allOf(ChicoryScenarios.Scenario.class);
 
 	@Option(names = "--redis", description = "A redis-server to use instead of the embedded 6.2.")
 	@Nullable Path redis;
@@ -56,18 +56,19 @@ public final class Benchmarks implements Callable<Integer> {
 	public Integer call() throws IOException, InterruptedException {
 		Assert.isTrue(this.rounds > 0, "--rounds must be 1 or more");
 		StringJoiner report = new StringJoiner("\n");
-		try (Stage stage = new Stage(this.redis, this.jvmOptions)) {
+		try (BenchmarkEnvironment environment = new BenchmarkEnvironment(this.redis, this.jvmOptions)) {
 			report.add("Medians of %s rounds with their ranges, on %s cores, JDK %s and Redis %s.\n".formatted(
 					this.rounds, Runtime.getRuntime().availableProcessors(), Runtime.version().feature(),
-					stage.redis.version()));
-			if (!this.entrants.isEmpty()) {
-				Map<Measure, Map<Entrant, Samples>> figures = new Comparison(stage).run(this.entrants, this.measures,
-						this.rounds);
-				report.add(Report.sideBySide(this.entrants, figures)).add(Report.ratios(figures));
-				Files.writeString(Path.of("target", "performance.svg"), Chart.of(figures));
+					environment.redis.version()));
+			if (!this.contenders.isEmpty()) {
+				Map<Measure, Map<ContenderType, Samples>> figures = new Comparison(environment).run(this.contenders,
+						this.measures, this.rounds);
+				report.add(MarkdownReport.sideBySide(this.contenders, figures)).add(MarkdownReport.ratios(figures));
+				Files.writeString(Path.of("target", "performance.svg"), SvgChart.of(figures));
 			}
-			if (!this.studies.isEmpty()) {
-				report.add(Report.alone(new Studies(stage, this.rounds).run(this.studies, this.java25)));
+			if (!this.scenarios.isEmpty()) {
+				report.add(MarkdownReport
+					.scenarios(new ChicoryScenarios(environment, this.rounds).run(this.scenarios, this.java25)));
 				if (this.java25 == null) {
 					report.add(
 							"Virtual threads were not measured, as neither --java25 nor JAVA25_HOME names a JDK 25.\n");

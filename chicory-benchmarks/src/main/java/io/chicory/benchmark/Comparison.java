@@ -10,7 +10,7 @@ import java.util.Set;
 
 import org.springframework.util.Assert;
 
-import io.chicory.benchmark.contender.Kind;
+import io.chicory.benchmark.contender.TaskKind;
 
 /**
  * Takes each measure of each contender in turn, round after round, so that a slow spell
@@ -22,24 +22,24 @@ final class Comparison {
 
 	private static final int TRIAL_MILLIS = 1_500;
 
-	private static final int FEWEST_TASKS = 2_000;
+	private static final int MIN_TASKS = 2_000;
 
-	private static final int MOST_TASKS = 200_000;
+	private static final int MAX_TASKS = 200_000;
 
-	private final Stage stage;
+	private final BenchmarkEnvironment environment;
 
-	private final Map<Measure, Map<Entrant, Samples>> figures = new EnumMap<>(Measure.class);
+	private final Map<Measure, Map<ContenderType, Samples>> figures = new EnumMap<>(Measure.class);
 
-	Comparison(Stage stage) {
-		this.stage = stage;
+	Comparison(BenchmarkEnvironment environment) {
+		this.environment = environment;
 	}
 
-	Map<Measure, Map<Entrant, Samples>> run(Set<Entrant> entrants, Set<Measure> measures, int rounds)
+	Map<Measure, Map<ContenderType, Samples>> run(Set<ContenderType> contenders, Set<Measure> measures, int rounds)
 			throws IOException, InterruptedException {
-		List<Turn> turns = new ArrayList<>();
+		List<Participant> participants = new ArrayList<>();
 		try {
-			for (Entrant entrant : entrants) {
-				turns.add(new Turn(entrant, this.stage.start(entrant)));
+			for (ContenderType contender : contenders) {
+				participants.add(new Participant(contender, this.environment.start(contender)));
 			}
 			for (int round = -WARM_UP_ROUNDS; round < rounds; round++) {
 				System.out.println((round < 0) ? "Warming up" : "Round " + (round + 1) + " of " + rounds);
@@ -48,84 +48,84 @@ final class Comparison {
 				}
 				// One trial gives all three of a drain's figures.
 				for (Measure measure : measures.stream().map(Measure::trial).distinct().toList()) {
-					for (Turn turn : turns) {
-						turn.take(measure);
+					for (Participant participant : participants) {
+						participant.runTrial(measure);
 					}
 				}
-				Collections.rotate(turns, 1);
+				Collections.rotate(participants, 1);
 			}
 			return this.figures;
 		}
 		finally {
-			turns.forEach((turn) -> turn.remote.close());
+			participants.forEach((participant) -> participant.process.close());
 		}
 	}
 
-	private final class Turn {
+	private final class Participant {
 
-		private final Redis redis = Comparison.this.stage.redis;
+		private final BenchmarkRedis redis = Comparison.this.environment.redis;
 
 		private final Map<Measure, Double> latest = new EnumMap<>(Measure.class);
 
-		private final Entrant entrant;
+		private final ContenderType contender;
 
-		private final Remote remote;
+		private final ContenderProcess process;
 
-		Turn(Entrant entrant, Remote remote) {
-			this.entrant = entrant;
-			this.remote = remote;
+		Participant(ContenderType contender, ContenderProcess process) {
+			this.contender = contender;
+			this.process = process;
 		}
 
-		void take(Measure measure) throws IOException {
-			if (!this.entrant.takes(measure)) {
+		void runTrial(Measure measure) throws IOException {
+			if (!this.contender.supports(measure)) {
 				return;
 			}
 			this.redis.clear();
-			this.remote.ask("clear");
+			this.process.send("clear");
 			int count = countFor(measure);
 			switch (measure) {
 				case DRAIN, REDIS_CPU, REDIS_MEMORY -> drain(count);
 				case DRAIN_WITH_RESULTS -> {
-					this.remote.ask("bulk", count, Kind.RESULT);
-					note(measure, this.remote.ask("drain", count));
+					this.process.send("bulk", count, TaskKind.RESULT);
+					addSample(measure, this.process.send("drain", count));
 					Assert.state(this.redis.keys() >= count, "Some results were not stored");
 				}
 				case ENQUEUE -> enqueue(measure, "single", count, 1);
 				case ENQUEUE_IN_PARALLEL -> enqueue(measure, "single", count, 16);
-				case ENQUEUE_IN_BULK -> enqueue(measure, "bulk", count, Kind.PLAIN);
-				case TO_START -> note(measure, this.remote.ask("toStart", TRIAL_MILLIS));
-				case TO_RESULT -> note(measure, this.remote.ask("toResult", TRIAL_MILLIS));
+				case ENQUEUE_IN_BULK -> enqueue(measure, "bulk", count, TaskKind.PLAIN);
+				case TO_START -> addSample(measure, this.process.send("toStart", TRIAL_MILLIS));
+				case TO_RESULT -> addSample(measure, this.process.send("toResult", TRIAL_MILLIS));
 			}
 		}
 
-		private void enqueue(Measure measure, String way, int count, Object detail) throws IOException {
-			note(measure, this.remote.ask(way, count, detail));
-			Assert.state(this.remote.ask("waiting") == count, "Some tasks were not stored");
+		private void enqueue(Measure measure, String command, int count, Object detail) throws IOException {
+			addSample(measure, this.process.send(command, count, detail));
+			Assert.state(this.process.send("waiting") == count, "Some tasks were not stored");
 		}
 
 		private void drain(int count) throws IOException {
 			double bytes = this.redis.bytes();
-			this.remote.ask("bulk", count, Kind.PLAIN);
+			this.process.send("bulk", count, TaskKind.PLAIN);
 			double waiting = this.redis.bytes() - bytes;
 			double cpu = this.redis.cpuMicros();
-			note(Measure.DRAIN, this.remote.ask("drain", count));
-			if (this.entrant.onRedis) {
-				note(Measure.REDIS_CPU, (this.redis.cpuMicros() - cpu) / count);
-				note(Measure.REDIS_MEMORY, waiting / count);
+			addSample(Measure.DRAIN, this.process.send("drain", count));
+			if (this.contender.onRedis) {
+				addSample(Measure.REDIS_CPU, (this.redis.cpuMicros() - cpu) / count);
+				addSample(Measure.REDIS_MEMORY, waiting / count);
 			}
 		}
 
 		// The contenders are a hundred times apart, so each gets as many tasks as fill a
 		// trial.
 		private int countFor(Measure rate) {
-			double perSecond = this.latest.getOrDefault(rate, this.entrant.onRedis ? 15_000.0 : 0);
-			return (int) Math.max(FEWEST_TASKS, Math.min(perSecond * TRIAL_MILLIS / 1_000, MOST_TASKS));
+			double perSecond = this.latest.getOrDefault(rate, this.contender.onRedis ? 15_000.0 : 0);
+			return (int) Math.max(MIN_TASKS, Math.min(perSecond * TRIAL_MILLIS / 1_000, MAX_TASKS));
 		}
 
-		private void note(Measure measure, double value) {
+		private void addSample(Measure measure, double value) {
 			this.latest.put(measure, value);
-			Comparison.this.figures.computeIfAbsent(measure, (key) -> new EnumMap<>(Entrant.class))
-				.computeIfAbsent(this.entrant, (key) -> new Samples())
+			Comparison.this.figures.computeIfAbsent(measure, (key) -> new EnumMap<>(ContenderType.class))
+				.computeIfAbsent(this.contender, (key) -> new Samples())
 				.add(value);
 		}
 

@@ -203,7 +203,7 @@ class SampleApplicationTests {
 	}
 
 	@Test
-	void batchAddsUpItsChildrenAndReportsAfterEachWave() {
+	void batchAddsUpItsChildrenAndReportsAfterEachChildGroup() {
 		JsonNode task = run(post("/primes?millions=25"));
 		assertThat(task.path("result").asInt()).isEqualTo(1_565_927);
 		assertThat(task.path("progress"))
@@ -240,7 +240,9 @@ class SampleApplicationTests {
 	}
 
 	private Optional<JsonNode> deadLetter(String id) {
-		return get("/dead-letters").valueStream().filter((letter) -> letter.path("id").asString().equals(id)).findAny();
+		return get("/dead-letters").valueStream()
+			.filter((deadLetter) -> deadLetter.path("id").asString().equals(id))
+			.findAny();
 	}
 
 	private JsonNode upload(byte[] file) {

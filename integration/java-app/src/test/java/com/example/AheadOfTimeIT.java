@@ -17,11 +17,12 @@ import static org.assertj.core.api.Assertions.assertThat;
 class AheadOfTimeIT {
 
 	@AutoClose
-	private final Redis redis = new Redis();
+	private final TestRedis redis = new TestRedis();
 
 	@Test
 	void oneJarServesAsProducerAndAsWorker() throws Exception {
-		try (Shop producer = start("--chicory.worker.enabled=false"); Shop worker = start("--chicory.worker.enabled=true")) {
+		try (ShopProcess producer = start("--chicory.worker.enabled=false");
+				ShopProcess worker = start("--chicory.worker.enabled=true")) {
 			producer.awaitStart(1);
 			worker.awaitStart(1);
 			assertThat(worker.get("/jvm/runtime"))
@@ -29,8 +30,9 @@ class AheadOfTimeIT {
 
 			assertThat(producer.get("/receipts/" + producer.post("/orders/tea"))).isEqualTo("tea 2030-01-02 1");
 			worker.await()
-				.untilAsserted(() -> assertThat(worker.get("/actuator/metrics/chicory.task.execution?tag=task:Orders.tick"))
-					.contains("success"));
+				.untilAsserted(
+						() -> assertThat(worker.get("/actuator/metrics/chicory.task.execution?tag=task:Orders.tick"))
+							.contains("success"));
 
 			assertThat(producer.get("/actuator/chicory/workers")).containsOnlyOnce("\"concurrency\"");
 			assertThat(producer.get("/actuator/chicory")).contains("Orders.pack", "ticks");
@@ -42,7 +44,7 @@ class AheadOfTimeIT {
 	@ParameterizedTest
 	@CsvSource({ "chicory.enabled, false", "chicory.outbox.enabled, true" })
 	void switchThatTheBuildSettledCannotChange(String property, boolean value) throws IOException {
-		try (Shop shop = start("--" + property + "=" + value)) {
+		try (ShopProcess shop = start("--" + property + "=" + value)) {
 			assertThat(shop.awaitExit()).isOne();
 			assertThat(shop.log()).containsSubsequence("APPLICATION FAILED TO START", property, "ahead of time");
 		}
@@ -51,16 +53,18 @@ class AheadOfTimeIT {
 	@Test
 	void jarHasTheHintsForItsTasks() throws IOException {
 		try (JarFile jar = new JarFile("target/app.jar")) {
-			assertThat(jar.getInputStream(jar.getEntry("META-INF/native-image/com.example/java-app/reachability-metadata.json")))
+			assertThat(jar
+				.getInputStream(jar.getEntry("META-INF/native-image/com.example/java-app/reachability-metadata.json")))
 				.asString(StandardCharsets.UTF_8)
 				.contains("com.example.Orders$Line", "\"pack\"", "*.lua", "io.chicory.admin.TaskDetails");
-			assertThat(jar.getEntry("META-INF/native-image/io.chicory/com.example.OrderController/serialization-config.json"))
+			assertThat(jar
+				.getEntry("META-INF/native-image/io.chicory/com.example.OrderController/serialization-config.json"))
 				.isNotNull();
 		}
 	}
 
-	private Shop start(String setting) throws IOException {
-		return new Shop(this.redis, "-Dspring.aot.enabled=true", "-jar", "target/app.jar", setting);
+	private ShopProcess start(String setting) throws IOException {
+		return new ShopProcess(this.redis, "-Dspring.aot.enabled=true", "-jar", "target/app.jar", setting);
 	}
 
 }

@@ -18,10 +18,11 @@ class DevtoolsIT {
 	@Test
 	void queuedRecordRunsAfterEachRestartAndNothingIsLeftBehind() throws Exception {
 		// With soft references cleared at once, only a real leak keeps a class loader.
-		try (Redis redis = new Redis();
-				Shop shop = new Shop(redis, "-XX:SoftRefLRUPolicyMSPerMB=0", "-cp", System.getProperty("java.class.path"),
-						ShopApplication.class.getName(),
-						"--spring.devtools.restart.poll-interval=200ms", "--spring.devtools.restart.quiet-period=100ms")) {
+		try (TestRedis redis = new TestRedis();
+				ShopProcess shop = new ShopProcess(redis, "-XX:SoftRefLRUPolicyMSPerMB=0", "-cp",
+						System.getProperty("java.class.path"), ShopApplication.class.getName(),
+						"--spring.devtools.restart.poll-interval=200ms",
+						"--spring.devtools.restart.quiet-period=100ms")) {
 			shop.awaitStart(1);
 			assertThat(shop.get("/receipts/" + shop.post("/orders/tea"))).isEqualTo("tea 2030-01-02 1");
 			for (int restart = 1; restart <= 3; restart++) {
@@ -38,11 +39,13 @@ class DevtoolsIT {
 				assertThat(shop.get("/receipts/" + id)).isEqualTo("cup" + restart + " 2030-01-02 1");
 				assertThat(redis.connections()).doesNotContainAnyElementsOf(connections);
 			}
-			// Shorter than the minute after which a forgotten pool's threads would end anyway.
+			// Shorter than the minute after which a forgotten pool's threads would end
+			// anyway.
 			shop.await()
 				.atMost(Duration.ofSeconds(20))
 				.untilAsserted(() -> assertThat(shop.get("/jvm/old-threads")).isEqualTo("[]"));
-			// The JDK's and other libraries' threads keep the loader that first started them.
+			// The JDK's and other libraries' threads keep the loader that first started
+			// them.
 			shop.await()
 				.atMost(Duration.ofSeconds(20))
 				.untilAsserted(() -> assertThat(shop.get("/jvm/old-loaders")).isIn("0", "1"));

@@ -33,12 +33,12 @@ final class ChicoryContender implements Contender {
 
 	private long timedBefore;
 
-	ChicoryContender(int port, Tally tally, String... properties) {
+	ChicoryContender(int port, TaskRunTracker tracker, String... properties) {
 		this.context = new SpringApplicationBuilder(Application.class)
 			.properties("spring.data.redis.host=127.0.0.1", "spring.data.redis.port=" + port,
 					"chicory.worker.concurrency=" + CONCURRENCY)
 			.initializers(
-					(GenericApplicationContext beans) -> beans.registerBean(Orders.class, () -> new Orders(tally)))
+					(GenericApplicationContext beans) -> beans.registerBean(Orders.class, () -> new Orders(tracker)))
 			.run(properties);
 		this.tasks = this.context.getBean(TaskClient.class);
 		this.worker = this.context.getBean(ChicoryWorker.class);
@@ -46,26 +46,26 @@ final class ChicoryContender implements Contender {
 	}
 
 	@Override
-	public void enqueue(Order order, Kind kind) {
+	public void enqueue(Order order, TaskKind kind) {
 		this.tasks.enqueue(callFor(order, kind));
 	}
 
 	@Override
-	public void enqueueAll(List<Order> orders, Kind kind) {
+	public void enqueueAll(List<Order> orders, TaskKind kind) {
 		this.tasks.enqueueAll(orders.stream().<TaskCall<?>>map((order) -> callFor(order, kind)).toList());
 	}
 
-	private static TaskCall<?> callFor(Order order, Kind kind) {
+	private static TaskCall<?> callFor(Order order, TaskKind kind) {
 		return switch (kind) {
 			case PLAIN -> TaskCall.of(Orders::ship, order);
 			case RESULT -> TaskCall.of(Orders::price, order);
 			case DELAYED -> TaskCall.of(Orders::ship, order).withDelay(Duration.ofMillis(1));
-			case TOMORROW -> TaskCall.of(Orders::ship, order).withDelay(Duration.ofDays(1));
-			case PUNCTUAL -> TaskCall.of(Orders::ship, order).withEta(Instant.ofEpochMilli(order.due()));
+			case DELAYED_BY_A_DAY -> TaskCall.of(Orders::ship, order).withDelay(Duration.ofDays(1));
+			case AT_DUE_TIME -> TaskCall.of(Orders::ship, order).withEta(Instant.ofEpochMilli(order.due()));
 			case LIMITED -> TaskCall.of(Orders::pick, order);
 			case STEPS -> TaskCall.of(Orders::fulfil, order);
-			case NAP -> TaskCall.of(Orders::await, order, 100);
-			case SLEEP -> TaskCall.of(Orders::await, order, 1_000);
+			case SHORT_SLEEP -> TaskCall.of(Orders::await, order, 100);
+			case LONG_SLEEP -> TaskCall.of(Orders::await, order, 1_000);
 		};
 	}
 

@@ -3,17 +3,17 @@ package io.chicory.benchmark.contender;
 import java.util.List;
 
 /**
- * A queue under test. Its tasks report to a {@link Tally}.
+ * A queue under test. Its tasks report to a {@link TaskRunTracker}.
  */
 interface Contender extends AutoCloseable {
 
 	int CONCURRENCY = 64;
 
 	/** Returns once the store has the task. */
-	void enqueue(Order order, Kind kind);
+	void enqueue(Order order, TaskKind kind);
 
 	/** Returns once the store has all the tasks. */
-	void enqueueAll(List<Order> orders, Kind kind);
+	void enqueueAll(List<Order> orders, TaskKind kind);
 
 	/** Enqueues a task and waits for its result. */
 	default long call(Order order) {

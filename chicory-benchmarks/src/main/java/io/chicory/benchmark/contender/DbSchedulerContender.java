@@ -15,15 +15,16 @@ import com.github.kagkarlsson.scheduler.task.helper.Tasks;
  */
 final class DbSchedulerContender implements Contender {
 
-	private final Database database;
+	private final PostgresPool database;
 
 	private final OneTimeTask<Order> task;
 
 	private Scheduler scheduler;
 
-	DbSchedulerContender(Database database, Tally tally) {
+	DbSchedulerContender(PostgresPool database, TaskRunTracker tracker) {
 		this.database = database;
-		this.task = Tasks.oneTime("ship", Order.class).execute((instance, context) -> tally.ran(instance.getData()));
+		this.task = Tasks.oneTime("ship", Order.class)
+			.execute((instance, context) -> tracker.recordRun(instance.getData()));
 		database.sql.execute(
 				"""
 						create table scheduled_tasks (task_name text not null, task_instance text not null, task_data bytea,
@@ -46,12 +47,12 @@ final class DbSchedulerContender implements Contender {
 	}
 
 	@Override
-	public void enqueue(Order order, Kind kind) {
+	public void enqueue(Order order, TaskKind kind) {
 		this.scheduler.schedule(instanceOf(order), Instant.now());
 	}
 
 	@Override
-	public void enqueueAll(List<Order> orders, Kind kind) {
+	public void enqueueAll(List<Order> orders, TaskKind kind) {
 		this.scheduler.scheduleBatch(orders.stream().<TaskInstance<?>>map(this::instanceOf).toList(), Instant.now());
 	}
 
@@ -72,7 +73,7 @@ final class DbSchedulerContender implements Contender {
 
 	@Override
 	public boolean hasAcknowledged(int count) {
-		return !this.database.finds("select 1 from scheduled_tasks");
+		return !this.database.hasRows("select 1 from scheduled_tasks");
 	}
 
 	@Override

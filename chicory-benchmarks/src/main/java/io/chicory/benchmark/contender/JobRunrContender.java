@@ -16,15 +16,15 @@ import org.jobrunr.storage.sql.common.SqlStorageProviderFactory;
  */
 final class JobRunrContender implements Contender {
 
-	private static final int SHORTEST_POLL_SECONDS = 5;
+	private static final int MIN_POLL_SECONDS = 5;
 
-	private final Database database;
+	private final PostgresPool database;
 
 	private final JobRequestScheduler scheduler;
 
-	JobRunrContender(Database database, Tally tally) {
+	JobRunrContender(PostgresPool database, TaskRunTracker tracker) {
 		this.database = database;
-		Shipper shipper = new Shipper(tally);
+		Shipper shipper = new Shipper(tracker);
 		this.scheduler = JobRunr.configure().useJobActivator(new JobActivator() {
 			@Override
 			public <T> T activateJob(Class<T> type) {
@@ -34,18 +34,18 @@ final class JobRunrContender implements Contender {
 			.useStorageProvider(SqlStorageProviderFactory.using(database.pool))
 			.useBackgroundJobServer(BackgroundJobServerConfiguration.usingStandardBackgroundJobServerConfiguration()
 				.andWorkerCount(CONCURRENCY)
-				.andPollIntervalInSeconds(SHORTEST_POLL_SECONDS), false)
+				.andPollIntervalInSeconds(MIN_POLL_SECONDS), false)
 			.initialize()
 			.getJobRequestScheduler();
 	}
 
 	@Override
-	public void enqueue(Order order, Kind kind) {
+	public void enqueue(Order order, TaskKind kind) {
 		this.scheduler.enqueue(new Ship(order));
 	}
 
 	@Override
-	public void enqueueAll(List<Order> orders, Kind kind) {
+	public void enqueueAll(List<Order> orders, TaskKind kind) {
 		this.scheduler.enqueue(orders.stream().map(Ship::new));
 	}
 
@@ -62,7 +62,7 @@ final class JobRunrContender implements Contender {
 
 	@Override
 	public boolean hasAcknowledged(int count) {
-		return !this.database.finds("select 1 from jobrunr_jobs where state in ('ENQUEUED', 'PROCESSING')");
+		return !this.database.hasRows("select 1 from jobrunr_jobs where state in ('ENQUEUED', 'PROCESSING')");
 	}
 
 	@Override
@@ -98,15 +98,15 @@ final class JobRunrContender implements Contender {
 	/** Runs jobs. */
 	public static final class Shipper implements JobRequestHandler<Ship> {
 
-		private final Tally tally;
+		private final TaskRunTracker tracker;
 
-		Shipper(Tally tally) {
-			this.tally = tally;
+		Shipper(TaskRunTracker tracker) {
+			this.tracker = tracker;
 		}
 
 		@Override
 		public void run(Ship job) {
-			this.tally.ran(job.order());
+			this.tracker.recordRun(job.order());
 		}
 
 	}

@@ -37,17 +37,17 @@ final class ListenerContender implements Contender {
 
 	private static final String GROUP = "workers";
 
-	private static final int HELD = 2 * CONCURRENCY;
+	private static final int MAX_IN_FLIGHT = 2 * CONCURRENCY;
 
 	private final JsonMapper json = new JsonMapper();
 
 	private final ExecutorService threads = Executors.newFixedThreadPool(CONCURRENCY);
 
-	private final Semaphore room = new Semaphore(HELD);
+	private final Semaphore capacity = new Semaphore(MAX_IN_FLIGHT);
 
 	private final AtomicInteger acknowledged = new AtomicInteger();
 
-	private final Tally tally;
+	private final TaskRunTracker tracker;
 
 	private final LettuceConnectionFactory connections;
 
@@ -55,8 +55,8 @@ final class ListenerContender implements Contender {
 
 	private final StreamMessageListenerContainer<String, MapRecord<String, String, String>> container;
 
-	ListenerContender(int port, Tally tally) {
-		this.tally = tally;
+	ListenerContender(int port, TaskRunTracker tracker) {
+		this.tracker = tracker;
 		// Blocking reads and pipelines would each open a connection, were there no pool.
 		this.connections = new LettuceConnectionFactory(new RedisStandaloneConfiguration("127.0.0.1", port),
 				LettucePoolingClientConfiguration.defaultConfiguration());
@@ -65,7 +65,7 @@ final class ListenerContender implements Contender {
 		this.redis = new StringRedisTemplate(this.connections);
 		this.container = StreamMessageListenerContainer.create(this.connections,
 				StreamMessageListenerContainerOptions.builder()
-					.batchSize(HELD)
+					.batchSize(MAX_IN_FLIGHT)
 					.pollTimeout(Duration.ofMillis(200))
 					.build());
 		this.container.receive(Consumer.from(GROUP, "one"), StreamOffset.create(STREAM, ReadOffset.lastConsumed()),
@@ -73,23 +73,23 @@ final class ListenerContender implements Contender {
 	}
 
 	private void onEntry(MapRecord<String, String, String> entry) {
-		this.room.acquireUninterruptibly();
+		this.capacity.acquireUninterruptibly();
 		this.threads.execute(() -> {
-			this.tally.ran(this.json.readValue(entry.getValue().get("data"), Order.class));
+			this.tracker.recordRun(this.json.readValue(entry.getValue().get("data"), Order.class));
 			this.redis.opsForStream().acknowledge(GROUP, entry);
 			this.redis.opsForStream().delete(entry);
 			this.acknowledged.incrementAndGet();
-			this.room.release();
+			this.capacity.release();
 		});
 	}
 
 	@Override
-	public void enqueue(Order order, Kind kind) {
+	public void enqueue(Order order, TaskKind kind) {
 		this.redis.opsForStream().add(STREAM, Map.of("data", this.json.writeValueAsString(order)));
 	}
 
 	@Override
-	public void enqueueAll(List<Order> orders, Kind kind) {
+	public void enqueueAll(List<Order> orders, TaskKind kind) {
 		this.redis.execute((RedisCallback<List<@Nullable Object>>) (connection) -> {
 			connection.openPipeline();
 			orders.forEach((order) -> connection.streamCommands()

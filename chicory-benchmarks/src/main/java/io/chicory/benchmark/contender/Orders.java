@@ -4,33 +4,33 @@ import io.chicory.ChicoryTask;
 import io.chicory.TaskContext;
 
 /**
- * Chicory's tasks, one for each {@link Kind} of work.
+ * Chicory's tasks, one for each {@link TaskKind} of work.
  */
 public class Orders {
 
 	/** How many steps a workflow stores. */
 	public static final int STEPS = 10;
 
-	private final Tally tally;
+	private final TaskRunTracker tracker;
 
-	Orders(Tally tally) {
-		this.tally = tally;
+	Orders(TaskRunTracker tracker) {
+		this.tracker = tracker;
 	}
 
 	@ChicoryTask(ignoreResult = true)
 	public void ship(Order order) {
-		this.tally.ran(order);
+		this.tracker.recordRun(order);
 	}
 
 	@ChicoryTask
 	public long price(Order order) {
-		this.tally.ran(order);
+		this.tracker.recordRun(order);
 		return order.cents();
 	}
 
 	@ChicoryTask(ignoreResult = true, limit = "${benchmark.limit:}")
 	public void pick(Order order) {
-		this.tally.ran(order);
+		this.tracker.recordRun(order);
 	}
 
 	@ChicoryTask(ignoreResult = true)
@@ -38,13 +38,13 @@ public class Orders {
 		for (int i = 0; i < STEPS; i++) {
 			context.step("step-" + i, Long.class, order::cents);
 		}
-		this.tally.ran(order);
+		this.tracker.recordRun(order);
 	}
 
 	@ChicoryTask(ignoreResult = true)
 	public void await(Order order, int millis) throws InterruptedException {
-		this.tally.ran(order);
-		this.tally.sleeps();
+		this.tracker.recordRun(order);
+		this.tracker.recordSleeper();
 		Thread.sleep(millis);
 	}
 

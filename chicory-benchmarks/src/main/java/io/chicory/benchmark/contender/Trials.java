@@ -21,32 +21,32 @@ import org.springframework.util.Assert;
  */
 final class Trials {
 
-	private static final int BULK = 1_000;
+	private static final int BULK_SIZE = 1_000;
 
 	private static final long PAUSE_MILLIS = 5;
 
 	private final Contender contender;
 
-	private final Tally tally;
+	private final TaskRunTracker tracker;
 
 	private final AtomicInteger enqueued = new AtomicInteger();
 
-	Trials(Contender contender, Tally tally) {
+	Trials(Contender contender, TaskRunTracker tracker) {
 		this.contender = contender;
-		this.tally = tally;
+		this.tracker = tracker;
 	}
 
 	double clear() {
 		this.contender.clear();
-		this.tally.clear();
+		this.tracker.clear();
 		this.enqueued.set(0);
 		return 0;
 	}
 
-	double bulk(int count, Kind kind) {
+	double bulk(int count, TaskKind kind) {
 		long start = System.nanoTime();
-		for (int left = count; left > 0; left -= BULK) {
-			this.contender.enqueueAll(Stream.generate(this::nextOrder).limit(Math.min(left, BULK)).toList(), kind);
+		for (int left = count; left > 0; left -= BULK_SIZE) {
+			this.contender.enqueueAll(Stream.generate(this::nextOrder).limit(Math.min(left, BULK_SIZE)).toList(), kind);
 		}
 		return perSecond(count, start);
 	}
@@ -55,7 +55,7 @@ final class Trials {
 		AtomicInteger left = new AtomicInteger(count);
 		Callable<Object> caller = Executors.callable(() -> {
 			while (left.getAndDecrement() > 0) {
-				this.contender.enqueue(nextOrder(), Kind.PLAIN);
+				this.contender.enqueue(nextOrder(), TaskKind.PLAIN);
 			}
 		});
 		ExecutorService threads = Executors.newFixedThreadPool(callers);
@@ -73,11 +73,13 @@ final class Trials {
 
 	/** The clock runs from the first task's start until the last is acknowledged. */
 	double drain(int count) throws Exception {
-		Tally.Goal goal = this.tally.expect(count);
+		TaskRunTracker.ExpectedRuns expected = this.tracker.expect(count);
 		return withWorker(() -> {
-			long start = goal.await();
+			long start = expected.await();
 			while (!this.contender.hasAcknowledged(count)) {
-				Assert.state(TimeUnit.NANOSECONDS.toMinutes(System.nanoTime() - start) < Tally.Goal.PATIENCE_MINUTES,
+				Assert.state(
+						TimeUnit.NANOSECONDS
+							.toMinutes(System.nanoTime() - start) < TaskRunTracker.ExpectedRuns.TIMEOUT_MINUTES,
 						"Some tasks were never acknowledged");
 				Thread.sleep(1);
 			}
@@ -87,10 +89,10 @@ final class Trials {
 
 	double toStart(int millis) throws Exception {
 		return median(millis, () -> {
-			Tally.Goal goal = this.tally.expect(1);
+			TaskRunTracker.ExpectedRuns expected = this.tracker.expect(1);
 			long start = System.nanoTime();
-			this.contender.enqueue(nextOrder(), Kind.PLAIN);
-			return goal.await() - start;
+			this.contender.enqueue(nextOrder(), TaskKind.PLAIN);
+			return expected.await() - start;
 		});
 	}
 
@@ -108,14 +110,14 @@ final class Trials {
 	 * apart.
 	 */
 	double lateness(int count) throws Exception {
-		Tally.Goal goal = this.tally.expect(count);
+		TaskRunTracker.ExpectedRuns expected = this.tracker.expect(count);
 		return withWorker(() -> {
 			long first = System.currentTimeMillis() + 1_000;
 			this.contender.enqueueAll(IntStream.range(0, count)
 				.mapToObj((i) -> Order.numbered(this.enqueued.getAndIncrement(), first + i))
-				.toList(), Kind.PUNCTUAL);
-			goal.await();
-			List<Long> late = goal.millisLate.stream().sorted().toList();
+				.toList(), TaskKind.AT_DUE_TIME);
+			expected.await();
+			List<Long> late = expected.millisLate.stream().sorted().toList();
 			Assert.state(late.get(0) >= 0, "A task started early");
 			return (double) late.get(count * 99 / 100);
 		});
@@ -129,7 +131,7 @@ final class Trials {
 
 	/** Returns how many of the tasks that wait have started here. */
 	double sleepers() {
-		return this.tally.sleepers();
+		return this.tracker.sleepers();
 	}
 
 	double stop() {

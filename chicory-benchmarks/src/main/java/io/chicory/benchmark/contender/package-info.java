@@ -1,5 +1,6 @@
 /**
- * The queues that are measured. Each runs in a JVM of its own, under a {@link Host}.
+ * The queues that are measured. Each runs in a JVM of its own, under a
+ * {@link ContenderMain}.
  */
 @NullMarked
 package io.chicory.benchmark.contender;

@@ -36,14 +36,14 @@ class DemoLoad {
 
 	@ChicoryTask(name = "demo.wave", ignoreResult = true)
 	@Recurring(every = "2s")
-	public void wave() {
-		double tide = 1.2 + Math.sin(Instant.now().getEpochSecond() / 20.0);
+	public void enqueueBatch() {
+		double loadFactor = 1.2 + Math.sin(Instant.now().getEpochSecond() / 20.0);
 		List<TaskCall<?>> calls = new ArrayList<>();
-		for (int i = 0; i < 6 * tide; i++) {
+		for (int i = 0; i < 6 * loadFactor; i++) {
 			calls.add(TaskCall.of(DemoLoad::mail, "user" + this.random.nextInt(1_000) + "@example.com")
 				.withDelay(Duration.ofSeconds(this.random.nextInt(5))));
 		}
-		for (int i = 0; i < 2 * tide; i++) {
+		for (int i = 0; i < 2 * loadFactor; i++) {
 			String customer = CUSTOMERS.get(this.random.nextInt(CUSTOMERS.size()));
 			calls.add(TaskCall.of(DemoLoad::invoice, customer, 1_000 + this.random.nextInt(9_000))
 				.withLimitKey(customer));

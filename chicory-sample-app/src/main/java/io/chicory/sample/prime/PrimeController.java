@@ -14,7 +14,7 @@ import io.chicory.sample.task.TaskReport;
 @RestController
 class PrimeController {
 
-	private static final int MOST_MILLIONS = 1_000;
+	private static final int MAX_MILLIONS = 1_000;
 
 	private final TaskClient tasks;
 
@@ -25,9 +25,9 @@ class PrimeController {
 	@PostMapping("/primes")
 	@ResponseStatus(HttpStatus.ACCEPTED)
 	TaskReport count(@RequestParam int millions, @RequestParam(defaultValue = "0") int wait) {
-		if (millions < 1 || millions > MOST_MILLIONS) {
+		if (millions < 1 || millions > MAX_MILLIONS) {
 			throw new ResponseStatusException(HttpStatus.BAD_REQUEST,
-					"millions must be from 1 to " + MOST_MILLIONS + ".");
+					"millions must be from 1 to " + MAX_MILLIONS + ".");
 		}
 		return TaskReport.of(this.tasks.enqueue(TaskCall.of(Primes::count, millions)), wait);
 	}

@@ -15,15 +15,15 @@ class Primes {
 
 	private static final int MILLION = 1_000_000;
 
-	private static final int WAVE = 10;
+	private static final int CHILDREN_PER_CALL = 10;
 
 	// A parent sleeps until all of a call's children have ended, so it calls them in
 	// waves to report in between.
 	@ChicoryTask(name = "primes.count", queue = "primes")
 	public int count(TaskContext task, int millions) {
 		int total = 0;
-		for (int from = 0; from < millions; from += WAVE) {
-			int to = Math.min(from + WAVE, millions);
+		for (int from = 0; from < millions; from += CHILDREN_PER_CALL) {
+			int to = Math.min(from + CHILDREN_PER_CALL, millions);
 			List<Integer> counts = task.callAll("from " + from,
 					IntStream.range(from, to).mapToObj((million) -> TaskCall.of(Primes::sieve, million)).toList());
 			total += counts.stream().mapToInt(Integer::intValue).sum();

@@ -21,7 +21,7 @@ import io.chicory.sample.task.TaskReport;
 @RestController
 class RefundController {
 
-	private static final int LONGEST_ORDER = 100;
+	private static final int MAX_ORDER_LENGTH = 100;
 
 	private final TaskClient tasks;
 
@@ -35,9 +35,9 @@ class RefundController {
 	@PostMapping("/refunds")
 	@ResponseStatus(HttpStatus.ACCEPTED)
 	TaskReport begin(@RequestParam String order, @RequestParam int euros, @RequestParam(defaultValue = "0") int wait) {
-		if (euros < 1 || order.isBlank() || order.length() > LONGEST_ORDER) {
+		if (euros < 1 || order.isBlank() || order.length() > MAX_ORDER_LENGTH) {
 			throw new ResponseStatusException(HttpStatus.BAD_REQUEST,
-					"euros must be 1 or more, and order must have 1 to " + LONGEST_ORDER + " characters.");
+					"euros must be 1 or more, and order must have 1 to " + MAX_ORDER_LENGTH + " characters.");
 		}
 		return TaskReport.of(this.tasks.enqueue(TaskCall.of(Refunds::pay, order, euros)), wait);
 	}

@@ -32,8 +32,8 @@ class DeadLetterController {
 		return this.admin.queues()
 			.stream()
 			.flatMap((queue) -> this.admin.deadLetters(queue.name(), 100).stream())
-			.map((letter) -> new Summary(letter.taskId(), letter.taskName(), letter.retries(),
-					letter.errorType() + ": " + letter.errorMessage()))
+			.map((deadLetter) -> new Summary(deadLetter.taskId(), deadLetter.taskName(), deadLetter.retries(),
+					deadLetter.errorType() + ": " + deadLetter.errorMessage()))
 			.toList();
 	}
 

@@ -25,12 +25,12 @@ import io.chicory.TaskUpdate;
 public record TaskReport(String id, TaskState state, TaskUpdate.@Nullable Progress progress, @Nullable Object result,
 		@Nullable String error) {
 
-	private static final int LONGEST_WAIT_SECONDS = 60;
+	private static final int MAX_WAIT_SECONDS = 60;
 
 	/** Reports on a task as soon as it ends, or when the wait is over. */
 	public static TaskReport of(TaskHandle<?> task, int waitSeconds) {
 		try {
-			Object result = task.get(Duration.ofSeconds(Math.min(waitSeconds, LONGEST_WAIT_SECONDS)));
+			Object result = task.get(Duration.ofSeconds(Math.min(waitSeconds, MAX_WAIT_SECONDS)));
 			return new TaskReport(task.id(), TaskState.SUCCESS, progressOf(task), result, null);
 		}
 		catch (TaskFailedException ex) {

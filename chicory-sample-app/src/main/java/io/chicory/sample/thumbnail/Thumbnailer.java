@@ -20,9 +20,9 @@ import io.chicory.Retry;
 @Service
 class Thumbnailer {
 
-	private static final int SIDE = 200;
+	private static final int MAX_SIDE = 200;
 
-	private static final long MOST_PIXELS = 50_000_000;
+	private static final long MAX_PIXELS = 50_000_000;
 
 	private final ImageStore images;
 
@@ -45,11 +45,11 @@ class Thumbnailer {
 	private static BufferedImage shrink(byte[] image) {
 		try {
 			checkHeader(image);
-			return Thumbnails.of(new ByteArrayInputStream(image)).size(SIDE, SIDE).asBufferedImage();
+			return Thumbnails.of(new ByteArrayInputStream(image)).size(MAX_SIDE, MAX_SIDE).asBufferedImage();
 		}
 		catch (IOException | IllegalArgumentException | IndexOutOfBoundsException ex) {
-			if (ex.getCause() instanceof OutOfMemoryError shortage) {
-				throw shortage;
+			if (ex.getCause() instanceof OutOfMemoryError outOfMemory) {
+				throw outOfMemory;
 			}
 			throw new BadImageException("The image is damaged: " + ex.getMessage());
 		}
@@ -66,9 +66,9 @@ class Thumbnailer {
 			reader.setInput(input);
 			long pixels = (long) reader.getWidth(0) * reader.getHeight(0);
 			reader.dispose();
-			if (pixels > MOST_PIXELS) {
+			if (pixels > MAX_PIXELS) {
 				throw new BadImageException(
-						"The image has " + pixels + " pixels, but the limit is " + MOST_PIXELS + ".");
+						"The image has " + pixels + " pixels, but the limit is " + MAX_PIXELS + ".");
 			}
 		}
 	}

@@ -30,7 +30,7 @@ import org.springframework.util.function.ThrowingSupplier;
  * The limit: Lettuce alone, and one script that acknowledges what has finished and reads
  * more. It has no task ids, leases, retries or recovery.
  */
-final class BareLoop implements Contender {
+final class BareLoopContender implements Contender {
 
 	private static final String STREAM = "orders";
 
@@ -38,7 +38,7 @@ final class BareLoop implements Contender {
 
 	// ARGV: how many to read, how many have finished, their entries' ids, then any
 	// results
-	private static final String EXCHANGE = """
+	private static final String ACK_AND_READ = """
 			local done = tonumber(ARGV[2])
 			for i = 3 + done, #ARGV do
 			  redis.call('SET', 'result:' .. ARGV[i - done], ARGV[i], 'EX', 3600)
@@ -68,9 +68,9 @@ final class BareLoop implements Contender {
 
 	private final AtomicInteger acknowledged = new AtomicInteger();
 
-	private final int mostHeld;
+	private final int maxInFlight;
 
-	private final Tally tally;
+	private final TaskRunTracker tracker;
 
 	private final RedisClient client;
 
@@ -86,9 +86,9 @@ final class BareLoop implements Contender {
 
 	private boolean subscribed;
 
-	BareLoop(int port, int mostHeld, Tally tally) {
-		this.mostHeld = mostHeld;
-		this.tally = tally;
+	BareLoopContender(int port, int maxInFlight, TaskRunTracker tracker) {
+		this.maxInFlight = maxInFlight;
+		this.tracker = tracker;
 		this.client = RedisClient.create(RedisURI.create("127.0.0.1", port));
 		this.producer = this.client.connect();
 		this.consumer = this.client.connect().sync();
@@ -96,18 +96,18 @@ final class BareLoop implements Contender {
 		this.subscriber.addListener(new RedisPubSubAdapter<>() {
 			@Override
 			public void message(String channel, String result) {
-				BareLoop.this.results.add(result);
+				BareLoopContender.this.results.add(result);
 			}
 		});
 	}
 
 	@Override
-	public void enqueue(Order order, Kind kind) {
+	public void enqueue(Order order, TaskKind kind) {
 		send(order, kind).join();
 	}
 
 	@Override
-	public void enqueueAll(List<Order> orders, Kind kind) {
+	public void enqueueAll(List<Order> orders, TaskKind kind) {
 		this.producer.setAutoFlushCommands(false);
 		CompletableFuture<?>[] replies = orders.stream()
 			.map((order) -> send(order, kind))
@@ -117,7 +117,7 @@ final class BareLoop implements Contender {
 		CompletableFuture.allOf(replies).join();
 	}
 
-	private CompletableFuture<String> send(Order order, Kind kind) {
+	private CompletableFuture<String> send(Order order, TaskKind kind) {
 		return this.producer.async()
 			.xadd(STREAM, kind.name(), this.json.writeValueAsString(order))
 			.toCompletableFuture();
@@ -129,7 +129,7 @@ final class BareLoop implements Contender {
 			this.subscriber.sync().subscribe(CALLER);
 			this.subscribed = true;
 		}
-		enqueue(order, Kind.RESULT);
+		enqueue(order, TaskKind.RESULT);
 		return Long.parseLong(ThrowingSupplier.of(this.results::take).get());
 	}
 
@@ -148,18 +148,18 @@ final class BareLoop implements Contender {
 	}
 
 	private void work() {
-		String script = this.consumer.scriptLoad(EXCHANGE);
-		int held = 0;
-		while (this.working || held > 0) {
-			if (held == 0) {
-				held += readBlocking();
+		String script = this.consumer.scriptLoad(ACK_AND_READ);
+		int inFlight = 0;
+		while (this.working || inFlight > 0) {
+			if (inFlight == 0) {
+				inFlight += readBlocking();
 				continue;
 			}
 			List<Finished> batch = new ArrayList<>(List.of(ThrowingSupplier.of(this.finished::take).get()));
 			this.finished.drainTo(batch);
-			held -= batch.size();
+			inFlight -= batch.size();
 			List<String> args = new ArrayList<>(
-					List.of(Integer.toString(this.mostHeld - held), Integer.toString(batch.size())));
+					List.of(Integer.toString(this.maxInFlight - inFlight), Integer.toString(batch.size())));
 			batch.forEach((task) -> args.add(task.entry()));
 			batch.stream().map(Finished::result).filter(Objects::nonNull).forEach(args::add);
 			List<String> read = this.consumer.evalsha(script, ScriptOutputType.MULTI, new String[] { STREAM },
@@ -167,7 +167,7 @@ final class BareLoop implements Contender {
 			this.acknowledged.addAndGet(batch.size());
 			for (int i = 0; i < read.size(); i += 3) {
 				run(read.get(i), read.get(i + 1), read.get(i + 2));
-				held++;
+				inFlight++;
 			}
 		}
 	}
@@ -175,7 +175,7 @@ final class BareLoop implements Contender {
 	@SuppressWarnings("unchecked") // Lettuce takes the one offset as generic varargs.
 	private int readBlocking() {
 		List<StreamMessage<String, String>> read = this.consumer.xreadgroup(Consumer.from("workers", "one"),
-				XReadArgs.Builder.block(200).count(this.mostHeld), XReadArgs.StreamOffset.lastConsumed(STREAM));
+				XReadArgs.Builder.block(200).count(this.maxInFlight), XReadArgs.StreamOffset.lastConsumed(STREAM));
 		read.forEach((entry) -> entry.getBody().forEach((kind, data) -> run(entry.getId(), kind, data)));
 		return read.size();
 	}
@@ -183,9 +183,9 @@ final class BareLoop implements Contender {
 	private void run(String entry, String kind, String data) {
 		this.threads.execute(() -> {
 			Order order = this.json.readValue(data, Order.class);
-			this.tally.ran(order);
+			this.tracker.recordRun(order);
 			this.finished
-				.add(new Finished(entry, kind.equals(Kind.RESULT.name()) ? Long.toString(order.cents()) : null));
+				.add(new Finished(entry, kind.equals(TaskKind.RESULT.name()) ? Long.toString(order.cents()) : null));
 		});
 	}
 

@@ -10,7 +10,7 @@ import io.chicory.TaskValidationException;
 
 /** Tells a caller's mistake from a Redis that does not answer. */
 @RestControllerAdvice
-class ChicoryErrors {
+class ChicoryExceptionHandler {
 
 	@ExceptionHandler
 	ProblemDetail refused(TaskValidationException ex) {

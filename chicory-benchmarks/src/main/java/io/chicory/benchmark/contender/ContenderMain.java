@@ -12,9 +12,9 @@ import org.springframework.boot.logging.LoggingSystem;
  * A contender's process. It reads one command a line, and answers each with {@code = }
  * and a number.
  */
-public final class Host {
+public final class ContenderMain {
 
-	private Host() {
+	private ContenderMain() {
 	}
 
 	/**
@@ -23,10 +23,10 @@ public final class Host {
 	 * properties
 	 */
 	public static void main(String[] args) throws Exception {
-		LoggingSystem.get(Host.class.getClassLoader()).setLogLevel(null, LogLevel.WARN);
-		Tally tally = new Tally();
-		try (Contender contender = create(args, tally)) {
-			Trials trials = new Trials(contender, tally);
+		LoggingSystem.get(ContenderMain.class.getClassLoader()).setLogLevel(null, LogLevel.WARN);
+		TaskRunTracker tracker = new TaskRunTracker();
+		try (Contender contender = create(args, tracker)) {
+			Trials trials = new Trials(contender, tracker);
 			BufferedReader input = new BufferedReader(new InputStreamReader(System.in, StandardCharsets.UTF_8));
 			for (String line = input.readLine(); line != null; line = input.readLine()) {
 				System.out.println("= " + run(contender, trials, line.split(" ", -1)));
@@ -34,15 +34,15 @@ public final class Host {
 		}
 	}
 
-	private static Contender create(String[] args, Tally tally) {
+	private static Contender create(String[] args, TaskRunTracker tracker) {
 		return switch (args[0]) {
 			case "CHICORY" ->
-				new ChicoryContender(Integer.parseInt(args[1]), tally, Arrays.copyOfRange(args, 2, args.length));
-			case "BARE_LOOP" -> new BareLoop(Integer.parseInt(args[1]), 128, tally);
-			case "WIDE_LOOP" -> new BareLoop(Integer.parseInt(args[1]), 576, tally);
-			case "LISTENER" -> new ListenerContender(Integer.parseInt(args[1]), tally);
-			case "DB_SCHEDULER" -> new DbSchedulerContender(new Database(args[1]), tally);
-			case "JOBRUNR" -> new JobRunrContender(new Database(args[1]), tally);
+				new ChicoryContender(Integer.parseInt(args[1]), tracker, Arrays.copyOfRange(args, 2, args.length));
+			case "BARE_LOOP" -> new BareLoopContender(Integer.parseInt(args[1]), 128, tracker);
+			case "WIDE_LOOP" -> new BareLoopContender(Integer.parseInt(args[1]), 576, tracker);
+			case "LISTENER" -> new ListenerContender(Integer.parseInt(args[1]), tracker);
+			case "DB_SCHEDULER" -> new DbSchedulerContender(new PostgresPool(args[1]), tracker);
+			case "JOBRUNR" -> new JobRunrContender(new PostgresPool(args[1]), tracker);
 			default -> throw new IllegalArgumentException("There is no contender " + args[0]);
 		};
 	}
@@ -51,7 +51,7 @@ public final class Host {
 		int amount = (words.length > 1) ? Integer.parseInt(words[1]) : 0;
 		return switch (words[0]) {
 			case "clear" -> trials.clear();
-			case "bulk" -> trials.bulk(amount, Kind.valueOf(words[2]));
+			case "bulk" -> trials.bulk(amount, TaskKind.valueOf(words[2]));
 			case "single" -> trials.single(amount, Integer.parseInt(words[2]));
 			case "waiting" -> (double) contender.waiting();
 			case "drain" -> trials.drain(amount);

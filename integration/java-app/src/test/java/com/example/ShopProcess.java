@@ -17,21 +17,22 @@ import org.awaitility.core.ConditionFactory;
 import static org.assertj.core.api.Assertions.assertThat;
 
 /** The application, in a JVM of its own. */
-final class Shop implements AutoCloseable {
+final class ShopProcess implements AutoCloseable {
 
-	private static final Duration PATIENCE = Duration.ofSeconds(90);
+	private static final Duration TIMEOUT = Duration.ofSeconds(90);
 
 	private final HttpClient http = HttpClient.newHttpClient();
 
-	private final int port = Redis.freePort();
+	private final int port = TestRedis.freePort();
 
 	private final Path log = Files.createTempFile(Path.of("target"), "shop", ".log");
 
 	private final Process process;
 
-	Shop(Redis redis, String... arguments) throws IOException {
-		List<String> command = new ArrayList<>(List.of(Path.of(System.getProperty("java.home"), "bin", "java").toString(),
-				"-XX:TieredStopAtLevel=1", "-XX:+UseSerialGC"));
+	ShopProcess(TestRedis redis, String... arguments) throws IOException {
+		List<String> command = new ArrayList<>(
+				List.of(Path.of(System.getProperty("java.home"), "bin", "java").toString(), "-XX:TieredStopAtLevel=1",
+						"-XX:+UseSerialGC"));
 		command.addAll(List.of(arguments));
 		command.addAll(List.of("--server.address=127.0.0.1", "--server.port=" + this.port,
 				"--spring.data.redis.url=" + redis.url()));
@@ -39,9 +40,7 @@ final class Shop implements AutoCloseable {
 	}
 
 	ConditionFactory await() {
-		return Awaitility.await()
-			.atMost(PATIENCE)
-			.failFast(() -> assertThat(this.process.isAlive()).as(log()).isTrue());
+		return Awaitility.await().atMost(TIMEOUT).failFast(() -> assertThat(this.process.isAlive()).as(log()).isTrue());
 	}
 
 	void awaitStart(int count) {
@@ -49,7 +48,7 @@ final class Shop implements AutoCloseable {
 	}
 
 	int awaitExit() {
-		Awaitility.await().atMost(PATIENCE).until(() -> !this.process.isAlive());
+		Awaitility.await().atMost(TIMEOUT).until(() -> !this.process.isAlive());
 		return this.process.exitValue();
 	}
 
@@ -69,7 +68,7 @@ final class Shop implements AutoCloseable {
 		HttpResponse<String> response = this.http
 			.send(HttpRequest.newBuilder(URI.create("http://127.0.0.1:" + this.port + path))
 				.method(method, HttpRequest.BodyPublishers.noBody())
-				.timeout(PATIENCE)
+				.timeout(TIMEOUT)
 				.build(), HttpResponse.BodyHandlers.ofString());
 		assertThat(response.statusCode()).as("%s%n%s%n%s", path, response.body(), log()).isEqualTo(200);
 		return response.body();

@@ -3,7 +3,7 @@ package io.chicory.benchmark;
 /**
  * The queues that are compared.
  */
-enum Entrant {
+enum ContenderType {
 
 	CHICORY("Chicory", true), BULLMQ("BullMQ", true), BARE_LOOP("Bare loop", true), WIDE_LOOP("Wide loop", true),
 	LISTENER("Listener container", true), DB_SCHEDULER("db-scheduler", false), JOBRUNR("JobRunr", false);
@@ -12,12 +12,12 @@ enum Entrant {
 
 	final boolean onRedis;
 
-	Entrant(String label, boolean onRedis) {
+	ContenderType(String label, boolean onRedis) {
 		this.label = label;
 		this.onRedis = onRedis;
 	}
 
-	boolean takes(Measure measure) {
+	boolean supports(Measure measure) {
 		return switch (this) {
 			case CHICORY, BULLMQ, BARE_LOOP -> true;
 			case WIDE_LOOP -> measure == Measure.DRAIN || measure == Measure.DRAIN_WITH_RESULTS;

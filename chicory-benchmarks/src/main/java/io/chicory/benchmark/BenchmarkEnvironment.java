@@ -12,16 +12,16 @@ import org.jspecify.annotations.Nullable;
 
 import org.springframework.util.Assert;
 
-import io.chicory.benchmark.contender.Host;
+import io.chicory.benchmark.contender.ContenderMain;
 
 /**
  * The servers of one run, and the means to start contenders on them.
  */
-final class Stage implements AutoCloseable {
+final class BenchmarkEnvironment implements AutoCloseable {
 
 	private static final Path JAVA_HOME = Path.of(System.getProperty("java.home"));
 
-	final Redis redis;
+	final BenchmarkRedis redis;
 
 	private final @Nullable Path redisBinary;
 
@@ -29,31 +29,31 @@ final class Stage implements AutoCloseable {
 
 	private @Nullable EmbeddedPostgres postgres;
 
-	Stage(@Nullable Path redisBinary, List<String> jvmOptions) throws IOException {
-		this.redis = new Redis(redisBinary);
+	BenchmarkEnvironment(@Nullable Path redisBinary, List<String> jvmOptions) throws IOException {
+		this.redis = new BenchmarkRedis(redisBinary);
 		this.redisBinary = redisBinary;
 		this.jvmOptions = jvmOptions;
 	}
 
 	/** Starts another set of servers. */
-	Stage twin() throws IOException {
-		return new Stage(this.redisBinary, this.jvmOptions);
+	BenchmarkEnvironment startAnother() throws IOException {
+		return new BenchmarkEnvironment(this.redisBinary, this.jvmOptions);
 	}
 
-	Remote start(Entrant entrant, String... properties) throws IOException, InterruptedException {
-		return (entrant == Entrant.BULLMQ) ? startBullMq() : start(JAVA_HOME, entrant, properties);
+	ContenderProcess start(ContenderType contender, String... properties) throws IOException, InterruptedException {
+		return (contender == ContenderType.BULLMQ) ? startBullMq() : start(JAVA_HOME, contender, properties);
 	}
 
-	Remote start(Path javaHome, Entrant entrant, String... properties) throws IOException {
+	ContenderProcess start(Path javaHome, ContenderType contender, String... properties) throws IOException {
 		List<String> command = new ArrayList<>(List.of(javaHome.resolve("bin/java").toString()));
 		command.addAll(this.jvmOptions);
-		command.addAll(List.of("-cp", System.getProperty("java.class.path"), Host.class.getName(), entrant.name(),
-				entrant.onRedis ? Integer.toString(this.redis.port) : postgresUrl()));
+		command.addAll(List.of("-cp", System.getProperty("java.class.path"), ContenderMain.class.getName(),
+				contender.name(), contender.onRedis ? Integer.toString(this.redis.port) : postgresUrl()));
 		command.addAll(List.of(properties));
-		return ready(command);
+		return startAndAwaitReady(command);
 	}
 
-	private Remote startBullMq() throws IOException, InterruptedException {
+	private ContenderProcess startBullMq() throws IOException, InterruptedException {
 		Path folder = Files.createDirectories(Path.of("target", "bullmq"));
 		for (String file : List.of("package.json", "contender.js")) {
 			Files.copy(Path.of("bullmq", file), folder.resolve(file), StandardCopyOption.REPLACE_EXISTING);
@@ -63,13 +63,14 @@ final class Stage implements AutoCloseable {
 			.inheritIO()
 			.start();
 		Assert.state(npm.waitFor() == 0, "npm could not install BullMQ");
-		return ready(List.of("node", folder.resolve("contender.js").toString(), Integer.toString(this.redis.port)));
+		return startAndAwaitReady(
+				List.of("node", folder.resolve("contender.js").toString(), Integer.toString(this.redis.port)));
 	}
 
-	private static Remote ready(List<String> command) throws IOException {
-		Remote remote = new Remote(command);
-		remote.ask("clear");
-		return remote;
+	private static ContenderProcess startAndAwaitReady(List<String> command) throws IOException {
+		ContenderProcess process = new ContenderProcess(command);
+		process.send("clear");
+		return process;
 	}
 
 	// Like this Redis, it does not wait for the disk.

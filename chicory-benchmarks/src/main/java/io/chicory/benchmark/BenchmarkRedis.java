@@ -16,7 +16,7 @@ import redis.embedded.core.RedisServerBuilder;
 /**
  * A Redis of the benchmark's own, with no persistence, and what it says of its work.
  */
-final class Redis implements AutoCloseable {
+final class BenchmarkRedis implements AutoCloseable {
 
 	final int port;
 
@@ -30,7 +30,7 @@ final class Redis implements AutoCloseable {
 	 * Starts it.
 	 * @param binary a redis-server, or {@code null} for the embedded one
 	 */
-	Redis(@Nullable Path binary) throws IOException {
+	BenchmarkRedis(@Nullable Path binary) throws IOException {
 		try (ServerSocket free = new ServerSocket(0, 0, InetAddress.getLoopbackAddress())) {
 			this.port = free.getLocalPort();
 		}

@@ -3,7 +3,7 @@ package io.chicory.benchmark.contender;
 /**
  * What a task does. Only Chicory has kinds beyond the first two.
  */
-public enum Kind {
+public enum TaskKind {
 
 	/** Nothing. */
 	PLAIN,
@@ -15,10 +15,10 @@ public enum Kind {
 	DELAYED,
 
 	/** Stays in the set of delayed tasks. */
-	TOMORROW,
+	DELAYED_BY_A_DAY,
 
 	/** Nothing, at its order's due time. */
-	PUNCTUAL,
+	AT_DUE_TIME,
 
 	/** Nothing, under a limit of concurrency that is never reached. */
 	LIMITED,
@@ -27,9 +27,9 @@ public enum Kind {
 	STEPS,
 
 	/** Waits for 100 ms. */
-	NAP,
+	SHORT_SLEEP,
 
 	/** Waits for a second. */
-	SLEEP
+	LONG_SLEEP
 
 }

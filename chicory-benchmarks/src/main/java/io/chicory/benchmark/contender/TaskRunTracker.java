@@ -12,25 +12,25 @@ import org.springframework.util.Assert;
 /**
  * Notes which tasks have run, and whether any has run twice.
  */
-final class Tally {
+final class TaskRunTracker {
 
-	private static final int MOST_TASKS = 1 << 22;
+	private static final int MAX_TASKS = 1 << 22;
 
-	private volatile AtomicLongArray seen = new AtomicLongArray(MOST_TASKS / Long.SIZE);
+	private volatile AtomicLongArray seen = new AtomicLongArray(MAX_TASKS / Long.SIZE);
 
-	private volatile Goal goal = new Goal(0);
+	private volatile ExpectedRuns expected = new ExpectedRuns(0);
 
 	private final AtomicInteger sleepers = new AtomicInteger();
 
 	void clear() {
 		this.sleepers.set(0);
-		this.seen = new AtomicLongArray(MOST_TASKS / Long.SIZE);
+		this.seen = new AtomicLongArray(MAX_TASKS / Long.SIZE);
 	}
 
 	/** Begins to count towards so many more tasks. */
-	Goal expect(int count) {
-		Goal next = new Goal(count);
-		this.goal = next;
+	ExpectedRuns expect(int count) {
+		ExpectedRuns next = new ExpectedRuns(count);
+		this.expected = next;
 		return next;
 	}
 
@@ -38,24 +38,24 @@ final class Tally {
 		return this.sleepers.get();
 	}
 
-	void sleeps() {
+	void recordSleeper() {
 		this.sleepers.incrementAndGet();
 	}
 
-	void ran(Order order) {
+	void recordRun(Order order) {
 		long bit = 1L << (order.number() % Long.SIZE);
 		if ((this.seen.getAndAccumulate(order.number() / Long.SIZE, bit, (all, one) -> all | one) & bit) == 0) {
-			this.goal.count(order);
+			this.expected.count(order);
 		}
 		else {
-			this.goal.repeats.incrementAndGet();
+			this.expected.repeats.incrementAndGet();
 		}
 	}
 
 	/** A number of tasks to wait for. */
-	static final class Goal {
+	static final class ExpectedRuns {
 
-		static final long PATIENCE_MINUTES = 3;
+		static final long TIMEOUT_MINUTES = 3;
 
 		final Queue<Long> millisLate = new ConcurrentLinkedQueue<>();
 
@@ -69,7 +69,7 @@ final class Tally {
 
 		private volatile long firstStart;
 
-		private Goal(int wanted) {
+		private ExpectedRuns(int wanted) {
 			this.wanted = wanted;
 		}
 
@@ -87,7 +87,7 @@ final class Tally {
 
 		/** Waits until all have run, and returns when the first did. */
 		long await() throws InterruptedException {
-			Assert.state(this.reached.await(PATIENCE_MINUTES, TimeUnit.MINUTES),
+			Assert.state(this.reached.await(TIMEOUT_MINUTES, TimeUnit.MINUTES),
 					() -> "Only " + this.ran + " of " + this.wanted + " tasks ran");
 			Assert.state(this.repeats.get() == 0, () -> this.repeats + " tasks ran twice");
 			return this.firstStart;

@@ -13,9 +13,9 @@ import java.util.stream.Stream;
 /**
  * A contender's process, which does nothing between commands.
  */
-final class Remote implements AutoCloseable {
+final class ContenderProcess implements AutoCloseable {
 
-	private static final String ANSWER = "= ";
+	private static final String REPLY_PREFIX = "= ";
 
 	private final Process process;
 
@@ -23,19 +23,19 @@ final class Remote implements AutoCloseable {
 
 	private final PrintStream input;
 
-	Remote(List<String> command) throws IOException {
+	ContenderProcess(List<String> command) throws IOException {
 		this.process = new ProcessBuilder(command).redirectErrorStream(true).start();
 		this.output = this.process.inputReader(StandardCharsets.UTF_8);
 		this.input = new PrintStream(this.process.getOutputStream(), true, StandardCharsets.UTF_8);
 	}
 
-	double ask(Object... words) throws IOException {
+	double send(Object... words) throws IOException {
 		String command = Stream.of(words).map(String::valueOf).collect(Collectors.joining(" "));
 		this.input.println(command);
 		StringJoiner printed = new StringJoiner("\n");
 		for (String line = this.output.readLine(); line != null; line = this.output.readLine()) {
-			if (line.startsWith(ANSWER)) {
-				return Double.parseDouble(line.substring(ANSWER.length()));
+			if (line.startsWith(REPLY_PREFIX)) {
+				return Double.parseDouble(line.substring(REPLY_PREFIX.length()));
 			}
 			printed.add(line);
 		}

@@ -9,13 +9,13 @@ import org.springframework.jdbc.core.JdbcTemplate;
 /**
  * A pool of connections to PostgreSQL, with one for each thread that may want one.
  */
-final class Database implements AutoCloseable {
+final class PostgresPool implements AutoCloseable {
 
 	final HikariDataSource pool = new HikariDataSource();
 
 	final JdbcTemplate sql = new JdbcTemplate(this.pool);
 
-	Database(String url) {
+	PostgresPool(String url) {
 		this.pool.setJdbcUrl(url + "&reWriteBatchedInserts=true");
 		this.pool.setMaximumPoolSize(Contender.CONCURRENCY + 4);
 	}
@@ -24,7 +24,7 @@ final class Database implements AutoCloseable {
 		return Objects.requireNonNull(this.sql.queryForObject("select count(*) from " + table, Long.class));
 	}
 
-	boolean finds(String query) {
+	boolean hasRows(String query) {
 		return !this.sql.queryForList(query + " limit 1").isEmpty();
 	}
 

@@ -1,0 +1,225 @@
+package io.chicory.benchmark;
+
+import java.io.IOException;
+import java.nio.file.Path;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.locks.LockSupport;
+
+import org.jspecify.annotations.Nullable;
+
+import org.springframework.util.Assert;
+
+import io.chicory.benchmark.contender.Orders;
+import io.chicory.benchmark.contender.TaskKind;
+
+/**
+ * The measurements of Chicory alone.
+ */
+final class ChicoryScenarios {
+
+	private static final int TASKS = 50_000;
+
+	private static final int WORKFLOWS = 2_000;
+
+	private static final int SLEEPERS = 6 * 64;
+
+	private static final int IDLE_SECONDS = 20;
+
+	private final Map<String, Samples> figures = new LinkedHashMap<>();
+
+	private final BenchmarkEnvironment environment;
+
+	private final BenchmarkRedis redis;
+
+	private final int rounds;
+
+	private boolean recording;
+
+	ChicoryScenarios(BenchmarkEnvironment environment, int rounds) {
+		this.environment = environment;
+		this.redis = environment.redis;
+		this.rounds = rounds;
+	}
+
+	Map<String, Samples> run(Set<Scenario> scenarios, @Nullable Path java25) throws IOException, InterruptedException {
+		try (ContenderProcess chicory = this.environment.start(ContenderType.CHICORY)) {
+			for (Scenario scenario : scenarios) {
+				System.out.println("Studying " + scenario);
+				clear(chicory);
+				switch (scenario) {
+					case COSTS -> costs(chicory);
+					case GROWTH -> growth(chicory);
+					case PUNCTUALITY ->
+						repeat(() -> addSample("Delayed tasks, p99 of lateness, ms", chicory.send("lateness", 3_000)));
+					case FAIRNESS -> fairness(chicory);
+					case VIRTUAL_THREADS -> virtualThreads(java25);
+					case IDLE -> idle(chicory);
+				}
+			}
+		}
+		return this.figures;
+	}
+
+	private void costs(ContenderProcess chicory) throws IOException, InterruptedException {
+		try (ContenderProcess limited = this.environment.start(ContenderType.CHICORY, "--benchmark.limit=warehouse",
+				"--chicory.limits.warehouse.concurrency=1000")) {
+			repeat(() -> {
+				clear(chicory, limited);
+				Cost plain = cost(chicory, this.redis, TaskKind.PLAIN, TASKS);
+				addSample("A plain task", plain);
+				addSample("A task with a result", cost(chicory, this.redis, TaskKind.RESULT, TASKS));
+				addSample("A delayed task", cost(chicory, this.redis, TaskKind.DELAYED, TASKS));
+				addSample("A limited task", cost(limited, this.redis, TaskKind.LIMITED, TASKS / 5));
+				Cost workflow = cost(chicory, this.redis, TaskKind.STEPS, WORKFLOWS);
+				addSample("A step", new Cost((workflow.micros() - plain.micros()) / Orders.STEPS,
+						(workflow.redisMicros() - plain.redisMicros()) / Orders.STEPS));
+				addScriptSamples("all those", this.redis);
+			});
+		}
+	}
+
+	// Each backlog has its own Redis, so that both stay in place while they take turns.
+	private void growth(ContenderProcess small) throws IOException, InterruptedException {
+		try (BenchmarkEnvironment second = this.environment.startAnother();
+				ContenderProcess large = second.start(ContenderType.CHICORY)) {
+			for (TaskKind backlog : List.of(TaskKind.PLAIN, TaskKind.DELAYED_BY_A_DAY)) {
+				String million = "1,000,000 " + ((backlog == TaskKind.PLAIN) ? "waiting" : "delayed");
+				TaskKind kind = (backlog == TaskKind.PLAIN) ? TaskKind.PLAIN : TaskKind.DELAYED;
+				clear(small, large);
+				second.redis.clear();
+				small.send("bulk", 100_000, backlog);
+				large.send("bulk", 1_000_000, backlog);
+				repeat(() -> {
+					Cost few = cost(small, this.redis, kind, TASKS);
+					Cost many = cost(large, second.redis, kind, TASKS);
+					addSample("Time for a task with " + million + ", over that with 100,000",
+							many.micros() / few.micros());
+					addSample("Redis CPU for a task with " + million + ", over that with 100,000",
+							many.redisMicros() / few.redisMicros());
+				});
+				addScriptSamples("filling and working " + million, second.redis);
+			}
+		}
+	}
+
+	/** Enqueues tasks in bulk and drains as many. */
+	private static Cost cost(ContenderProcess chicory, BenchmarkRedis redis, TaskKind kind, int count)
+			throws IOException {
+		double cpu = redis.cpuMicros();
+		double micros = 1e6 / chicory.send("bulk", count, kind) + 1e6 / chicory.send("drain", count);
+		return new Cost(micros, (redis.cpuMicros() - cpu) / count);
+	}
+
+	private void addScriptSamples(String work, BenchmarkRedis server) {
+		List<Double> millis = server.slowScripts().stream().sorted().toList();
+		addSample("Scripts in " + work + ", p99 of those over 1 ms, ms", millis.get(millis.size() * 99 / 100));
+		addSample("Scripts in " + work + ", the longest, ms", millis.get(millis.size() - 1));
+	}
+
+	// The worst case: one worker has just got through short tasks, and so holds many,
+	// when the second joins.
+	private void fairness(ContenderProcess first) throws IOException, InterruptedException {
+		try (ContenderProcess second = this.environment.start(ContenderType.CHICORY)) {
+			repeat(() -> {
+				clear(first, second);
+				first.send("bulk", TASKS, TaskKind.PLAIN);
+				first.send("bulk", SLEEPERS, TaskKind.LONG_SLEEP);
+				first.send("start");
+				awaitSleepers(1, first, second);
+				long start = System.nanoTime();
+				second.send("start");
+				awaitSleepers(SLEEPERS, first, second);
+				double busier = Math.max(first.send("sleepers"), second.send("sleepers"));
+				// The last has yet to run for its second.
+				addSample("Two workers, time for three seconds' worth of one-second tasks, s",
+						(System.nanoTime() - start) / 1e9 + 1);
+				addSample("Two workers, the busier one's share of them, %", 100 * busier / SLEEPERS);
+				first.send("stop");
+				second.send("stop");
+			});
+		}
+	}
+
+	private static void awaitSleepers(int count, ContenderProcess first, ContenderProcess second) throws IOException {
+		long deadline = System.nanoTime() + TimeUnit.MINUTES.toNanos(1);
+		while (first.send("sleepers") + second.send("sleepers") < count) {
+			Assert.state(System.nanoTime() < deadline, "Some tasks never started");
+			LockSupport.parkNanos(TimeUnit.MILLISECONDS.toNanos(10));
+		}
+	}
+
+	private void virtualThreads(@Nullable Path java25) throws IOException {
+		if (java25 == null) {
+			return;
+		}
+		try (ContenderProcess chicory = this.environment.start(java25, ContenderType.CHICORY,
+				"--spring.threads.virtual.enabled=true", "--chicory.worker.concurrency=5000")) {
+			repeat(() -> {
+				clear(chicory);
+				chicory.send("bulk", 4 * TASKS, TaskKind.SHORT_SLEEP);
+				addSample("5,000 virtual threads that each wait 100 ms, tasks/s", chicory.send("drain", 4 * TASKS));
+			});
+		}
+	}
+
+	private void idle(ContenderProcess chicory) throws IOException, InterruptedException {
+		this.recording = true;
+		chicory.send("start");
+		TimeUnit.SECONDS.sleep(2);
+		double commands = this.redis.commandsRun();
+		double requests = this.redis.requestsRead();
+		double cpu = this.redis.cpuMicros();
+		TimeUnit.SECONDS.sleep(IDLE_SECONDS);
+		addSample("An idle worker's requests a second", (this.redis.requestsRead() - requests) / IDLE_SECONDS);
+		addSample("An idle worker's commands a second, with those in scripts",
+				(this.redis.commandsRun() - commands) / IDLE_SECONDS);
+		addSample("An idle worker's Redis CPU, µs a second, with Redis's own upkeep",
+				(this.redis.cpuMicros() - cpu) / IDLE_SECONDS);
+		chicory.send("stop");
+	}
+
+	private void clear(ContenderProcess... processes) throws IOException {
+		this.redis.clear();
+		for (ContenderProcess process : processes) {
+			process.send("clear");
+		}
+	}
+
+	private void repeat(Round round) throws IOException {
+		for (int i = 0; i <= this.rounds; i++) {
+			this.recording = i > 0;
+			round.run();
+		}
+	}
+
+	private void addSample(String label, Cost cost) {
+		addSample(label + ", µs", cost.micros());
+		addSample(label + ", µs of Redis CPU", cost.redisMicros());
+	}
+
+	private void addSample(String label, double value) {
+		if (this.recording) {
+			this.figures.computeIfAbsent(label, (key) -> new Samples()).add(value);
+		}
+	}
+
+	enum Scenario {
+
+		COSTS, GROWTH, PUNCTUALITY, FAIRNESS, VIRTUAL_THREADS, IDLE
+
+	}
+
+	private interface Round {
+
+		void run() throws IOException;
+
+	}
+
+	private record Cost(double micros, double redisMicros) {
+	}
+
+}
