@@ -25,7 +25,8 @@ import static org.assertj.core.api.Assertions.catchThrowable;
 import static org.awaitility.Awaitility.await;
 
 /**
- * An at-most-once task whose worker was lost after the start.
+ * Tests that an at-most-once task is not run again when its worker is lost after the task
+ * has started.
  */
 class AtMostOnceRecoveryTests {
 

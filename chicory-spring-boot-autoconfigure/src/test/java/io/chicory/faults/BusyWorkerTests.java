@@ -21,8 +21,8 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
 /**
- * Tasks that keep every processor busy for many leases, on virtual threads where the JDK
- * has them.
+ * Tests that a worker keeps its leases while its tasks saturate every processor, on
+ * virtual threads if the JDK has them.
  */
 class BusyWorkerTests {
 

@@ -41,8 +41,9 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
 /**
- * Worker JVMs, a producer and a durable Redis, with the faults that can befall them. The
- * seed decides the tasks, the order of the faults and the task that each waits for.
+ * Drives one chaos test: starts worker JVMs, a producer and a durable Redis, and injects
+ * faults while tasks are enqueued and run. The seed decides the tasks, the order of the
+ * faults, and the task after which each fault is injected.
  */
 final class ChaosRun implements AutoCloseable {
 
@@ -103,8 +104,8 @@ final class ChaosRun implements AutoCloseable {
 	}
 
 	/**
-	 * Enqueues tasks in slices. Each fault comes while the workers are at one slice and
-	 * the producer is at the next.
+	 * Enqueues tasks in slices. Each fault is injected while the workers run one slice
+	 * and the producer enqueues the next.
 	 */
 	void enqueueWithFaults(int tasks, List<Fault> faults) throws Exception {
 		List<Fault> order = new ArrayList<>(faults);
@@ -129,7 +130,7 @@ final class ChaosRun implements AutoCloseable {
 		}
 	}
 
-	// What is not confirmed is sent again under the same ids, as the docs advise.
+	// An unconfirmed batch is sent again with the same ids, as the manual advises.
 	private void send(List<TaskCall<String>> calls) {
 		for (int start = 0; start < calls.size(); start += BATCH) {
 			List<TaskCall<String>> batch = calls.subList(start, Math.min(calls.size(), start + BATCH));
@@ -190,7 +191,7 @@ final class ChaosRun implements AutoCloseable {
 		this.workers.forEach((worker) -> worker.awaitOutput("Started "));
 	}
 
-	// Returns a worker that is in the middle of a task.
+	// Enqueues a task that hangs, and returns the worker that is running it.
 	private ForkedJvm awaitWorkerRunning(String hangingTaskId) throws IOException {
 		send(List.of(TaskCall.of(ChaosTasks::hangOnFirstAttempt).withId(hangingTaskId)));
 		Path pidFile = this.producer.bean(FileExecutionLog.class).fileFor(hangingTaskId);
@@ -200,8 +201,8 @@ final class ChaosRun implements AutoCloseable {
 	}
 
 	/**
-	 * Lets the workers finish, until the queues are empty or nothing has run for a time,
-	 * and checks the ledger.
+	 * Waits until the queues are empty or no task has run for {@code idleTimeout}, and
+	 * then checks the guarantees.
 	 */
 	GuaranteeChecker finishAndCheck(Duration idleTimeout) throws IOException {
 		awaitThroughFaults().until(() -> Files.readString(this.file).contains("\nslot "));
@@ -234,8 +235,8 @@ final class ChaosRun implements AutoCloseable {
 	}
 
 	/**
-	 * Purges the dead letters, and waits until Redis holds no key that lasts but the
-	 * queues' names and their empty streams, and no consumer that is dead.
+	 * Purges the dead letters, and waits until Redis holds no dead consumer, and no key
+	 * without an expiry except the set of queue names and the queues' empty streams.
 	 */
 	void awaitNothingLeft() {
 		awaitThroughFaults().untilAsserted(() -> this.producer.admin().purgeDeadLetters("default"));
@@ -270,6 +271,7 @@ final class ChaosRun implements AutoCloseable {
 		this.redis.close();
 	}
 
+	/** Lists the faults that a chaos run can inject. */
 	enum Fault {
 
 		/** SIGKILL for a worker, which is replaced. */

@@ -19,8 +19,9 @@ import io.chicory.admin.TaskAdmin;
 import io.chicory.testing.TaskLatch;
 
 /**
- * The tasks of a chaos run. Each run has a token, which it writes to the ledger and
- * returns, so a result shows which run counted.
+ * Declares the tasks of the chaos and recovery tests. Each attempt writes a unique token
+ * to the {@link FileExecutionLog} and returns the token, so a stored result shows which
+ * attempt produced it.
  */
 class ChaosTasks {
 
@@ -45,9 +46,7 @@ class ChaosTasks {
 		this.log = log;
 	}
 
-	/**
-	 * Picks a call, whose id names its kind.
-	 */
+	/** Picks a random call, whose id begins with the kind of task. */
 	static TaskCall<String> randomCall(Random random, int number) {
 		String key = "tenant" + random.nextInt(4);
 		return switch (random.nextInt(10)) {
@@ -71,7 +70,7 @@ class ChaosTasks {
 		return token;
 	}
 
-	// Work takes time, or faults would seldom find a task under way.
+	// The work must take some time, or a fault would seldom hit a running task.
 	private static void work() {
 		LockSupport.parkNanos(TimeUnit.MILLISECONDS.toNanos(3));
 	}
@@ -131,8 +130,8 @@ class ChaosTasks {
 	}
 
 	/**
-	 * Names its worker and hangs, the first time, so that a kill or a freeze is sure to
-	 * strand a task.
+	 * Writes its worker's process id and hangs, on the first attempt only, so that
+	 * killing or freezing that worker is sure to leave a task to recover.
 	 */
 	@ChicoryTask(priority = Priority.HIGH)
 	String hangOnFirstAttempt(TaskContext task) throws IOException, InterruptedException {

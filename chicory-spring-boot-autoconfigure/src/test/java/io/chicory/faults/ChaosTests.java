@@ -20,7 +20,9 @@ import io.chicory.testing.TestTimeout;
 import static org.assertj.core.api.Assertions.assertThat;
 
 /**
- * Every kind of task under every kind of fault. {@code -Dchaos.seed} chooses another run.
+ * Runs every kind of task under every kind of fault and checks that no guarantee is
+ * broken. It also tests that the {@link GuaranteeChecker} detects violations. {@code
+ * -Dchaos.seed} selects a different random run.
  */
 @Timeout(value = 1, unit = TimeUnit.HOURS)
 class ChaosTests {

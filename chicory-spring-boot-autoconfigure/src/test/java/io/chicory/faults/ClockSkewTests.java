@@ -37,8 +37,9 @@ import static org.awaitility.Awaitility.await;
 import static org.junit.jupiter.api.Assumptions.assumeTrue;
 
 /**
- * Two applications, each a producer and a worker, whose clocks are ten minutes fast and
- * ten minutes slow.
+ * Tests that delays, leases, rate limits and schedules follow the clock of Redis. Two
+ * applications each enqueue and run tasks, with clocks that are ten minutes fast and ten
+ * minutes slow.
  */
 class ClockSkewTests {
 
@@ -50,7 +51,7 @@ class ClockSkewTests {
 
 	private static final String[] LIMIT = { "chicory.limits.api.rate=" + RATE, "chicory.limits.api.per=1s" };
 
-	// Each has a queue of its own, so that either clock enqueues for either.
+	// Each application has a queue of its own, so that both enqueue tasks for both.
 	private static final Map<String, String> SKEWS = Map.of("fast", "+10m", "slow", "-10m");
 
 	@AutoClose
@@ -140,7 +141,7 @@ class ClockSkewTests {
 			this.log.add("waited " + Duration.ofNanos(System.nanoTime() - enqueuedAt));
 		}
 
-		// It keeps its slot until the other clock has been let through too.
+		// The task keeps its worker slot until the other application has run one too.
 		@ChicoryTask(limit = "api")
 		void limited() {
 			this.log.add("called " + System.nanoTime());

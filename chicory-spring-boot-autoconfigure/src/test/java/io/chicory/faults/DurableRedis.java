@@ -13,8 +13,9 @@ import io.chicory.testing.FaultyProxy;
 import io.chicory.testing.TestRedis;
 
 /**
- * A Redis that syncs each write to its append-only file, and can be killed and started
- * again. Applications reach it through a proxy, which keeps its address.
+ * Runs a Redis that a test can kill and restart without losing data, because it syncs
+ * each write to its append-only file. Applications connect through a {@link FaultyProxy},
+ * whose address stays the same across restarts.
  */
 final class DurableRedis implements AutoCloseable {
 

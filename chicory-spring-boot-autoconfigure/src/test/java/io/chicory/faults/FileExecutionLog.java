@@ -11,14 +11,15 @@ import java.util.List;
 import org.springframework.beans.factory.annotation.Value;
 
 /**
- * What tasks did, in a file that all workers append to. Each line is one write, so lines
- * are whole, are in the order in which they happened, and outlive a kill.
+ * Records what test tasks did in a file that all worker JVMs append to. Each line is a
+ * single write, so lines are never interleaved, are in the order of the events, and
+ * survive a kill of the worker or of Redis.
  */
 final class FileExecutionLog implements AutoCloseable {
 
 	private final Path file;
 
-	// A channel would be closed by a task's interrupt.
+	// A FileChannel would be closed when a task is interrupted.
 	private final FileOutputStream output;
 
 	FileExecutionLog(@Value("${ledger.file}") String file) throws IOException {
@@ -46,9 +47,7 @@ final class FileExecutionLog implements AutoCloseable {
 		}
 	}
 
-	/**
-	 * Returns a file for one task's own lines, which is quick to poll.
-	 */
+	/** Returns a separate file for one task, which is quicker to poll than the log. */
 	Path fileFor(String id) {
 		return this.file.resolveSibling(id);
 	}

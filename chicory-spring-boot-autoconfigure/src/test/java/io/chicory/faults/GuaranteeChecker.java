@@ -12,7 +12,10 @@ import java.util.stream.Collectors;
 import tools.jackson.databind.JsonNode;
 
 /**
- * Holds the ledger of a chaos run against the results in Redis.
+ * Checks Chicory's guarantees after a fault test, by comparing the
+ * {@link FileExecutionLog} with the stored results. It reports lost tasks, repeated
+ * steps, duplicate children, exceeded limits, and scheduled times that were missed or
+ * fired twice.
  */
 final class GuaranteeChecker {
 
@@ -23,9 +26,10 @@ final class GuaranteeChecker {
 	private final Map<String, JsonNode> results;
 
 	/**
-	 * Checks a run.
-	 * @param results the stored result of each accepted task, which is a missing node
-	 * where there is none
+	 * Runs all the checks.
+	 * @param lines the lines of the execution log, split into words
+	 * @param results the stored result of each accepted task by its id, or a missing node
+	 * if the task has no result
 	 */
 	GuaranteeChecker(List<String[]> lines, Map<String, JsonNode> results) {
 		this.lines = lines;
@@ -41,7 +45,7 @@ final class GuaranteeChecker {
 		return this.violations;
 	}
 
-	// Gives the third words of one kind of line, by the second.
+	// Selects the lines of one kind, and groups their third words by their second words.
 	private Map<String, List<String>> groupedByKind(String kind) {
 		return this.lines.stream()
 			.filter((line) -> line[0].equals(kind))
@@ -70,7 +74,8 @@ final class GuaranteeChecker {
 		});
 	}
 
-	// A run that began earlier may be one that has lost its lease and does not know yet.
+	// A step may be repeated only by an attempt that began before the step was stored.
+	// Such an attempt may have lost its lease without knowing it yet.
 	private void checkSteps() {
 		Map<String, Integer> begun = new HashMap<>();
 		Map<String, Integer> stored = new HashMap<>();
@@ -95,7 +100,8 @@ final class GuaranteeChecker {
 			.forEach((parent, ids) -> require(Set.copyOf(ids).size() == 1, "two children: " + parent));
 	}
 
-	// Only a run whose outcome was stored is known to have had its permit throughout.
+	// Only an attempt whose result was stored is known to have held its permit all the
+	// time, so other attempts are not counted.
 	private void checkLimit() {
 		Map<String, Integer> running = new HashMap<>();
 		Map<String, List<Long>> starts = new HashMap<>();
@@ -109,7 +115,8 @@ final class GuaranteeChecker {
 				running.merge(line[3], -1, Integer::sum);
 			}
 		}
-		// Those that held a permit as a period began may start in it too.
+		// Tasks that already held a permit when a period began may start in that period
+		// too.
 		int maxStarts = ChaosTasks.RATE + ChaosTasks.CONCURRENCY;
 		starts.forEach((key, times) -> {
 			Collections.sort(times);
@@ -135,9 +142,7 @@ final class GuaranteeChecker {
 		}
 	}
 
-	/**
-	 * Says what the faults cost.
-	 */
+	/** Describes how much work the faults caused to be repeated or abandoned. */
 	String summary() {
 		Map<String, List<String>> runs = groupedByKind("run");
 		runs.keySet().removeIf((id) -> !id.startsWith("plain") && !id.startsWith("limited"));

@@ -8,8 +8,9 @@ import io.chicory.TaskContext;
 import io.chicory.testing.TaskLatch;
 
 /**
- * Tasks that never end in a worker that is to be killed, so each kill strands some and
- * each successor has some to recover.
+ * Declares tasks that hang forever in a worker that {@link RecoveryTests} is going to
+ * kill, and finish in any other worker. So each kill leaves tasks for the next worker to
+ * recover.
  */
 class HangingTasks {
 

@@ -28,7 +28,8 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
 /**
- * A worker has read a due schedule and is storing its run, when it is killed or cut off.
+ * Tests that a schedule fires exactly once for each scheduled time, even if the worker is
+ * killed or disconnected while it sends the firing to Redis.
  */
 class InterruptedFiringTests {
 
@@ -84,7 +85,7 @@ class InterruptedFiringTests {
 	@ValueSource(booleans = { false, true })
 	void scheduledTimeFiresOnceThoughItsWorkerIsKilled(boolean arrivesAfterAnotherHasFired) {
 		ForkedJvm victim = workerBehindProxy().fork();
-		// From now on Redis knows the script, so one request is the whole firing.
+		// After one firing Redis has cached the script, so a firing is a single request.
 		awaitNextFiring();
 		CompletableFuture<Void> killed = new CompletableFuture<>();
 		CompletableFuture<Void> passOn = new CompletableFuture<>();

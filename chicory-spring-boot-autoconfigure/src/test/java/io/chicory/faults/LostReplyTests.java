@@ -26,8 +26,9 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
 /**
- * Redis does what an application asks, and the reply never comes. No lease runs out here,
- * so recovery mends nothing.
+ * Tests that an enqueue, a fetch or a settlement takes effect once when Redis applies it
+ * but the reply is lost. Leases never expire in these tests, so the recovery scan cannot
+ * hide a fault.
  */
 class LostReplyTests {
 

@@ -39,8 +39,9 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
 /**
- * One worker after another gets SIGKILL, each but the first with tasks in hand that it
- * has recovered from the last. All run as the documented user.
+ * Tests that no task is lost when one worker JVM after another is killed, on a standalone
+ * Redis, Sentinel and a Cluster. Every worker but the first dies with tasks that it has
+ * recovered from the previous worker. All run as the documented ACL user.
  */
 class RecoveryTests {
 
@@ -104,8 +105,8 @@ class RecoveryTests {
 					&& log.lines().stream().anyMatch((line) -> line[0].equals("slot")));
 			for (int kill = 0; kill < kills; kill++) {
 				ForkedJvm victim = await().until(() -> workerHangingIn("workflow", log), Objects::nonNull);
-				// Every second kill comes in mid-recovery, as soon as that one task is
-				// back.
+				// Every second kill comes in the middle of recovery, as soon as the
+				// hanging workflow has been recovered.
 				if (kill % 2 == 0) {
 					awaitRandomMoment(producer, log);
 				}
@@ -157,7 +158,7 @@ class RecoveryTests {
 		await().until(() -> log.lines().stream().anyMatch((line) -> line[1].equals(id)));
 	}
 
-	// Gives null while the last worker to enter the trap is dead.
+	// Returns null while the last worker that hung at this point is dead.
 	private ForkedJvm workerHangingIn(String hangPoint, FileExecutionLog log) {
 		return log.lines()
 			.stream()
@@ -170,7 +171,7 @@ class RecoveryTests {
 	private Map<String, JsonNode> results(App app) {
 		ResultBackend backend = app.bean(ResultBackend.class);
 		Map<String, JsonNode> results = new LinkedHashMap<>();
-		// On a Cluster, a result is copied to its own slot after its task has ended.
+		// On a Cluster, a result is copied to its own hash slot after its task has ended.
 		await().alias("every task has a result")
 			.until(() -> this.accepted.stream().allMatch((id) -> backend.getResult(id).join().isPresent()));
 		this.accepted

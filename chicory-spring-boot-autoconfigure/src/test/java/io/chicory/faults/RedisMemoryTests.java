@@ -32,7 +32,8 @@ import static org.assertj.core.api.Assertions.assertThatExceptionOfType;
 import static org.awaitility.Awaitility.await;
 
 /**
- * What Redis's memory does over many tasks, and what happens when it runs out.
+ * Tests that Redis's memory use falls back after many tasks, and that a full Redis
+ * refuses new tasks while workers can still drain it.
  */
 class RedisMemoryTests {
 
@@ -41,7 +42,7 @@ class RedisMemoryTests {
 
 	private final Apps apps = new Apps();
 
-	// Before Redis goes.
+	// The applications must close before Redis does.
 	@AfterEach
 	void closeApps() {
 		this.apps.close();
@@ -76,7 +77,8 @@ class RedisMemoryTests {
 		}).withMessageContaining("OOM").actual();
 		assertThat(rejection.isOutcomeUnknown()).isFalse();
 		assertThat(producer.tasks().handle(rejection.getTaskId(), Void.class).state()).isEqualTo(TaskState.UNKNOWN);
-		// Well over, so that it stays full as connections' buffers come and go.
+		// Redis is put well over its maximum, so that it stays full as connection buffers
+		// grow and shrink.
 		this.redis.commands().configSet("maxmemory", Long.toString(this.redis.info("used_memory") - 1_000_000));
 		MixedTasks mixed = application(MixedTasks.class).start().bean(MixedTasks.class);
 		awaitDrained(producer);

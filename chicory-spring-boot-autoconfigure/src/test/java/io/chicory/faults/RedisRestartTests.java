@@ -31,8 +31,8 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
 /**
- * A worker whose Redis is killed and comes back with its data, or answers and serves
- * nothing.
+ * Tests that a worker resumes, and reports its health truthfully, when Redis is killed
+ * and restarted with its data, or replies to pings but refuses writes.
  */
 @ExtendWith(OutputCaptureExtension.class)
 class RedisRestartTests {
@@ -49,7 +49,7 @@ class RedisRestartTests {
 		.set(this.redis.property(), "chicory.worker.concurrency=1")
 		.start();
 
-	// Before Redis goes.
+	// The applications must close before Redis does.
 	@AfterEach
 	void closeApps() {
 		this.apps.close();

@@ -40,7 +40,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
 /**
- * SIGTERM for an application that has a web server and a database.
+ * Tests graceful shutdown on SIGTERM, in an application with a web server and a database.
  */
 class ShutdownTests {
 

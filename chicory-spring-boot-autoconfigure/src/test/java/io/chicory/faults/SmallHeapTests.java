@@ -27,7 +27,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
 /**
- * Large backlogs and oversized calls, in JVMs whose heap is 256 MB.
+ * Tests that large backlogs and oversized calls cannot exhaust a worker's heap of 256 MB.
  */
 class SmallHeapTests {
 
@@ -46,7 +46,8 @@ class SmallHeapTests {
 		long atSmall = heapUnder(small);
 		long atLarge = heapUnder(large);
 		assertThat(this.producer.run(TaskCall.of(HeapProbe::runs))).isEqualTo(small + large);
-		// One message is over 70 bytes, and the JVM's own noise is less than this.
+		// A message takes over 70 bytes, so holding the backlog would exceed this bound,
+		// while the JVM's own variation does not.
 		assertThat(atLarge - atSmall).isLessThan(1_000_000);
 	}
 

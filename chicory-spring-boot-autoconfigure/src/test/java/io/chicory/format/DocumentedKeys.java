@@ -11,7 +11,8 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.linesOf;
 
 /**
- * The table of keys in {@code docs/stored-format.md}.
+ * Parses the table of Redis keys in {@code docs/stored-format.md}, so that tests can
+ * check real keys against the documentation.
  */
 final class DocumentedKeys {
 
@@ -20,7 +21,10 @@ final class DocumentedKeys {
 	private DocumentedKeys() {
 	}
 
-	/** Checks keys, each given as its type and its name without the prefix. */
+	/**
+	 * Asserts that the table has each key, given as its type and its name without the
+	 * prefix.
+	 */
 	static void assertDocumented(Collection<String> keys) {
 		List<String> kinds = kinds();
 		assertThat(keys).isNotEmpty()
@@ -33,7 +37,9 @@ final class DocumentedKeys {
 		return key.matches(kind.replaceAll("<\\w+>", "[^:]+"));
 	}
 
-	/** Returns each kind's type and name, such as {@code hash held:<queue>}. */
+	/**
+	 * Returns the type and name of each kind of key, such as {@code hash held:<queue>}.
+	 */
 	static List<String> kinds() {
 		List<String> rows = linesOf(Path.of("..", "docs", "stored-format.md"), StandardCharsets.UTF_8).stream()
 			.dropWhile((line) -> !line.startsWith("| Key | Type |"))
@@ -45,7 +51,8 @@ final class DocumentedKeys {
 			String[] cells = row.split("\\|", 4);
 			String type = cells[2].replaceFirst(",.*", "").strip();
 			List<String> names = NAME.matcher(cells[1]).results().map((name) -> name.group(1)).toList();
-			// A name that begins with a colon follows the queue of the row's first.
+			// A name that begins with a colon is a suffix to the row's first name, up to
+			// its queue.
 			String stem = names.get(0).replaceFirst("(?<=<queue>).*", "");
 			names.forEach((name) -> kinds.add(type + " " + (name.startsWith(":") ? stem + name : name)));
 		}

@@ -13,7 +13,8 @@ import org.junit.jupiter.api.Test;
 import static org.assertj.core.api.Assertions.assertThat;
 
 /**
- * Holds the table of keys in {@code docs/stored-format.md} and the samples to each other.
+ * Tests that the table of keys in {@code docs/stored-format.md} and the stored samples
+ * under {@code api} contain the same kinds of Redis key.
  */
 class DocumentedKeysTests {
 
@@ -23,7 +24,7 @@ class DocumentedKeysTests {
 	@Test
 	void everyDocumentedKeyHasASample() throws IOException {
 		Set<String> samples = samples();
-		// A memo belongs to one process, so no later release reads it.
+		// A cached reply (memo:) belongs to one process, so no later release reads it.
 		assertThat(DocumentedKeys.kinds()).isNotEmpty()
 			.filteredOn((kind) -> !kind.contains(" memo:"))
 			.filteredOn((kind) -> samples.stream().noneMatch((key) -> DocumentedKeys.matches(kind, key)))

@@ -46,8 +46,8 @@ import static org.assertj.core.api.Assertions.tuple;
 import static org.assertj.core.api.Assertions.within;
 
 /**
- * What an application reads in the samples of format 1, before any worker has touched
- * them.
+ * Tests that {@code TaskAdmin} and task handles can still read the stored samples in
+ * {@code api/format-1}. No worker runs, so the samples stay as they were captured.
  */
 @TestInstance(TestInstance.Lifecycle.PER_CLASS)
 class Format1ReadingTests {
@@ -71,7 +71,7 @@ class Format1ReadingTests {
 		return this.admin.task(id).orElseThrow();
 	}
 
-	// What was due soon after the capture is overdue, and so pending.
+	// Tasks that were due soon after the capture are now overdue, and so pending.
 	@ParameterizedTest
 	@CsvSource(textBlock = """
 			ready-high,      echo,       default,  PENDING,   HIGH,   false, 0
@@ -251,8 +251,8 @@ class Format1ReadingTests {
 		});
 	}
 
-	// History shows only the last hour, so the stored counts are also given a start in
-	// that.
+	// The history shows only the last hour, so the test also moves the stored counts into
+	// that hour.
 	@Test
 	void historyShowsItsCountsOnlyWithinTheirHour() {
 		RedisCommands<String, String> redis = this.environment.redis.commands();

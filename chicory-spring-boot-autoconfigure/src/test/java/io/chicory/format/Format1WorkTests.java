@@ -36,8 +36,8 @@ import static org.assertj.core.api.Assertions.assertThatExceptionOfType;
 import static org.awaitility.Awaitility.await;
 
 /**
- * Today's workers finish all the work that the samples of format 1 hold, and do none of
- * it twice.
+ * Tests that the current workers finish all the work in the stored samples of {@code
+ * api/format-1}, and repeat none of it.
  */
 class Format1WorkTests {
 
@@ -211,8 +211,8 @@ class Format1WorkTests {
 	}
 
 	/**
-	 * Waits until each key but these will expire, or is an empty stream. What today's
-	 * workers have written must be in the documented format too.
+	 * Waits until every key except the given keys has an expiry or is an empty stream.
+	 * Then checks that the keys that the workers have written are documented too.
 	 */
 	private void assertNothingIsLeft(int database, String... lasting) {
 		try (RedisDump redis = new RedisDump(this.environment.redis, database)) {

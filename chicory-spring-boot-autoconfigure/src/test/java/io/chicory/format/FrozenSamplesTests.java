@@ -12,6 +12,7 @@ import org.junit.jupiter.params.provider.CsvSource;
 import static org.assertj.core.api.Assertions.assertThat;
 
 /**
+ * Checks by their hashes that the stored samples under {@code api} have not been edited.
  * A sample that is edited to suit new code no longer shows what a release stored.
  */
 class FrozenSamplesTests {

@@ -23,9 +23,9 @@ import io.lettuce.core.codec.StringCodec;
 import io.chicory.testing.TestRedis;
 
 /**
- * A Redis database as the commands that rebuild it, one a line, quoted as
- * {@code redis-cli} reads them. It knows nothing of Chicory, so that no change to the
- * product can change what a sample means.
+ * Dumps Redis keys as the text commands that rebuild them, and loads such dumps. A dump
+ * has one command a line, quoted for {@code redis-cli}. This class uses no Chicory code,
+ * so a change to Chicory cannot change what a stored sample means.
  */
 final class RedisDump implements AutoCloseable {
 
@@ -36,7 +36,7 @@ final class RedisDump implements AutoCloseable {
 	private final StatefulRedisConnection<String, String> connection;
 
 	RedisDump(TestRedis redis, int database) {
-		// One character to a byte, as some values are not text.
+		// ISO 8859-1 maps each byte to one character, which keeps binary values intact.
 		this.connection = redis.client().connect(new StringCodec(StandardCharsets.ISO_8859_1));
 		this.connection.sync().select(database);
 	}
@@ -60,15 +60,15 @@ final class RedisDump implements AutoCloseable {
 		return this.connection.sync().pttl(key) != -1;
 	}
 
-	/** Tells whether a key holds nothing, which only a stream can. */
+	/** Tells whether a key exists but holds nothing, which only a stream can do. */
 	boolean isEmpty(String key) {
 		return type(key).equals("stream") && this.connection.sync().xlen(key) == 0
 				&& groups(key).stream().allMatch((group) -> group.get("pending").equals("0"));
 	}
 
 	/**
-	 * Returns a key's commands. An expiry is written as the time that is left, so that
-	 * the key loads in any year.
+	 * Returns the commands that rebuild a key. An expiry is written as the remaining
+	 * time, so that the key can be loaded in any year.
 	 */
 	String dump(String key) {
 		List<List<String>> commands = new ArrayList<>();
@@ -119,8 +119,8 @@ final class RedisDump implements AutoCloseable {
 		return list(call("XINFO", "GROUPS", key)).stream().map(RedisDump::pairs).toList();
 	}
 
-	// Through a script, as Lettuce must otherwise be told the shape of each command's
-	// reply.
+	// The command goes through a script, because Lettuce would otherwise have to be told
+	// the shape of each command's reply.
 	private Object call(String... command) {
 		List<Object> reply = this.connection.sync()
 			.eval("return { redis.call(unpack(ARGV)) }", ScriptOutputType.MULTI, new String[0], command);

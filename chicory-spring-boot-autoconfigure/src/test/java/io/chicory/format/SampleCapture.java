@@ -38,9 +38,10 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
 /**
- * Writes a new folder of samples, on request: it drives the product into every state that
- * can be stored, cuts its workers off from Redis as a crash would, and writes down what
- * is there.
+ * Captures a new folder of stored-format samples under {@code api}, and runs only when
+ * {@code -Dformat.capture} names the folder. It drives Chicory into every state that can
+ * be stored, disconnects the workers as a crash would, and dumps Redis and the outbox
+ * table.
  */
 @EnabledIfSystemProperty(named = SampleCapture.FOLDER, matches = ".+")
 class SampleCapture {
@@ -109,7 +110,7 @@ class SampleCapture {
 			.set("chicory.worker.use-dead-letter-queue=false")
 			.start();
 		app.failureOf(TaskCall.of(Shop::fragile, "failed").withId("failed"));
-		// The child's end is stored, and its worker dies before it hears so.
+		// Redis stores the child's settlement, and the worker dies before the reply.
 		proxy.dropReplyTo("last words", proxy::goDown);
 		app.admin().pauseQueue("default");
 		TaskHandle<String> elder = app.enqueue(TaskCall.of(Shop::elder).withId("elder"));
@@ -178,8 +179,8 @@ class SampleCapture {
 		TransactionTemplate transaction = new TransactionTemplate(sender.bean(PlatformTransactionManager.class));
 		transaction.executeWithoutResult((status) -> sender.enqueue(TaskCall.of(Shop::echo, "row-gone")));
 		await().until(() -> this.redis.ttl("chicory:tokens:default") < Duration.ofDays(1).toSeconds());
-		// Redis takes this one, and the sender never learns it. Its id is no guard, as
-		// the caller did not choose it.
+		// Redis stores this task, but the sender never gets the reply. The task's id does
+		// not prevent a duplicate, because the id is not caller-assigned.
 		proxy.dropReplyTo("row-sent", proxy::goDown);
 		awaitState(transaction.execute((status) -> sender.enqueue(TaskCall.of(Shop::echo, "row-sent"))).id(),
 				TaskState.SUCCESS);
@@ -240,7 +241,7 @@ class SampleCapture {
 		enqueue("delayed", TaskCall.of(Shop::echo, "delayed").withDelay(Shop.SOON).withPriority(Priority.HIGH));
 		enqueue("distant", TaskCall.of(Shop::echo, "distant").withDelay(Shop.CENTURY).withPriority(Priority.LOW));
 		enqueue("forewarned", TaskCall.of(Shop::shipper)).signal("address", "Lima");
-		// As another program writes them.
+		// These entries are written as a program other than Chicory would write them.
 		this.redis.xadd("chicory:stream:default", "task_id", "foreign", "data",
 				"{\"id\": \"foreign\", \"name\": \"echo\", \"kwargs\": {\"text\": \"foreign\"}, \"v\": 1, \"colour\": \"red\"}");
 		this.redis.xadd("chicory:stream:default", "task_id", "foreign-eta", "data",

@@ -16,12 +16,15 @@ import org.springframework.jdbc.datasource.SingleConnectionDataSource;
 import io.chicory.testing.Apps;
 import io.chicory.testing.TestRedis;
 
-/** A Redis and a database of their own, and the {@link Shop}'s applications on them. */
+/**
+ * Provides a private Redis and an in-memory SQL database for the stored-format tests,
+ * loads the samples into them, and configures {@link Shop} applications that use them.
+ */
 final class SampleEnvironment implements AutoCloseable {
 
 	static final Path API = Path.of("..", "api");
 
-	/** The file of each Redis database, by its number. */
+	/** The sample file of each Redis database, indexed by the database's number. */
 	static final List<String> DATABASES = List.of("together.redis", "apart-broker.redis", "apart-backend.redis");
 
 	static final String OUTBOX = "outbox.sql";
@@ -35,7 +38,7 @@ final class SampleEnvironment implements AutoCloseable {
 
 	private final Apps apps = new Apps();
 
-	/** Starts a site that holds a format's samples. */
+	/** Starts an environment that holds the samples of a format. */
 	static SampleEnvironment loadedWith(String format) throws IOException {
 		SampleEnvironment environment = new SampleEnvironment();
 		try {
@@ -57,7 +60,7 @@ final class SampleEnvironment implements AutoCloseable {
 		return new JdbcTemplate(this.database);
 	}
 
-	/** Describes an application whose broker and backend share database 0. */
+	/** Configures an application whose broker and result backend share database 0. */
 	Apps.Builder withSharedDatabase(String url, Class<?>... beans) {
 		return this.apps.with(beans)
 			.set("spring.application.name=shop", "chicory.broker.redis.url=" + url,
@@ -66,8 +69,8 @@ final class SampleEnvironment implements AutoCloseable {
 	}
 
 	/**
-	 * Describes one with hash tags, its broker in database 1 and its backend in database
-	 * 2.
+	 * Configures an application that uses hash tags, with its broker in database 1 and
+	 * its result backend in database 2.
 	 */
 	Apps.Builder withSeparateBackend(String url, Class<?>... beans) {
 		return withSharedDatabase(url + "/1", beans).set("chicory.broker.redis.hash-tags=true",

@@ -22,24 +22,22 @@ import io.chicory.TaskContext;
 import io.chicory.testing.TaskLatch;
 
 /**
- * The application that the samples belong to. They hold its names and signatures, so
- * those may be added to but never changed.
+ * Declares the tasks of the test application that wrote the stored samples under {@code
+ * api}. The samples contain these task names and signatures, so tasks may be added but
+ * never changed.
  */
 class Shop {
 
-	/**
-	 * Long enough for a capture to end first. Whatever waits this long is overdue when
-	 * the samples are loaded.
-	 */
+	/** A delay that outlasts a capture, but is overdue when the samples are loaded. */
 	static final Duration SOON = Duration.ofSeconds(30);
 
-	/** Whatever waits this long is still waiting when the samples are loaded. */
+	/** A delay that is still running when the samples are loaded. */
 	static final Duration CENTURY = Duration.ofDays(36_500);
 
 	static final Order ORDER = new Order(9_007_199_254_740_993L, "Zoë's \"café\"|\n", new BigDecimal("19.90"),
 			List.of());
 
-	/** Each task and step that has run, but for those of schedules. */
+	/** The tasks and steps that have run, except those that a schedule enqueued. */
 	final Queue<String> ran = new ConcurrentLinkedQueue<>();
 
 	final Queue<String> fired = new ConcurrentLinkedQueue<>();
@@ -204,7 +202,7 @@ class Shop {
 		});
 	}
 
-	// One frame keeps the samples short.
+	// A stack trace of one frame keeps the samples short.
 	private static IllegalStateException declined() {
 		IllegalStateException declined = new IllegalStateException("Declined: no funds");
 		declined.setStackTrace(Arrays.copyOf(declined.getStackTrace(), 1));
@@ -217,7 +215,7 @@ class Shop {
 	record Description(Order order, Map<String, String> headers) {
 	}
 
-	/** A task that no worker knew during the capture. */
+	/** Declares a task that no worker knew during the capture. */
 	record Newcomer(Shop shop) {
 
 		@ChicoryTask(name = "newcomer")

@@ -9,10 +9,11 @@ import java.util.TreeSet;
 import java.util.stream.Collectors;
 
 /**
- * A sorted file of promises. Each line stands alone, so that an addition changes no
- * other.
+ * Compares one listing file under {@code api} with the entries that the code actually
+ * has, and adds new entries on request. The file is sorted and each line stands alone, so
+ * adding an entry changes no other line.
  *
- * @param file where it is
+ * @param file the path of the listing
  */
 record ApiListingFile(Path file) {
 
@@ -20,7 +21,7 @@ record ApiListingFile(Path file) {
 
 	/**
 	 * Fails unless the file has exactly these entries.
-	 * @param add whether to add the unlisted ones first
+	 * @param add whether to add the unlisted entries to the file first
 	 */
 	void check(Collection<String> actual, boolean add) throws IOException {
 		Set<String> listed = new TreeSet<>(Files.readAllLines(this.file));

@@ -15,7 +15,8 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatExceptionOfType;
 
 /**
- * A listing can only grow, and only on request.
+ * Tests that an {@link ApiListingFile} gains entries only on request, and never loses an
+ * entry.
  */
 class ApiListingFileTests {
 

@@ -12,7 +12,8 @@ import io.chicory.internal.cli.CommandEntries;
 import static org.assertj.core.api.Assertions.assertThat;
 
 /**
- * Holds the product to the listings in the repository's {@code api} directory.
+ * Tests that the public API matches the listings in the repository's {@code api}
+ * directory: Java types, properties, endpoint routes, meters and commands.
  */
 class ApiListingTests {
 

@@ -28,7 +28,8 @@ import org.springframework.util.StringUtils;
 import io.chicory.TaskCall;
 
 /**
- * The public and protected types and members outside {@code io.chicory.internal}.
+ * Builds the lines of {@code api/java.txt} by reflection, from the public and protected
+ * types and members outside {@code io.chicory.internal}.
  */
 final class JavaEntries {
 
@@ -113,8 +114,9 @@ final class JavaEntries {
 	}
 
 	private static String constructor(Constructor<?> constructor) {
-		// A record's has names, or components of one type could change places unseen.
-		// Their nullness is on the accessors.
+		// A record's constructor is listed with its parameter names, or two components of
+		// the same type could swap places unnoticed. Their nullness is listed on the
+		// accessors.
 		String parameters = constructor.getDeclaringClass().isRecord() ? Stream.of(constructor.getParameters())
 			.map(JavaEntries::named)
 			.collect(Collectors.joining(", ", "(", ")")) : parameters(constructor);

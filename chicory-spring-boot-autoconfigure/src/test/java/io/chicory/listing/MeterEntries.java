@@ -32,7 +32,8 @@ import io.chicory.testing.TestTimeout;
 import static org.awaitility.Awaitility.await;
 
 /**
- * The meters of an application whose tasks have ended in every way, and the observations.
+ * Builds the lines of {@code api/meters.txt}: runs tasks that end in every possible way,
+ * and lists the meters that were registered and the observations' keys.
  */
 final class MeterEntries {
 
@@ -73,7 +74,8 @@ final class MeterEntries {
 
 	private static Stream<String> entries(Meter meter) {
 		Meter.Id id = meter.getId();
-		// One line has all the tags, as another would split the series that users have.
+		// All tag keys go on one line, so that a new tag counts as a breaking change. It
+		// would split the time series that users already have.
 		String entry = id.getName() + " : " + id.getType().name().toLowerCase(Locale.ROOT)
 				+ ((id.getBaseUnit() != null) ? " in " + id.getBaseUnit() : "") + ", tags "
 				+ id.getTags().stream().map(Tag::getKey).toList();

@@ -20,8 +20,9 @@ import org.springframework.boot.context.properties.bind.DefaultValue;
 import org.springframework.util.ClassUtils;
 
 /**
- * The properties in the configuration metadata. It stops at a map, so the keys below one
- * are read from the record that they bind to.
+ * Builds the lines of {@code api/properties.txt} from Spring's configuration metadata.
+ * The metadata does not describe a map's values, so the properties below a map are read
+ * from the record that they bind to.
  */
 final class PropertyEntries {
 

@@ -14,7 +14,8 @@ import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Writes types as source code has them, in the same way on every JDK.
+ * Formats reflected Java types for {@code api/java.txt} as source code would write them,
+ * in the same way on every JDK.
  */
 final class TypeSignatures {
 
@@ -28,9 +29,7 @@ final class TypeSignatures {
 		return OBVIOUS_PACKAGE.matcher(type.getTypeName()).replaceFirst("").replace('$', '.');
 	}
 
-	/**
-	 * Writes a type, with a question mark after what is nullable.
-	 */
+	/** Formats a type, with a question mark after each nullable type. */
 	static String of(AnnotatedType type) {
 		return plain(type) + (type.isAnnotationPresent(Nullable.class) ? "?" : "");
 	}

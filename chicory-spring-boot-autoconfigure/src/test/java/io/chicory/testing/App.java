@@ -16,9 +16,10 @@ import static org.assertj.core.api.Assertions.assertThatExceptionOfType;
 import static org.awaitility.Awaitility.await;
 
 /**
- * A running application.
+ * Wraps a Spring application that a test has started, with shortcuts to enqueue tasks and
+ * to reach Chicory's beans. {@link Apps} creates the instances.
  *
- * @param context its beans
+ * @param context the application's context
  */
 public record App(ConfigurableApplicationContext context) implements AutoCloseable {
 
@@ -47,7 +48,7 @@ public record App(ConfigurableApplicationContext context) implements AutoCloseab
 		return enqueue(call).get(TestTimeout.WAIT);
 	}
 
-	/** Enqueues a call, and waits for it to fail for good. */
+	/** Enqueues a call, waits for it to fail permanently, and returns the failure. */
 	public TaskFailedException failureOf(TaskCall<?> call) {
 		TaskHandle<?> handle = enqueue(call);
 		return assertThatExceptionOfType(TaskFailedException.class).isThrownBy(() -> handle.get(TestTimeout.WAIT))

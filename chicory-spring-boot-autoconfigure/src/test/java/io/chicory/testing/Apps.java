@@ -21,7 +21,9 @@ import io.chicory.autoconfigure.ChicoryAutoConfiguration;
 import io.chicory.internal.message.TaskIds;
 
 /**
- * Starts applications that share a key prefix on the tests' Redis, and closes them.
+ * Starts Spring applications for a test, in this JVM or in forked JVMs, and closes them
+ * afterwards. The applications share a unique key prefix on the shared {@link TestRedis},
+ * so they see each other's tasks and no other test's.
  */
 public final class Apps implements AutoCloseable {
 
@@ -31,7 +33,7 @@ public final class Apps implements AutoCloseable {
 
 	private final List<ForkedJvm> forked = new CopyOnWriteArrayList<>();
 
-	/** Describes an application that has these beans or configurations. */
+	/** Begins to configure an application with these bean or configuration classes. */
 	public Builder with(Class<?>... beans) {
 		return new Builder(beans);
 	}
@@ -40,12 +42,12 @@ public final class Apps implements AutoCloseable {
 		return with(beans).start();
 	}
 
-	/** Returns a key's full name. */
+	/** Returns the full name of a Redis key, with these applications' prefix. */
 	public String key(String name) {
 		return this.prefix + ":" + name;
 	}
 
-	/** Returns the properties that put an application in this group. */
+	/** Returns the properties that all these applications have in common. */
 	public Map<String, Object> properties() {
 		return Map.of("spring.data.redis.host", TestRedis.HOST, "spring.data.redis.port", TestRedis.shared().port(),
 				"chicory.broker.redis.key-prefix", this.prefix, "chicory.retry.delay", "10ms",
@@ -58,9 +60,7 @@ public final class Apps implements AutoCloseable {
 		this.started.forEach(App::close);
 	}
 
-	/**
-	 * An application that has yet to start.
-	 */
+	/** Configures one application, and then starts or forks it. */
 	public final class Builder {
 
 		private final SpringApplicationBuilder application;

@@ -7,7 +7,8 @@ import io.chicory.ChicoryTask;
 import io.chicory.TaskContext;
 
 /**
- * Plain tasks for tests of the worker and the client.
+ * Declares simple tasks for tests of the worker and the client: one echoes its argument,
+ * and two block until the test opens a {@link TaskLatch}.
  */
 public class BasicTasks {
 

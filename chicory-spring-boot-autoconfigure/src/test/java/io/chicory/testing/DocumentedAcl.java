@@ -18,7 +18,11 @@ import io.chicory.internal.message.TaskIds;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-/** The Redis user that the manual describes. */
+/**
+ * Creates the Redis ACL user that {@code docs/production.md} describes, by reading the
+ * rules from that page. Tests that run as this user prove that the documented permissions
+ * are enough.
+ */
 public final class DocumentedAcl {
 
 	private DocumentedAcl() {
@@ -32,7 +36,7 @@ public final class DocumentedAcl {
 		return List.of(command.group(1).strip().split("\\s+"));
 	}
 
-	/** Creates the user, with any further rules, and forgets earlier refusals. */
+	/** Creates the user, with any extra rules, and clears the ACL log. */
 	public static void grant(TestRedis redis, String... more) {
 		CommandArgs<String, String> args = new CommandArgs<>(StringCodec.UTF8).add("SETUSER")
 			.add("chicory")
@@ -51,9 +55,7 @@ public final class DocumentedAcl {
 				"chicory.broker.redis.key-prefix=" + keyPrefix };
 	}
 
-	/**
-	 * Makes up a key prefix that the user has the rights to.
-	 */
+	/** Returns a unique key prefix that the user is allowed to access. */
 	public static String freshPrefix() {
 		return "chicory:test-" + TaskIds.next();
 	}
@@ -66,8 +68,8 @@ public final class DocumentedAcl {
 	}
 
 	/**
-	 * Lists what Redis has refused, apart from the {@code CLIENT} commands of Lettuce's
-	 * handshake.
+	 * Lists the commands, keys and channels that the ACL has denied, apart from the
+	 * {@code CLIENT} commands of Lettuce's handshake.
 	 */
 	public static List<String> denials(TestRedis redis) {
 		return redis.commands()

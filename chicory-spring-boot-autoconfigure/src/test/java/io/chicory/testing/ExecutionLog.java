@@ -9,7 +9,8 @@ import org.springframework.data.redis.core.StringRedisTemplate;
 import static org.awaitility.Awaitility.await;
 
 /**
- * A record of what tasks did that outlives their JVM. It is a list in the tests' Redis.
+ * Records what test tasks did in a Redis list, so that a test can read lines that were
+ * written by forked JVMs, even after they have been killed.
  */
 public final class ExecutionLog {
 
@@ -22,9 +23,7 @@ public final class ExecutionLog {
 		this.key = "ledger:" + prefix;
 	}
 
-	/**
-	 * Adds a line, and returns how often it is there now.
-	 */
+	/** Adds a line, and returns how many times the log now contains it. */
 	public int add(String line) {
 		this.redis.opsForList().rightPush(this.key, line);
 		return count(line);

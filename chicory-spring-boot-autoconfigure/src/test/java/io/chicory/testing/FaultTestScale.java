@@ -3,16 +3,14 @@ package io.chicory.testing;
 import java.time.Duration;
 
 /**
- * How large a fault test is: short in the ordinary suite, and full in the {@code chaos}
- * profile.
+ * Chooses the size of a fault test: small in the ordinary test suite, and full in the
+ * {@code chaos} Maven profile.
  */
 public final class FaultTestScale {
 
 	private static final boolean FULL = Boolean.getBoolean("faults.full");
 
-	/**
-	 * How long to wait for work whose amount goes by the scale.
-	 */
+	/** The timeout for work whose amount depends on the scale. */
 	public static final Duration WAIT = Duration.ofSeconds(of(90, 1_800));
 
 	private FaultTestScale() {

@@ -14,7 +14,8 @@ import java.util.concurrent.atomic.AtomicInteger;
 import java.util.concurrent.atomic.AtomicReference;
 
 /**
- * A loopback TCP proxy in front of a test's Redis, which fails on request.
+ * Injects network faults between an application and a test's Redis. This loopback TCP
+ * proxy can close connections, discard traffic, hold a request or drop a reply.
  */
 public final class FaultyProxy implements AutoCloseable {
 
@@ -55,7 +56,7 @@ public final class FaultyProxy implements AutoCloseable {
 		return "redis://" + TestRedis.HOST + ":" + this.listener.getLocalPort();
 	}
 
-	/** Cuts every connection, and those that follow. */
+	/** Closes every connection, and closes new connections until {@link #comeUp}. */
 	public void goDown() {
 		this.down = true;
 		this.connections.forEach(ProxiedConnection::close);
@@ -66,15 +67,16 @@ public final class FaultyProxy implements AutoCloseable {
 	}
 
 	/**
-	 * Swallows what the present connections carry, and leaves them open. New ones work.
+	 * Discards all traffic on the current connections but leaves them open, like
+	 * half-open sockets. New connections work.
 	 */
 	public void goSilent() {
 		this.connections.forEach((connection) -> connection.silent = true);
 	}
 
 	/**
-	 * Passes on the next request that has this text, and cuts its connection when the
-	 * reply comes.
+	 * Forwards the next request that contains this text, and closes its connection
+	 * instead of forwarding the reply.
 	 */
 	public void dropReplyTo(String text) {
 		dropReplyTo(text, () -> {
@@ -82,16 +84,15 @@ public final class FaultyProxy implements AutoCloseable {
 	}
 
 	/**
-	 * Does the same, and holds the cut back until something else is done.
+	 * Drops a reply as {@link #dropReplyTo(String)} does, but runs a callback before it
+	 * closes the connection.
 	 */
 	public void dropReplyTo(String text, Runnable callback) {
 		this.beforeDrop = callback;
 		this.dropReplyTo.set(text);
 	}
 
-	/**
-	 * Cuts the connection of the next reply that has this text, instead of passing it on.
-	 */
+	/** Drops the next reply that contains this text, and closes its connection. */
 	public void dropReplyWith(String text) {
 		this.beforeDrop = () -> {
 		};
@@ -99,8 +100,8 @@ public final class FaultyProxy implements AutoCloseable {
 	}
 
 	/**
-	 * Holds back the next request that has this text until something else is done. Then
-	 * it is passed on, even if its sender has died, and its reply is dropped.
+	 * Holds the next request that contains this text while a callback runs. The request
+	 * is then forwarded, even if its sender has died, and its reply is dropped.
 	 */
 	public void holdRequest(String text, Runnable callback) {
 		this.beforeDrop = () -> {
@@ -144,7 +145,7 @@ public final class FaultyProxy implements AutoCloseable {
 				work.run();
 			}
 			catch (IOException ex) {
-				// A closed socket is how each of these threads ends.
+				// Each of these threads ends when its socket is closed.
 			}
 		}, "faulty-proxy");
 		thread.setDaemon(true);
@@ -208,13 +209,14 @@ public final class FaultyProxy implements AutoCloseable {
 						this.dropNextReply = true;
 					}
 					if (from == this.client && consumeIfMatches(FaultyProxy.this.holdRequest, buffer, count)) {
-						// An earlier reply that met a dead client would close the pipe.
+						// Forwarding an earlier reply to a dead client would close the
+						// connection.
 						this.silent = true;
 						FaultyProxy.this.whileHeld.run();
 						this.dropNextReply = true;
 						to.getOutputStream().write(buffer, 0, count);
-						// Reading on would find the client gone, and close before the
-						// reply.
+						// Another read would find the client gone, and close the
+						// connection before the reply has come.
 						this.closed.join();
 					}
 					if (!this.silent) {

@@ -28,8 +28,9 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
 /**
- * Tasks in four queues, and a tour of every feature that reaches Redis. Ids and keys have
- * braces, which must not move them to another slot.
+ * Declares tasks in four queues, and exercises every feature that uses Redis, so that a
+ * test can check a whole topology or ACL with one call to {@link #exerciseAll}. The ids
+ * and keys contain braces, which must not change a Redis key's hash slot.
  */
 public class FeatureTasks {
 
@@ -92,7 +93,10 @@ public class FeatureTasks {
 		return task.call("never", TaskCall.of(FeatureTasks::send, "never").withDelay(Duration.ofHours(1)));
 	}
 
-	/** Takes an application that has this bean and {@link #LIMIT} through it all. */
+	/**
+	 * Exercises every feature on an application that has this bean and the {@link #LIMIT}
+	 * property.
+	 */
 	public static void exerciseAll(App app) {
 		plainTasks(app);
 		uniqueTasks(app);

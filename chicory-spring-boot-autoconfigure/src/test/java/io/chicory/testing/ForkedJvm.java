@@ -12,7 +12,8 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
 /**
- * An application in a process of its own, which a test can kill or freeze.
+ * Runs a test application in a separate JVM, which the test can kill, terminate or
+ * freeze. The JVM's output goes to a file in {@code target/jvms}.
  */
 public final class ForkedJvm {
 
@@ -44,9 +45,7 @@ public final class ForkedJvm {
 		return this.process.isAlive();
 	}
 
-	/**
-	 * Sends SIGKILL, and waits for the end.
-	 */
+	/** Sends SIGKILL, and waits for the process to exit. */
 	public void kill() {
 		this.process.destroyForcibly().onExit().join();
 	}

@@ -6,7 +6,8 @@ import java.util.concurrent.atomic.AtomicInteger;
 import static org.awaitility.Awaitility.await;
 
 /**
- * Holds tasks until a test lets them go, and counts what happens to them.
+ * Blocks tasks until a test opens the latch, and counts the tasks that have reached the
+ * latch and the interrupts that they have received.
  */
 public final class TaskLatch {
 

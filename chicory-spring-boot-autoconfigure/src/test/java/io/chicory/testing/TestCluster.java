@@ -16,12 +16,15 @@ import io.lettuce.core.cluster.models.partitions.RedisClusterNode;
 
 import static org.awaitility.Awaitility.await;
 
-/** A Redis Cluster of three masters and three replicas, each a process on loopback. */
+/**
+ * Runs a Redis Cluster for tests, with three masters and three replicas as loopback
+ * processes. A test can fail a master over or migrate a hash slot.
+ */
 public final class TestCluster implements AutoCloseable {
 
 	private static final int MASTERS = 3;
 
-	// Long enough that no node is ever given up for dead, however busy the machine.
+	// This is long enough that no node is marked as failed, however busy the machine is.
 	private static final Duration STABLE_NODE_TIMEOUT = Duration.ofMinutes(2);
 
 	private static TestCluster shared;
@@ -41,7 +44,7 @@ public final class TestCluster implements AutoCloseable {
 		}
 	}
 
-	/** Returns the cluster for tests that do it no harm. */
+	/** Returns the cluster that is shared by the tests that inject no faults. */
 	public static synchronized TestCluster shared() {
 		if (shared == null) {
 			shared = new TestCluster();
@@ -80,8 +83,8 @@ public final class TestCluster implements AutoCloseable {
 	}
 
 	/**
-	 * Harms a master, and waits until the others have replaced it. It stays as it is
-	 * until the cluster closes.
+	 * Applies a fault to a master, such as a kill or a freeze, and waits until its
+	 * replica has taken over. The old master stays failed until the cluster is closed.
 	 */
 	public void failOver(TestRedis master, Consumer<TestRedis> fault) {
 		TestRedis replica = replicaOf(master);
@@ -100,12 +103,12 @@ public final class TestCluster implements AutoCloseable {
 		this.nodes.forEach((node) -> node.commands().configSet(name, value));
 	}
 
-	/** Returns the nodes that have not been harmed. */
+	/** Returns the nodes that have not been failed. */
 	public List<TestRedis> nodes() {
 		return this.nodes;
 	}
 
-	/** Returns the one property that an application needs. */
+	/** Returns the property that points an application at these seed nodes. */
 	public static String property(List<TestRedis> seeds) {
 		return "spring.data.redis.cluster.nodes="
 				+ seeds.stream().map(TestRedis::address).collect(Collectors.joining(","));
@@ -128,7 +131,7 @@ public final class TestCluster implements AutoCloseable {
 		return this.nodes.stream().filter((node) -> !myself(node).hasNoSlots()).toList();
 	}
 
-	/** Makes up the name of a queue that is on this master. */
+	/** Returns a queue name whose hash slot is on this master. */
 	public String queueOn(TestRedis master) {
 		RedisClusterNode member = myself(master);
 		return IntStream.iterate(0, (i) -> i + 1)
@@ -139,8 +142,8 @@ public final class TestCluster implements AutoCloseable {
 	}
 
 	/**
-	 * Moves a queue's slot as {@code redis-cli} does, and runs something when one key has
-	 * gone and the others have not.
+	 * Migrates a queue's hash slot as {@code redis-cli} does, and runs a callback when
+	 * only the first key has been moved.
 	 */
 	public void moveSlot(String queue, TestRedis to, Runnable halfway) {
 		int slot = SlotHash.getSlot(queue);

@@ -10,7 +10,8 @@ import org.springframework.util.function.SingletonSupplier;
 import org.springframework.util.function.ThrowingSupplier;
 
 /**
- * Real databases on loopback, which tests share and which outlive a forked JVM.
+ * Starts the PostgreSQL and H2 servers that tests share, and returns their JDBC URLs.
+ * Both listen on loopback, so a forked JVM can use them too.
  */
 public final class TestDatabases {
 

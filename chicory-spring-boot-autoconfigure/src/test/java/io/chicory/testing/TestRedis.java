@@ -31,8 +31,9 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
 /**
- * A real Redis for tests: the binary that {@code -Dredis.binary} names, or else a
- * container where Docker runs, or else the embedded one.
+ * Runs a real Redis server for tests. The server is the binary that {@code
+ * -Dredis.binary} names, or else a container if Docker is running, or else the embedded
+ * binary.
  */
 public final class TestRedis implements AutoCloseable {
 
@@ -65,7 +66,7 @@ public final class TestRedis implements AutoCloseable {
 		this.commands = await().ignoreExceptions().until(() -> this.client.connect().sync(), Objects::nonNull);
 	}
 
-	/** Returns the server that tests share. Each keeps to a key prefix of its own. */
+	/** Returns the server that tests share. Each test must use its own key prefix. */
 	public static synchronized TestRedis shared() {
 		if (shared == null) {
 			shared = start();
@@ -74,7 +75,7 @@ public final class TestRedis implements AutoCloseable {
 		return shared;
 	}
 
-	/** Starts a server for a test that changes or measures the whole of it. */
+	/** Starts a private server, for a test that reconfigures or measures the server. */
 	public static TestRedis start(String... options) {
 		if (BINARY.isEmpty() && DockerClientFactory.instance().isDockerAvailable()) {
 			return startContainer(options);
@@ -83,8 +84,8 @@ public final class TestRedis implements AutoCloseable {
 	}
 
 	/**
-	 * Starts a server that is never in a container, so that others reach it at its own
-	 * address.
+	 * Starts a server as a local process and never in a container, so that other nodes
+	 * can reach it at the address that it announces.
 	 */
 	public static TestRedis startProcess(String... options) {
 		return launch("", options);
@@ -118,7 +119,7 @@ public final class TestRedis implements AutoCloseable {
 		return BINARY.isEmpty() ? Embedded.BINARY : BINARY;
 	}
 
-	/** Starts a cluster of one node, which checks slots as any cluster does. */
+	/** Starts a Cluster of one node, which checks hash slots as any Cluster does. */
 	public static TestRedis startCluster() {
 		TestRedis redis = start("--cluster-enabled", "yes", "--cluster-announce-ip", HOST);
 		redis.commands.configSet("cluster-announce-port", Integer.toString(redis.port));
@@ -141,8 +142,8 @@ public final class TestRedis implements AutoCloseable {
 	}
 
 	/**
-	 * Finds a port below those that the system hands out, with room for a cluster's bus
-	 * 10,000 above.
+	 * Finds a free port below the ephemeral range, with room for a Cluster's bus port,
+	 * which is 10,000 higher.
 	 */
 	public static int freePort() {
 		while (true) {
@@ -151,7 +152,7 @@ public final class TestRedis implements AutoCloseable {
 				return socket.getLocalPort();
 			}
 			catch (BindException ex) {
-				// Taken, so try another.
+				// The port is taken, so try another.
 			}
 			catch (IOException ex) {
 				throw new UncheckedIOException(ex);
@@ -175,7 +176,7 @@ public final class TestRedis implements AutoCloseable {
 		return HOST + ":" + this.port;
 	}
 
-	/** Stops a {@linkplain #startProcess process} without closing its sockets. */
+	/** Suspends a {@linkplain #startProcess process} without closing its sockets. */
 	public void freeze() {
 		signal("-STOP");
 	}
@@ -189,7 +190,7 @@ public final class TestRedis implements AutoCloseable {
 		await().until(() -> this.commands.info("replication").contains("master_link_status:up"));
 	}
 
-	/** Waits until a replica has all that this master has now. */
+	/** Waits until a replica has received all of this master's writes so far. */
 	public void awaitReplicas() {
 		long offset = info("master_repl_offset");
 		await().until(() -> Pattern.compile("state=online,offset=(\\d+)")

@@ -13,8 +13,8 @@ import io.lettuce.core.sentinel.api.sync.RedisSentinelCommands;
 import static org.awaitility.Awaitility.await;
 
 /**
- * A master, its replica and a Sentinel with the documented user, each a process on
- * loopback.
+ * Runs a Redis Sentinel deployment for tests: a master, a replica and a Sentinel, each a
+ * loopback process. The Sentinel has the ACL user that the manual describes.
  */
 public final class TestSentinel implements AutoCloseable {
 
@@ -40,7 +40,7 @@ public final class TestSentinel implements AutoCloseable {
 	}
 
 	private TestRedis startSentinel(String more) {
-		// It gives the master up for dead only when told to, however busy the machine.
+		// The long timeout keeps Sentinel from starting a failover on a busy machine.
 		return TestRedis.startSentinel("""
 				sentinel monitor %1$s %2$s %3$d 1
 				sentinel down-after-milliseconds %1$s 120000
@@ -49,11 +49,10 @@ public final class TestSentinel implements AutoCloseable {
 
 	}
 
-	/**
-	 * Starts a Sentinel that answers applications, but never hears of a failover.
-	 */
+	/** Starts a Sentinel that replies to applications, but never learns of a failover. */
 	public TestRedis startCutOffSentinel() {
-		// Sentinels find each other through a channel of the master's.
+		// Sentinels find each other through a channel on the master, which this user
+		// cannot use.
 		this.master.commands()
 			.aclSetuser("deaf",
 					AclSetuserArgs.Builder.on().addPassword("deaf").noCommands().addCommand(CommandType.PING));
@@ -63,7 +62,10 @@ public final class TestSentinel implements AutoCloseable {
 		return started;
 	}
 
-	/** Returns the properties that lead here, with any other Sentinels listed first. */
+	/**
+	 * Returns the properties that point an application at this Sentinel, with any other
+	 * Sentinels listed first.
+	 */
 	public String[] properties(TestRedis... others) {
 		return new String[] { "spring.data.redis.sentinel.master=" + NAME,
 				"spring.data.redis.sentinel.username=chicory", "spring.data.redis.sentinel.password=lookout",
@@ -72,13 +74,15 @@ public final class TestSentinel implements AutoCloseable {
 					.collect(Collectors.joining(",")) };
 	}
 
-	/** Has the replica promoted, whatever the master's state. */
+	/** Forces a failover to the replica, whatever the master's state. */
 	public void failOver() {
 		await().ignoreExceptions().until(() -> this.commands.failover(NAME).equals("OK"));
 		awaitPromotion();
 	}
 
-	/** Kills the master, and waits until Sentinel has replaced it of its own accord. */
+	/**
+	 * Kills the master, and waits until Sentinel has noticed and promoted the replica.
+	 */
 	public void killMaster() {
 		await().until(() -> this.commands.replicas(NAME)
 			.stream()

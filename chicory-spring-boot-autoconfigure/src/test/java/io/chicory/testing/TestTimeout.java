@@ -7,8 +7,9 @@ import org.junit.jupiter.api.extension.BeforeAllCallback;
 import org.junit.jupiter.api.extension.ExtensionContext;
 
 /**
- * How long tests wait for what should happen. It is generous, as only a failing test
- * waits that long.
+ * Defines how long tests wait for an expected event, and makes that Awaitility's default.
+ * The timeout is generous, because only a failing test waits that long. JUnit loads this
+ * extension through {@code META-INF/services}.
  */
 public final class TestTimeout implements BeforeAllCallback {
 

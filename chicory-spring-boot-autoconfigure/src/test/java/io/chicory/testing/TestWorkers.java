@@ -11,13 +11,16 @@ import io.chicory.testing.Apps.Builder;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
-/** The workers of a test that runs on either broker. */
+/**
+ * Starts the workers for a test that runs once on the Redis broker and once on the
+ * in-memory broker. Both setups have the same total concurrency.
+ */
 public enum TestWorkers {
 
-	/** Three applications. */
+	/** Three applications that share a Redis. */
 	REDIS(3),
 
-	/** One application, as that is all that can share its memory. */
+	/** One application, because applications cannot share an in-memory broker. */
 	MEMORY(1);
 
 	private static final int TOTAL_CONCURRENCY = 12;
@@ -29,7 +32,8 @@ public enum TestWorkers {
 	}
 
 	/**
-	 * Starts the workers, which all have the same instance of a bean, and returns one.
+	 * Starts the workers, which all share one instance of the task bean, and returns the
+	 * first worker.
 	 */
 	public App start(Apps apps, Object tasks, String... properties) {
 		return IntStream.range(0, this.size)
@@ -49,8 +53,7 @@ public enum TestWorkers {
 	}
 
 	/**
-	 * Waits until Redis holds nothing of the default queue's tasks, limits or unique
-	 * keys.
+	 * Waits until Redis holds no task, limit bucket or unique key of the default queue.
 	 */
 	public static void awaitNothingLeft(Apps apps) {
 		List<String> keys = Stream.of("limits", "parked", "uses", "gates", "unique", "held", "tasks", "delayed")

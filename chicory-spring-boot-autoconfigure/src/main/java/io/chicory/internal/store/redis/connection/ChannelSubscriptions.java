@@ -16,8 +16,11 @@ import io.chicory.internal.store.Futures;
 import io.chicory.internal.support.Utf8;
 
 /**
- * A server's channels, all on one connection. Messages are only hints, so a subscription
- * that fails is reported to nobody.
+ * Subscribes listeners to Redis pub/sub channels over one shared connection, and
+ * subscribes again on each new connection.
+ * <p>
+ * A failed subscription is not reported, because a notification only speeds up what
+ * polling would find anyway.
  */
 public final class ChannelSubscriptions {
 
@@ -35,8 +38,8 @@ public final class ChannelSubscriptions {
 	}
 
 	private StatefulRedisPubSubConnection<byte[], byte[]> open(NodeConnector connector) {
-		// Every node of a Cluster hears every message, and a random one gets away from
-		// one that is down.
+		// Every node of a Cluster receives every message, so any master will do. A random
+		// key picks the master, so that a reconnect can avoid a node that is down.
 		NodeAddress master = Futures
 			.await(this.topology.masterOf(Utf8.bytes(Long.toString(ThreadLocalRandom.current().nextLong()))));
 		this.node = master;
@@ -52,7 +55,7 @@ public final class ChannelSubscriptions {
 		return connection;
 	}
 
-	/** Subscribes, and completes when that is done or has failed. */
+	/** Adds a listener. The future completes normally even if subscribing fails. */
 	public CompletableFuture<Void> add(String channel, Consumer<byte[]> listener) {
 		this.listeners.merge(channel, List.of(listener),
 				(old, added) -> Stream.concat(old.stream(), added.stream()).toList());
@@ -68,7 +71,8 @@ public final class ChannelSubscriptions {
 	}
 
 	/**
-	 * Brings the server in line with the listeners, which also mends a lost connection.
+	 * Subscribes to a channel if it has listeners, and otherwise unsubscribes. This also
+	 * reopens a lost connection.
 	 */
 	public CompletableFuture<Void> synchronize(String channel) {
 		return Futures.ignoreFailure(this.managed.call((connection) -> {

@@ -20,12 +20,16 @@ import io.chicory.internal.store.StoreException;
 import io.chicory.internal.store.StoreException.Reason;
 
 /**
- * A Cluster's masters, by slot. Lettuce's own routing does not suit: its refresh waits
- * for every node, even a frozen one, and it resends commands unasked.
+ * Finds the Redis Cluster master that serves a key, from a cached map of hash slots that
+ * is loaded with {@code CLUSTER NODES}.
+ * <p>
+ * Lettuce's own Cluster routing is not used, for two reasons: its refresh waits for every
+ * node, even a frozen node, and it resends commands that may already have run.
  */
 final class ClusterTopology implements Topology {
 
-	// Enough that one or two dead nodes do not delay the answer.
+	// A refresh queries this many random nodes at once, so one or two dead nodes do not
+	// delay it. If they all fail, it queries every node.
 	private static final int NODES_QUERIED_FIRST = 3;
 
 	private final Set<NodeAddress> seeds;
@@ -95,12 +99,19 @@ final class ClusterTopology implements Topology {
 		this.connections.close();
 	}
 
+	/**
+	 * Holds the layout of the Cluster, as one node reported it.
+	 *
+	 * @param owners the master of each hash slot, or {@code null} for an unserved slot
+	 * @param masters the nodes that serve at least one hash slot
+	 * @param nodes all nodes, including replicas
+	 */
 	private record SlotMap(@Nullable NodeAddress[] owners, Set<NodeAddress> masters, Set<NodeAddress> nodes) {
 
 		static SlotMap parse(String text, NodeAddress source) {
 			SlotMap slotMap = new SlotMap(new NodeAddress[SlotHash.SLOT_COUNT], new HashSet<>(), new HashSet<>());
 			for (RedisClusterNode member : ClusterPartitionParser.parse(text)) {
-				// A node that has met no other does not know its own address.
+				// A node that has not met another node does not know its own address.
 				if (member.getUri() != null || member.is(NodeFlag.MYSELF)) {
 					NodeAddress node = (member.getUri() != null) ? NodeAddress.of(member.getUri()) : source;
 					slotMap.nodes.add(node);

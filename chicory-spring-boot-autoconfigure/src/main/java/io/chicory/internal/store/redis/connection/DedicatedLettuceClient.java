@@ -17,9 +17,11 @@ import io.chicory.internal.store.Futures;
 import io.chicory.internal.support.IoThread;
 
 /**
- * A Lettuce client with the application's settings, and one I/O thread of its own. So a
- * callback of the application that blocks cannot hold up a lease, and Chicory's commands
- * are neither traced nor timed as if they were the application's.
+ * Creates and owns the Lettuce client that Chicory uses, which copies the settings of the
+ * application's client but has an I/O thread of its own.
+ * <p>
+ * So an application callback that blocks Lettuce's threads cannot delay a lease renewal,
+ * and Chicory's commands do not appear in the application's Redis traces and metrics.
  */
 final class DedicatedLettuceClient {
 
@@ -37,7 +39,8 @@ final class DedicatedLettuceClient {
 		ClientResources shared = applicationClient.getResources();
 		this.applicationClient = applicationClient;
 		this.ioThread = new DefaultEventLoopGroupProvider(1, (ThreadFactoryProvider) (name) -> RedisThread::new);
-		// Not mutate(), after which the application's resources would never shut down.
+		// The resources are copied one by one, because after shared.mutate() the
+		// application's resources would never shut down.
 		this.resources = ClientResources.builder()
 			.eventLoopGroupProvider(this.ioThread)
 			.commandLatencyRecorder(CommandLatencyRecorder.disabled())
@@ -49,12 +52,12 @@ final class DedicatedLettuceClient {
 			.addressResolverGroup(shared.addressResolverGroup())
 			.build();
 		this.client = RedisClient.create(this.resources);
-		// Each link keeps its own deadlines and replaces its own connection.
-		// A client that reconnects would log each failed write, and queue it again.
+		// ManagedConnection enforces deadlines and reconnects. If Lettuce reconnected, it
+		// would log each failed write and queue the command again.
 		this.client.setOptions(applicationClient.getOptions()
 			.mutate()
 			.autoReconnect(false)
-			// Lettuce may hand a new connection over just before it counts as connected.
+			// Lettuce may return a new connection just before it marks it as connected.
 			.disconnectedBehavior(DisconnectedBehavior.ACCEPT_COMMANDS)
 			.timeoutOptions(TimeoutOptions.builder().timeoutCommands(false).build())
 			.build());
@@ -69,7 +72,8 @@ final class DedicatedLettuceClient {
 	}
 
 	void close() {
-		// Bounded, as the owner may have stopped the threads that this waits for.
+		// The wait is bounded, because the application may already have stopped the
+		// shared threads that complete the shutdown.
 		Futures
 			.ignoreFailure(this.client.shutdownAsync(0, SHUTDOWN_TIMEOUT_SECONDS, TimeUnit.SECONDS)
 				.orTimeout(SHUTDOWN_TIMEOUT_SECONDS, TimeUnit.SECONDS))
@@ -78,7 +82,7 @@ final class DedicatedLettuceClient {
 		this.ioThread.shutdown(0, SHUTDOWN_TIMEOUT_SECONDS, TimeUnit.SECONDS);
 	}
 
-	// Netty keeps its buffers at hand only for threads of this class.
+	// Netty caches buffers only for threads that extend FastThreadLocalThread.
 	private static final class RedisThread extends FastThreadLocalThread implements IoThread {
 
 		RedisThread(Runnable work) {

@@ -25,16 +25,19 @@ import io.chicory.internal.store.StoreException.Reason;
 import io.chicory.internal.support.Durations;
 
 /**
- * One long-lived connection, opened on demand and thrown away at the first doubt. Left to
- * itself, Lettuce would queue commands through an outage, send them again unasked, and
- * never notice a half-open socket.
+ * Keeps one long-lived connection to a Redis node: opens the connection on demand, gives
+ * each request a deadline, and discards the connection after a timeout or an I/O error,
+ * so that the next request opens a new one.
+ * <p>
+ * Lettuce's automatic reconnection is not used. It would queue commands during an outage,
+ * resend commands that may already have run, and never notice a half-open socket.
  *
- * @param <C> the kind of connection
+ * @param <C> the type of Lettuce connection
  */
 final class ManagedConnection<C extends StatefulConnection<byte[], byte[]>> {
 
 	// A JVM's first connection also loads Netty, which takes seconds in a container that
-	// is short of CPU.
+	// is short of CPU. So its timeout is multiplied by this factor.
 	private static final int COLD_START_FACTOR = 4;
 
 	private static final AtomicBoolean NETTY_LOADED = new AtomicBoolean();
@@ -50,8 +53,10 @@ final class ManagedConnection<C extends StatefulConnection<byte[], byte[]>> {
 	private boolean closed;
 
 	/**
-	 * Prepares to connect.
-	 * @param opener opens a connection, on a thread that may block
+	 * Creates an instance that connects when it is first used.
+	 * @param opener opens a connection, and may block
+	 * @param connectExecutor runs the opener
+	 * @param timeout how long to wait for a connection, and for each reply
 	 */
 	ManagedConnection(Supplier<C> opener, Executor connectExecutor, Duration timeout) {
 		this.opener = opener;
@@ -59,12 +64,12 @@ final class ManagedConnection<C extends StatefulConnection<byte[], byte[]>> {
 		this.timeout = timeout;
 	}
 
-	/** Sends a request. The answer fails with a {@link StoreException}. */
+	/** Sends a request. The future fails with a {@link StoreException}. */
 	<T> CompletableFuture<T> call(Function<C, CompletionStage<T>> request) {
 		return call(Duration.ZERO, request);
 	}
 
-	/** Sends a request that Redis may take some time over. */
+	/** Sends a blocking command, whose timeout is longer by {@code blockTime}. */
 	<T> CompletableFuture<T> call(Duration blockTime, Function<C, CompletionStage<T>> request) {
 		CompletableFuture<T> reply = new CompletableFuture<>();
 		connection().whenComplete((connection, failure) -> {
@@ -84,7 +89,10 @@ final class ManagedConnection<C extends StatefulConnection<byte[], byte[]>> {
 			Timeout deadline = connection.getResources().timer().newTimeout((expired) -> {
 				StoreException timedOut = new StoreException(Reason.UNCONFIRMED,
 						"Redis did not answer within " + Durations.describe(replyTimeout), new TimeoutException());
-				// Closing fails every request, so this one gets its true cause first.
+				// Closing the connection fails every request in flight as "connection
+				// lost". So this request is failed first, with the timeout as its cause.
+				// The connection is detached before that, so that a caller who retries at
+				// once gets a new connection.
 				boolean inUse = detach(connection);
 				reply.completeExceptionally(timedOut);
 				if (inUse) {
@@ -145,7 +153,7 @@ final class ManagedConnection<C extends StatefulConnection<byte[], byte[]>> {
 			this.connectExecutor.execute(() -> open(opening));
 		}
 		catch (Throwable ex) {
-			// Tasks may have taken every thread that the process can start.
+			// Running tasks may have used up all the threads that the process can start.
 			opening.completeExceptionally(ex);
 		}
 		return opening;
@@ -154,7 +162,7 @@ final class ManagedConnection<C extends StatefulConnection<byte[], byte[]>> {
 	private void open(CompletableFuture<C> opening) {
 		try {
 			C connection = this.opener.get();
-			// The application's command timeout is for its own commands.
+			// Each request has its own deadline, so Lettuce's timeout must not end it.
 			connection.setTimeout(Duration.ofHours(1));
 			connection.addListener(new RedisConnectionStateListener() {
 				@Override
@@ -166,7 +174,7 @@ final class ManagedConnection<C extends StatefulConnection<byte[], byte[]>> {
 				connection.closeAsync();
 			}
 			else if (!connection.isOpen()) {
-				// It was lost too early for the listener to discard it.
+				// The connection was lost too early for the listener to discard it.
 				discard(connection);
 			}
 		}
@@ -182,6 +190,10 @@ final class ManagedConnection<C extends StatefulConnection<byte[], byte[]>> {
 		}
 	}
 
+	/**
+	 * Stops new requests from using a connection. Returns {@code false} if it is no
+	 * longer the current connection, so that only one caller closes it.
+	 */
 	private synchronized boolean detach(C connection) {
 		CompletableFuture<C> known = this.current;
 		if (known == null || known.isCompletedExceptionally() || !connection.equals(known.getNow(null))) {
@@ -191,7 +203,7 @@ final class ManagedConnection<C extends StatefulConnection<byte[], byte[]>> {
 		return true;
 	}
 
-	/** Closes the present connection, so that the next request opens another. */
+	/** Closes the current connection, so that the next request opens a new one. */
 	void reset() {
 		CompletableFuture<C> last;
 		synchronized (this) {

@@ -3,10 +3,10 @@ package io.chicory.internal.store.redis.connection;
 import io.lettuce.core.RedisURI;
 
 /**
- * Where one Redis process listens.
+ * Identifies one Redis process by its host and port.
  *
- * @param host its name or address
- * @param port its port
+ * @param host the host name or IP address
+ * @param port the TCP port
  */
 record NodeAddress(String host, int port) {
 

@@ -14,9 +14,10 @@ import io.lettuce.core.api.StatefulConnection;
 import io.chicory.internal.store.StoreException;
 
 /**
- * A link to each node, so that one node's silence costs the others nothing.
+ * Keeps one {@link ManagedConnection} for each Redis node, so that an unresponsive node
+ * does not delay requests to the other nodes.
  *
- * @param <C> the kind of connection
+ * @param <C> the type of Lettuce connection
  */
 final class NodeConnections<C extends StatefulConnection<byte[], byte[]>> {
 
@@ -38,7 +39,10 @@ final class NodeConnections<C extends StatefulConnection<byte[], byte[]>> {
 		return connection;
 	}
 
-	/** Asks several nodes at once for the first answer, and fails only when all have. */
+	/**
+	 * Sends a request to several nodes at once, and completes with the first successful
+	 * reply. The future fails only when every node has failed.
+	 */
 	<T> CompletableFuture<T> firstReply(Collection<NodeAddress> nodes,
 			BiFunction<NodeAddress, ManagedConnection<C>, CompletableFuture<T>> request) {
 		CompletableFuture<T> reply = new CompletableFuture<>();
@@ -54,7 +58,7 @@ final class NodeConnections<C extends StatefulConnection<byte[], byte[]>> {
 		return reply;
 	}
 
-	/** Closes the links to all other nodes. */
+	/** Closes and removes the connections to the nodes that do not match. */
 	void retainOnly(Predicate<NodeAddress> wanted) {
 		this.connections.forEach((node, connection) -> {
 			if (!wanted.test(node) && this.connections.remove(node, connection)) {

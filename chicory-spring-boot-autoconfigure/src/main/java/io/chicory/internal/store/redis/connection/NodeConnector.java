@@ -24,7 +24,9 @@ import io.chicory.internal.store.Futures;
 import io.chicory.internal.support.Threads;
 
 /**
- * Makes links to an endpoint's nodes, with the options of its Lettuce client.
+ * Creates connections to the nodes of one Redis deployment, with the credentials, TLS
+ * settings and options of the application's Lettuce client. Connecting blocks, so it runs
+ * on this class's {@code chicory-connect} threads.
  */
 final class NodeConnector {
 
@@ -57,13 +59,13 @@ final class NodeConnector {
 		return new ManagedConnection<>(opener, this.connectExecutor, this.timeout);
 	}
 
-	/** Opens a connection for channels, and blocks meanwhile. */
+	/** Opens a pub/sub connection, and blocks until it is open. */
 	StatefulRedisPubSubConnection<byte[], byte[]> connectPubSub(NodeAddress node) {
 		return client().connectPubSub(ByteArrayCodec.INSTANCE, uriOf(node));
 	}
 
 	private RedisURI uriOf(NodeAddress node) {
-		// Lettuce waits this long for the handshake, and holds a thread of ours.
+		// The timeout bounds Lettuce's handshake, which blocks a connect thread.
 		RedisURI.Builder uri = RedisURI.builder(this.endpoint.address())
 			.withDatabase(this.endpoint.database())
 			.withTimeout(this.timeout);
@@ -82,7 +84,7 @@ final class NodeConnector {
 		return this.dedicated.client();
 	}
 
-	/** Begins something after a pause, and never on the caller's thread. */
+	/** Starts asynchronous work after a delay, and never on the caller's thread. */
 	<T> CompletableFuture<T> runAfter(Duration delay, Supplier<CompletableFuture<T>> work) {
 		return Futures.callAfter(delay, this.connectExecutor, work);
 	}

@@ -10,31 +10,32 @@ import org.jspecify.annotations.Nullable;
 import org.springframework.beans.DirectFieldAccessor;
 
 /**
- * How to reach one Redis database.
+ * Describes how to reach one Redis database: a standalone server, a set of Sentinels or a
+ * Cluster. A {@link RedisServer} opens its connections from this description.
  *
- * @param client gives the Lettuce client, which its owner may have replaced since the
- * last call
- * @param uri the server or its Sentinels, with credentials and TLS settings; for a
- * Cluster, any node; or {@code null} for where the client connects
- * @param clusterNodes the nodes to ask first, if it is a Cluster
- * @param database the database that connections end up in
- *
+ * @param client supplies the application's Lettuce client, which may be a different
+ * instance on each call, since the application can restart its connection factory
+ * @param uri the address of the server, its Sentinels or any Cluster node, with the
+ * credentials and TLS settings; or {@code null} to use the client's own address
+ * @param clusterNodes the seed nodes of a Cluster, or an empty list
+ * @param database the number of the database that connections select
  */
 public record RedisEndpoint(Supplier<AbstractRedisClient> client, @Nullable RedisURI uri, List<RedisURI> clusterNodes,
 		int database) {
 
-	/** Describes a server, or the Sentinels that know one. */
+	/** Describes a standalone server, or the Sentinels that monitor a master. */
 	public static RedisEndpoint at(Supplier<AbstractRedisClient> client, RedisURI uri) {
 		return new RedisEndpoint(client, uri, List.of(), uri.getDatabase());
 	}
 
-	/** Describes a Cluster by some of its nodes, which have the same settings. */
+	/** Describes a Cluster by its seed nodes, which must all have the same settings. */
 	public static RedisEndpoint cluster(Supplier<AbstractRedisClient> client, List<RedisURI> nodes) {
 		return new RedisEndpoint(client, nodes.get(0), nodes, 0);
 	}
 
-	// Lettuce gives no other way to learn where a client connects, and its factory's
-	// getters name localhost for the kinds of configuration that they do not cover.
+	// The field is read by reflection, because Lettuce has no getter for a client's
+	// address. LettuceConnectionFactory's getters do not help: they return localhost for
+	// the kinds of configuration that they do not cover.
 	RedisURI address() {
 		if (this.uri != null) {
 			return this.uri;

@@ -6,41 +6,45 @@ import java.util.stream.Stream;
 import io.lettuce.core.RedisCommandExecutionException;
 import org.jspecify.annotations.Nullable;
 
-/** What an error from Redis means, as Redis 6.2 to 8 and Valkey word it. */
+/**
+ * Classifies an error reply from Redis by its message, to decide whether to reroute the
+ * request, to reconnect or to give up. The patterns cover Redis 6.2 to 8 and Valkey.
+ */
 public enum RedisErrorKind {
 
-	/** Another node has the slot. */
+	/** Another Cluster node serves the key's hash slot. */
 	MOVED("^MOVED ", "If this Redis is a Cluster, set spring.data.redis.cluster.nodes"),
 
-	/** The slot is on its way to another node. */
+	/** The hash slot is being migrated to another Cluster node. */
 	MIGRATING("^(ASK|TRYAGAIN) ", "The Cluster is moving the slot, which cannot be used until it has arrived"),
 
-	/** The Cluster serves nothing for now. */
+	/** The Cluster is down, and serves no requests for now. */
 	CLUSTER_DOWN("^CLUSTERDOWN ", ""),
 
-	/** The server is held by a script, and may be replaced for it. */
+	/** A long script is blocking the server, which may lead to a failover. */
 	BUSY("^BUSY ", ""),
 
-	/** The keys have no hash tags. */
+	/** The keys are in different hash slots, because they have no hash tags. */
 	CROSS_SLOT("^CROSSSLOT ",
 			"If this Redis is a Cluster, set spring.data.redis.cluster.nodes; behind a proxy, set chicory.broker.redis.hash-tags"),
 
 	/**
-	 * The server is no master. Redis 6.2 puts words of its own before an error in a
-	 * script.
+	 * The server is not a master, or has just been demoted. The pattern is not anchored,
+	 * because Redis 6.2 adds a prefix to an error that is raised in a script.
 	 */
 	NOT_MASTER("\\b(READONLY|MASTERDOWN|UNBLOCKED) ", ""),
 
-	/** The connection has lost its login. */
+	/** The connection is no longer authenticated. */
 	NOT_AUTHENTICATED("^NOAUTH ", ""),
 
 	/**
-	 * The ACL forbids it. Before 7.2, Redis does not say which of a script's commands.
+	 * The user's ACL forbids a command. Before 7.2, Redis does not say which command of a
+	 * script was denied.
 	 */
 	DENIED("^NOPERM |The user executing the script|ACL failure in script",
 			"The Redis user lacks a right that Chicory needs, and ACL LOG has the details"),
 
-	/** Anything else. */
+	/** Any other failure. The empty pattern matches everything, so this must be last. */
 	OTHER("", "");
 
 	private final Pattern messagePattern;
@@ -60,13 +64,14 @@ public enum RedisErrorKind {
 			.orElseThrow();
 	}
 
+	/** Tells whether another node, or the same node later, may accept the request. */
 	boolean requiresRerouting() {
 		return this == MOVED || this == MIGRATING || this == CLUSTER_DOWN || this == BUSY || this == NOT_MASTER;
 	}
 
 	/**
-	 * Tells whether a new connection might fare better, as where the address now leads to
-	 * another server.
+	 * Tells whether a new connection might succeed, for example because the host name now
+	 * points to the new master.
 	 */
 	boolean requiresReconnect() {
 		return this == NOT_MASTER || this == NOT_AUTHENTICATED;

@@ -14,8 +14,11 @@ import io.chicory.internal.store.redis.script.ScriptArguments;
 import io.chicory.internal.store.redis.script.ScriptReply;
 
 /**
- * Chicory's own connections to one Redis database. None is opened until it is needed, so
- * an application starts while Redis is down.
+ * Runs Chicory's Lua scripts and commands on one Redis database, whether that is a
+ * standalone server, a Sentinel master or a Cluster. The Redis stores send every request
+ * through this class.
+ * <p>
+ * Connections are opened on first use, so an application can start while Redis is down.
  */
 public final class RedisServer implements AutoCloseable {
 
@@ -34,8 +37,8 @@ public final class RedisServer implements AutoCloseable {
 	private final ChannelSubscriptions subscriptions;
 
 	/**
-	 * Prepares to connect.
-	 * @param timeout how long to wait for a connection, and for an answer
+	 * Creates an instance without connecting.
+	 * @param timeout how long to wait for a connection, and for each reply
 	 */
 	public RedisServer(RedisEndpoint endpoint, Duration timeout) {
 		this.endpoint = endpoint;
@@ -55,7 +58,8 @@ public final class RedisServer implements AutoCloseable {
 	}
 
 	/**
-	 * Names a channel. Unlike keys, channels are common to all of a server's databases.
+	 * Returns the prefix of one kind of pub/sub channel. The prefix includes the database
+	 * number, because all databases of a server share the same channels.
 	 */
 	public String channelPrefix(String prefix, String kind) {
 		return prefix + ":" + kind + ":" + this.endpoint.database() + ":";
@@ -69,13 +73,19 @@ public final class RedisServer implements AutoCloseable {
 		return call(request.firstKey(), (commands) -> script.run(commands, request));
 	}
 
-	/** Sends commands to the master that has a key. They may touch no other slot. */
+	/**
+	 * Sends commands to the master that serves a key. The commands may touch only that
+	 * key's hash slot.
+	 */
 	public <T> CompletableFuture<T> call(byte[] key,
 			Function<RedisAsyncCommands<byte[], byte[]>, CompletionStage<T>> request) {
 		return this.sharedRouter.call(key, Duration.ZERO, request);
 	}
 
-	/** Makes connections for commands that block them. */
+	/**
+	 * Creates a router with connections of its own, for blocking commands that would hold
+	 * up the shared connections. Close it with {@link #closeRouter}.
+	 */
 	public Router newRouter() {
 		Router router = new Router(this.topology, this.connector, this.timeout);
 		this.routers.add(router);
@@ -94,8 +104,8 @@ public final class RedisServer implements AutoCloseable {
 
 	@Override
 	public void close() {
-		// The client goes first, as it would close again, with a warning, what is still
-		// closing.
+		// The Lettuce client is closed first. If it came last, it would close the
+		// connections that are still closing a second time, and log a warning.
 		this.connector.close();
 		this.topology.close();
 		this.routers.forEach(this::closeRouter);

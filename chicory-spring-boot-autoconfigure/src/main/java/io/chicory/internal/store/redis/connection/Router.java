@@ -14,8 +14,9 @@ import io.chicory.internal.store.StoreException;
 import io.chicory.internal.store.StoreException.Reason;
 
 /**
- * Sends each request to its key's master, over one connection to each. It sends a request
- * again only where Redis is certain not to have run it.
+ * Sends each Redis request to the master that serves its key, over one connection for
+ * each master. After a failover or a hash slot migration, a request is resent only if
+ * Redis certainly did not run it.
  */
 public final class Router {
 
@@ -37,9 +38,10 @@ public final class Router {
 	}
 
 	/**
-	 * Sends commands whose keys are all in one slot. The answer fails with a
+	 * Sends commands whose keys are all in one hash slot. The future fails with a
 	 * {@link StoreException}.
-	 * @param blockTime how much longer than usual Redis may take
+	 * @param blockTime how long the command may block in Redis, which is added to the
+	 * timeout
 	 */
 	public <T> CompletableFuture<T> call(byte[] key, Duration blockTime,
 			Function<RedisAsyncCommands<byte[], byte[]>, CompletionStage<T>> request) {
@@ -49,8 +51,8 @@ public final class Router {
 	}
 
 	/**
-	 * Fails what waits for an answer from a former master, so that its sender can turn to
-	 * the new one.
+	 * Closes the connections to nodes that are no longer masters. Requests in flight on
+	 * them fail at once, so that their senders can turn to the new master.
 	 */
 	void disconnectFromFormerMasters() {
 		this.connections.retainOnly(this.topology::isMaster);
@@ -60,6 +62,7 @@ public final class Router {
 		this.connections.close();
 	}
 
+	/** Sends one request, and resends it while that is safe and its deadline allows. */
 	private final class RoutedRequest<T> {
 
 		private final CompletableFuture<T> reply = new CompletableFuture<>();
@@ -117,13 +120,16 @@ public final class Router {
 				return CompletableFuture.completedFuture(false);
 			}
 			if (errorKind == RedisErrorKind.MIGRATING) {
-				// Following an ASK would not help: neither node runs a script while any
-				// of its keys is absent, and some of a queue's always are.
+				// Following an ASK redirect would not help. During a migration, neither
+				// node runs a script if any of its keys is missing, and some of a queue's
+				// keys are always missing. So the request waits for the migration to end.
 				return Router.this.connector.runAfter(MIGRATION_BACKOFF,
 						() -> CompletableFuture.completedFuture(remainingNanos > 0));
 			}
 			CompletableFuture<Void> refreshed = (errorKind == RedisErrorKind.MOVED || topology.isMaster(node))
 					? topology.refresh() : Futures.done();
+			// An unconfirmed request may have run, so it is never resent. The refresh
+			// above still helps the requests that follow.
 			if (remainingNanos <= 0 || StoreException.hasReason(Reason.UNCONFIRMED, failure)) {
 				return CompletableFuture.completedFuture(false);
 			}

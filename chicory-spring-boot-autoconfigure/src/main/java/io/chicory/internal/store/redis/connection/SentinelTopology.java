@@ -21,10 +21,12 @@ import io.chicory.internal.support.Names;
 import io.chicory.internal.support.Utf8;
 
 /**
- * The master that the Sentinels name. Each is asked every second, because a master that
- * has been replaced goes on taking writes for about ten, and then throws them away. One
- * that is cut off from the others goes on naming the old master, so the highest epoch
- * decides, as it does among them.
+ * Finds the current Redis master by polling each Redis Sentinel once a second.
+ * <p>
+ * Waiting for an error would be too late: a master that has been replaced accepts writes
+ * for about ten more seconds, and then discards them. A Sentinel that is cut off from the
+ * others keeps naming the old master, so the report with the highest configuration epoch
+ * wins, as it does among the Sentinels.
  */
 final class SentinelTopology implements Topology {
 
@@ -42,8 +44,8 @@ final class SentinelTopology implements Topology {
 
 	private final Runnable onChange;
 
-	// What each Sentinel that answers said last, with the latest to change its answer at
-	// the end.
+	// The last report of each reachable Sentinel. The report that changed most recently
+	// is at the end, and wins a tie between epochs.
 	private final Map<NodeAddress, MasterReport> reports = new LinkedHashMap<>();
 
 	private volatile @Nullable NodeAddress master;
@@ -93,11 +95,13 @@ final class SentinelTopology implements Topology {
 			});
 	}
 
-	// SENTINEL MASTER has the old address until a failover is over, so it gives only the
-	// epoch. That is asked first, so the address is never the older of the two.
+	// SENTINEL MASTER returns the old address until a failover is over, so only its epoch
+	// is used. The epoch is requested before the address, so a new epoch is never paired
+	// with an old address.
 	private CompletionStage<Optional<MasterReport>> readReport(RedisSentinelAsyncCommands<byte[], byte[]> commands) {
 		byte[] key = Utf8.bytes(this.masterName);
-		// A user who may not ask for the epoch still follows whoever has news.
+		// If the ACL denies SENTINEL MASTER, every epoch is 0, and the Sentinel whose
+		// report changed last wins.
 		CompletionStage<Long> epoch = commands.master(key)
 			.thenApply(SentinelTopology::epochOf)
 			.exceptionally((refused) -> 0L);
@@ -138,7 +142,8 @@ final class SentinelTopology implements Topology {
 		}
 	}
 
-	// Or a Sentinel that has died would outrank those that were set up anew.
+	// A dead Sentinel's report must go, or its epoch would outrank the reports of
+	// Sentinels that were set up again from scratch.
 	private synchronized void removeReport(NodeAddress sentinel) {
 		this.reports.remove(sentinel);
 	}
@@ -156,6 +161,9 @@ final class SentinelTopology implements Topology {
 		this.connections.close();
 	}
 
+	/**
+	 * Holds the master's address and configuration epoch, as one Sentinel reported them.
+	 */
 	private record MasterReport(NodeAddress master, long epoch) {
 	}
 

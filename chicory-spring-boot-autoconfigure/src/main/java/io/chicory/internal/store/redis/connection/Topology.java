@@ -5,23 +5,27 @@ import java.util.concurrent.CompletableFuture;
 import io.chicory.internal.store.Futures;
 import io.chicory.internal.store.StoreException;
 
-/** Knows which master has a key. */
+/**
+ * Finds the Redis master that serves a key. There is an implementation for each kind of
+ * deployment: a standalone server, Sentinel and Cluster.
+ */
 interface Topology {
 
-	/** Finds a key's master. The answer fails with a {@link StoreException}. */
+	/** Finds the master of a key. The future fails with a {@link StoreException}. */
 	CompletableFuture<NodeAddress> masterOf(byte[] key);
 
-	/** Tells whether a node was a master at the last look. */
+	/** Tells whether a node was a master at the last refresh. */
 	boolean isMaster(NodeAddress node);
 
-	/** Looks again, as a request has failed. */
+	/** Reloads the topology, because a failed request suggests that it has changed. */
 	CompletableFuture<Void> refresh();
 
 	void close();
 
-	/** One server, at whatever address the endpoint has. */
+	/** Routes every key to the single server that the endpoint names. */
 	final class Standalone implements Topology {
 
+		/** A placeholder that stands for the endpoint's own address. */
 		static final NodeAddress NODE = new NodeAddress("", 0);
 
 		@Override
@@ -41,7 +45,7 @@ interface Topology {
 
 		@Override
 		public void close() {
-			// It has no connections of its own.
+			// A standalone topology has no connections of its own.
 		}
 
 	}

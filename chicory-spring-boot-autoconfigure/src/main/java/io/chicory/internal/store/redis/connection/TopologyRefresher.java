@@ -7,7 +7,11 @@ import java.util.function.Supplier;
 
 import io.chicory.internal.store.Futures;
 
-/** Has all who ask at about the same time share one look at a topology. */
+/**
+ * Coalesces requests to reload the Redis Cluster or Sentinel topology. Callers share the
+ * refresh that is in flight, and refreshes start at least 100 ms apart, so a burst of
+ * failed commands does not flood the nodes.
+ */
 final class TopologyRefresher {
 
 	private static final long MIN_INTERVAL_NANOS = TimeUnit.MILLISECONDS.toNanos(100);

@@ -20,6 +20,10 @@ import io.chicory.testing.TestRedis;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
+/**
+ * Tests that a worker keeps a fixed number of Redis connections, whether busy or idle,
+ * and borrows none from the application's pool.
+ */
 class ConnectionChurnTests {
 
 	private static final List<String> QUEUES = IntStream.range(0, 8).mapToObj((i) -> "queue-" + i).toList();
@@ -33,7 +37,8 @@ class ConnectionChurnTests {
 						"spring.data.redis.lettuce.pool.max-active=2", "spring.data.redis.lettuce.pool.max-wait=1s",
 						"chicory.broker.redis.block-ms=50", "chicory.worker.queue=" + String.join(",", QUEUES))
 				.start();
-			// The test's own, one for commands, one for channels and one for each queue.
+			// The connections are the test's own, one for commands, one for pub/sub, and
+			// one for each queue's blocking read.
 			int expected = 3 + QUEUES.size();
 			await().until(() -> redis.info("connected_clients") == expected);
 			long warm = redis.info("total_connections_received");
@@ -42,12 +47,12 @@ class ConnectionChurnTests {
 					.mapToObj((i) -> TaskCall.of(Counter::count).withQueue(QUEUES.get(i * QUEUES.size() / 10_000)))
 					.toList());
 			await().until(() -> app.bean(Counter.class).runs.get() == 10_000);
-			// As many blocking reads as an idle minute has by default.
+			// This is the number of blocking reads in an idle minute, by default.
 			long idle = reads(redis) + 12L * QUEUES.size();
 			await().until(() -> reads(redis) >= idle);
 			assertThat(redis.info("total_connections_received")).isEqualTo(warm);
-			// A blocking command takes a connection of its own, from the pool if there is
-			// one.
+			// The application's blocking command needs a connection of its own, which
+			// comes from the pool if pooling is on.
 			redis.commands().rpush("list", "own");
 			assertThat(app.bean(StringRedisTemplate.class).opsForList().leftPop("list", Duration.ofSeconds(1)))
 				.isEqualTo("own");

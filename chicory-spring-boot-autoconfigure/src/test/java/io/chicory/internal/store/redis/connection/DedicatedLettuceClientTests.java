@@ -29,7 +29,8 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatExceptionOfType;
 
 /**
- * What Chicory takes from the application's Lettuce client, and what it keeps apart.
+ * Tests that Chicory's Redis client takes its address from the application's Lettuce
+ * client, but shares neither its I/O threads nor its tracing.
  */
 class DedicatedLettuceClientTests {
 

@@ -33,6 +33,10 @@ import io.chicory.testing.TestTimeout;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
+/**
+ * Tests how a {@link ManagedConnection} fails requests and reconnects when its socket
+ * breaks or cannot be opened.
+ */
 class ManagedConnectionTests {
 
 	@Test
@@ -70,8 +74,8 @@ class ManagedConnectionTests {
 			try {
 				ManagedConnection<StatefulRedisConnection<byte[], byte[]>> managed = connector
 					.newConnection(Topology.Standalone.NODE);
-				// While its I/O thread is held, the link cannot learn that the socket
-				// closed.
+				// While its I/O thread is blocked, the connection cannot notice that the
+				// socket has closed.
 				managed.call((connection) -> {
 					CompletionStage<Void> reply = connection.async().blpop(0, Utf8.bytes("gate")).thenRun(() -> {
 						held.complete(true);
@@ -150,7 +154,7 @@ class ManagedConnectionTests {
 		}
 	}
 
-	/** Widens the gap between the end of Lettuce's handshake and its activation. */
+	/** Delays the activation of a Lettuce connection after its handshake has ended. */
 	private static final class LateActivation extends ChannelInboundHandlerAdapter implements NettyCustomizer {
 
 		final CompletableFuture<Boolean> allowed = new CompletableFuture<>();

@@ -32,6 +32,9 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatExceptionOfType;
 import static org.awaitility.Awaitility.await;
 
+/**
+ * Tests that producers and workers follow a Redis Sentinel failover to the new master.
+ */
 class SentinelTests {
 
 	private final TestSentinel redis = new TestSentinel();
@@ -53,7 +56,8 @@ class SentinelTests {
 		return TaskCall.of(BasicTasks::echo, text);
 	}
 
-	// Sentinel would demote it some seconds after a failover, and cut its connections.
+	// Otherwise Sentinel would demote the old master a few seconds after a failover, and
+	// close its connections.
 	private void keepOldMasterWritable() {
 		this.redis.master.commands()
 			.aclSetuser("default",
@@ -117,7 +121,7 @@ class SentinelTests {
 	@Test
 	void sentinelThatMissedTheFailoverIsOverruledAndTheMasterIsKeptWhenNoneAnswers() {
 		TestRedis cutOff = this.redis.startCutOffSentinel();
-		// So that the application hears from the other one first.
+		// The application must hear from the cut-off Sentinel first.
 		this.redis.sentinel.commands().aclSetuser("chicory", AclSetuserArgs.Builder.off());
 		App app = this.apps.with(BasicTasks.class).set(this.redis.properties(cutOff)).start();
 		assertThat(app.run(echo("before"))).isEqualTo("before");
@@ -125,7 +129,7 @@ class SentinelTests {
 		keepOldMasterWritable();
 		this.redis.failOver();
 		await().until(() -> this.redis.replica.commands().clientList().contains("cmd=xread"));
-		// Long enough for each Sentinel to be asked again.
+		// This is long enough for each Sentinel to be polled again.
 		await().during(Duration.ofMillis(1_500)).until(() -> this.redis.master.info("blocked_clients") == 0);
 		cutOff.close();
 		this.redis.sentinel.close();
@@ -144,7 +148,8 @@ class SentinelTests {
 		this.redis.master.awaitReplicas();
 		// The blocked read gets UNBLOCKED, and every write READONLY.
 		this.redis.master.commands().replicaof(TestRedis.HOST, this.redis.replica.port());
-		// The worker's own refusals close the connection, and may do so under an enqueue.
+		// The worker's requests are refused too, which closes the shared connection, and
+		// may do so while an enqueue is in flight.
 		await().untilAsserted(
 				() -> assertThatExceptionOfType(EnqueueException.class).isThrownBy(() -> app.enqueue(echo("refused")))
 					.withMessageContainingAll("was not added", "READONLY"));

@@ -28,8 +28,9 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatExceptionOfType;
 
 /**
- * The server asks for the client's certificate too, so nothing passes without the
- * application's bundle.
+ * Tests TLS connections to a standalone Redis, a Cluster and Sentinel. The servers
+ * require a client certificate, so a connection works only with the application's SSL
+ * bundle.
  */
 class TlsTests {
 
