@@ -77,7 +77,7 @@ final class ChaosRun implements AutoCloseable {
 		this.random = new Random(seed);
 		this.lease = lease;
 		this.file = Files.createTempDirectory(Files.createDirectories(Path.of("target", "chaos")), "run")
-			.resolve("ledger");
+			.resolve("execution-log");
 		Stream.generate(this::fork).limit(workers).forEach(this.workers::add);
 		this.producer = application(FileExecutionLog.class).start();
 		this.producer.admin()
@@ -90,7 +90,7 @@ final class ChaosRun implements AutoCloseable {
 	private Apps.Builder application(Class<?>... beans) {
 		return this.apps.with(beans)
 			.lease(this.lease)
-			.set(this.redis.property(), "ledger.file=" + this.file, "chicory.broker.redis.timeout=2s",
+			.set(this.redis.property(), "execution-log.file=" + this.file, "chicory.broker.redis.timeout=2s",
 					"chicory.worker.concurrency=8", "chicory.worker.max-deliveries=1000")
 			.set(ChaosTasks.LIMIT);
 	}
@@ -156,7 +156,7 @@ final class ChaosRun implements AutoCloseable {
 
 	private void inject(Fault fault) throws IOException {
 		FaultyProxy proxy = this.redis.proxy();
-		String hangingTaskId = "bait-" + this.nextNumber++;
+		String hangingTaskId = "hanging-" + this.nextNumber++;
 		switch (fault) {
 			case KILL -> {
 				ForkedJvm victim = awaitWorkerRunning(hangingTaskId);
@@ -205,7 +205,7 @@ final class ChaosRun implements AutoCloseable {
 	 * then checks the guarantees.
 	 */
 	GuaranteeChecker finishAndCheck(Duration idleTimeout) throws IOException {
-		awaitThroughFaults().until(() -> Files.readString(this.file).contains("\nslot "));
+		awaitThroughFaults().until(() -> Files.readString(this.file).contains("\nfiring "));
 		awaitThroughFaults().untilAsserted(() -> this.producer.admin().schedules().cancel("tick"));
 		AtomicLong length = new AtomicLong();
 		AtomicLong grewAt = new AtomicLong();

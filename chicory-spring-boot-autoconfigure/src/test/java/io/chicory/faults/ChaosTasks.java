@@ -126,7 +126,7 @@ class ChaosTasks {
 
 	@ChicoryTask
 	void tick(TaskContext task) {
-		this.log.add("slot", task.headers().get("chicory.scheduled-at"), task.id());
+		this.log.add("firing", task.headers().get("chicory.scheduled-at"), task.id());
 	}
 
 	/**

@@ -52,7 +52,7 @@ class ChaosTests {
 		try (ChaosRun run = new ChaosRun(SEED, 1, Duration.ofDays(1))) {
 			run.enqueueWithFaults(40, List.of(Fault.KILL));
 			run.awaitWorkers();
-			assertThat(run.finishAndCheck(LEASE.plusSeconds(1)).violations()).contains("lost: bait-40");
+			assertThat(run.finishAndCheck(LEASE.plusSeconds(1)).violations()).contains("lost: hanging-40");
 		}
 	}
 
@@ -63,8 +63,8 @@ class ChaosTests {
 			step with two values: w/s   | stored w/s a; stored w/s b
 			two children: w             | child w c1; child w c2
 			concurrency exceeded: once-1 | enter once-1 a k 0; enter once-1 a k 1; enter once-1 a k 2
-			slot fired twice: 2030-01-01T00:00:00Z  | slot 2030-01-01T00:00:00Z t2
-			slot missed before 2030-01-01T00:00:02Z | slot 2030-01-01T00:00:02Z t2
+			fired twice: 2030-01-01T00:00:00Z         | firing 2030-01-01T00:00:00Z t2
+			firing missed before 2030-01-01T00:00:02Z | firing 2030-01-01T00:00:02Z t2
 			""")
 	void checkerFindsEachKindOfViolation(String violation, String lines) {
 		assertThat(violations(lines)).containsExactly(violation);
@@ -78,7 +78,7 @@ class ChaosTests {
 	}
 
 	private static List<String> violations(String lines) {
-		List<String[]> log = Stream.of(("run once-1 a; slot 2030-01-01T00:00:00Z t1; " + lines).split("; "))
+		List<String[]> log = Stream.of(("run once-1 a; firing 2030-01-01T00:00:00Z t1; " + lines).split("; "))
 			.map((line) -> line.split(" "))
 			.toList();
 		return new GuaranteeChecker(log, Map.of("once-1", JsonMapper.shared().readTree("{\"result\": \"a\"}")))

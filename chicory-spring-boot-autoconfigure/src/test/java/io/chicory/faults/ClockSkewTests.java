@@ -107,7 +107,7 @@ class ClockSkewTests {
 				.isGreaterThanOrEqualTo(Duration.ofSeconds(i / RATE));
 		}
 		await().untilAsserted(() -> {
-			List<Instant> scheduledTimes = values(log, "slot").stream().map(Instant::parse).sorted().toList();
+			List<Instant> scheduledTimes = values(log, "firing").stream().map(Instant::parse).sorted().toList();
 			assertThat(scheduledTimes).hasSizeGreaterThan(3)
 				.allMatch((scheduledTime) -> scheduledTime.isAfter(start) && scheduledTime.isBefore(Instant.now()));
 			assertThat(scheduledTimes).isEqualTo(
@@ -158,7 +158,7 @@ class ClockSkewTests {
 		@ChicoryTask
 		@Recurring(cron = "* * * * * *", overlap = Overlap.ALLOW, missed = Missed.RUN_ALL)
 		void tick(TaskContext task) {
-			this.log.add("slot " + task.headers().get("chicory.scheduled-at"));
+			this.log.add("firing " + task.headers().get("chicory.scheduled-at"));
 		}
 
 	}

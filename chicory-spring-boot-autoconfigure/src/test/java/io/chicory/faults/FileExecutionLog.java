@@ -22,7 +22,7 @@ final class FileExecutionLog implements AutoCloseable {
 	// A FileChannel would be closed when a task is interrupted.
 	private final FileOutputStream output;
 
-	FileExecutionLog(@Value("${ledger.file}") String file) throws IOException {
+	FileExecutionLog(@Value("${execution-log.file}") String file) throws IOException {
 		this.file = Path.of(file);
 		this.output = new FileOutputStream(file, true);
 	}

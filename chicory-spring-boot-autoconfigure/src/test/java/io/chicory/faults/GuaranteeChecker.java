@@ -132,13 +132,12 @@ final class GuaranteeChecker {
 	}
 
 	private void checkSchedule() {
-		Map<String, List<String>> firings = groupedByKind("slot");
-		firings.forEach(
-				(scheduledTime, ids) -> require(Set.copyOf(ids).size() == 1, "slot fired twice: " + scheduledTime));
+		Map<String, List<String>> firings = groupedByKind("firing");
+		firings.forEach((scheduledTime, ids) -> require(Set.copyOf(ids).size() == 1, "fired twice: " + scheduledTime));
 		List<Instant> times = firings.keySet().stream().map(Instant::parse).sorted().toList();
-		require(!times.isEmpty(), "no slot fired");
+		require(!times.isEmpty(), "nothing fired");
 		for (int i = 1; i < times.size(); i++) {
-			require(times.get(i).equals(times.get(i - 1).plusSeconds(1)), "slot missed before " + times.get(i));
+			require(times.get(i).equals(times.get(i - 1).plusSeconds(1)), "firing missed before " + times.get(i));
 		}
 	}
 
@@ -146,10 +145,10 @@ final class GuaranteeChecker {
 	String summary() {
 		Map<String, List<String>> runs = groupedByKind("run");
 		runs.keySet().removeIf((id) -> !id.startsWith("plain") && !id.startsWith("limited"));
-		return "%d duplicate runs of plain and limited tasks, %d of unstored steps, %d at-most-once tasks cut short, %d slots"
+		return "%d duplicate runs of plain and limited tasks, %d of unstored steps, %d at-most-once tasks cut short, %d firings"
 			.formatted(repeats(runs), repeats(groupedByKind("step")),
 					this.results.values().stream().filter(GuaranteeChecker::wasNotRestarted).count(),
-					groupedByKind("slot").size());
+					groupedByKind("firing").size());
 	}
 
 	private static int repeats(Map<String, List<String>> runs) {

@@ -20,7 +20,7 @@ class HangingTasks {
 
 	private final boolean hangs;
 
-	HangingTasks(ChaosTasks chaos, FileExecutionLog log, @Value("${doomed:false}") boolean hangs) {
+	HangingTasks(ChaosTasks chaos, FileExecutionLog log, @Value("${tasks-hang:false}") boolean hangs) {
 		this.chaos = chaos;
 		this.log = log;
 		this.hangs = hangs;
@@ -28,7 +28,7 @@ class HangingTasks {
 
 	private void hang(String name) throws InterruptedException {
 		if (this.hangs) {
-			this.log.add("trapped", name, Long.toString(ProcessHandle.current().pid()));
+			this.log.add("hanging", name, Long.toString(ProcessHandle.current().pid()));
 			new TaskLatch().awaitOpen();
 		}
 	}

@@ -51,7 +51,7 @@ class InterruptedFiringTests {
 		return this.apps.with(FileExecutionLog.class, ChaosTasks.class)
 			.lease(Duration.ofSeconds(1))
 			.set(ChaosTasks.LIMIT)
-			.set("ledger.file=" + this.directory.resolve("ledger"));
+			.set("execution-log.file=" + this.directory.resolve("execution-log"));
 	}
 
 	private Apps.Builder workerBehindProxy() {
@@ -112,7 +112,10 @@ class InterruptedFiringTests {
 	}
 
 	private List<Instant> firedTimes() {
-		return lines().stream().filter((line) -> line[0].equals("slot")).map((line) -> Instant.parse(line[1])).toList();
+		return lines().stream()
+			.filter((line) -> line[0].equals("firing"))
+			.map((line) -> Instant.parse(line[1]))
+			.toList();
 	}
 
 	private void awaitNextFiring() {

@@ -88,7 +88,7 @@ class RecoveryTests {
 			Supplier<Apps.Builder> worker = () -> configure(
 					apps.with(FileExecutionLog.class, ChaosTasks.class, HangingTasks.class), topology);
 			Runnable fork = () -> {
-				ForkedJvm jvm = worker.get().set("doomed=true").fork();
+				ForkedJvm jvm = worker.get().set("tasks-hang=true").fork();
 				this.liveWorkers.put(jvm.pid(), jvm);
 			};
 			fork.run();
@@ -102,7 +102,7 @@ class RecoveryTests {
 					TaskCall.of(HangingTasks::parent)));
 			await().until(() -> Stream.of("workflow", "limited", "child")
 				.allMatch((hangPoint) -> workerHangingIn(hangPoint, log) != null)
-					&& log.lines().stream().anyMatch((line) -> line[0].equals("slot")));
+					&& log.lines().stream().anyMatch((line) -> line[0].equals("firing")));
 			for (int kill = 0; kill < kills; kill++) {
 				ForkedJvm victim = await().until(() -> workerHangingIn("workflow", log), Objects::nonNull);
 				// Every second kill comes in the middle of recovery, as soon as the
@@ -135,7 +135,7 @@ class RecoveryTests {
 			.set(topology)
 			.set(DocumentedAcl.properties(this.prefix))
 			.set(ChaosTasks.LIMIT)
-			.set("ledger.file=" + this.directory.resolve("ledger"), "chicory.worker.concurrency=8",
+			.set("execution-log.file=" + this.directory.resolve("execution-log"), "chicory.worker.concurrency=8",
 					"chicory.worker.max-deliveries=1000");
 	}
 
@@ -162,7 +162,7 @@ class RecoveryTests {
 	private ForkedJvm workerHangingIn(String hangPoint, FileExecutionLog log) {
 		return log.lines()
 			.stream()
-			.filter((line) -> line[0].equals("trapped") && line[1].equals(hangPoint))
+			.filter((line) -> line[0].equals("hanging") && line[1].equals(hangPoint))
 			.reduce((earlier, later) -> later)
 			.map((line) -> this.liveWorkers.get(Long.valueOf(line[2])))
 			.orElse(null);

@@ -20,7 +20,7 @@ public final class ExecutionLog {
 
 	ExecutionLog(StringRedisTemplate redis, @Value("${chicory.broker.redis.key-prefix}") String prefix) {
 		this.redis = redis;
-		this.key = "ledger:" + prefix;
+		this.key = "execution-log:" + prefix;
 	}
 
 	/** Adds a line, and returns how many times the log now contains it. */

@@ -44,7 +44,7 @@ public final class TestSentinel implements AutoCloseable {
 		return TestRedis.startSentinel("""
 				sentinel monitor %1$s %2$s %3$d 1
 				sentinel down-after-milliseconds %1$s 120000
-				user chicory on >lookout -@all +sentinel|get-master-addr-by-name +sentinel|master
+				user chicory on >sentinel-secret -@all +sentinel|get-master-addr-by-name +sentinel|master
 				""".formatted(NAME, TestRedis.HOST, this.master.port()) + more);
 
 	}
@@ -68,7 +68,7 @@ public final class TestSentinel implements AutoCloseable {
 	 */
 	public String[] properties(TestRedis... others) {
 		return new String[] { "spring.data.redis.sentinel.master=" + NAME,
-				"spring.data.redis.sentinel.username=chicory", "spring.data.redis.sentinel.password=lookout",
+				"spring.data.redis.sentinel.username=chicory", "spring.data.redis.sentinel.password=sentinel-secret",
 				"spring.data.redis.sentinel.nodes=" + Stream.concat(Stream.of(others), Stream.of(this.sentinel))
 					.map(TestRedis::address)
 					.collect(Collectors.joining(",")) };
