@@ -11,6 +11,7 @@ import io.chicory.TaskClient;
 import io.chicory.TaskFailedException;
 import io.chicory.TaskHandle;
 
+/** Enqueues the task of getting-started.md, and responds with its result. */
 @RestController
 class GreetingController {
 

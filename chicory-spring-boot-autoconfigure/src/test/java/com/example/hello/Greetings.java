@@ -5,6 +5,7 @@ import org.springframework.stereotype.Service;
 import io.chicory.ChicoryTask;
 
 /** The task of the getting-started page. */
+/** Declares the task of getting-started.md. */
 @Service
 public class Greetings {
 

@@ -25,7 +25,7 @@ import io.chicory.test.TaskTester;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-/** The examples of events.md. */
+/** Runs the examples of events.md. */
 @SpringBootTest
 @AutoConfigureTaskTester
 @Import({ EventExampleTests.Alerts.class, EventExampleTests.Spans.class, TenantSpans.class })

@@ -3,7 +3,10 @@ package com.example.manual;
 import org.springframework.boot.SpringBootConfiguration;
 import org.springframework.context.annotation.Import;
 
-/** The beans that several pages share. Each page's tests import the rest. */
+/**
+ * Configures the beans that the examples of several pages share. The tests of each page
+ * import their other beans.
+ */
 @SpringBootConfiguration
 @Import({ Invoices.class, Mailer.class, Orders.class })
 class ExampleApplication {

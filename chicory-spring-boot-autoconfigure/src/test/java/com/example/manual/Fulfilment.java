@@ -14,7 +14,7 @@ import io.chicory.ChicoryTask;
 import io.chicory.TaskCall;
 import io.chicory.TaskContext;
 
-/** The workflows of workflows.md. */
+/** Declares the example workflows of workflows.md. */
 record Fulfilment(Services payments, Services carrier, Services books, Services mail) {
 
 	@ChicoryTask
@@ -86,7 +86,7 @@ record Fulfilment(Services payments, Services carrier, Services books, Services 
 
 	}
 
-	/** Stands for every other system, and notes what it is asked to do. */
+	/** Fakes every external system of the workflows, and records the calls it gets. */
 	static class Services {
 
 		final List<String> calls = new CopyOnWriteArrayList<>();

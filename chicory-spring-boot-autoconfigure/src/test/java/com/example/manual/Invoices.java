@@ -7,7 +7,7 @@ import org.springframework.stereotype.Service;
 import io.chicory.ChicoryTask;
 import io.chicory.Retry;
 
-/** The manual's first task. */
+/** Declares the task that the README and several pages of the manual use. */
 @Service
 public class Invoices {
 

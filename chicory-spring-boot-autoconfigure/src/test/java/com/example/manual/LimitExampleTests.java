@@ -1,6 +1,7 @@
 package com.example.manual;
 
 import java.time.Duration;
+import java.util.Collections;
 import java.util.List;
 import java.util.concurrent.atomic.AtomicBoolean;
 
@@ -21,7 +22,7 @@ import io.chicory.test.TaskTester;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-/** The examples of limits.md. */
+/** Runs the examples of limits.md. */
 @SpringBootTest(properties = { "chicory.limits.llm.rate=50", "chicory.limits.llm.cost=80000",
 		"chicory.limits.llm.per=1m", "chicory.limits.tenant.concurrency=2" })
 @AutoConfigureTaskTester
@@ -46,6 +47,16 @@ class LimitExampleTests {
 		assertThat(handles).map((handle) -> handle.get(Duration.ZERO)).containsExactly("A l", null, "Ano");
 	}
 
+	@Test
+	void backlogStartsInBurstsOfTheRate(@Autowired TaskClient tasks, @Autowired TaskTester tester) {
+		List<TaskHandle<Void>> handles = tasks.enqueueAll(Collections.nCopies(120, TaskCall.of(Exports::describe)));
+		for (int started : List.of(50, 100, 120)) {
+			tester.advance(Duration.ofSeconds(30));
+			assertThat(handles).filteredOn((handle) -> handle.state() == TaskState.SUCCESS).hasSize(started);
+			tester.advance(Duration.ofSeconds(30));
+		}
+	}
+
 	record Summaries(Model model) {
 
 		@ChicoryTask(limit = "llm")
@@ -63,7 +74,7 @@ class LimitExampleTests {
 	record Reply(int status, Duration retryAfter, long tokens, String text) {
 	}
 
-	/** Refuses its first question. */
+	/** Fakes a language model that answers its first request with HTTP 429. */
 	static class Model {
 
 		private final AtomicBoolean asked = new AtomicBoolean();
@@ -75,6 +86,10 @@ class LimitExampleTests {
 	}
 
 	static class Exports {
+
+		@ChicoryTask(limit = "llm")
+		public void describe() {
+		}
 
 		@ChicoryTask(limit = "tenant")
 		public void run(long exportId) {

@@ -14,6 +14,7 @@ import io.chicory.test.TaskTester;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+/** Runs the Spring test that testing.md shows. */
 @SpringBootTest
 @AutoConfigureTaskTester
 class OrderTests {

@@ -7,6 +7,7 @@ import io.chicory.ChicoryTask;
 import io.chicory.TaskCall;
 import io.chicory.TaskClient;
 
+/** Enqueues an invoice and a delayed reminder, for the example of testing.md. */
 class Orders {
 
 	private final TaskClient tasks;

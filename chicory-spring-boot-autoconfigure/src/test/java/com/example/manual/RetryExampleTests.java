@@ -15,6 +15,7 @@ import io.chicory.Retry;
 import io.chicory.RetryPolicy;
 import io.chicory.TaskCall;
 import io.chicory.TaskClient;
+import io.chicory.TaskContext;
 import io.chicory.TaskHandle;
 import io.chicory.TaskState;
 import io.chicory.admin.DeadLetter;
@@ -25,10 +26,11 @@ import io.chicory.test.TaskTester;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-/** The examples of retries.md. */
+/** Runs the examples of retries.md. */
 @SpringBootTest
 @AutoConfigureTaskTester
-@Import({ RetryExampleTests.Webhooks.class, RetryExampleTests.Receiver.class })
+@Import({ RetryExampleTests.Webhooks.class, RetryExampleTests.Receiver.class, RetryExampleTests.Callbacks.class,
+		RetryExampleTests.Partner.class })
 class RetryExampleTests {
 
 	@Autowired
@@ -54,11 +56,48 @@ class RetryExampleTests {
 		assertThat(delivery.state()).isEqualTo(TaskState.DEAD_LETTERED);
 		assertThat(this.receiver.refusals).hasValue(5);
 
-		for (DeadLetter letter : admin.deadLetters("default", 100)) {
-			admin.replayDeadLetter(letter.queue(), letter.id(), true);
+		for (DeadLetter deadLetter : admin.deadLetters("default", 100)) {
+			admin.replayDeadLetter(deadLetter.queue(), deadLetter.id(), true);
 		}
 		this.tester.advance(Duration.ofMinutes(2));
 		assertThat(delivery.state()).isEqualTo(TaskState.SUCCESS);
+	}
+
+	@Test
+	void taskChoosesItsRetryAndThenFailsForGood(@Autowired TaskClient tasks, @Autowired Partner partner) {
+		TaskHandle<?> callback = tasks.enqueue(TaskCall.of(Callbacks::callBack, "/paid"));
+		this.tester.advance(Duration.ofSeconds(59));
+		assertThat(callback.state()).isEqualTo(TaskState.RETRY);
+		assertThat(partner.posts).hasValue(1);
+		this.tester.advance(Duration.ofSeconds(1));
+		assertThat(callback.state()).isEqualTo(TaskState.DEAD_LETTERED);
+		assertThat(partner.posts).hasValue(2);
+	}
+
+	record Callbacks(Partner partner) {
+
+		@ChicoryTask
+		public void callBack(TaskContext task, String url) {
+			int status = this.partner.post(url);
+			if (status == 503) {
+				task.retry(Duration.ofMinutes(1));
+			}
+			if (status == 410) {
+				task.fail(new IllegalStateException("The subscription is gone"));
+			}
+		}
+
+	}
+
+	/** Answers the first request with HTTP 503, and later requests with 410. */
+	static class Partner {
+
+		final AtomicInteger posts = new AtomicInteger();
+
+		int post(String url) {
+			return (this.posts.incrementAndGet() == 1) ? 503 : 410;
+		}
+
 	}
 
 	record Webhooks(Receiver receiver) {
@@ -70,6 +109,7 @@ class RetryExampleTests {
 
 	}
 
+	/** Throws for as many requests as {@code refusals} says, and then accepts them. */
 	static class Receiver {
 
 		final AtomicInteger refusals = new AtomicInteger();

@@ -3,6 +3,7 @@ package com.example.manual;
 import java.time.Duration;
 import java.time.Instant;
 import java.time.ZoneId;
+import java.time.ZoneOffset;
 
 import org.junit.jupiter.api.Test;
 
@@ -23,7 +24,7 @@ import io.chicory.test.TaskTester;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-/** The examples of schedules.md. */
+/** Runs the examples of schedules.md. */
 @SpringBootTest(properties = "spring.application.name=shop")
 @AutoConfigureTaskTester(start = "2024-01-01T00:00Z")
 @Import({ ScheduleExampleTests.Books.class, ScheduleExampleTests.Digests.class, ScheduleExampleTests.Prices.class })
@@ -51,6 +52,15 @@ class ScheduleExampleTests {
 		schedules.every("prices", Duration.ofSeconds(30), TaskCall.of(Prices::poll), Overlap.SKIP, Missed.SKIP);
 		this.tester.advance(Duration.ofMinutes(1)).assertEnqueued(TaskCall.of(Digests::send, 7L));
 		assertThat(this.tester.enqueued(Prices::poll)).hasSize(2);
+	}
+
+	@Test
+	void fiveFieldsMatchEitherDayFieldAndSixMatchBoth(@Autowired TaskSchedules schedules) {
+		TaskCall<Void> poll = TaskCall.of(Prices::poll);
+		assertThat(schedules.cron("five", "0 9 13 * fri", ZoneOffset.UTC, poll).nextRun())
+			.isEqualTo("2024-01-05T09:00:00Z");
+		assertThat(schedules.cron("six", "0 0 9 13 * fri", ZoneOffset.UTC, poll).nextRun())
+			.isEqualTo("2024-09-13T09:00:00Z");
 	}
 
 	record Reader(long id, ZoneId zone) {

@@ -29,7 +29,7 @@ import io.chicory.testing.TestRedis;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-/** The example of operations.md. */
+/** Runs the Spring Security example of operations.md. */
 class SecurityExampleTests {
 
 	private final HttpClient http = HttpClient.newBuilder().proxy(HttpClient.Builder.NO_PROXY).build();

@@ -23,7 +23,7 @@ import io.chicory.testing.Apps;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-/** The examples of the README, tasks.md and unique-tasks.md. */
+/** Runs the examples of the README, tasks.md and unique-tasks.md. */
 @SpringBootTest(properties = "chicory.backend.redis.result-ttl=1d")
 @AutoConfigureTaskTester
 @Import({ TaskExampleTests.Reports.class, TaskExampleTests.Accounts.class, TaskExampleTests.Search.class })

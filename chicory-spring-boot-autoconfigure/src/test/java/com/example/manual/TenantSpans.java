@@ -7,6 +7,7 @@ import org.springframework.stereotype.Component;
 import io.chicory.observation.DefaultExecutionObservationConvention;
 import io.chicory.observation.ExecutionObservationContext;
 
+/** Adds a task's tenant to the span of each attempt, as events.md shows. */
 @Component
 class TenantSpans extends DefaultExecutionObservationConvention {
 

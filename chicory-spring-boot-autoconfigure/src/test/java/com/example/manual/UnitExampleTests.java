@@ -13,11 +13,11 @@ import io.chicory.test.TestTaskContext;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-/** The plain unit tests of testing.md. */
+/** Runs the plain unit tests of testing.md. */
 class UnitExampleTests {
 
 	@Test
-	void workflowTakesTheAnswerThatWasSet() {
+	void workflowGetsTheApprovalThatWasSet() {
 		Refunds refunds = new Refunds(new ArrayList<>());
 		TestTaskContext context = new TestTaskContext().withApproval("review", Approval.Status.APPROVED);
 		refunds.pay(context, "A17", 120);

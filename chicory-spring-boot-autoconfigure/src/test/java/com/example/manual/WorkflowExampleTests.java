@@ -28,7 +28,7 @@ import io.chicory.testing.TestTimeout;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-/** The examples of workflows.md. */
+/** Runs the examples of workflows.md. */
 @SpringBootTest
 @AutoConfigureTaskTester
 @Import({ Fulfilment.class, Warehouse.class, Services.class })

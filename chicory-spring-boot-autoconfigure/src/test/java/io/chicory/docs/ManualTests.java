@@ -16,7 +16,10 @@ import org.junit.jupiter.api.Test;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-/** Keeps the manual's examples and links from going stale. */
+/**
+ * Checks that each Java and Kotlin example in the manual is also in the tested sources,
+ * and that each link leads to a file and a heading.
+ */
 class ManualTests {
 
 	private static final Path EXAMPLES = Path.of("src", "test", "java", "com", "example");
@@ -31,7 +34,7 @@ class ManualTests {
 		SoftAssertions softly = new SoftAssertions();
 		for (Page page : Page.all()) {
 			for (String block : page.blocks("java")) {
-				// It must begin where a statement or a declaration does.
+				// The example must begin at the start of a statement or a declaration.
 				Pattern example = Pattern.compile("(?m)(^|[;{}] )" + Pattern.quote(code(block)));
 				if (!example.matcher(sources).find()) {
 					softly.fail("%s has an example that no file under %s has:%n%s", page, EXAMPLES, block);
@@ -84,7 +87,8 @@ class ManualTests {
 	}
 
 	/**
-	 * Leaves out comments and layout, which the formatter and a page choose differently.
+	 * Returns the code's tokens without comments and layout, which differ between the
+	 * formatted sources and a page.
 	 */
 	private static String code(String text) {
 		return TOKEN.matcher(text)

@@ -13,9 +13,9 @@ import java.util.stream.Stream;
 import org.assertj.core.api.Assertions;
 
 /**
- * A Markdown file of the repository.
+ * Reads the code blocks, links and heading anchors of a Markdown file in the repository.
  *
- * @param path where it is
+ * @param path the file's location
  */
 record Page(Path path) {
 

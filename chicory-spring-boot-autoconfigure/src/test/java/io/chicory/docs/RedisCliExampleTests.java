@@ -20,7 +20,10 @@ import io.chicory.testing.TestRedis;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
-/** Sends the commands of stored-format.md to a Redis that a worker serves. */
+/**
+ * Runs the redis-cli example of stored-format.md, and checks that a worker runs the task
+ * that it enqueues.
+ */
 class RedisCliExampleTests {
 
 	@Test
