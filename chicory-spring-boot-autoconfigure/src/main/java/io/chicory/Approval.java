@@ -4,57 +4,50 @@ import java.time.Instant;
 import java.util.List;
 
 /**
- * How a {@linkplain TaskContext#awaitApproval request for approval} ended.
+ * Reports how a workflow's request for approval ended: approved, rejected or timed out.
+ * {@link TaskContext#awaitApproval} returns it.
  *
- * @param status the outcome
- * @param decisions those that led to it, in order
+ * @param status how the request ended
+ * @param decisions the approvals and rejections that people gave, in order
  */
 public record Approval(Status status, List<Decision> decisions) {
 
-	/**
-	 * Creates an approval, as a unit test may.
-	 */
+	/** Creates an approval. Applications need this constructor only in unit tests. */
 	public Approval {
 		decisions = List.copyOf(decisions);
 	}
 
-	/**
-	 * Tells whether enough people approved, and none rejected.
-	 */
+	/** Tells whether enough people approved, and nobody rejected. */
 	public boolean isApproved() {
 		return this.status == Status.APPROVED;
 	}
 
-	/**
-	 * Tells whether the time ran out first.
-	 */
+	/** Tells whether the timeout passed before the request was decided. */
 	public boolean isTimedOut() {
 		return this.status == Status.TIMED_OUT;
 	}
 
-	/**
-	 * The ways that a request ends.
-	 */
+	/** Lists the ways in which a request for approval can end. */
 	public enum Status {
 
 		/** Enough people approved. */
 		APPROVED,
 
-		/** Someone rejected it. */
+		/** Someone rejected the request. */
 		REJECTED,
 
-		/** Neither happened in time. */
+		/** The timeout passed before the request was approved or rejected. */
 		TIMED_OUT
 
 	}
 
 	/**
-	 * One person's answer.
+	 * Records one person's approval or rejection of a request.
 	 *
-	 * @param approved whether they approved, or rejected
-	 * @param by who they are
-	 * @param at when, by the broker's clock
-	 * @param reason why, or an empty string
+	 * @param approved {@code true} for an approval, {@code false} for a rejection
+	 * @param by the name of the person who decided
+	 * @param at when the person decided, by the broker's clock
+	 * @param reason the reason that the person gave, or an empty string
 	 */
 	public record Decision(boolean approved, String by, Instant at, String reason) {
 	}

@@ -6,11 +6,22 @@ import org.springframework.util.Assert;
 import org.springframework.util.StringUtils;
 
 /**
- * What a task asks people to approve:
- * {@code ApprovalRequest.of("Refund 120 EUR", Duration.ofDays(2)).requiring(2)}.
+ * Describes what a workflow asks people to approve, how many of them must agree, and how
+ * long they have. Pass it to {@link TaskContext#awaitApproval}:
  *
- * @param description what they are shown; 1 to 2,000 characters
- * @param timeout how long they have
+ * <pre>{@code
+ * ApprovalRequest request = ApprovalRequest.of("Refund 120 EUR", Duration.ofDays(2))
+ *     .requiring(2);
+ * if (task.awaitApproval("refund", request).isApproved()) {
+ *     task.step("pay", () -> payments.refund(orderId));
+ * }
+ * }</pre>
+ *
+ * People decide in the dashboard, or through code that calls {@link TaskHandle#approve}
+ * or {@link TaskHandle#reject}.
+ *
+ * @param description the text that approvers are shown; 1 to 2,000 characters
+ * @param timeout how long the approvers have to decide; from zero to 100 years
  * @param approvers how many different people must approve; 1 to 100
  */
 public record ApprovalRequest(String description, Duration timeout, int approvers) {
@@ -39,7 +50,7 @@ public record ApprovalRequest(String description, Duration timeout, int approver
 	}
 
 	/**
-	 * Returns a copy that so many different people must approve.
+	 * Returns a copy that needs approval from the given number of different people.
 	 */
 	public ApprovalRequest requiring(int approvers) {
 		return new ApprovalRequest(this.description, this.timeout, approvers);

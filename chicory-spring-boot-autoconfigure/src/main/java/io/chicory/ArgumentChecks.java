@@ -8,8 +8,8 @@ import java.util.regex.Pattern;
 import org.springframework.util.Assert;
 
 /**
- * The ranges that the API's values share. They keep every time within what the stores can
- * count in milliseconds.
+ * Validates the durations, instants and exception names that are passed to the public
+ * API. The ranges keep every time within what the stores can count in milliseconds.
  */
 final class ArgumentChecks {
 

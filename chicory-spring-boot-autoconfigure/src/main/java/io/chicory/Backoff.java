@@ -1,7 +1,8 @@
 package io.chicory;
 
 /**
- * How the wait grows from one retry to the next.
+ * Chooses how the delay before a retry grows from one retry to the next. No delay exceeds
+ * the policy's {@link RetryPolicy#maxDelay() maxDelay}.
  */
 public enum Backoff {
 

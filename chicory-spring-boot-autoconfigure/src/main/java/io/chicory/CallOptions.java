@@ -11,14 +11,16 @@ import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
 /**
- * What was set on a {@link TaskCall}. An accessor gives {@code null} where the call
- * leaves the choice to the task.
+ * Holds the options that were set on a {@link TaskCall}, such as its queue, delay or id.
+ * An accessor returns {@code null} for an option that the call does not set, and the
+ * task's own setting then applies.
  */
 public final class CallOptions {
 
 	static final CallOptions NONE = new CallOptions();
 
-	// Only TaskCall writes these, on a fresh copy, before it puts that in a final field.
+	// Only TaskCall writes these fields. It writes to a fresh copy, and then stores the
+	// copy in a final field, which publishes the values safely to other threads.
 
 	@Nullable String queue;
 
@@ -113,8 +115,8 @@ public final class CallOptions {
 	}
 
 	/**
-	 * Tells whether the call is {@linkplain TaskCall#debounce debounced}, by its
-	 * {@link #delay()}.
+	 * Tells whether the call is {@linkplain TaskCall#debounce debounced}. The quiet
+	 * period is then the {@link #delay()}.
 	 */
 	public boolean isDebounced() {
 		return this.debounced;

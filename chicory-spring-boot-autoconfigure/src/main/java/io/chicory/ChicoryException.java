@@ -3,7 +3,8 @@ package io.chicory;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The root of Chicory's exceptions.
+ * Serves as the base class of Chicory's exceptions. It is also thrown directly, for
+ * example when the broker or the result backend cannot be reached.
  */
 public class ChicoryException extends RuntimeException {
 
@@ -18,7 +19,7 @@ public class ChicoryException extends RuntimeException {
 	/**
 	 * Creates an exception.
 	 * @param message what went wrong
-	 * @param cause why, if known
+	 * @param cause the underlying error, or {@code null}
 	 */
 	public ChicoryException(String message, @Nullable Throwable cause) {
 		super(message, cause);

@@ -9,20 +9,33 @@ import java.util.concurrent.CompletionStage;
 import java.util.concurrent.TimeoutException;
 
 /**
- * Makes a bean method a task.
+ * Marks a bean method as a task, so that calls to the method can be enqueued and then run
+ * by a worker in the background.
  *
  * <pre>
- * &#64;ChicoryTask(queue = "billing", timeout = "2m", retry = &#64;Retry(maxRetries = 5))
- * public Pdf render(long invoiceId, Locale locale) { ... }
+ * &#64;Service
+ * public class Invoices {
+ *
+ *     &#64;ChicoryTask(name = "invoices.render", queue = "billing", timeout = "2m")
+ *     public String render(long invoiceId, Locale locale) {
+ *         return String.format(locale, "Invoice %,d", invoiceId);
+ *     }
+ *
+ * }
  * </pre>
  *
- * The method may take a {@link TaskContext} first, and may return a
- * {@link CompletionStage}. It is called through the bean's proxy, so advice such as
- * {@code @Transactional} applies.
+ * Enqueue a call with {@link TaskClient}. Calling the method directly runs it at once,
+ * like any other method. Arguments and results are stored as JSON.
  * <p>
- * Strings take <code>${...}</code> placeholders. {@link #delivery()}, {@link #retry()}
- * and {@link #validation()} take one value; they are arrays only so that they can be left
- * unset, and then come from the {@code chicory.*} properties.
+ * The method may take a {@link TaskContext} as its first parameter, and may return a
+ * {@link CompletionStage}. The worker calls the method through the bean's proxy, so
+ * advice such as {@code @Transactional} applies.
+ * <p>
+ * String attributes accept <code>${...}</code> placeholders. {@link #delivery()},
+ * {@link #retry()} and {@link #validation()} each take a single value. They are arrays
+ * only so that they can be left unset, in which case the {@code chicory.*} properties
+ * apply. A property under {@code chicory.tasks[name]} overrides this annotation, and an
+ * option on a {@link TaskCall} overrides both.
  */
 @Target({ ElementType.METHOD, ElementType.ANNOTATION_TYPE })
 @Retention(RetentionPolicy.RUNTIME)
@@ -30,39 +43,39 @@ import java.util.concurrent.TimeoutException;
 public @interface ChicoryTask {
 
 	/**
-	 * The name that is stored with each call. Set it, and the code can be renamed while
-	 * calls are waiting.
+	 * The name that identifies the task in each stored call. With an explicit name, you
+	 * can rename the class or the method while calls are still waiting.
 	 * @return the name; by default {@code SimpleClassName.method}, after the class or
 	 * interface that carries this annotation
 	 */
 	String name() default "";
 
 	/**
-	 * Other names that the task answers to, such as the one it had before a rename.
-	 * @return the names
+	 * Other names under which the task can be called, such as its name before a rename.
+	 * @return the aliases
 	 */
 	String[] aliases() default {};
 
 	/**
-	 * The queue that calls go to.
+	 * The queue that calls to the task are sent to.
 	 * @return a name that matches {@code [A-Za-z0-9._-]{1,128}}
 	 */
 	String queue() default "default";
 
 	/**
-	 * The order within the queue.
+	 * The priority of the task's calls within their queue.
 	 * @return the priority
 	 */
 	Priority priority() default Priority.NORMAL;
 
 	/**
-	 * What becomes of a call whose worker dies.
+	 * Whether the task runs again if its worker dies while running it.
 	 * @return the mode; by default {@code chicory.delivery-mode}
 	 */
 	DeliveryMode[] delivery() default {};
 
 	/**
-	 * When a failed call runs again.
+	 * How often, and after what delay, a failed attempt is retried.
 	 * @return the policy; by default {@code chicory.retry.*}, or no retries for an
 	 * at-most-once task
 	 */
@@ -77,20 +90,21 @@ public @interface ChicoryTask {
 	String timeout() default "";
 
 	/**
-	 * Whether a success goes unrecorded. Waiting for the result then fails at once.
-	 * @return {@code true} to store nothing
+	 * Whether to store nothing when the task succeeds. Waiting for the result then fails
+	 * at once, and the id of a task that has succeeded reads {@link TaskState#UNKNOWN}.
+	 * @return {@code true} to store no result
 	 */
 	boolean ignoreResult() default false;
 
 	/**
-	 * Which constraints are checked.
+	 * Which of the method's Bean Validation constraints are checked.
 	 * @return the mode; by default {@code chicory.validation-mode}
 	 */
 	ValidationMode[] validation() default {};
 
 	/**
-	 * The rate or concurrency limit that its calls wait for. Tasks of one queue may share
-	 * one.
+	 * The rate or concurrency limit that the task's calls must pass before they start.
+	 * Several tasks may share a limit if they use the same queue.
 	 * @return the name of an entry under {@code chicory.limits}; by default none
 	 */
 	String limit() default "";

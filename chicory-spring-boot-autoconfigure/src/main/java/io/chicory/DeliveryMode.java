@@ -1,15 +1,19 @@
 package io.chicory;
 
 /**
- * What becomes of a task whose worker dies while running it.
+ * Chooses whether a task runs again when its worker dies while running it.
  */
 public enum DeliveryMode {
 
-	/** Another worker runs it again, so it should be safe to repeat. */
+	/**
+	 * Another worker runs the task again, so the task should be idempotent. This is the
+	 * default.
+	 */
 	AT_LEAST_ONCE,
 
 	/**
-	 * It fails for good. It is retried after an exception only if it declares a policy.
+	 * The task does not run again, and fails for good. A task that throws is retried only
+	 * if it declares a retry policy.
 	 */
 	AT_MOST_ONCE
 

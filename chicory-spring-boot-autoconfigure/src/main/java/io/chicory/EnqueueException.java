@@ -5,9 +5,10 @@ import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The broker did not confirm a call. If {@linkplain #isOutcomeUnknown() the outcome is
- * unknown} the task may run all the same; enqueue it again {@linkplain TaskCall#withId
- * with the same id} to be sure that it does.
+ * Thrown when the broker did not confirm that it stored a call. If
+ * {@linkplain #isOutcomeUnknown() the outcome is unknown}, the task may have been stored
+ * and may still run. To be sure that it runs, enqueue the call again
+ * {@linkplain TaskCall#withId with the same id}.
  */
 public class EnqueueException extends ChicoryException {
 
@@ -19,10 +20,11 @@ public class EnqueueException extends ChicoryException {
 
 	/**
 	 * Creates the exception.
-	 * @param message the task and the cause
+	 * @param message a description that names the task and the cause
 	 * @param taskIds the ids of all the calls that were enqueued together, in order
-	 * @param unconfirmedIds those of them that the broker did not confirm; at least one
-	 * @param outcomeUnknown whether the broker may have stored some of those
+	 * @param unconfirmedIds the ids that the broker did not confirm; at least one
+	 * @param outcomeUnknown whether the broker may have stored some of the unconfirmed
+	 * calls
 	 * @param cause the store's error, if there is one
 	 */
 	public EnqueueException(String message, List<String> taskIds, List<String> unconfirmedIds, boolean outcomeUnknown,
@@ -33,7 +35,7 @@ public class EnqueueException extends ChicoryException {
 		this.outcomeUnknown = outcomeUnknown;
 	}
 
-	/** Returns the id of the call, or of the first unconfirmed one among several. */
+	/** Returns the id of the first call that the broker did not confirm. */
 	public String getTaskId() {
 		return this.unconfirmedIds.get(0);
 	}
@@ -43,7 +45,7 @@ public class EnqueueException extends ChicoryException {
 		return this.taskIds;
 	}
 
-	/** Returns the ids that the broker did not confirm. The others are stored. */
+	/** Returns the ids that the broker did not confirm. The other calls are stored. */
 	public List<String> getUnconfirmedIds() {
 		return this.unconfirmedIds;
 	}

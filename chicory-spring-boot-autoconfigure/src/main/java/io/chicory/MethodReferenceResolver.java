@@ -24,19 +24,21 @@ import org.springframework.util.ReflectionUtils;
 import io.chicory.TaskCall.Target.Referenced;
 
 /**
- * Finds the method behind a {@link TaskReference}, once for each place that it is
- * written.
+ * Finds the {@link ChicoryTask} method behind a method reference such as
+ * {@code Invoices::render}, by reading the reference's serialized form. The result is
+ * cached for each place in the code where a reference is written.
  */
 final class MethodReferenceResolver {
 
 	private static final String USAGE = " Write TaskCall.of(Invoices::render, 42L), where Invoices is the class or"
 			+ " interface and render has @ChicoryTask, or TaskCall.named(\"invoices.render\", 42L).";
 
-	// Kotlin compiles Type::method to a static adapter named caller$method, with a number
-	// after any repeat.
+	// Kotlin compiles Type::method to a static adapter named caller$method, and appends a
+	// number if that name is already taken.
 	private static final Pattern KOTLIN_ADAPTER = Pattern.compile(".*\\$(?!lambda\\b)(\\D[^$]*)(\\$\\d+)?");
 
-	// A ClassValue lets a restarted application's classes be unloaded.
+	// Unlike a map keyed by class, a ClassValue lets the classes of a restarted
+	// application be unloaded.
 	private static final ClassValue<AtomicReference<@Nullable Referenced>> CACHE = new ClassValue<>() {
 
 		@Override
@@ -108,9 +110,9 @@ final class MethodReferenceResolver {
 		return new Referenced(type, BridgeMethodResolver.findBridgedMethod(method));
 	}
 
-	// The adapter has the parameters as the caller sees them, with generics filled in,
-	// and an
-	// internal function's name without its module's.
+	// An exact lookup would fail. Kotlin's adapter has the parameter types that the
+	// caller sees, with generics filled in, and its name lacks the module suffix that an
+	// internal function has.
 	private static Method findKotlinFunction(Class<?> type, String name, Class<?>[] parameters) {
 		ReflectionUtils.MethodFilter fits = (method) -> (method.getName() + "$").startsWith(name + "$")
 				&& method.getParameterCount() == parameters.length && IntStream.range(0, parameters.length)

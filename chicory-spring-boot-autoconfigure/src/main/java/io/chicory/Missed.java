@@ -1,17 +1,21 @@
 package io.chicory;
 
 /**
- * What becomes of a schedule's slots that passed while no worker was there to fire them.
+ * Chooses what a schedule does about scheduled times that it missed, for example because
+ * no worker was running.
  */
 public enum Missed {
 
-	/** One run stands for them all. */
+	/** The task runs once, however many times were missed. This is the default. */
 	RUN_ONCE,
 
-	/** None runs. */
+	/** The task does not run for the missed times. */
 	SKIP,
 
-	/** Each runs; one after another where runs must not {@link Overlap overlap}. */
+	/**
+	 * The task runs once for each missed time. Under {@link Overlap#SKIP}, these runs
+	 * happen one after another.
+	 */
 	RUN_ALL
 
 }

@@ -1,14 +1,15 @@
 package io.chicory;
 
 /**
- * What a schedule's slot does while the last run still waits, runs or retries.
+ * Chooses whether a schedule fires while its previous run is still waiting, running or
+ * retrying.
  */
 public enum Overlap {
 
-	/** Nothing: the slot passes. */
+	/** The schedule skips that scheduled time. This is the default. */
 	SKIP,
 
-	/** It fires all the same. */
+	/** The schedule fires anyway, so runs can overlap. */
 	ALLOW
 
 }

@@ -1,17 +1,18 @@
 package io.chicory;
 
 /**
- * The order within a queue: no task is fetched while one of a higher priority is ready.
+ * Orders the tasks within a queue: a worker fetches no task while a task of a higher
+ * priority is ready.
  */
 public enum Priority {
 
-	/** Before all others. */
+	/** Fetched before all other tasks. */
 	HIGH,
 
 	/** The default. */
 	NORMAL,
 
-	/** Only when nothing else is ready. */
+	/** Fetched only when no other task is ready. */
 	LOW
 
 }

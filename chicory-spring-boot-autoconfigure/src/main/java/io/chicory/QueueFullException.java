@@ -3,16 +3,16 @@ package io.chicory;
 import java.util.List;
 
 /**
- * The queue is at {@code chicory.broker.redis.max-stream-length}, so the call was
- * refused.
+ * Thrown when a call is refused because its queue already holds
+ * {@code chicory.broker.redis.max-stream-length} tasks.
  */
 public class QueueFullException extends EnqueueException {
 
 	/**
 	 * Creates the exception.
-	 * @param message the task, the queue and its cap
+	 * @param message a description that names the task, the queue and its cap
 	 * @param taskIds the ids of all the calls that were enqueued together, in order
-	 * @param refusedIds those of them that are not stored; at least one
+	 * @param refusedIds the ids of the calls that were not stored; at least one
 	 */
 	public QueueFullException(String message, List<String> taskIds, List<String> refusedIds) {
 		super(message, taskIds, refusedIds, false, null);

@@ -1,7 +1,8 @@
 package io.chicory;
 
 /**
- * The wait for a result ran out. The task itself is not affected.
+ * Thrown when a task has not ended within the time that the caller waits for its result.
+ * The task itself is not affected.
  */
 public class ResultTimeoutException extends ChicoryException {
 
@@ -10,7 +11,7 @@ public class ResultTimeoutException extends ChicoryException {
 	/**
 	 * Creates the exception.
 	 * @param taskId the task's id
-	 * @param message how long was waited, and what is known of the task
+	 * @param message how long the caller waited, and what is known about the task
 	 */
 	public ResultTimeoutException(String taskId, String message) {
 		super(message);

@@ -6,9 +6,22 @@ import java.lang.annotation.RetentionPolicy;
 import java.lang.annotation.Target;
 
 /**
- * A task's {@link RetryPolicy}, as an annotation. What is unset comes from
- * {@code chicory.retry.*}. {@link #backoff()} and {@link #jitter()} take one value; they
- * are arrays only so that they can be left unset.
+ * Declares how often, and after what delay, a task is retried when it fails. Use it as
+ * the value of {@link ChicoryTask#retry()}:
+ *
+ * <pre>
+ * &#64;ChicoryTask(retry = &#64;Retry(maxRetries = 5, delay = "2s", retryOn = IOException.class))
+ * public void deliver(String event) throws IOException {
+ *     receiver.post(event);
+ * }
+ * </pre>
+ *
+ * This task is retried after 2, 4, 8, 16 and 32 seconds, and only for an
+ * {@code IOException}. If the last attempt fails too, the task becomes a dead letter.
+ * <p>
+ * An attribute that is left unset comes from {@code chicory.retry.*}. {@link #backoff()}
+ * and {@link #jitter()} each take a single value, and are arrays only so that they can be
+ * left unset. To set the policy of a single call, use {@link RetryPolicy}.
  */
 @Target({})
 @Retention(RetentionPolicy.RUNTIME)
@@ -19,38 +32,39 @@ public @interface Retry {
 	int UNSET = Integer.MIN_VALUE;
 
 	/**
-	 * How many attempts may follow the first.
+	 * The maximum number of retries after the first attempt.
 	 * @return zero or more; 3 unless the properties say otherwise
 	 */
 	int maxRetries() default UNSET;
 
 	/**
-	 * The wait before the first retry.
+	 * The delay before the first retry.
 	 * @return a duration, where a bare number is seconds; 1s unless the properties say
 	 * otherwise
 	 */
 	String delay() default "";
 
 	/**
-	 * How the wait grows.
+	 * How the delay grows from one retry to the next.
 	 * @return the backoff; exponential unless the properties say otherwise
 	 */
 	Backoff[] backoff() default {};
 
 	/**
-	 * The longest wait.
+	 * The maximum delay before any retry.
 	 * @return a duration; 300s unless the properties say otherwise
 	 */
 	String maxDelay() default "";
 
 	/**
-	 * Whether each wait varies at random by up to a quarter.
-	 * @return the choice; off unless the properties say otherwise
+	 * Whether each delay varies at random by up to 25% either way.
+	 * @return {@code true} for jitter; off unless the properties say otherwise
 	 */
 	boolean[] jitter() default {};
 
 	/**
-	 * The only exceptions that are retried. Subclasses and causes match.
+	 * The only exceptions that are retried. A type also matches its subclasses, and the
+	 * causes of the exception that was thrown.
 	 * @return the types; all unless the properties say otherwise
 	 */
 	Class<? extends Throwable>[] retryOn() default {};

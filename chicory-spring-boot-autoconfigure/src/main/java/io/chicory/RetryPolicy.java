@@ -7,18 +7,29 @@ import java.util.List;
 import org.springframework.util.Assert;
 
 /**
- * When a failed task runs again: {@code RetryPolicy.defaults().withMaxRetries(5)}.
- * Exceptions are held by name, so a policy can be stored with a call and applied by
- * another process.
+ * Defines how often, and after what delay, a failed task is retried. Pass a policy to
+ * {@link TaskCall#withRetry} to replace the task's own policy for one call:
  *
- * @param maxRetries how many attempts may follow the first
- * @param delay the wait before the first retry
- * @param backoff how the wait grows
- * @param maxDelay the longest wait, which also caps {@code delay}
- * @param jitter whether each wait varies at random by up to a quarter
- * @param retryOn simple or full names of the only exceptions that are retried; all are
- * when it is empty
- * @param ignoreOn simple or full names of exceptions that are never retried
+ * <pre>{@code
+ * RetryPolicy policy = RetryPolicy.defaults()
+ *     .withMaxRetries(10)
+ *     .withMaxDelay(Duration.ofMinutes(1))
+ *     .withRetryOn(IOException.class);
+ * tasks.enqueue(TaskCall.of(Webhooks::deliver, "paid").withRetry(policy));
+ * }</pre>
+ *
+ * Exceptions are held by name, so that a policy can be stored with a call and applied by
+ * another process. To declare the policy of a task, use {@link Retry}.
+ *
+ * @param maxRetries the maximum number of retries after the first attempt
+ * @param delay the delay before the first retry
+ * @param backoff how the delay grows from one retry to the next
+ * @param maxDelay the maximum delay before any retry, which also caps {@code delay}
+ * @param jitter whether each delay varies at random by up to 25% either way
+ * @param retryOn simple or full class names of the only exceptions that are retried; if
+ * the list is empty, every exception is retried
+ * @param ignoreOn simple or full class names of exceptions that are never retried, even
+ * where {@code retryOn} matches
  */
 public record RetryPolicy(int maxRetries, Duration delay, Backoff backoff, Duration maxDelay, boolean jitter,
 		List<String> retryOn, List<String> ignoreOn) {
@@ -49,7 +60,7 @@ public record RetryPolicy(int maxRetries, Duration delay, Backoff backoff, Durat
 
 	/**
 	 * Returns a copy with another number of retries.
-	 * @param maxRetries how many attempts may follow the first
+	 * @param maxRetries the maximum number of retries after the first attempt
 	 * @return the copy
 	 */
 	public RetryPolicy withMaxRetries(int maxRetries) {
@@ -58,8 +69,8 @@ public record RetryPolicy(int maxRetries, Duration delay, Backoff backoff, Durat
 	}
 
 	/**
-	 * Returns a copy with another first wait.
-	 * @param delay the wait before the first retry
+	 * Returns a copy with another initial delay.
+	 * @param delay the delay before the first retry
 	 * @return the copy
 	 */
 	public RetryPolicy withDelay(Duration delay) {
@@ -69,7 +80,7 @@ public record RetryPolicy(int maxRetries, Duration delay, Backoff backoff, Durat
 
 	/**
 	 * Returns a copy with another backoff.
-	 * @param backoff how the wait grows
+	 * @param backoff how the delay grows from one retry to the next
 	 * @return the copy
 	 */
 	public RetryPolicy withBackoff(Backoff backoff) {
@@ -78,8 +89,8 @@ public record RetryPolicy(int maxRetries, Duration delay, Backoff backoff, Durat
 	}
 
 	/**
-	 * Returns a copy with another cap on the wait.
-	 * @param maxDelay the longest wait
+	 * Returns a copy with another maximum delay.
+	 * @param maxDelay the maximum delay before any retry
 	 * @return the copy
 	 */
 	public RetryPolicy withMaxDelay(Duration maxDelay) {
@@ -89,7 +100,7 @@ public record RetryPolicy(int maxRetries, Duration delay, Backoff backoff, Durat
 
 	/**
 	 * Returns a copy with jitter on or off.
-	 * @param jitter whether each wait varies at random by up to a quarter
+	 * @param jitter whether each delay varies at random by up to 25% either way
 	 * @return the copy
 	 */
 	public RetryPolicy withJitter(boolean jitter) {
@@ -98,8 +109,9 @@ public record RetryPolicy(int maxRetries, Duration delay, Backoff backoff, Durat
 	}
 
 	/**
-	 * Returns a copy with other exceptions to retry.
-	 * @param types the only exceptions that are retried; subclasses and causes match
+	 * Returns a copy that retries only the given exceptions.
+	 * @param types the exceptions, which replace {@link #retryOn()}; subclasses and
+	 * causes match too
 	 * @return the copy
 	 */
 	@SafeVarargs
@@ -109,8 +121,9 @@ public record RetryPolicy(int maxRetries, Duration delay, Backoff backoff, Durat
 	}
 
 	/**
-	 * Returns a copy with other exceptions never to retry.
-	 * @param types the exceptions; subclasses and causes match
+	 * Returns a copy that never retries the given exceptions.
+	 * @param types the exceptions, which replace {@link #ignoreOn()}; subclasses and
+	 * causes match too
 	 * @return the copy
 	 */
 	@SafeVarargs

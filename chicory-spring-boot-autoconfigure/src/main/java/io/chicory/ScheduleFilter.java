@@ -7,14 +7,16 @@ import org.jspecify.annotations.Nullable;
 import org.springframework.util.Assert;
 
 /**
- * Chooses a page of schedules: {@code ScheduleFilter.all().withTaskName("reports.send")}.
+ * Selects a page of schedules for {@link TaskSchedules#list}, as in
+ * {@code ScheduleFilter.all().withTaskName("reports.send")}.
  *
- * @param kind the only kind, or {@code null} for both
- * @param taskName the only task, or {@code null} for any
- * @param from the earliest next run, or {@code null}
- * @param to the latest next run, or {@code null}
- * @param after the id that ended the last page, or {@code null}
- * @param limit how many at most, from 1 to 1,000
+ * @param kind the kind of schedule to list, or {@code null} for both kinds
+ * @param taskName the task whose schedules to list, or {@code null} for any task
+ * @param from the earliest next run to include, or {@code null} for no lower bound
+ * @param to the latest next run to include, or {@code null} for no upper bound
+ * @param after the id of the last schedule on the previous page, or {@code null} for the
+ * first page
+ * @param limit the page size, from 1 to 1,000
  */
 public record ScheduleFilter(Schedule.@Nullable Kind kind, @Nullable String taskName, @Nullable Instant from,
 		@Nullable Instant to, @Nullable String after, int limit) {
@@ -39,21 +41,22 @@ public record ScheduleFilter(Schedule.@Nullable Kind kind, @Nullable String task
 	}
 
 	/**
-	 * Returns a copy that takes only one kind.
+	 * Returns a copy that selects only schedules of this kind.
 	 */
 	public ScheduleFilter withKind(Schedule.Kind kind) {
 		return new ScheduleFilter(kind, this.taskName, this.from, this.to, this.after, this.limit);
 	}
 
 	/**
-	 * Returns a copy that takes only the schedules of the task with this name.
+	 * Returns a copy that selects only the schedules of the task with this name.
 	 */
 	public ScheduleFilter withTaskName(String taskName) {
 		return new ScheduleFilter(this.kind, taskName, this.from, this.to, this.after, this.limit);
 	}
 
 	/**
-	 * Returns a copy that takes only those whose next run is in a range, ends included.
+	 * Returns a copy that selects only the schedules whose next run is in a range, both
+	 * ends included.
 	 */
 	public ScheduleFilter withNextRunBetween(Instant from, Instant to) {
 		return new ScheduleFilter(this.kind, this.taskName, from, to, this.after, this.limit);

@@ -17,17 +17,29 @@ import org.springframework.core.ParameterizedTypeReference;
 import org.springframework.util.Assert;
 
 /**
- * A task, its arguments and how to enqueue it.
+ * Describes a call to a task: which task, with which arguments, and with which options,
+ * such as a delay or a queue. Nothing runs until the call is passed to
+ * {@link TaskClient#enqueue}.
  *
- * <pre>
- * TaskCall.of(Invoices::render, 42L, Locale.UK).withDelay(Duration.ofMinutes(5));
- * TaskCall.named("invoices.render", 42, "en-GB").withQueue("billing").returning(Pdf.class);
- * </pre>
+ * <pre>{@code
+ * // By method reference. The compiler checks the arguments and the result type.
+ * tasks.enqueue(TaskCall.of(Invoices::render, 42L, Locale.UK)
+ *     .withDelay(Duration.ofMinutes(5)));
  *
- * A call is an immutable value with {@code equals}, so a mocked {@link TaskClient} can be
- * verified. The {@code of} methods take a reference of the form {@code Type::method} to a
+ * // By name, for a task whose class this application does not have.
+ * tasks.enqueue(TaskCall.named("invoices.render", 42, "en-GB")
+ *     .withQueue("billing")
+ *     .returning(String.class));
+ * }</pre>
+ *
+ * The {@code of} methods take a reference of the form {@code Type::method} to a
  * {@link ChicoryTask} method, and throw {@link IllegalArgumentException} for anything
- * else. What is set on a call overrides the properties and the annotation.
+ * else, such as a lambda. If the method takes a {@link TaskContext}, leave that argument
+ * out, because the worker supplies it. An option that is set on a call overrides both the
+ * properties and the annotation.
+ * <p>
+ * A call is immutable, so each method that sets an option returns a copy. Calls implement
+ * {@code equals}, so a test can verify them on a mocked {@link TaskClient}.
  *
  * @param <R> the type of the result
  */
@@ -49,9 +61,10 @@ public final class TaskCall<R extends @Nullable Object> {
 	}
 
 	/**
-	 * Calls a task by its name. Where this application does not have the task, the call
-	 * goes to the {@code default} queue unless told otherwise, and only the worker checks
-	 * the arguments.
+	 * Creates a call to the task with the given name. If this application does not
+	 * declare the task, only the worker checks the arguments, and the call goes to the
+	 * {@code default} queue unless {@link #withQueue} or
+	 * {@code chicory.tasks[name].queue} names another.
 	 * @param name the task's name or an alias
 	 * @param arguments values whose JSON fits the task's parameters
 	 * @return the call
@@ -63,115 +76,139 @@ public final class TaskCall<R extends @Nullable Object> {
 				CallOptions.NONE);
 	}
 
-	/** Calls a task that takes no arguments, and returns a value. */
+	/** Creates a call to a task that takes no arguments, and returns a value. */
 	public static <T, R extends @Nullable Object> TaskCall<R> of(TaskReference.Function0<T, R> task) {
 		return fromReference(task);
 	}
 
-	/** Calls a task that takes one argument, and returns a value. */
+	/** Creates a call to a task that takes one argument, and returns a value. */
 	public static <T, A extends @Nullable Object, R extends @Nullable Object> TaskCall<R> of(
 			TaskReference.Function1<T, A, R> task, A a) {
 		return fromReference(task, a);
 	}
 
-	/** Calls a task that takes two arguments, and returns a value. */
+	/** Creates a call to a task that takes two arguments, and returns a value. */
 	public static <T, A extends @Nullable Object, B extends @Nullable Object, R extends @Nullable Object> TaskCall<R> of(
 			TaskReference.Function2<T, A, B, R> task, A a, B b) {
 		return fromReference(task, a, b);
 	}
 
-	/** Calls a task that takes three arguments, and returns a value. */
+	/** Creates a call to a task that takes three arguments, and returns a value. */
 	public static <T, A extends @Nullable Object, B extends @Nullable Object, C extends @Nullable Object, R extends @Nullable Object> TaskCall<R> of(
 			TaskReference.Function3<T, A, B, C, R> task, A a, B b, C c) {
 		return fromReference(task, a, b, c);
 	}
 
-	/** Calls a task that takes four arguments, and returns a value. */
+	/** Creates a call to a task that takes four arguments, and returns a value. */
 	public static <T, A extends @Nullable Object, B extends @Nullable Object, C extends @Nullable Object, D extends @Nullable Object, R extends @Nullable Object> TaskCall<R> of(
 			TaskReference.Function4<T, A, B, C, D, R> task, A a, B b, C c, D d) {
 		return fromReference(task, a, b, c, d);
 	}
 
-	/** Calls a task that takes no arguments, and returns nothing. */
+	/** Creates a call to a task that takes no arguments, and returns nothing. */
 	public static <T> TaskCall<Void> of(TaskReference.Action0<T> task) {
 		return fromReference(task);
 	}
 
-	/** Calls a task that takes one argument, and returns nothing. */
+	/** Creates a call to a task that takes one argument, and returns nothing. */
 	public static <T, A extends @Nullable Object> TaskCall<Void> of(TaskReference.Action1<T, A> task, A a) {
 		return fromReference(task, a);
 	}
 
-	/** Calls a task that takes two arguments, and returns nothing. */
+	/** Creates a call to a task that takes two arguments, and returns nothing. */
 	public static <T, A extends @Nullable Object, B extends @Nullable Object> TaskCall<Void> of(
 			TaskReference.Action2<T, A, B> task, A a, B b) {
 		return fromReference(task, a, b);
 	}
 
-	/** Calls a task that takes three arguments, and returns nothing. */
+	/** Creates a call to a task that takes three arguments, and returns nothing. */
 	public static <T, A extends @Nullable Object, B extends @Nullable Object, C extends @Nullable Object> TaskCall<Void> of(
 			TaskReference.Action3<T, A, B, C> task, A a, B b, C c) {
 		return fromReference(task, a, b, c);
 	}
 
-	/** Calls a task that takes four arguments, and returns nothing. */
+	/** Creates a call to a task that takes four arguments, and returns nothing. */
 	public static <T, A extends @Nullable Object, B extends @Nullable Object, C extends @Nullable Object, D extends @Nullable Object> TaskCall<Void> of(
 			TaskReference.Action4<T, A, B, C, D> task, A a, B b, C c, D d) {
 		return fromReference(task, a, b, c, d);
 	}
 
-	/** Calls a task that takes a context and no arguments, and returns a value. */
+	/** Creates a call to a task that takes only a context and returns a value. */
 	public static <T, R extends @Nullable Object> TaskCall<R> of(TaskReference.ContextFunction0<T, R> task) {
 		return fromReference(task);
 	}
 
-	/** Calls a task that takes a context and one argument, and returns a value. */
+	/**
+	 * Creates a call to a task that takes a context and one argument, and returns a
+	 * value.
+	 */
 	public static <T, A extends @Nullable Object, R extends @Nullable Object> TaskCall<R> of(
 			TaskReference.ContextFunction1<T, A, R> task, A a) {
 		return fromReference(task, a);
 	}
 
-	/** Calls a task that takes a context and two arguments, and returns a value. */
+	/**
+	 * Creates a call to a task that takes a context and two arguments, and returns a
+	 * value.
+	 */
 	public static <T, A extends @Nullable Object, B extends @Nullable Object, R extends @Nullable Object> TaskCall<R> of(
 			TaskReference.ContextFunction2<T, A, B, R> task, A a, B b) {
 		return fromReference(task, a, b);
 	}
 
-	/** Calls a task that takes a context and three arguments, and returns a value. */
+	/**
+	 * Creates a call to a task that takes a context and three arguments, and returns a
+	 * value.
+	 */
 	public static <T, A extends @Nullable Object, B extends @Nullable Object, C extends @Nullable Object, R extends @Nullable Object> TaskCall<R> of(
 			TaskReference.ContextFunction3<T, A, B, C, R> task, A a, B b, C c) {
 		return fromReference(task, a, b, c);
 	}
 
-	/** Calls a task that takes a context and four arguments, and returns a value. */
+	/**
+	 * Creates a call to a task that takes a context and four arguments, and returns a
+	 * value.
+	 */
 	public static <T, A extends @Nullable Object, B extends @Nullable Object, C extends @Nullable Object, D extends @Nullable Object, R extends @Nullable Object> TaskCall<R> of(
 			TaskReference.ContextFunction4<T, A, B, C, D, R> task, A a, B b, C c, D d) {
 		return fromReference(task, a, b, c, d);
 	}
 
-	/** Calls a task that takes a context and no arguments, and returns nothing. */
+	/** Creates a call to a void task that takes only a context. */
 	public static <T> TaskCall<Void> of(TaskReference.ContextAction0<T> task) {
 		return fromReference(task);
 	}
 
-	/** Calls a task that takes a context and one argument, and returns nothing. */
+	/**
+	 * Creates a call to a task that takes a context and one argument, and returns
+	 * nothing.
+	 */
 	public static <T, A extends @Nullable Object> TaskCall<Void> of(TaskReference.ContextAction1<T, A> task, A a) {
 		return fromReference(task, a);
 	}
 
-	/** Calls a task that takes a context and two arguments, and returns nothing. */
+	/**
+	 * Creates a call to a task that takes a context and two arguments, and returns
+	 * nothing.
+	 */
 	public static <T, A extends @Nullable Object, B extends @Nullable Object> TaskCall<Void> of(
 			TaskReference.ContextAction2<T, A, B> task, A a, B b) {
 		return fromReference(task, a, b);
 	}
 
-	/** Calls a task that takes a context and three arguments, and returns nothing. */
+	/**
+	 * Creates a call to a task that takes a context and three arguments, and returns
+	 * nothing.
+	 */
 	public static <T, A extends @Nullable Object, B extends @Nullable Object, C extends @Nullable Object> TaskCall<Void> of(
 			TaskReference.ContextAction3<T, A, B, C> task, A a, B b, C c) {
 		return fromReference(task, a, b, c);
 	}
 
-	/** Calls a task that takes a context and four arguments, and returns nothing. */
+	/**
+	 * Creates a call to a task that takes a context and four arguments, and returns
+	 * nothing.
+	 */
 	public static <T, A extends @Nullable Object, B extends @Nullable Object, C extends @Nullable Object, D extends @Nullable Object> TaskCall<Void> of(
 			TaskReference.ContextAction4<T, A, B, C, D> task, A a, B b, C c, D d) {
 		return fromReference(task, a, b, c, d);
@@ -183,8 +220,8 @@ public final class TaskCall<R extends @Nullable Object> {
 	}
 
 	/**
-	 * Reads the result as the given type. For a task that returns a
-	 * {@link CompletionStage}, this gives the plain value.
+	 * Sets the type that the result is read as. For a task that returns a
+	 * {@link CompletionStage}, pass the type of the stage's value.
 	 * @param <V> the type of the result
 	 * @param type the type of the result
 	 * @return a copy of this call
@@ -195,7 +232,7 @@ public final class TaskCall<R extends @Nullable Object> {
 	}
 
 	/**
-	 * Reads the result as the given generic type.
+	 * Sets the generic type that the result is read as.
 	 * @param <V> the type of the result
 	 * @param type the type of the result
 	 * @return a copy of this call
@@ -216,7 +253,7 @@ public final class TaskCall<R extends @Nullable Object> {
 
 	/**
 	 * Gives the call another priority.
-	 * @param priority the order within the queue
+	 * @param priority the call's priority within its queue
 	 * @return a copy of this call
 	 */
 	public TaskCall<R> withPriority(Priority priority) {
@@ -225,9 +262,9 @@ public final class TaskCall<R extends @Nullable Object> {
 	}
 
 	/**
-	 * Starts the task no sooner than this long after it is stored, by the broker's clock.
-	 * Replaces an eta.
-	 * @param delay zero or more
+	 * Delays the task, so that it starts no sooner than this long after it is stored, by
+	 * the broker's clock. The delay replaces a time set with {@link #withEta}.
+	 * @param delay from zero to 100 years
 	 * @return a copy of this call
 	 */
 	public TaskCall<R> withDelay(Duration delay) {
@@ -239,8 +276,9 @@ public final class TaskCall<R extends @Nullable Object> {
 	}
 
 	/**
-	 * Starts the task no sooner than this time, by the broker's clock. Replaces a delay.
-	 * @param eta the time; one in the past means now
+	 * Delays the task, so that it starts no sooner than the given time, by the broker's
+	 * clock. The time replaces a delay set with {@link #withDelay}.
+	 * @param eta the earliest start; a time in the past makes the task ready at once
 	 * @return a copy of this call
 	 */
 	public TaskCall<R> withEta(Instant eta) {
@@ -262,7 +300,7 @@ public final class TaskCall<R extends @Nullable Object> {
 	}
 
 	/**
-	 * Limits how long each attempt may run.
+	 * Sets how long each attempt may run before it is interrupted and fails.
 	 * @param timeout a millisecond or more
 	 * @return a copy of this call
 	 */
@@ -273,10 +311,10 @@ public final class TaskCall<R extends @Nullable Object> {
 	}
 
 	/**
-	 * Chooses the task's id, which makes enqueueing safe to repeat. The id is taken while
-	 * its task waits, runs or is a dead letter, and while its success or failure is
-	 * stored; a call with a taken id stores nothing and
-	 * {@linkplain TaskHandle#isDuplicate() follows the first}.
+	 * Assigns the task's id, which makes enqueueing idempotent. An id is taken while its
+	 * task waits, runs or is a dead letter, and for as long as the task's success or
+	 * failure is stored. A call whose id is taken stores nothing, and its handle
+	 * {@linkplain TaskHandle#isDuplicate() follows the existing task}.
 	 * @param id 1 to 200 characters, unique over all queues
 	 * @return a copy of this call
 	 */
@@ -298,9 +336,10 @@ public final class TaskCall<R extends @Nullable Object> {
 	}
 
 	/**
-	 * Adds no task while one with the same name and arguments waits or runs in the queue.
-	 * The handle then {@linkplain TaskHandle#isDuplicate() follows that one}. The order
-	 * of maps and sets does not matter.
+	 * Deduplicates the call by its arguments. No task is added while a unique task with
+	 * the same name and arguments waits or runs in the queue. The handle then
+	 * {@linkplain TaskHandle#isDuplicate() follows the existing task}. When arguments are
+	 * compared, the order of maps and sets does not matter.
 	 * @return a copy of this call
 	 */
 	public TaskCall<R> unique() {
@@ -308,9 +347,10 @@ public final class TaskCall<R extends @Nullable Object> {
 	}
 
 	/**
-	 * Adds no task while one with the same name and key waits or runs in the queue. The
-	 * handle then {@linkplain TaskHandle#isDuplicate() follows that one}.
-	 * @param key any text
+	 * Deduplicates the call by a key. No task is added while a unique task with the same
+	 * name and key waits or runs in the queue. The handle then
+	 * {@linkplain TaskHandle#isDuplicate() follows the existing task}.
+	 * @param key any text that is not empty
 	 * @return a copy of this call
 	 */
 	public TaskCall<R> unique(String key) {
@@ -319,12 +359,13 @@ public final class TaskCall<R extends @Nullable Object> {
 	}
 
 	/**
-	 * Delays the task until calls with the same name and key have stopped coming. Each
-	 * replaces the one that waits, and they share its handle. One that comes while the
-	 * task runs begins anew.
-	 * @param key any text
-	 * @param quiet how long after the last call the task starts; it replaces a delay or
-	 * an eta
+	 * Debounces the call: the task starts only after calls with the same name and key
+	 * have stopped coming for a quiet period. Each new call replaces the waiting task's
+	 * arguments and options, and the handles of all these calls follow the same task. A
+	 * call that comes while the task is running becomes a new task.
+	 * @param key any text that is not empty
+	 * @param quiet how long after the last call the task starts; this replaces a value
+	 * set with {@link #withDelay} or {@link #withEta}
 	 * @return a copy of this call
 	 */
 	public TaskCall<R> debounce(String key, Duration quiet) {
@@ -333,8 +374,10 @@ public final class TaskCall<R extends @Nullable Object> {
 	}
 
 	/**
-	 * Says whose share of the task's {@linkplain ChicoryTask#limit() limit} the call
-	 * uses. Each key has the whole limit to itself, as do all calls without one together.
+	 * Sets the key under which the call counts against the task's
+	 * {@linkplain ChicoryTask#limit() limit}. The limit applies to each key separately,
+	 * so one tenant cannot use up the allowance of another. All calls without a key share
+	 * one allowance.
 	 * @param key 1 to 200 characters, such as a tenant's id
 	 * @return a copy of this call
 	 */
@@ -344,9 +387,9 @@ public final class TaskCall<R extends @Nullable Object> {
 	}
 
 	/**
-	 * Estimates what each attempt takes of its limit's {@code cost}, such as tokens.
-	 * {@link TaskContext#reportCost} corrects it.
-	 * @param cost zero or more; without this, 1
+	 * Estimates how much of its limit's {@code cost} each attempt uses, for example in
+	 * tokens. The task can correct the estimate with {@link TaskContext#reportCost}.
+	 * @param cost zero or more; a call that sets no cost counts as 1
 	 * @return a copy of this call
 	 */
 	public TaskCall<R> withCost(long cost) {
@@ -362,7 +405,7 @@ public final class TaskCall<R extends @Nullable Object> {
 
 	/**
 	 * Returns the task that is called.
-	 * @return its name or its method
+	 * @return the task's name or its method
 	 */
 	public Target target() {
 		return this.target;
@@ -378,14 +421,14 @@ public final class TaskCall<R extends @Nullable Object> {
 
 	/**
 	 * Returns the type given to {@code returning}.
-	 * @return the type, or {@code null} for the one that the task declares
+	 * @return the type, or {@code null} to use the return type that the task declares
 	 */
 	public @Nullable Type resultType() {
 		return this.resultType;
 	}
 
 	/**
-	 * Returns what the {@code with} methods have set.
+	 * Returns the options that have been set on this call.
 	 * @return the options
 	 */
 	public CallOptions options() {
@@ -411,14 +454,14 @@ public final class TaskCall<R extends @Nullable Object> {
 	}
 
 	/**
-	 * How a call names its task.
+	 * Identifies the task that a {@link TaskCall} calls, by name or by method reference.
 	 */
 	public sealed interface Target {
 
 		/**
-		 * A task given by name.
+		 * Identifies a call's task by name, as {@link TaskCall#named} does.
 		 *
-		 * @param name its name or an alias
+		 * @param name the task's name or an alias
 		 */
 		record Named(String name) implements Target {
 
@@ -430,10 +473,10 @@ public final class TaskCall<R extends @Nullable Object> {
 		}
 
 		/**
-		 * A task given by a method reference.
+		 * Identifies a call's task by the method that a method reference points to.
 		 *
 		 * @param type the type before the {@code ::}
-		 * @param method the method after it
+		 * @param method the method after the {@code ::}
 		 */
 		record Referenced(Class<?> type, Method method) implements Target {
 

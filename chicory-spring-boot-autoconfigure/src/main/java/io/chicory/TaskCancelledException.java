@@ -1,7 +1,8 @@
 package io.chicory;
 
 /**
- * The task was cancelled, so it has no result.
+ * Thrown when the result of a task is requested, but the task was cancelled and so has no
+ * result.
  */
 public class TaskCancelledException extends ChicoryException {
 

@@ -8,25 +8,34 @@ import org.jspecify.annotations.Nullable;
 import org.springframework.core.ParameterizedTypeReference;
 
 /**
- * Enqueues tasks, and finds them again by id. It is safe to share between threads.
- * <p>
- * Inside a Spring transaction a call is checked at once, but sent only after the commit,
- * and never after a rollback. If sending then fails, the commit throws the
- * {@link EnqueueException}, unless {@code chicory.outbox.enabled} keeps the call for
- * later.
+ * Enqueues calls to tasks, and returns handles through which their results can be read.
+ * Inject this bean wherever the application starts background work. It is thread-safe.
+ *
+ * <pre>{@code
+ * TaskHandle<String> handle = tasks.enqueue(TaskCall.of(Invoices::render, 42L, Locale.UK));
+ *
+ * // Later, in this process or in any other:
+ * String invoice = tasks.handle(handle.id(), String.class).get(Duration.ofSeconds(30));
+ * }</pre>
+ *
+ * Inside a Spring transaction, a call is validated at once but sent only after the
+ * commit, and never after a rollback. If sending fails, the commit throws the
+ * {@link EnqueueException}, although the database has committed. With
+ * {@code chicory.outbox.enabled}, the call is kept in a table and sent later instead.
  * <p>
  * This interface may gain methods, so mock or proxy it rather than implement it.
  */
 public interface TaskClient {
 
 	/**
-	 * Enqueues a call, and returns once the broker has it.
+	 * Enqueues a call, and returns once the broker has stored it. Inside a transaction,
+	 * this method returns as soon as the call is validated.
 	 * @param <R> the type of the result
 	 * @param call the call
-	 * @return its handle
-	 * @throws TaskValidationException if the call is wrong; nothing is stored
+	 * @return the task's handle
+	 * @throws TaskValidationException if the call is invalid; nothing is stored
 	 * @throws QueueFullException if the queue is at its cap
-	 * @throws EnqueueException if the broker did not confirm it
+	 * @throws EnqueueException if the broker did not confirm the call
 	 */
 	<R extends @Nullable Object> TaskHandle<R> enqueue(TaskCall<R> call);
 
@@ -34,19 +43,21 @@ public interface TaskClient {
 	 * Enqueues a call without blocking.
 	 * @param <R> the type of the result
 	 * @param call the call
-	 * @return completes with what {@link #enqueue} would return or throw; inside a
-	 * transaction, at once
+	 * @return a future that completes with what {@link #enqueue} would return or throw;
+	 * inside a transaction, the future completes at once
 	 */
 	<R extends @Nullable Object> CompletableFuture<TaskHandle<R>> enqueueAsync(TaskCall<R> call);
 
 	/**
-	 * Enqueues many calls in few round trips. All are checked before any is sent. They
-	 * are stored in batches of up to 500 for one queue, each whole or not at all.
+	 * Enqueues many calls in few round trips. Every call is validated before any call is
+	 * sent. The calls are stored in batches of up to 500 for one queue. Each batch is
+	 * atomic, but the list as a whole is not.
 	 * @param <R> the type of the results
 	 * @param calls the calls
-	 * @return their handles, in the same order
-	 * @throws TaskValidationException if a call is wrong; nothing is stored
-	 * @throws EnqueueException if a batch failed; it lists what was stored before that
+	 * @return the tasks' handles, in the order of the calls
+	 * @throws TaskValidationException if a call is invalid; nothing is stored
+	 * @throws EnqueueException if a batch failed; the exception tells which calls were
+	 * stored and which were not confirmed
 	 */
 	<R extends @Nullable Object> List<TaskHandle<R>> enqueueAll(List<? extends TaskCall<? extends R>> calls);
 

@@ -1,8 +1,9 @@
 package io.chicory;
 
 /**
- * The task failed for good. Its exception is described as text, since it was thrown in
- * another process.
+ * Thrown when the result of a task is requested, but the task has failed for good. The
+ * task's own exception may have been thrown in another process, so its type, message and
+ * stack trace are available only as text.
  */
 public class TaskFailedException extends ChicoryException {
 
@@ -17,9 +18,9 @@ public class TaskFailedException extends ChicoryException {
 	/**
 	 * Creates the exception.
 	 * @param taskId the task's id
-	 * @param remoteType the class name of what the task threw
-	 * @param remoteMessage its message, or an empty string
-	 * @param remoteTrace its stack trace, or an empty string
+	 * @param remoteType the class name of the task's exception
+	 * @param remoteMessage that exception's message, or an empty string
+	 * @param remoteTrace that exception's stack trace, or an empty string
 	 */
 	public TaskFailedException(String taskId, String remoteType, String remoteMessage, String remoteTrace) {
 		super("Task " + taskId + " failed with " + remoteType + (remoteMessage.isEmpty() ? "" : ": " + remoteMessage));
@@ -34,17 +35,17 @@ public class TaskFailedException extends ChicoryException {
 		return this.taskId;
 	}
 
-	/** Returns the class name of what the task threw. */
+	/** Returns the class name of the task's exception. */
 	public String getRemoteType() {
 		return this.remoteType;
 	}
 
-	/** Returns the message of what the task threw, or an empty string. */
+	/** Returns the message of the task's exception, or an empty string. */
 	public String getRemoteMessage() {
 		return this.remoteMessage;
 	}
 
-	/** Returns the stack trace of what the task threw, or an empty string. */
+	/** Returns the stack trace of the task's exception, or an empty string. */
 	public String getRemoteTrace() {
 		return this.remoteTrace;
 	}

@@ -8,8 +8,22 @@ import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Follows one task. A handle keeps no state of the task's, so it follows a replayed dead
- * letter into its new run.
+ * Refers to an enqueued task, and lets the caller wait for its result, read its state,
+ * cancel it, or send it a signal or an approval.
+ *
+ * <pre>{@code
+ * TaskHandle<String> handle = tasks.enqueue(TaskCall.of(Invoices::render, 42L, Locale.UK));
+ * try {
+ *     String invoice = handle.get(Duration.ofSeconds(30));
+ * }
+ * catch (ResultTimeoutException ex) {
+ *     handle.cancel();
+ * }
+ * }</pre>
+ *
+ * Any process can get a handle from a task's id, with {@link TaskClient#handle}. A handle
+ * does not cache the task's state. So when a dead letter is replayed, an existing handle
+ * follows the new run.
  * <p>
  * This interface may gain methods, so mock or proxy it rather than implement it.
  *
@@ -18,42 +32,44 @@ import org.jspecify.annotations.Nullable;
 public interface TaskHandle<R extends @Nullable Object> {
 
 	/**
-	 * Returns the task's id.
-	 * @return what {@link TaskClient#handle} takes, in any process. Inside a transaction
-	 * it changes at the commit, if the call proves a duplicate by its key.
+	 * Returns the task's id. For a unique or debounced call inside a transaction, the id
+	 * changes at the commit if the call turns out to be a duplicate.
+	 * @return the id, which {@link TaskClient#handle} accepts in any process
 	 */
 	String id();
 
 	/**
-	 * Asks where the task stands.
-	 * @return its state now
+	 * Reads the task's state from the store.
+	 * @return the current state
 	 * @throws ChicoryException if the store cannot be reached
 	 */
 	TaskState state();
 
 	/**
-	 * Waits for the result.
+	 * Blocks until the task has ended, and returns its result.
 	 * @param timeout how long to wait
-	 * @return what the task returned
+	 * @return the value that the task returned
 	 * @throws TaskFailedException if the task failed for good
-	 * @throws TaskCancelledException if it was cancelled, or its transaction rolled back
-	 * @throws ResultTimeoutException if it has not ended in time; it goes on
-	 * @throws ChicoryException without waiting, if no result can come: results are off,
-	 * the id is unknown, or this thread has yet to commit the transaction that enqueued
-	 * it
+	 * @throws TaskCancelledException if the task was cancelled, or the transaction that
+	 * enqueued it rolled back
+	 * @throws ResultTimeoutException if the task has not ended in time; the task
+	 * continues
+	 * @throws ChicoryException without waiting, if no result can come: results are not
+	 * stored, the id is unknown, or this thread has not yet committed the transaction
+	 * that enqueued the task
 	 */
 	R get(Duration timeout);
 
 	/**
-	 * Waits for the result without blocking. Cancelling the future ends the wait, not the
-	 * task.
-	 * @return completes with what {@link #get} would return or throw
+	 * Returns the result as a future, without blocking. Cancelling the future ends the
+	 * wait, but does not cancel the task.
+	 * @return a future that completes with what {@link #get} would return or throw
 	 */
 	CompletableFuture<R> toFuture();
 
 	/**
-	 * Cancels the task. One that waits never runs. One that runs is interrupted, wherever
-	 * it is, and its outcome is discarded.
+	 * Cancels the task. A waiting task never runs. A running task is interrupted, in
+	 * whichever process it runs, and its outcome is discarded.
 	 * @return {@code false} if the task had already ended or is unknown
 	 * @throws ChicoryException if the store cannot be reached
 	 */
@@ -61,63 +77,66 @@ public interface TaskHandle<R extends @Nullable Object> {
 
 	/**
 	 * Tells whether the call added no task, because its {@linkplain TaskCall#withId id}
-	 * or its {@linkplain TaskCall#unique(String) key} was taken. This handle then follows
-	 * the task that was already there.
-	 * @return {@code true} for a duplicate; inside a transaction, not before the commit
+	 * or its {@linkplain TaskCall#unique(String) key} was already taken. This handle then
+	 * follows the existing task.
+	 * @return {@code true} for a duplicate; inside a transaction, always {@code false}
+	 * until the commit
 	 */
 	boolean isDuplicate();
 
 	/**
-	 * Sends the value that the task gets from {@link TaskContext#awaitSignal}. It is kept
-	 * if the task does not wait for it yet. It is sent at once, even inside a
-	 * transaction.
+	 * Sends a signal, whose value the task receives from {@link TaskContext#awaitSignal}.
+	 * If the task is not waiting for the signal yet, the signal is kept until it does.
+	 * The signal is sent at once, even inside a transaction.
 	 * @param name the signal's name
-	 * @param value its value
-	 * @return {@code false} if it will not arrive: the task is unknown or has ended, it
-	 * already has a signal of this name, or its wait has timed out
+	 * @param value the signal's value
+	 * @return {@code false} if the task will not receive the signal: the task is unknown
+	 * or has ended, already has a signal of this name, or has timed out waiting for it
 	 * @throws ChicoryException if the store cannot be reached, or the value cannot be
 	 * stored
 	 */
 	boolean signal(String name, Object value);
 
 	/**
-	 * Approves what the task asks with {@link TaskContext#awaitApproval}. It is kept if
-	 * the task has not asked yet.
+	 * Approves a request that the task makes with {@link TaskContext#awaitApproval}. If
+	 * the task has not made the request yet, the decision is kept until it does.
 	 * @param name the approval's name
-	 * @param by who approves; the caller vouches for that
-	 * @param reason why, in up to 2,000 characters
-	 * @return {@code false} if it does not count: the task is unknown or has ended, the
-	 * approval is over, or this person has approved it before
+	 * @param by the name of the person who approves; Chicory does not check who may
+	 * decide
+	 * @param reason an optional reason, of up to 2,000 characters
+	 * @return {@code false} if the decision does not count: the task is unknown or has
+	 * ended, the request has ended, or this person has already approved it
 	 * @throws ChicoryException if the store cannot be reached
 	 */
 	boolean approve(String name, String by, @Nullable String reason);
 
 	/**
-	 * Rejects what the task asks with {@link TaskContext#awaitApproval}, which ends the
-	 * approval.
+	 * Rejects a request that the task makes with {@link TaskContext#awaitApproval}. One
+	 * rejection ends the request.
 	 * @param name the approval's name
-	 * @param by who rejects; the caller vouches for that
-	 * @param reason why, in up to 2,000 characters
-	 * @return {@code false} if it does not count: the task is unknown or has ended, or
-	 * the approval is over
+	 * @param by the name of the person who rejects; Chicory does not check who may decide
+	 * @param reason an optional reason, of up to 2,000 characters
+	 * @return {@code false} if the decision does not count: the task is unknown or has
+	 * ended, or the request has ended
 	 * @throws ChicoryException if the store cannot be reached
 	 */
 	boolean reject(String name, String by, @Nullable String reason);
 
 	/**
-	 * Asks how far the task has come.
-	 * @return what it last gave to {@link TaskContext#progress}, if anything
+	 * Reads the task's latest progress report.
+	 * @return the last report that the task gave to {@link TaskContext#progress}, if any
 	 * @throws ChicoryException if the store cannot be reached
 	 */
 	Optional<TaskUpdate.Progress> progress();
 
 	/**
-	 * Gives a listener the task's progress and output, in order and one at a time, on a
-	 * thread of Chicory's. It first gets what it has missed: the last 10,000 updates, up
-	 * to 16 MB.
+	 * Subscribes a listener to the task's progress and output. The listener receives the
+	 * updates in order and one at a time, on one of Chicory's threads. It first receives
+	 * the earlier updates that are still kept: the last 10,000, up to 16 MB.
 	 * @param listener the listener; if it throws, the subscription ends with that
-	 * @return completes once the task has ended or is unknown, and the listener has had
-	 * everything. Cancel it to stop sooner.
+	 * exception
+	 * @return a future that completes once the task has ended or is unknown, and the
+	 * listener has received every update. Cancel the future to unsubscribe sooner.
 	 */
 	CompletableFuture<Void> subscribe(Consumer<? super TaskUpdate> listener);
 

@@ -7,30 +7,53 @@ import java.util.concurrent.CompletionStage;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Surrounds each execution of a task, on the task's thread and outside its transaction.
- * Beans of this type apply in their {@link org.springframework.core.annotation.Order
- * order}, the first outermost.
+ * Wraps every attempt at a task, for concerns such as a tenant or security context.
+ * Declare the interceptor as a bean:
+ *
+ * <pre>
+ * &#64;Bean
+ * TaskInterceptor tenantInterceptor() {
+ *     return (task, invocation) -&gt; {
+ *         TenantContext.set(task.headers().get("tenant"));
+ *         try {
+ *             return invocation.proceed();
+ *         }
+ *         finally {
+ *             TenantContext.clear();
+ *         }
+ *     };
+ * }
+ * </pre>
+ *
+ * An interceptor runs on the task's thread, outside any transaction that the task method
+ * starts. Several interceptors apply in their
+ * {@link org.springframework.core.annotation.Order order}, with the first outermost.
+ * Retrying, failing or suspending through {@link TaskContext} throws an {@link Error}, so
+ * clean up in a {@code finally} block.
  */
 @FunctionalInterface
 public interface TaskInterceptor {
 
 	/**
-	 * Runs one attempt. What this returns or throws counts as the task's own.
-	 * @param task the attempt
-	 * @param invocation the remaining interceptors and the method
+	 * Runs one attempt. Whatever this method returns or throws is treated as if the task
+	 * had returned or thrown it.
+	 * @param task the attempt's context
+	 * @param invocation the remaining interceptors, followed by the task method
 	 * @return the result, usually that of {@link Invocation#proceed()}
 	 * @throws Throwable to fail the attempt
 	 */
 	@Nullable Object intercept(TaskContext task, Invocation invocation) throws Throwable;
 
 	/**
-	 * What an interceptor surrounds. Chicory implements it, and it may gain methods.
+	 * Gives a {@link TaskInterceptor} the task's method and arguments, and lets the
+	 * interceptor proceed to the method. Chicory implements this interface, which may
+	 * gain methods.
 	 */
 	interface Invocation {
 
 		/**
 		 * Returns the task's method.
-		 * @return the method, as the bean's class has it
+		 * @return the method, as found on the bean's class
 		 */
 		Method method();
 
@@ -41,10 +64,10 @@ public interface TaskInterceptor {
 		List<@Nullable Object> arguments();
 
 		/**
-		 * Goes on to the next interceptor, or to the method.
-		 * @return what that returned, which is a {@link CompletionStage} if the task
-		 * returns one
-		 * @throws Throwable what that threw
+		 * Calls the next interceptor, or the task method if no interceptor remains.
+		 * @return the value that the interceptor or method returned, which is a
+		 * {@link CompletionStage} if the task returns one
+		 * @throws Throwable whatever the interceptor or method threw
 		 */
 		@Nullable Object proceed() throws Throwable;
 

@@ -5,16 +5,17 @@ import java.io.Serializable;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The shapes of method reference that {@link TaskCall} accepts. Applications write
- * {@code Invoices::render} and never name these types. A reference is only read, never
- * called.
+ * Declares the functional interfaces that let {@link TaskCall} accept a method reference
+ * such as {@code Invoices::render}, and let the compiler check the arguments.
+ * Applications write the method reference, and never name these types. Chicory only
+ * inspects a reference to find its method, and never invokes it.
  * <p>
- * In each shape {@code T} is the type that has the method, {@code A} to {@code D} are its
- * arguments and {@code R} is its result.
+ * In each interface, {@code T} is the type that has the method, {@code A} to {@code D}
+ * are the types of the arguments, and {@code R} is the type of the result.
  */
 public interface TaskReference extends Serializable {
 
-	/** A method that takes no arguments, and returns a value. */
+	/** Refers to a task method that takes no arguments, and returns a value. */
 	@FunctionalInterface
 	interface Function0<T, R extends @Nullable Object> extends TaskReference {
 
@@ -22,7 +23,7 @@ public interface TaskReference extends Serializable {
 
 	}
 
-	/** A method that takes one argument, and returns a value. */
+	/** Refers to a task method that takes one argument, and returns a value. */
 	@FunctionalInterface
 	interface Function1<T, A extends @Nullable Object, R extends @Nullable Object> extends TaskReference {
 
@@ -30,7 +31,7 @@ public interface TaskReference extends Serializable {
 
 	}
 
-	/** A method that takes two arguments, and returns a value. */
+	/** Refers to a task method that takes two arguments, and returns a value. */
 	@FunctionalInterface
 	interface Function2<T, A extends @Nullable Object, B extends @Nullable Object, R extends @Nullable Object>
 			extends TaskReference {
@@ -39,7 +40,7 @@ public interface TaskReference extends Serializable {
 
 	}
 
-	/** A method that takes three arguments, and returns a value. */
+	/** Refers to a task method that takes three arguments, and returns a value. */
 	@FunctionalInterface
 	interface Function3<T, A extends @Nullable Object, B extends @Nullable Object, C extends @Nullable Object, R extends @Nullable Object>
 			extends TaskReference {
@@ -48,7 +49,7 @@ public interface TaskReference extends Serializable {
 
 	}
 
-	/** A method that takes four arguments, and returns a value. */
+	/** Refers to a task method that takes four arguments, and returns a value. */
 	@FunctionalInterface
 	interface Function4<T, A extends @Nullable Object, B extends @Nullable Object, C extends @Nullable Object, D extends @Nullable Object, R extends @Nullable Object>
 			extends TaskReference {
@@ -57,7 +58,7 @@ public interface TaskReference extends Serializable {
 
 	}
 
-	/** A method that takes no arguments, and returns nothing. */
+	/** Refers to a task method that takes no arguments, and returns nothing. */
 	@FunctionalInterface
 	interface Action0<T> extends TaskReference {
 
@@ -65,7 +66,7 @@ public interface TaskReference extends Serializable {
 
 	}
 
-	/** A method that takes one argument, and returns nothing. */
+	/** Refers to a task method that takes one argument, and returns nothing. */
 	@FunctionalInterface
 	interface Action1<T, A extends @Nullable Object> extends TaskReference {
 
@@ -73,7 +74,7 @@ public interface TaskReference extends Serializable {
 
 	}
 
-	/** A method that takes two arguments, and returns nothing. */
+	/** Refers to a task method that takes two arguments, and returns nothing. */
 	@FunctionalInterface
 	interface Action2<T, A extends @Nullable Object, B extends @Nullable Object> extends TaskReference {
 
@@ -81,7 +82,7 @@ public interface TaskReference extends Serializable {
 
 	}
 
-	/** A method that takes three arguments, and returns nothing. */
+	/** Refers to a task method that takes three arguments, and returns nothing. */
 	@FunctionalInterface
 	interface Action3<T, A extends @Nullable Object, B extends @Nullable Object, C extends @Nullable Object>
 			extends TaskReference {
@@ -90,7 +91,7 @@ public interface TaskReference extends Serializable {
 
 	}
 
-	/** A method that takes four arguments, and returns nothing. */
+	/** Refers to a task method that takes four arguments, and returns nothing. */
 	@FunctionalInterface
 	interface Action4<T, A extends @Nullable Object, B extends @Nullable Object, C extends @Nullable Object, D extends @Nullable Object>
 			extends TaskReference {
@@ -99,7 +100,9 @@ public interface TaskReference extends Serializable {
 
 	}
 
-	/** A method that takes a context and no arguments, and returns a value. */
+	/**
+	 * Refers to a task method that takes a context and no arguments, and returns a value.
+	 */
 	@FunctionalInterface
 	interface ContextFunction0<T, R extends @Nullable Object> extends TaskReference {
 
@@ -107,7 +110,9 @@ public interface TaskReference extends Serializable {
 
 	}
 
-	/** A method that takes a context and one argument, and returns a value. */
+	/**
+	 * Refers to a task method that takes a context and one argument, and returns a value.
+	 */
 	@FunctionalInterface
 	interface ContextFunction1<T, A extends @Nullable Object, R extends @Nullable Object> extends TaskReference {
 
@@ -115,7 +120,10 @@ public interface TaskReference extends Serializable {
 
 	}
 
-	/** A method that takes a context and two arguments, and returns a value. */
+	/**
+	 * Refers to a task method that takes a context and two arguments, and returns a
+	 * value.
+	 */
 	@FunctionalInterface
 	interface ContextFunction2<T, A extends @Nullable Object, B extends @Nullable Object, R extends @Nullable Object>
 			extends TaskReference {
@@ -124,7 +132,10 @@ public interface TaskReference extends Serializable {
 
 	}
 
-	/** A method that takes a context and three arguments, and returns a value. */
+	/**
+	 * Refers to a task method that takes a context and three arguments, and returns a
+	 * value.
+	 */
 	@FunctionalInterface
 	interface ContextFunction3<T, A extends @Nullable Object, B extends @Nullable Object, C extends @Nullable Object, R extends @Nullable Object>
 			extends TaskReference {
@@ -133,7 +144,10 @@ public interface TaskReference extends Serializable {
 
 	}
 
-	/** A method that takes a context and four arguments, and returns a value. */
+	/**
+	 * Refers to a task method that takes a context and four arguments, and returns a
+	 * value.
+	 */
 	@FunctionalInterface
 	interface ContextFunction4<T, A extends @Nullable Object, B extends @Nullable Object, C extends @Nullable Object, D extends @Nullable Object, R extends @Nullable Object>
 			extends TaskReference {
@@ -142,7 +156,9 @@ public interface TaskReference extends Serializable {
 
 	}
 
-	/** A method that takes a context and no arguments, and returns nothing. */
+	/**
+	 * Refers to a task method that takes a context and no arguments, and returns nothing.
+	 */
 	@FunctionalInterface
 	interface ContextAction0<T> extends TaskReference {
 
@@ -150,7 +166,9 @@ public interface TaskReference extends Serializable {
 
 	}
 
-	/** A method that takes a context and one argument, and returns nothing. */
+	/**
+	 * Refers to a task method that takes a context and one argument, and returns nothing.
+	 */
 	@FunctionalInterface
 	interface ContextAction1<T, A extends @Nullable Object> extends TaskReference {
 
@@ -158,7 +176,10 @@ public interface TaskReference extends Serializable {
 
 	}
 
-	/** A method that takes a context and two arguments, and returns nothing. */
+	/**
+	 * Refers to a task method that takes a context and two arguments, and returns
+	 * nothing.
+	 */
 	@FunctionalInterface
 	interface ContextAction2<T, A extends @Nullable Object, B extends @Nullable Object> extends TaskReference {
 
@@ -166,7 +187,10 @@ public interface TaskReference extends Serializable {
 
 	}
 
-	/** A method that takes a context and three arguments, and returns nothing. */
+	/**
+	 * Refers to a task method that takes a context and three arguments, and returns
+	 * nothing.
+	 */
 	@FunctionalInterface
 	interface ContextAction3<T, A extends @Nullable Object, B extends @Nullable Object, C extends @Nullable Object>
 			extends TaskReference {
@@ -175,7 +199,10 @@ public interface TaskReference extends Serializable {
 
 	}
 
-	/** A method that takes a context and four arguments, and returns nothing. */
+	/**
+	 * Refers to a task method that takes a context and four arguments, and returns
+	 * nothing.
+	 */
 	@FunctionalInterface
 	interface ContextAction4<T, A extends @Nullable Object, B extends @Nullable Object, C extends @Nullable Object, D extends @Nullable Object>
 			extends TaskReference {

@@ -1,38 +1,47 @@
 package io.chicory;
 
 /**
- * Where a task stands.
+ * Lists the states that a task can be in, as {@link TaskHandle#state()} reports them.
  */
 public enum TaskState {
 
-	/** Never enqueued, or ended with a result that has expired or was not kept. */
+	/**
+	 * The task was never enqueued, or it has ended and its result has expired or was not
+	 * stored.
+	 */
 	UNKNOWN,
 
-	/** Ready, and waiting for a worker or for its limit. */
+	/** The task is ready and waits for a worker, or is throttled by its limit. */
 	PENDING,
 
-	/** Waiting for its delay or eta, or for a worker that knows its name. */
+	/**
+	 * The task is delayed: it waits for its delay or eta, or for a worker that knows its
+	 * name. This state is unrelated to a {@link Schedule}.
+	 */
 	SCHEDULED,
 
-	/** Taken by a worker. */
+	/** A worker has fetched the task. */
 	STARTED,
 
-	/** Failed, and waiting for its next attempt. */
+	/** An attempt failed, and the task waits for its next attempt. */
 	RETRY,
 
-	/** Suspended until something else happens. */
+	/**
+	 * The task is a suspended workflow, which waits for a sleep to end, or for children,
+	 * a signal or an approval.
+	 */
 	WAITING,
 
-	/** Ended with a result. */
+	/** The task has succeeded, and its result is stored. */
 	SUCCESS,
 
-	/** Failed for good, on a worker that keeps no dead letters. */
+	/** The task failed for good, on a worker that keeps no dead letters. */
 	FAILURE,
 
-	/** Failed for good, and kept so that it can be replayed. */
+	/** The task failed for good, and is kept as a dead letter that can be replayed. */
 	DEAD_LETTERED,
 
-	/** Cancelled before it ended. */
+	/** The task was cancelled before it ended. */
 	CANCELLED
 
 }

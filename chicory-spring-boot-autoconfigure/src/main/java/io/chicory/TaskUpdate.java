@@ -3,29 +3,30 @@ package io.chicory;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Something that a running task tells those who {@linkplain TaskHandle#subscribe follow}
- * it.
+ * Carries a progress report or an output value from a running task to its
+ * {@linkplain TaskHandle#subscribe subscribers}.
  */
 public sealed interface TaskUpdate {
 
 	/**
-	 * Returns its place among the task's updates. The first is 1, and a gap means that
-	 * those between are no longer kept.
+	 * Returns this update's sequence number within its task. The first update has number
+	 * 1, and a gap means that the updates in between are no longer kept.
 	 */
 	long number();
 
 	/**
-	 * How far the task has come.
+	 * Reports how much of its work a task has done, as given to
+	 * {@link TaskContext#progress}.
 	 *
-	 * @param number its place among the task's updates
-	 * @param fraction from 0 to 1
+	 * @param number the update's sequence number within its task
+	 * @param fraction how much of the work is done, from 0 to 1
 	 * @param message what the task is doing, or an empty string
 	 */
 	record Progress(long number, double fraction, String message) implements TaskUpdate {
 	}
 
 	/**
-	 * A value that the task has {@linkplain TaskContext#emit emitted}.
+	 * Carries a value that a running task sent with {@link TaskContext#emit}.
 	 */
 	non-sealed interface Output extends TaskUpdate {
 
@@ -35,8 +36,8 @@ public sealed interface TaskUpdate {
 		@Nullable Object value();
 
 		/**
-		 * Reads the value as a type.
-		 * @throws TaskValidationException if it does not fit
+		 * Reads the value as the given type.
+		 * @throws TaskValidationException if the value does not fit the type
 		 */
 		<T> @Nullable T value(Class<T> type);
 

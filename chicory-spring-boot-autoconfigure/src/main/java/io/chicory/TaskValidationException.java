@@ -1,14 +1,15 @@
 package io.chicory;
 
 /**
- * A call or a result is wrong: it does not fit the task, breaks a constraint, cannot be
- * stored as JSON or is too large.
+ * Thrown when a call or a value, such as a result, is invalid: it does not fit the task's
+ * signature, violates a Bean Validation constraint, cannot be stored as JSON, or is too
+ * large.
  */
 public class TaskValidationException extends ChicoryException {
 
 	/**
 	 * Creates the exception.
-	 * @param message the task and the cause
+	 * @param message a description that names the task and the cause
 	 */
 	public TaskValidationException(String message) {
 		super(message);

@@ -1,21 +1,25 @@
 package io.chicory;
 
 /**
- * Which Jakarta Bean Validation constraints of a task method are checked, where a
- * provider is present. The number and types of the arguments are always checked.
+ * Chooses which Jakarta Bean Validation constraints of a task method are checked, if a
+ * validation provider is on the class path. The number and the types of the arguments are
+ * checked in every mode.
  */
 public enum ValidationMode {
 
-	/** No constraints. */
+	/** No constraints are checked. */
 	NONE,
 
-	/** Those on the parameters, at enqueue and again before the task runs. */
+	/**
+	 * The constraints on the parameters are checked, at enqueue and again before the task
+	 * runs. This is the default.
+	 */
 	INPUTS,
 
-	/** Those on the return value. */
+	/** The constraints on the return value are checked. */
 	OUTPUTS,
 
-	/** Both. */
+	/** The constraints on both the parameters and the return value are checked. */
 	STRICT
 
 }

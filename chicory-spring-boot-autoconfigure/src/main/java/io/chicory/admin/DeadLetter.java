@@ -6,18 +6,21 @@ import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
 /**
- * A task that failed for good, or an entry that could not run.
+ * Describes a dead letter: a task that failed for good, or a queue entry that could not
+ * run at all, which is kept until it is replayed or deleted. Two dead letters are equal
+ * if they have the same id and queue.
  *
- * @param id its place among the queue's dead letters
- * @param taskId the task's id; an entry that had no readable one is given one
- * @param taskName the task's name, or an empty string if it had no readable one
- * @param queue its queue
- * @param failedAt when it became a dead letter, by the broker's clock
- * @param retries the retries that it spent
+ * @param id the dead letter's own id within its queue, which is also the cursor for the
+ * next page
+ * @param taskId the task's id; an entry without a readable id is given a generated id
+ * @param taskName the task's name, or an empty string if the entry had no readable name
+ * @param queue the task's queue
+ * @param failedAt when the task became a dead letter, by the broker's clock
+ * @param retries the number of retries that the task spent
  * @param errorType the exception's class name
- * @param errorMessage its message, or an empty string
- * @param trace the stack trace, or an empty string
- * @param data the message, byte for byte as the last worker received it
+ * @param errorMessage the exception's message, or an empty string
+ * @param trace the exception's stack trace, or an empty string
+ * @param data the stored message, byte for byte as the last worker received it
  */
 public record DeadLetter(String id, String taskId, String taskName, String queue, Instant failedAt, int retries,
 		String errorType, String errorMessage, String trace, byte[] data) {

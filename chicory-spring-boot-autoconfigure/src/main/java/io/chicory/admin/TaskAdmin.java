@@ -15,86 +15,101 @@ import io.chicory.TaskSchedules;
 import io.chicory.TaskState;
 
 /**
- * Shows and mends what is in the queues, from any process. The endpoint, the dashboard
- * and the command line do nothing but call it. Each method asks the store, and throws
- * {@link ChicoryException} if it cannot be reached, or {@link IllegalArgumentException}
- * for a wrong argument. An action on many tasks goes through them in batches, so it is
- * not atomic, and takes as long as there are tasks.
+ * Inspects and manages queues, tasks, dead letters, limits and workers, from any process.
+ * The Actuator endpoint, the dashboard and the command line all work through this bean.
+ *
+ * <pre>{@code
+ * // Replay the dead letters that an outage of the mail server caused.
+ * for (DeadLetter deadLetter : admin.deadLetters("mail", 100)) {
+ *     if (deadLetter.errorType().equals("java.net.ConnectException")) {
+ *         admin.replayDeadLetter("mail", deadLetter.id(), true);
+ *     }
+ * }
+ * }</pre>
+ *
+ * Methods that read or change the store throw {@link ChicoryException} if the store
+ * cannot be reached, and {@link IllegalArgumentException} for an invalid argument. An
+ * action on many tasks works in batches. Such an action is not atomic, and its duration
+ * grows with the number of tasks.
  * <p>
  * This interface may gain methods, so mock or proxy it rather than implement it.
  */
 public interface TaskAdmin {
 
 	/**
-	 * Lists the queues that any process has used, and those that this one's tasks name.
-	 * @return their counts, by name
+	 * Lists the queues that any process has used, and the queues that this application's
+	 * tasks name.
+	 * @return each queue's counts, ordered by name
 	 */
 	List<QueueInfo> queues();
 
 	/**
 	 * Counts one queue's tasks.
-	 * @param queue its name
-	 * @return its counts, which are zero if it was never used
+	 * @param queue the queue's name
+	 * @return the counts, which are zero for a queue that was never used
 	 */
 	QueueInfo queue(String queue);
 
 	/**
-	 * Stops all workers from taking a queue's tasks, until it is resumed. Those that they
-	 * hold finish, and enqueueing goes on.
-	 * @param queue its name
-	 * @return {@code false} if it was paused already
+	 * Stops all workers from fetching a queue's tasks, until the queue is resumed. Tasks
+	 * that workers already hold still finish, and new tasks can still be enqueued.
+	 * @param queue the queue's name
+	 * @return {@code false} if the queue was already paused
 	 */
 	boolean pauseQueue(String queue);
 
 	/**
-	 * Lets workers take a queue's tasks again.
-	 * @param queue its name
-	 * @return {@code false} if it was not paused
+	 * Lets workers fetch a paused queue's tasks again.
+	 * @param queue the queue's name
+	 * @return {@code false} if the queue was not paused
 	 */
 	boolean resumeQueue(String queue);
 
 	/**
-	 * Cancels a queue's ready, throttled, delayed and suspended tasks. Pause it first, or
-	 * one that starts meanwhile may be cancelled too.
-	 * @param queue its name
-	 * @return how many were cancelled
+	 * Cancels a queue's ready, throttled, delayed and suspended tasks. Pause the queue
+	 * first. Otherwise a task that starts during the purge may be cancelled too.
+	 * @param queue the queue's name
+	 * @return the number of tasks that were cancelled
 	 */
 	long purgeQueue(String queue);
 
 	/**
-	 * Gives the last hour's work over all workers.
-	 * @param queue a queue, or {@code null} for all together
-	 * @return 360 periods, oldest first; the last is not over
+	 * Returns the successes, failures and backlog of the last hour, over all workers.
+	 * @param queue a queue, or {@code null} for the total of all queues
+	 * @return 360 periods of ten seconds, oldest first; the last period is still in
+	 * progress
 	 */
 	List<Activity> history(@Nullable String queue);
 
 	/**
 	 * Finds a task that waits, runs, is a dead letter or has a result.
-	 * @param id its id
-	 * @return all that is known of it
+	 * @param id the task's id
+	 * @return everything that is stored about the task, if there is such a task
 	 */
 	Optional<TaskDetails> task(String id);
 
 	/**
-	 * Searches the tasks that wait, run or are dead letters. One that moves meanwhile may
-	 * be missed, or seen twice.
-	 * @param query which
-	 * @param after the last page's {@link TaskPage#next()}, or {@code null}
-	 * @param limit how many at most, from 1 to 1,000
+	 * Searches the tasks that wait, run or are dead letters. A task that changes state
+	 * during the search may be missed, or may appear twice.
+	 * @param query the criteria to match
+	 * @param after the previous page's {@link TaskPage#next()}, or {@code null} for the
+	 * first page
+	 * @param limit the page size, from 1 to 1,000
 	 * @return the page
 	 */
 	TaskPage tasks(TaskQuery query, @Nullable String after, int limit);
 
 	/**
-	 * Cancels every task that matches, including those that run.
-	 * @param query which
-	 * @param progress told the count so far, after each batch
-	 * @return how many were cancelled
+	 * Cancels every task that matches, including running tasks.
+	 * @param query the criteria to match
+	 * @param progress a callback that receives the running total after each batch
+	 * @return the number of tasks that were cancelled
 	 */
 	long cancelTasks(TaskQuery query, LongConsumer progress);
 
 	/**
-	 * Returns a handle, to cancel, signal, approve or reject a task, or to wait for it.
+	 * Returns a handle with which to cancel, signal, approve or reject a task, or to wait
+	 * for it.
 	 * @param id the task's id
 	 * @return the handle, whose state is {@link TaskState#UNKNOWN} if there is no such
 	 * task
@@ -105,46 +120,48 @@ public interface TaskAdmin {
 	 * Enqueues a call, as {@link TaskClient#enqueue} does.
 	 * @param <R> the type of the result
 	 * @param call the call
-	 * @return its handle
+	 * @return the task's handle
 	 */
 	<R extends @Nullable Object> TaskHandle<R> enqueue(TaskCall<R> call);
 
 	/**
-	 * Returns the schedules.
-	 * @return the same as the bean
+	 * Gives access to the schedules.
+	 * @return the {@link TaskSchedules} bean
 	 */
 	TaskSchedules schedules();
 
 	/**
-	 * Lists the limits that this application's tasks have.
-	 * @return how they stand, by name
+	 * Lists the rate and concurrency limits that this application's tasks use.
+	 * @return each limit's settings and current usage, ordered by name
 	 */
 	List<LimitInfo> limits();
 
 	/**
 	 * Lists the workers whose last heartbeat has not expired.
-	 * @return the workers, by id; none if there is no backend
+	 * @return the workers, ordered by id; an empty list if there is no result backend
 	 */
 	List<WorkerInfo> workers();
 
 	/**
-	 * Removes workers from the list. It does not affect their tasks, and one that lives
-	 * comes back with its next heartbeat.
-	 * @param silence how old a last heartbeat must be, by this process's clock
-	 * @return how many were removed
+	 * Removes workers that have stopped sending heartbeats from {@link #workers()}. Their
+	 * tasks are not affected, and a worker that is still alive reappears with its next
+	 * heartbeat.
+	 * @param silence the minimum age of a worker's last heartbeat, by this process's
+	 * clock
+	 * @return the number of workers that were removed
 	 */
 	long removeStaleWorkers(Duration silence);
 
 	/**
 	 * Lists the tasks that this application declares.
-	 * @return their settings, by name
+	 * @return each task's settings, ordered by name
 	 */
 	List<TaskInfo> declaredTasks();
 
 	/**
 	 * Lists the oldest dead letters.
 	 * @param queue the queue
-	 * @param limit how many at most, from 1 to 1,000
+	 * @param limit the page size, from 1 to 1,000
 	 * @return the first page
 	 */
 	default List<DeadLetter> deadLetters(String queue, int limit) {
@@ -154,50 +171,51 @@ public interface TaskAdmin {
 	/**
 	 * Lists dead letters, oldest first.
 	 * @param queue the queue
-	 * @param after the {@link DeadLetter#id()} that ended the last page, or {@code null}
-	 * @param limit how many at most, from 1 to 1,000
-	 * @return the page, which is shorter where messages are large, and empty after the
-	 * last
+	 * @param after the last {@link DeadLetter#id()} of the previous page, or {@code null}
+	 * for the first page
+	 * @param limit the page size, from 1 to 1,000
+	 * @return the page, which may be short if the messages are large; only an empty page
+	 * marks the end
 	 */
 	List<DeadLetter> deadLetters(String queue, @Nullable String after, int limit);
 
 	/**
 	 * Counts dead letters.
 	 * @param queue the queue
-	 * @return how many it has
+	 * @return the number of dead letters in the queue
 	 */
 	default long countDeadLetters(String queue) {
 		return queue(queue).deadLetters();
 	}
 
 	/**
-	 * Makes a dead letter ready again, with its id and priority.
+	 * Replays a dead letter: the task becomes ready again, and keeps its id and priority.
 	 * @param queue the queue
 	 * @param id the task's id, or the {@link DeadLetter#id()}
-	 * @param resetRetries whether it gets all its retries back
+	 * @param resetRetries whether the task gets all its retries back
 	 * @return {@code false} if there is no such dead letter
 	 */
 	boolean replayDeadLetter(String queue, String id, boolean resetRetries);
 
 	/**
 	 * Replays every dead letter that matches.
-	 * @param query which
-	 * @param resetRetries whether each gets all its retries back
-	 * @param progress told the count so far, after each batch
-	 * @return how many were replayed
+	 * @param query the criteria to match
+	 * @param resetRetries whether each task gets all its retries back
+	 * @param progress a callback that receives the running total after each batch
+	 * @return the number of dead letters that were replayed
 	 */
 	long replayDeadLetters(TaskQuery query, boolean resetRetries, LongConsumer progress);
 
 	/**
 	 * Deletes every dead letter that matches.
-	 * @param query which
-	 * @param progress told the count so far, after each batch
-	 * @return how many were deleted
+	 * @param query the criteria to match
+	 * @param progress a callback that receives the running total after each batch
+	 * @return the number of dead letters that were deleted
 	 */
 	long deleteDeadLetters(TaskQuery query, LongConsumer progress);
 
 	/**
-	 * Groups a queue's oldest 10,000 dead letters by task and class of error.
+	 * Groups a queue's oldest 10,000 dead letters by task name and exception class.
 	 * @param queue the queue
 	 * @return the groups, largest first
 	 */
@@ -214,15 +232,15 @@ public interface TaskAdmin {
 	/**
 	 * Deletes every dead letter that a queue has now.
 	 * @param queue the queue
-	 * @return how many were deleted
+	 * @return the number of dead letters that were deleted
 	 */
 	long purgeDeadLetters(String queue);
 
 	/**
 	 * Lists the approvals that tasks wait for, in all queues, oldest first.
-	 * @param after the {@link PendingApproval#cursor()} that ended the last page, or
-	 * {@code null}
-	 * @param limit how many at most, from 1 to 1,000
+	 * @param after the last {@link PendingApproval#cursor()} of the previous page, or
+	 * {@code null} for the first page
+	 * @param limit the page size, from 1 to 1,000
 	 * @return the page
 	 */
 	List<PendingApproval> approvals(@Nullable String after, int limit);

@@ -11,18 +11,19 @@ import io.chicory.RetryPolicy;
 import io.chicory.ValidationMode;
 
 /**
- * A declared task, with the settings in force after the properties are applied.
+ * Describes the effective settings of a task that this application declares: the values
+ * of its annotation, with the {@code chicory.*} properties applied.
  *
- * @param name its name
- * @param aliases its other names
- * @param queue the queue that its calls go to
- * @param priority its priority
- * @param delivery its delivery mode
- * @param retry its retry policy
- * @param timeout the limit on one attempt, if any
- * @param ignoreResult whether a success goes unrecorded
- * @param validation which constraints are checked
- * @param limit the name of its entry under {@code chicory.limits}, if any
+ * @param name the task's name
+ * @param aliases other names under which the task can be called
+ * @param queue the queue that the task's calls are sent to
+ * @param priority the priority of the task's calls
+ * @param delivery the delivery mode
+ * @param retry the retry policy
+ * @param timeout how long one attempt may run, or {@code null} for no timeout
+ * @param ignoreResult whether nothing is stored when the task succeeds
+ * @param validation which Bean Validation constraints are checked
+ * @param limit the name of the task's entry under {@code chicory.limits}, if any
  */
 public record TaskInfo(String name, List<String> aliases, String queue, Priority priority, DeliveryMode delivery,
 		RetryPolicy retry, @Nullable Duration timeout, boolean ignoreResult, ValidationMode validation,

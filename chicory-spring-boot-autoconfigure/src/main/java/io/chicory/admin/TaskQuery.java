@@ -9,16 +9,24 @@ import org.springframework.util.Assert;
 import io.chicory.TaskState;
 
 /**
- * Chooses tasks:
- * {@code TaskQuery.all().withState(TaskState.RETRY).withName("mail.send")}. What is
- * {@code null} does not matter.
+ * Selects the tasks that {@link TaskAdmin} searches for, cancels, replays or deletes. A
+ * task must match every criterion that is not {@code null}.
  *
- * @param queue their queue
- * @param state their state; not one that a task has once it has left its queue
- * @param name their name, as it was stored
- * @param argument a string or number that is one of their arguments, or is anywhere
- * inside one
- * @param errorType the full class name of their last error
+ * <pre>{@code
+ * TaskQuery query = TaskQuery.all().withState(TaskState.RETRY).withName("mail.send");
+ * TaskPage page = admin.tasks(query, null, 100);
+ * }</pre>
+ *
+ * A query finds only tasks that wait, run or are dead letters. Look up any other task by
+ * its id, with {@link TaskAdmin#task}.
+ *
+ * @param queue the task's queue
+ * @param state the task's state; not {@code SUCCESS}, {@code FAILURE}, {@code CANCELLED}
+ * or {@code UNKNOWN}, because such tasks are in no queue
+ * @param name the task's name, as it was stored
+ * @param argument a whole string or number that is one of the task's arguments, or is
+ * nested anywhere inside an argument
+ * @param errorType the full class name of the task's last error
  */
 public record TaskQuery(@Nullable String queue, @Nullable TaskState state, @Nullable String name,
 		@Nullable String argument, @Nullable String errorType) {
@@ -27,7 +35,8 @@ public record TaskQuery(@Nullable String queue, @Nullable TaskState state, @Null
 
 	/**
 	 * Creates a query.
-	 * @throws IllegalArgumentException if it could find nothing
+	 * @throws IllegalArgumentException if the state cannot be searched for, or the name,
+	 * argument or error type is longer than 1,000 characters
 	 */
 	public TaskQuery {
 		Assert.isTrue(
@@ -48,35 +57,37 @@ public record TaskQuery(@Nullable String queue, @Nullable TaskState state, @Null
 	}
 
 	/**
-	 * Returns a copy for one queue.
+	 * Returns a copy that matches only the tasks in this queue.
 	 */
 	public TaskQuery withQueue(@Nullable String queue) {
 		return new TaskQuery(queue, this.state, this.name, this.argument, this.errorType);
 	}
 
 	/**
-	 * Returns a copy for one state.
+	 * Returns a copy that matches only the tasks in this state.
 	 */
 	public TaskQuery withState(@Nullable TaskState state) {
 		return new TaskQuery(this.queue, state, this.name, this.argument, this.errorType);
 	}
 
 	/**
-	 * Returns a copy for one name.
+	 * Returns a copy that matches only the tasks with this name.
 	 */
 	public TaskQuery withName(@Nullable String name) {
 		return new TaskQuery(this.queue, this.state, name, this.argument, this.errorType);
 	}
 
 	/**
-	 * Returns a copy for tasks that have this value among their arguments.
+	 * Returns a copy that matches only the tasks that have this value among their
+	 * arguments.
 	 */
 	public TaskQuery withArgument(@Nullable String argument) {
 		return new TaskQuery(this.queue, this.state, this.name, argument, this.errorType);
 	}
 
 	/**
-	 * Returns a copy for tasks whose last error has exactly this full class name.
+	 * Returns a copy that matches only the tasks whose last error has exactly this full
+	 * class name.
 	 */
 	public TaskQuery withErrorType(@Nullable String errorType) {
 		return new TaskQuery(this.queue, this.state, this.name, this.argument, errorType);

@@ -4,19 +4,21 @@ import java.time.Instant;
 import java.util.List;
 
 /**
- * A worker, as of its last heartbeat. Times are by the worker's clock.
+ * Describes a worker in any process, as of its last heartbeat. Times are by the worker's
+ * clock.
  *
- * @param workerId its id, which is new at each start
- * @param hostname its host
- * @param pid its process
- * @param queues the queues that it takes tasks from
- * @param concurrency how many tasks it runs at most
- * @param tasksProcessed the attempts whose outcome it stored, good or bad
- * @param tasksFailed those of them that failed
- * @param activeTasks the tasks that it was running
- * @param startedAt when it started
- * @param lastHeartbeat when it wrote this
- * @param running {@code false} once it has stopped
+ * @param workerId the worker's id, which is new at each start
+ * @param hostname the name of the worker's host
+ * @param pid the id of the worker's process
+ * @param queues the queues that the worker takes tasks from
+ * @param concurrency the maximum number of tasks that the worker runs at once
+ * @param tasksProcessed the number of attempts whose outcome the worker stored, whether
+ * they succeeded or failed
+ * @param tasksFailed the number of processed attempts that failed
+ * @param activeTasks the number of tasks that the worker was running
+ * @param startedAt when the worker started
+ * @param lastHeartbeat when the worker wrote this heartbeat
+ * @param running {@code false} once the worker has stopped
  */
 public record WorkerInfo(String workerId, String hostname, long pid, List<String> queues, int concurrency,
 		long tasksProcessed, long tasksFailed, int activeTasks, Instant startedAt, Instant lastHeartbeat,

@@ -7,23 +7,34 @@ import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /**
- * A change in a task, an approval, a schedule, a queue or a worker, for an
- * {@code @EventListener}. It is published in the process that made the change, once that
- * is stored. Listeners run in turn on a thread of their own, and one that throws harms no
- * task and no other listener.
+ * Reports a change to a task, an approval, a schedule, a queue or a worker, as a Spring
+ * application event. Listen for one record, for a group such as {@link OfTask}, or for
+ * {@code TaskEvent} itself:
+ *
+ * <pre>
+ * &#64;EventListener
+ * void onDeadLetter(TaskEvent.DeadLettered event) {
+ *     alerts.send(event.taskName() + " failed for good: " + event.taskId());
+ * }
+ * </pre>
+ *
+ * An event is published after the change is stored, and only in the process that made the
+ * change. Listeners run one after another on a dedicated thread. A listener that throws
+ * affects no task and no other listener. Events are not durable, so enqueue a task for
+ * work that must happen.
  * <p>
- * An event's {@code toString()} has no task data, so it is safe to log. The family may
- * gain members, so a {@code switch} over it needs a default.
+ * An event's {@code toString()} contains no task data, so it is safe to log. More kinds
+ * of event may be added, so a {@code switch} over this type needs a default branch.
  */
 public sealed interface TaskEvent {
 
-	/** A change in a task. */
+	/** Groups the events that report a change to one task. */
 	sealed interface OfTask extends TaskEvent {
 
-		/** Returns the task's id. An entry that had no readable one is given one. */
+		/** Returns the task's id. An entry without a readable id gets a generated id. */
 		String taskId();
 
-		/** Returns the task's name, or an empty string if that could not be read. */
+		/** Returns the task's name, or an empty string if it was unreadable. */
 		String taskName();
 
 		/** Returns the task's queue. */
@@ -31,10 +42,10 @@ public sealed interface TaskEvent {
 
 	}
 
-	/** A change in a request for approval. */
+	/** Groups the events that report a change to a request for approval. */
 	sealed interface OfApproval extends TaskEvent {
 
-		/** Returns the id of the task that asks. */
+		/** Returns the id of the task that requests the approval. */
 		String taskId();
 
 		/** Returns the task's queue. */
@@ -45,21 +56,21 @@ public sealed interface TaskEvent {
 
 	}
 
-	/** A change in a schedule. */
+	/** Groups the events that report a change to a schedule. */
 	sealed interface OfSchedule extends TaskEvent {
 
 		/** Returns the schedule's id. */
 		String scheduleId();
 
-		/** Returns its task's name, or an empty string if that could not be read. */
+		/** Returns the scheduled task's name, or an empty string if it was unreadable. */
 		String taskName();
 
-		/** Returns its task's queue. */
+		/** Returns the scheduled task's queue. */
 		String queue();
 
 	}
 
-	/** A change in a whole queue. */
+	/** Groups the events that report a change to a whole queue. */
 	sealed interface OfQueue extends TaskEvent {
 
 		/** Returns the queue. */
@@ -67,19 +78,20 @@ public sealed interface TaskEvent {
 
 	}
 
-	/** A change in a worker. */
+	/** Groups the events that report the start and stop of a worker. */
 	sealed interface OfWorker extends TaskEvent {
 
 		/** Returns the worker's id. */
 		String workerId();
 
-		/** Returns the queues that it serves. */
+		/** Returns the queues that the worker takes tasks from. */
 		List<String> queues();
 
 	}
 
 	/**
-	 * A new task is in its queue, ready or delayed. A duplicate is not a new task.
+	 * Published when a new task has been stored in its queue, ready or delayed. A
+	 * duplicate call adds no task, and so has no event.
 	 *
 	 * @param taskId the task's id
 	 * @param taskName the task's name
@@ -89,36 +101,36 @@ public sealed interface TaskEvent {
 	}
 
 	/**
-	 * An attempt begins, or a suspended task goes on.
+	 * Published when an attempt at a task begins, or a suspended workflow resumes.
 	 *
 	 * @param taskId the task's id
 	 * @param taskName the task's name
 	 * @param queue the task's queue
-	 * @param retries the retries spent
+	 * @param retries the number of retries spent
 	 */
 	record Started(String taskId, String taskName, String queue, int retries) implements OfTask {
 	}
 
 	/**
-	 * A task has succeeded.
+	 * Published when a task has succeeded.
 	 *
 	 * @param taskId the task's id
 	 * @param taskName the task's name
 	 * @param queue the task's queue
-	 * @param retries the retries spent
-	 * @param duration how long its last attempt took
+	 * @param retries the number of retries spent
+	 * @param duration how long the last attempt took
 	 */
 	record Succeeded(String taskId, String taskName, String queue, int retries, Duration duration) implements OfTask {
 	}
 
 	/**
-	 * An attempt failed, and another will follow.
+	 * Published when an attempt at a task has failed and a retry is scheduled.
 	 *
 	 * @param taskId the task's id
 	 * @param taskName the task's name
 	 * @param queue the task's queue
-	 * @param retries the retries spent, counting this one
-	 * @param delay the wait before the next attempt
+	 * @param retries the number of retries spent, including the retry just scheduled
+	 * @param delay the delay before the next attempt
 	 * @param cause why the attempt failed
 	 */
 	record RetryScheduled(String taskId, String taskName, String queue, int retries, Duration delay,
@@ -132,13 +144,14 @@ public sealed interface TaskEvent {
 	}
 
 	/**
-	 * A task failed for good where dead letters are off.
+	 * Published when a task has failed for good and is not kept as a dead letter, because
+	 * {@code chicory.worker.use-dead-letter-queue} is false.
 	 *
 	 * @param taskId the task's id
 	 * @param taskName the task's name
 	 * @param queue the task's queue
-	 * @param retries the retries spent
-	 * @param cause what the task threw
+	 * @param retries the number of retries spent
+	 * @param cause the task's exception
 	 */
 	record Failed(String taskId, String taskName, String queue, int retries, Throwable cause) implements OfTask {
 		@Override
@@ -149,13 +162,13 @@ public sealed interface TaskEvent {
 	}
 
 	/**
-	 * A task failed for good, and is kept as a dead letter.
+	 * Published when a task has failed for good and is kept as a dead letter.
 	 *
 	 * @param taskId the task's id
 	 * @param taskName the task's name
 	 * @param queue the task's queue
-	 * @param retries the retries spent
-	 * @param cause what the task threw, or why it could not run
+	 * @param retries the number of retries spent
+	 * @param cause the task's exception, or the reason why the task could not run
 	 */
 	record DeadLettered(String taskId, String taskName, String queue, int retries, Throwable cause) implements OfTask {
 		@Override
@@ -166,18 +179,21 @@ public sealed interface TaskEvent {
 	}
 
 	/**
-	 * A workflow waits for a time, children, a signal or an approval.
+	 * Published when a workflow is suspended, to sleep or to wait for children, a signal
+	 * or an approval.
 	 *
 	 * @param taskId the task's id
 	 * @param taskName the task's name
 	 * @param queue the task's queue
-	 * @param deadline when the wait ends at the latest, if ever
+	 * @param deadline when the wait ends at the latest, or {@code null} if the wait has
+	 * no timeout
 	 */
 	record Suspended(String taskId, String taskName, String queue, @Nullable Instant deadline) implements OfTask {
 	}
 
 	/**
-	 * A shutdown interrupted an attempt, and the task is ready again.
+	 * Published when a worker that is shutting down has interrupted a task and released
+	 * it to its queue, where the task is ready again.
 	 *
 	 * @param taskId the task's id
 	 * @param taskName the task's name
@@ -187,7 +203,8 @@ public sealed interface TaskEvent {
 	}
 
 	/**
-	 * A task was cancelled, through its handle or with others.
+	 * Published when a task has been cancelled, through its handle or by a bulk action
+	 * such as a purge of its queue.
 	 *
 	 * @param taskId the task's id
 	 * @param taskName the task's name
@@ -197,7 +214,7 @@ public sealed interface TaskEvent {
 	}
 
 	/**
-	 * A dead letter is ready to run again.
+	 * Published when a dead letter has been replayed, so its task is ready again.
 	 *
 	 * @param taskId the task's id
 	 * @param taskName the task's name
@@ -207,7 +224,7 @@ public sealed interface TaskEvent {
 	}
 
 	/**
-	 * A dead letter was deleted.
+	 * Published when a dead letter has been deleted.
 	 *
 	 * @param taskId the task's id
 	 * @param taskName the task's name
@@ -217,7 +234,7 @@ public sealed interface TaskEvent {
 	}
 
 	/**
-	 * A signal is stored for a task.
+	 * Published when a signal for a workflow has been stored.
 	 *
 	 * @param taskId the task's id
 	 * @param queue the task's queue
@@ -227,14 +244,14 @@ public sealed interface TaskEvent {
 	}
 
 	/**
-	 * A task has asked for an approval.
+	 * Published when a workflow first requests an approval.
 	 *
-	 * @param taskId the id of the task that asks
+	 * @param taskId the id of the task that requests the approval
 	 * @param queue the task's queue
 	 * @param name the approval's name
-	 * @param description what people are shown
-	 * @param approvers how many must approve
-	 * @param deadline when it times out
+	 * @param description the text that approvers are shown
+	 * @param approvers how many different people must approve
+	 * @param deadline when the request times out
 	 */
 	record ApprovalRequested(String taskId, String queue, String name, String description, int approvers,
 			Instant deadline) implements OfApproval {
@@ -246,14 +263,15 @@ public sealed interface TaskEvent {
 	}
 
 	/**
-	 * One person has approved or rejected. The request may need more approvals.
+	 * Published when one person has approved or rejected a workflow's request. The
+	 * request may need more approvals.
 	 *
-	 * @param taskId the id of the task that asks
+	 * @param taskId the id of the task that requests the approval
 	 * @param queue the task's queue
 	 * @param name the approval's name
-	 * @param approved whether they approved
-	 * @param by who they are
-	 * @param reason why, or an empty string
+	 * @param approved {@code true} for an approval, {@code false} for a rejection
+	 * @param by the name of the person who decided
+	 * @param reason the reason that the person gave, or an empty string
 	 */
 	record ApprovalDecided(String taskId, String queue, String name, boolean approved, String by,
 			String reason) implements OfApproval {
@@ -265,9 +283,9 @@ public sealed interface TaskEvent {
 	}
 
 	/**
-	 * An approval was not decided in time.
+	 * Published when a workflow finds that its request for approval has timed out.
 	 *
-	 * @param taskId the id of the task that asks
+	 * @param taskId the id of the task that requests the approval
 	 * @param queue the task's queue
 	 * @param name the approval's name
 	 */
@@ -275,58 +293,60 @@ public sealed interface TaskEvent {
 	}
 
 	/**
-	 * A schedule is new, or its timing or call has changed.
+	 * Published when a schedule has been created, or its timing or call has changed.
 	 *
 	 * @param scheduleId the schedule's id
-	 * @param taskName its task's name
-	 * @param queue its task's queue
+	 * @param taskName the scheduled task's name
+	 * @param queue the scheduled task's queue
 	 */
 	record ScheduleRegistered(String scheduleId, String taskName, String queue) implements OfSchedule {
 	}
 
 	/**
-	 * A schedule has enqueued a run, at a slot or because it was triggered.
+	 * Published when a schedule has enqueued its task, at a scheduled time or because the
+	 * schedule was triggered.
 	 *
 	 * @param scheduleId the schedule's id
-	 * @param taskName its task's name
-	 * @param queue its task's queue
-	 * @param taskId the run's id
+	 * @param taskName the scheduled task's name
+	 * @param queue the scheduled task's queue
+	 * @param taskId the id of the task that was enqueued
 	 */
 	record ScheduleFired(String scheduleId, String taskName, String queue, String taskId) implements OfSchedule {
 	}
 
 	/**
-	 * A schedule was paused.
+	 * Published when a schedule has been paused.
 	 *
 	 * @param scheduleId the schedule's id
-	 * @param taskName its task's name
-	 * @param queue its task's queue
+	 * @param taskName the scheduled task's name
+	 * @param queue the scheduled task's queue
 	 */
 	record SchedulePaused(String scheduleId, String taskName, String queue) implements OfSchedule {
 	}
 
 	/**
-	 * A paused schedule was resumed.
+	 * Published when a paused schedule has been resumed.
 	 *
 	 * @param scheduleId the schedule's id
-	 * @param taskName its task's name
-	 * @param queue its task's queue
+	 * @param taskName the scheduled task's name
+	 * @param queue the scheduled task's queue
 	 */
 	record ScheduleResumed(String scheduleId, String taskName, String queue) implements OfSchedule {
 	}
 
 	/**
-	 * A schedule was cancelled, or its annotation is gone.
+	 * Published when a schedule has been removed, because it was cancelled or because its
+	 * {@code @Recurring} annotation no longer exists.
 	 *
 	 * @param scheduleId the schedule's id
-	 * @param taskName its task's name
-	 * @param queue its task's queue
+	 * @param taskName the scheduled task's name
+	 * @param queue the scheduled task's queue
 	 */
 	record ScheduleCancelled(String scheduleId, String taskName, String queue) implements OfSchedule {
 	}
 
 	/**
-	 * Workers take no more tasks from a queue.
+	 * Published when a queue has been paused, so workers fetch no tasks from it.
 	 *
 	 * @param queue the queue
 	 */
@@ -334,7 +354,7 @@ public sealed interface TaskEvent {
 	}
 
 	/**
-	 * Workers take tasks from a paused queue again.
+	 * Published when a paused queue has been resumed.
 	 *
 	 * @param queue the queue
 	 */
@@ -342,28 +362,28 @@ public sealed interface TaskEvent {
 	}
 
 	/**
-	 * All of a queue's dead letters were deleted at once.
+	 * Published when all of a queue's dead letters have been deleted at once.
 	 *
 	 * @param queue the queue
-	 * @param count how many there were
+	 * @param count the number of dead letters that were deleted
 	 */
 	record DeadLettersPurged(String queue, long count) implements OfQueue {
 	}
 
 	/**
-	 * This application's worker has started.
+	 * Published when this application's worker has started.
 	 *
 	 * @param workerId the worker's id
-	 * @param queues the queues that it serves
+	 * @param queues the queues that the worker takes tasks from
 	 */
 	record WorkerStarted(String workerId, List<String> queues) implements OfWorker {
 	}
 
 	/**
-	 * This application's worker has stopped.
+	 * Published when this application's worker has stopped.
 	 *
 	 * @param workerId the worker's id
-	 * @param queues the queues that it serves
+	 * @param queues the queues that the worker takes tasks from
 	 */
 	record WorkerStopped(String workerId, List<String> queues) implements OfWorker {
 	}

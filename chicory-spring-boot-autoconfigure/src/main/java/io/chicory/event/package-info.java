@@ -1,5 +1,7 @@
 /**
- * What listeners hear of tasks, approvals, schedules, queues and workers.
+ * Defines the Spring application events that report changes to tasks, approvals,
+ * schedules, queues and workers. All of them are nested in
+ * {@link io.chicory.event.TaskEvent}.
  */
 @NullMarked
 package io.chicory.event;

@@ -6,7 +6,9 @@ import io.chicory.observation.TaskObservation.HighCardinalityKey;
 import io.chicory.observation.TaskObservation.LowCardinalityKey;
 
 /**
- * The usual names and keys of {@link TaskObservation#ENQUEUE}.
+ * Provides the default name and key values of the Micrometer observation for enqueueing a
+ * task, {@link TaskObservation#ENQUEUE}. To add or change keys, declare a subclass as a
+ * bean.
  */
 public class DefaultEnqueueObservationConvention implements EnqueueObservationConvention {
 

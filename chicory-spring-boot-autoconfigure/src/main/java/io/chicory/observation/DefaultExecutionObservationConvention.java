@@ -6,7 +6,9 @@ import io.chicory.observation.TaskObservation.HighCardinalityKey;
 import io.chicory.observation.TaskObservation.LowCardinalityKey;
 
 /**
- * The usual names and keys of {@link TaskObservation#EXECUTION}.
+ * Provides the default name and key values of the Micrometer observation for an attempt
+ * at a task, {@link TaskObservation#EXECUTION}. To add or change keys, declare a subclass
+ * as a bean.
  */
 public class DefaultExecutionObservationConvention implements ExecutionObservationConvention {
 

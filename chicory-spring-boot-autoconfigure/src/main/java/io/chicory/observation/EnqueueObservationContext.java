@@ -7,8 +7,10 @@ import java.util.Objects;
 import io.micrometer.observation.transport.SenderContext;
 
 /**
- * What {@link TaskObservation#ENQUEUE} observes. What a handler puts in the carrier at
- * the start joins the task's headers.
+ * Holds the data of the Micrometer observation for enqueueing one task,
+ * {@link TaskObservation#ENQUEUE}. Entries that a handler puts in the carrier when the
+ * observation starts are added to the task's headers, which is how a trace reaches the
+ * worker.
  */
 public final class EnqueueObservationContext extends SenderContext<Map<String, String>> {
 
@@ -45,14 +47,15 @@ public final class EnqueueObservationContext extends SenderContext<Map<String, S
 	}
 
 	/**
-	 * Returns {@code enqueued}, {@code duplicate}, {@code withdrawn} or {@code failure};
-	 * until the end, {@code unknown}.
+	 * Returns how the enqueue ended: {@code enqueued}, {@code duplicate},
+	 * {@code withdrawn} (never sent, as after a rollback) or {@code failure}. The outcome
+	 * is {@code unknown} until the observation ends.
 	 */
 	public String getOutcome() {
 		return this.outcome;
 	}
 
-	/** Says how it ended. */
+	/** Records how the enqueue ended. */
 	public void setOutcome(String outcome) {
 		this.outcome = outcome;
 	}

@@ -4,7 +4,8 @@ import io.micrometer.observation.Observation;
 import io.micrometer.observation.ObservationConvention;
 
 /**
- * Gives {@link TaskObservation#ENQUEUE} its names and keys. A bean of this type replaces
+ * Customizes the name and key values of the Micrometer observation for enqueueing a task,
+ * {@link TaskObservation#ENQUEUE}. A bean of this type replaces
  * {@link DefaultEnqueueObservationConvention}.
  */
 public interface EnqueueObservationConvention extends ObservationConvention<EnqueueObservationContext> {

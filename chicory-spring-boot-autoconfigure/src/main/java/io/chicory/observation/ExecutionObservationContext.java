@@ -4,7 +4,11 @@ import java.util.Map;
 
 import io.micrometer.observation.transport.ReceiverContext;
 
-/** What {@link TaskObservation#EXECUTION} observes. The carrier is the task's headers. */
+/**
+ * Holds the data of the Micrometer observation for one attempt at a task,
+ * {@link TaskObservation#EXECUTION}. The carrier is the task's headers, from which a
+ * tracer continues the caller's trace.
+ */
 public final class ExecutionObservationContext extends ReceiverContext<Map<String, String>> {
 
 	private final String taskId;
@@ -43,20 +47,21 @@ public final class ExecutionObservationContext extends ReceiverContext<Map<Strin
 		return this.queue;
 	}
 
-	/** Returns the retries spent before this attempt. */
+	/** Returns the number of retries spent before this attempt. */
 	public int getRetries() {
 		return this.retries;
 	}
 
 	/**
-	 * Returns {@code success}, {@code retry}, {@code failure}, {@code suspended} or
-	 * {@code interrupted}; until the end, {@code unknown}.
+	 * Returns how the attempt ended: {@code success}, {@code retry}, {@code failure},
+	 * {@code suspended} or {@code interrupted}. The outcome is {@code unknown} until the
+	 * observation ends.
 	 */
 	public String getOutcome() {
 		return this.outcome;
 	}
 
-	/** Says how it ended. */
+	/** Records how the attempt ended. */
 	public void setOutcome(String outcome) {
 		this.outcome = outcome;
 	}

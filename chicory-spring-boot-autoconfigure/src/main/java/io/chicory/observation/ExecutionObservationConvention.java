@@ -4,8 +4,9 @@ import io.micrometer.observation.Observation;
 import io.micrometer.observation.ObservationConvention;
 
 /**
- * Gives {@link TaskObservation#EXECUTION} its names and keys. A bean of this type
- * replaces {@link DefaultExecutionObservationConvention}.
+ * Customizes the name and key values of the Micrometer observation for an attempt at a
+ * task, {@link TaskObservation#EXECUTION}. A bean of this type replaces
+ * {@link DefaultExecutionObservationConvention}.
  */
 public interface ExecutionObservationConvention extends ObservationConvention<ExecutionObservationContext> {
 

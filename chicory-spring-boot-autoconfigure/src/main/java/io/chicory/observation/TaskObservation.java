@@ -8,14 +8,15 @@ import io.micrometer.observation.ObservationConvention;
 import io.micrometer.observation.docs.ObservationDocumentation;
 
 /**
- * The observations that Chicory makes, and the keys that its own conventions give them.
+ * Documents the Micrometer observations that Chicory creates for enqueueing and executing
+ * tasks, and the keys that the default conventions give them.
  */
 public enum TaskObservation implements ObservationDocumentation {
 
-	/** From a call until the broker has stored or refused it. */
+	/** Covers an enqueue, until the broker has stored or refused the call. */
 	ENQUEUE(DefaultEnqueueObservationConvention.class, HighCardinalityKey.TASK_ID),
 
-	/** One attempt, with its interceptors. */
+	/** Covers one attempt at a task, including its interceptors. */
 	EXECUTION(DefaultExecutionObservationConvention.class, HighCardinalityKey.TASK_ID, HighCardinalityKey.RETRIES);
 
 	private final Class<? extends ObservationConvention<? extends Observation.Context>> convention;
@@ -44,7 +45,7 @@ public enum TaskObservation implements ObservationDocumentation {
 		return this.highCardinalityKeys.toArray(KeyName[]::new);
 	}
 
-	/** The keys that have few values. */
+	/** Lists the observation keys that have few distinct values. */
 	public enum LowCardinalityKey implements KeyName {
 
 		/** Always {@code chicory}. */
@@ -57,7 +58,8 @@ public enum TaskObservation implements ObservationDocumentation {
 		QUEUE("queue"),
 
 		/**
-		 * See {@link EnqueueObservationContext#getOutcome()} and
+		 * How the enqueue or the attempt ended. See
+		 * {@link EnqueueObservationContext#getOutcome()} and
 		 * {@link ExecutionObservationContext#getOutcome()}.
 		 */
 		OUTCOME("outcome");
@@ -75,13 +77,13 @@ public enum TaskObservation implements ObservationDocumentation {
 
 	}
 
-	/** The keys that are for spans alone. */
+	/** Lists the observation keys that have many values, and so appear only on spans. */
 	public enum HighCardinalityKey implements KeyName {
 
 		/** The task's id. */
 		TASK_ID("task.id"),
 
-		/** The retries spent before an attempt. */
+		/** The number of retries spent before an attempt. */
 		RETRIES("task.retries");
 
 		private final String key;

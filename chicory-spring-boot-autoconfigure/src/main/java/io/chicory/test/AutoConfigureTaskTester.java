@@ -12,26 +12,33 @@ import java.time.ZonedDateTime;
 import org.springframework.boot.autoconfigure.ImportAutoConfiguration;
 
 /**
- * Runs a Spring test's tasks in memory, by a clock that stands still, and provides the
- * {@link TaskTester} that drives them.
+ * Sets up a Spring test to run tasks in memory, on a clock that moves only when the test
+ * says so, and provides the {@link TaskTester} bean that runs the tasks.
  *
  * <pre>
  * &#64;SpringBootTest
  * &#64;AutoConfigureTaskTester
  * class InvoiceTests {
  *
- *     &#64;Autowired TaskTester tester;
+ *     &#64;Test
+ *     void invoiceIsRendered(&#64;Autowired TaskClient tasks, &#64;Autowired TaskTester tester) {
+ *         TaskHandle&lt;String&gt; invoice = tasks
+ *             .enqueue(TaskCall.of(Invoices::render, 42L, Locale.UK));
+ *         tester.runUntilIdle();
+ *         assertThat(invoice.get(Duration.ZERO)).isEqualTo("Invoice 42");
+ *     }
  *
  * }
  * </pre>
  *
- * Chicory connects to no Redis, whatever the properties say, and no task runs until the
- * tester is told to. Each test method starts with the clock, tasks and schedules as the
- * application's start-up left them. The clock is the context's primary {@link Clock}
- * bean.
+ * Chicory does not connect to Redis, whatever the properties say, and no task runs until
+ * the test calls the tester. Each test method starts with the clock, tasks and schedules
+ * as the application's start-up left them. The tester's clock is the context's primary
+ * {@link Clock} bean.
  * <p>
- * In a slice such as {@code @WebMvcTest} it adds Chicory's own beans too. The tasks that
- * can run there are those of the beans that the slice has.
+ * In a test slice such as {@code @WebMvcTest}, this annotation also adds Chicory's own
+ * beans. Only the tasks of beans that are in the slice can run, so {@code @Import} the
+ * beans that the test needs.
  */
 @Target(ElementType.TYPE)
 @Retention(RetentionPolicy.RUNTIME)
@@ -42,21 +49,23 @@ public @interface AutoConfigureTaskTester {
 
 	/**
 	 * The time and zone that the clock starts at, such as
-	 * {@code 2024-03-30T12:00+01:00[Europe/Rome]}. The default is a Monday's midnight.
+	 * {@code 2024-03-30T12:00+01:00[Europe/Rome]}. The default is midnight UTC at the
+	 * start of a Monday.
 	 * @return text that {@link ZonedDateTime#parse} reads
 	 */
 	String start() default "2024-01-01T00:00Z";
 
 	/**
 	 * How long, in real time, one run of a task may take before it is interrupted and the
-	 * test fails. The listeners of its events get as long again.
+	 * test fails. The listeners of the run's events then get the same time again.
 	 * @return a duration such as {@code 30s}
 	 */
 	String timeout() default "30s";
 
 	/**
-	 * How many runs one call to the tester may make before the work counts as endless and
-	 * the test fails. The count begins anew whenever a schedule fires.
+	 * The maximum number of task runs in one call to the tester. Beyond this number the
+	 * work counts as endless, and the test fails. The count restarts whenever a schedule
+	 * fires.
 	 * @return one or more
 	 */
 	int maxRuns() default 10_000;

@@ -11,7 +11,9 @@ import io.chicory.Priority;
 import io.chicory.TaskHandle;
 
 /**
- * A task as it was enqueued. Only its {@linkplain #handle handle} tells what came of it.
+ * Describes a task that a {@link TaskTester} saw being enqueued, so that a test can
+ * assert on its arguments and options. The values do not change when the task runs. To
+ * read the task's state or result, use its {@linkplain #handle handle}.
  * <p>
  * This interface may gain methods, so mock or proxy it rather than implement it.
  */
@@ -19,55 +21,55 @@ public interface EnqueuedTask {
 
 	/**
 	 * Returns the task's id.
-	 * @return what {@link TaskHandle#id()} gives
+	 * @return the same id as {@link TaskHandle#id()}
 	 */
 	String id();
 
 	/**
 	 * Returns the task's name.
-	 * @return the declared name, even if it was called by an alias
+	 * @return the declared name, even if the task was called by an alias
 	 */
 	String name();
 
 	/**
-	 * Returns the queue that it went to.
+	 * Returns the queue that the task was sent to.
 	 * @return the queue's name
 	 */
 	String queue();
 
 	/**
-	 * Returns its priority.
-	 * @return the call's, or else the task's
+	 * Returns the task's priority.
+	 * @return the priority that the call set, or else the task's own priority
 	 */
 	Priority priority();
 
 	/**
-	 * Returns the arguments, as they read back from their JSON.
+	 * Returns the arguments, as read back from their JSON.
 	 * @return values of the parameters' types; or plain maps, lists, strings and numbers
-	 * where no bean declares the task and it was not asked for by method reference
+	 * if no bean declares the task and the test did not look it up by method reference
 	 */
 	List<@Nullable Object> arguments();
 
 	/**
-	 * Returns its headers.
-	 * @return an unmodifiable map, which includes any that tracing added
+	 * Returns the task's headers.
+	 * @return an unmodifiable map, which includes any headers that tracing added
 	 */
 	Map<String, String> headers();
 
 	/**
-	 * Returns how long it had to wait, from when it was enqueued.
-	 * @return its delay, or the time until its eta; zero if it was ready at once
+	 * Returns how long the task was delayed, counted from when it was enqueued.
+	 * @return the delay, or the time until the eta; zero if the task was ready at once
 	 */
 	Duration delay();
 
 	/**
-	 * Returns when it was first due.
+	 * Returns when the task was first due.
 	 * @return a time by {@link TaskTester#clock()}
 	 */
 	Instant dueAt();
 
 	/**
-	 * Returns a handle, to read the task's state and result or to signal it.
+	 * Returns a handle with which to read the task's state and result or to signal it.
 	 * @param <R> the type of the result
 	 * @param resultType the type to read the result as
 	 * @return the handle

@@ -21,8 +21,9 @@ import io.chicory.internal.support.Names;
 import io.chicory.internal.support.Unchecked;
 
 /**
- * The course of a {@link TestTaskContext}'s run: the answers to its waits, the names that
- * it has used, and how it chose to end.
+ * Keeps the state of one task run under a {@link TestTaskContext}: the stubbed results of
+ * the waits, the step and wait names used so far, and whether the task chose to retry or
+ * to fail.
  */
 final class StubbedRun {
 
@@ -45,7 +46,10 @@ final class StubbedRun {
 		return stub.get();
 	}
 
-	/** Takes a name, by the rules that a worker has. */
+	/**
+	 * Begins a step or a wait. As in a worker, an invalid or repeated name fails the
+	 * task, and a task that has already chosen to retry or fail cannot continue.
+	 */
 	void enter(JournalEntryKind kind, String name) {
 		outcome().ifPresent((chosen) -> {
 			throw new StubbedRunEnded(chosen);
@@ -101,14 +105,15 @@ final class StubbedRun {
 	}
 
 	/**
-	 * How a task chose to end its attempt.
+	 * Records whether a task under test chose to retry or to fail.
 	 *
-	 * @param delay the wait that it chose for a retry
-	 * @param failure why it failed for good, unless it is retried
+	 * @param delay the delay that the task chose for its retry, if any
+	 * @param failure why the task failed for good, or {@code null} for a retry
 	 */
 	record ChosenOutcome(@Nullable Duration delay, @Nullable Throwable failure) {
 	}
 
+	/** Unwinds a task under test that has called {@code retry} or {@code fail}. */
 	private static final class StubbedRunEnded extends Error {
 
 		StubbedRunEnded(ChosenOutcome outcome) {

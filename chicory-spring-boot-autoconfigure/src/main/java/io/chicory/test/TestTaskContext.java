@@ -31,19 +31,32 @@ import io.chicory.internal.support.Names;
 import io.chicory.internal.support.Unchecked;
 
 /**
- * A {@link TaskContext} for calling a task's method in a plain unit test, with no Spring.
+ * Stands in for a {@link TaskContext}, so that a plain unit test can call a task method
+ * directly, without Spring. The test stubs the waits beforehand, and afterwards reads
+ * what the task did.
  *
- * <pre>
- * TestTaskContext context = new TestTaskContext().withApproval("review", Approval.Status.APPROVED);
+ * <pre>{@code
+ * TestTaskContext context = new TestTaskContext()
+ *     .withApproval("review", Approval.Status.APPROVED);
  * refunds.pay(context, "A17", 120);
  * assertThat(context.steps()).containsExactly("reserve", "pay");
- * </pre>
+ * }</pre>
  *
- * It serves one run, and its {@code with} methods change it rather than copy it. Steps
- * run at once, and their values do not pass through JSON. A sleep returns at once. Any
- * other wait gives what a {@code with} method has set for its name, and throws an
- * {@link AssertionError} if none has. Call a task that may {@link #retry()} or
- * {@link #fail} through {@link #run}.
+ * Steps run at once, and their values are not converted to JSON and back. A sleep returns
+ * at once. Any other wait returns the value that a {@code with} method has stubbed for
+ * its name, and throws an {@link AssertionError} if there is no stub.
+ * <p>
+ * {@link #retry()} and {@link #fail} throw an {@link Error}, as they do in a worker. Call
+ * a task that may use them through {@link #run}:
+ *
+ * <pre>{@code
+ * TestTaskContext context = new TestTaskContext();
+ * context.run(() -> webhooks.send(context, "paid"));
+ * assertThat(context.retryDelay()).contains(Duration.ofMinutes(1));
+ * }</pre>
+ *
+ * Use a new context for each run. The {@code with} methods change this context and do not
+ * copy it.
  */
 public final class TestTaskContext implements TaskContext {
 
@@ -84,15 +97,16 @@ public final class TestTaskContext implements TaskContext {
 	private volatile @Nullable Duration limitPause;
 
 	/**
-	 * Creates the context of a first attempt, with the default policy's retries left. Its
-	 * id is {@code test-id}, its name {@code test} and its queue {@code default}.
+	 * Creates the context of a first attempt, with all the retries of the default policy
+	 * left. The task's id is {@code test-id}, its name is {@code test} and its queue is
+	 * {@code default}.
 	 */
 	public TestTaskContext() {
 	}
 
 	/**
 	 * Sets the task's id.
-	 * @param id what {@link #id()} gives
+	 * @param id the value for {@link #id()} to return
 	 * @return this context
 	 */
 	public TestTaskContext withId(String id) {
@@ -102,7 +116,7 @@ public final class TestTaskContext implements TaskContext {
 
 	/**
 	 * Sets the task's name.
-	 * @param name what {@link #name()} gives
+	 * @param name the value for {@link #name()} to return
 	 * @return this context
 	 */
 	public TestTaskContext withName(String name) {
@@ -112,7 +126,7 @@ public final class TestTaskContext implements TaskContext {
 
 	/**
 	 * Sets the task's queue.
-	 * @param queue what {@link #queue()} gives
+	 * @param queue the value for {@link #queue()} to return
 	 * @return this context
 	 */
 	public TestTaskContext withQueue(String queue) {
@@ -122,8 +136,8 @@ public final class TestTaskContext implements TaskContext {
 
 	/**
 	 * Adds a header.
-	 * @param name its name
-	 * @param value its value
+	 * @param name the header's name
+	 * @param value the header's value
 	 * @return this context
 	 */
 	public TestTaskContext withHeader(String name, String value) {
@@ -132,9 +146,10 @@ public final class TestTaskContext implements TaskContext {
 	}
 
 	/**
-	 * Says which attempt this is.
-	 * @param retries the retries spent
-	 * @param maxRetries the retries allowed; with as many spent, this is the last attempt
+	 * Sets how many retries the task has spent, and how many it is allowed.
+	 * @param retries the number of retries spent
+	 * @param maxRetries the number of retries allowed; if it equals {@code retries}, this
+	 * is the last attempt
 	 * @return this context
 	 */
 	public TestTaskContext withRetries(int retries, int maxRetries) {
@@ -146,9 +161,9 @@ public final class TestTaskContext implements TaskContext {
 	}
 
 	/**
-	 * Sets what {@link #awaitSignal} gives.
+	 * Stubs the result of {@link #awaitSignal}.
 	 * @param name the signal's name
-	 * @param value its value, or {@code null} for a wait that times out
+	 * @param value the signal's value, or {@code null} for a wait that times out
 	 * @return this context
 	 */
 	public TestTaskContext withSignal(String name, @Nullable Object value) {
@@ -157,10 +172,11 @@ public final class TestTaskContext implements TaskContext {
 	}
 
 	/**
-	 * Sets what {@link #awaitApproval} gives.
+	 * Stubs the result of {@link #awaitApproval}.
 	 * @param name the approval's name
-	 * @param status how it ends
-	 * @param decisions the people's answers, if the task reads them
+	 * @param status how the request ends
+	 * @param decisions the approvers' decisions, which are needed only if the task reads
+	 * them
 	 * @return this context
 	 */
 	public TestTaskContext withApproval(String name, Approval.Status status, Approval.Decision... decisions) {
@@ -170,7 +186,7 @@ public final class TestTaskContext implements TaskContext {
 	}
 
 	/**
-	 * Sets what {@link #call} gives.
+	 * Stubs the result of {@link #call}.
 	 * @param name the wait's name
 	 * @param result the child's result
 	 * @return this context
@@ -180,9 +196,9 @@ public final class TestTaskContext implements TaskContext {
 	}
 
 	/**
-	 * Sets what {@link #callAll} gives.
+	 * Stubs the results of {@link #callAll}.
 	 * @param name the wait's name
-	 * @param results one for each child, in order
+	 * @param results one result for each child, in order
 	 * @return this context
 	 */
 	public TestTaskContext withChildResults(String name, List<? extends @Nullable Object> results) {
@@ -195,7 +211,7 @@ public final class TestTaskContext implements TaskContext {
 	/**
 	 * Makes {@link #call} or {@link #callAll} throw a {@link TaskFailedException}.
 	 * @param name the wait's name
-	 * @param cause what the child threw
+	 * @param cause the exception that the child failed with
 	 * @return this context
 	 */
 	public TestTaskContext withChildFailure(String name, Throwable cause) {
@@ -205,15 +221,16 @@ public final class TestTaskContext implements TaskContext {
 		return this;
 	}
 
-	/** Makes {@link #isCancelled()} true from now on. It interrupts no thread. */
+	/** Makes {@link #isCancelled()} return true. No thread is interrupted. */
 	public void cancel() {
 		this.cancelled = true;
 	}
 
 	/**
-	 * Calls a task, and returns normally if that ends its attempt with {@link #retry()}
-	 * or {@link #fail}. Whatever else it throws passes through, even a checked exception.
-	 * @param task the call, such as {@code () -> webhooks.deliver(context, event)}
+	 * Calls a task, and returns normally even if the task ends its attempt with
+	 * {@link #retry()} or {@link #fail}. Any other exception is rethrown unchanged, even
+	 * a checked exception.
+	 * @param task the call, such as {@code () -> webhooks.send(context, event)}
 	 * @return this context
 	 */
 	public TestTaskContext run(Action task) {
@@ -230,8 +247,8 @@ public final class TestTaskContext implements TaskContext {
 	}
 
 	/**
-	 * Returns the sleeps.
-	 * @return how long each was to be, by name and in order
+	 * Returns the sleeps that the task asked for.
+	 * @return the duration of each sleep, by name and in order
 	 */
 	public Map<String, Duration> sleeps() {
 		return Collections.unmodifiableMap(this.sleeps);
@@ -254,7 +271,7 @@ public final class TestTaskContext implements TaskContext {
 	}
 
 	/**
-	 * Lists what the task gave to {@link #progress}.
+	 * Lists the reports that the task passed to {@link #progress}.
 	 * @return every report, in order
 	 */
 	public List<TaskUpdate.Progress> progressUpdates() {
@@ -262,7 +279,7 @@ public final class TestTaskContext implements TaskContext {
 	}
 
 	/**
-	 * Lists what the task gave to {@link #emit}.
+	 * Lists the values that the task passed to {@link #emit}.
 	 * @return the values, in order
 	 */
 	public List<Object> output() {
@@ -270,7 +287,7 @@ public final class TestTaskContext implements TaskContext {
 	}
 
 	/**
-	 * Lists what the task gave to {@link #warn}.
+	 * Lists the warnings that the task passed to {@link #warn}.
 	 * @return the warnings, in order
 	 */
 	public List<String> warnings() {
@@ -278,7 +295,7 @@ public final class TestTaskContext implements TaskContext {
 	}
 
 	/**
-	 * Returns what the task gave to {@link #reportCost}.
+	 * Returns the cost that the task passed to {@link #reportCost}.
 	 * @return the last value, if any
 	 */
 	public OptionalLong reportedCost() {
@@ -287,23 +304,25 @@ public final class TestTaskContext implements TaskContext {
 	}
 
 	/**
-	 * Tells whether the task ended its attempt by asking for a retry, and had one left.
-	 * @return {@code true} if a worker would run it again
+	 * Tells whether the task ended its attempt by asking for a retry, and had a retry
+	 * left.
+	 * @return {@code true} if a worker would run the task again
 	 */
 	public boolean isRetried() {
 		return this.stubbedRun.outcome().filter((outcome) -> outcome.failure() == null).isPresent();
 	}
 
 	/**
-	 * Returns the wait that the task chose for its retry.
-	 * @return nothing if it is not retried, or left the wait to its policy
+	 * Returns the delay that the task chose for its retry.
+	 * @return the delay; empty if the task is not retried, or left the delay to its
+	 * policy
 	 */
 	public Optional<Duration> retryDelay() {
 		return this.stubbedRun.outcome().map(StubbedRun.ChosenOutcome::delay);
 	}
 
 	/**
-	 * Returns what the task gave to {@link #retryAndPauseLimit}.
+	 * Returns the pause that the task passed to {@link #retryAndPauseLimit}.
 	 * @return the pause, if any
 	 */
 	public Optional<Duration> limitPause() {
@@ -312,8 +331,9 @@ public final class TestTaskContext implements TaskContext {
 
 	/**
 	 * Returns why the task failed for good through this context: it called {@link #fail},
-	 * asked for a retry with none left, or misused a name.
-	 * @return the cause, if it did
+	 * asked for a retry with none left, or gave a step or wait an invalid or repeated
+	 * name.
+	 * @return the cause; empty if the task did not fail in one of these ways
 	 */
 	public Optional<Throwable> failure() {
 		return this.stubbedRun.outcome().map(StubbedRun.ChosenOutcome::failure);
@@ -424,7 +444,7 @@ public final class TestTaskContext implements TaskContext {
 		return this.<R>callAll(name, List.of(call)).get(0);
 	}
 
-	// The test vouches for the types of its results.
+	// The cast cannot be checked, so the test must stub results of the right type.
 	@Override
 	@SuppressWarnings("unchecked")
 	public <R extends @Nullable Object> List<R> callAll(String name, List<? extends TaskCall<? extends R>> calls) {

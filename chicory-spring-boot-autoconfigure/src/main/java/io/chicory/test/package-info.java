@@ -1,7 +1,7 @@
 /**
- * Testing tasks with no Redis and no sleeping:
- * {@link io.chicory.test.AutoConfigureTaskTester} for a Spring test, and
- * {@link io.chicory.test.TestTaskContext} for a plain one.
+ * Supports testing an application's tasks without Redis and without sleeping. Use
+ * {@link io.chicory.test.AutoConfigureTaskTester} in a Spring test, and
+ * {@link io.chicory.test.TestTaskContext} in a plain unit test.
  */
 @NullMarked
 package io.chicory.test;
