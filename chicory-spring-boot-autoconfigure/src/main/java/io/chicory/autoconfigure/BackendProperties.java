@@ -9,6 +9,7 @@ import org.jspecify.annotations.Nullable;
 import org.springframework.boot.context.properties.bind.DefaultValue;
 import org.springframework.boot.convert.DurationUnit;
 
+import io.chicory.internal.store.redis.config.RedisAddress;
 import io.chicory.internal.support.Durations;
 
 /**
@@ -57,6 +58,8 @@ record BackendProperties(@Nullable BackendType type, @DefaultValue BackendRedis 
 		}
 
 		RedisAddress address() {
+			PropertyChecks.between("backend.redis.port", this.port, 1, 65_535);
+			PropertyChecks.atLeast("backend.redis.db", this.db, 0);
 			return new RedisAddress("backend.redis", this.url, this.host, this.port, this.db, this.username,
 					this.password);
 		}

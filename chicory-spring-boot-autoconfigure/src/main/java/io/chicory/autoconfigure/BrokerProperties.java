@@ -11,6 +11,7 @@ import org.springframework.boot.convert.DurationUnit;
 
 import io.chicory.internal.store.BrokerSettings;
 import io.chicory.internal.store.redis.RedisSettings;
+import io.chicory.internal.store.redis.config.RedisAddress;
 import io.chicory.internal.support.Names;
 
 /**
@@ -87,6 +88,8 @@ record BrokerProperties(@DefaultValue("redis") BrokerType type, @DefaultValue Br
 		}
 
 		RedisAddress address() {
+			PropertyChecks.between("broker.redis.port", this.port, 1, 65_535);
+			PropertyChecks.atLeast("broker.redis.db", this.db, 0);
 			return new RedisAddress("broker.redis", this.url, this.host, this.port, this.db, this.username,
 					this.password);
 		}

@@ -7,6 +7,7 @@ import org.springframework.beans.factory.config.ConfigurableListableBeanFactory;
 import org.springframework.boot.autoconfigure.condition.ConditionalOnMissingBean;
 import org.springframework.context.annotation.Bean;
 import org.springframework.context.annotation.Configuration;
+import org.springframework.context.annotation.ImportRuntimeHints;
 import org.springframework.context.annotation.Lazy;
 
 import io.chicory.internal.store.Broker;
@@ -17,17 +18,20 @@ import io.chicory.internal.store.memory.MemoryBroker;
 import io.chicory.internal.store.memory.MemoryResultBackend;
 import io.chicory.internal.store.redis.RedisBroker;
 import io.chicory.internal.store.redis.RedisResultBackend;
+import io.chicory.internal.store.redis.config.LettuceRuntimeHints;
+import io.chicory.internal.store.redis.config.RedisServerResolver;
 import io.chicory.internal.store.redis.connection.RedisServer;
 
 /**
  * The broker and the backend.
  */
 @Configuration(proxyBeanMethods = false)
+@ImportRuntimeHints(LettuceRuntimeHints.class)
 class StoreConfiguration {
 
 	@Bean
 	RedisServerResolver chicoryRedisServers(ChicoryProperties properties, ConfigurableListableBeanFactory beans) {
-		return new RedisServerResolver(properties, beans);
+		return new RedisServerResolver(beans, "chicoryRedisServers", properties.broker().redis().timeout());
 	}
 
 	// The stores are never lazy, so that a wrong address always stops start-up.
@@ -37,9 +41,10 @@ class StoreConfiguration {
 	ResultBackend chicoryBackend(ChicoryProperties properties, RedisServerResolver servers) {
 		BackendProperties.BackendRedis redis = properties.backend().redis();
 		return switch (properties.backend().effectiveType(properties.broker())) {
-			case REDIS -> new RedisResultBackend(servers.forBackend(),
-					Objects.requireNonNullElse(redis.keyPrefix(), properties.broker().redis().keyPrefix()),
-					redis.resultTtl());
+			case REDIS ->
+				new RedisResultBackend(servers.forBackend(redis.address(), properties.broker().redis().address()),
+						Objects.requireNonNullElse(redis.keyPrefix(), properties.broker().redis().keyPrefix()),
+						redis.resultTtl());
 			case MEMORY -> new MemoryResultBackend(Clock.systemUTC(), redis.resultTtl());
 			case NONE -> new NoOpResultBackend();
 		};
@@ -54,7 +59,7 @@ class StoreConfiguration {
 		if (broker.type() == BrokerProperties.BrokerType.MEMORY) {
 			return new MemoryBroker(Clock.systemUTC(), settings, backend);
 		}
-		RedisServer server = servers.forBroker();
+		RedisServer server = servers.forBroker(broker.redis().address());
 		return new RedisBroker(server, settings, broker.redis().toSettings(server.isCluster()), backend);
 	}
 

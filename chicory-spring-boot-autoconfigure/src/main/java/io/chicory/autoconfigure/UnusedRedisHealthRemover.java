@@ -16,15 +16,19 @@ import org.springframework.beans.factory.SmartInitializingSingleton;
 import org.springframework.beans.factory.config.ConfigurableListableBeanFactory;
 import org.springframework.beans.factory.support.RootBeanDefinition;
 import org.springframework.boot.context.properties.bind.Bindable;
+import org.springframework.boot.context.properties.bind.BindableRuntimeHintsRegistrar;
 import org.springframework.boot.context.properties.bind.Binder;
 import org.springframework.boot.context.properties.bind.DefaultValue;
 import org.springframework.boot.data.redis.autoconfigure.DataRedisConnectionDetails;
 import org.springframework.boot.health.registry.HealthContributorRegistry;
 import org.springframework.boot.health.registry.ReactiveHealthContributorRegistry;
+import org.springframework.context.annotation.ImportRuntimeHints;
 import org.springframework.core.env.Environment;
 import org.springframework.data.redis.connection.RedisConnectionFactory;
 import org.springframework.util.ClassUtils;
 import org.springframework.util.ReflectionUtils;
+
+import io.chicory.internal.store.redis.config.RedisServerResolver;
 
 /**
  * Removes Spring Boot's Redis health check where nothing uses the connection that it
@@ -32,6 +36,7 @@ import org.springframework.util.ReflectionUtils;
  * localhost, and report an application down although its Redis is elsewhere or it has
  * none.
  */
+@ImportRuntimeHints(UnusedRedisHealthRemover.HealthGroupHints.class)
 final class UnusedRedisHealthRemover implements SmartInitializingSingleton {
 
 	private static final String CONTRIBUTOR_NAME = "redis";
@@ -147,6 +152,15 @@ final class UnusedRedisHealthRemover implements SmartInitializingSingleton {
 	 * @param exclude the checks that it names to leave out
 	 */
 	record HealthGroupProperties(@DefaultValue Set<String> include, @DefaultValue Set<String> exclude) {
+	}
+
+	/** Lets a native image bind the properties of the application's health groups. */
+	static final class HealthGroupHints extends BindableRuntimeHintsRegistrar {
+
+		HealthGroupHints() {
+			super(HealthGroupProperties.class);
+		}
+
 	}
 
 }

@@ -1,4 +1,4 @@
-package io.chicory.autoconfigure.aot;
+package io.chicory.internal.aot;
 
 import java.io.File;
 import java.io.IOException;
@@ -11,6 +11,7 @@ import java.util.concurrent.CompletableFuture;
 import java.util.stream.Stream;
 
 import com.fasterxml.jackson.annotation.JsonSubTypes;
+import io.lettuce.core.RedisClient;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -45,7 +46,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 /**
  * Processes an application ahead of time. It has a package to itself, as that is scanned.
  */
-class TaskHintsTests {
+class TaskAotProcessorTests {
 
 	private static final InMemoryGeneratedFiles files = new InMemoryGeneratedFiles();
 
@@ -102,6 +103,17 @@ class TaskHintsTests {
 		assertThat(hints).matches(RuntimeHintsPredicates.reflection()
 			.onType(TypeReference.of("io.chicory.internal.cli.EnqueueCommand"))
 			.withMemberCategory(MemberCategory.ACCESS_DECLARED_FIELDS));
+	}
+
+	@Test
+	void addressOfLettucesClientCanBeRead() {
+		assertThat(hints).matches(RuntimeHintsPredicates.reflection().onFieldAccess(RedisClient.class, "redisURI"));
+	}
+
+	@Test
+	void healthGroupsCanBeBound() {
+		assertThat(hints).matches(RuntimeHintsPredicates.reflection()
+			.onType(TypeReference.of("io.chicory.autoconfigure.UnusedRedisHealthRemover$HealthGroupProperties")));
 	}
 
 	@Configuration(proxyBeanMethods = false)

@@ -1,4 +1,4 @@
-package io.chicory.autoconfigure;
+package io.chicory.internal.env;
 
 import java.nio.charset.Charset;
 import java.nio.charset.StandardCharsets;

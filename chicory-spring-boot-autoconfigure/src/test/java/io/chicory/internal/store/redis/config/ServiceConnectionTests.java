@@ -1,4 +1,4 @@
-package io.chicory.autoconfigure;
+package io.chicory.internal.store.redis.config;
 
 import org.junit.jupiter.api.Test;
 
@@ -8,6 +8,7 @@ import org.springframework.context.support.GenericApplicationContext;
 import io.chicory.TaskCall;
 import io.chicory.testing.App;
 import io.chicory.testing.Apps;
+import io.chicory.testing.BasicTasks;
 import io.chicory.testing.TestRedis;
 
 import static org.assertj.core.api.Assertions.assertThat;
@@ -34,11 +35,11 @@ class ServiceConnectionTests {
 				}
 
 			};
-			App app = apps.with(WiringTests.Echo.class)
+			App app = apps.with(BasicTasks.class)
 				.customize((application) -> application.initializers((GenericApplicationContext context) -> context
 					.registerBean(DataRedisConnectionDetails.class, () -> details)))
 				.start();
-			assertThat(app.run(TaskCall.of(WiringTests.Echo::echo, "hi").withId("one"))).isEqualTo("hi");
+			assertThat(app.run(TaskCall.of(BasicTasks::echo, "hi").withId("one"))).isEqualTo("hi");
 			service.commands().select(3);
 			assertThat(service.commands().exists(apps.key("stream:default"), apps.key("result:one"))).isEqualTo(2);
 			assertThat(TestRedis.shared().commands().keys(apps.key("*"))).isEmpty();

@@ -1,4 +1,4 @@
-package io.chicory.autoconfigure;
+package io.chicory.internal.scan;
 
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionStage;

@@ -1,5 +1,6 @@
-package io.chicory.autoconfigure;
+package io.chicory.internal.store.redis.config;
 
+import java.time.Duration;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
@@ -24,42 +25,48 @@ import io.chicory.internal.support.InvalidConfigurationException;
  * no property names a server, connections come from the client under the application's
  * own connection factory, with its Sentinel, Cluster and TLS settings.
  */
-final class RedisServerResolver implements AutoCloseable {
-
-	private static final String BEAN_NAME = "chicoryRedisServers";
+public final class RedisServerResolver implements AutoCloseable {
 
 	private final ConfigurableListableBeanFactory beans;
 
-	private final ChicoryProperties properties;
+	private final String beanName;
+
+	private final Duration timeout;
 
 	private final Map<ResolvedAddress, RedisServer> servers = new LinkedHashMap<>();
 
 	private @Nullable RedisClient ownClient;
 
-	RedisServerResolver(ChicoryProperties properties, ConfigurableListableBeanFactory beans) {
-		this.properties = properties;
+	/**
+	 * Creates a resolver that has opened no server yet.
+	 * @param beans the bean factory that holds the application's connection factory
+	 * @param beanName the name of this resolver's own bean, which must be destroyed
+	 * before that connection factory
+	 * @param timeout how long to wait for a connection, and for each reply
+	 */
+	public RedisServerResolver(ConfigurableListableBeanFactory beans, String beanName, Duration timeout) {
 		this.beans = beans;
+		this.beanName = beanName;
+		this.timeout = timeout;
 	}
 
-	RedisServer forBroker() {
-		return open(resolveBroker());
+	public RedisServer forBroker(RedisAddress broker) {
+		return open(resolveBroker(broker));
 	}
 
-	RedisServer forBackend() {
-		RedisAddress address = this.properties.backend().redis().address();
+	public RedisServer forBackend(RedisAddress backend, RedisAddress broker) {
 		// Sharing the broker's connection lets one script end a task and store its
 		// result.
-		return address.addsNothingTo(this.properties.broker().redis().address()) ? forBroker()
-				: open(resolve(address, resolveBroker()));
+		return backend.addsNothingTo(broker) ? forBroker(broker) : open(resolve(backend, resolveBroker(broker)));
 	}
 
 	/** Tells whether anything connects by the application's own settings. */
-	synchronized boolean usesApplicationConnection() {
+	public synchronized boolean usesApplicationConnection() {
 		return this.servers.keySet().stream().anyMatch((resolved) -> resolved.uri() == null);
 	}
 
-	private ResolvedAddress resolveBroker() {
-		return resolve(this.properties.broker().redis().address(), new ResolvedAddress("", null, false, null));
+	private ResolvedAddress resolveBroker(RedisAddress broker) {
+		return resolve(broker, new ResolvedAddress("", null, false, null));
 	}
 
 	private ResolvedAddress resolve(RedisAddress address, ResolvedAddress base) {
@@ -87,8 +94,7 @@ final class RedisServerResolver implements AutoCloseable {
 	}
 
 	private synchronized RedisServer open(ResolvedAddress resolved) {
-		return this.servers.computeIfAbsent(resolved,
-				(key) -> new RedisServer(endpoint(key), this.properties.broker().redis().timeout()));
+		return this.servers.computeIfAbsent(resolved, (key) -> new RedisServer(endpoint(key), this.timeout));
 	}
 
 	private RedisEndpoint endpoint(ResolvedAddress resolved) {
@@ -120,7 +126,7 @@ final class RedisServerResolver implements AutoCloseable {
 			.getIfUnique() instanceof LettuceConnectionFactory lettuce) {
 			// Our connections run on the factory's threads, so they must close first.
 			for (String name : this.beans.getBeanNamesForType(RedisConnectionFactory.class)) {
-				this.beans.registerDependentBean(name, BEAN_NAME);
+				this.beans.registerDependentBean(name, this.beanName);
 			}
 			return lettuce;
 		}

@@ -1,4 +1,4 @@
-package io.chicory.autoconfigure;
+package io.chicory.internal.env;
 
 import java.io.IOException;
 import java.io.InputStream;

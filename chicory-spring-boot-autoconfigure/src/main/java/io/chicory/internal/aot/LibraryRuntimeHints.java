@@ -1,18 +1,14 @@
-package io.chicory.autoconfigure;
+package io.chicory.internal.aot;
 
 import java.util.List;
-import java.util.Objects;
 
-import io.lettuce.core.RedisClient;
 import org.jspecify.annotations.Nullable;
 
 import org.springframework.aot.hint.BindingReflectionHintsRegistrar;
 import org.springframework.aot.hint.MemberCategory;
 import org.springframework.aot.hint.RuntimeHints;
 import org.springframework.aot.hint.RuntimeHintsRegistrar;
-import org.springframework.boot.context.properties.bind.BindableRuntimeHintsRegistrar;
 import org.springframework.util.ClassUtils;
-import org.springframework.util.ReflectionUtils;
 
 import io.chicory.internal.scan.ClassPathScanner;
 
@@ -25,10 +21,6 @@ final class LibraryRuntimeHints implements RuntimeHintsRegistrar {
 	@Override
 	public void registerHints(RuntimeHints hints, @Nullable ClassLoader loader) {
 		hints.resources().registerPattern("io/chicory/**/*.lua").registerPattern("io/chicory/outbox-schema.sql");
-		hints.reflection()
-			.registerField(Objects.requireNonNull(ReflectionUtils.findField(RedisClient.class, "redisURI")));
-		BindableRuntimeHintsRegistrar.forTypes(UnusedRedisHealthRemover.HealthGroupProperties.class)
-			.registerHints(hints);
 		if (ClassUtils.isPresent("picocli.CommandLine", loader)) {
 			// Picocli reads the commands' fields and methods, and they print records as
 			// JSON.

@@ -1,4 +1,4 @@
-package io.chicory.autoconfigure;
+package io.chicory.internal.store.redis.config;
 
 import java.util.List;
 
@@ -21,6 +21,7 @@ import io.chicory.EnqueueException;
 import io.chicory.TaskCall;
 import io.chicory.testing.App;
 import io.chicory.testing.Apps;
+import io.chicory.testing.BasicTasks;
 import io.chicory.testing.TestRedis;
 
 import static org.assertj.core.api.Assertions.assertThat;
@@ -28,7 +29,7 @@ import static org.assertj.core.api.Assertions.assertThatException;
 import static org.assertj.core.api.Assertions.assertThatExceptionOfType;
 import static org.awaitility.Awaitility.await;
 
-class RedisChoiceTests {
+class RedisServerResolverTests {
 
 	private static final String PASSWORD = "p@ss/word";
 
@@ -68,7 +69,7 @@ class RedisChoiceTests {
 			locked/0 | open/0   | B.url=redis://app:apps-own@HOST:PORT R.url=OPEN
 			""")
 	void tasksAndResultsGoWhereThePropertiesSay(String broker, String backend, String settings) {
-		App app = this.apps.with(WiringTests.Echo.class)
+		App app = this.apps.with(BasicTasks.class)
 			.set(settings.replace("S.", "spring.data.redis.")
 				.replace("B.", "chicory.broker.redis.")
 				.replace("R.", "chicory.backend.redis.")
@@ -77,7 +78,7 @@ class RedisChoiceTests {
 				.replace("OPEN", TestRedis.shared().url())
 				.split(" "))
 			.start();
-		assertThat(app.run(TaskCall.of(WiringTests.Echo::echo, "hi").withId("one"))).isEqualTo("hi");
+		assertThat(app.run(TaskCall.of(BasicTasks::echo, "hi").withId("one"))).isEqualTo("hi");
 		assertThat(exists(broker, this.apps.key("stream:default"))).as("stream").isTrue();
 		assertThat(exists(backend, this.apps.key("result:one"))).as("result").isTrue();
 		assertThat(exists(broker, this.apps.key("result:one"))).isEqualTo(broker.equals(backend));
@@ -85,10 +86,10 @@ class RedisChoiceTests {
 
 	@Test
 	void anotherDatabaseLeavesTheApplicationsConnectionWhereItWas() {
-		App app = this.apps.with(WiringTests.Echo.class)
+		App app = this.apps.with(BasicTasks.class)
 			.set("chicory.broker.redis.db=3", "chicory.backend.redis.key-prefix=" + this.apps.key("out"))
 			.start();
-		app.run(TaskCall.of(WiringTests.Echo::echo, "hi").withId("one"));
+		app.run(TaskCall.of(BasicTasks::echo, "hi").withId("one"));
 		app.bean(StringRedisTemplate.class).opsForValue().set(this.apps.key("own"), "1");
 		assertThat(exists("open/0", this.apps.key("own"))).isTrue();
 		assertThat(exists("open/3", this.apps.key("out:result:one"))).isTrue();
@@ -97,11 +98,11 @@ class RedisChoiceTests {
 	@Test
 	@ExtendWith(OutputCaptureExtension.class)
 	void wrongPasswordIsReportedButNotPrinted(CapturedOutput output) {
-		App app = this.apps.with(WiringTests.Echo.class)
+		App app = this.apps.with(BasicTasks.class)
 			.set("chicory.broker.redis.url=redis://app:hunter2@" + TestRedis.HOST + ":" + locked.port())
 			.start();
 		assertThatExceptionOfType(EnqueueException.class)
-			.isThrownBy(() -> app.enqueue(TaskCall.of(WiringTests.Echo::echo, "hi")))
+			.isThrownBy(() -> app.enqueue(TaskCall.of(BasicTasks::echo, "hi")))
 			.withMessageContaining("WRONGPASS")
 			.satisfies(Throwable::printStackTrace);
 		await().until(() -> output.getAll().contains("cannot be served"));
@@ -112,8 +113,8 @@ class RedisChoiceTests {
 	void applicationsClusterTurnsHashTagsOn() {
 		try (TestRedis cluster = TestRedis.startCluster()) {
 			String nodes = "spring.data.redis.cluster.nodes=" + TestRedis.HOST + ":" + cluster.port();
-			try (App app = this.apps.with(WiringTests.Echo.class).set(nodes).start()) {
-				assertThat(app.run(TaskCall.of(WiringTests.Echo::echo, "hi"))).isEqualTo("hi");
+			try (App app = this.apps.with(BasicTasks.class).set(nodes).start()) {
+				assertThat(app.run(TaskCall.of(BasicTasks::echo, "hi"))).isEqualTo("hi");
 				assertThat(cluster.commands().exists(this.apps.key("stream:{default}"))).isOne();
 			}
 			for (String setting : List.of("hash-tags=false", "db=1", "password=x")) {
@@ -131,10 +132,10 @@ class RedisChoiceTests {
 		assertThatException().isThrownBy(() -> this.apps.with().set(exclusion).start())
 			.havingRootCause()
 			.withMessageContaining("Set chicory.broker.redis.url");
-		App app = this.apps.with(WiringTests.Echo.class)
+		App app = this.apps.with(BasicTasks.class)
 			.set(exclusion, "chicory.broker.redis.url=" + TestRedis.shared().url())
 			.start();
-		assertThat(app.run(TaskCall.of(WiringTests.Echo::echo, "hi"))).isEqualTo("hi");
+		assertThat(app.run(TaskCall.of(BasicTasks::echo, "hi"))).isEqualTo("hi");
 	}
 
 	private static boolean exists(String place, String key) {

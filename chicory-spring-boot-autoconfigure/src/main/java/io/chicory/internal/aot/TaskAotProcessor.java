@@ -1,4 +1,4 @@
-package io.chicory.autoconfigure;
+package io.chicory.internal.aot;
 
 import java.io.IOException;
 import java.lang.reflect.AnnotatedElement;
@@ -40,7 +40,7 @@ import io.chicory.internal.task.TaskRegistry;
  * What a native image must keep of an application's tasks: their methods, the types of
  * their values, and the method references that name them.
  */
-final class TaskHints implements BeanFactoryInitializationAotProcessor {
+final class TaskAotProcessor implements BeanFactoryInitializationAotProcessor {
 
 	@Override
 	public @Nullable BeanFactoryInitializationAotContribution processAheadOfTime(

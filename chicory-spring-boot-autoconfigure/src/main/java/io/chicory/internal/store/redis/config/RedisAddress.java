@@ -1,4 +1,4 @@
-package io.chicory.autoconfigure;
+package io.chicory.internal.store.redis.config;
 
 import java.util.Objects;
 import java.util.function.Function;
@@ -26,16 +26,14 @@ import io.chicory.internal.support.InvalidConfigurationException;
  * @param username the user
  * @param password the password
  */
-record RedisAddress(String prefix, @Nullable String url, @Nullable String host, @Nullable Integer port,
+public record RedisAddress(String prefix, @Nullable String url, @Nullable String host, @Nullable Integer port,
 		@Nullable Integer db, @Nullable String username, @Nullable String password) {
 
-	RedisAddress {
+	public RedisAddress {
 		url = StringUtils.hasText(url) ? url.strip() : null;
 		host = StringUtils.hasText(host) ? host.strip() : null;
 		username = StringUtils.hasLength(username) ? username : null;
 		password = StringUtils.hasLength(password) ? password : null;
-		PropertyChecks.between(prefix + ".port", port, 1, 65_535);
-		PropertyChecks.atLeast(prefix + ".db", db, 0);
 		if (host != null && !host.matches("[\\w.-]+|\\[?[\\p{XDigit}.]*:[\\p{XDigit}.]*:[\\w:.%]*]?")) {
 			// Not shown, as it may be a URL with a password.
 			throw new InvalidConfigurationException(

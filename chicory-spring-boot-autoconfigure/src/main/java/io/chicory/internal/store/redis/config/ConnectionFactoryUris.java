@@ -1,4 +1,4 @@
-package io.chicory.autoconfigure;
+package io.chicory.internal.store.redis.config;
 
 import java.util.List;
 import java.util.Objects;

@@ -1,4 +1,4 @@
-package io.chicory.autoconfigure;
+package io.chicory.internal.scan;
 
 import java.util.stream.Stream;
 

@@ -1,4 +1,4 @@
-package io.chicory.autoconfigure;
+package io.chicory.internal.env;
 
 import java.io.ByteArrayOutputStream;
 import java.io.IOException;
