@@ -11,6 +11,9 @@ import org.junit.jupiter.api.Test;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatIllegalArgumentException;
 
+/**
+ * Tests the defaults, the copy methods and the validation of {@link RetryPolicy}.
+ */
 class RetryPolicyTests {
 
 	private static final RetryPolicy DEFAULTS = RetryPolicy.defaults();

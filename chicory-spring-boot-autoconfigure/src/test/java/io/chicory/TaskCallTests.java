@@ -23,6 +23,10 @@ import org.junit.jupiter.params.provider.ValueSource;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatIllegalArgumentException;
 
+/**
+ * Tests how a {@link TaskCall} resolves method references, compares with other calls, and
+ * rejects wrong arguments at compile time.
+ */
 class TaskCallTests {
 
 	@TempDir

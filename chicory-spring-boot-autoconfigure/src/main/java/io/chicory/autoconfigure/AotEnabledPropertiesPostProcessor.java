@@ -10,9 +10,13 @@ import io.chicory.ChicoryWorker;
 import io.chicory.internal.support.InvalidConfigurationException;
 
 /**
- * Ahead-of-time processing settles every condition during the build, so a switch that is
- * set otherwise at run time would be ignored. This switches the worker off, so that one
- * build serves producers and workers, and refuses any other change.
+ * Checks at start-up that an application built ahead of time (AOT) runs with the same
+ * {@code enabled} properties that it was built with.
+ * <p>
+ * AOT processing evaluates every condition during the build, so a different value at run
+ * time would be silently ignored. One change is supported:
+ * {@code chicory.worker.enabled=false} removes the worker bean, so that a single build
+ * serves both producers and workers. Any other change stops start-up.
  */
 final class AotEnabledPropertiesPostProcessor implements BeanFactoryPostProcessor {
 

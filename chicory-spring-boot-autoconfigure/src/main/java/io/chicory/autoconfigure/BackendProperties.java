@@ -13,11 +13,13 @@ import io.chicory.internal.store.redis.config.RedisAddress;
 import io.chicory.internal.support.Durations;
 
 /**
- * The properties under {@code chicory.backend}.
+ * Binds the properties under {@code chicory.backend}, which configure the result backend:
+ * the store for task results and worker heartbeats.
  *
- * @param type Kind of backend. By default the same as the broker's. With none, no results
- * or heartbeats are kept.
- * @param redis The backend's settings. The result TTL applies in memory too.
+ * @param type Type of result backend. By default the same as the broker's. With none, no
+ * results or heartbeats are stored.
+ * @param redis Settings of the result backend. The result TTL also applies to the
+ * in-memory backend.
  */
 record BackendProperties(@Nullable BackendType type, @DefaultValue BackendRedis redis) {
 
@@ -26,6 +28,7 @@ record BackendProperties(@Nullable BackendType type, @DefaultValue BackendRedis 
 				(broker.type() == BrokerProperties.BrokerType.MEMORY) ? BackendType.MEMORY : BackendType.REDIS);
 	}
 
+	/** Lists the stores that can serve as the result backend. */
 	enum BackendType {
 
 		REDIS, MEMORY, NONE
@@ -33,17 +36,18 @@ record BackendProperties(@Nullable BackendType type, @DefaultValue BackendRedis 
 	}
 
 	/**
-	 * The properties under {@code chicory.backend.redis}.
+	 * Binds the properties under {@code chicory.backend.redis}: the result backend's
+	 * connection, its key prefix and how long results are kept.
 	 *
 	 * @param url Redis URL. Overrides host, port and db. By default the broker's.
 	 * @param host Redis host. By default the broker's.
 	 * @param port Redis port. By default the broker's.
 	 * @param db Redis database index. By default the broker's.
-	 * @param username Redis user. By default the broker's.
+	 * @param username Redis username. By default the broker's.
 	 * @param password Redis password. By default the broker's.
-	 * @param keyPrefix What the keys of results and heartbeats begin with. By default the
-	 * broker's.
-	 * @param resultTtl How long a result is kept.
+	 * @param keyPrefix Prefix of the Redis keys for results and heartbeats. By default
+	 * the broker's.
+	 * @param resultTtl How long a result is kept after its task has ended.
 	 */
 	record BackendRedis(@Nullable String url, @Nullable String host, @Nullable Integer port, @Nullable Integer db,
 			@Nullable String username, @Nullable String password, @Nullable String keyPrefix,
@@ -64,6 +68,7 @@ record BackendProperties(@Nullable BackendType type, @DefaultValue BackendRedis 
 					this.password);
 		}
 
+		/** Leaves out the values, because the URL and the password are secrets. */
 		@Override
 		public String toString() {
 			return address().toString();

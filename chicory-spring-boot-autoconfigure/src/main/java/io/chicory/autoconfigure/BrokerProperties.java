@@ -15,11 +15,13 @@ import io.chicory.internal.store.redis.config.RedisAddress;
 import io.chicory.internal.support.Names;
 
 /**
- * The properties under {@code chicory.broker}.
+ * Binds the properties under {@code chicory.broker}, which configure the broker: the
+ * store for tasks that wait or run.
  *
- * @param type Kind of broker. The one in memory is for tests and trials, and loses its
- * tasks when the JVM ends.
- * @param redis The broker's settings. The lease and the caps apply in memory too.
+ * @param type Type of broker. The in-memory broker is for tests and trials, and loses its
+ * tasks when the JVM exits.
+ * @param redis Settings of the broker. The lease and the maximum lengths also apply to
+ * the in-memory broker.
  */
 record BrokerProperties(@DefaultValue("redis") BrokerType type, @DefaultValue BrokerRedis redis) {
 
@@ -33,6 +35,7 @@ record BrokerProperties(@DefaultValue("redis") BrokerType type, @DefaultValue Br
 				Objects.requireNonNullElse(this.redis.dlqMaxLength(), 0L), retention);
 	}
 
+	/** Lists the stores that can serve as the broker. */
 	enum BrokerType {
 
 		REDIS, MEMORY
@@ -40,30 +43,34 @@ record BrokerProperties(@DefaultValue("redis") BrokerType type, @DefaultValue Br
 	}
 
 	/**
-	 * The properties under {@code chicory.broker.redis}.
+	 * Binds the properties under {@code chicory.broker.redis}: the broker's connection,
+	 * its key names, the lease and the maximum queue lengths.
 	 *
 	 * @param url Redis URL, such as redis://user:password@example.com:6379/0. Overrides
-	 * host, port and db. With no connection property set, the application's own Redis
-	 * connection is used.
+	 * host, port and db. If no connection property is set, Chicory connects with the
+	 * application's own Redis settings.
 	 * @param host Redis host.
 	 * @param port Redis port.
 	 * @param db Redis database index.
-	 * @param username Redis user.
+	 * @param username Redis username.
 	 * @param password Redis password.
-	 * @param timeout How long to wait for a connection to Redis, and for each answer.
-	 * @param keyPrefix What every key begins with.
-	 * @param consumerGroup Consumer group, which must be the same for all workers of a
-	 * queue.
-	 * @param blockMs How long an idle worker's read blocks before it is sent again.
-	 * @param claimMinIdleMs The lease: how long after a worker's last sign of life its
-	 * tasks go to another. It is renewed while a task runs.
-	 * @param maxStreamLength How many ready, running and delayed tasks a queue may hold
-	 * before enqueue is refused. No limit by default.
-	 * @param dlqMaxLength How many dead letters a queue keeps before the oldest are
-	 * deleted. No limit by default.
-	 * @param hashTags Whether queue names are written in braces, so that a queue's keys
-	 * share a slot. On by default for Redis Cluster.
-	 * @param minReplicas How many replicas must confirm an enqueue.
+	 * @param timeout How long to wait for a connection to Redis, and for each reply. Also
+	 * applies to the result backend.
+	 * @param keyPrefix Prefix of every Redis key.
+	 * @param consumerGroup Name of the Redis Streams consumer group. Must be the same for
+	 * all workers of a queue.
+	 * @param blockMs How long an idle worker's blocking read waits before it is sent
+	 * again.
+	 * @param claimMinIdleMs Length of the lease that a worker holds on each task. The
+	 * worker renews the lease while the task runs. If the lease expires, another worker
+	 * takes the task.
+	 * @param maxStreamLength Maximum number of ready, running, throttled and delayed
+	 * tasks in a queue. A full queue refuses new tasks. Unlimited by default.
+	 * @param dlqMaxLength Maximum number of dead letters that a queue keeps. Beyond this
+	 * number, the oldest are deleted. Unlimited by default.
+	 * @param hashTags Whether keys have the queue name in braces, so that all of a
+	 * queue's keys share a Cluster hash slot. On by default for Redis Cluster.
+	 * @param minReplicas Number of replicas that must confirm an enqueue.
 	 */
 	record BrokerRedis(@Nullable String url, @Nullable String host, @Nullable Integer port, @Nullable Integer db,
 			@Nullable String username, @Nullable String password,
@@ -100,6 +107,7 @@ record BrokerProperties(@DefaultValue("redis") BrokerType type, @DefaultValue Br
 			return new RedisSettings(this.keyPrefix, this.consumerGroup, tags, this.blockMs, this.minReplicas);
 		}
 
+		/** Leaves out the values, because the URL and the password are secrets. */
 		@Override
 		public String toString() {
 			return address().toString();

@@ -16,23 +16,27 @@ import io.chicory.internal.task.TaskDefaults;
 import io.chicory.internal.task.TaskSettings;
 
 /**
- * Chicory's properties.
+ * Binds all of Chicory's configuration properties, under the prefix {@code chicory}. The
+ * parameter descriptions of this record and of the records that it contains become the
+ * IDE's metadata, so write them as plain text.
  *
- * @param enabled Whether to configure Chicory at all.
- * @param broker Where tasks wait.
- * @param backend Where results and heartbeats are kept.
- * @param deliveryMode Delivery mode of tasks that declare none.
- * @param validationMode Which Bean Validation constraints are checked for tasks that do
- * not say.
- * @param retry What fills the gaps in tasks' retry policies.
- * @param tasks Settings that override one task's annotation, by its name. Put a name that
- * has dots in square brackets.
- * @param limits Rate and concurrency limits that tasks can name. Each has a rate or a
- * cost with a period (per), a concurrency, or both.
- * @param maxPayloadSize Most that a call's arguments, or a result, may take as JSON.
- * @param tracing What goes with a task from the thread that enqueues it.
- * @param outbox How calls inside a transaction are kept safe.
- * @param worker How this application runs tasks.
+ * @param enabled Whether to enable Chicory's auto-configuration.
+ * @param broker Broker, which stores the tasks that wait or run.
+ * @param backend Result backend, which stores results and worker heartbeats.
+ * @param deliveryMode Delivery mode of tasks that do not declare their own.
+ * @param validationMode Bean Validation constraints to check for tasks that do not
+ * declare their own validation mode.
+ * @param retry Default retry settings, which apply wherever a task leaves a setting
+ * unset.
+ * @param tasks Settings that override a task's annotation, by task name. Put a name that
+ * contains dots in square brackets.
+ * @param limits Rate and concurrency limits that tasks can refer to, by name. Each limit
+ * has a rate or a cost together with a period (per), a concurrency, or both.
+ * @param maxPayloadSize Maximum size of a call's arguments, or of a result, as JSON.
+ * @param tracing Context that travels with a task from the thread that enqueues it.
+ * @param outbox Transactional outbox, which keeps a call that is made in a transaction
+ * from being lost after the commit.
+ * @param worker Worker, which runs this application's tasks.
  */
 @ConfigurationProperties("chicory")
 record ChicoryProperties(@DefaultValue("true") boolean enabled,

@@ -8,8 +8,9 @@ import org.springframework.core.annotation.Order;
 import io.chicory.internal.support.InvalidConfigurationException;
 
 /**
- * Reports a wrong property or task as a short description and its fix. It goes before
- * Spring Boot's analysis of a failed binding, which could print a URL's password.
+ * Turns a start-up failure that an invalid property or task declaration caused into
+ * Spring Boot's short report of the problem and its fix. This analyzer runs before Spring
+ * Boot's analyzer for failed bindings, which could print the password in a URL.
  */
 @Order(Ordered.HIGHEST_PRECEDENCE)
 class InvalidConfigurationAnalyzer extends AbstractFailureAnalyzer<InvalidConfigurationException> {

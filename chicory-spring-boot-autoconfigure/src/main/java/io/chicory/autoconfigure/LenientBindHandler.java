@@ -25,11 +25,14 @@ import io.chicory.internal.support.Durations;
 import io.chicory.internal.support.InvalidConfigurationException;
 
 /**
- * Accepts, under {@code chicory.*} alone, the values that Python Chicory's users type and
- * Spring's converters refuse: {@code 10.0} for seconds, {@code None} for no limit,
- * Python's log levels, and an empty value for the default. A converter bean would change
- * the whole application's binding. It also refuses what Spring would ignore, or would
- * report with a password.
+ * Adjusts how the {@code chicory.*} properties are bound, so that they accept the values
+ * that users of Python Chicory write: {@code 10.0} for seconds, {@code None} for no
+ * maximum, Python's log levels, and an empty value for the default.
+ * <p>
+ * The handler also rejects misspelt settings of a task or a limit, which Spring would
+ * silently ignore, and keeps a misplaced URL's password out of the error message. It is a
+ * bind handler because a converter bean would change the binding of the whole
+ * application.
  */
 final class LenientBindHandler extends AbstractBindHandler {
 
@@ -51,7 +54,8 @@ final class LenientBindHandler extends AbstractBindHandler {
 		return (ROOT.isAncestorOf(name) && "".equals(result)) ? null : super.onSuccess(name, target, context, result);
 	}
 
-	// Without brackets, a dotted name reads as a shorter one with unknown settings.
+	// Without square brackets, a name that contains dots is read as a shorter name with
+	// unknown settings. Rejecting unknown settings exposes that mistake.
 	@Override
 	public void onFinish(ConfigurationPropertyName name, Bindable<?> target, BindContext context,
 			@Nullable Object result) throws Exception {
@@ -70,7 +74,7 @@ final class LenientBindHandler extends AbstractBindHandler {
 		super.onFinish(name, target, context, result);
 	}
 
-	// A misspelt bound would be no bound at all.
+	// Spring would ignore a misspelt setting, and the limit would not be enforced.
 	private static void rejectUnknownLimitSettings(ConfigurationPropertyName limit, BindContext context) {
 		List<String> known = Stream.of(LimitProperties.class.getRecordComponents())
 			.map(RecordComponent::getName)
@@ -88,7 +92,7 @@ final class LenientBindHandler extends AbstractBindHandler {
 	}
 
 	private static void rejectUnlessEmpty(@Nullable ConfigurationProperty setting) {
-		// A placeholder may have stood for an empty value.
+		// The raw value may be a placeholder with an empty default, such as ${NAME:}.
 		if (setting != null && !setting.getValue().toString().matches("\\s*|\\$\\{.*:}")) {
 			throw new InvalidConfigurationException("Property " + setting.getName() + " is not a setting of a task.",
 					"Check its spelling, and put a name that has dots in square brackets: chicory.tasks[invoices.render].queue");
@@ -106,7 +110,7 @@ final class LenientBindHandler extends AbstractBindHandler {
 			return null;
 		}
 		if (text.contains("://") || text.contains("@")) {
-			// Neither the value nor the cause is shown, as both may have a password.
+			// Leave out the value and the cause, because both may contain a password.
 			throw new InvalidConfigurationException("Property " + name + " cannot be a URL.",
 					"Put a Redis URL in chicory.broker.redis.url or chicory.backend.redis.url.");
 		}

@@ -13,13 +13,14 @@ import io.chicory.internal.support.InvalidConfigurationException;
 import io.chicory.internal.support.Names;
 
 /**
- * The properties under {@code chicory.limits[name]}. Each limit key has all of them to
- * itself.
+ * Binds the properties under {@code chicory.limits[name]}, which define one rate or
+ * concurrency limit. Each setting applies to each limit key separately.
  *
- * @param rate How many tasks may start in any period.
- * @param cost How much the tasks that start in any period may cost together.
- * @param per The period of the rate and the cost.
- * @param concurrency How many tasks may run at once. With 1, they also run in order.
+ * @param rate Maximum number of tasks that may start in any period.
+ * @param cost Maximum total cost of the tasks that start in any period.
+ * @param per Length of the period for the rate and the cost.
+ * @param concurrency Maximum number of tasks that may run at once. With 1, the tasks also
+ * run in order.
  */
 record LimitProperties(@Nullable Integer rate, @Nullable Long cost,
 		@DurationUnit(ChronoUnit.SECONDS) @Nullable Duration per, @Nullable Integer concurrency) {

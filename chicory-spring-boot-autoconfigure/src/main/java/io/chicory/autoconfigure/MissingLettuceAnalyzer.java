@@ -6,8 +6,8 @@ import org.springframework.boot.diagnostics.FailureAnalysis;
 import org.springframework.boot.diagnostics.FailureAnalyzer;
 
 /**
- * Explains the failure of an application that excluded Lettuce, as is usual when choosing
- * Jedis.
+ * Explains the start-up failure of an application that has excluded Lettuce from its
+ * class path, as is usual when choosing Jedis. Chicory always connects with Lettuce.
  */
 class MissingLettuceAnalyzer implements FailureAnalyzer {
 

@@ -11,9 +11,10 @@ import org.springframework.core.env.Environment;
 import org.springframework.core.type.AnnotatedTypeMetadata;
 
 /**
- * Matches unless a property is false. Unlike {@code @ConditionalOnBooleanProperty}, it
- * reads {@code 1}, {@code yes} and {@code on} as the binder does, and a typing error does
- * not pass for "off".
+ * Includes a bean or configuration unless its {@code enabled} property is false. Unlike
+ * {@code @ConditionalOnBooleanProperty}, this condition reads {@code 1}, {@code yes} and
+ * {@code on} as the property binder does. A misspelt value does not count as false, so
+ * the binder gets to report the mistake.
  */
 abstract class OnEnabledCondition extends SpringBootCondition {
 
@@ -49,6 +50,7 @@ abstract class OnEnabledCondition extends SpringBootCondition {
 			.toLowerCase(Locale.ROOT);
 	}
 
+	/** Matches unless {@code chicory.enabled} is false. */
 	static final class ForChicory extends OnEnabledCondition {
 
 		ForChicory() {
@@ -57,7 +59,9 @@ abstract class OnEnabledCondition extends SpringBootCondition {
 
 	}
 
-	/** Matches only where the outbox, which is off by default, is asked for. */
+	/**
+	 * Matches only if {@code chicory.outbox.enabled} is true, since it defaults to false.
+	 */
 	static final class ForOutbox extends SpringBootCondition {
 
 		@Override
@@ -68,6 +72,7 @@ abstract class OnEnabledCondition extends SpringBootCondition {
 
 	}
 
+	/** Matches unless {@code chicory.worker.enabled} is false. */
 	static final class ForWorker extends OnEnabledCondition {
 
 		ForWorker() {

@@ -7,15 +7,17 @@ import org.springframework.boot.context.properties.bind.DefaultValue;
 import org.springframework.boot.convert.DurationUnit;
 
 /**
- * The properties under {@code chicory.outbox}.
+ * Binds the properties under {@code chicory.outbox}, which configure the transactional
+ * outbox: a database table that holds calls until the broker has stored them.
  *
- * @param enabled Whether a call inside a transaction is written to a table in that
- * transaction, so that no crash after the commit can lose it. Needs Spring JDBC.
- * @param table Name of the table, with its schema if need be.
- * @param initializeSchema Whether to create the table at start-up, unless it is there.
- * The script is for PostgreSQL and H2.
+ * @param enabled Whether a call made inside a transaction is also written to a table in
+ * that transaction, so that a crash after the commit cannot lose the call. Requires
+ * Spring JDBC.
+ * @param table Name of the outbox table, optionally qualified with a schema.
+ * @param initializeSchema Whether to create the table at start-up if it does not exist.
+ * The script supports PostgreSQL and H2.
  * @param pollInterval How often each instance looks for rows that a crash or an outage
- * has left.
+ * has left unsent.
  */
 record OutboxProperties(@DefaultValue("false") boolean enabled, @DefaultValue("chicory_outbox") String table,
 		@DefaultValue("false") boolean initializeSchema,

@@ -14,7 +14,9 @@ import io.chicory.internal.support.InvalidConfigurationException;
 import io.chicory.internal.support.Names;
 
 /**
- * Refuses a property's value, by its name below {@code chicory.}. An unset value passes.
+ * Validates the values of {@code chicory.*} properties, and throws an exception that
+ * names the property and the allowed values. Each method takes the property's name
+ * without the {@code chicory.} prefix. An unset value passes.
  */
 final class PropertyChecks {
 
@@ -55,7 +57,8 @@ final class PropertyChecks {
 		check(name, value, Names.isQueueName(value), Names.QUEUE_NAME_RULE);
 	}
 
-	// Braces would take over from the queue's hash tag.
+	// Redis Cluster hashes the first braces in a key, so braces in the prefix would
+	// override the queue's hash tag.
 	static void keyPrefix(String name, String value) {
 		check(name, value, KEY_PREFIX.matcher(value).matches(), "1 to 128 ASCII characters, without spaces or braces");
 	}

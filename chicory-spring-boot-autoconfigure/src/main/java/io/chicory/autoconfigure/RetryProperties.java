@@ -13,16 +13,18 @@ import io.chicory.internal.support.Durations;
 import io.chicory.internal.task.RetrySettings;
 
 /**
- * The properties under {@code chicory.retry}, and under a task's {@code retry}.
+ * Binds a retry policy from properties: the defaults under {@code chicory.retry}, or one
+ * task's policy under {@code chicory.tasks[name].retry}.
  *
- * @param maxRetries How many attempts may follow the first.
- * @param delay Wait before the first retry.
- * @param backoff How the wait grows.
- * @param maxDelay Longest wait before a retry.
- * @param jitter Whether each wait varies at random by up to a quarter.
+ * @param maxRetries Maximum number of retries after the first attempt.
+ * @param delay Delay before the first retry.
+ * @param backoff How the delay grows from one retry to the next.
+ * @param maxDelay Maximum delay before any retry.
+ * @param jitter Whether each delay varies at random by up to 25% either way.
  * @param retryOn Simple or full class names of the only exceptions that are retried. By
- * default all are.
- * @param ignoreOn Simple or full class names of exceptions that are never retried.
+ * default every exception is retried.
+ * @param ignoreOn Simple or full class names of exceptions that are never retried, even
+ * where retry-on matches.
  */
 record RetryProperties(@Nullable Integer maxRetries, @DurationUnit(ChronoUnit.SECONDS) @Nullable Duration delay,
 		@Nullable Backoff backoff, @DurationUnit(ChronoUnit.SECONDS) @Nullable Duration maxDelay,

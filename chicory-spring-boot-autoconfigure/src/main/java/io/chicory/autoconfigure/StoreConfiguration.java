@@ -23,7 +23,8 @@ import io.chicory.internal.store.redis.config.RedisServerResolver;
 import io.chicory.internal.store.redis.connection.RedisServer;
 
 /**
- * The broker and the backend.
+ * Creates the broker and result backend beans, on Redis or in memory, as the
+ * {@code chicory.broker.*} and {@code chicory.backend.*} properties choose.
  */
 @Configuration(proxyBeanMethods = false)
 @ImportRuntimeHints(LettuceRuntimeHints.class)
@@ -34,7 +35,7 @@ class StoreConfiguration {
 		return new RedisServerResolver(beans, "chicoryRedisServers", properties.broker().redis().timeout());
 	}
 
-	// The stores are never lazy, so that a wrong address always stops start-up.
+	// The stores are never lazy, so that an invalid address always stops start-up.
 	@Bean
 	@Lazy(false)
 	@ConditionalOnMissingBean

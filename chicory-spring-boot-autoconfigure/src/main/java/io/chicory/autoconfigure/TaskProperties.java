@@ -14,16 +14,17 @@ import io.chicory.internal.support.Durations;
 import io.chicory.internal.task.TaskSettings;
 
 /**
- * The properties under {@code chicory.tasks[name]}.
+ * Binds the properties under {@code chicory.tasks[name]}, which override the annotation
+ * of one task.
  *
- * @param queue Queue that the task's calls go to.
+ * @param queue Queue that the task's calls are sent to.
  * @param priority Priority of the task's calls.
  * @param delivery Delivery mode.
  * @param retry Retry policy.
  * @param timeout How long one attempt may run.
- * @param ignoreResult Whether a success goes unrecorded.
- * @param validation Which constraints are checked.
- * @param limit Name of an entry under chicory.limits.
+ * @param ignoreResult Whether to store nothing when the task succeeds.
+ * @param validation Bean Validation constraints to check.
+ * @param limit Name of the entry under chicory.limits that limits the task.
  */
 record TaskProperties(@Nullable String queue, @Nullable Priority priority, @Nullable DeliveryMode delivery,
 		@Nullable RetryProperties retry, @DurationUnit(ChronoUnit.SECONDS) @Nullable Duration timeout,

@@ -27,8 +27,10 @@ import io.chicory.test.AutoConfigureTaskTester;
 import io.chicory.test.TaskTester;
 
 /**
- * What {@link AutoConfigureTaskTester} puts in place of the stores and the worker. Only
- * that annotation imports it.
+ * Configures the beans for a test that uses {@link AutoConfigureTaskTester}: a manual
+ * clock, in-memory stores, and a worker and scheduler that run only when the test asks.
+ * These beans replace the real stores and worker. Only that annotation imports this
+ * configuration.
  */
 @AutoConfiguration(before = ChicoryAutoConfiguration.class)
 @Conditional(OnEnabledCondition.ForChicory.class)

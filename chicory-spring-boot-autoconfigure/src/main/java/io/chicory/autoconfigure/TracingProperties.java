@@ -7,10 +7,11 @@ import org.springframework.boot.context.properties.bind.DefaultValue;
 import io.chicory.internal.support.Names;
 
 /**
- * The properties under {@code chicory.tracing}.
+ * Binds the properties under {@code chicory.tracing}, which choose the logging context
+ * that travels with a task.
  *
- * @param mdcKeys MDC keys whose values go from the enqueuing thread to the task. Set it
- * where tasks are enqueued and where they run.
+ * @param mdcKeys MDC keys whose values are copied from the enqueuing thread to the task.
+ * Set this property both where tasks are enqueued and where they run.
  */
 record TracingProperties(@DefaultValue List<String> mdcKeys) {
 

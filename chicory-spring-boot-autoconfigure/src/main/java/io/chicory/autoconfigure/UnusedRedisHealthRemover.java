@@ -31,17 +31,18 @@ import org.springframework.util.ReflectionUtils;
 import io.chicory.internal.store.redis.config.RedisServerResolver;
 
 /**
- * Removes Spring Boot's Redis health check where nothing uses the connection that it
- * checks. The starter brings Spring Data Redis, whose check would otherwise ping
- * localhost, and report an application down although its Redis is elsewhere or it has
- * none.
+ * Removes Spring Boot's Redis health check if nothing configures or uses the
+ * application's own Redis connection. Chicory's starter brings in Spring Data Redis,
+ * whose check would otherwise ping localhost. The check would then report the application
+ * as down, although Chicory uses another Redis or none at all.
  */
 @ImportRuntimeHints(UnusedRedisHealthRemover.HealthGroupHints.class)
 final class UnusedRedisHealthRemover implements SmartInitializingSingleton {
 
 	private static final String CONTRIBUTOR_NAME = "redis";
 
-	// What Spring Boot builds on a connection factory whether or not anyone wants it.
+	// Spring Boot creates beans of these types on every connection factory, so their
+	// presence does not show that the application uses Redis.
 	private static final Pattern INFRASTRUCTURE_TYPES = Pattern.compile(
 			"org\\.springframework\\.(data\\.redis\\.(?!cache)|data\\.keyvalue\\.|boot\\.data\\.redis\\.|boot\\.health\\.).*");
 
@@ -91,7 +92,8 @@ final class UnusedRedisHealthRemover implements SmartInitializingSingleton {
 			.anyMatch(RedisServerResolver::usesApplicationConnection);
 	}
 
-	// A bean that has not been made is not yet recorded as anyone's dependent.
+	// Spring records a bean's dependencies only when it creates the bean, so the beans
+	// that do not exist yet must be inspected by reflection.
 	private boolean isNeededByLazyBean() {
 		return Arrays.stream(this.beans.getBeanNamesForType(Object.class, true, false))
 			.filter((name) -> this.beans.containsBeanDefinition(name) && !this.beans.containsSingleton(name))
@@ -114,13 +116,17 @@ final class UnusedRedisHealthRemover implements SmartInitializingSingleton {
 			ReflectionUtils.doWithFields(type, (field) -> dependencies.add(field.getType()));
 		}
 		catch (LinkageError | IllegalStateException ex) {
-			// It refers to a library that is absent, so its factory method is all there
-			// is to go by.
+			// The class refers to a library that is absent, so only the parameters of its
+			// factory method can be checked.
 		}
 		return dependencies.stream()
 			.anyMatch((dependency) -> dependency.getName().startsWith("org.springframework.data.redis."));
 	}
 
+	/**
+	 * Tells whether a bean belongs to the application, or is a direct or indirect
+	 * dependency of a bean that does.
+	 */
 	private boolean isUsed(String name, Set<String> seen) {
 		if (!seen.add(name) || !this.beans.containsBean(name)) {
 			return false;
@@ -146,10 +152,11 @@ final class UnusedRedisHealthRemover implements SmartInitializingSingleton {
 	}
 
 	/**
-	 * A health group, which Spring Boot refuses if it names a missing check.
+	 * Binds the members of one Actuator health group. Spring Boot fails at start-up if a
+	 * group names a missing check, so a Redis check that any group names must stay.
 	 *
-	 * @param include the checks that it names as members
-	 * @param exclude the checks that it names to leave out
+	 * @param include the health checks that the group includes
+	 * @param exclude the health checks that the group excludes
 	 */
 	record HealthGroupProperties(@DefaultValue Set<String> include, @DefaultValue Set<String> exclude) {
 	}

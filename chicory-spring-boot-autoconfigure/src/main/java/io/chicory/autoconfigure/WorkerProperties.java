@@ -15,26 +15,27 @@ import io.chicory.internal.support.Durations;
 import io.chicory.internal.worker.WorkerSettings;
 
 /**
- * The properties under {@code chicory.worker}.
+ * Binds the properties under {@code chicory.worker}, which configure how this application
+ * fetches and runs tasks.
  *
- * @param enabled Whether this application runs its tasks. No worker starts where there
- * are none.
+ * @param enabled Whether this application runs its tasks. No worker starts in an
+ * application that has no tasks.
  * @param queue Queues to take tasks from. By default every queue that the application's
  * tasks name.
- * @param concurrency How many tasks run at once. By default the number of cores plus 4,
- * and at most 32.
- * @param prefetch How many tasks are held beyond the running ones. By default it adapts,
- * and holds some only while tasks are short.
+ * @param concurrency Maximum number of tasks that run at once. By default the number of
+ * cores plus 4, and at most 32.
+ * @param prefetch Number of tasks to fetch in addition to the running tasks. By default
+ * prefetch is adaptive: extra tasks are fetched only while tasks are very short.
  * @param useDeadLetterQueue Whether a task that fails for good is kept as a dead letter.
  * @param heartbeatInterval How often the worker reports that it is alive.
  * @param heartbeatTtl How long after its last heartbeat a worker is still listed.
- * @param shutdownTimeout How long running tasks get at shutdown, before they are
- * interrupted and handed back.
- * @param maxDeliveries How often a task may be delivered to workers that then die, before
- * it is dead-lettered.
+ * @param shutdownTimeout How long running tasks may continue at shutdown, before they are
+ * interrupted and released to their queue.
+ * @param maxDeliveries Maximum number of times that a task is delivered to workers that
+ * then die. After that, the task is dead-lettered.
  * @param unknownTaskTimeout How long a task waits for a worker that knows its name and
- * format, before it is dead-lettered.
- * @param logLevel Level of the io.chicory loggers.
+ * format. After that, the task is dead-lettered.
+ * @param logLevel Log level of the io.chicory loggers.
  */
 record WorkerProperties(@DefaultValue("true") boolean enabled, @DefaultValue List<String> queue,
 		@Nullable Integer concurrency, @Nullable Integer prefetch, @DefaultValue("true") boolean useDeadLetterQueue,
@@ -57,8 +58,8 @@ record WorkerProperties(@DefaultValue("true") boolean enabled, @DefaultValue Lis
 		PropertyChecks.check("worker.heartbeat-ttl", heartbeatTtl, heartbeatTtl.compareTo(heartbeatInterval) > 0,
 				"more than chicory.worker.heartbeat-interval, which is " + Durations.describe(heartbeatInterval));
 		PropertyChecks.between("worker.shutdown-timeout", shutdownTimeout, Duration.ZERO, Durations.MAX_DURATION);
-		// With one delivery, the tasks that ran beside a crash would be dead-lettered
-		// with it.
+		// With a maximum of one delivery, a task that crashes the JVM would take every
+		// task that ran beside it to the dead letters.
 		PropertyChecks.atLeast("worker.max-deliveries", maxDeliveries, 2);
 		PropertyChecks.between("worker.unknown-task-timeout", unknownTaskTimeout, Duration.ZERO,
 				Durations.MAX_DURATION);

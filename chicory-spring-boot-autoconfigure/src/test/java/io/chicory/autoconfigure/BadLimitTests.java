@@ -29,6 +29,10 @@ import static org.assertj.core.api.Assertions.assertThatExceptionOfType;
 import static org.assertj.core.api.Assertions.assertThatIllegalArgumentException;
 import static org.awaitility.Awaitility.await;
 
+/**
+ * Tests that an invalid rate or concurrency limit stops start-up, and that a call that
+ * its limit could never admit is rejected with the cause.
+ */
 @ExtendWith(OutputCaptureExtension.class)
 class BadLimitTests {
 

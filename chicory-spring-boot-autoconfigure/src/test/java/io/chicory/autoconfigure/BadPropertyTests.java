@@ -14,6 +14,10 @@ import io.chicory.testing.Apps;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatException;
 
+/**
+ * Tests that an invalid {@code chicory.*} property stops start-up with a message that
+ * names the property and never prints a password.
+ */
 @ExtendWith(OutputCaptureExtension.class)
 class BadPropertyTests {
 

@@ -31,13 +31,14 @@ import io.chicory.testing.TestRedis;
 import static org.assertj.core.api.Assertions.assertThat;
 
 /**
- * Runs an application in a JVM of its own, as only that can really lack a library or have
- * a working directory.
+ * Tests that an application starts without Chicory's optional libraries, and reads its
+ * {@code .env} file. Each application runs in its own JVM, because only a separate
+ * process can have a different class path and working directory.
  */
 class BareApplicationTests {
 
-	// Each optional library is missing once along with all the others, and once beside
-	// those that it works with.
+	// Each optional library is left out twice: once together with all the others, and
+	// once while the libraries that it works with are present.
 	@ParameterizedTest
 	@ValueSource(strings = {
 			"actuator|health|micrometer-(core|jakarta|metrics)|boot-micrometer|validat|picocli|(spring|boot)-test|security|jdbc|tomcat|servlet|spring-web|boot-web|boot-jackson",

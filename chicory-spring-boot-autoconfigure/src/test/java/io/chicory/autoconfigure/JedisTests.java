@@ -19,8 +19,8 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatException;
 
 /**
- * An application whose own client is Jedis. {@link BareApplicationTests} has one that
- * also excludes Lettuce.
+ * Tests Chicory in an application whose own Redis client is Jedis.
+ * {@link BareApplicationTests} covers an application that also excludes Lettuce.
  */
 class JedisTests {
 

@@ -50,9 +50,14 @@ import io.chicory.internal.task.TaskRegistry;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+/**
+ * Tests that every {@code chicory.*} property binds from each kind of source, and that
+ * the IDE metadata and the manual list the property with the right default.
+ */
 class PropertyBindingTests {
 
-	// The name, its default, another value as people write it, and that value once bound.
+	// The columns are the property's name, its default, another value as a user would
+	// write it, and that value after binding.
 	private static final String PROPERTIES = """
 			enabled                        | true            | yes              | true
 			broker.type                    | REDIS           | memory           | MEMORY
@@ -112,7 +117,7 @@ class PropertyBindingTests {
 		.map((line) -> List.of(line.split(" *\\| *")))
 		.toList();
 
-	// With stores of its own, the application connects to none of the hosts above.
+	// The application declares its own stores, so it connects to none of the hosts above.
 	private final ApplicationContextRunner runner = new ApplicationContextRunner()
 		.withConfiguration(AutoConfigurations.of(ChicoryAutoConfiguration.class))
 		.withBean(ResultBackend.class, NoOpResultBackend::new)

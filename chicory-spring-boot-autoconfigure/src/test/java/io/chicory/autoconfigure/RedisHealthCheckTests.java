@@ -26,8 +26,9 @@ import io.chicory.testing.TestRedis;
 import static org.assertj.core.api.Assertions.assertThat;
 
 /**
- * Looks at which checks are registered and runs none, since Spring Boot's would ping
- * whatever is on this machine's default port.
+ * Tests that Spring Boot's Redis health check is removed only when nothing uses the
+ * application's Redis connection. The tests inspect the registry and run no check,
+ * because Spring Boot's check would ping whatever listens on this machine's default port.
  */
 class RedisHealthCheckTests {
 

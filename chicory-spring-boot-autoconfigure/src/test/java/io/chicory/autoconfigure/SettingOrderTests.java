@@ -25,6 +25,10 @@ import io.chicory.testing.Apps;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+/**
+ * Tests the precedence of a task's settings: the call, then the task's properties, then
+ * its annotation, then the defaults.
+ */
 class SettingOrderTests {
 
 	@AutoClose

@@ -45,6 +45,10 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatExceptionOfType;
 import static org.awaitility.Awaitility.await;
 
+/**
+ * Tests which beans the auto-configuration creates or backs off from, and that it leaves
+ * the host application's own beans unchanged.
+ */
 class WiringTests {
 
 	@AutoClose
@@ -134,8 +138,8 @@ class WiringTests {
 		assertThat(app.bean(JsonMapper.class).readValue("1.10", Object.class)).isEqualTo(1.1);
 		assertThat(app.bean(JsonMapper.class).deserializationConfig().getDeserializationFeatures())
 			.isEqualTo(without.bean(JsonMapper.class).deserializationConfig().getDeserializationFeatures());
-		// A bean of one of these types would displace the host's, or switch off Spring
-		// Boot's.
+		// If Chicory declared a bean of one of these types, that bean would displace the
+		// application's bean, or make Spring Boot's back off.
 		for (Class<?> type : List.of(ObjectMapper.class, Executor.class, TaskScheduler.class, Clock.class,
 				RedisConnectionFactory.class, ClientResources.class, jakarta.validation.Validator.class,
 				ConversionService.class, BeanPostProcessor.class)) {

@@ -16,7 +16,10 @@ import io.chicory.TaskCall;
 import io.chicory.TaskClient;
 import io.chicory.TaskContext;
 
-/** Tasks that note what they did, and how long after the clock's start. */
+/**
+ * Declares the tasks for the tests of the test kit. The tasks log what they did, with the
+ * time since the test clock's start.
+ */
 class RecordingTasks {
 
 	static final Instant START = Instant.parse("2024-01-01T00:00:00Z");

@@ -45,7 +45,8 @@ import static org.assertj.core.api.Assertions.assertThatExceptionOfType;
 import static org.assertj.core.api.Assertions.assertThatIllegalStateException;
 
 /**
- * The tester in a whole application, which has a database, a clock and a Redis address.
+ * Tests {@link TaskTester} in a full Spring Boot application, which has a database, its
+ * own clock and a Redis address.
  */
 @SpringBootTest(classes = TaskTesterApplicationTests.Application.class,
 		webEnvironment = SpringBootTest.WebEnvironment.NONE,

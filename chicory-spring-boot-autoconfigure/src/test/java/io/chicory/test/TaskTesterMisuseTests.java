@@ -24,7 +24,10 @@ import static org.assertj.core.api.Assertions.assertThatExceptionOfType;
 import static org.assertj.core.api.Assertions.assertThatIllegalArgumentException;
 import static org.assertj.core.api.Assertions.assertThatIllegalStateException;
 
-/** What a test is told when it cannot get what it asks for. */
+/**
+ * Tests the errors that {@link TaskTester} reports when it is misconfigured, or cannot
+ * run a task to its end.
+ */
 class TaskTesterMisuseTests {
 
 	@Test

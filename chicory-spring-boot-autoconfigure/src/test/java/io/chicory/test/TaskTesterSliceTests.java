@@ -14,7 +14,10 @@ import io.chicory.TaskHandle;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-/** The tester in one of Spring Boot's slices, which leave Chicory out. */
+/**
+ * Tests {@link TaskTester} in a Spring Boot test slice, which does not include Chicory's
+ * auto-configuration by itself.
+ */
 @JsonTest(
 		properties = { "spring.jackson.property-naming-strategy=UPPER_CAMEL_CASE", "chicory.limits.api.concurrency=1" })
 @ContextConfiguration(classes = RecordingTasks.class)

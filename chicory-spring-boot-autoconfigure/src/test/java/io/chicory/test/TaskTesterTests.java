@@ -33,7 +33,10 @@ import static org.assertj.core.api.Assertions.assertThatExceptionOfType;
 import static org.assertj.core.api.Assertions.assertThatIllegalArgumentException;
 import static org.assertj.core.api.Assertions.assertThatIllegalStateException;
 
-/** The tester, in a context that has only Chicory and the tasks, as a slice has. */
+/**
+ * Tests how {@link TaskTester} lists tasks, runs them and moves the clock, in a context
+ * that has only Chicory and the tasks.
+ */
 @SpringJUnitConfig(TaskTesterTests.Application.class)
 @TestPropertySource(properties = { "chicory.limits.api.rate=2", "chicory.limits.api.per=1m",
 		"chicory.backend.redis.result-ttl=1d" })
@@ -135,7 +138,7 @@ class TaskTesterTests {
 		TaskHandle<Void> flaky = this.client.enqueue(TaskCall.of(RecordingTasks::flaky));
 		this.tester.advance(Duration.ofSeconds(30));
 		assertThat(this.log).containsExactly("attempt 0 PT0S", "attempt 1 PT10S", "attempt 2 PT30S",
-				"buried flaky PT30S");
+				"dead-lettered flaky PT30S");
 		assertThat(flaky.state()).isEqualTo(TaskState.DEAD_LETTERED);
 		assertThat(this.admin.deadLetters("default", 10)).hasSize(1);
 		assertThat(this.tester.enqueued(RecordingTasks::flaky)).hasSize(1);
@@ -266,7 +269,7 @@ class TaskTesterTests {
 
 		@Bean
 		DeadLetterListener deadLetterListener(TaskClient client) {
-			return (event) -> client.enqueue(TaskCall.of(RecordingTasks::note, "buried " + event.taskName()));
+			return (event) -> client.enqueue(TaskCall.of(RecordingTasks::note, "dead-lettered " + event.taskName()));
 		}
 
 	}

@@ -23,7 +23,9 @@ import static org.assertj.core.api.Assertions.assertThatExceptionOfType;
 import static org.assertj.core.api.Assertions.assertThatIOException;
 import static org.mockito.Mockito.mock;
 
-/** The context for plain unit tests. */
+/**
+ * Tests that {@link TestTaskContext} returns its stubs and records what a task did.
+ */
 class TestTaskContextTests {
 
 	private static final Duration MINUTE = Duration.ofMinutes(1);

@@ -13,8 +13,8 @@ import org.springframework.util.ClassUtils;
 import io.chicory.internal.scan.ClassPathScanner;
 
 /**
- * What a native image must keep of Chicory itself: its scripts, its schema and its
- * commands.
+ * Registers native-image hints for Chicory's own resources and classes: the Lua scripts,
+ * the outbox schema and the command-line commands.
  */
 final class LibraryRuntimeHints implements RuntimeHintsRegistrar {
 
@@ -22,8 +22,8 @@ final class LibraryRuntimeHints implements RuntimeHintsRegistrar {
 	public void registerHints(RuntimeHints hints, @Nullable ClassLoader loader) {
 		hints.resources().registerPattern("io/chicory/**/*.lua").registerPattern("io/chicory/outbox-schema.sql");
 		if (ClassUtils.isPresent("picocli.CommandLine", loader)) {
-			// Picocli reads the commands' fields and methods, and they print records as
-			// JSON.
+			// Picocli reads the commands' fields and methods by reflection, and the
+			// commands print records as JSON.
 			BindingReflectionHintsRegistrar json = new BindingReflectionHintsRegistrar();
 			for (Class<?> type : ClassPathScanner.find(List.of("io.chicory.internal.cli", "io.chicory.admin"), loader,
 					(reader, factory) -> true)) {

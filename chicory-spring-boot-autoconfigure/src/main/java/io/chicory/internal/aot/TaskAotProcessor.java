@@ -37,8 +37,9 @@ import io.chicory.internal.task.TaskDefinitionReader;
 import io.chicory.internal.task.TaskRegistry;
 
 /**
- * What a native image must keep of an application's tasks: their methods, the types of
- * their values, and the method references that name them.
+ * Registers native-image hints for an application's tasks during ahead-of-time (AOT)
+ * processing. The hints cover the task methods, the types of their arguments and results,
+ * and the method references that callers pass to {@code TaskCall.of}.
  */
 final class TaskAotProcessor implements BeanFactoryInitializationAotProcessor {
 
@@ -50,8 +51,8 @@ final class TaskAotProcessor implements BeanFactoryInitializationAotProcessor {
 		}
 		ClassLoader loader = beans.getBeanClassLoader();
 		List<String> packages = AutoConfigurationPackages.has(beans) ? AutoConfigurationPackages.get(beans) : List.of();
-		// The scan adds what no bean's type shows, such as the interface that a producer
-		// calls.
+		// The class path scan finds task methods that no bean's type reveals, such as
+		// those of an interface that a producer calls.
 		Set<Class<?>> taskClasses = new LinkedHashSet<>(ClassPathScanner.findTaskClasses(packages, loader));
 		for (String name : beans.getBeanNamesForType(Object.class, true, false)) {
 			taskClasses
@@ -73,7 +74,7 @@ final class TaskAotProcessor implements BeanFactoryInitializationAotProcessor {
 		for (Class<?> taskClass : taskClasses) {
 			for (Method method : TaskDefinitionReader.taskMethods(taskClass)) {
 				hints.registerType(taskClass).registerMethod(method, ExecutableMode.INVOKE);
-				// Behind a JDK proxy, it is the interface's method that is called.
+				// Behind a JDK proxy, the worker calls the interface's method.
 				hints.registerMethod(ClassUtils.getInterfaceMethodIfPossible(method, taskClass), ExecutableMode.INVOKE);
 				Stream.concat(Stream.of(method.getGenericParameterTypes()), Stream.of(method.getGenericReturnType()))
 					.filter((type) -> type != TaskContext.class)
@@ -83,7 +84,8 @@ final class TaskAotProcessor implements BeanFactoryInitializationAotProcessor {
 		BindingReflectionHintsRegistrar json = new BindingReflectionHintsRegistrar();
 		ReflectionHints reached = new ReflectionHints();
 		Set<Class<?>> followed = new HashSet<>();
-		// Spring follows properties, but not subtypes, whose properties may have more.
+		// Spring's registrar follows a type's properties, but not its subtypes. A
+		// subtype's properties may have subtypes too, so repeat until none is new.
 		for (Type[] next = valueTypes.toArray(Type[]::new); next.length > 0;) {
 			json.registerReflectionHints(hints, next);
 			json.registerReflectionHints(reached, next);
@@ -107,15 +109,16 @@ final class TaskAotProcessor implements BeanFactoryInitializationAotProcessor {
 		return type.isSealed() ? Stream.concat(named, Stream.of(type.getPermittedSubclasses())) : named;
 	}
 
-	// A class that makes a reference has the name of its shape among its constants.
+	// A class that writes a method reference to a task has the name of one of
+	// TaskReference's nested interfaces in its constant pool.
 	private static boolean hasTaskReferences(MetadataReader reader) throws IOException {
 		return reader.getResource()
 			.getContentAsString(StandardCharsets.ISO_8859_1)
 			.contains(ClassUtils.convertClassNameToResourcePath(TaskReference.class.getName()) + "$");
 	}
 
-	// RuntimeHints cannot say that a class's lambdas are serializable, so this is
-	// GraalVM's own file.
+	// RuntimeHints cannot declare that a class's lambdas are serializable, so this method
+	// writes GraalVM's own configuration file.
 	private static void registerSerializableLambdas(GeneratedFiles files, List<Class<?>> callers) {
 		for (Class<?> caller : callers) {
 			files.handleFile(GeneratedFiles.Kind.RESOURCE,

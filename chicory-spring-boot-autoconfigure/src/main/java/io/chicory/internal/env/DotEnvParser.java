@@ -17,8 +17,9 @@ import io.chicory.internal.support.InvalidConfigurationException;
 import io.chicory.internal.support.Names;
 
 /**
- * Reads the {@code CHICORY_*} lines of a {@code .env} file. The rest of the file belongs
- * to other tools, so nothing there is an error. No error quotes a value.
+ * Parses the {@code CHICORY_*} variables in a {@code .env} file. The other lines belong
+ * to other tools, so a malformed line among them is not an error. Error messages never
+ * quote a value, because the value may be a password.
  */
 final class DotEnvParser {
 
@@ -40,7 +41,7 @@ final class DotEnvParser {
 	}
 
 	/**
-	 * Reads a file's bytes.
+	 * Parses a file's content, and returns the Chicory variables by upper-case name.
 	 * @throws InvalidConfigurationException if one of Chicory's lines is malformed
 	 */
 	static Map<String, String> parse(byte[] bytes) {
@@ -51,14 +52,16 @@ final class DotEnvParser {
 		return parser.values;
 	}
 
-	// Windows tools write UTF-16, and joining two files leaves a mark in the middle.
+	// Windows tools often write UTF-16. Concatenating two files can leave a byte order
+	// mark in the middle.
 	private static String decode(byte[] bytes) {
 		String start = HexFormat.of().formatHex(bytes, 0, Math.min(2, bytes.length));
 		Charset charset = (start.equals("fffe") || start.equals("feff")) ? StandardCharsets.UTF_16
 				: start.matches("(?!00)..00") ? StandardCharsets.UTF_16LE
 						: start.matches("00(?!00)..") ? StandardCharsets.UTF_16BE : StandardCharsets.UTF_8;
 		String text = new String(bytes, charset).replace("\uFEFF", "");
-		// Lines appended in another encoding would decode to noise, and be skipped.
+		// Lines that were appended in another encoding would decode to garbage and be
+		// silently skipped, so compare with a count in the raw bytes.
 		if (CHICORY_PREFIX.matcher(new String(bytes, StandardCharsets.ISO_8859_1).replace("\0", ""))
 			.results()
 			.count() > CHICORY_PREFIX.matcher(text).results().count()) {
@@ -91,6 +94,7 @@ final class DotEnvParser {
 						"Line " + number + " of .env, which sets " + Names.quote(name) + ", " + ex.getMessage() + ".",
 						"Write it as NAME=value, NAME=\"value\" or NAME='value', and save the file as UTF-8.");
 			}
+			// Another tool's unclosed quote must not swallow the lines that follow it.
 			this.nextLine = number;
 		}
 	}
@@ -105,7 +109,7 @@ final class DotEnvParser {
 		return comment.find() ? strip(rest.substring(0, comment.start())) : text;
 	}
 
-	// A quoted value may go on over several lines. Only double quotes know escapes.
+	// A quoted value may span several lines. Escapes apply only within double quotes.
 	private String readQuoted(char quote, String first) {
 		StringBuilder value = new StringBuilder();
 		String line = first;
@@ -133,7 +137,7 @@ final class DotEnvParser {
 		}
 	}
 
-	// String.strip leaves the no-break space that comes with text from a web page.
+	// String.strip keeps the no-break spaces in text that was pasted from a web page.
 	private static String strip(String text) {
 		return StringUtils.trimTrailingCharacter(StringUtils.trimLeadingCharacter(text.strip(), '\u00A0'), '\u00A0')
 			.strip();

@@ -22,13 +22,14 @@ import org.springframework.core.env.SystemEnvironmentPropertySource;
 import io.chicory.internal.support.InvalidConfigurationException;
 
 /**
- * Adds the {@code CHICORY_*} lines of the working directory's {@code .env}, just below
- * the real environment variables.
+ * Adds the {@code CHICORY_*} variables from the working directory's {@code .env} file to
+ * Spring's environment. These variables rank just below real environment variables, and
+ * above {@code application.yml}.
  */
 class DotEnvPostProcessor implements EnvironmentPostProcessor, Ordered {
 
-	// Spring Boot maps names the way of environment variables only for a source whose
-	// name ends so.
+	// Spring Boot maps names such as CHICORY_WORKER_QUEUE to properties only if the name
+	// of the property source ends with this suffix.
 	private static final String SOURCE_NAME = "chicoryDotEnv-"
 			+ StandardEnvironment.SYSTEM_ENVIRONMENT_PROPERTY_SOURCE_NAME;
 
@@ -65,7 +66,7 @@ class DotEnvPostProcessor implements EnvironmentPostProcessor, Ordered {
 	}
 
 	private byte[] read(Path file) {
-		// A Python virtual environment is often a directory of this name.
+		// A Python virtual environment is often a directory named .env.
 		if (!Files.isRegularFile(file)) {
 			return new byte[0];
 		}

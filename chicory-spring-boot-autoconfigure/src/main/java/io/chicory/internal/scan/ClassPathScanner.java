@@ -17,7 +17,8 @@ import org.springframework.util.ClassUtils;
 import io.chicory.ChicoryTask;
 
 /**
- * Finds classes of any kind, beans or not, and loads only those that match.
+ * Scans packages on the class path for classes that match a filter, whether or not the
+ * classes are beans. Only the matching classes are loaded.
  */
 public final class ClassPathScanner {
 
@@ -45,6 +46,7 @@ public final class ClassPathScanner {
 			.toList();
 	}
 
+	/** Finds the classes and interfaces that declare a {@link ChicoryTask} method. */
 	public static List<Class<?>> findTaskClasses(Collection<String> packages, @Nullable ClassLoader loader) {
 		return find(packages, loader,
 				(reader, factory) -> reader.getAnnotationMetadata().hasAnnotatedMethods(ChicoryTask.class.getName()));

@@ -14,10 +14,13 @@ import org.springframework.boot.autoconfigure.AutoConfigurationPackages;
 import org.springframework.util.function.SingletonSupplier;
 
 /**
- * Spots a bean that has not been made, whose declared type shows no task, but whose class
- * may have one: a lazy or prototype {@code @Bean} method that returns an interface, say.
- * Making all such beans would defeat their laziness, so this looks in the application's
- * packages for classes with tasks, and only if there is such a bean.
+ * Detects beans that have not been created yet and may have task methods that their
+ * declared type does not show. An example is a lazy or prototype {@code @Bean} method
+ * that returns an interface.
+ * <p>
+ * Creating every such bean would defeat its laziness. So this class scans the
+ * application's packages for classes with tasks, and checks whether any of those classes
+ * fits the declared type. The scan runs only if there is such a bean.
  */
 final class LazyTaskBeanDetector {
 
@@ -41,7 +44,8 @@ final class LazyTaskBeanDetector {
 	}
 
 	/**
-	 * Names the class whose code chooses the bean's class, unless that is known already.
+	 * Returns the name of the class whose code creates the bean, or {@code null} if the
+	 * bean's actual class is already known.
 	 */
 	private @Nullable String factoryClassName(String name) {
 		Object singleton = this.beans.getSingleton(name);

@@ -23,9 +23,10 @@ import io.chicory.internal.task.TaskHandler;
 import io.chicory.internal.task.TaskRegistry;
 
 /**
- * Finds the task methods of every bean. It asks the bean factory rather than watch beans
- * being made, so that it also sees those that are lazy, scoped, registered by hand or
- * made too early to be post-processed.
+ * Finds the {@code @ChicoryTask} methods of every bean, and registers them in the
+ * {@link TaskRegistry}. The scanner queries the bean factory, because a bean
+ * post-processor would miss beans that are lazy, scoped, registered by hand or created
+ * very early.
  */
 public final class TaskScanner {
 
@@ -38,14 +39,18 @@ public final class TaskScanner {
 		this.reader = reader;
 	}
 
-	/** Lists the tasks that show without making any bean. */
+	/**
+	 * Lists the tasks that can be found without creating any bean. This list serves the
+	 * calls that are enqueued while the application is still starting.
+	 */
 	public List<TaskDefinition> findWithoutCreatingBeans() {
 		return beanNames().stream().flatMap((name) -> readTasks(predictedClass(name)).stream()).toList();
 	}
 
 	/**
-	 * Registers all tasks, once the singletons exist.
-	 * @param runnable whether a worker will call them, so that their beans are needed
+	 * Registers all tasks. Call this method after the singletons have been created.
+	 * @param runnable whether this application's worker will run the tasks, in which case
+	 * their beans are created
 	 */
 	public void register(TaskRegistry registry, boolean runnable) {
 		List<TaskDefinition> declared = new ArrayList<>();
@@ -63,7 +68,7 @@ public final class TaskScanner {
 				continue;
 			}
 			Object bean = this.beans.getBean(name);
-			// Two names may stand for one object.
+			// Two bean names may refer to the same object.
 			List<TaskDefinition> tasks = seen.add(bean) ? readTasks(actualClass(name, bean)) : List.of();
 			declared.addAll(tasks);
 			if (runnable) {
@@ -74,7 +79,7 @@ public final class TaskScanner {
 		registry.register(declared, handlers);
 	}
 
-	// A scoped proxy stands for its target, which is not called directly.
+	// A scoped bean is called through its proxy, so its target bean is left out.
 	private List<String> beanNames() {
 		return Arrays.stream(this.beans.getBeanNamesForType(Object.class, true, false))
 			.map(BeanFactoryUtils::transformedBeanName)
@@ -88,7 +93,9 @@ public final class TaskScanner {
 		return this.beans.containsBean(target) ? target : name;
 	}
 
-	/** Tells as much of a bean's class as is known without making it. */
+	/**
+	 * Returns the most specific class of a bean that is known without creating the bean.
+	 */
 	private Class<?> predictedClass(String beanName) {
 		String name = scopedTargetName(beanName);
 		Object singleton = (this.beans.containsSingleton(name) && !this.beans.isCurrentlyInCreation(name))
@@ -100,13 +107,15 @@ public final class TaskScanner {
 		if (!Proxy.isProxyClass(type)) {
 			return ClassUtils.getUserClass(type);
 		}
-		// A JDK proxy's class says nothing of its target. It is the product of a factory
-		// that exists by now, or a prototype that was advised before.
+		// A JDK proxy's class does not reveal the target's class. The proxy is either the
+		// product of a FactoryBean that already exists, or a prototype that was proxied
+		// when an earlier instance was created.
 		return (singleton != null) ? targetClass(this.beans.getBean(name)) : this.beans.containsBeanDefinition(name)
 				? this.beans.getMergedBeanDefinition(name).getResolvableType().toClass() : type;
 	}
 
-	// No other scope than prototype can be relied on to give an instance at start-up.
+	// Only the prototype scope is sure to supply an instance at start-up. For any other
+	// scope, such as request, the predicted class has to do.
 	private Class<?> actualClass(String name, Object bean) {
 		String target = scopedTargetName(name);
 		if (target.equals(name)) {

@@ -44,7 +44,8 @@ import io.chicory.autoconfigure.ChicoryAutoConfiguration;
 import static org.assertj.core.api.Assertions.assertThat;
 
 /**
- * Processes an application ahead of time. It has a package to itself, as that is scanned.
+ * Tests the native-image hints that result from processing an application ahead of time.
+ * Processing scans this package, so no other test with tasks belongs here.
  */
 class TaskAotProcessorTests {
 

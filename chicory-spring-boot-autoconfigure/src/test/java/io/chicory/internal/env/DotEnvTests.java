@@ -34,6 +34,10 @@ import io.chicory.internal.support.InvalidConfigurationException;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatExceptionOfType;
 
+/**
+ * Tests how a {@code .env} file is parsed, in every supported encoding, and how its
+ * variables rank among the other property sources.
+ */
 class DotEnvTests {
 
 	private static final String FILE = "# Local settings\nOTHER=it's\nexport CHICORY_WORKER_QUEUE=mail # two\nCHICORY_BROKER_REDIS_PASSWORD=\"pä ss\"\n";
@@ -78,7 +82,7 @@ class DotEnvTests {
 			.withMessageNotContaining("hunter2");
 	}
 
-	// Windows PowerShell's >> appends UTF-16, whatever the file has.
+	// Windows PowerShell's >> operator appends UTF-16, whatever the file's encoding is.
 	@ParameterizedTest
 	@CsvSource({ "UTF-8, UTF-16LE", "UTF-16, UTF-8", "UTF-32LE, UTF-32LE" })
 	void lineInAnotherEncodingIsRefusedRatherThanSkipped(Charset first, Charset second) throws IOException {
@@ -129,7 +133,7 @@ class DotEnvTests {
 		}
 	}
 
-	// Noise alone would hardly ever spell a name.
+	// Random bytes alone would almost never spell the name of a variable.
 	@Provide
 	Arbitrary<byte[]> files() {
 		Arbitrary<String> noise = Arbitraries.strings().withCharRange('\0', '\u00FF').ofMaxLength(4);

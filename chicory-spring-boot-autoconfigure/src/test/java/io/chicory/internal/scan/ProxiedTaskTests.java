@@ -28,6 +28,10 @@ import io.chicory.testing.TestTimeout;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.tuple;
 
+/**
+ * Tests that a transactional task keeps its name and runs inside its transaction, behind
+ * both class-based and JDK proxies.
+ */
 class ProxiedTaskTests {
 
 	@AutoClose("shutdown")

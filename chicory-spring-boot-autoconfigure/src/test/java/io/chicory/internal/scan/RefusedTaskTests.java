@@ -33,6 +33,9 @@ import io.chicory.testing.Apps;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatException;
 
+/**
+ * Tests that an invalid task declaration stops start-up with the cause and the fix.
+ */
 @ExtendWith(OutputCaptureExtension.class)
 class RefusedTaskTests {
 

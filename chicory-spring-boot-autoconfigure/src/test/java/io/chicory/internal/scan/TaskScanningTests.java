@@ -40,6 +40,10 @@ import io.chicory.testing.TestTimeout;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.tuple;
 
+/**
+ * Tests that task methods are found however their bean is declared: lazy, scoped, created
+ * by a factory, inherited or registered by hand.
+ */
 class TaskScanningTests {
 
 	private static final TaskCall<String> WHO = TaskCall.named("who").returning(String.class);
@@ -209,8 +213,8 @@ class TaskScanningTests {
 
 	}
 
-	// Once one instance has been made, the bean factory gives the proxy's class as its
-	// type.
+	// After the first instance has been created, the bean factory reports the proxy's
+	// class as the bean's type.
 	static class AsAdvisedPrototype {
 
 		@Bean
@@ -306,7 +310,10 @@ class TaskScanningTests {
 
 	}
 
-	/** Public, so that the compiler gives it a bridge to the inherited method. */
+	/**
+	 * Inherits task methods. The class is public, so that the compiler generates a bridge
+	 * to the inherited method.
+	 */
 	public static class Subclass extends Ancestor implements Contract {
 
 		@Override

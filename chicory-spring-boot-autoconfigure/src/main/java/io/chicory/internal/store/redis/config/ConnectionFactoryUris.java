@@ -19,8 +19,9 @@ import org.springframework.data.redis.connection.lettuce.LettuceConnectionFactor
 import org.springframework.data.redis.connection.lettuce.RedisCredentialsProviderFactory;
 
 /**
- * Writes a connection factory's settings as Lettuce URIs, which neither it nor its client
- * gives out.
+ * Builds Lettuce {@code RedisURI}s from the settings of the application's
+ * {@code LettuceConnectionFactory}, including its credentials and TLS. Neither the
+ * factory nor its client exposes these URIs.
  */
 final class ConnectionFactoryUris {
 

@@ -16,14 +16,16 @@ import org.springframework.util.StringUtils;
 import io.chicory.internal.support.InvalidConfigurationException;
 
 /**
- * The connection properties of the broker or the backend. A blank one is unset.
+ * Holds the Redis connection properties that were set for the broker or for the result
+ * backend, and applies them on top of an inherited URI. A blank value counts as unset.
  *
- * @param prefix where they stand below {@code chicory.}
- * @param url the URL
- * @param host the host
+ * @param prefix the properties' prefix below {@code chicory.}, such as
+ * {@code broker.redis}, for error messages
+ * @param url the Redis URL, which overrides the host, port and database
+ * @param host the host name or IP address
  * @param port the port
- * @param db the database
- * @param username the user
+ * @param db the database index
+ * @param username the username
  * @param password the password
  */
 public record RedisAddress(String prefix, @Nullable String url, @Nullable String host, @Nullable Integer port,
@@ -35,24 +37,26 @@ public record RedisAddress(String prefix, @Nullable String url, @Nullable String
 		username = StringUtils.hasLength(username) ? username : null;
 		password = StringUtils.hasLength(password) ? password : null;
 		if (host != null && !host.matches("[\\w.-]+|\\[?[\\p{XDigit}.]*:[\\p{XDigit}.]*:[\\w:.%]*]?")) {
-			// Not shown, as it may be a URL with a password.
+			// Leave out the value, because it may be a URL that contains a password.
 			throw new InvalidConfigurationException(
 					"Property chicory." + prefix + ".host is not a host name or an IP address.",
 					"Give the port in chicory." + prefix + ".port, or a whole URL in chicory." + prefix + ".url.");
 		}
 	}
 
-	/** Tells whether it names a server of its own. */
+	/** Tells whether this address names its own server, by URL or by host. */
 	boolean namesServer() {
 		return this.url != null || this.host != null;
 	}
 
-	/** Tells whether it changes more than the database. */
+	/** Tells whether this address sets anything other than the database index. */
 	boolean changesConnection() {
 		return namesServer() || this.port != null || this.username != null || this.password != null;
 	}
 
-	/** Tells whether each property is unset, or as another address has it. */
+	/**
+	 * Tells whether each property is either unset or the same as in the other address.
+	 */
 	boolean addsNothingTo(RedisAddress other) {
 		return Stream
 			.<Function<RedisAddress, @Nullable Object>>of(RedisAddress::url, RedisAddress::host, RedisAddress::port,
@@ -61,7 +65,10 @@ public record RedisAddress(String prefix, @Nullable String url, @Nullable String
 					|| Objects.equals(property.apply(this), property.apply(other)));
 	}
 
-	/** Fills what is unset from another address, unless this has a URL. */
+	/**
+	 * Builds this address's URI, taking each unset value from {@code base}. An address
+	 * that has a URL takes nothing from {@code base}.
+	 */
 	RedisURI toUri(RedisURI base) {
 		RedisURI uri = (this.url != null) ? parse(this.url) : copy(base);
 		if (this.url == null) {
@@ -105,17 +112,18 @@ public record RedisAddress(String prefix, @Nullable String url, @Nullable String
 	private RedisURI parse(String text) {
 		try {
 			RedisURI uri = RedisURI.create(text);
-			// Lettuce takes what it cannot parse, a password included, for the host.
+			// Lettuce treats text that it cannot parse as the host name, even a password.
 			Assert.isTrue(uri.getHost() == null || uri.getHost().matches("[\\w.-]+|\\[[\\w:.%]+]"), "Not a host");
 			return uri;
 		}
 		catch (RuntimeException ex) {
-			// Neither the value nor the cause is shown, as both may have a password.
+			// Leave out the value and the cause, because both may contain a password.
 			throw new InvalidConfigurationException("Property chicory." + this.prefix + ".url is not a Redis URL.",
 					"Write it as redis://user:password@host:6379/0, or rediss:// for TLS, with special characters in the password percent-encoded.");
 		}
 	}
 
+	/** Returns only the property prefix, so that the text never contains a password. */
 	@Override
 	public String toString() {
 		return "chicory." + this.prefix;

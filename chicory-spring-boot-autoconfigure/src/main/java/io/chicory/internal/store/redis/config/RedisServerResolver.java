@@ -21,9 +21,12 @@ import io.chicory.internal.store.redis.connection.RedisServer;
 import io.chicory.internal.support.InvalidConfigurationException;
 
 /**
- * Works out which Redis the broker and the backend use, and closes what it opened. Where
- * no property names a server, connections come from the client under the application's
- * own connection factory, with its Sentinel, Cluster and TLS settings.
+ * Decides which Redis server the broker and the result backend each use, and closes their
+ * connections at shutdown.
+ * <p>
+ * If no Chicory property names a server, connections come from the Lettuce client of the
+ * application's own connection factory, and so have its Sentinel, Cluster and TLS
+ * settings. The result backend inherits whatever it leaves unset from the broker.
  */
 public final class RedisServerResolver implements AutoCloseable {
 
@@ -55,12 +58,12 @@ public final class RedisServerResolver implements AutoCloseable {
 	}
 
 	public RedisServer forBackend(RedisAddress backend, RedisAddress broker) {
-		// Sharing the broker's connection lets one script end a task and store its
+		// If both stores share a server, one script can settle a task and store its
 		// result.
 		return backend.addsNothingTo(broker) ? forBroker(broker) : open(resolve(backend, resolveBroker(broker)));
 	}
 
-	/** Tells whether anything connects by the application's own settings. */
+	/** Tells whether either store connects with the application's own Redis settings. */
 	public synchronized boolean usesApplicationConnection() {
 		return this.servers.keySet().stream().anyMatch((resolved) -> resolved.uri() == null);
 	}
@@ -124,7 +127,8 @@ public final class RedisServerResolver implements AutoCloseable {
 	private LettuceConnectionFactory applicationFactory() {
 		if (this.beans.getBeanProvider(RedisConnectionFactory.class)
 			.getIfUnique() instanceof LettuceConnectionFactory lettuce) {
-			// Our connections run on the factory's threads, so they must close first.
+			// Chicory's connections run on the factory's threads, so they must be closed
+			// before the factory is.
 			for (String name : this.beans.getBeanNamesForType(RedisConnectionFactory.class)) {
 				this.beans.registerDependentBean(name, this.beanName);
 			}
@@ -153,13 +157,16 @@ public final class RedisServerResolver implements AutoCloseable {
 	}
 
 	/**
-	 * A Redis database.
+	 * Identifies the Redis database that a store uses, after inherited settings have been
+	 * applied. Stores with equal resolved addresses share their connections.
 	 *
-	 * @param propertyPrefix whose properties chose it, as URIs that differ only in
-	 * credentials are equal
-	 * @param uri where it is, or {@code null} for where the application's is
-	 * @param ownClient whether it has nothing to do with the application's client
-	 * @param db without a URI, another database than the application's
+	 * @param propertyPrefix the prefix of the properties that chose the database; it
+	 * tells apart URIs that differ only in their credentials, which Lettuce treats as
+	 * equal
+	 * @param uri the server's URI, or {@code null} for the application's own Redis
+	 * @param ownClient whether Chicory connects with its own Lettuce client, and not with
+	 * the application's
+	 * @param db if there is no URI, the database to use in place of the application's
 	 */
 	private record ResolvedAddress(String propertyPrefix, @Nullable RedisURI uri, boolean ownClient,
 			@Nullable Integer db) {

@@ -29,6 +29,10 @@ import static org.assertj.core.api.Assertions.assertThatException;
 import static org.assertj.core.api.Assertions.assertThatExceptionOfType;
 import static org.awaitility.Awaitility.await;
 
+/**
+ * Tests which Redis server and database the broker and the result backend use, for each
+ * combination of connection properties.
+ */
 class RedisServerResolverTests {
 
 	private static final String PASSWORD = "p@ss/word";
@@ -48,7 +52,9 @@ class RedisServerResolverTests {
 		locked.commands().configSet("requirepass", PASSWORD);
 	}
 
-	// The application's own Redis is the open one, unless a row moves it.
+	// The columns are the broker's server and database, the result backend's, and the
+	// properties. "open" needs no password and "locked" does. The application's own Redis
+	// is the open server, unless a row's properties say otherwise.
 	@ParameterizedTest
 	@CsvSource(delimiter = '|', textBlock = """
 			open/0   | open/0   | S.database=0

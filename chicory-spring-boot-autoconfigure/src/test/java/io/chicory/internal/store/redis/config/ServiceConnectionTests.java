@@ -14,7 +14,8 @@ import io.chicory.testing.TestRedis;
 import static org.assertj.core.api.Assertions.assertThat;
 
 /**
- * Docker Compose and Testcontainers reach an application as a bean of connection details.
+ * Tests that Chicory connects to the Redis of a service connection. Docker Compose and
+ * Testcontainers supply such a connection as a bean of connection details.
  */
 class ServiceConnectionTests {
 
