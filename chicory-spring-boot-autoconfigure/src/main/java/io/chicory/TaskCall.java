@@ -18,8 +18,8 @@ import org.springframework.util.Assert;
 
 /**
  * Describes a call to a task: which task, with which arguments, and with which options,
- * such as a delay or a queue. Nothing runs until the call is passed to
- * {@link TaskClient#enqueue}.
+ * such as a delay or a queue. Creating a call runs nothing. Pass the call to
+ * {@link TaskClient#enqueue} to have a worker run it.
  *
  * <pre>{@code
  * // By method reference. The compiler checks the arguments and the result type.
