@@ -2,24 +2,16 @@ package io.chicory.internal.outbox;
 
 import java.sql.SQLException;
 import java.time.Duration;
-import java.util.ArrayList;
-import java.util.HashSet;
 import java.util.List;
 import java.util.Objects;
 import java.util.Optional;
-import java.util.Queue;
-import java.util.Set;
 import java.util.concurrent.CompletableFuture;
-import java.util.concurrent.ConcurrentLinkedQueue;
 import java.util.concurrent.Executor;
 import java.util.concurrent.Future;
 import java.util.concurrent.LinkedBlockingQueue;
 import java.util.concurrent.ScheduledExecutorService;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicBoolean;
-import java.util.function.Function;
-import java.util.stream.Collectors;
-import java.util.stream.Stream;
 
 import org.jspecify.annotations.Nullable;
 
@@ -28,7 +20,6 @@ import org.springframework.dao.DataAccessException;
 import org.springframework.transaction.TransactionException;
 
 import io.chicory.ChicoryException;
-import io.chicory.internal.client.CallBatches;
 import io.chicory.internal.client.EncodedCall;
 import io.chicory.internal.client.Outbox;
 import io.chicory.internal.store.Broker;
@@ -59,13 +50,13 @@ public final class JdbcOutbox implements Outbox, SmartLifecycle {
 
 	private final Executor lookups = Threads.pool("chicory-outbox-lookup", 1, new LinkedBlockingQueue<>());
 
-	private final Queue<Sent> sent = new ConcurrentLinkedQueue<>();
-
-	private final AtomicBoolean clearing = new AtomicBoolean();
+	private final AtomicBoolean cleanupScheduled = new AtomicBoolean();
 
 	private final OutboxTable table;
 
-	private final Broker broker;
+	private final SentRowCleaner cleaner;
+
+	private final OutboxRelay relay;
 
 	private final Duration interval;
 
@@ -73,7 +64,8 @@ public final class JdbcOutbox implements Outbox, SmartLifecycle {
 
 	public JdbcOutbox(OutboxTable table, Broker broker, Duration interval) {
 		this.table = table;
-		this.broker = broker;
+		this.cleaner = new SentRowCleaner(table, broker);
+		this.relay = new OutboxRelay(table, broker, this.cleaner, this.log, this::isRunning);
 		this.interval = interval;
 	}
 
@@ -94,16 +86,16 @@ public final class JdbcOutbox implements Outbox, SmartLifecycle {
 
 	@Override
 	public void delete(EncodedCall call) {
-		this.table.delete(List.of(Sent.of(call).token()));
+		this.table.delete(List.of(Objects.requireNonNull(call.task().outboxToken())));
 	}
 
 	// The row goes later, on another thread: the caller still holds a connection, and
 	// taking a second could drain the pool.
 	@Override
 	public void onSent(EncodedCall call) {
-		this.sent.add(Sent.of(call));
-		if (this.clearing.compareAndSet(false, true)) {
-			this.timer.schedule(() -> attempt(this::clearSent), CLEANUP_DELAY_MILLIS, TimeUnit.MILLISECONDS);
+		this.cleaner.add(call);
+		if (this.cleanupScheduled.compareAndSet(false, true)) {
+			this.timer.schedule(() -> runAndLogFailure(this::cleanUp), CLEANUP_DELAY_MILLIS, TimeUnit.MILLISECONDS);
 		}
 	}
 
@@ -120,57 +112,13 @@ public final class JdbcOutbox implements Outbox, SmartLifecycle {
 		}, this.lookups);
 	}
 
-	private void clearSent() {
-		this.clearing.set(false);
-		clear(Stream.generate(this.sent::poll).takeWhile(Objects::nonNull).toList());
+	private void cleanUp() {
+		// Reset first, so that a call which is added meanwhile schedules another cleanup.
+		this.cleanupScheduled.set(false);
+		this.cleaner.deleteAdded();
 	}
 
-	private void clear(List<Sent> rows) {
-		if (!rows.isEmpty()) {
-			this.table.deleteAndCommit(rows.stream().map(Sent::token).toList());
-			rows.stream()
-				.collect(Collectors.groupingBy(Sent::queue, Collectors.mapping(Sent::token, Collectors.toList())))
-				.forEach(this.broker::expireOutboxTokens);
-		}
-	}
-
-	private void relay() {
-		// A queue that refuses one row gets no later one in this round, so that its order
-		// holds. The others go on even if it cannot be reached, as on a Cluster they have
-		// other masters.
-		Set<String> failedQueues = new HashSet<>();
-		for (List<OutboxRow> rows = this.table.readAfter(0, failedQueues); !rows.isEmpty()
-				&& isRunning(); rows = this.table.readAfter(rows.get(rows.size() - 1).rowId(), failedQueues)) {
-			List<EncodedCall> calls = new ArrayList<>();
-			rows.forEach((row) -> row.toCall()
-				.ifPresentOrElse(calls::add, () -> this.log.warn("Outbox row " + row.rowId()
-						+ " is damaged, or of a newer format, so this instance leaves it")));
-			for (List<EncodedCall> batch : CallBatches.split(calls, Function.identity())) {
-				if (isRunning() && !failedQueues.contains(batch.get(0).queue()) && !send(batch)) {
-					failedQueues.add(batch.get(0).queue());
-				}
-			}
-		}
-	}
-
-	private boolean send(List<EncodedCall> batch) {
-		String queue = batch.get(0).queue();
-		try {
-			Futures.await(this.broker.enqueue(queue, batch.stream().map(EncodedCall::task).toList()));
-		}
-		catch (StoreException ex) {
-			if (ex.reason() == StoreException.Reason.FULL && batch.size() > 1) {
-				return send(batch.subList(0, batch.size() / 2)) && send(batch.subList(batch.size() / 2, batch.size()));
-			}
-
-			this.log.warn("Tasks for queue '" + queue + "' stay in the outbox for now. " + ex.getMessage());
-			return false;
-		}
-		clear(batch.stream().map(Sent::of).toList());
-		return true;
-	}
-
-	private void attempt(Runnable work) {
+	private void runAndLogFailure(Runnable work) {
 		try {
 			work.run();
 		}
@@ -182,19 +130,19 @@ public final class JdbcOutbox implements Outbox, SmartLifecycle {
 
 	@Override
 	public void start() {
-		this.relayTask = this.timer.scheduleWithFixedDelay(() -> attempt(this::relay), 0, this.interval.toNanos(),
-				TimeUnit.NANOSECONDS);
+		this.relayTask = this.timer.scheduleWithFixedDelay(() -> runAndLogFailure(this.relay::sendRemainingRows), 0,
+				this.interval.toNanos(), TimeUnit.NANOSECONDS);
 	}
 
 	@Override
 	public void stop() {
-		Future<?> rounds = this.relayTask;
+		Future<?> scheduled = this.relayTask;
 		this.relayTask = null;
-		if (rounds != null) {
-			rounds.cancel(false);
+		if (scheduled != null) {
+			scheduled.cancel(false);
 		}
 		Futures
-			.ignoreFailure(CompletableFuture.runAsync(() -> attempt(this::clearSent), this.timer)
+			.ignoreFailure(CompletableFuture.runAsync(() -> runAndLogFailure(this::cleanUp), this.timer)
 				.orTimeout(STOP_TIMEOUT_SECONDS, TimeUnit.SECONDS))
 			.join();
 	}
@@ -207,14 +155,6 @@ public final class JdbcOutbox implements Outbox, SmartLifecycle {
 	@Override
 	public int getPhase() {
 		return PHASE;
-	}
-
-	private record Sent(String queue, String token) {
-
-		static Sent of(EncodedCall call) {
-			return new Sent(call.queue(), Objects.requireNonNull(call.task().outboxToken()));
-		}
-
 	}
 
 }
