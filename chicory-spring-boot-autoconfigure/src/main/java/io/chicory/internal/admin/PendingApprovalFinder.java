@@ -68,8 +68,8 @@ final class PendingApprovalFinder {
 		}
 		return Optional.of(new PendingApproval(
 				Base64.getUrlEncoder().withoutPadding().encodeToString(open.cursor().getBytes(StandardCharsets.UTF_8)),
-				open.taskId(), WorkflowJson.field(entry.value(), "task"), queue,
-				JournalEntryKind.APPROVAL.nameOf(open.waitName()), WorkflowJson.field(entry.value(), "description"),
+				open.taskId(), WorkflowJson.approvalTaskName(entry.value()), queue,
+				JournalEntryKind.APPROVAL.nameOf(open.waitName()), WorkflowJson.approvalDescription(entry.value()),
 				wait.needed(), wait.openedAt(), wait.deadline(), ApprovalDecisions.of(entry)));
 	}
 

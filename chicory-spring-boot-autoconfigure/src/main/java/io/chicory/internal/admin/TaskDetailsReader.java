@@ -81,23 +81,22 @@ final class TaskDetailsReader {
 		String id = match.summary().id();
 		Journal journal = Futures.await(this.broker.inspector().journal(match.queue(), id, false));
 		return new TaskDetails(match.summary(), TaskMatch.truncate(message.arguments(), MAX_JSON_CHARS),
-				message.headers(), (match.snapshot() != null) ? match.snapshot().worker() : null,
-				message.string("parent_id"), message.attempts(),
-				(match.deadLetter() != null) ? match.deadLetter().trace() : message.string("last_trace"), null,
-				List.of(), progress(match.queue(), id), steps(journal), children(journal));
+				message.headers(), (match.snapshot() != null) ? match.snapshot().worker() : null, message.parentId(),
+				message.attempts(), (match.deadLetter() != null) ? match.deadLetter().trace() : message.lastTrace(),
+				null, List.of(), progress(match.queue(), id), steps(journal), children(journal));
 	}
 
 	private TaskDetails detailsOfResult(String id, byte[] stored) {
 		TaskResult result = TaskResult.decode(id, stored);
 		LenientMessageReader metadata = LenientMessageReader.of(stored);
 		StoredError failure = result.failure();
-		String queue = Optional.ofNullable(metadata.string("queue")).filter(Names::isQueueName).orElse(null);
+		String queue = Optional.ofNullable(metadata.queueInResult()).filter(Names::isQueueName).orElse(null);
 		Journal journal = (queue != null) ? Futures.await(this.broker.inspector().journal(queue, id, true))
 				: new Journal(Map.of(), "");
-		TaskSummary summary = new TaskSummary(id, metadata.string("task_name"), queue, result.state(), null, false,
+		TaskSummary summary = new TaskSummary(id, metadata.nameInResult(), queue, result.state(), null, false,
 				metadata.retries(), Instant.ofEpochMilli(Math.round(ResultHeader.finishedAt(stored) * 1000)), null,
 				(failure != null) ? failure.type() : null, (failure != null) ? failure.message() : null);
-		return new TaskDetails(summary, null, Map.of(), null, metadata.string("parent_id"), metadata.attempts(),
+		return new TaskDetails(summary, null, Map.of(), null, metadata.parentId(), metadata.attempts(),
 				(failure != null) ? failure.trace() : null,
 				(result.state() == TaskState.SUCCESS) ? TaskMatch.truncate(result.value(), MAX_JSON_CHARS) : null,
 				result.warnings(), (queue != null) ? progress(queue, id) : null, steps(journal), children(journal));
@@ -105,7 +104,7 @@ final class TaskDetailsReader {
 
 	private TaskUpdate.@Nullable Progress progress(String queue, String id) {
 		UpdateStore.NumberedUpdate latest = Futures.await(this.broker.updates().read(queue, id, 0, 0)).progress();
-		return (latest != null) ? WorkflowJson.progress(latest.number(), latest.update().json()) : null;
+		return (latest != null) ? WorkflowJson.decodeProgress(latest.number(), latest.update().json()) : null;
 	}
 
 	private static List<TaskDetails.Step> steps(Journal journal) {
@@ -125,7 +124,7 @@ final class TaskDetailsReader {
 		String value = switch (kind) {
 			case STEP -> entry.value();
 			case SIGNAL -> first.map(Journal.ReceivedInput::value).orElse(null);
-			case APPROVAL -> (entry.value() != null) ? WorkflowJson.field(entry.value(), "description") : null;
+			case APPROVAL -> (entry.value() != null) ? WorkflowJson.approvalDescription(entry.value()) : null;
 			case SLEEP, CALL -> null;
 		};
 		Instant time = (entry.recordedAt() != null) ? entry.recordedAt() : wait.isOpened() ? wait.openedAt()

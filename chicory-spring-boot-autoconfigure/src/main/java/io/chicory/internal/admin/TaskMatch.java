@@ -28,12 +28,11 @@ record TaskMatch(TaskSummary summary, LenientMessageReader message, String queue
 
 	static TaskMatch of(String queue, BrokerInspector.TaskSnapshot task) {
 		LenientMessageReader message = LenientMessageReader.of(task.data());
-		String error = message.string("last_error");
-		StoredError lastError = (error != null) ? StoredError.parse(error, "") : null;
+		StoredError lastError = message.lastError();
 		String id = !task.indexKey().isEmpty() ? task.indexKey()
-				: Objects.requireNonNullElse(message.string("id"), task.location());
-		return new TaskMatch(new TaskSummary(id, message.string("name"), queue, task.state(), task.priority(),
-				task.throttled(), message.retries(), task.time(), truncate(message.arguments(), MAX_SUMMARY_CHARS),
+				: Objects.requireNonNullElse(message.id(), task.location());
+		return new TaskMatch(new TaskSummary(id, message.name(), queue, task.state(), task.priority(), task.throttled(),
+				message.retries(), task.time(), truncate(message.arguments(), MAX_SUMMARY_CHARS),
 				(lastError != null) ? lastError.type() : null, (lastError != null) ? lastError.message() : null),
 				message, queue, task, null);
 	}

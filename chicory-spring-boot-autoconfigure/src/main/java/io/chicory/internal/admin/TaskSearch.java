@@ -21,6 +21,7 @@ import org.springframework.util.Assert;
 import io.chicory.TaskState;
 import io.chicory.admin.DeadLetter;
 import io.chicory.admin.TaskQuery;
+import io.chicory.internal.message.MessageCodec;
 import io.chicory.internal.store.Broker;
 import io.chicory.internal.store.BrokerInspector;
 import io.chicory.internal.store.Futures;
@@ -34,9 +35,6 @@ final class TaskSearch {
 
 	private static final List<TaskState> STATES = List.of(TaskState.STARTED, TaskState.PENDING, TaskState.RETRY,
 			TaskState.SCHEDULED, TaskState.WAITING, TaskState.DEAD_LETTERED);
-
-	// Text that every JSON writer leaves as it is, so that the store can look for it.
-	private static final Pattern NEVER_ESCAPED = Pattern.compile("[\\w .@:-]+");
 
 	private static final Pattern CURSOR = Pattern.compile("([\\w.-]+) ([A-Z_]+) (.*)", Pattern.DOTALL);
 
@@ -111,7 +109,7 @@ final class TaskSearch {
 
 	private List<TaskMatch> nextTasks(Segment segment, int maxMatches) {
 		String text = Stream.of(this.query.argument(), this.query.name(), this.query.errorType())
-			.filter((each) -> each != null && NEVER_ESCAPED.matcher(each).matches())
+			.filter((each) -> each != null && MessageCodec.isStoredVerbatim(each))
 			.findFirst()
 			.orElse("");
 		BrokerInspector.ScanResult scan = Futures

@@ -32,60 +32,62 @@ final class BatchSender {
 			sent = sent.thenCompose((previous) -> sendBatch(batch));
 		}
 		return sent.exceptionally((failure) -> {
-			onFailure(batches, calls, Futures.unwrap(failure));
+			Throwable cause = Futures.unwrap(failure);
+			leaveToOutbox(calls, cause);
+			failUnconfirmed(batches, calls, cause);
 			return null;
 		});
 	}
 
 	private CompletableFuture<Void> sendBatch(List<PendingEnqueue> batch) {
-		return this.broker.enqueue(batch.get(0).call.queue(), batch.stream().map((each) -> each.call.task()).toList())
+		return this.broker.enqueue(batch.get(0).queue(), batch.stream().map((pending) -> pending.call.task()).toList())
 			.thenAccept((results) -> {
 				for (int i = 0; i < batch.size(); i++) {
-					PendingEnqueue call = batch.get(i);
-					if (call.outbox != null) {
-						call.outbox.onSent(call.call);
-					}
-					call.result.complete(results.get(i));
+					batch.get(i).onSent(results.get(i));
 				}
 			});
 	}
 
-	private void onFailure(List<List<PendingEnqueue>> batches, List<PendingEnqueue> all, Throwable cause) {
-		for (PendingEnqueue call : all) {
-			if (call.committedToOutbox && call.result.complete(new EnqueueResult(call.id(), true))) {
-				this.log.warn("Tasks for queue '" + call.call.queue() + "' stay in the outbox for now. "
-						+ cause.getMessage());
+	/**
+	 * Counts the calls that are safe in the outbox as enqueued, since its relay will send
+	 * them.
+	 */
+	private void leaveToOutbox(List<PendingEnqueue> calls, Throwable cause) {
+		for (PendingEnqueue call : calls) {
+			if (call.rowWrittenBeforeCommit && call.result.complete(new EnqueueResult(call.id(), true))) {
+				this.log
+					.warn("Tasks for queue '" + call.queue() + "' stay in the outbox for now. " + cause.getMessage());
 			}
 		}
-		PendingEnqueue first = batches.stream()
-			.flatMap(List::stream)
-			.filter((call) -> !call.result.isDone())
-			.findFirst()
-			.orElse(null);
-		if (first == null) {
-			return;
-		}
-		EnqueueException exception = enqueueException(first, all, cause);
-		all.forEach((call) -> call.result.completeExceptionally(exception));
-		throw exception;
+	}
+
+	/**
+	 * Fails the calls that neither the broker nor the outbox has, and throws if there are
+	 * any.
+	 */
+	private static void failUnconfirmed(List<List<PendingEnqueue>> batches, List<PendingEnqueue> all, Throwable cause) {
+		// Batches are grouped by queue, so the first call that failed is found in the
+		// order of sending, which may differ from the caller's order.
+		batches.stream().flatMap(List::stream).filter(PendingEnqueue::isUnconfirmed).findFirst().ifPresent((first) -> {
+			EnqueueException exception = enqueueException(first, all, cause);
+			all.forEach((call) -> call.result.completeExceptionally(exception));
+			throw exception;
+		});
 	}
 
 	private static EnqueueException enqueueException(PendingEnqueue first, List<PendingEnqueue> all, Throwable cause) {
 		List<String> ids = all.stream().map(PendingEnqueue::id).toList();
-		List<String> unconfirmed = all.stream()
-			.filter((call) -> !call.result.isDone())
-			.map(PendingEnqueue::id)
-			.toList();
+		List<String> unconfirmed = all.stream().filter(PendingEnqueue::isUnconfirmed).map(PendingEnqueue::id).toList();
 		// A row that was written after its transaction's commit may or may not last.
-		boolean unknown = first.outbox != null || !(cause instanceof StoreException store)
+		boolean outcomeUnknown = first.outbox != null || !(cause instanceof StoreException store)
 				|| store.reason() == StoreException.Reason.UNCONFIRMED;
 		String message = "Task '" + first.call.name() + "' (" + first.id() + ")"
 				+ ((unconfirmed.size() > 1) ? ", with " + (unconfirmed.size() - 1) + " more," : "")
-				+ (unknown ? " may or may not have been added to" : " was not added to") + " queue '"
-				+ first.call.queue() + "'. " + cause.getMessage();
-		return (!unknown && StoreException.hasReason(StoreException.Reason.FULL, cause))
+				+ (outcomeUnknown ? " may or may not have been added to" : " was not added to") + " queue '"
+				+ first.queue() + "'. " + cause.getMessage();
+		return (!outcomeUnknown && StoreException.hasReason(StoreException.Reason.FULL, cause))
 				? new QueueFullException(message, ids, unconfirmed)
-				: new EnqueueException(message, ids, unconfirmed, unknown, cause);
+				: new EnqueueException(message, ids, unconfirmed, outcomeUnknown, cause);
 	}
 
 }

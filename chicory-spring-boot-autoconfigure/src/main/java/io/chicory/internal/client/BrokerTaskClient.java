@@ -58,7 +58,7 @@ public final class BrokerTaskClient implements TaskClient, AutoCloseable {
 			TaskHandle<R> handle = new StoredTaskHandle<>(this.operations, pending);
 			CompletableFuture<Void> sent = submit(List.of(pending));
 			return sent.isDone() ? sent.thenApply((none) -> handle)
-					: this.operations.offStoreThreads(sent).thenApply((none) -> handle);
+					: this.operations.callbacks().handOff(sent).thenApply((none) -> handle);
 		}
 		catch (ChicoryException ex) {
 			return CompletableFuture.failedFuture(ex);
@@ -82,8 +82,7 @@ public final class BrokerTaskClient implements TaskClient, AutoCloseable {
 				? this.outbox : null;
 		NewTask task = (transactionOutbox != null) ? observation.task().withOutboxToken(TaskIds.next())
 				: observation.task();
-		PendingEnqueue pending = new PendingEnqueue(
-				new EncodedCall(call.name(), call.queue(), task, call.resultDecoder()), transactionOutbox);
+		PendingEnqueue pending = new PendingEnqueue(call.withTask(task), transactionOutbox);
 		observation.stopWhenComplete(pending.result);
 		return pending;
 	}

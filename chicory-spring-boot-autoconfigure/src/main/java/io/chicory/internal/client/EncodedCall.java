@@ -11,4 +11,9 @@ import io.chicory.internal.store.NewTask;
  * @param resultDecoder how its result is read
  */
 public record EncodedCall(String name, String queue, NewTask task, ResultDecoder resultDecoder) {
+
+	EncodedCall withTask(NewTask task) {
+		return new EncodedCall(this.name, this.queue, task, this.resultDecoder);
+	}
+
 }

@@ -73,7 +73,7 @@ final class EnqueueSynchronization implements TransactionSynchronization {
 	// the application's.
 	@Override
 	public void beforeCompletion() {
-		this.calls.forEach((call) -> call.committedToOutbox = call.outbox != null);
+		this.calls.forEach((call) -> call.rowWrittenBeforeCommit = call.outbox != null);
 		TransactionSynchronizationManager.registerSynchronization(new TransactionSynchronization() {
 			@Override
 			public void afterCommit() {

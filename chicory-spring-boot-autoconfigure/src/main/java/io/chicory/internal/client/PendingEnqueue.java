@@ -24,7 +24,7 @@ final class PendingEnqueue {
 	/**
 	 * Whether its row in that outbox was written in time to commit with its transaction.
 	 */
-	volatile boolean committedToOutbox;
+	volatile boolean rowWrittenBeforeCommit;
 
 	// The thread whose transaction holds it back.
 	private final AtomicReference<@Nullable Thread> transactionThread = new AtomicReference<>();
@@ -36,6 +36,24 @@ final class PendingEnqueue {
 
 	String id() {
 		return this.call.task().id();
+	}
+
+	String queue() {
+		return this.call.queue();
+	}
+
+	/**
+	 * Records that the broker has stored the call, or has found it to be a duplicate.
+	 */
+	void onSent(EnqueueResult enqueued) {
+		if (this.outbox != null) {
+			this.outbox.onSent(this.call);
+		}
+		this.result.complete(enqueued);
+	}
+
+	boolean isUnconfirmed() {
+		return !this.result.isDone();
 	}
 
 	void defer() {

@@ -11,6 +11,10 @@ import java.util.concurrent.TimeUnit;
 
 import org.jspecify.annotations.Nullable;
 
+import org.springframework.util.backoff.BackOff;
+import org.springframework.util.backoff.BackOffExecution;
+import org.springframework.util.backoff.ExponentialBackOff;
+
 import io.chicory.ChicoryException;
 import io.chicory.internal.message.ResultHeader;
 import io.chicory.internal.store.ResultBackend;
@@ -23,9 +27,7 @@ import io.chicory.internal.support.Threads;
  */
 final class ResultWaiters {
 
-	private static final long FIRST_POLL_MILLIS = 250;
-
-	private static final long MAX_POLL_MILLIS = 5_000;
+	private static final BackOff POLL_BACKOFF = pollBackOff();
 
 	private final TaskStatusResolver statusResolver;
 
@@ -42,6 +44,12 @@ final class ResultWaiters {
 	ResultWaiters(TaskStatusResolver statusResolver, ResultBackend backend) {
 		this.statusResolver = statusResolver;
 		this.backend = backend;
+	}
+
+	private static BackOff pollBackOff() {
+		ExponentialBackOff backOff = new ExponentialBackOff(250, 2);
+		backOff.setMaxInterval(5_000);
+		return backOff;
 	}
 
 	CompletableFuture<TaskStatus> add(TaskAddress task) {
@@ -61,7 +69,7 @@ final class ResultWaiters {
 		if (!first) {
 			waiter.checkStatus();
 		}
-		waiter.pollAfter(FIRST_POLL_MILLIS);
+		waiter.schedulePoll();
 		// On another thread, as the caller need not wait for the tidying up.
 		waiter.finalStatus.whenCompleteAsync((status, failure) -> remove(waiter), this.timer);
 		return waiter.finalStatus;
@@ -95,6 +103,9 @@ final class ResultWaiters {
 		final TaskAddress task;
 
 		final CompletableFuture<TaskStatus> finalStatus = new CompletableFuture<>();
+
+		// Needs no lock, since each poll is scheduled by the previous one.
+		private final BackOffExecution backOff = POLL_BACKOFF.start();
 
 		// Once a task has been in the index, not finding it is final.
 		private volatile boolean indexed;
@@ -132,12 +143,12 @@ final class ResultWaiters {
 			});
 		}
 
-		void pollAfter(long millis) {
+		void schedulePoll() {
 			if (!this.finalStatus.isDone()) {
 				this.nextPoll = ResultWaiters.this.timer.schedule(() -> {
 					checkStatus();
-					pollAfter(Math.min(millis * 2, MAX_POLL_MILLIS));
-				}, millis, TimeUnit.MILLISECONDS);
+					schedulePoll();
+				}, this.backOff.nextBackOff(), TimeUnit.MILLISECONDS);
 			}
 		}
 

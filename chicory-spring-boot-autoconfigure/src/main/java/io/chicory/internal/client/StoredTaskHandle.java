@@ -48,7 +48,7 @@ final class StoredTaskHandle<R extends @Nullable Object> implements TaskHandle<R
 
 	StoredTaskHandle(TaskHandleOperations operations, PendingEnqueue pending) {
 		this.operations = operations;
-		this.requested = new TaskAddress(pending.id(), pending.call.queue());
+		this.requested = new TaskAddress(pending.id(), pending.queue());
 		this.resultDecoder = pending.call.resultDecoder();
 		this.enqueueResult = pending.result;
 		this.unsent = pending;
@@ -147,7 +147,7 @@ final class StoredTaskHandle<R extends @Nullable Object> implements TaskHandle<R
 			return CompletableFuture.failedFuture(ex);
 		}
 		CompletableFuture<TaskStatus> end = awaitEnd();
-		Futures.forward(this.operations.offStoreThreads(end).thenApply(this::valueOf), result);
+		Futures.forward(this.operations.callbacks().handOff(end).thenApply(this::valueOf), result);
 		result.whenComplete((value, failure) -> end.cancel(false));
 		return result;
 	}
@@ -209,28 +209,28 @@ final class StoredTaskHandle<R extends @Nullable Object> implements TaskHandle<R
 
 	@Override
 	public boolean signal(String name, Object value) {
-		return this.operations.conversations().signal(address(), name, value);
+		return this.operations.signals().signal(address(), name, value);
 	}
 
 	@Override
 	public boolean approve(String name, String by, @Nullable String reason) {
-		return this.operations.conversations().decide(address(), name, true, by, reason);
+		return this.operations.signals().decide(address(), name, true, by, reason);
 	}
 
 	@Override
 	public boolean reject(String name, String by, @Nullable String reason) {
-		return this.operations.conversations().decide(address(), name, false, by, reason);
+		return this.operations.signals().decide(address(), name, false, by, reason);
 	}
 
 	@Override
 	public Optional<TaskUpdate.Progress> progress() {
-		return this.operations.conversations().progress(address());
+		return this.operations.subscriptions().progress(address());
 	}
 
 	@Override
 	public CompletableFuture<Void> subscribe(Consumer<? super TaskUpdate> listener) {
 		Assert.notNull(listener, "listener must not be null");
-		return this.operations.conversations()
+		return this.operations.subscriptions()
 			.subscribe(this.enqueueResult.thenApply((enqueued) -> address()), listener);
 	}
 

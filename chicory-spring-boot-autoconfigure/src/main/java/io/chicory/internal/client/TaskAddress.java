@@ -1,6 +1,12 @@
 package io.chicory.internal.client;
 
+import java.util.Set;
+import java.util.concurrent.CompletableFuture;
+
 import org.jspecify.annotations.Nullable;
+
+import io.chicory.internal.store.Broker;
+import io.chicory.internal.support.Names;
 
 /**
  * Where to look for a task.
@@ -9,4 +15,16 @@ import org.jspecify.annotations.Nullable;
  * @param queue its queue, where this process enqueued it
  */
 record TaskAddress(String id, @Nullable String queue) {
+
+	/**
+	 * Returns the queues that may hold the task: none if the id is invalid, and all of
+	 * them if the queue is not known.
+	 */
+	CompletableFuture<Set<String>> candidateQueues(Broker broker) {
+		if (!Names.isIdentifier(this.id)) {
+			return CompletableFuture.completedFuture(Set.of());
+		}
+		return (this.queue != null) ? CompletableFuture.completedFuture(Set.of(this.queue)) : broker.queues();
+	}
+
 }

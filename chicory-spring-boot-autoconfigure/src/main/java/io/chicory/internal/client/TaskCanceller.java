@@ -38,7 +38,7 @@ final class TaskCanceller {
 			return new TaskEvent.Cancelled(task.id(), "", Objects.requireNonNullElse(task.queue(), ""));
 		}
 		String name = Futures.await(this.broker.inspector().inspect(live.queue(), task.id()))
-			.map((found) -> LenientMessageReader.of(found.data()).string("name"))
+			.map((found) -> LenientMessageReader.of(found.data()).name())
 			.orElse("");
 		return new TaskEvent.Cancelled(task.id(), name, live.queue());
 	}

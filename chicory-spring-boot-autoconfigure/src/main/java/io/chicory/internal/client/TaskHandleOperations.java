@@ -1,10 +1,6 @@
 package io.chicory.internal.client;
 
 import java.util.concurrent.CompletableFuture;
-import java.util.concurrent.Executor;
-import java.util.concurrent.ForkJoinPool;
-import java.util.concurrent.ForkJoinWorkerThread;
-import java.util.concurrent.TimeUnit;
 
 import org.jspecify.annotations.Nullable;
 
@@ -32,9 +28,11 @@ final class TaskHandleOperations {
 
 	private final ResultWaiters waiters;
 
-	private final Executor callbacks;
+	private final CallbackExecutor callbacks = new CallbackExecutor();
 
-	private final UpdateSubscriptions conversations;
+	private final SignalSender signals;
+
+	private final UpdateSubscriptions subscriptions;
 
 	private final TaskCanceller canceller;
 
@@ -45,21 +43,11 @@ final class TaskHandleOperations {
 		this.statusResolver = new TaskStatusResolver(broker, outbox);
 		this.canceller = new TaskCanceller(broker, events);
 		this.manualBroker = broker.isManual();
-
 		this.backend = backend;
 		this.values = values;
 		this.waiters = new ResultWaiters(this.statusResolver, backend);
-		ClassLoader loader = Thread.currentThread().getContextClassLoader();
-		// This kind of pool grows when a callback joins another future, and its idle
-		// threads end by themselves: soon, as it is never shut down and they hold the
-		// loader.
-		this.callbacks = new ForkJoinPool(Math.max(4, Runtime.getRuntime().availableProcessors()), (pool) -> {
-			ForkJoinWorkerThread thread = ForkJoinPool.defaultForkJoinWorkerThreadFactory.newThread(pool);
-			thread.setName("chicory-callback");
-			thread.setContextClassLoader(loader);
-			return thread;
-		}, null, true, 0, Short.MAX_VALUE, 1, null, 2, TimeUnit.SECONDS);
-		this.conversations = new UpdateSubscriptions(broker, values, this.callbacks, events);
+		this.signals = new SignalSender(broker, values, events);
+		this.subscriptions = new UpdateSubscriptions(broker, values, this.callbacks);
 	}
 
 	/** Refuses to wait for a task that only a test can run. */
@@ -91,7 +79,7 @@ final class TaskHandleOperations {
 	}
 
 	/** Returns the value of a task that is no longer live, or throws why it has none. */
-	@Nullable Object valueOf(String id, TaskStatus status, ResultDecoder shape) {
+	@Nullable Object valueOf(String id, TaskStatus status, ResultDecoder decoder) {
 		if (status instanceof TaskStatus.DeadLettered dead) {
 			throw StoredError.parse(dead.error(), dead.trace()).toException(id);
 		}
@@ -99,26 +87,24 @@ final class TaskHandleOperations {
 			throw new ChicoryException("Task " + Names.quote(id)
 					+ " is not known: it was never enqueued, its result has expired, or it does not store one.");
 		}
-		return shape.decode(id, ended.result(), this.values);
+		return decoder.decode(id, ended.result(), this.values);
 	}
 
-	UpdateSubscriptions conversations() {
-		return this.conversations;
+	UpdateSubscriptions subscriptions() {
+		return this.subscriptions;
 	}
 
-	/**
-	 * Moves what follows a store's answer off its I/O thread, where users' code could
-	 * block everything.
-	 */
-	<T extends @Nullable Object> CompletableFuture<T> offStoreThreads(CompletableFuture<T> reply) {
-		CompletableFuture<T> moved = new CompletableFuture<>();
-		reply.whenComplete((value, failure) -> this.callbacks.execute(() -> Futures.forward(reply, moved)));
-		return moved;
+	SignalSender signals() {
+		return this.signals;
+	}
+
+	CallbackExecutor callbacks() {
+		return this.callbacks;
 	}
 
 	void close() {
 		this.waiters.close();
-		this.conversations.close();
+		this.subscriptions.close();
 	}
 
 }

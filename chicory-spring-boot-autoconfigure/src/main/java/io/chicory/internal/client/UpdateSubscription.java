@@ -92,9 +92,9 @@ final class UpdateSubscription {
 			for (UpdateStore.NumberedUpdate each : page.updates()) {
 				if (!this.ended.isDone()) {
 					this.position = each.number();
-					this.listener
-						.accept(each.update().progress() ? WorkflowJson.progress(each.number(), each.update().json())
-								: new StoredOutput(each.number(), each.update().json(), this.values));
+					this.listener.accept(
+							each.update().progress() ? WorkflowJson.decodeProgress(each.number(), each.update().json())
+									: new StoredOutput(each.number(), each.update().json(), this.values));
 				}
 			}
 		}

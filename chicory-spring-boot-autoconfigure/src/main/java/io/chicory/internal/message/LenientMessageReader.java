@@ -30,7 +30,49 @@ public final class LenientMessageReader {
 				tryRead(() -> RawJson.fields(RawJson.decodeUtf8(data), "it")).orElseGet(Map::of));
 	}
 
-	public @Nullable String string(String name) {
+	public @Nullable String id() {
+		return string("id");
+	}
+
+	/**
+	 * Returns the task's name from a message.
+	 */
+	public @Nullable String name() {
+		return string("name");
+	}
+
+	/**
+	 * Returns the task's name from a result, which has it in another field than a
+	 * message.
+	 */
+	public @Nullable String nameInResult() {
+		return string("task_name");
+	}
+
+	/**
+	 * Returns the task's queue from a result. A message does not name its queue.
+	 */
+	public @Nullable String queueInResult() {
+		return string("queue");
+	}
+
+	public @Nullable String parentId() {
+		return string("parent_id");
+	}
+
+	/**
+	 * Returns the error, without its stack trace, that caused a message's latest retry.
+	 */
+	public @Nullable StoredError lastError() {
+		String summary = string("last_error");
+		return (summary != null) ? StoredError.parse(summary, "") : null;
+	}
+
+	public @Nullable String lastTrace() {
+		return string("last_trace");
+	}
+
+	private @Nullable String string(String name) {
 		return raw(name).flatMap((json) -> tryRead(() -> RawJson.string(json, name))).orElse(null);
 	}
 

@@ -10,6 +10,7 @@ import java.util.List;
 import java.util.Locale;
 import java.util.Map;
 import java.util.Objects;
+import java.util.regex.Pattern;
 
 import org.jspecify.annotations.Nullable;
 
@@ -41,6 +42,8 @@ public final class MessageCodec {
 	private static final int MAX_RETRY_TRACE_CHARS = 2_000;
 
 	private static final byte PICKLE_PROTOCOL = (byte) 0x80;
+
+	private static final Pattern NEVER_ESCAPED = Pattern.compile("[\\w .@:-]+");
 
 	private MessageCodec() {
 	}
@@ -154,6 +157,14 @@ public final class MessageCodec {
 		Map<String, String> fields = RawJson.fields(RawJson.decodeUtf8(data), "it");
 		fields.put("retries", "0");
 		return RawJson.object(fields).getBytes(StandardCharsets.UTF_8);
+	}
+
+	/**
+	 * Tells whether every JSON writer stores this text without escapes, so that a store
+	 * can find it in a message with a plain substring search.
+	 */
+	public static boolean isStoredVerbatim(String text) {
+		return NEVER_ESCAPED.matcher(text).matches();
 	}
 
 	private static String identifier(JsonFields fields, String name) {

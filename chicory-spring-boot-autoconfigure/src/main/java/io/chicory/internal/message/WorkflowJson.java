@@ -30,11 +30,12 @@ public final class WorkflowJson {
 		return "{\"task\":" + RawJson.quote(task) + ",\"description\":" + RawJson.quote(description) + "}";
 	}
 
-	/**
-	 * Reads the task or the description of a {@link #encodeApprovalRequest}.
-	 */
-	public static String field(String json, String name) {
-		return new JsonFields(json, "it").string(name, "");
+	public static String approvalTaskName(String request) {
+		return new JsonFields(request, "it").string("task", "");
+	}
+
+	public static String approvalDescription(String request) {
+		return new JsonFields(request, "it").string("description", "");
 	}
 
 	/**
@@ -62,7 +63,7 @@ public final class WorkflowJson {
 				+ RawJson.quote(message.substring(0, Math.min(message.length(), MAX_TEXT_CHARS))) + "}";
 	}
 
-	public static TaskUpdate.Progress progress(long number, String json) {
+	public static TaskUpdate.Progress decodeProgress(long number, String json) {
 		JsonFields fields = new JsonFields(json, "it");
 		return new TaskUpdate.Progress(number,
 				RawJson.number(Objects.requireNonNullElse(fields.raw("fraction"), "0"), "its fraction"),
