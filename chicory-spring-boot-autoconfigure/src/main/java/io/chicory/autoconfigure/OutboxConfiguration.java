@@ -17,7 +17,8 @@ import io.chicory.internal.store.Broker;
 import io.chicory.internal.support.InvalidConfigurationException;
 
 /**
- * The outbox, where it is asked for.
+ * Configures the transactional outbox on the application's primary {@link DataSource},
+ * when {@code chicory.outbox.enabled} is true and Spring JDBC is on the class path.
  */
 @Configuration(proxyBeanMethods = false)
 @ConditionalOnClass(JdbcTemplate.class)

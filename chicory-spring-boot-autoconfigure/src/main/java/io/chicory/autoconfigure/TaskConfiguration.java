@@ -30,7 +30,9 @@ import io.chicory.internal.task.TaskDefinitionReader;
 import io.chicory.internal.task.TaskRegistry;
 
 /**
- * The application's tasks, and the JSON and constraints of their values.
+ * Configures the beans that find the application's {@code @ChicoryTask} methods, register
+ * them, and encode and validate their arguments and results. Producers and workers both
+ * need these beans.
  */
 @Configuration(proxyBeanMethods = false)
 class TaskConfiguration {
@@ -82,6 +84,10 @@ class TaskConfiguration {
 		};
 	}
 
+	/**
+	 * Validates tasks' arguments and results when a Bean Validation provider is on the
+	 * class path.
+	 */
 	@Configuration(proxyBeanMethods = false)
 	@ConditionalOnClass(Validator.class)
 	@ConditionalOnResource(resources = "classpath:META-INF/services/jakarta.validation.spi.ValidationProvider")

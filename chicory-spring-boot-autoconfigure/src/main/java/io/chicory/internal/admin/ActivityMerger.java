@@ -12,7 +12,8 @@ import io.chicory.admin.Activity;
 import io.chicory.internal.store.BrokerInspector;
 
 /**
- * Adds up queues' activity.
+ * Sums the activity histories (successes, failures and backlog per period) of several
+ * queues into the single time series that {@code TaskAdmin.history} returns.
  */
 final class ActivityMerger {
 
@@ -20,7 +21,8 @@ final class ActivityMerger {
 	}
 
 	/**
-	 * Returns every period that is kept, oldest first, ending with the present one.
+	 * Returns every retained period, oldest first and ending with the current period. A
+	 * period with no record has zero counts.
 	 */
 	static List<Activity> merge(List<BrokerInspector.ActivityHistory> queues) {
 		long seconds = Activity.PERIOD.toSeconds();

@@ -46,12 +46,14 @@ import io.chicory.internal.task.TaskRegistry;
 import io.chicory.internal.telemetry.TaskEventPublisher;
 
 /**
- * The {@link TaskAdmin}.
+ * Implements {@link TaskAdmin}, the operators' API for inspecting and managing queues,
+ * tasks, dead letters and workers, on top of the broker and the result backend.
  */
 public final class BrokerTaskAdmin implements TaskAdmin {
 
 	private static final int MAX_PAGE_SIZE = 1_000;
 
+	// Bounds the work of one search, or of one grouping of dead letters.
 	private static final int MAX_EXAMINED = 10_000;
 
 	private static final int MAX_LIMIT_KEYS = 100;

@@ -24,7 +24,9 @@ import io.chicory.internal.support.Names;
 import io.chicory.internal.telemetry.TaskEventPublisher;
 
 /**
- * Acts on every task that a query matches, a batch at a time.
+ * Cancels the tasks, or replays or deletes the dead letters, that match an operator's
+ * query. It works one batch at a time, and publishes an event for each task that it
+ * changes.
  */
 final class BulkTaskActions {
 
@@ -89,8 +91,9 @@ final class BulkTaskActions {
 		long done = 0;
 		for (String queue : (query.queue() != null) ? Set.of(Names.requireQueueName(query.queue()))
 				: Futures.await(this.broker.queues())) {
-			// Producers go on, and what is replayed may fail again, so the walk ends
-			// after about as many as there are now.
+			// Producers keep adding tasks, and a replayed task may fail again, so the
+			// scan is capped at about the present number of tasks. Delayed tasks count
+			// twice, because they are scanned both as RETRY and as SCHEDULED.
 			QueueDepth depth = Futures.await(this.broker.depth(queue));
 			long maxExamined = (query.state() == TaskState.DEAD_LETTERED) ? depth.deadLetters()
 					: depth.ready() + depth.throttled() + depth.running() + depth.suspended() + 2 * depth.delayed();

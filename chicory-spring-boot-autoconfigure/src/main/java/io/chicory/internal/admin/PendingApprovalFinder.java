@@ -20,7 +20,8 @@ import io.chicory.internal.support.Names;
 import io.chicory.internal.workflow.ApprovalDecisions;
 
 /**
- * Lists the approvals that tasks wait for, over all queues.
+ * Lists the approvals that workflows are waiting for, merged from all queues, one page at
+ * a time.
  */
 final class PendingApprovalFinder {
 
@@ -59,7 +60,8 @@ final class PendingApprovalFinder {
 		return found;
 	}
 
-	// It may have ended since it was listed, or have timed out with no worker to notice.
+	// The wait may have ended since it was listed, or may have timed out while no worker
+	// was running to notice.
 	private static Optional<PendingApproval> toPendingApproval(String queue, JournalStore.OpenWait open,
 			Journal.JournalEntry entry) {
 		Journal.WaitState wait = entry.waitState();

@@ -32,7 +32,8 @@ import io.chicory.internal.workflow.ApprovalDecisions;
 import io.chicory.internal.workflow.ChildGroup;
 
 /**
- * Gathers all that the stores know of one task.
+ * Builds the {@link TaskDetails} of one task by its id, from the task's message, dead
+ * letter or result, together with its progress, workflow steps and children.
  */
 final class TaskDetailsReader {
 
@@ -49,7 +50,7 @@ final class TaskDetailsReader {
 	}
 
 	Optional<TaskDetails> find(String id) {
-		// It may move between being found and being read.
+		// The lookup is retried, as the task may change state before it is read.
 		for (int attempt = 0; attempt < 3 && Names.isIdentifier(id); attempt++) {
 			TaskStatus status = Futures.await(this.broker.find(id, null));
 			if (status instanceof TaskStatus.Unknown) {

@@ -13,13 +13,15 @@ import io.chicory.internal.message.StoredError;
 import io.chicory.internal.store.BrokerInspector;
 
 /**
- * A task that a search has found, in its queue or among the dead letters.
+ * Describes a task that an admin search has found, in its queue or among the dead
+ * letters, and tests it against the search's filters. Exactly one of {@code snapshot} and
+ * {@code deadLetter} is set.
  *
- * @param summary what it is
- * @param message its message
- * @param queue its queue
- * @param snapshot where it waits or runs
- * @param deadLetter its dead letter
+ * @param summary the row that the search returns for the task
+ * @param message a reader of the task's stored message
+ * @param queue the task's queue
+ * @param snapshot the broker's view of the task, if the task has not ended
+ * @param deadLetter the task's dead letter, if it has become one
  */
 record TaskMatch(TaskSummary summary, LenientMessageReader message, String queue,
 		BrokerInspector.@Nullable TaskSnapshot snapshot, @Nullable DeadLetter deadLetter) {
@@ -45,6 +47,9 @@ record TaskMatch(TaskSummary summary, LenientMessageReader message, String queue
 				message, deadLetter.queue(), null, deadLetter);
 	}
 
+	/**
+	 * Shortens JSON for display, without splitting a surrogate pair.
+	 */
 	static @Nullable String truncate(@Nullable String json, int maxChars) {
 		return (json == null || json.length() <= maxChars) ? json
 				: json.substring(0, Character.isHighSurrogate(json.charAt(maxChars - 1)) ? maxChars - 1 : maxChars)

@@ -28,8 +28,9 @@ import io.chicory.internal.store.Futures;
 import io.chicory.internal.support.Names;
 
 /**
- * One walk through the tasks that a query could match: queue by queue, and state by
- * state. Nothing is indexed by name or argument, as every task would pay for that.
+ * Scans the broker for the tasks that match a {@link TaskQuery}, queue by queue and state
+ * by state, and can resume from a cursor. There is no index by name or argument, because
+ * every enqueue would have to pay for it.
  */
 final class TaskSearch {
 
@@ -76,7 +77,7 @@ final class TaskSearch {
 	}
 
 	/**
-	 * Leaves out the tasks in a state.
+	 * Excludes the tasks in a state from the scan.
 	 */
 	TaskSearch exclude(TaskState state) {
 		this.segments.removeIf((segment) -> segment.state() == state);
@@ -91,6 +92,10 @@ final class TaskSearch {
 		return this.examined;
 	}
 
+	/**
+	 * Returns the opaque cursor from which another search can resume, or {@code null} if
+	 * this search is done.
+	 */
 	@Nullable String cursor() {
 		return isDone() ? null
 				: Base64.getUrlEncoder()
@@ -99,7 +104,7 @@ final class TaskSearch {
 	}
 
 	/**
-	 * Looks a little further, and returns no more than so many matches.
+	 * Scans the next page. The list may be empty although the search is not done.
 	 */
 	List<TaskMatch> next(int maxMatches) {
 		Segment segment = this.segments.element();
@@ -108,6 +113,8 @@ final class TaskSearch {
 	}
 
 	private List<TaskMatch> nextTasks(Segment segment, int maxMatches) {
+		// The store narrows the scan by a substring, which only saves transfer. The exact
+		// filters are applied below.
 		String text = Stream.of(this.query.argument(), this.query.name(), this.query.errorType())
 			.filter((each) -> each != null && MessageCodec.isStoredVerbatim(each))
 			.findFirst()
@@ -147,6 +154,10 @@ final class TaskSearch {
 		}
 	}
 
+	/**
+	 * Names the tasks of one queue in one state, which are scanned together. Its {@code
+	 * toString()} is part of the cursor.
+	 */
 	private record Segment(String queue, TaskState state) {
 
 		@Override

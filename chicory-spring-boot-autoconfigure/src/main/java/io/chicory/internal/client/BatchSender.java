@@ -12,7 +12,9 @@ import io.chicory.internal.store.StoreException;
 import io.chicory.internal.support.ThrottledLog;
 
 /**
- * Sends calls in batches, one after another, and stops at the first that fails.
+ * Sends enqueued calls to the broker in batches, one batch after another. The first batch
+ * that fails ends the send, and the caller gets an {@link EnqueueException} that lists
+ * the calls which were not confirmed.
  */
 final class BatchSender {
 
@@ -24,7 +26,10 @@ final class BatchSender {
 		this.broker = broker;
 	}
 
-	/** Sends calls. The answer fails with an {@link EnqueueException}. */
+	/**
+	 * Starts to send calls. The future fails with an {@link EnqueueException} unless
+	 * every call has reached the broker or is safe in the outbox.
+	 */
 	CompletableFuture<Void> send(List<PendingEnqueue> calls) {
 		List<List<PendingEnqueue>> batches = CallBatches.split(calls, (pending) -> pending.call);
 		CompletableFuture<Void> sent = Futures.done();
@@ -78,7 +83,8 @@ final class BatchSender {
 	private static EnqueueException enqueueException(PendingEnqueue first, List<PendingEnqueue> all, Throwable cause) {
 		List<String> ids = all.stream().map(PendingEnqueue::id).toList();
 		List<String> unconfirmed = all.stream().filter(PendingEnqueue::isUnconfirmed).map(PendingEnqueue::id).toList();
-		// A row that was written after its transaction's commit may or may not last.
+		// A call with an outbox gets here only if its row was written after the commit.
+		// That row may or may not last, so the relay may still send the task.
 		boolean outcomeUnknown = first.outbox != null || !(cause instanceof StoreException store)
 				|| store.reason() == StoreException.Reason.UNCONFIRMED;
 		String message = "Task '" + first.call.name() + "' (" + first.id() + ")"

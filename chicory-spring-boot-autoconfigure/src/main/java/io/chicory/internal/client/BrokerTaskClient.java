@@ -21,7 +21,9 @@ import io.chicory.internal.telemetry.EnqueueObservation;
 import io.chicory.internal.telemetry.Telemetry;
 
 /**
- * The {@link TaskClient}.
+ * Implements {@link TaskClient}: encodes each call, sends it to the broker and returns a
+ * handle to the task. Inside a transaction the send is deferred until the commit, and the
+ * call is also written to the {@link Outbox} if the application has one.
  */
 public final class BrokerTaskClient implements TaskClient, AutoCloseable {
 
@@ -67,7 +69,8 @@ public final class BrokerTaskClient implements TaskClient, AutoCloseable {
 
 	@Override
 	public <R extends @Nullable Object> List<TaskHandle<R>> enqueueAll(List<? extends TaskCall<? extends R>> calls) {
-		// All are checked before any is observed.
+		// Every call is validated before any observation starts, so that an invalid call
+		// leaves no observation open.
 		List<EncodedCall> encoded = CallBatches.encodeAll(calls, (call, index) -> this.encoder.encode(call));
 		List<PendingEnqueue> pendingCalls = encoded.stream().map(this::prepare).toList();
 		Futures.await(submit(pendingCalls));
@@ -76,6 +79,10 @@ public final class BrokerTaskClient implements TaskClient, AutoCloseable {
 			.toList();
 	}
 
+	/**
+	 * Starts the call's observation, which may add tracing headers to its message, and
+	 * gives the call a deduplication token if it will go through the outbox.
+	 */
 	private PendingEnqueue prepare(EncodedCall call) {
 		EnqueueObservation observation = this.telemetry.startEnqueue(call.name(), call.queue(), call.task());
 		Outbox transactionOutbox = (this.outbox != null && EnqueueSynchronization.isDeferring(this.sender))
@@ -87,6 +94,10 @@ public final class BrokerTaskClient implements TaskClient, AutoCloseable {
 		return pending;
 	}
 
+	/**
+	 * Sends the calls at once, or defers them until this thread's transaction commits.
+	 * For deferred calls the returned future is already complete.
+	 */
 	private CompletableFuture<Void> submit(List<PendingEnqueue> calls) {
 		if (calls.isEmpty() || !EnqueueSynchronization.isDeferring(this.sender)) {
 			return this.sender.send(calls);

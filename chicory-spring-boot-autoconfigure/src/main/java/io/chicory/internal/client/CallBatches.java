@@ -13,7 +13,8 @@ import io.chicory.internal.store.Broker;
 import io.chicory.internal.store.NewTask;
 
 /**
- * Splits calls into what a broker takes at once.
+ * Keeps a list of calls within size bounds: splits the list into batches that the broker
+ * accepts in one request, and rejects a list that is too large to hold in memory.
  */
 public final class CallBatches {
 
@@ -25,9 +26,10 @@ public final class CallBatches {
 	}
 
 	/**
-	 * Encodes calls that are all checked before any is stored, and so must fit in memory
-	 * together.
-	 * @throws TaskValidationException as soon as they prove too many or too large
+	 * Encodes a list of calls. All are validated before any is stored, so they must fit
+	 * in memory together.
+	 * @param encoder encodes a call, given the call and its index in the list
+	 * @throws TaskValidationException as soon as the calls prove too many or too large
 	 */
 	public static <T> List<EncodedCall> encodeAll(List<T> calls, BiFunction<T, Integer, EncodedCall> encoder) {
 		if (calls.size() > MAX_CALLS) {
@@ -49,7 +51,9 @@ public final class CallBatches {
 	}
 
 	/**
-	 * Returns batches that each have one queue's calls, in their order.
+	 * Splits items into batches. Each batch holds calls for a single queue, in their
+	 * original order.
+	 * @param call returns an item's encoded call
 	 */
 	public static <T> List<List<T>> split(List<T> items, Function<T, EncodedCall> call) {
 		if (items.size() == 1) {

@@ -27,7 +27,9 @@ import io.chicory.internal.task.TaskDefinition;
 import io.chicory.internal.task.TaskRegistry;
 
 /**
- * Checks a call, and turns it into a message.
+ * Validates a {@link TaskCall} and encodes it for the broker: merges the call's options
+ * with the task's settings, and writes the arguments into a JSON message. The client,
+ * schedules and workflows all enqueue through this class.
  */
 public final class CallEncoder {
 
@@ -45,8 +47,8 @@ public final class CallEncoder {
 	}
 
 	/**
-	 * Prepares a call.
-	 * @throws TaskValidationException if it is wrong
+	 * Encodes a call, with a new id unless the caller has assigned one.
+	 * @throws TaskValidationException if the call's options or arguments are invalid
 	 */
 	public EncodedCall encode(TaskCall<?> call) {
 		Assert.notNull(call, "call must not be null");
@@ -54,8 +56,9 @@ public final class CallEncoder {
 	}
 
 	/**
-	 * Prepares the call of a task that another waits for.
-	 * @throws TaskValidationException if it is wrong
+	 * Encodes the call of a workflow's child task.
+	 * @param parent the id of the workflow that waits for the child
+	 * @throws TaskValidationException if the call's options or arguments are invalid
 	 */
 	public EncodedCall encodeChild(TaskCall<?> call, String id, String parent) {
 		EncodedCall encoded = encode(call, id, parent);
@@ -136,11 +139,15 @@ public final class CallEncoder {
 		}
 	}
 
+	/**
+	 * Writes the arguments of a task that this application does not declare, so that
+	 * their parameter types are not known.
+	 */
 	private List<String> writeUntyped(String name, List<@Nullable Object> arguments) {
 		List<String> json = new ArrayList<>();
 		try {
 			long chars = 0;
-			// Past the limit the rest is not written, as the call is refused anyway.
+			// Writing stops past the maximum size, since the call is rejected anyway.
 			for (int i = 0; i < arguments.size() && chars <= this.values.maxBytes(); i++) {
 				json.add(this.values.write(arguments.get(i), Object.class));
 				chars += json.get(i).length();
@@ -163,6 +170,8 @@ public final class CallEncoder {
 			return new ResultDecoder(Objects.requireNonNullElse(call.resultType(), Object.class), false,
 					task.ignoreResult());
 		}
+		// A method reference types the handle as the method's return type, so a method
+		// that returns a stage must yield a stage here too.
 		boolean stage = call.target() instanceof TaskCall.Target.Referenced && definition.signature().returnsStage();
 		return new ResultDecoder(definition.signature().resultType(), stage, task.ignoreResult());
 	}

@@ -3,12 +3,13 @@ package io.chicory.internal.client;
 import io.chicory.internal.store.NewTask;
 
 /**
- * A checked call, as the broker takes it.
+ * Holds a task call that has been validated and serialized, ready to be sent to the
+ * broker or written to the outbox.
  *
- * @param name its task's name
- * @param queue its queue
- * @param task what to store
- * @param resultDecoder how its result is read
+ * @param name the task's name
+ * @param queue the queue that the task goes to
+ * @param task the message and the options that the broker stores
+ * @param resultDecoder the decoder for the task's result
  */
 public record EncodedCall(String name, String queue, NewTask task, ResultDecoder resultDecoder) {
 

@@ -14,7 +14,9 @@ import io.chicory.EnqueueException;
 import io.chicory.internal.store.Futures;
 
 /**
- * The calls that one transaction holds back until it commits.
+ * Defers the tasks that are enqueued in a Spring transaction, and sends them after the
+ * commit. A rollback discards the calls, and a rollback to a savepoint discards the calls
+ * made since that savepoint.
  */
 final class EnqueueSynchronization implements TransactionSynchronization {
 
@@ -24,6 +26,7 @@ final class EnqueueSynchronization implements TransactionSynchronization {
 
 	private final List<PendingEnqueue> calls = new ArrayList<>();
 
+	// The number of calls that had been deferred when each savepoint was set.
 	private final IdentityHashMap<Object, Integer> savepoints = new IdentityHashMap<>();
 
 	private boolean committed;
@@ -45,7 +48,8 @@ final class EnqueueSynchronization implements TransactionSynchronization {
 		current(sender).calls.addAll(calls);
 	}
 
-	// Spring suspends synchronizations with their transaction, so each has its own.
+	// Spring suspends synchronizations together with their transaction, so each
+	// transaction finds its own instance.
 	private static EnqueueSynchronization current(BatchSender sender) {
 		for (TransactionSynchronization synchronization : TransactionSynchronizationManager.getSynchronizations()) {
 			if (synchronization instanceof EnqueueSynchronization found && found.sender.equals(sender)) {
@@ -64,13 +68,13 @@ final class EnqueueSynchronization implements TransactionSynchronization {
 
 	@Override
 	public void savepointRollback(Object savepoint) {
-		// A savepoint that is not known here came before the first call.
+		// A savepoint that is not in the map was set before the first call.
 		int kept = Math.min(this.savepoints.getOrDefault(savepoint, 0), this.calls.size());
 		discard(this.calls.subList(kept, this.calls.size()), "its transaction was rolled back to a savepoint");
 	}
 
-	// Spring skips the callbacks after one that throws, so the sending goes behind all
-	// the application's.
+	// Spring skips the remaining afterCommit callbacks once one throws. The send may
+	// throw, so it is registered this late, behind all the application's callbacks.
 	@Override
 	public void beforeCompletion() {
 		this.calls.forEach((call) -> call.rowWrittenBeforeCommit = call.outbox != null);
@@ -92,7 +96,7 @@ final class EnqueueSynchronization implements TransactionSynchronization {
 			if (toSend.get(0).outbox == null) {
 				throw ex;
 			}
-			// With an outbox, a commit never fails for the broker's sake.
+			// With an outbox, a broker failure must never make the commit throw.
 			logger.error("A call from an afterCommit callback came too late for the outbox. " + ex.getMessage());
 		}
 	}
@@ -108,8 +112,9 @@ final class EnqueueSynchronization implements TransactionSynchronization {
 			discard(this.calls, "it is not known whether its transaction committed");
 		}
 		else if (!this.committed) {
-			// The calls came from another afterCommit callback, or one of those threw.
-			// Spring logs what is thrown here.
+			// Our afterCommit callback did not run: either the calls were enqueued by
+			// another such callback, or an earlier callback threw. Spring logs whatever
+			// is thrown here.
 			send();
 		}
 	}

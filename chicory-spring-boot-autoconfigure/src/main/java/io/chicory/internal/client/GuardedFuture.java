@@ -8,7 +8,9 @@ import java.util.concurrent.TimeoutException;
 import org.jspecify.annotations.Nullable;
 
 /**
- * A future that can refuse to be waited for, as can those that depend on it.
+ * Throws from {@code get} and {@code join} when blocking would never end, for example on
+ * a task that this thread's own transaction has yet to send. {@code
+ * TaskHandle.toFuture()} returns this future, and its dependent stages are guarded too.
  *
  * @param <T> the type of the result
  */

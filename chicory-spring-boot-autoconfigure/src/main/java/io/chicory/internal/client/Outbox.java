@@ -7,29 +7,32 @@ import java.util.concurrent.CompletableFuture;
 import io.chicory.internal.store.NewTask;
 
 /**
- * Keeps a transaction's calls in its own database, so that they are sent even if this
- * process dies after the commit.
+ * Stores the tasks that a transaction enqueues in the application's database, as part of
+ * that transaction (the transactional outbox pattern). The tasks are then sent even if
+ * this process dies right after the commit.
  */
 public interface Outbox {
 
 	/**
-	 * Writes calls in this thread's transaction.
-	 * @param calls each with a {@link NewTask#outboxToken()}
+	 * Writes calls as part of this thread's transaction.
+	 * @param calls the calls, each with an {@link NewTask#outboxToken() outbox token}
 	 */
 	void write(List<EncodedCall> calls);
 
 	/**
-	 * Takes back a call that this thread's transaction has written.
+	 * Deletes a call that this thread's transaction has written.
 	 */
 	void delete(EncodedCall call);
 
 	/**
-	 * Notes that the broker has a call. It does not block.
+	 * Records that the broker has stored a call, so that its row can be deleted. May be
+	 * called on a store's I/O thread, and must not block.
 	 */
 	void onSent(EncodedCall call);
 
 	/**
-	 * Returns the queue of a committed call that the broker may not have yet.
+	 * Returns a task's queue if the outbox holds a committed call with that task id. The
+	 * broker may not have such a task yet.
 	 */
 	CompletableFuture<Optional<String>> findQueue(String taskId);
 

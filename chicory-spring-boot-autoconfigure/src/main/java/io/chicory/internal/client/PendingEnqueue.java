@@ -9,24 +9,31 @@ import io.chicory.TaskCancelledException;
 import io.chicory.internal.store.EnqueueResult;
 
 /**
- * A checked call on its way to the broker.
+ * Tracks one enqueued call until the broker confirms it. While a transaction defers the
+ * call, this class decides the race between the commit, which sends the call, and a
+ * cancellation or rollback, which discards it.
  */
 final class PendingEnqueue {
 
 	final EncodedCall call;
 
-	/** What the broker made of it. Fails if it was refused, or never sent. */
+	/**
+	 * The broker's reply. Fails if the send fails or the call is discarded.
+	 */
 	final CompletableFuture<EnqueueResult> result = new CompletableFuture<>();
 
-	/** The outbox that has it too, if any. */
+	/**
+	 * The outbox that holds a row for the call, if any.
+	 */
 	final @Nullable Outbox outbox;
 
 	/**
-	 * Whether its row in that outbox was written in time to commit with its transaction.
+	 * Whether the outbox row was written in time to commit with the transaction. A row
+	 * that an {@code afterCommit} callback writes is too late.
 	 */
 	volatile boolean rowWrittenBeforeCommit;
 
-	// The thread whose transaction holds it back.
+	// The thread whose transaction defers the call, or null if the call is not deferred.
 	private final AtomicReference<@Nullable Thread> transactionThread = new AtomicReference<>();
 
 	PendingEnqueue(EncodedCall call, @Nullable Outbox outbox) {
@@ -65,15 +72,17 @@ final class PendingEnqueue {
 	}
 
 	/**
-	 * Ends the hold. Of a commit and a cancellation, only the first gets {@code true}.
+	 * Ends the deferral. When a commit and a cancellation race, only the first gets
+	 * {@code true}, so the call is either sent or discarded, never both.
 	 */
 	boolean endDeferral() {
 		return this.transactionThread.getAndSet(null) != null;
 	}
 
 	/**
-	 * Withdraws it for its caller. Only its transaction's own thread can take it back
-	 * from an outbox.
+	 * Discards a deferred call at its handle's request. A call in the outbox can be
+	 * cancelled only by its transaction's own thread, since no other sees the row.
+	 * @return whether the call was discarded
 	 */
 	boolean cancel() {
 		if (this.outbox != null) {
@@ -86,7 +95,8 @@ final class PendingEnqueue {
 	}
 
 	/**
-	 * Makes sure that it is never sent, unless it is too late for that.
+	 * Makes sure that the call is never sent.
+	 * @return {@code false} if the call is no longer deferred
 	 */
 	boolean discard(String reason) {
 		return endDeferral() && this.result.completeExceptionally(

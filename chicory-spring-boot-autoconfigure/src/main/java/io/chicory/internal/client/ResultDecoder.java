@@ -16,16 +16,22 @@ import io.chicory.internal.message.ValueCodec;
 import io.chicory.internal.message.ValueException;
 
 /**
- * How a handle gives its task's result.
+ * Converts a task's stored result into the Java value that its caller expects, or into
+ * the exception that says why there is no value.
  *
  * @param type the type of the value
- * @param wrapInStage whether the caller expects it inside a {@link CompletionStage}
- * @param ignored whether the task stores none
+ * @param wrapInStage whether the caller expects the value inside a
+ * {@link CompletionStage}
+ * @param ignored whether the task is declared with {@code ignoreResult}, and so stores no
+ * value
  */
 public record ResultDecoder(Type type, boolean wrapInStage, boolean ignored) {
 
 	/**
-	 * Returns the value in a stored result, or throws why it has none.
+	 * Returns the value in a stored result.
+	 * @throws io.chicory.TaskFailedException if the task failed
+	 * @throws TaskCancelledException if the task was cancelled
+	 * @throws TaskValidationException if the value does not fit the type
 	 */
 	public @Nullable Object decode(String id, byte[] stored, ValueCodec values) {
 		TaskResult result = TaskResult.decode(id, stored);

@@ -22,8 +22,9 @@ import io.chicory.internal.store.TaskStatus;
 import io.chicory.internal.support.Threads;
 
 /**
- * Everyone in this process who waits for a task to end. The backend's notice wakes them;
- * a poll that slows down stands behind it, since notices can be lost.
+ * Completes the futures of the callers in this process who wait for a task to end. A
+ * notification from the result backend normally wakes them. Notifications can be lost, so
+ * each waiter also polls the broker, with exponential backoff.
  */
 final class ResultWaiters {
 
@@ -35,8 +36,8 @@ final class ResultWaiters {
 
 	private final ScheduledExecutorService timer = Threads.timer("chicory-results");
 
-	// Changed under this object's lock, so that the backend sees watch and unwatch in
-	// order.
+	// The waiters by task id. The map is changed only under this object's lock, so that
+	// the result backend sees each id's watch and unwatch in order.
 	private final Map<String, Set<Waiter>> waiters = new ConcurrentHashMap<>();
 
 	private boolean closed;
@@ -52,6 +53,9 @@ final class ResultWaiters {
 		return backOff;
 	}
 
+	/**
+	 * Starts to wait for a task. Cancelling the returned future ends the wait.
+	 */
 	CompletableFuture<TaskStatus> add(TaskAddress task) {
 		Waiter waiter = new Waiter(task);
 		boolean first;
@@ -66,11 +70,14 @@ final class ResultWaiters {
 				this.backend.watch(task.id(), (result) -> taskWaiters.forEach((each) -> each.onNotification(result)));
 			}
 		}
+		// The task may have ended already. The first waiter is notified once its watch is
+		// in place, and checks then. A later waiter must check by itself.
 		if (!first) {
 			waiter.checkStatus();
 		}
 		waiter.schedulePoll();
-		// On another thread, as the caller need not wait for the tidying up.
+		// The waiter is removed on the timer's thread, so that the caller need not wait
+		// for the unwatch.
 		waiter.finalStatus.whenCompleteAsync((status, failure) -> remove(waiter), this.timer);
 		return waiter.finalStatus;
 	}
@@ -98,6 +105,9 @@ final class ResultWaiters {
 				"The application shut down before task " + id + " ended. The task is not affected.");
 	}
 
+	/**
+	 * Follows one task for one caller, by notification and by polling.
+	 */
 	private final class Waiter {
 
 		final TaskAddress task;
@@ -107,7 +117,9 @@ final class ResultWaiters {
 		// Needs no lock, since each poll is scheduled by the previous one.
 		private final BackOffExecution backOff = POLL_BACKOFF.start();
 
-		// Once a task has been in the index, not finding it is final.
+		// Whether the task is known to have been in its queue's id index. If so, not
+		// finding it means that it is gone, and not that another program added it and no
+		// worker has indexed it yet.
 		private volatile boolean indexed;
 
 		private volatile @Nullable Future<?> nextPoll;
@@ -118,7 +130,8 @@ final class ResultWaiters {
 		}
 
 		void onNotification(byte @Nullable [] result) {
-			// Any other result may be of a run that has been replayed since.
+			// Only a result that keeps its id is final. Any other may be stale: a dead
+			// letter, for example, may have been replayed since.
 			if (result != null && ResultHeader.keepsId(result)) {
 				this.finalStatus.complete(new TaskStatus.Ended(result));
 			}
@@ -127,11 +140,15 @@ final class ResultWaiters {
 			}
 		}
 
-		/** Asks the broker. If it is out of reach, the next poll asks again. */
+		/**
+		 * Reads the task's status. A failure is ignored, as the next poll retries.
+		 */
 		void checkStatus() {
 			if (this.finalStatus.isDone()) {
 				return;
 			}
+			// Read before the request is sent: an overlapping check may find the task
+			// indexed after this one has missed it.
 			boolean wasIndexed = this.indexed;
 			ResultWaiters.this.statusResolver.resolve(this.task).thenAccept((status) -> {
 				if (status instanceof TaskStatus.Live) {

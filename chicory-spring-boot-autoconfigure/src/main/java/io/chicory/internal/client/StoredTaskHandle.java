@@ -27,7 +27,9 @@ import io.chicory.internal.support.Durations;
 import io.chicory.internal.support.Names;
 
 /**
- * The {@link TaskHandle}.
+ * Implements {@link TaskHandle} for one task: reads its state, waits for its result,
+ * cancels it and sends it signals, all through the broker and the result backend. A
+ * handle also works while a transaction still defers the call.
  *
  * @param <R> the type of the result
  */
@@ -37,13 +39,16 @@ final class StoredTaskHandle<R extends @Nullable Object> implements TaskHandle<R
 
 	private final TaskHandleOperations operations;
 
+	// The id and the queue that the caller enqueued with. If the call turns out to be a
+	// duplicate, the handle follows the existing task instead.
 	private final TaskAddress requested;
 
 	private final ResultDecoder resultDecoder;
 
 	private final CompletableFuture<EnqueueResult> enqueueResult;
 
-	// Kept only while a transaction holds the call back, as it has the whole message.
+	// Cleared once the call is sent or discarded, so that a handle does not keep the
+	// whole message in memory.
 	private volatile @Nullable PendingEnqueue unsent;
 
 	StoredTaskHandle(TaskHandleOperations operations, PendingEnqueue pending) {
@@ -69,14 +74,14 @@ final class StoredTaskHandle<R extends @Nullable Object> implements TaskHandle<R
 		return enqueued().id();
 	}
 
-	// Until the broker says otherwise, the call is a task of its own.
+	// Until the broker reports a duplicate, the call is assumed to create a new task.
 	private EnqueueResult enqueued() {
 		return (this.enqueueResult.isDone() && !this.enqueueResult.isCompletedExceptionally())
 				? this.enqueueResult.join() : new EnqueueResult(this.requested.id(), true);
 	}
 
 	private TaskAddress address() {
-		// A taken id may be another queue's.
+		// If a caller-assigned id was already taken, its task may be in any queue.
 		return new TaskAddress(id(),
 				(isDuplicate() && id().equals(this.requested.id())) ? null : this.requested.queue());
 	}
@@ -114,7 +119,8 @@ final class StoredTaskHandle<R extends @Nullable Object> implements TaskHandle<R
 		}
 	}
 
-	// A timeout shorter than a round trip must still get a result that is there.
+	// A timeout shorter than a round trip must still return a result that is already
+	// stored, so the status is read once more before giving up.
 	private R checkAfterTimeout(Duration waited) {
 		String reason = "its transaction has not ended";
 		if (this.enqueueResult.isDone()) {
@@ -152,6 +158,10 @@ final class StoredTaskHandle<R extends @Nullable Object> implements TaskHandle<R
 		return result;
 	}
 
+	/**
+	 * Waits for the enqueue to be confirmed, and then for the task to end. Cancelling the
+	 * returned future removes the waiter.
+	 */
 	private CompletableFuture<TaskStatus> awaitEnd() {
 		CompletableFuture<TaskStatus> end = new CompletableFuture<>();
 		Futures.forward(this.enqueueResult.thenCompose((enqueued) -> {
@@ -162,9 +172,8 @@ final class StoredTaskHandle<R extends @Nullable Object> implements TaskHandle<R
 		return end;
 	}
 
-	@SuppressWarnings({ "unchecked", "NullAway" }) // The shape was made from R, which
-													// allows null wherever the task can
-													// return it.
+	// The decoder was made for R, which allows null wherever the task can return null.
+	@SuppressWarnings({ "unchecked", "NullAway" })
 	private R valueOf(TaskStatus status) {
 		return (R) this.operations.valueOf(id(), status, this.resultDecoder);
 	}
@@ -192,7 +201,8 @@ final class StoredTaskHandle<R extends @Nullable Object> implements TaskHandle<R
 		if (pending != null && pending.cancel()) {
 			return true;
 		}
-		// A commit may be sending it just now.
+		// A commit on another thread may be sending the call, and the broker cannot
+		// cancel a task before it has arrived.
 		Futures.await(Futures.ignoreFailure(this.enqueueResult));
 		return !isDiscarded() && this.operations.cancel(address());
 	}

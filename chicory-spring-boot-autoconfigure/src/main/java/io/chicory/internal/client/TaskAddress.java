@@ -9,10 +9,11 @@ import io.chicory.internal.store.Broker;
 import io.chicory.internal.support.Names;
 
 /**
- * Where to look for a task.
+ * Identifies a task for a lookup in the broker, by its id and, when known, its queue. A
+ * known queue saves searching all the queues.
  *
- * @param id its id
- * @param queue its queue, where this process enqueued it
+ * @param id the task's id
+ * @param queue the task's queue, or {@code null} if it is not known
  */
 record TaskAddress(String id, @Nullable String queue) {
 

@@ -10,7 +10,10 @@ import io.chicory.internal.store.Futures;
 import io.chicory.internal.store.TaskStatus;
 import io.chicory.internal.telemetry.TaskEventPublisher;
 
-/** Cancels tasks by id, and announces it. */
+/**
+ * Cancels a task in the broker for {@code TaskHandle.cancel()}, and publishes the
+ * {@link TaskEvent.Cancelled} event.
+ */
 final class TaskCanceller {
 
 	private final Broker broker;
@@ -23,7 +26,8 @@ final class TaskCanceller {
 	}
 
 	boolean cancel(TaskAddress task) {
-		// The name goes with the message, so it is read first.
+		// The event needs the task's name, which is deleted along with the message, so
+		// the event is built before the task is cancelled.
 		TaskEvent event = this.events.createIfListening(TaskEvent.Cancelled.class, () -> createEvent(task));
 		boolean cancelled = Futures
 			.await(this.broker.cancel(task.id(), task.queue(), TaskResult.cancelled().encode(task.id())));

@@ -16,7 +16,9 @@ import io.chicory.internal.support.Names;
 import io.chicory.internal.telemetry.TaskEventPublisher;
 
 /**
- * What handles ask of the stores.
+ * Carries out the requests of task handles against the broker and the result backend:
+ * finding a task's status, waiting for its end, cancelling it and decoding its result.
+ * All the handles of a client share one instance, and with it the background threads.
  */
 final class TaskHandleOperations {
 
@@ -50,7 +52,10 @@ final class TaskHandleOperations {
 		this.subscriptions = new UpdateSubscriptions(broker, values, this.callbacks);
 	}
 
-	/** Refuses to wait for a task that only a test can run. */
+	/**
+	 * Throws if waiting for the task would never end, because the test kit runs tasks
+	 * only when the test tells it to.
+	 */
 	void checkCanEnd(TaskAddress task) {
 		if (this.manualBroker && Futures.await(find(task)) instanceof TaskStatus.Live live) {
 			throw new ResultTimeoutException(task.id(),
@@ -69,7 +74,10 @@ final class TaskHandleOperations {
 				: CompletableFuture.completedFuture(new TaskStatus.Unknown(true));
 	}
 
-	/** Waits until a task is no longer live. Cancelling the future ends the wait. */
+	/**
+	 * Waits until a task has ended or is known not to exist. Cancelling the future ends
+	 * the wait.
+	 */
 	CompletableFuture<TaskStatus> awaitEnd(TaskAddress task) {
 		return Names.isIdentifier(task.id()) ? this.waiters.add(task) : find(task);
 	}
@@ -78,7 +86,9 @@ final class TaskHandleOperations {
 		return Names.isIdentifier(task.id()) && this.canceller.cancel(task);
 	}
 
-	/** Returns the value of a task that is no longer live, or throws why it has none. */
+	/**
+	 * Returns the value of a task that has ended, or throws the reason why it has none.
+	 */
 	@Nullable Object valueOf(String id, TaskStatus status, ResultDecoder decoder) {
 		if (status instanceof TaskStatus.DeadLettered dead) {
 			throw StoredError.parse(dead.error(), dead.trace()).toException(id);

@@ -9,7 +9,8 @@ import io.chicory.internal.store.Broker;
 import io.chicory.internal.store.TaskStatus;
 
 /**
- * Finds out where a task stands: in the stores, or still in the outbox.
+ * Finds a task's current status by its id. The broker is read first, and a task that the
+ * broker does not know counts as pending if it is still in the outbox.
  */
 final class TaskStatusResolver {
 
@@ -28,8 +29,9 @@ final class TaskStatusResolver {
 		if (outbox == null) {
 			return stored;
 		}
-		// A row goes only once the broker has its task, so a second look there cannot
-		// miss both.
+		// The task may move from the outbox to the broker between the two reads. A row is
+		// deleted only after the broker has stored its task, so if the row is gone, a
+		// second read of the broker cannot miss the task.
 		return stored.thenCompose((status) -> !(status instanceof TaskStatus.Unknown) ? stored
 				: outbox.findQueue(task.id())
 					.thenCompose((queue) -> queue.isPresent()

@@ -13,8 +13,9 @@ import io.chicory.CallOptions;
 import io.chicory.internal.store.UniqueKey;
 
 /**
- * Makes the keys of unique and debounced calls. Each is a hash, so it has one size and
- * holds none of a user's text.
+ * Computes the deduplication key of a unique or debounced call, from the task's name and
+ * either the caller's key or the arguments. The key is a SHA-256 hash, so it has a fixed
+ * size and contains none of the user's text.
  */
 final class UniqueKeyFactory {
 
@@ -22,8 +23,8 @@ final class UniqueKeyFactory {
 	}
 
 	/**
-	 * Returns a call's key, if it has one.
-	 * @param arguments gives the arguments' JSON in a canonical form
+	 * Returns a call's key, or {@code null} if the call is neither unique nor debounced.
+	 * @param arguments supplies the arguments as canonical JSON
 	 */
 	static @Nullable UniqueKey create(String task, CallOptions options, Supplier<List<String>> arguments) {
 		if (!options.isUnique() && !options.isDebounced()) {
@@ -32,7 +33,8 @@ final class UniqueKeyFactory {
 		boolean debounced = options.isDebounced();
 		String key = (options.uniqueKey() != null) ? (debounced ? "debounce\n" : "key\n") + options.uniqueKey()
 				: "arguments\n" + String.join(",", arguments.get());
-		// Char by char, as an encoding would make all broken surrogates the same.
+		// The chars are hashed directly. A charset would replace every unpaired surrogate
+		// with the same byte, so that different keys could collide.
 		ByteBuffer text = ByteBuffer.allocate(2 * (task.length() + 1 + key.length()));
 		text.asCharBuffer().put(task).put('\n').put(key);
 		try {

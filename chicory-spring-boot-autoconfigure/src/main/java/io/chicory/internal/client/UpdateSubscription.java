@@ -20,8 +20,9 @@ import io.chicory.internal.store.Futures;
 import io.chicory.internal.store.UpdateStore;
 
 /**
- * Gives a listener one task's updates, in order and one at a time, until the task has
- * ended. The store's hints prompt it to read, and a slow poll stands behind them.
+ * Delivers one task's progress and output updates to one listener, in order and one at a
+ * time, until the task has ended. It reads when the store sends a notification, and also
+ * polls once a second because notifications can be lost.
  */
 final class UpdateSubscription {
 
@@ -43,9 +44,11 @@ final class UpdateSubscription {
 
 	private final CompletableFuture<Void> ended;
 
-	// Above zero while a read is under way, and above one if another must follow it.
+	// Allows one read in flight: 0 when idle, 1 during a read, and more if a request came
+	// during that read, so that another read must follow.
 	private final AtomicInteger readRequests = new AtomicInteger();
 
+	// The number of the last update that was delivered.
 	private volatile long position;
 
 	UpdateSubscription(UpdateStore store, TaskAddress task, ValueCodec values, Consumer<? super TaskUpdate> listener,
@@ -85,7 +88,9 @@ final class UpdateSubscription {
 	}
 
 	/**
-	 * Tells the listener, and returns whether there may be more at once.
+	 * Passes a page of updates to the listener, and ends the subscription after the last
+	 * page of a task that has ended.
+	 * @return whether the page was full, so that more updates may be ready
 	 */
 	private boolean deliver(UpdateStore.UpdatePage page) {
 		try {
@@ -108,6 +113,10 @@ final class UpdateSubscription {
 		return more;
 	}
 
+	/**
+	 * Holds a value that a task emitted as JSON, and decodes it when the listener chooses
+	 * a type.
+	 */
 	private record StoredOutput(long number, String json, ValueCodec values) implements TaskUpdate.Output {
 
 		@Override

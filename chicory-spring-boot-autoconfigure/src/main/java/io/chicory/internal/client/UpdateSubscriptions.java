@@ -19,7 +19,9 @@ import io.chicory.internal.store.UpdateStore;
 import io.chicory.internal.support.Threads;
 
 /**
- * What handles say to a task that has not ended, and hear from it.
+ * Starts listeners' subscriptions to a task's progress and output updates, and fails the
+ * open subscriptions when the application shuts down. Also reads a task's latest progress
+ * for its handle.
  */
 final class UpdateSubscriptions {
 
@@ -45,11 +47,17 @@ final class UpdateSubscriptions {
 			.map((latest) -> WorkflowJson.decodeProgress(latest.number(), latest.update().json()));
 	}
 
+	/**
+	 * Subscribes a listener to a task's updates.
+	 * @param task completes once the task is enqueued, which may be after a commit
+	 * @return a future that completes after the last update; cancelling it unsubscribes
+	 */
 	CompletableFuture<Void> subscribe(CompletableFuture<TaskAddress> task, Consumer<? super TaskUpdate> listener) {
 		CompletableFuture<Void> ended = new CompletableFuture<>();
 		Runnable shutdown = () -> ended.completeExceptionally(
 				new ChicoryException("The application shut down before the task ended. The task is not affected."));
 		this.shutdownActions.add(shutdown);
+		// Checked after the action is added, so that a concurrent close cannot miss it.
 		if (this.timer.isShutdown()) {
 			shutdown.run();
 		}
@@ -72,7 +80,8 @@ final class UpdateSubscriptions {
 	}
 
 	/**
-	 * Finds the queue that has the task, or else its updates.
+	 * Finds the queue in which the task is live, or else a queue that still has the
+	 * task's updates.
 	 */
 	private CompletableFuture<Optional<QueueUpdates>> findUpdates(TaskAddress task) {
 		return task.candidateQueues(this.broker)
@@ -91,6 +100,9 @@ final class UpdateSubscriptions {
 		this.shutdownActions.forEach(Runnable::run);
 	}
 
+	/**
+	 * Pairs a queue with the first page of the updates that it holds for a task.
+	 */
 	private record QueueUpdates(String queue, UpdateStore.UpdatePage page) {
 
 	}

@@ -18,9 +18,10 @@ import tools.jackson.databind.node.ArrayNode;
 import tools.jackson.databind.util.RawValue;
 
 /**
- * Writes equal values alike, whatever the order of their maps and sets. It only reorders
- * what the mapper writes: a serializer of its own would lose type names, and so make
- * different calls look the same.
+ * Writes a value as canonical JSON, with object keys and set elements sorted, so that
+ * equal arguments give a unique task the same key. It only reorders the mapper's output:
+ * a serializer of its own would lose polymorphic type names, and so make different calls
+ * look the same.
  */
 final class CanonicalJson {
 
@@ -48,7 +49,10 @@ final class CanonicalJson {
 		return SORTING_MAPPER.writeValueAsString(tree);
 	}
 
-	/** Notes which arrays are sets, each before any that holds it. */
+	/**
+	 * Records which JSON arrays were written from a {@link Set}. An inner set is listed
+	 * before the set that contains it, so that it is sorted first.
+	 */
 	private static final class SetFinder extends JsonGeneratorDelegate {
 
 		private final Deque<JsonPointer> sets;

@@ -7,8 +7,9 @@ import tools.jackson.databind.jsontype.PolymorphicTypeValidator;
 import org.springframework.util.ClassUtils;
 
 /**
- * Where a type's JSON names a class, refuses one that is not a subtype before Jackson
- * initialises it. The application's own validator decides the rest.
+ * Guards polymorphic deserialization: when stored JSON names a class, rejects the class
+ * before Jackson initialises it, unless it is a subtype of the declared type. The
+ * application's own validator decides about the classes that pass.
  */
 final class DeclaredSubtypeValidator extends PolymorphicTypeValidator.Base {
 
@@ -20,7 +21,7 @@ final class DeclaredSubtypeValidator extends PolymorphicTypeValidator.Base {
 
 	@Override
 	public Validity validateBaseType(DatabindContext context, JavaType baseType) {
-		// ALLOWED would switch the checks below off.
+		// After ALLOWED, Jackson would skip the subtype checks below.
 		return (this.delegate.validateBaseType(context, baseType) == Validity.DENIED) ? Validity.DENIED
 				: Validity.INDETERMINATE;
 	}

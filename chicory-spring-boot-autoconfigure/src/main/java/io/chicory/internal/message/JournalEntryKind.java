@@ -7,8 +7,9 @@ import org.springframework.util.Assert;
 import io.chicory.internal.support.Names;
 
 /**
- * The kinds of entry in a journal. Each has its own names, so that nothing sent to a task
- * can pass for one of its steps.
+ * Lists the kinds of entry in a workflow's journal, and prefixes each entry's stored name
+ * with its kind. The prefix keeps the kinds apart, so that a signal sent to a task cannot
+ * be mistaken for a step of the same name.
  */
 public enum JournalEntryKind {
 
@@ -17,8 +18,8 @@ public enum JournalEntryKind {
 	private final String prefix = name().toLowerCase(Locale.ROOT) + " ";
 
 	/**
-	 * Returns the stored name for one that a user gave.
-	 * @throws IllegalArgumentException if it cannot be a name
+	 * Returns the stored name for the name that a user gave to a step or a wait.
+	 * @throws IllegalArgumentException if the name is not valid
 	 */
 	public String entryName(String name) {
 		Assert.notNull(name, "name must not be null");
@@ -35,7 +36,7 @@ public enum JournalEntryKind {
 	}
 
 	/**
-	 * Undoes {@link #entryName}.
+	 * Returns the name that the user gave: the reverse of {@link #entryName}.
 	 */
 	public String nameOf(String entryName) {
 		return entryName.substring(this.prefix.length());

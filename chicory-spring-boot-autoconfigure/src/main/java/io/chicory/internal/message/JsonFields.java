@@ -20,7 +20,9 @@ import org.springframework.util.Assert;
 import io.chicory.internal.support.Durations;
 
 /**
- * Reads a JSON object's fields by type. A field that is {@code null} counts as absent.
+ * Reads the fields of one stored JSON object as strings, numbers, durations and so on. A
+ * field of the wrong type causes an {@link IllegalArgumentException} that names the
+ * field, and a field that is {@code null} counts as absent.
  */
 final class JsonFields {
 
@@ -30,6 +32,10 @@ final class JsonFields {
 
 	private final Map<String, List<String>> arrays = new HashMap<>();
 
+	/**
+	 * Parses an object.
+	 * @param subject the words by which an error message refers to the object
+	 */
 	JsonFields(String json, String subject) {
 		this.fields = RawJson.fields(json, subject, this.arrays);
 	}
@@ -84,14 +90,17 @@ final class JsonFields {
 		return Duration.ofMillis(Math.round(seconds * 1000));
 	}
 
-	/** Reads epoch seconds, or ISO-8601 that is UTC unless it says otherwise. */
+	/**
+	 * Reads epoch seconds, or an ISO-8601 time, which is UTC unless it has an offset.
+	 */
 	@Nullable Instant instant(String name) {
 		String json = raw(name);
 		if (json == null) {
 			return null;
 		}
 		Instant instant = parseInstant(json, name);
-		// Epoch milliseconds would otherwise park a task for ever, with no sign of why.
+		// Epoch milliseconds, written by mistake, would otherwise delay a task for ever
+		// with no sign of why.
 		Assert.isTrue(instant.isBefore(YEAR_10000),
 				() -> describe(name) + " is after the year 9999; a number counts seconds");
 		return instant;

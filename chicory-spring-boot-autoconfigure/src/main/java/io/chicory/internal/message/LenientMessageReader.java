@@ -14,8 +14,9 @@ import org.jspecify.annotations.Nullable;
 import io.chicory.admin.TaskDetails;
 
 /**
- * What people are shown of a stored message or result. It reads whatever it can, and
- * refuses nothing.
+ * Reads individual fields from a stored message or result, for display and search, and
+ * never throws. A missing or damaged field reads as absent, so that operators can inspect
+ * even a message that a worker rejects.
  */
 public final class LenientMessageReader {
 
@@ -81,7 +82,8 @@ public final class LenientMessageReader {
 	}
 
 	/**
-	 * Returns the arguments by position, followed by any by name.
+	 * Returns the JSON of the positional arguments, followed by that of any named
+	 * arguments, or {@code null} if the message is unreadable.
 	 */
 	public @Nullable String arguments() {
 		return this.fields.isEmpty() ? null : raw("args").orElse("[]")

@@ -11,8 +11,9 @@ import tools.jackson.databind.json.JsonMapper;
 import tools.jackson.databind.util.StdDateFormat;
 
 /**
- * Copies the application's mapper, keeping its modules and naming, and undoing whatever
- * would stop a value from coming back as it went.
+ * Builds the Jackson mapper for task arguments and results. It copies the application's
+ * mapper, keeps its modules and naming strategy, and overrides every setting that would
+ * stop a value from being read back exactly as it was written.
  */
 final class LosslessMapper {
 
@@ -35,7 +36,8 @@ final class LosslessMapper {
 			.enable(SerializationFeature.FAIL_ON_EMPTY_BEANS)
 			.disable(SerializationFeature.INDENT_OUTPUT, SerializationFeature.WRAP_ROOT_VALUE,
 					SerializationFeature.WRITE_SINGLE_ELEM_ARRAYS_UNWRAPPED, SerializationFeature.CLOSE_CLOSEABLE)
-			// A field that a newer deploy added is missing from older messages.
+			// During a rolling deploy, a message may lack a field that the class has, or
+			// have a field that the class lacks.
 			.disable(DeserializationFeature.FAIL_ON_UNKNOWN_PROPERTIES,
 					DeserializationFeature.FAIL_ON_NULL_FOR_PRIMITIVES,
 					DeserializationFeature.FAIL_ON_MISSING_CREATOR_PROPERTIES)
@@ -43,9 +45,9 @@ final class LosslessMapper {
 					DeserializationFeature.ACCEPT_EMPTY_STRING_AS_NULL_OBJECT,
 					DeserializationFeature.ACCEPT_EMPTY_ARRAY_AS_NULL_OBJECT)
 			.enable(JsonWriteFeature.QUOTE_PROPERTY_NAMES, JsonWriteFeature.WRITE_NAN_AS_STRINGS)
-			// Escaped, even half a surrogate pair survives UTF-8.
+			// Surrogates are escaped, so that even an unpaired one survives UTF-8.
 			.disable(JsonWriteFeature.COMBINE_UNICODE_SURROGATES_IN_UTF8, JsonWriteFeature.WRITE_NUMBERS_AS_STRINGS);
-		// By name, as Jackson 3.0 lacks these.
+		// These features are looked up by name, because Jackson 3.0 lacks them.
 		Arrays.stream(DateTimeFeature.values())
 			.filter((feature) -> feature.name().startsWith("TRUNCATE_"))
 			.forEach(builder::disable);

@@ -12,7 +12,8 @@ import tools.jackson.databind.module.SimpleModule;
 import tools.jackson.databind.util.StdConverter;
 
 /**
- * Keeps a {@link Timestamp}'s nanoseconds, which Jackson drops as it writes any date.
+ * Provides a Jackson module that writes a {@code java.sql.Timestamp} with its
+ * nanoseconds. By default Jackson writes it like any other date, to the millisecond.
  */
 final class LosslessTimestamps {
 

@@ -11,22 +11,25 @@ import io.chicory.CallOptions;
 import io.chicory.RetryPolicy;
 
 /**
- * A stored call. Arguments stay JSON text until a task's types are known, so that nothing
- * rounds or reorders them on the way.
+ * Holds the content of one task message in a queue: the task's id, name and arguments,
+ * and the options of the call. Arguments stay JSON text until the task's parameter types
+ * are known, so that nothing rounds or reorders them on the way.
  *
  * @param id the task's id
  * @param name the task's name or an alias
- * @param version the format; of a newer one only the id and the name are read
- * @param args the arguments by position
- * @param kwargs the arguments by parameter name
- * @param retries the retries spent
- * @param eta the time before which it must not start, where another program gave one
+ * @param version the format's version; only the id and the name are read from a message
+ * of a newer version
+ * @param args the JSON of each positional argument
+ * @param kwargs the JSON of each named argument, by parameter name
+ * @param retries the number of retries used so far
+ * @param eta the earliest start time, if another program wrote one into the message
  * @param headers the call's headers
- * @param retry the call's own policy
- * @param timeout the call's own timeout
- * @param limitKey whose share of a limit it uses
- * @param cost what it is estimated to take of that
- * @param parent the id of the task that waits for it
+ * @param retry the retry policy with which the call overrides the task's
+ * @param timeout the timeout with which the call overrides the task's
+ * @param limitKey the limit key, such as a tenant, under which the task counts against
+ * its rate or concurrency limit
+ * @param cost the estimated cost that the task counts against that limit
+ * @param parent the id of the workflow that waits for this task
  */
 public record Message(String id, String name, int version, List<String> args, Map<String, String> kwargs, int retries,
 		@Nullable Instant eta, Map<String, String> headers, @Nullable RetryPolicy retry, @Nullable Duration timeout,

@@ -22,13 +22,15 @@ import io.chicory.internal.support.Durations;
 import io.chicory.internal.support.Names;
 
 /**
- * Reads and writes messages. A message that is rewritten keeps every field that this code
- * does not know.
+ * Encodes a task's {@link Message} as the JSON that the broker stores, and decodes it.
+ * Also rewrites stored messages for a retry or a replay, keeping every field that this
+ * version does not know.
  */
 public final class MessageCodec {
 
 	/**
-	 * The room that a message has beyond its arguments, for names, headers and errors.
+	 * The space that a message may take beyond its arguments, for names, headers and
+	 * errors.
 	 */
 	public static final int ENVELOPE_BYTES = 256 * 1024;
 
@@ -36,11 +38,13 @@ public final class MessageCodec {
 
 	private static final int MAX_RECORDED_ATTEMPTS = 10;
 
-	// Every waiting retry holds these, so they are shorter than a dead letter's.
+	// Every delayed retry holds its errors in the broker's memory, so they are kept
+	// shorter than a dead letter's.
 	private static final int MAX_ATTEMPT_ERROR_CHARS = 300;
 
 	private static final int MAX_RETRY_TRACE_CHARS = 2_000;
 
+	// The first byte of a Python pickle.
 	private static final byte PICKLE_PROTOCOL = (byte) 0x80;
 
 	private static final Pattern NEVER_ESCAPED = Pattern.compile("[\\w .@:-]+");
@@ -79,8 +83,9 @@ public final class MessageCodec {
 	}
 
 	/**
-	 * Reads any bytes.
-	 * @throws UnreadableMessageException if they are not a message
+	 * Decodes a queue's entry, which may hold any bytes, since other programs can write
+	 * to the queue.
+	 * @throws UnreadableMessageException if the bytes are not a valid message
 	 */
 	public static Message decode(byte[] data) {
 		if (data.length > 1 && data[0] == PICKLE_PROTOCOL) {
@@ -112,7 +117,10 @@ public final class MessageCodec {
 		}
 	}
 
-	/** Rewrites a readable message for its next attempt. */
+	/**
+	 * Rewrites a valid message for its next attempt, with the new retry count and a
+	 * record of the failed attempt.
+	 */
 	public static byte[] forRetry(byte[] data, int retries, StoredError failure, Instant failedAt) {
 		Map<String, String> fields = RawJson.fields(RawJson.decodeUtf8(data), "it");
 		fields.put("retries", Integer.toString(retries));
@@ -131,7 +139,8 @@ public final class MessageCodec {
 	}
 
 	/**
-	 * Copies a message that this code wrote, with another id and more headers.
+	 * Copies a message that {@link #encode(Message)} wrote, with another id and more
+	 * headers.
 	 */
 	public static byte[] copy(String message, String id, Map<String, String> headers) {
 		Map<String, String> fields = RawJson.fields(message, "it");
@@ -143,7 +152,8 @@ public final class MessageCodec {
 	}
 
 	/**
-	 * Gives a message all its retries back. What cannot be read is left as it is.
+	 * Resets a message's retry count to zero. An unreadable message is returned
+	 * unchanged.
 	 */
 	public static byte[] withRetriesReset(byte[] data) {
 		try {

@@ -24,16 +24,20 @@ import tools.jackson.core.json.JsonFactory;
 import org.springframework.util.Assert;
 
 /**
- * Takes JSON apart and puts it together one level at a time, leaving each value's text
- * exactly as it was. Bad input is refused with an {@link IllegalArgumentException} that
- * quotes none of it.
+ * Splits JSON into its fields or elements and joins them again, one level at a time,
+ * leaving the text of each value exactly as it was. Bad input causes an
+ * {@link IllegalArgumentException} whose message quotes none of the input, and so is safe
+ * to log. A {@code subject} parameter gives the words by which that message refers to the
+ * input.
  */
 final class RawJson {
 
-	/** How deep a user's value may nest. */
+	/**
+	 * The maximum nesting depth of an argument or a result.
+	 */
 	static final int MAX_DEPTH = 200;
 
-	// A message puts two levels around an argument.
+	// A message nests each argument two levels deep: in an array, in an object.
 	private static final JsonFactory MESSAGE_FACTORY = factory(MAX_DEPTH + 2);
 
 	private static final JsonFactory VALUE_FACTORY = factory(MAX_DEPTH);
@@ -50,7 +54,8 @@ final class RawJson {
 	static String decodeUtf8(byte[] data) {
 		try {
 			String text = new String(data, StandardCharsets.UTF_8);
-			// That is quick, but replaces what is not UTF-8.
+			// The String constructor is fast, but silently replaces invalid UTF-8. The
+			// strict decoder runs only if there is a replacement character.
 			if (text.indexOf('\uFFFD') >= 0) {
 				StandardCharsets.UTF_8.newDecoder().decode(ByteBuffer.wrap(data));
 			}
@@ -61,9 +66,12 @@ final class RawJson {
 		}
 	}
 
-	/** Refuses text that could not stand as one value in a message. */
+	/**
+	 * Throws unless the text is exactly one JSON value that a message can hold.
+	 */
 	static void checkValue(String json) {
-		// At the very end of its input, the parser miscounts a number's digits.
+		// The space is added because the parser miscounts the digits of a number at the
+		// very end of its input.
 		parse(VALUE_FACTORY, json + " ", (parser) -> {
 			Assert.isTrue(parser.nextToken() != null, "it is not one JSON value");
 			parser.skipChildren().finishToken();
@@ -76,9 +84,9 @@ final class RawJson {
 	}
 
 	/**
-	 * Takes an object apart.
-	 * @param arrays if given, gets the elements of each field that is an array, which
-	 * saves reading it again
+	 * Splits an object into the raw JSON of each field.
+	 * @param arrays if not {@code null}, receives the elements of each field that is an
+	 * array, which saves parsing the array again
 	 */
 	static Map<String, String> fields(String json, String subject, @Nullable Map<String, List<String>> arrays) {
 		return parse(json, (parser) -> {
@@ -106,22 +114,26 @@ final class RawJson {
 		});
 	}
 
-	/** Reads a value that {@link #fields} or {@link #elements} gave. */
+	/**
+	 * Decodes a raw value that {@link #fields} or {@link #elements} returned.
+	 */
 	static String string(String json, String subject) {
 		Assert.isTrue(json.startsWith("\""), () -> subject + " is not a string");
 		return (json.indexOf('\\') < 0) ? json.substring(1, json.length() - 1)
 				: parse(json, JsonParser::nextStringValue);
 	}
 
-	/** Reads a value that {@link #fields} or {@link #elements} gave. */
+	/**
+	 * Decodes a raw value that {@link #fields} or {@link #elements} returned.
+	 */
 	static double number(String json, String subject) {
 		Assert.isTrue(json.charAt(0) == '-' || Character.isDigit(json.charAt(0)), () -> subject + " is not a number");
 		return Double.parseDouble(json);
 	}
 
 	/**
-	 * Tells whether a value that {@link #fields} gave has, at any depth, a string, number
-	 * or boolean with this text.
+	 * Tells whether a raw value contains, at any depth, a string, number or boolean with
+	 * this text.
 	 */
 	static boolean hasScalar(String json, String text) {
 		return parse(json, (parser) -> {

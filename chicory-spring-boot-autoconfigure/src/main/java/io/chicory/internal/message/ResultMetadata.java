@@ -5,24 +5,29 @@ import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /**
- * What a result tells people about the task that it came from.
+ * Holds the facts about a task that are stored with its result, such as its name, queue
+ * and failed attempts. Operators see them after the task's message has been deleted.
  *
  * @param name the task's name
- * @param queue its queue
- * @param retries the retries that it spent
- * @param parent the task that waited for it
- * @param attempts the JSON of each of its failed attempts
+ * @param queue the task's queue
+ * @param retries the number of retries that the task used
+ * @param parent the id of the workflow that waited for the task
+ * @param attempts the JSON of each failed attempt
  */
 public record ResultMetadata(String name, String queue, int retries, @Nullable String parent, List<String> attempts) {
 
 	/**
-	 * Describes a task. Its message is read again only if it has been retried.
+	 * Collects a task's metadata. The message is parsed again only if the task has been
+	 * retried, since it has no failed attempts otherwise.
 	 */
 	public static ResultMetadata of(String name, String queue, int retries, @Nullable String parent, byte[] message) {
 		return new ResultMetadata(name, queue, retries, parent,
 				(retries > 0) ? LenientMessageReader.of(message).elements("attempts") : List.of());
 	}
 
+	/**
+	 * Returns the fields to append inside a result's JSON object, each after a comma.
+	 */
 	String toJsonFields() {
 		return ",\"task_name\":" + RawJson.quote(this.name) + ",\"queue\":" + RawJson.quote(this.queue)
 				+ ((this.retries > 0) ? ",\"retries\":" + this.retries : "")

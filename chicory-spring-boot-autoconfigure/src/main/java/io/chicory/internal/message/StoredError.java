@@ -7,11 +7,12 @@ import java.util.Objects;
 import io.chicory.TaskFailedException;
 
 /**
- * An exception as text of a bounded size.
+ * Holds a task's exception as text of a bounded size, the form in which it is stored in
+ * results, retried messages and dead letters.
  *
- * @param type its class name
- * @param message its message, or an empty string
- * @param trace its stack trace, or an empty string
+ * @param type the exception's class name
+ * @param message the exception's message, or an empty string
+ * @param trace the stack trace, or an empty string
  */
 public record StoredError(String type, String message, String trace) {
 
@@ -29,12 +30,14 @@ public record StoredError(String type, String message, String trace) {
 					shorten(trace.toString(), MAX_TRACE_CHARS));
 		}
 		catch (Throwable ex) {
-			// An exception's own methods are users' code too.
+			// An exception's methods are the application's code too, and may throw.
 			return new StoredError(type, "", "");
 		}
 	}
 
-	/** Reads what {@link #summary()} wrote. */
+	/**
+	 * Rebuilds an error from its {@link #summary()} and its stack trace.
+	 */
 	public static StoredError parse(String summary, String trace) {
 		int colon = summary.indexOf(": ");
 		return (colon < 0) ? new StoredError(summary, "", trace)
@@ -49,7 +52,7 @@ public record StoredError(String type, String message, String trace) {
 		return this.message.isEmpty() ? this.type : this.type + ": " + this.message;
 	}
 
-	// The middle goes, since a trace ends with its root cause.
+	// The middle is dropped, because a stack trace ends with its root cause.
 	static String shorten(String text, int maxChars) {
 		if (text.length() <= maxChars) {
 			return text;
@@ -58,6 +61,7 @@ public record StoredError(String type, String message, String trace) {
 				+ text.substring(boundary(text, text.length() - maxChars / 2));
 	}
 
+	// Moves an index back if cutting there would split a surrogate pair.
 	private static int boundary(String text, int index) {
 		return Character.isLowSurrogate(text.charAt(index)) ? index - 1 : index;
 	}

@@ -3,8 +3,9 @@ package io.chicory.internal.message;
 import java.security.SecureRandom;
 
 /**
- * Makes ids that cannot be guessed: 21 letters and digits, or 125 bits. Redis holds an id
- * three times, so it is shorter than a UUID, and no shell or URL needs it quoted.
+ * Generates random task ids that cannot be guessed: 21 letters and digits, or 125 bits.
+ * An id is shorter than a UUID because Redis holds it three times, and it needs no
+ * quoting in a shell or a URL.
  */
 public final class TaskIds {
 
@@ -23,6 +24,7 @@ public final class TaskIds {
 		while (id.length() < LENGTH) {
 			RANDOM.nextBytes(random);
 			for (int i = 0; i < random.length && id.length() < LENGTH; i++) {
+				// Values beyond the alphabet are skipped, as a modulo would be biased.
 				int index = random[i] & 63;
 				if (index < ALPHABET.length()) {
 					id.append(ALPHABET.charAt(index));

@@ -3,7 +3,8 @@ package io.chicory.internal.message;
 import org.jspecify.annotations.Nullable;
 
 /**
- * An entry is not a message. The reason quotes nothing from it, so it is safe to log.
+ * Reports that an entry in a queue cannot be decoded as a task message. The exception's
+ * text quotes nothing from the entry, so it is safe to log.
  */
 public final class UnreadableMessageException extends RuntimeException {
 
@@ -17,12 +18,16 @@ public final class UnreadableMessageException extends RuntimeException {
 		this.taskName = taskName;
 	}
 
-	/** Returns the id, if reading got that far. */
+	/**
+	 * Returns the task's id, or {@code null} if decoding failed before the id.
+	 */
 	public @Nullable String taskId() {
 		return this.taskId;
 	}
 
-	/** Returns the name, or an empty string if reading did not get that far. */
+	/**
+	 * Returns the task's name, or an empty string if decoding failed before the name.
+	 */
 	public String taskName() {
 		return this.taskName;
 	}

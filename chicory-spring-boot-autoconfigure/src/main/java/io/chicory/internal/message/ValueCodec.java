@@ -25,7 +25,9 @@ import org.springframework.util.function.SingletonSupplier;
 import io.chicory.internal.support.Names;
 
 /**
- * Turns arguments and results into JSON and back, by their declared types.
+ * Converts task arguments, results and other users' values to and from JSON, by their
+ * declared types, and enforces {@code chicory.max-payload-size}. Its error messages never
+ * quote a value.
  */
 public final class ValueCodec {
 
@@ -39,9 +41,9 @@ public final class ValueCodec {
 
 	/**
 	 * Creates a codec.
-	 * @param applicationMapper gives the application's mapper, when a value first needs
-	 * it
-	 * @param maxBytes the most that one value's JSON may take
+	 * @param applicationMapper supplies the application's mapper, which is first needed
+	 * when a value is converted
+	 * @param maxBytes the maximum size of one value's JSON
 	 */
 	public ValueCodec(Supplier<JsonMapper> applicationMapper, int maxBytes) {
 		this.mapper = SingletonSupplier.of(() -> LosslessMapper.copyOf(applicationMapper.get()));
@@ -53,9 +55,10 @@ public final class ValueCodec {
 	}
 
 	/**
-	 * Writes a value.
-	 * @param type its declared type, or {@code Object} to go by its class
-	 * @throws ValueException as soon as it proves too large, too deep or not writable
+	 * Writes a value as JSON.
+	 * @param type the declared type, or {@code Object} to use the value's runtime class
+	 * @throws ValueException as soon as the value proves too large, too deep or not
+	 * serializable
 	 */
 	public String write(@Nullable Object value, Type type) {
 		if (value == null) {
@@ -96,7 +99,8 @@ public final class ValueCodec {
 	}
 
 	/**
-	 * Writes a value that is known to be writable, so that equal ones have the same text.
+	 * Writes a value so that equal values have the same text. The value must already have
+	 * passed {@link #write}, since no checks are made here.
 	 */
 	public String writeCanonical(@Nullable Object value, Type type) {
 		return (value != null) ? CanonicalJson.write(writer(type), value) : "null";
@@ -108,14 +112,15 @@ public final class ValueCodec {
 	}
 
 	/**
-	 * Checks values that travel together.
-	 * @throws ValueException if they are too large in all
+	 * Checks the combined size of the values in one message.
+	 * @throws ValueException if together they exceed the maximum size
 	 */
 	public void checkTotalSize(List<String> values) {
 		long chars = 0;
 		for (String json : values) {
 			chars += json.length();
 		}
+		// A char takes at most three bytes in UTF-8, so most calls need no exact count.
 		if (chars * 3 > this.maxBytes && values.stream()
 			.mapToLong((json) -> json.getBytes(StandardCharsets.UTF_8).length)
 			.sum() > this.maxBytes) {
@@ -128,8 +133,8 @@ public final class ValueCodec {
 				+ " bytes. Store the data elsewhere, and pass its key");
 	}
 
-	// What a worker or a waiter could not parse must not be stored: a value that nests
-	// too deep, an endless number, or a custom serializer's raw text.
+	// JSON that a worker or a handle could not parse must not be stored: a value that
+	// nests too deep, an overlong number, or a custom serializer's invalid raw text.
 	private static void checkEmbeddable(String json) {
 		try {
 			RawJson.checkValue(json);
@@ -139,7 +144,8 @@ public final class ValueCodec {
 		}
 	}
 
-	// Jackson's own messages quote the value, except those about a type's definition.
+	// Jackson's messages quote the value, which may be secret, so they are not passed on.
+	// The exception is a message about a type's definition.
 	private static String explain(Throwable failure) {
 		Throwable root = NestedExceptionUtils.getMostSpecificCause(failure);
 		if (root instanceof StreamConstraintsException || root instanceof StackOverflowError) {
@@ -164,13 +170,17 @@ public final class ValueCodec {
 	private static String path(JacksonException failure) {
 		StringBuilder path = new StringBuilder();
 		for (JacksonException.Reference step : failure.getPath().stream().limit(10).toList()) {
-			// A map's keys are data.
+			// A map's keys are the user's data, so they are hidden too.
 			path.append((step.from() instanceof Map) ? "[*]"
 					: (step.getPropertyName() != null) ? "." + step.getPropertyName() : "[" + step.getIndex() + "]");
 		}
 		return path.isEmpty() ? "" : " at " + Names.quote(path.toString());
 	}
 
+	/**
+	 * Collects bytes up to a maximum and then throws, so that a huge or endless value is
+	 * never serialized in full.
+	 */
 	private static final class BoundedOutput extends ByteArrayOutputStream {
 
 		private final int maxBytes;

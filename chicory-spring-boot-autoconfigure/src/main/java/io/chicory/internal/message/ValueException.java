@@ -1,8 +1,10 @@
 package io.chicory.internal.message;
 
 /**
- * A value has no JSON, or JSON does not fit a type. The message ends a sentence that
- * begins with the value's name, and quotes none of the value, so it is safe to log.
+ * Reports that an argument, result or other value cannot be written as JSON, or read as
+ * its type. The message is the end of a sentence, such as "cannot be read as long",
+ * before which the catcher puts the value's name. It never quotes the value, so it is
+ * safe to log.
  */
 public final class ValueException extends RuntimeException {
 

@@ -13,7 +13,8 @@ import io.chicory.TaskUpdate;
 import io.chicory.internal.support.Names;
 
 /**
- * The small values that workflows store about themselves.
+ * Encodes and decodes the small values that Chicory stores for a workflow: approval
+ * requests, approval decisions and progress updates.
  */
 public final class WorkflowJson {
 
@@ -39,8 +40,9 @@ public final class WorkflowJson {
 	}
 
 	/**
-	 * Returns a decision's key, by which a person approves once but can still reject
-	 * after that.
+	 * Returns the key by which an approval's decisions are deduplicated. It holds the
+	 * person and whether they approved, so a person can approve only once, but can still
+	 * reject afterwards.
 	 */
 	public static String decisionKey(boolean approved, String by) {
 		Assert.isTrue(StringUtils.hasText(by) && Names.isIdentifier(by), "by must be " + Names.IDENTIFIER_RULE);

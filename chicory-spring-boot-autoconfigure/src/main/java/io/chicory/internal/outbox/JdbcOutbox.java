@@ -29,15 +29,15 @@ import io.chicory.internal.support.Threads;
 import io.chicory.internal.support.ThrottledLog;
 
 /**
- * The {@link Outbox}, and the relay that sends what a crash or an outage has left in it.
- * Every instance relays. A row's token is stored in the broker together with its task,
- * and is kept until well after the row has gone, so however many send a row, it makes one
- * task.
+ * Implements the transactional {@link Outbox} on a database table, through JDBC. While
+ * the application runs, its background thread deletes the rows that have been sent
+ * ({@link SentRowCleaner}) and sends the rows that were left behind
+ * ({@link OutboxRelay}).
  */
 public final class JdbcOutbox implements Outbox, SmartLifecycle {
 
-	// After the worker and the web server have stopped enqueueing, and before Redis's
-	// connections close.
+	// The outbox stops after the worker and the web server have stopped enqueueing, and
+	// before the Redis connections close.
 	private static final int PHASE = 1024;
 
 	private static final long CLEANUP_DELAY_MILLIS = 50;
@@ -75,7 +75,8 @@ public final class JdbcOutbox implements Outbox, SmartLifecycle {
 			this.table.insert(calls.stream().map(OutboxRow::of).toList());
 		}
 		catch (DataAccessException ex) {
-			// The cause is left out, as a driver's message quotes the row.
+			// The cause is left out because a driver's message may quote the row, and
+			// with it the task's arguments.
 			throw new ChicoryException("Task '" + calls.get(0).name() + "' was not written to the outbox ("
 					+ ex.getClass().getSimpleName()
 					+ ((ex.getMostSpecificCause() instanceof SQLException sql) ? ", SQL state " + sql.getSQLState()
@@ -89,8 +90,8 @@ public final class JdbcOutbox implements Outbox, SmartLifecycle {
 		this.table.delete(List.of(Objects.requireNonNull(call.task().outboxToken())));
 	}
 
-	// The row goes later, on another thread: the caller still holds a connection, and
-	// taking a second could drain the pool.
+	// The row is deleted later, on the outbox's thread. The committing thread still holds
+	// its connection, and taking a second one could exhaust the pool.
 	@Override
 	public void onSent(EncodedCall call) {
 		this.cleaner.add(call);
@@ -123,7 +124,7 @@ public final class JdbcOutbox implements Outbox, SmartLifecycle {
 			work.run();
 		}
 		catch (Throwable ex) {
-			// Anything that escaped would end the schedule.
+			// An exception that escaped would cancel all later runs of the relay.
 			this.log.warn("The outbox could not be emptied, and is tried again. " + ex.getMessage());
 		}
 	}

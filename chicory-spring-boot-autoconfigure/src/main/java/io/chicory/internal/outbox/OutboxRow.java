@@ -20,14 +20,16 @@ import io.chicory.internal.store.UniqueKey;
 import io.chicory.internal.support.Names;
 
 /**
- * A call as the table holds it.
+ * Represents one row of the outbox table, and converts an encoded call to and from that
+ * row.
  *
- * @param rowId its place in the table
- * @param token what makes sending it safe to repeat
- * @param taskId its task's id
- * @param queue its queue
- * @param options the JSON of how to enqueue it
- * @param message its message
+ * @param rowId the id that the database generated, which orders the rows; 0 before the
+ * insert
+ * @param token the deduplication token that makes sending the row idempotent
+ * @param taskId the task's id
+ * @param queue the task's queue
+ * @param options the enqueue options, such as the priority and the delay, as JSON
+ * @param message the task's encoded message
  */
 record OutboxRow(long rowId, String token, String taskId, String queue, String options, byte[] message) {
 
@@ -55,7 +57,7 @@ record OutboxRow(long rowId, String token, String taskId, String queue, String o
 	}
 
 	/**
-	 * Reads the call, unless the row is damaged or of a newer format.
+	 * Rebuilds the call, or returns nothing if the row is damaged or of a newer format.
 	 */
 	Optional<EncodedCall> toCall() {
 		try {

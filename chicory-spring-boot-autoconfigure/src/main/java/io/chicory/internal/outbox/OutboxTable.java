@@ -29,8 +29,8 @@ import io.chicory.ChicoryException;
 import io.chicory.internal.store.Broker;
 
 /**
- * The outbox's SQL. It takes no locks, since the broker makes a row that is sent twice
- * harmless.
+ * Runs the SQL that creates the outbox table and inserts, reads and deletes its rows.
+ * Reads take no locks, because the broker ignores a row that is sent twice.
  */
 public final class OutboxTable {
 
@@ -42,15 +42,15 @@ public final class OutboxTable {
 
 	private final OutboxTransactions transactions;
 
-	// For its own work, which must commit even where the pool's connections do not by
-	// themselves.
+	// Runs the statements that are not part of an application's transaction. They must
+	// commit even if the pool has auto-commit turned off.
 	private final TransactionTemplate ownTransaction;
 
 	private final String table;
 
 	/**
-	 * Prepares to use a table.
-	 * @param table a name that is safe in SQL
+	 * Creates an accessor for a table, without connecting to the database.
+	 * @param table the table's name, which the caller has checked to be safe in SQL
 	 */
 	public OutboxTable(DataSource dataSource, String table) {
 		this.jdbc = new JdbcTemplate(dataSource);
@@ -60,7 +60,7 @@ public final class OutboxTable {
 	}
 
 	/**
-	 * Creates the table, unless it is there.
+	 * Creates the table if it does not exist.
 	 */
 	public void create() {
 		try {
@@ -76,7 +76,8 @@ public final class OutboxTable {
 			throw new UncheckedIOException(ex);
 		}
 		catch (ScriptException ex) {
-			// Of two instances that create it at the same moment, one may be refused.
+			// When two instances create the table at the same moment, one may fail. That
+			// is harmless if the table can be read afterwards.
 			try {
 				findQueue("");
 			}
@@ -110,13 +111,14 @@ public final class OutboxTable {
 				tokens.stream().map((token) -> new Object[] { token }).toList());
 	}
 
-	// In one order, so that two instances which delete the same rows cannot deadlock.
+	// The tokens are sorted, so that two instances that delete the same rows lock them in
+	// the same order and cannot deadlock.
 	void deleteAndCommit(List<String> tokens) {
 		this.ownTransaction.executeWithoutResult((status) -> delete(tokens.stream().sorted().toList()));
 	}
 
 	/**
-	 * Reads the oldest rows after a number, as many as make one batch.
+	 * Reads the oldest rows after a row id, up to about the size of one batch.
 	 * @param skippedQueues the queues whose rows are left out
 	 */
 	List<OutboxRow> readAfter(long rowId, Set<String> skippedQueues) {

@@ -8,7 +8,9 @@ import org.springframework.jdbc.support.JdbcTransactionManager;
 import org.springframework.transaction.support.TransactionSynchronizationManager;
 
 /**
- * The transactions of one data source.
+ * Manages JDBC transactions on the outbox's {@link DataSource}, and detects whether the
+ * current thread is in a transaction on that data source. An outbox row is safe only if
+ * it commits with the application's own changes.
  */
 @SuppressWarnings("serial")
 final class OutboxTransactions extends JdbcTransactionManager {
@@ -18,13 +20,13 @@ final class OutboxTransactions extends JdbcTransactionManager {
 	}
 
 	/**
-	 * Tells whether this thread has a JDBC or JPA transaction here. Having a connection
-	 * is not enough: Spring also lends one for the length of another data source's
-	 * transaction, and never commits it.
+	 * Tells whether this thread has a JDBC or JPA transaction on this data source. A
+	 * bound connection is not enough: Spring also binds one for the length of another
+	 * data source's transaction, and never commits it.
 	 */
 	boolean isTransactionActive() {
-		// JPA does not mark its connection as in a transaction, but has a handle of its
-		// own.
+		// JPA does not mark its connection as being in a transaction, but it can be
+		// recognized by its own type of connection handle.
 		return TransactionSynchronizationManager.getResource(obtainDataSource()) instanceof ConnectionHolder holder
 				&& (isExistingTransaction(doGetTransaction())
 						|| !(holder.getConnectionHandle() instanceof SimpleConnectionHandle));

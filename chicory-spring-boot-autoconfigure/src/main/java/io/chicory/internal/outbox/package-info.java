@@ -1,5 +1,7 @@
 /**
- * The transactional outbox, for applications that have Spring JDBC.
+ * Implements the transactional outbox with Spring JDBC. Tasks that are enqueued in a
+ * transaction are written to a table in that transaction, and a relay sends the rows that
+ * the normal send after the commit did not deliver.
  */
 @NullMarked
 package io.chicory.internal.outbox;

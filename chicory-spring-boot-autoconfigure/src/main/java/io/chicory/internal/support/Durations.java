@@ -9,7 +9,8 @@ import org.springframework.boot.convert.DurationStyle;
 import org.springframework.util.Assert;
 
 /**
- * Reads and writes durations as Chicory's settings and messages have them.
+ * Parses, formats and bounds the durations in Chicory's properties, annotations and
+ * messages.
  */
 public final class Durations {
 
@@ -22,8 +23,9 @@ public final class Durations {
 	}
 
 	/**
-	 * Reads {@code 2m}, {@code PT2M}, or a bare number that may have a fraction.
-	 * @throws IllegalArgumentException if it is none of these
+	 * Parses {@code 2m}, {@code PT2M}, or a bare number that may have a fraction.
+	 * @param bareUnit the unit of a bare number
+	 * @throws IllegalArgumentException if the text has none of these forms
 	 */
 	public static Duration parse(String text, ChronoUnit bareUnit) {
 		String value = text.strip();
@@ -35,8 +37,9 @@ public final class Durations {
 	}
 
 	/**
-	 * Reads an annotation's attribute, where a bare number is seconds.
-	 * @throws IllegalArgumentException that names the attribute
+	 * Parses an annotation's attribute, where a bare number means seconds.
+	 * @throws IllegalArgumentException if the text is not a duration; the message names
+	 * the attribute
 	 */
 	public static Duration parseAttribute(String attribute, String text) {
 		try {
@@ -57,15 +60,17 @@ public final class Durations {
 		return seconds(duration).stripTrailingZeros().toPlainString();
 	}
 
-	/** Writes a duration for people. */
+	/**
+	 * Formats a duration for a log or error message, as in {@code 250ms} or {@code 1.5s}.
+	 */
 	public static String describe(Duration duration) {
 		return (duration.toSeconds() == 0) ? duration.toMillis() + "ms"
 				: toSeconds(duration.truncatedTo(ChronoUnit.MILLIS)) + "s";
 	}
 
 	/**
-	 * Brings a wait into range. One that was worked out from a point in time may already
-	 * be past.
+	 * Clamps a duration to between zero and {@link #MAX_DURATION}. A negative duration is
+	 * no error, since it may have been computed from a time that has just passed.
 	 */
 	public static Duration clamp(String name, Duration wait) {
 		Assert.notNull(wait, () -> name + " must not be null");

@@ -5,7 +5,9 @@ import java.time.Duration;
 import io.chicory.ChicoryException;
 
 /**
- * A property or a task's declaration cannot work, so the application must not start.
+ * Stops the application from starting when a {@code chicory.*} property or a task's
+ * declaration is invalid. It carries the problem and the fix separately, for Spring
+ * Boot's failure report.
  */
 public final class InvalidConfigurationException extends ChicoryException {
 
@@ -20,10 +22,10 @@ public final class InvalidConfigurationException extends ChicoryException {
 	}
 
 	/**
-	 * Refuses a property's value.
-	 * @param name the name below {@code chicory.}
-	 * @param value the value, which must not be a secret
-	 * @param allowed what it should be
+	 * Creates the exception for a property with an invalid value.
+	 * @param name the property's name after {@code chicory.}
+	 * @param value the value, which is shown and so must not be a secret
+	 * @param allowed a description of the valid values
 	 */
 	public static InvalidConfigurationException ofProperty(String name, Object value, String allowed) {
 		String shown = (value instanceof Duration duration) ? Durations.describe(duration) : value.toString();

@@ -8,7 +8,8 @@ import java.util.regex.Pattern;
 import org.springframework.util.Assert;
 
 /**
- * The rules for text that becomes part of a key or a log line.
+ * Validates the queue names, task names and ids that become part of Redis keys, and
+ * quotes untrusted text safely for log and error messages.
  */
 public final class Names {
 
@@ -19,7 +20,8 @@ public final class Names {
 	public static final String IDENTIFIER_RULE = "1 to 200 characters, none of them a control character";
 
 	/**
-	 * The order in which Redis sorts text: by code point, as UTF-8 does.
+	 * Orders text as Redis does, by its UTF-8 bytes. This differs from
+	 * {@link String#compareTo} for characters beyond U+FFFF.
 	 */
 	public static final Comparator<String> UTF8_ORDER = Comparator
 		.comparing((text) -> text.getBytes(StandardCharsets.UTF_8), Arrays::compareUnsigned);
@@ -38,8 +40,8 @@ public final class Names {
 	}
 
 	/**
-	 * Returns a queue's name.
-	 * @throws IllegalArgumentException if it cannot be one
+	 * Returns the name if it is a valid queue name.
+	 * @throws IllegalArgumentException if it is not
 	 */
 	public static String requireQueueName(String name) {
 		Assert.notNull(name, "queue must not be null");
@@ -48,15 +50,16 @@ public final class Names {
 	}
 
 	/**
-	 * Tells whether text can be a dead letter's own id, which is that of a stream's
-	 * entry.
+	 * Tells whether text is a valid dead letter id. That is the id of a Redis stream
+	 * entry, and differs from the task's id.
 	 */
 	public static boolean isDeadLetterId(String text) {
 		return DEAD_LETTER_ID.matcher(text).matches();
 	}
 
 	/**
-	 * Tells whether text can be an id or a task's name.
+	 * Tells whether text is a valid identifier: a task's id or name, a limit key, a
+	 * header's name and the like.
 	 */
 	public static boolean isIdentifier(String text) {
 		if (text.isEmpty() || text.length() > MAX_IDENTIFIER_LENGTH) {
@@ -64,7 +67,7 @@ public final class Names {
 		}
 		for (int i = 0; i < text.length();) {
 			int codePoint = text.codePointAt(i);
-			// Half a surrogate pair has no UTF-8 form, so two ids could share a key.
+			// An unpaired surrogate has no UTF-8 form, so two ids could share a key.
 			if (Character.isISOControl(codePoint) || Character.getType(codePoint) == Character.SURROGATE) {
 				return false;
 			}
@@ -73,7 +76,10 @@ public final class Names {
 		return true;
 	}
 
-	/** Quotes anyone's text so that it is short and cannot forge or colour a log line. */
+	/**
+	 * Quotes untrusted text for a message. The text is truncated and its control
+	 * characters are escaped, so that it cannot forge or colour a log line.
+	 */
 	public static String quote(String text) {
 		StringBuilder quoted = new StringBuilder("'");
 		text.codePoints().limit(MAX_IDENTIFIER_LENGTH).forEach((codePoint) -> {

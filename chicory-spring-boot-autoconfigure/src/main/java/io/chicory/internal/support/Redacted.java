@@ -3,7 +3,9 @@ package io.chicory.internal.support;
 import org.jspecify.annotations.Nullable;
 
 /**
- * An exception's type, frames and causes, without the messages.
+ * Copies an exception for logging, with its class name, stack frames and causes but
+ * without any messages. A message from the application's code may contain a task's
+ * arguments or other private data.
  */
 public final class Redacted extends Exception {
 

@@ -9,8 +9,9 @@ import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicInteger;
 
 /**
- * Makes Chicory's background threads. They are daemons that start on demand and end when
- * idle, so they neither keep a JVM alive nor cost an idle application anything.
+ * Creates the thread factories, pools and timers for Chicory's background work. The
+ * threads are daemons that start on demand and end when idle, so they neither keep a JVM
+ * alive nor cost an idle application anything.
  */
 public final class Threads {
 
@@ -38,7 +39,10 @@ public final class Threads {
 		return pool;
 	}
 
-	/** Returns a timer that, once shut down, ignores what it is given. */
+	/**
+	 * Returns a single-threaded scheduler that silently drops new work once it is shut
+	 * down.
+	 */
 	public static ScheduledExecutorService timer(String name) {
 		ScheduledThreadPoolExecutor timer = new ScheduledThreadPoolExecutor(1, daemonFactory(name),
 				new ThreadPoolExecutor.DiscardPolicy());

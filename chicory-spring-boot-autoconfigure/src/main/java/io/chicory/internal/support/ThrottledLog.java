@@ -6,8 +6,8 @@ import org.apache.commons.logging.Log;
 import org.apache.commons.logging.LogFactory;
 
 /**
- * Warns of one kind of trouble at most twice a minute, so that an outage cannot fill the
- * log.
+ * Logs at most one warning every 30 seconds and counts the warnings that it suppresses,
+ * so that an outage cannot flood the log. Use one instance for each kind of problem.
  */
 public final class ThrottledLog {
 
@@ -23,7 +23,10 @@ public final class ThrottledLog {
 		this.log = LogFactory.getLog(owner);
 	}
 
-	/** Logs a warning, and tells whether it was written. */
+	/**
+	 * Logs a warning unless one was logged recently.
+	 * @return whether the warning was logged
+	 */
 	public synchronized boolean warn(String message) {
 		long now = System.nanoTime();
 		if (now - this.suppressUntil < 0) {

@@ -5,8 +5,9 @@ import java.util.concurrent.Callable;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Calls a task's own code from a method that declares no exception. What it throws passes
- * unwrapped, so that the task's retry policy and its dead letter name the true cause.
+ * Runs a {@link Callable} and rethrows its checked exceptions unwrapped, without
+ * declaring them (a "sneaky throw"). A workflow step's exception thus reaches the retry
+ * policy and the dead letter as its true type.
  */
 public final class Unchecked {
 

@@ -1,5 +1,7 @@
 /**
- * Small rules and tools that every layer shares. Nothing here knows of tasks or stores.
+ * Provides small utilities that every layer shares: the rules for names and durations,
+ * background threads, and safe logging. This package depends on no other internal
+ * package.
  */
 @NullMarked
 package io.chicory.internal.support;

@@ -19,7 +19,8 @@ import org.springframework.objenesis.SpringObjenesis;
 import io.chicory.internal.support.InvalidConfigurationException;
 
 /**
- * Checks a task method's Jakarta Bean Validation constraints.
+ * Validates a task method's arguments and result against its Jakarta Bean Validation
+ * annotations, such as {@code @NotNull} and {@code @Valid}.
  */
 public final class BeanValidationConstraints implements TaskConstraints {
 
@@ -55,7 +56,8 @@ public final class BeanValidationConstraints implements TaskConstraints {
 		}
 	}
 
-	// The validator wants an instance only for its class, and a producer has no bean.
+	// The validator requires an instance, but uses only its class. An application that
+	// only enqueues may have no such bean, so an uninitialised instance is made.
 	private static Object placeholderInstance(Class<?> type) {
 		if (!Modifier.isAbstract(type.getModifiers())) {
 			return new SpringObjenesis().newInstance(type);
@@ -82,8 +84,8 @@ public final class BeanValidationConstraints implements TaskConstraints {
 			return List.of();
 		}
 		if (this.signature.returnsStage()) {
-			// The validator cannot see into a stage, so @Valid is taken to mean its
-			// value.
+			// The validator cannot look inside a CompletionStage, so @Valid on the method
+			// is applied to the stage's value.
 			return (result != null && this.descriptor.getReturnValueDescriptor().isCascaded())
 					? describe(this.validator.validate(result)) : List.of();
 		}
@@ -99,7 +101,8 @@ public final class BeanValidationConstraints implements TaskConstraints {
 			.toList();
 	}
 
-	// Names alone: the path's own text would show a map's keys, which are data.
+	// Joins only the names of the path's nodes. The path's own text would show a map's
+	// keys, which are the user's data.
 	private static String path(ConstraintViolation<Object> violation) {
 		StringJoiner path = new StringJoiner(".");
 		violation.getPropertyPath().forEach((node) -> {

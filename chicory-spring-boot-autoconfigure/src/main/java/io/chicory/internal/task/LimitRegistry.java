@@ -19,7 +19,9 @@ import io.chicory.internal.support.InvalidConfigurationException;
 import io.chicory.internal.support.Names;
 
 /**
- * The entries under {@code chicory.limits}, and the queue that each belongs to.
+ * Holds the rate and concurrency limits that are configured under {@code chicory.limits},
+ * and builds the permit request for each call of a limited task. A limit belongs to the
+ * queue of the first task that names it, and cannot be used in another queue.
  */
 public final class LimitRegistry {
 
@@ -32,8 +34,9 @@ public final class LimitRegistry {
 	}
 
 	/**
-	 * Notes the limit that a task names, if any.
-	 * @throws InvalidConfigurationException if it is unknown, or another queue's
+	 * Binds the limit that a task names, if any, to the task's queue.
+	 * @throws InvalidConfigurationException if the limit is not configured, or belongs to
+	 * another queue
 	 */
 	void register(TaskInfo task) {
 		String name = task.limit();
@@ -63,8 +66,9 @@ public final class LimitRegistry {
 	}
 
 	/**
-	 * Returns what a message asks of its task's limit, if that has one.
-	 * @throws TaskValidationException if the limit could never admit it
+	 * Returns the permit that a message needs before it may run, or {@code null} if its
+	 * task has no limit.
+	 * @throws TaskValidationException if the limit could never grant that permit
 	 */
 	public @Nullable PermitRequest permitRequest(TaskInfo task, String queue, Message message) {
 		Limit limit = (task.limit() != null) ? this.limits.get(task.limit()) : null;

@@ -10,22 +10,24 @@ import io.chicory.Backoff;
 import io.chicory.RetryPolicy;
 
 /**
- * The parts of a retry policy that one annotation or one group of properties sets.
+ * Holds the parts of a retry policy that one {@code @Retry} annotation or one group of
+ * properties sets. A {@code null} part is inherited from the policy to which these
+ * settings are applied.
  *
  * @param maxRetries how many attempts may follow the first
- * @param delay the wait before the first retry
- * @param backoff how the wait grows
- * @param maxDelay the longest wait
- * @param jitter whether waits vary
- * @param retryOn the only exceptions that are retried
- * @param ignoreOn the exceptions that are never retried
+ * @param delay the delay before the first retry
+ * @param backoff how the delay grows
+ * @param maxDelay the maximum delay
+ * @param jitter whether delays are randomized
+ * @param retryOn the class names of the only exceptions that are retried
+ * @param ignoreOn the class names of the exceptions that are never retried
  */
 public record RetrySettings(@Nullable Integer maxRetries, @Nullable Duration delay, @Nullable Backoff backoff,
 		@Nullable Duration maxDelay, @Nullable Boolean jitter, @Nullable List<String> retryOn,
 		@Nullable List<String> ignoreOn) {
 
 	/**
-	 * Fills what is unset from another policy.
+	 * Returns the base policy, overridden by every part that is set here.
 	 * @throws IllegalArgumentException if a value is out of range
 	 */
 	public RetryPolicy applyTo(RetryPolicy base) {

@@ -5,11 +5,16 @@ import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The constraints on one task method. Each check describes what is violated.
+ * Checks one task method's arguments and result against its validation constraints. Each
+ * check returns a description of every violation. This interface keeps Bean Validation an
+ * optional dependency.
  */
 public interface TaskConstraints {
 
-	/** For a method that has none, or an application with nothing to check them. */
+	/**
+	 * Accepts every value. Used when a method has no constraints, or validation is off or
+	 * unavailable.
+	 */
 	TaskConstraints NONE = new TaskConstraints() {
 
 		@Override
@@ -29,7 +34,7 @@ public interface TaskConstraints {
 	List<String> checkResult(@Nullable Object result);
 
 	/**
-	 * Finds a method's constraints.
+	 * Creates the constraint checks for a task method.
 	 */
 	@FunctionalInterface
 	interface Factory {

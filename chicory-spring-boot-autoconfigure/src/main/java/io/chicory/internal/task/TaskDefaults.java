@@ -13,23 +13,25 @@ import io.chicory.ValidationMode;
 import io.chicory.admin.TaskInfo;
 
 /**
- * The properties that apply to tasks.
+ * Resolves a task's effective settings from three layers. The task's entry under {@code
+ * chicory.tasks} wins over its annotation, which wins over the application-wide defaults.
  *
- * @param delivery the delivery mode of a task that names none
- * @param validation the validation mode of a task that names none
- * @param retry what fills the gaps in a task's retry policy
- * @param overrides what beats the annotation, by task name
- * @param limits the limits that tasks may name
+ * @param delivery the default delivery mode
+ * @param validation the default validation mode
+ * @param retry the default retry policy
+ * @param overrides the entries under {@code chicory.tasks}, by task name
+ * @param limits the rate and concurrency limits that tasks may name
  */
 public record TaskDefaults(DeliveryMode delivery, ValidationMode validation, RetryPolicy retry,
 		Map<String, TaskSettings> overrides, LimitRegistry limits) {
 
-	/** Settles the settings of a task that only another application declares. */
+	/**
+	 * Resolves the settings of a task whose annotation this application cannot see.
+	 */
 	public TaskInfo resolve(String name) {
 		return resolve(name, List.of(), TaskSettings.NONE);
 	}
 
-	/** Settles a task's settings: its properties, then its annotation, then these. */
 	TaskInfo resolve(String name, List<String> aliases, TaskSettings declared) {
 		TaskSettings override = this.overrides.getOrDefault(name, TaskSettings.NONE);
 		DeliveryMode mode = firstNonNull(override.delivery(), declared.delivery(), this.delivery);
@@ -40,6 +42,7 @@ public record TaskDefaults(DeliveryMode delivery, ValidationMode validation, Ret
 		if (override.retry() != null) {
 			policy = override.retry().applyTo(policy);
 		}
+		// An at-most-once task is retried only if the task itself has retry settings.
 		if (mode == DeliveryMode.AT_MOST_ONCE && declared.retry() == null && override.retry() == null) {
 			policy = policy.withMaxRetries(0);
 		}

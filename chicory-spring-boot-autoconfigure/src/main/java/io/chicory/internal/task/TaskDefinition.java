@@ -10,11 +10,13 @@ import io.chicory.ValidationMode;
 import io.chicory.admin.TaskInfo;
 
 /**
- * A task as it is declared: enough to enqueue it, with or without its bean.
+ * Describes one declared task by its settings, method signature and constraints, and
+ * converts its arguments and result to and from validated JSON. A definition needs no
+ * bean, so it is enough to enqueue the task; {@link TaskHandler} adds the bean.
  *
- * @param info its settings
- * @param signature its method
- * @param constraints its method's constraints
+ * @param info the task's effective settings
+ * @param signature the parameters and the result type of the task's method
+ * @param constraints the validation constraints on the task's method
  */
 public record TaskDefinition(TaskInfo info, TaskSignature signature, TaskConstraints constraints) {
 
@@ -23,8 +25,9 @@ public record TaskDefinition(TaskInfo info, TaskSignature signature, TaskConstra
 	}
 
 	/**
-	 * Writes a call's arguments, and proves them by reading them back as a worker will.
-	 * @throws TaskValidationException if a worker would refuse them
+	 * Writes a call's arguments as JSON, and reads them back as a worker will, so that a
+	 * bad call fails when it is enqueued.
+	 * @throws TaskValidationException if a worker would reject the arguments
 	 */
 	public List<String> writeArguments(List<@Nullable Object> arguments) {
 		try {
@@ -39,7 +42,8 @@ public record TaskDefinition(TaskInfo info, TaskSignature signature, TaskConstra
 
 	/**
 	 * Reads a message's arguments.
-	 * @throws TaskValidationException if they do not fit, or break a constraint
+	 * @throws TaskValidationException if the arguments do not fit the parameters, or
+	 * violate a constraint
 	 */
 	public List<@Nullable Object> readArguments(List<String> args, Map<String, String> kwargs) {
 		try {
@@ -55,8 +59,9 @@ public record TaskDefinition(TaskInfo info, TaskSignature signature, TaskConstra
 	}
 
 	/**
-	 * Writes a result, unless the task ignores it.
-	 * @throws TaskValidationException if it cannot be stored, or breaks a constraint
+	 * Writes a result as JSON, or writes {@code null} if the task ignores its result.
+	 * @throws TaskValidationException if the result cannot be stored, or violates a
+	 * constraint
 	 */
 	public String writeResult(@Nullable Object value) {
 		if (validates(ValidationMode.OUTPUTS)) {

@@ -34,7 +34,8 @@ import io.chicory.internal.support.InvalidConfigurationException;
 import io.chicory.internal.support.Names;
 
 /**
- * Reads {@link ChicoryTask} from a method, and refuses what cannot work.
+ * Builds a {@link TaskDefinition} from a method's {@link ChicoryTask} annotation and the
+ * {@code chicory.*} properties, and rejects a declaration that cannot work.
  */
 public final class TaskDefinitionReader {
 
@@ -55,15 +56,15 @@ public final class TaskDefinitionReader {
 	}
 
 	/**
-	 * Lists a type's task methods, including inherited ones, and any that are only
-	 * {@link Recurring}, which {@link #read} refuses.
+	 * Lists a type's task methods, including inherited ones. A method that has only
+	 * {@link Recurring} is listed too, so that {@link #read} can report the mistake.
 	 */
 	public static Set<Method> taskMethods(Class<?> type) {
 		if (!AnnotationUtils.isCandidateClass(type, ChicoryTask.class)) {
 			return Set.of();
 		}
-		// A bridge has a copy of the annotation, but neither the generic types nor the
-		// class that names the task.
+		// A bridge method has a copy of the annotation, but neither the generic types nor
+		// the class that gives the task its default name.
 		return MethodIntrospector
 			.selectMethods(type,
 					(ReflectionUtils.MethodFilter) (
@@ -75,9 +76,9 @@ public final class TaskDefinitionReader {
 	}
 
 	/**
-	 * Reads a task.
+	 * Reads a task method.
 	 * @param owner the type against which the method's generics are resolved
-	 * @throws InvalidConfigurationException if it cannot work
+	 * @throws InvalidConfigurationException if the method or its annotation is invalid
 	 */
 	public TaskDefinition read(Class<?> owner, Method method) {
 		MergedAnnotation<ChicoryTask> found = MergedAnnotations.from(method, SearchStrategy.TYPE_HIERARCHY)
@@ -111,7 +112,10 @@ public final class TaskDefinitionReader {
 		}
 	}
 
-	/** Settles the settings of a task that only another application declares. */
+	/**
+	 * Resolves, from properties alone, the settings of a task that only another
+	 * application declares.
+	 */
 	TaskInfo undeclaredTaskInfo(String name) {
 		TaskInfo info = this.defaults.resolve(name);
 		limits().register(info);

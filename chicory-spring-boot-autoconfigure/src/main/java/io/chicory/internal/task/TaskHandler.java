@@ -18,7 +18,8 @@ import io.chicory.TaskInterceptor;
 import io.chicory.internal.support.InvalidConfigurationException;
 
 /**
- * A task together with the bean that runs it.
+ * Invokes a task's method on its Spring bean, through the {@link TaskInterceptor}s and
+ * the bean's proxy. The worker calls it once for each attempt.
  */
 public final class TaskHandler {
 
@@ -30,8 +31,8 @@ public final class TaskHandler {
 
 	/**
 	 * Binds a task to its bean.
-	 * @param bean gives the bean for each attempt, so that its scope applies
-	 * @param sample one such bean
+	 * @param bean supplies the bean for each attempt, so that the bean's scope applies
+	 * @param sample an instance of the bean, which shows what kind of proxy it has
 	 * @throws InvalidConfigurationException if the bean's proxy hides the method
 	 */
 	public TaskHandler(TaskDefinition definition, Supplier<Object> bean, Object sample) {
@@ -59,7 +60,8 @@ public final class TaskHandler {
 		if (method.getDeclaringClass().isInstance(sample)) {
 			return method;
 		}
-		// Behind a JDK proxy. A generic interface has the method with erased parameters.
+		// The bean is a JDK proxy, so the method must be called through an interface. A
+		// generic interface declares it with erased parameter types.
 		return ClassUtils.getAllInterfacesAsSet(sample)
 			.stream()
 			.flatMap((type) -> Arrays.stream(type.getMethods()))
@@ -74,12 +76,17 @@ public final class TaskHandler {
 		return this.definition;
 	}
 
-	/** Calls the method through the interceptors and the bean's proxy. */
+	/**
+	 * Calls the task's method, and passes on whatever it throws, unwrapped.
+	 */
 	public @Nullable Object invoke(TaskContext context, List<@Nullable Object> arguments,
 			List<TaskInterceptor> interceptors) throws Throwable {
 		return new InterceptorChain(context, arguments, interceptors, 0).proceed();
 	}
 
+	/**
+	 * Calls the next interceptor, or the task's method after the last interceptor.
+	 */
 	private final class InterceptorChain implements TaskInterceptor.Invocation {
 
 		private final TaskContext context;

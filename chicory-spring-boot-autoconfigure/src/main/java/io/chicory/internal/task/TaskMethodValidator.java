@@ -22,8 +22,9 @@ import io.chicory.TaskContext;
 import io.chicory.internal.support.InvalidConfigurationException;
 
 /**
- * Refuses methods that no worker can call, and those whose end it could not see and would
- * take for a success.
+ * Rejects {@code @ChicoryTask} methods that a worker cannot run correctly. Some cannot be
+ * called through their bean, such as private methods. Others return before their work has
+ * ended, such as reactive methods, and would wrongly count as successes.
  */
 final class TaskMethodValidator {
 
@@ -49,7 +50,8 @@ final class TaskMethodValidator {
 			throw new InvalidConfigurationException(task + " is a suspend function.",
 					"Wrap its body in runBlocking { }, or return future { }.");
 		}
-		// Spring has adapters for Deferred and Flow only beside their Reactor bridge.
+		// Kotlin's Deferred and Flow are matched by name, because Spring has adapters for
+		// them only when the coroutines' Reactor bridge is on the class path.
 		if (!stage && (Future.class.isAssignableFrom(returned) || returned.getName().startsWith("kotlinx.coroutines.")
 				|| ReactiveAdapterRegistry.getSharedInstance().getAdapter(returned) != null)) {
 			throw new InvalidConfigurationException(
@@ -69,8 +71,8 @@ final class TaskMethodValidator {
 		}
 	}
 
-	// Without its Kotlin module, Jackson knows nothing of defaults, and may leave
-	// properties unset.
+	// Without its Kotlin module, Jackson ignores a data class's default values, and may
+	// leave properties unset.
 	private static void rejectDataClass(String task, Type type) {
 		if (type instanceof ParameterizedType generic) {
 			rejectDataClass(task, generic.getRawType());

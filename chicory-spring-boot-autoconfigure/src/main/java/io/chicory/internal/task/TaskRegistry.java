@@ -20,7 +20,8 @@ import io.chicory.admin.TaskInfo;
 import io.chicory.internal.support.InvalidConfigurationException;
 
 /**
- * The tasks that this application's beans declare, by name and alias.
+ * Holds the tasks that this application's beans declare, and finds a task's definition or
+ * handler by name, alias or method reference.
  */
 public final class TaskRegistry {
 
@@ -30,14 +31,15 @@ public final class TaskRegistry {
 
 	private final Map<Target.Referenced, TaskDefinition> referenceCache = new ConcurrentHashMap<>();
 
+	// By name and alias. Null until all beans exist and the tasks are registered.
 	private volatile @Nullable Map<String, TaskDefinition> definitions;
 
 	private volatile Map<String, TaskHandler> handlers = Map.of();
 
 	/**
 	 * Creates a registry.
-	 * @param earlyDefinitions gives the tasks that show before all beans exist, for a
-	 * bean that enqueues while it is being initialised
+	 * @param earlyDefinitions supplies the tasks that can be found before all beans
+	 * exist, for a bean that enqueues while it is being initialised
 	 */
 	public TaskRegistry(TaskDefinitionReader reader, Supplier<List<TaskDefinition>> earlyDefinitions) {
 		this.reader = reader;
@@ -45,9 +47,9 @@ public final class TaskRegistry {
 	}
 
 	/**
-	 * Sets the tasks, once all beans exist.
-	 * @param runnable those of them that a worker here may run
-	 * @throws InvalidConfigurationException if two have one name
+	 * Registers the application's tasks, once all beans exist.
+	 * @param runnable the handlers of the tasks that this application's worker may run
+	 * @throws InvalidConfigurationException if two tasks share a name or an alias
 	 */
 	public void register(List<TaskDefinition> declared, List<TaskHandler> runnable) {
 		Map<String, TaskDefinition> byName = new HashMap<>();
@@ -68,8 +70,8 @@ public final class TaskRegistry {
 	private static InvalidConfigurationException duplicateNameException(String name, TaskSignature one,
 			TaskSignature other) {
 		if (!one.method().equals(other.method())) {
-			// Overloads, and classes of one name in two packages, need more to tell them
-			// apart.
+			// Overloaded methods, and classes with the same simple name, can be told
+			// apart only by their qualified names.
 			Function<TaskSignature, String> label = one.toString().equals(other.toString())
 					? TaskRegistry::qualifiedName : TaskSignature::toString;
 			return new InvalidConfigurationException(
@@ -97,12 +99,16 @@ public final class TaskRegistry {
 		return this.handlers.get(name);
 	}
 
-	/** Finds what a call refers to. Only a call by name can have no definition. */
+	/**
+	 * Finds the task that a call refers to. Returns {@code null} only for a call by name
+	 * to a task that this application does not declare.
+	 */
 	public @Nullable TaskDefinition definition(Target target) {
 		if (target instanceof Target.Referenced reference) {
 			TaskDefinition read = this.referenceCache.computeIfAbsent(reference,
 					(key) -> this.reader.read(key.type(), key.method()));
-			// The bean's class knows the types that a generic interface leaves open.
+			// The bean's definition is preferred, since its class resolves the type
+			// variables that a generic interface leaves open.
 			Map<String, TaskDefinition> known = this.definitions;
 			TaskDefinition bean = (known != null) ? known.get(read.name()) : null;
 			return (bean != null && reference.type().isAssignableFrom(bean.signature().owner())) ? bean : read;
@@ -129,7 +135,7 @@ public final class TaskRegistry {
 	}
 
 	/**
-	 * Lists the tasks by name.
+	 * Lists the tasks, sorted by name.
 	 */
 	public List<TaskDefinition> definitions() {
 		Map<String, TaskDefinition> known = this.definitions;
@@ -143,7 +149,9 @@ public final class TaskRegistry {
 		return definitions().stream().map(TaskDefinition::info).toList();
 	}
 
-	/** Lists the queues that the tasks name. */
+	/**
+	 * Lists the queues of the declared tasks, sorted by name.
+	 */
 	public List<String> queues() {
 		return tasks().stream().map(TaskInfo::queue).distinct().sorted().toList();
 	}

@@ -27,8 +27,9 @@ import io.chicory.internal.message.ValueException;
 import io.chicory.internal.support.Names;
 
 /**
- * A task method's parameters and result, and their way to and from JSON. Values that do
- * not fit are refused with a {@link MismatchException}.
+ * Maps a task method's arguments and result to and from JSON, using the method's declared
+ * parameter and return types. A value that does not fit causes a
+ * {@link MismatchException}.
  */
 public final class TaskSignature {
 
@@ -61,8 +62,8 @@ public final class TaskSignature {
 		this.resultType = returnsStage() ? returned.containedTypeOrUnknown(0) : returned;
 	}
 
-	// Spring counts a Kotlin parameter with a default as optional, but reflection would
-	// pass it null or zero.
+	// Spring counts a Kotlin parameter with a default value as optional, but a call by
+	// reflection would pass null or zero in place of that default.
 	private static boolean isOptional(MethodParameter parameter) {
 		return parameter.isOptional() && (!KotlinDetector.isKotlinType(parameter.getDeclaringClass())
 				|| parameter.getParameterType() == Optional.class
@@ -81,12 +82,18 @@ public final class TaskSignature {
 		return CompletionStage.class.isAssignableFrom(this.method.getReturnType());
 	}
 
-	/** Returns the type of the value, which for a stage is what it completes with. */
+	/**
+	 * Returns the result's type. For a method that returns a {@link CompletionStage},
+	 * that is the type of the stage's value.
+	 */
 	public JavaType resultType() {
 		return this.resultType;
 	}
 
-	/** Puts the context before the arguments, if the method takes one. */
+	/**
+	 * Returns the array with which to invoke the method: the context, if the method takes
+	 * one, and then the arguments.
+	 */
 	public @Nullable Object[] invocationArguments(@Nullable TaskContext context, List<@Nullable Object> arguments) {
 		int offset = this.takesContext ? 1 : 0;
 		@Nullable Object[] parameters = new Object[arguments.size() + offset];
@@ -115,8 +122,8 @@ public final class TaskSignature {
 	}
 
 	/**
-	 * Rewrites arguments that fit, so that those which a task would find equal have the
-	 * same text.
+	 * Rewrites valid arguments as canonical JSON, so that arguments which the task would
+	 * find equal give the same unique key.
 	 */
 	public List<String> canonicalArguments(List<String> args) {
 		List<@Nullable Object> arguments = read(args, Map.of());
@@ -126,8 +133,8 @@ public final class TaskSignature {
 	}
 
 	/**
-	 * Refuses an instance of a subclass that would arrive as its parameter's class,
-	 * without its own data.
+	 * Rejects an argument of a subclass that would be deserialized as the parameter's own
+	 * class, and so silently lose the subclass's fields.
 	 */
 	void checkClassesAreKept(List<@Nullable Object> sent, List<@Nullable Object> received) {
 		for (int i = 0; i < sent.size(); i++) {
@@ -166,8 +173,9 @@ public final class TaskSignature {
 		}
 	}
 
-	// The declared type gives the elements of a collection their type names. A call by
-	// name may pass any value with fitting JSON, such as integers for longs.
+	// The declared type is tried first, because it makes Jackson write type names for a
+	// collection's elements. The runtime class is the fallback, because a call by name
+	// may pass any value whose JSON fits, such as integers for longs.
 	private String write(@Nullable Object value, JavaType declared) {
 		if (!declared.getRawClass().isInstance(value)) {
 			return this.values.write(value, Object.class);
@@ -227,6 +235,11 @@ public final class TaskSignature {
 		return ClassUtils.getShortName(this.owner) + "." + this.method.getName();
 	}
 
+	/**
+	 * Describes one parameter of the task method, other than the context. Positions start
+	 * at 1, and the name is known only if the class was compiled with its parameter
+	 * names.
+	 */
 	private record Parameter(int position, @Nullable String name, JavaType type, boolean optional) {
 
 		@Override
@@ -237,7 +250,8 @@ public final class TaskSignature {
 	}
 
 	/**
-	 * Says how values and a signature differ, without quoting the values.
+	 * Reports that arguments or a result do not fit the task method, without quoting the
+	 * values. {@link TaskDefinition} turns it into the exception that users see.
 	 */
 	static final class MismatchException extends RuntimeException {
 

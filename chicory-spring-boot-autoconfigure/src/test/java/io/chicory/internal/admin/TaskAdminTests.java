@@ -46,6 +46,9 @@ import static org.assertj.core.api.Assertions.assertThatIllegalArgumentException
 import static org.assertj.core.api.Assertions.tuple;
 import static org.awaitility.Awaitility.await;
 
+/**
+ * Tests the searches, task details and bulk actions of {@link TaskAdmin} on both brokers.
+ */
 @ParameterizedClass
 @ValueSource(strings = { "redis", "memory" })
 class TaskAdminTests {

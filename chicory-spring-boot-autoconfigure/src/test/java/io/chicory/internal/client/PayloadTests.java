@@ -35,11 +35,12 @@ import static org.assertj.core.api.Assertions.assertThatExceptionOfType;
 import static org.assertj.core.api.Assertions.catchThrowable;
 
 /**
- * Values on their way to a task and back.
+ * Tests that arguments and results survive the round trip through JSON, and that invalid
+ * or unsafe values are rejected.
  */
 class PayloadTests {
 
-	private static final AtomicBoolean TRAP_SPRUNG = new AtomicBoolean();
+	private static final AtomicBoolean UNDECLARED_INITIALISED = new AtomicBoolean();
 
 	@AutoClose
 	private final Apps apps = new Apps();
@@ -70,15 +71,16 @@ class PayloadTests {
 	@Test
 	void payloadThatNamesAnUndeclaredClassIsDeadLetteredWithoutInitialisingIt() {
 		App app = this.apps.start(Mirror.class);
-		String trap = PayloadTests.class.getName() + "$Trap";
+		String undeclared = PayloadTests.class.getName() + "$Undeclared";
 		Stream
 			.of("\"Mirror.open\",\"args\":[{\"@class\":\"%s\"}]", "\"Mirror.payments\",\"args\":[[{\"@type\":\"%s\"}]]")
 			.forEach((call) -> TestRedis.shared()
 				.commands()
-				.xadd(this.apps.key("stream:default"), "data", "{\"id\":\"a\",\"name\":" + call.formatted(trap) + "}"));
+				.xadd(this.apps.key("stream:default"), "data",
+						"{\"id\":\"a\",\"name\":" + call.formatted(undeclared) + "}"));
 		assertThat(app.awaitDeadLetters(2))
 			.allSatisfy((letter) -> assertThat(letter.errorMessage()).contains("does not name a declared subtype"));
-		assertThat(TRAP_SPRUNG).isFalse();
+		assertThat(UNDECLARED_INITIALISED).isFalse();
 	}
 
 	@Test
@@ -208,10 +210,10 @@ class PayloadTests {
 
 	}
 
-	static class Trap {
+	static class Undeclared {
 
 		static {
-			TRAP_SPRUNG.set(true);
+			UNDECLARED_INITIALISED.set(true);
 		}
 
 	}

@@ -34,6 +34,10 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatExceptionOfType;
 import static org.awaitility.Awaitility.await;
 
+/**
+ * Tests enqueueing and waiting for results through {@code TaskClient}, including
+ * duplicate ids, invalid calls and broker failures.
+ */
 class TaskClientTests {
 
 	@AutoClose

@@ -39,6 +39,10 @@ import io.chicory.testing.TestTimeout;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatExceptionOfType;
 
+/**
+ * Tests that tasks enqueued in a Spring transaction are sent after its commit, and never
+ * after a rollback.
+ */
 class TransactionTests {
 
 	@AutoClose

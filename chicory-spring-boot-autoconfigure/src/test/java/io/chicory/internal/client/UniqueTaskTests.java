@@ -41,6 +41,10 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatExceptionOfType;
 import static org.assertj.core.api.Assertions.tuple;
 
+/**
+ * Tests that unique and debounced calls are deduplicated, and which arguments count as
+ * equal.
+ */
 class UniqueTaskTests {
 
 	private static final Duration HOUR = Duration.ofHours(1);

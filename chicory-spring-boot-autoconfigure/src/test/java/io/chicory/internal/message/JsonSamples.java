@@ -5,7 +5,9 @@ import java.nio.charset.StandardCharsets;
 import net.jqwik.api.Arbitraries;
 import net.jqwik.api.Arbitrary;
 
-/** Generates text and JSON for the properties of this package. */
+/**
+ * Generates arbitrary text and JSON for this package's property-based tests.
+ */
 final class JsonSamples {
 
 	private JsonSamples() {

@@ -28,6 +28,10 @@ import io.chicory.internal.support.Names;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatExceptionOfType;
 
+/**
+ * Tests that {@link MessageCodec} round-trips and rewrites messages, and rejects damaged
+ * ones without quoting their data.
+ */
 class MessageCodecTests {
 
 	private static final StoredError FAILURE = new StoredError("java.io.IOException", "refused", "");
@@ -194,7 +198,7 @@ class MessageCodecTests {
 		return JsonSamples.json();
 	}
 
-	// What is read must also survive what a worker does with it next.
+	// A message that decodes must also survive being rewritten for a retry.
 	private static void assertUsableOrUnreadable(byte[] data) {
 		Message message;
 		try {

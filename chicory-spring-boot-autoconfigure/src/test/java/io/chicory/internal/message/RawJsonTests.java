@@ -16,6 +16,9 @@ import tools.jackson.databind.json.JsonMapper;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatIllegalArgumentException;
 
+/**
+ * Tests that {@link RawJson} keeps the exact text of the values that it splits and joins.
+ */
 class RawJsonTests {
 
 	@Property(seed = "1", tries = 300)

@@ -7,6 +7,9 @@ import org.junit.jupiter.api.Test;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+/**
+ * Tests how {@link StoredError} turns an exception into text of a bounded size.
+ */
 class StoredErrorTests {
 
 	@Test

@@ -19,6 +19,9 @@ import io.chicory.TaskState;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatExceptionOfType;
 
+/**
+ * Tests the stored JSON of a {@link TaskResult}.
+ */
 class TaskResultTests {
 
 	@Property(seed = "1", tries = 300)

@@ -23,6 +23,10 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatExceptionOfType;
 import static org.assertj.core.api.Assertions.assertThatNoException;
 
+/**
+ * Tests that {@link ValueCodec} round-trips values, and enforces the maximum size and
+ * depth without quoting a value.
+ */
 class ValueCodecTests {
 
 	private static final int MAX_BYTES = 10_000;

@@ -65,6 +65,10 @@ import static org.assertj.core.api.Assertions.assertThatExceptionOfType;
 import static org.assertj.core.api.Assertions.tuple;
 import static org.awaitility.Awaitility.await;
 
+/**
+ * Tests, on PostgreSQL and H2, that the outbox sends each committed call exactly once
+ * despite crashes and Redis outages.
+ */
 @ParameterizedClass
 @ValueSource(strings = { "postgresql", "h2" })
 class OutboxTests {
@@ -264,7 +268,7 @@ class OutboxTests {
 			.isEqualTo("a");
 	}
 
-	// Where the pool does not commit by itself, such a row would vanish unnoticed.
+	// With auto-commit off, a row written outside the transaction would be lost silently.
 	@ParameterizedTest
 	@CsvSource({ "true, false", "false, false", "false, true" })
 	void transactionOfAnotherDataSourceIsRefused(boolean autoCommit, boolean readsFirst) {

@@ -13,6 +13,9 @@ import org.junit.jupiter.params.provider.ValueSource;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatIllegalArgumentException;
 
+/**
+ * Tests how {@link Durations} parses and formats durations.
+ */
 class DurationsTests {
 
 	@ParameterizedTest

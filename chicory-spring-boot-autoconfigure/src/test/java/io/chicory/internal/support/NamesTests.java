@@ -8,6 +8,9 @@ import org.junit.jupiter.api.Test;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+/**
+ * Tests which names {@link Names} accepts, and how it quotes untrusted text.
+ */
 class NamesTests {
 
 	@Test

@@ -2,7 +2,10 @@ package io.chicory.internal.task;
 
 import io.chicory.ChicoryTask;
 
-/** Has a task that a subclass in another package cannot override. */
+/**
+ * Declares a package-private task method, which a test's subclass and its proxy in
+ * another package cannot override.
+ */
 public class ForeignBase {
 
 	@ChicoryTask
