@@ -37,15 +37,16 @@ class ScheduleConfiguration {
 
 	@Bean
 	@ConditionalOnMissingBean
-	TaskSchedules chicoryTaskSchedules(Broker broker, DeclaredSchedules declarations, CallEncoder encoder,
+	TaskSchedules chicoryTaskSchedules(Broker broker, DeclaredSchedules declaredSchedules, CallEncoder encoder,
 			ObjectProvider<TaskClient> client, Telemetry telemetry) {
-		return new BrokerTaskSchedules(broker, declarations, encoder, client::getObject, telemetry);
+		return new BrokerTaskSchedules(broker, declaredSchedules, encoder, client::getObject, telemetry);
 	}
 
 	@Bean
-	WorkerLifecycleHook chicoryScheduler(Broker broker, DeclaredSchedules declarations, ChicoryProperties properties,
-			Telemetry telemetry) {
-		return (queues) -> Scheduler.start(broker, declarations, queues, properties.broker().lease(), telemetry)::stop;
+	WorkerLifecycleHook chicoryScheduler(Broker broker, DeclaredSchedules declaredSchedules,
+			ChicoryProperties properties, Telemetry telemetry) {
+		return (queues) -> Scheduler.start(broker, declaredSchedules, queues, properties.broker().lease(),
+				telemetry)::stop;
 	}
 
 }

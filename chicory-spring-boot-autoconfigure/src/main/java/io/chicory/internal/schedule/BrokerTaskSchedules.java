@@ -70,35 +70,35 @@ public final class BrokerTaskSchedules implements TaskSchedules {
 				this.encoder));
 	}
 
-	private Schedule register(String id, Supplier<ScheduleDefinition> planner) {
+	private Schedule register(String id, Supplier<ScheduleDefinition> definitionFactory) {
 		Assert.notNull(id, "id must not be null");
 		ScheduleDefinition definition;
 		try {
 			Assert.isTrue(Names.isIdentifier(id), "its id must be " + Names.IDENTIFIER_RULE);
-			definition = planner.get();
+			definition = definitionFactory.get();
 		}
 		catch (IllegalArgumentException ex) {
 			throw new TaskValidationException("Schedule " + Names.quote(id) + ": " + ex.getMessage() + ".");
 		}
 		return retryOnConflict(id, () -> {
-			ScheduleRepository.ScheduleMatches search = this.repository.find(id, definition.queue());
-			StoredSchedule found = search.first();
-			if ((found != null) ? !found.entry().owner().isEmpty()
+			ScheduleRepository.ScheduleMatches matches = this.repository.find(id, definition.queue());
+			StoredSchedule stored = matches.first();
+			if ((stored != null) ? !stored.entry().owner().isEmpty()
 					: isDeclared(id) || isDeclared(this.declaredSchedules.idOf(id))) {
 				throw new TaskValidationException(
 						"Schedule " + Names.quote(id) + ": its id belongs to a @Recurring task.");
 			}
-			if (found != null && found.hasDefinition(definition)) {
-				return found.describe();
+			if (stored != null && stored.hasDefinition(definition)) {
+				return stored.describe();
 			}
-			ScheduleState state = ScheduleState.of(definition, found, search.now());
-			return onlyIf(this.repository.put(id, "", found, state), state.describe(id, ""));
+			ScheduleState state = ScheduleState.of(definition, stored, matches.now());
+			return onlyIf(this.repository.put(id, "", stored, state), state.describe(id, ""));
 		});
 	}
 
 	@Override
 	public Optional<Schedule> find(String id) {
-		return lookUp(id).map((found) -> found.requiredState().describe(found.id(), found.entry().owner()));
+		return lookUp(id).map((stored) -> stored.requiredState().describe(stored.id(), stored.entry().owner()));
 	}
 
 	@Override
@@ -119,8 +119,9 @@ public final class BrokerTaskSchedules implements TaskSchedules {
 			if (page.isEmpty()) {
 				break;
 			}
-			page.forEach((
-					found) -> found.describe().filter((schedule) -> matches(filter, schedule)).ifPresent(matches::add));
+			page.forEach((stored) -> stored.describe()
+				.filter((schedule) -> matches(filter, schedule))
+				.ifPresent(matches::add));
 			after = page.get(page.size() - 1).id();
 		}
 		return matches;
@@ -145,39 +146,39 @@ public final class BrokerTaskSchedules implements TaskSchedules {
 	}
 
 	private boolean setPause(String id, boolean paused) {
-		return change(id, (found) -> this.repository.put(found.id(), found.entry().owner(), found,
-				found.requiredState().withPause(paused, found.readAt())));
+		return change(id, (stored) -> this.repository.put(stored.id(), stored.entry().owner(), stored,
+				stored.requiredState().withPause(paused, stored.readAt())));
 	}
 
 	@Override
 	public TaskHandle<Object> trigger(String id) {
 		String taskId = retryOnConflict(id, () -> {
-			StoredSchedule found = lookUp(id)
+			StoredSchedule stored = lookUp(id)
 				.orElseThrow(() -> new NoSuchElementException("There is no schedule " + Names.quote(id) + "."));
-			ScheduleState state = found.requiredState();
+			ScheduleState state = stored.requiredState();
 			if (this.repository.wouldOverlap(state)) {
 				return Optional.of(Objects.requireNonNull(state.lastRun()).taskId());
 			}
-			NewTask run = state.definition().newRun(found.id(), found.readAt());
-			return onlyIf(this.repository.fire(found, state, state.next(), List.of(run)), run.id());
+			NewTask run = state.definition().newRun(stored.id(), stored.readAt());
+			return onlyIf(this.repository.fire(stored, state, state.next(), List.of(run)), run.id());
 		});
 		return this.client.get().handle(taskId, Object.class);
 	}
 
 	@Override
 	public boolean cancel(String id) {
-		return change(id, (found) -> {
-			if (found.isDeclaredAt(found.readAt())) {
-				throw new IllegalStateException("Schedule " + Names.quote(found.id())
+		return change(id, (stored) -> {
+			if (stored.isDeclaredAt(stored.readAt())) {
+				throw new IllegalStateException("Schedule " + Names.quote(stored.id())
 						+ " is declared by a running application. Pause it, or remove its @Recurring.");
 			}
-			return this.repository.cancel(found);
+			return this.repository.cancel(stored);
 		});
 	}
 
 	private boolean change(String id, Predicate<StoredSchedule> change) {
-		return retryOnConflict(id,
-				() -> lookUp(id).map((found) -> onlyIf(change.test(found), true)).orElseGet(() -> Optional.of(false)));
+		return retryOnConflict(id, () -> lookUp(id).map((stored) -> onlyIf(change.test(stored), true))
+			.orElseGet(() -> Optional.of(false)));
 	}
 
 	private Optional<StoredSchedule> lookUp(String id) {
@@ -201,9 +202,9 @@ public final class BrokerTaskSchedules implements TaskSchedules {
 
 	private static <T> T retryOnConflict(String id, Supplier<Optional<T>> attempt) {
 		for (int i = 0; i < MAX_ATTEMPTS; i++) {
-			Optional<T> answer = attempt.get();
-			if (answer.isPresent()) {
-				return answer.get();
+			Optional<T> result = attempt.get();
+			if (result.isPresent()) {
+				return result.get();
 			}
 		}
 		throw new ChicoryException("Schedule " + Names.quote(id) + " was not changed, as others kept changing it.");

@@ -55,15 +55,15 @@ public final class DeclaredSchedules {
 	 * @throws InvalidConfigurationException if one cannot work
 	 */
 	public void read(List<TaskDefinition> tasks) {
-		Map<String, ScheduleDefinition> found = new TreeMap<>();
+		Map<String, ScheduleDefinition> declared = new TreeMap<>();
 		for (TaskDefinition task : tasks) {
 			Recurring recurring = AnnotatedElementUtils.findMergedAnnotation(task.signature().method(),
 					Recurring.class);
 			try {
 				ScheduleTrigger trigger = (recurring != null) ? trigger(recurring) : null;
 				if (recurring != null && trigger != null) {
-					found.put(idOf(task.name()), ScheduleDefinition.of(trigger, recurring.overlap(), recurring.missed(),
-							TaskCall.named(task.name()), this.encoder));
+					declared.put(idOf(task.name()), ScheduleDefinition.of(trigger, recurring.overlap(),
+							recurring.missed(), TaskCall.named(task.name()), this.encoder));
 				}
 			}
 			catch (IllegalArgumentException ex) {
@@ -77,12 +77,12 @@ public final class DeclaredSchedules {
 						"Remove its parameters, or give them through TaskSchedules.");
 			}
 		}
-		if (found.size() > ScheduleStore.MAX_PAGE_SIZE / 2) {
+		if (declared.size() > ScheduleStore.MAX_PAGE_SIZE / 2) {
 			throw new InvalidConfigurationException(
 					"The application has more than " + ScheduleStore.MAX_PAGE_SIZE / 2 + " @Recurring tasks.",
 					"Register some through TaskSchedules.");
 		}
-		this.definitions = found;
+		this.definitions = declared;
 	}
 
 	private @Nullable ScheduleTrigger trigger(Recurring recurring) {

@@ -35,9 +35,9 @@ record FiringDecision(List<Instant> scheduledTimes, ScheduleState state, Instant
 	/**
 	 * Decides.
 	 * @param pollingSince since when this worker has watched the schedule without a break
-	 * @param blocked whether the last run has not ended, and runs must not overlap
+	 * @param wouldOverlap whether the last run has not ended, and runs must not overlap
 	 */
-	static FiringDecision of(ScheduleState state, Instant now, Instant pollingSince, boolean blocked) {
+	static FiringDecision of(ScheduleState state, Instant now, Instant pollingSince, boolean wouldOverlap) {
 		ScheduleDefinition definition = state.definition();
 		Instant scheduledTime = state.next();
 		if (scheduledTime.isAfter(now)) {
@@ -49,9 +49,10 @@ record FiringDecision(List<Instant> scheduledTimes, ScheduleState state, Instant
 			missedUpTo = now;
 		}
 		boolean missed = !scheduledTime.isAfter(missedUpTo);
-		List<Instant> one = blocked ? List.of() : List.of(scheduledTime);
+		List<Instant> singleRun = wouldOverlap ? List.of() : List.of(scheduledTime);
 		if (missed && definition.missed() != Missed.RUN_ALL) {
-			return advance((definition.missed() == Missed.RUN_ONCE) ? one : List.of(), state, missedUpTo, missedUpTo);
+			return advance((definition.missed() == Missed.RUN_ONCE) ? singleRun : List.of(), state, missedUpTo,
+					missedUpTo);
 		}
 		if (definition.overlap() == Overlap.ALLOW) {
 			List<Instant> scheduledTimes = Stream
@@ -61,12 +62,12 @@ record FiringDecision(List<Instant> scheduledTimes, ScheduleState state, Instant
 				.toList();
 			return advance(scheduledTimes, state, scheduledTimes.get(scheduledTimes.size() - 1), missedUpTo);
 		}
-		if (missed && blocked) {
+		if (missed && wouldOverlap) {
 			Duration running = Duration.between(Objects.requireNonNull(state.lastRun()).at(), now);
 			return new FiringDecision(List.of(), state.withNext(scheduledTime, missedUpTo),
 					now.plus(Durations.min(Durations.max(running.dividedBy(4), MIN_BACKOFF), MAX_BACKOFF)));
 		}
-		return advance(one, state, missed ? scheduledTime : now, missedUpTo);
+		return advance(singleRun, state, missed ? scheduledTime : now, missedUpTo);
 	}
 
 	/** Returns the same decision for its first slot alone, with the others still due. */

@@ -39,9 +39,9 @@ public final class ManualScheduler {
 			.sorted(Comparator.comparing(StoredSchedule::id))
 			.toList();
 		boolean fired = false;
-		for (StoredSchedule found : due) {
+		for (StoredSchedule stored : due) {
 			// It has never been away, so it has missed nothing.
-			fired |= this.scheduler.runLoggingFailure(() -> this.scheduler.fire(found, Instant.EPOCH));
+			fired |= this.scheduler.runLoggingFailure(() -> this.scheduler.fire(stored, Instant.EPOCH));
 		}
 		return fired;
 	}

@@ -15,17 +15,17 @@ final class ScheduleEventPublisher {
 	}
 
 	/** Announces what differs from before. The renewal of a declaration is no news. */
-	void stored(String id, @Nullable StoredSchedule before, ScheduleState now) {
-		ScheduleDefinition definition = now.definition();
+	void stored(String id, @Nullable StoredSchedule before, ScheduleState after) {
+		ScheduleDefinition definition = after.definition();
 		if (before == null || !before.hasDefinition(definition)) {
 			this.events.publish(TaskEvent.ScheduleRegistered.class,
 					() -> new TaskEvent.ScheduleRegistered(id, definition.task(), definition.queue()));
 		}
-		else if (now.paused() && !before.requiredState().paused()) {
+		else if (after.paused() && !before.requiredState().paused()) {
 			this.events.publish(TaskEvent.SchedulePaused.class,
 					() -> new TaskEvent.SchedulePaused(id, definition.task(), definition.queue()));
 		}
-		else if (!now.paused() && before.requiredState().paused()) {
+		else if (!after.paused() && before.requiredState().paused()) {
 			this.events.publish(TaskEvent.ScheduleResumed.class,
 					() -> new TaskEvent.ScheduleResumed(id, definition.task(), definition.queue()));
 		}
@@ -36,9 +36,9 @@ final class ScheduleEventPublisher {
 				() -> new TaskEvent.ScheduleFired(id, definition.task(), definition.queue(), taskId));
 	}
 
-	void cancelled(StoredSchedule found) {
-		this.events.publish(TaskEvent.ScheduleCancelled.class, () -> new TaskEvent.ScheduleCancelled(found.id(),
-				found.state().map((state) -> state.definition().task()).orElse(""), found.queue()));
+	void cancelled(StoredSchedule stored) {
+		this.events.publish(TaskEvent.ScheduleCancelled.class, () -> new TaskEvent.ScheduleCancelled(stored.id(),
+				stored.state().map((state) -> state.definition().task()).orElse(""), stored.queue()));
 	}
 
 }

@@ -57,62 +57,62 @@ final class ScheduleReconciler {
 	void reconcile() {
 		// A change that loses to a firing cannot wait for the next turn, or it might
 		// lapse.
-		List<String> unplaced = reconcileOnce();
-		for (int i = 1; i < MAX_PASSES && !unplaced.isEmpty(); i++) {
-			unplaced = reconcileOnce();
+		List<String> conflicts = reconcileOnce();
+		for (int i = 1; i < MAX_PASSES && !conflicts.isEmpty(); i++) {
+			conflicts = reconcileOnce();
 		}
-		unplaced.forEach(this::warnIfTaken);
+		conflicts.forEach(this::warnIfTaken);
 	}
 
 	/** Returns the ids of the schedules that it tried to store, and could not. */
 	private List<String> reconcileOnce() {
-		ScheduleRepository.ScheduleMatches stored = this.repository.declaredBy(this.declaredSchedules.owner());
-		Instant now = stored.now();
+		ScheduleRepository.ScheduleMatches matches = this.repository.declaredBy(this.declaredSchedules.owner());
+		Instant now = matches.now();
 		// After an outage every declaration looks lapsed, so the living get a lease to
 		// renew theirs.
-		boolean steady = !this.continuity.recordPoll(now).plus(this.lease).isAfter(now);
-		Predicate<StoredSchedule> lapsed = (found) -> steady && !found.isDeclaredAt(now);
-		Map<String, List<StoredSchedule>> others = stored.schedules()
+		boolean mayExpire = !this.continuity.recordPoll(now).plus(this.lease).isAfter(now);
+		Predicate<StoredSchedule> expired = (stored) -> mayExpire && !stored.isDeclaredAt(now);
+		Map<String, List<StoredSchedule>> others = matches.schedules()
 			.stream()
 			.collect(Collectors.groupingBy(StoredSchedule::id, HashMap::new, Collectors.toList()));
-		List<String> unplaced = new ArrayList<>();
+		List<String> conflicts = new ArrayList<>();
 		this.declaredSchedules.definitions().forEach((id, definition) -> {
 			List<StoredSchedule> copies = Objects.requireNonNullElse(others.remove(id), List.of());
 			if (copies.size() > 1) {
 				this.repository.removeDuplicates(id, this.declaredSchedules.owner(), definition.queue());
-				unplaced.add(id);
+				conflicts.add(id);
 			}
-			else if (storeOrRenew(id, definition, copies.isEmpty() ? null : copies.get(0), now, lapsed)) {
+			else if (storeOrRenew(id, definition, copies.isEmpty() ? null : copies.get(0), now, expired)) {
 				this.storedIds.add(id);
 			}
 			else {
-				unplaced.add(id);
+				conflicts.add(id);
 			}
 		});
-		others.values().stream().flatMap(List::stream).filter(lapsed).forEach(this.repository::cancel);
-		return unplaced;
+		others.values().stream().flatMap(List::stream).filter(expired).forEach(this.repository::cancel);
+		return conflicts;
 	}
 
 	/** Stores or renews a schedule if it needs that, and tells whether all is well. */
-	private boolean storeOrRenew(String id, ScheduleDefinition definition, @Nullable StoredSchedule found, Instant now,
-			Predicate<StoredSchedule> lapsed) {
-		if (found != null) {
-			boolean leave = found.hasDefinition(definition)
-					? found.isDeclaredAt(now.plus(this.lease.multipliedBy(3).dividedBy(4)))
-					: this.storedIds.contains(id) && !lapsed.test(found);
-			if (leave) {
+	private boolean storeOrRenew(String id, ScheduleDefinition definition, @Nullable StoredSchedule stored, Instant now,
+			Predicate<StoredSchedule> expired) {
+		if (stored != null) {
+			boolean leaveAsIs = stored.hasDefinition(definition)
+					? stored.isDeclaredAt(now.plus(this.lease.multipliedBy(3).dividedBy(4)))
+					: this.storedIds.contains(id) && !expired.test(stored);
+			if (leaveAsIs) {
 				return true;
 			}
 		}
-		return this.repository.put(id, this.declaredSchedules.owner(), found,
-				ScheduleState.of(definition, found, now).withDeclaredUntil(now.plus(this.lease)));
+		return this.repository.put(id, this.declaredSchedules.owner(), stored,
+				ScheduleState.of(definition, stored, now).withDeclaredUntil(now.plus(this.lease)));
 	}
 
 	private void warnIfTaken(String id) {
 		if (this.repository.find(id, "default")
 			.schedules()
 			.stream()
-			.anyMatch((found) -> found.entry().owner().isEmpty())) {
+			.anyMatch((stored) -> stored.entry().owner().isEmpty())) {
 			this.log.warn("The @Recurring schedule " + Names.quote(id)
 					+ " does not fire, as one made at run time has its id. Cancel that one.");
 		}

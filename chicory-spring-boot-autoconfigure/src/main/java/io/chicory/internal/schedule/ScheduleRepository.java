@@ -67,8 +67,8 @@ final class ScheduleRepository {
 			.toList(), pages.get(0).now());
 	}
 
-	List<StoredSchedule> page(String queue, String after, int limit) {
-		return StoredSchedule.fromPage(queue, Futures.await(this.store.list(queue, after, limit)));
+	List<StoredSchedule> page(String queue, String after, int pageSize) {
+		return StoredSchedule.fromPage(queue, Futures.await(this.store.list(queue, after, pageSize)));
 	}
 
 	ScheduleStore.DueSchedules due(String queue, String owner) {
@@ -80,26 +80,26 @@ final class ScheduleRepository {
 	/**
 	 * Stores a schedule in its plan's queue, which may not be where it was found.
 	 */
-	boolean put(String id, String owner, @Nullable StoredSchedule found, ScheduleState state) {
+	boolean put(String id, String owner, @Nullable StoredSchedule stored, ScheduleState state) {
 		String queue = state.definition().queue();
-		boolean moves = found != null && !found.queue().equals(queue);
+		boolean moves = stored != null && !stored.queue().equals(queue);
 		// The old one goes first, so that no slot can fire from both.
-		if (found != null && moves && !remove(found)) {
+		if (stored != null && moves && !remove(stored)) {
 			return false;
 		}
 
-		boolean stored = Futures.await(
+		boolean written = Futures.await(
 				this.store.compareAndSet(
-						queue, (found == null || moves) ? null : found.entry(), new ScheduleStore.ScheduleWrite(id,
+						queue, (stored == null || moves) ? null : stored.entry(), new ScheduleStore.ScheduleWrite(id,
 								owner, state.paused() ? null : state.next(), ScheduleStateJson.write(state)),
 						List.of()));
-		if (stored) {
-			this.events.stored(id, found, state);
+		if (written) {
+			this.events.stored(id, stored, state);
 		}
-		if (stored && (found == null || moves)) {
+		if (written && (stored == null || moves)) {
 			removeDuplicates(id, owner, queue);
 		}
-		return stored;
+		return written;
 	}
 
 	/**
@@ -123,40 +123,40 @@ final class ScheduleRepository {
 	/**
 	 * Stores a schedule together with its runs.
 	 */
-	boolean fire(StoredSchedule found, ScheduleState state, Instant due, List<NewTask> runs) {
-		ScheduleState fired = runs.isEmpty() ? state : state.withLastRun(runs.get(runs.size() - 1), found.readAt());
+	boolean fire(StoredSchedule stored, ScheduleState state, Instant due, List<NewTask> runs) {
+		ScheduleState fired = runs.isEmpty() ? state : state.withLastRun(runs.get(runs.size() - 1), stored.readAt());
 		// Each run gets its trace here, so that its retries share one.
-		List<EnqueueObservation> departures = runs.stream()
-			.map((run) -> this.telemetry.startEnqueue(state.definition().task(), found.queue(), run))
+		List<EnqueueObservation> observations = runs.stream()
+			.map((run) -> this.telemetry.startEnqueue(state.definition().task(), stored.queue(), run))
 			.toList();
-		boolean stored = EnqueueObservation.observeAll(departures, () -> change(found, state.paused() ? null : due,
-				ScheduleStateJson.write(fired), departures.stream().map(EnqueueObservation::task).toList()));
-		if (stored) {
-			runs.forEach((run) -> this.events.fired(found.id(), state.definition(), run.id()));
+		boolean written = EnqueueObservation.observeAll(observations, () -> change(stored, state.paused() ? null : due,
+				ScheduleStateJson.write(fired), observations.stream().map(EnqueueObservation::task).toList()));
+		if (written) {
+			runs.forEach((run) -> this.events.fired(stored.id(), state.definition(), run.id()));
 		}
-		return stored;
+		return written;
 	}
 
-	boolean postpone(StoredSchedule found, Duration delay) {
-		return change(found, found.readAt().plus(delay), found.entry().data(), List.of());
+	boolean postpone(StoredSchedule stored, Duration delay) {
+		return change(stored, stored.readAt().plus(delay), stored.entry().data(), List.of());
 	}
 
-	private boolean change(StoredSchedule found, @Nullable Instant due, byte[] data, List<NewTask> runs) {
-		return Futures.await(this.store.compareAndSet(found.queue(), found.entry(),
-				new ScheduleStore.ScheduleWrite(found.id(), found.entry().owner(), due, data), runs));
+	private boolean change(StoredSchedule stored, @Nullable Instant due, byte[] data, List<NewTask> runs) {
+		return Futures.await(this.store.compareAndSet(stored.queue(), stored.entry(),
+				new ScheduleStore.ScheduleWrite(stored.id(), stored.entry().owner(), due, data), runs));
 	}
 
 	/** Removes a schedule for good. */
-	boolean cancel(StoredSchedule found) {
-		boolean removed = remove(found);
+	boolean cancel(StoredSchedule stored) {
+		boolean removed = remove(stored);
 		if (removed) {
-			this.events.cancelled(found);
+			this.events.cancelled(stored);
 		}
 		return removed;
 	}
 
-	boolean remove(StoredSchedule found) {
-		return Futures.await(this.store.compareAndSet(found.queue(), found.entry(), null, List.of()));
+	boolean remove(StoredSchedule stored) {
+		return Futures.await(this.store.compareAndSet(stored.queue(), stored.entry(), null, List.of()));
 	}
 
 	/**

@@ -25,10 +25,10 @@ record ScheduleState(ScheduleDefinition definition, boolean paused, Instant next
 	/**
 	 * Begins a plan, or carries on with it from what was found under its id.
 	 */
-	static ScheduleState of(ScheduleDefinition definition, @Nullable StoredSchedule found, Instant now) {
+	static ScheduleState of(ScheduleDefinition definition, @Nullable StoredSchedule existing, Instant now) {
 		// By the time of its own reading. Another queue's may be earlier than a slot that
 		// has fired.
-		return Optional.ofNullable(found)
+		return Optional.ofNullable(existing)
 			.flatMap((stored) -> stored.state().map((present) -> present.withDefinition(definition, stored.readAt())))
 			.orElseGet(() -> new ScheduleState(definition, false, definition.trigger().first(now), Instant.EPOCH,
 					Instant.EPOCH, null));

@@ -107,18 +107,18 @@ public final class Scheduler {
 	private Duration poll(String queue, PollingContinuity continuity) {
 		ScheduleStore.DueSchedules due = this.repository.due(queue, this.declaredSchedules.owner());
 		Instant since = continuity.recordPoll(due.page().now());
-		List<StoredSchedule> found = new ArrayList<>(StoredSchedule.fromPage(queue, due.page()));
-		found.removeIf((each) -> !mayFire(each));
-		if (found.isEmpty()) {
+		List<StoredSchedule> stored = new ArrayList<>(StoredSchedule.fromPage(queue, due.page()));
+		stored.removeIf((each) -> !mayFire(each));
+		if (stored.isEmpty()) {
 			return (due.nextDue() != null)
 					? Durations.min(Duration.between(due.page().now(), due.nextDue()), POLL_INTERVAL) : POLL_INTERVAL;
 		}
 		// Workers that begin at different places share the work, and do not race for
 		// each.
-		Collections.shuffle(found);
+		Collections.shuffle(stored);
 		long start = System.nanoTime();
 		boolean failed = false;
-		for (StoredSchedule each : found) {
+		for (StoredSchedule each : stored) {
 			if (!this.stopped && System.nanoTime() - start < POLL_INTERVAL.toNanos()) {
 				failed |= !runLoggingFailure(() -> fire(each, since));
 			}
@@ -128,39 +128,39 @@ public final class Scheduler {
 
 	// Only an instance that has the very annotation fires its schedule. So one that was
 	// changed or removed stops with the last instance that has it.
-	boolean mayFire(StoredSchedule found) {
-		ScheduleDefinition declared = this.declaredSchedules.definitions().get(found.id());
-		return found.entry().owner().isEmpty() || (declared != null && found.hasDefinition(declared));
+	boolean mayFire(StoredSchedule stored) {
+		ScheduleDefinition declared = this.declaredSchedules.definitions().get(stored.id());
+		return stored.entry().owner().isEmpty() || (declared != null && stored.hasDefinition(declared));
 	}
 
-	void fire(StoredSchedule found, Instant pollingSince) {
-		if (found.state().isEmpty()) {
-			this.log.warn("Schedule " + Names.quote(found.id())
+	void fire(StoredSchedule stored, Instant pollingSince) {
+		if (stored.state().isEmpty()) {
+			this.log.warn("Schedule " + Names.quote(stored.id())
 					+ " is damaged, or of a newer format, so this worker does not fire it");
-			this.repository.postpone(found, UNREADABLE_BACKOFF);
+			this.repository.postpone(stored, UNREADABLE_BACKOFF);
 			return;
 		}
-		ScheduleState state = found.requiredState();
-		FiringDecision decision = FiringDecision.of(state, found.readAt(), pollingSince,
+		ScheduleState state = stored.requiredState();
+		FiringDecision decision = FiringDecision.of(state, stored.readAt(), pollingSince,
 				this.repository.wouldOverlap(state));
 		try {
-			store(found, decision);
+			store(stored, decision);
 		}
 		catch (StoreException ex) {
 			// A backlog may be more than the queue can ever take at once.
 			if (ex.reason() != StoreException.Reason.FULL || decision.scheduledTimes().size() < 2) {
 				throw ex;
 			}
-			store(found, decision.firstOnly());
+			store(stored, decision.firstOnly());
 		}
 	}
 
-	private void store(StoredSchedule found, FiringDecision decision) {
+	private void store(StoredSchedule stored, FiringDecision decision) {
 		ScheduleDefinition definition = decision.state().definition();
-		this.repository.fire(found, decision.state(), decision.due(),
+		this.repository.fire(stored, decision.state(), decision.due(),
 				decision.scheduledTimes()
 					.stream()
-					.map((scheduledTime) -> definition.newRun(found.id(), scheduledTime))
+					.map((scheduledTime) -> definition.newRun(stored.id(), scheduledTime))
 					.toList());
 	}
 

@@ -34,7 +34,7 @@ public interface BrokerInspector {
 	 * with an {@link IllegalArgumentException}
 	 * @param text what a message must contain
 	 */
-	CompletableFuture<ScanResult> scan(String queue, TaskState state, String cursor, String text, int limit);
+	CompletableFuture<ScanResult> scan(String queue, TaskState state, String cursor, String text, int pageSize);
 
 	/**
 	 * Deletes an entry that has no key, unless a worker has fetched it.
@@ -52,7 +52,7 @@ public interface BrokerInspector {
 	 */
 	CompletableFuture<Boolean> setPaused(String queue, boolean paused);
 
-	CompletableFuture<LimitInfo> describeLimit(String queue, Limit limit, int keys);
+	CompletableFuture<LimitInfo> describeLimit(String queue, Limit limit, int maxKeys);
 
 	/**
 	 * Adds a worker's counts to the present period, and notes the backlog.

@@ -41,7 +41,7 @@ public final class CallerAssignedIds {
 		return Futures
 			.all(tasks.stream().map((task) -> task.callerAssignedId() ? find.apply(task.id()) : UNUSED_ID).toList())
 			.exceptionallyCompose((failure) -> CompletableFuture.failedFuture(StoreException.notSent(failure)))
-			.thenCompose((found) -> new CallerAssignedIds(tasks, found, backend).enqueueFree(enqueue));
+			.thenCompose((statuses) -> new CallerAssignedIds(tasks, statuses, backend).enqueueFree(enqueue));
 	}
 
 	// An earlier use's result goes first, so that no crash can leave it to speak for the
@@ -65,12 +65,12 @@ public final class CallerAssignedIds {
 
 	private CompletableFuture<List<EnqueueResult>> mergeResults(List<EnqueueResult> stored) {
 		Iterator<EnqueueResult> next = stored.iterator();
-		List<EnqueueResult> answers = IntStream.range(0, this.tasks.size())
+		List<EnqueueResult> results = IntStream.range(0, this.tasks.size())
 			.mapToObj((i) -> this.statuses.get(i).keepsId() ? new EnqueueResult(this.tasks.get(i).id(), false)
 					: next.next())
 			.toList();
-		return restoreEarlierResults((i) -> !answers.get(i).id().equals(this.tasks.get(i).id()))
-			.thenApply((restored) -> answers);
+		return restoreEarlierResults((i) -> !results.get(i).id().equals(this.tasks.get(i).id()))
+			.thenApply((restored) -> results);
 	}
 
 	private CompletableFuture<Void> restoreEarlierResults(IntPredicate which) {

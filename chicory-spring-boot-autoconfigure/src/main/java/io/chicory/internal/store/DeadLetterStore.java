@@ -17,7 +17,7 @@ public interface DeadLetterStore {
 	 * Lists dead letters, oldest first, after the one with the given id. Large ones may
 	 * make the page shorter.
 	 */
-	CompletableFuture<List<DeadLetter>> list(String queue, @Nullable String after, int limit);
+	CompletableFuture<List<DeadLetter>> list(String queue, @Nullable String after, int pageSize);
 
 	/** Finds a dead letter by its task's id, or else by its own. */
 	CompletableFuture<Optional<DeadLetter>> find(String queue, String id);

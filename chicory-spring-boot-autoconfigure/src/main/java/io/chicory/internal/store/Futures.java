@@ -31,10 +31,10 @@ public final class Futures {
 	}
 
 	/** Makes a request after a pause. The answer fails if the executor refuses it. */
-	public static <T> CompletableFuture<T> callAfter(Duration pause, Executor executor,
+	public static <T> CompletableFuture<T> callAfter(Duration delay, Executor executor,
 			Supplier<CompletableFuture<T>> request) {
 		// Given the executor itself, the timer would swallow its refusal.
-		Executor timer = CompletableFuture.delayedExecutor(pause.toNanos(), TimeUnit.NANOSECONDS, Runnable::run);
+		Executor timer = CompletableFuture.delayedExecutor(delay.toNanos(), TimeUnit.NANOSECONDS, Runnable::run);
 		return done().thenComposeAsync((due) -> done().thenComposeAsync((none) -> request.get(), executor), timer);
 	}
 
@@ -88,9 +88,9 @@ public final class Futures {
 	 * Waits for an answer, which every store gives or fails within its own timeout. An
 	 * interrupt does not end the wait, as the caller would not know what had happened.
 	 */
-	public static <T extends @Nullable Object> T await(CompletableFuture<T> answer) {
+	public static <T extends @Nullable Object> T await(CompletableFuture<T> future) {
 		try {
-			return answer.join();
+			return future.join();
 		}
 		catch (CompletionException ex) {
 			if (ex.getCause() instanceof RuntimeException cause) {

@@ -26,7 +26,7 @@ public interface JournalStore {
 	 * Reads the journal of a task that waits, runs or is a dead letter.
 	 * @param name the only entry to read, or {@code null} for all
 	 */
-	CompletableFuture<Journal> read(String queue, String id, @Nullable String name);
+	CompletableFuture<Journal> read(String queue, String taskId, @Nullable String name);
 
 	/**
 	 * Reads a running task's own journal. The lease must hold, as the journal of a task
@@ -55,7 +55,7 @@ public interface JournalStore {
 	 * @return {@code false} if the task is unknown or has ended, the wait is over, or it
 	 * has the key
 	 */
-	CompletableFuture<Boolean> deliverToWait(String queue, String id, WaitInput input);
+	CompletableFuture<Boolean> deliverToWait(String queue, String taskId, WaitInput input);
 
 	/**
 	 * Stores children in one queue, each once ever. Their outcomes arrive at a wait of
@@ -72,7 +72,7 @@ public interface JournalStore {
 	 * @param after the {@link OpenWait#cursor()} that ended the last page, or an empty
 	 * string
 	 */
-	CompletableFuture<List<OpenWait>> listApprovals(String queue, String after, int limit);
+	CompletableFuture<List<OpenWait>> listApprovals(String queue, String after, int pageSize);
 
 	/**
 	 * A wait that a task is in.

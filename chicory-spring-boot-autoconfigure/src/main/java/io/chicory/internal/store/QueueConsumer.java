@@ -19,9 +19,9 @@ public interface QueueConsumer {
 	 * @param sequence rises with each exchange. After a failure the caller sends the same
 	 * sequence and settlements again, and if the first did apply, gets the first's
 	 * answer.
-	 * @param wanted how many deliveries at most
+	 * @param maxDeliveries how many deliveries at most
 	 */
-	CompletableFuture<PollResult> settleAndFetch(long sequence, List<Settlement> settlements, int wanted);
+	CompletableFuture<PollResult> settleAndFetch(long sequence, List<Settlement> settlements, int maxDeliveries);
 
 	/**
 	 * Asks for one {@link QueueListener#onTaskReady} as soon as a task is ready that was
@@ -42,12 +42,12 @@ public interface QueueConsumer {
 	 * After half a lease in which no consumer called it, nothing is taken for another
 	 * half: the store may have been out of reach, and living workers get that time to
 	 * renew.
-	 * @param wanted how many deliveries at most
+	 * @param maxDeliveries how many deliveries at most
 	 * @param lastDelivery the count of a task's last allowed delivery. A task that would
 	 * now reach exactly that count is a suspect.
 	 * @param suspects whether to take only suspects, or only the others
 	 */
-	CompletableFuture<RecoveryResult> claimExpiredLeases(int wanted, int lastDelivery, boolean suspects);
+	CompletableFuture<RecoveryResult> claimExpiredLeases(int maxDeliveries, int lastDelivery, boolean suspects);
 
 	/** Leaves the queue. Leases that are still held run out by themselves. */
 	CompletableFuture<Void> close();

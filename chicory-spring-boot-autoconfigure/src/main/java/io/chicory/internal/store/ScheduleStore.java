@@ -23,7 +23,7 @@ public interface ScheduleStore {
 	 * Lists schedules by the UTF-8 of their ids. Large ones may make the page shorter.
 	 * @param after an id, or an empty string for the start
 	 */
-	CompletableFuture<SchedulePage> list(String queue, String after, int limit);
+	CompletableFuture<SchedulePage> list(String queue, String after, int pageSize);
 
 	/**
 	 * Lists the schedules that an application has declared.
@@ -33,18 +33,18 @@ public interface ScheduleStore {
 	/**
 	 * Reads what is due, of the schedules with no owner and of those with this one.
 	 */
-	CompletableFuture<DueSchedules> due(String queue, String owner, int limit);
+	CompletableFuture<DueSchedules> due(String queue, String owner, int pageSize);
 
 	/**
 	 * In one step, and only if the schedule is still as it was read: changes it, and
 	 * stores the tasks that it fires. A schedule's owner never changes.
-	 * @param read the schedule as it was read, or {@code null} if there was none
-	 * @param changed what replaces it, or {@code null} to remove it
+	 * @param expected the schedule as it was read, or {@code null} if there was none
+	 * @param replacement what replaces it, or {@code null} to remove it
 	 * @return whether it was still so; fails with a {@link StoreException}, also at the
 	 * queue's cap
 	 */
-	CompletableFuture<Boolean> compareAndSet(String queue, @Nullable ScheduleEntry read,
-			@Nullable ScheduleWrite changed, List<NewTask> tasks);
+	CompletableFuture<Boolean> compareAndSet(String queue, @Nullable ScheduleEntry expected,
+			@Nullable ScheduleWrite replacement, List<NewTask> tasks);
 
 	/**
 	 * A stored schedule.

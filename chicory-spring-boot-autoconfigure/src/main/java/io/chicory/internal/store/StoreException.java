@@ -40,8 +40,8 @@ public final class StoreException extends ChicoryException {
 		return new StoreException(Reason.UNREACHABLE, String.valueOf(cause.getMessage()), cause);
 	}
 
-	public static boolean hasReason(Reason kind, Throwable failure) {
-		return Futures.unwrap(failure) instanceof StoreException store && store.reason == kind;
+	public static boolean hasReason(Reason reason, Throwable failure) {
+		return Futures.unwrap(failure) instanceof StoreException store && store.reason == reason;
 	}
 
 	public Reason reason() {

@@ -23,21 +23,21 @@ public interface UpdateStore {
 
 	/**
 	 * Adds updates, while the lease holds.
-	 * @param batch a random id; a repeat of the last adds nothing
+	 * @param batchId a random id; a repeat of the last adds nothing
 	 */
-	CompletableFuture<Void> append(Lease lease, String batch, List<Update> updates);
+	CompletableFuture<Void> append(Lease lease, String batchId, List<Update> updates);
 
 	/**
 	 * Reads the updates after a number. The first has the number 1.
 	 */
-	CompletableFuture<UpdatePage> read(String queue, String id, long after, int limit);
+	CompletableFuture<UpdatePage> read(String queue, String taskId, long after, int pageSize);
 
 	/**
 	 * Listens for hints that there is more to read. They can be lost, and the listener
 	 * must not block.
 	 * @return what stops it
 	 */
-	Runnable watch(String queue, String id, Runnable listener);
+	Runnable watch(String queue, String taskId, Runnable listener);
 
 	/**
 	 * One update.

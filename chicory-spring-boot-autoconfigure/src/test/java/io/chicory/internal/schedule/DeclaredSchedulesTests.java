@@ -36,7 +36,7 @@ class DeclaredSchedulesTests {
 	private final Apps apps = new Apps();
 
 	private List<Schedule> declared(String... properties) {
-		return this.apps.with(Shaped.class)
+		return this.apps.with(ConfigurableTask.class)
 			.set(properties)
 			.start()
 			.bean(TaskSchedules.class)
@@ -58,14 +58,14 @@ class DeclaredSchedulesTests {
 			""")
 	void badAnnotationStopsEvenAProducerWithTheCause(String properties, String cause, CapturedOutput output) {
 		assertThatException()
-			.isThrownBy(() -> this.apps.with(Shaped.class).producerOnly().set(properties.split(";")).start());
-		assertThat(output.getAll()).containsSubsequence("APPLICATION FAILED TO START", "Shaped.run", cause);
+			.isThrownBy(() -> this.apps.with(ConfigurableTask.class).producerOnly().set(properties.split(";")).start());
+		assertThat(output.getAll()).containsSubsequence("APPLICATION FAILED TO START", "ConfigurableTask.run", cause);
 	}
 
 	@Test
 	void methodThatNeedsArgumentsIsRefused(CapturedOutput output) {
-		assertThatException().isThrownBy(() -> this.apps.start(Needy.class));
-		assertThat(output.getAll()).containsSubsequence("APPLICATION FAILED TO START", "Needy.run",
+		assertThatException().isThrownBy(() -> this.apps.start(TaskWithArgument.class));
+		assertThat(output.getAll()).containsSubsequence("APPLICATION FAILED TO START", "TaskWithArgument.run",
 				"Remove its parameters");
 	}
 
@@ -95,7 +95,7 @@ class DeclaredSchedulesTests {
 		assertThat(declared(property)).isEmpty();
 	}
 
-	static class Shaped {
+	static class ConfigurableTask {
 
 		@ChicoryTask(name = "job")
 		@Recurring(cron = "${job.cron:}", every = "${job.every:}", zone = "${job.zone:UTC}")
@@ -104,7 +104,7 @@ class DeclaredSchedulesTests {
 
 	}
 
-	static class Needy {
+	static class TaskWithArgument {
 
 		@ChicoryTask
 		@Recurring(every = "1h")

@@ -64,9 +64,9 @@ class FiringDecisionTests {
 			SKIP  | RUN_ONCE | -1 | -99 | false | ''         | 0
 			ALLOW | RUN_ALL  | -1 | -99 | false | ''         | 0
 			""")
-	void policiesDecide(Overlap overlap, Missed missed, long now, long since, boolean blocked, String fired,
+	void policiesDecide(Overlap overlap, Missed missed, long now, long since, boolean wouldOverlap, String fired,
 			long next) {
-		FiringDecision decision = FiringDecision.of(state(overlap, missed), at(now), at(since), blocked);
+		FiringDecision decision = FiringDecision.of(state(overlap, missed), at(now), at(since), wouldOverlap);
 		assertThat(decision.scheduledTimes()
 			.stream()
 			.map((scheduledTime) -> Long.toString(Duration.between(ZERO, scheduledTime).toSeconds()))

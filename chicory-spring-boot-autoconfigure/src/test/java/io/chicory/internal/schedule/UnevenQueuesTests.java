@@ -75,15 +75,15 @@ class UnevenQueuesTests {
 	@Test
 	void queueThatDoesNotAnswerHoldsUpNoOtherQueuesSchedules() {
 		CompletableFuture<ScheduleStore.DueSchedules> silence = new CompletableFuture<>();
-		CountDownLatch asked = new CountDownLatch(1);
+		CountDownLatch requested = new CountDownLatch(1);
 		willAnswer((call) -> {
-			asked.countDown();
+			requested.countDown();
 			return silence;
 		}).given(this.store).due(eq("silent"), any(), anyInt());
 		Scheduler scheduler = Scheduler.start(this.broker, version("* * * * * *"), List.of("silent"), LEASE,
 				Telemetry.NONE);
 		try {
-			await().until(() -> asked.getCount() == 0);
+			await().until(() -> requested.getCount() == 0);
 			this.now = Instant.EPOCH.plusSeconds(1);
 			await().until(() -> tick().requiredState().lastRun() != null);
 			await().until(() -> tick().isDeclaredAt(Instant.EPOCH.plus(LEASE)));

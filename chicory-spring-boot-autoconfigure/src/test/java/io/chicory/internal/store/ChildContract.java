@@ -38,7 +38,7 @@ public abstract class ChildContract extends JournalContract {
 	@Test
 	void parentWakesWithTheOutcomeOfItsLastChild() {
 		RunningTask parent = start("p");
-		parent.enqueueChildren("call", "family", OTHER, "a", "b", "c");
+		parent.enqueueChildren("call", "group", OTHER, "a", "b", "c");
 		parent.suspend("call", 3, null);
 		take(OTHER).finishWithOutcome("one\ntwo");
 		take(OTHER).deadLetter();
@@ -58,9 +58,9 @@ public abstract class ChildContract extends JournalContract {
 	@Test
 	void repeatedEnqueueAddsOnlyTheMissingChildrenEvenIfTheOthersHaveEnded() {
 		RunningTask parent = start("p");
-		parent.enqueueChildren("call", "family", OTHER, "a", "b");
+		parent.enqueueChildren("call", "group", OTHER, "a", "b");
 		take(OTHER).finishWithOutcome("done");
-		parent.enqueueChildren("call", "family", OTHER, "a", "b", "c");
+		parent.enqueueChildren("call", "group", OTHER, "a", "b", "c");
 		assertThat(ids(consumer(OTHER).fetch(9))).containsExactly("b", "c");
 	}
 
@@ -68,7 +68,7 @@ public abstract class ChildContract extends JournalContract {
 	void fullQueueTakesNoneOfABatchOfChildren() {
 		open(new BrokerSettings(LEASE, 1, 0, LONG), LONG);
 		RunningTask parent = start("p");
-		assertFails(StoreException.Reason.FULL, journals().enqueueChildren(parent.lease, "call", "family", OTHER,
+		assertFails(StoreException.Reason.FULL, journals().enqueueChildren(parent.lease, "call", "group", OTHER,
 				Map.of("0", task("a"), "1", task("b"))));
 		assertThat(childrenReady()).isZero();
 	}
@@ -94,7 +94,7 @@ public abstract class ChildContract extends JournalContract {
 			String id = "p" + round;
 			RunningTask parent = start(id);
 			AtomicInteger stored = new AtomicInteger();
-			CompletableFuture<Void> spawning = CompletableFuture.runAsync(() -> {
+			CompletableFuture<Void> enqueuing = CompletableFuture.runAsync(() -> {
 				for (int i = 0; i < 2_000; i = stored.incrementAndGet()) {
 					parent.enqueueChildren("call", id, OTHER, id + "-" + i);
 				}
@@ -103,7 +103,7 @@ public abstract class ChildContract extends JournalContract {
 				Thread.onSpinWait();
 			}
 			cancel(id);
-			Futures.ignoreFailure(spawning).join();
+			Futures.ignoreFailure(enqueuing).join();
 			await().until(() -> childrenReady() == 0);
 		}
 	}
@@ -111,7 +111,7 @@ public abstract class ChildContract extends JournalContract {
 	@Test
 	void childrenOfADeadParentGoOnUntilItIsDeleted() {
 		RunningTask parent = start("p");
-		parent.enqueueChildren("call", "family", OTHER, "a", "b");
+		parent.enqueueChildren("call", "group", OTHER, "a", "b");
 		parent.deadLetter();
 		take(OTHER).finishWithOutcome("done");
 		await().until(() -> inputValues("p", "call").equals(List.of("done")));
@@ -123,7 +123,7 @@ public abstract class ChildContract extends JournalContract {
 	@Test
 	void replayedChildReplacesItsFailureUntilTheParentHasGoneFurther() {
 		RunningTask parent = start("p");
-		parent.enqueueChildren("call", "family", OTHER, "a", "b");
+		parent.enqueueChildren("call", "group", OTHER, "a", "b");
 		parent.suspend("call", 2, null);
 		take(OTHER).deadLetter();
 		take(OTHER).deadLetter();

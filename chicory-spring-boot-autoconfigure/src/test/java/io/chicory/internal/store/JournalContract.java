@@ -61,16 +61,16 @@ public abstract class JournalContract extends LimitContract {
 		return this.broker.updates().read(QUEUE, id, after, limit).join();
 	}
 
-	static void assertFails(StoreException.Reason kind, CompletableFuture<?> request) {
+	static void assertFails(StoreException.Reason reason, CompletableFuture<?> request) {
 		assertThatExceptionOfType(StoreException.class).isThrownBy(() -> Futures.await(request))
-			.matches((ex) -> ex.reason() == kind);
+			.matches((ex) -> ex.reason() == reason);
 	}
 
 	private void assertFenced(Lease lease) {
 		Stream
 			.of(journals().read(lease, null), journals().recordStep(lease, "late", "x"),
 					journals().openWait(lease, "late", 1, null, true),
-					journals().enqueueChildren(lease, "late", "family", QUEUE, Map.of("0", task("child"))),
+					journals().enqueueChildren(lease, "late", "group", QUEUE, Map.of("0", task("child"))),
 					this.broker.updates().append(lease, "late", List.of(new Update(false, "1"))))
 			.forEach((request) -> assertFails(StoreException.Reason.LEASE_LOST, request));
 		assertThat(state("child")).isEqualTo(TaskState.UNKNOWN);
@@ -249,7 +249,7 @@ public abstract class JournalContract extends LimitContract {
 	@Test
 	void fullJournalRefusesValuesButStillHearsOfItsChildren() {
 		RunningTask run = start("a");
-		run.enqueueChildren("call", "family", "other", "child");
+		run.enqueueChildren("call", "group", "other", "child");
 		IntStream.range(0, 7).forEach((i) -> run.recordStep("step " + i, MEGABYTE.repeat(9)));
 		assertFails(StoreException.Reason.FULL, journals().recordStep(run.lease, "more", MEGABYTE));
 		assertFails(StoreException.Reason.FULL,

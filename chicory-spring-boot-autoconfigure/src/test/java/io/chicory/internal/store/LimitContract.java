@@ -118,14 +118,14 @@ public abstract class LimitContract extends UniqueContract {
 
 	@Test
 	void cancellingFreesThePlaceWhereverTheTaskIs() {
-		enqueue(Stream.of("runs", "retries", "parked", "last")
+		enqueue(Stream.of("runs", "retries", "throttled", "last")
 			.map((id) -> limited(id, ONE_AT_A_TIME, ""))
 			.toArray(NewTask[]::new));
 		TestConsumer consumer = consumer();
 		consumer.next();
 		cancel("runs");
 		consumer.settle(new Settlement.RetryLater(consumer.next(), "retries", LONG, bytes("x")));
-		assertThat(List.of(cancel("parked"), cancel("retries"))).containsOnly(true);
+		assertThat(List.of(cancel("throttled"), cancel("retries"))).containsOnly(true);
 		assertThat(ids(consumer.fetch(9))).containsExactly("last");
 		assertThat(depth().throttled()).isZero();
 	}
@@ -159,8 +159,8 @@ public abstract class LimitContract extends UniqueContract {
 		TestConsumer consumer = consumer();
 		Delivery first = consumer.next();
 		await().during(Duration.ofMillis(200)).until(() -> consumer.fetch(9).isEmpty());
-		PollResult charged = consumer.poll(9, started(first));
-		assertThat(charged.nextDue()).isBetween(Duration.ofMillis(1), Duration.ofMillis(101));
+		PollResult reported = consumer.poll(9, started(first));
+		assertThat(reported.nextDue()).isBetween(Duration.ofMillis(1), Duration.ofMillis(101));
 		assertThat(consumer.renew(first)).isEmpty();
 		assertThat(Duration.between(first.deliveredAt(), consumer.next().deliveredAt()))
 			.isGreaterThanOrEqualTo(Duration.ofMillis(300));
@@ -267,11 +267,9 @@ public abstract class LimitContract extends UniqueContract {
 			.toArray(NewTask[]::new));
 		TestConsumer consumer = consumer();
 		int fetched = 0;
-		for (PollResult exchange = consumer.poll(200); !exchange.deliveries().isEmpty(); exchange = consumer
-			.poll(200)) {
-			fetched += exchange.deliveries().size();
-			assertThat(
-					fetched == 300 || exchange.deliveries().size() == 200 || Duration.ZERO.equals(exchange.nextDue()))
+		for (PollResult poll = consumer.poll(200); !poll.deliveries().isEmpty(); poll = consumer.poll(200)) {
+			fetched += poll.deliveries().size();
+			assertThat(fetched == 300 || poll.deliveries().size() == 200 || Duration.ZERO.equals(poll.nextDue()))
 				.isTrue();
 		}
 		assertThat(fetched).isEqualTo(300);

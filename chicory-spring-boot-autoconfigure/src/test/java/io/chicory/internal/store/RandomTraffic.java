@@ -102,11 +102,11 @@ public final class RandomTraffic {
 		int wanted = 1 + this.random.nextInt(4);
 		List<Delivery> deliveries = consumer.fetch(wanted);
 		for (Delivery delivery : deliveries) {
-			List<ModelTask> open = this.live.stream().filter(this::mayRun).toList();
+			List<ModelTask> eligible = this.live.stream().filter(this::mayRun).toList();
 			String id = StoreFixture.text(delivery.indexKey());
-			assertThat(open).as("seed %d", this.seed).extracting((task) -> task.id).contains(id);
-			ModelTask task = open.stream().filter((other) -> other.id.equals(id)).findFirst().orElseThrow();
-			assertThat(open).as("seed %d", this.seed)
+			assertThat(eligible).as("seed %d", this.seed).extracting((task) -> task.id).contains(id);
+			ModelTask task = eligible.stream().filter((other) -> other.id.equals(id)).findFirst().orElseThrow();
+			assertThat(eligible).as("seed %d", this.seed)
 				.noneMatch((other) -> other.priority.compareTo(task.priority) < 0
 						&& !other.permitRequest.bucket().equals(task.permitRequest.bucket()));
 			task.delivery = delivery;
@@ -125,17 +125,17 @@ public final class RandomTraffic {
 	private boolean mayRun(ModelTask task) {
 		Limit limit = task.permitRequest.limit();
 		String bucket = task.permitRequest.bucket();
-		List<ModelTask> mates = this.live.stream()
+		List<ModelTask> sameBucket = this.live.stream()
 			.filter((other) -> other.permitRequest.bucket().equals(bucket))
 			.toList();
-		ModelTask next = mates.stream()
+		ModelTask next = sameBucket.stream()
 			.filter((other) -> other.delivery == null)
 			.min(Comparator.<ModelTask, Boolean>comparing((other) -> !(other.begun && limit.concurrency() == 1))
 				.thenComparing((other) -> other.priority))
 			.orElse(null);
 		return task.equals(next)
 				&& (limit.concurrency() == 0
-						|| mates.stream().filter((other) -> other.delivery != null).count() < limit.concurrency())
+						|| sameBucket.stream().filter((other) -> other.delivery != null).count() < limit.concurrency())
 				&& (limit.rate() == 0 || this.calls.getOrDefault(bucket, 0L) < limit.rate()) && (limit.cost() == 0
 						|| this.spent.getOrDefault(bucket, 0L) + task.permitRequest.cost() <= limit.cost());
 	}

@@ -26,7 +26,7 @@ public abstract class ScheduleContract extends ChildContract {
 	}
 
 	private ScheduleEntry put(String id, String owner, Instant due) {
-		assertThat(compareAndSet(null, new ScheduleWrite(id, owner, due, bytes("plan of " + id)))).isTrue();
+		assertThat(compareAndSet(null, new ScheduleWrite(id, owner, due, bytes("data of  " + id)))).isTrue();
 		return find(id).get(0);
 	}
 
@@ -43,7 +43,7 @@ public abstract class ScheduleContract extends ChildContract {
 			.hasSize(1);
 		assertThat(depth().ready()).isOne();
 		assertThat(compareAndSet(null, new ScheduleWrite("s", "", null, bytes("x")))).isFalse();
-		assertThat(text(find("s").get(0).data())).isEqualTo("plan of s");
+		assertThat(text(find("s").get(0).data())).isEqualTo("data of  s");
 	}
 
 	@Test

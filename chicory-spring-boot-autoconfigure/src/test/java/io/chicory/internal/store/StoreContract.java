@@ -209,11 +209,11 @@ public abstract class StoreContract extends ScheduleContract {
 
 	@Test
 	void concurrentEnqueuesEachGetTheirOwnResult() {
-		List<CompletableFuture<List<EnqueueResult>>> answers = IntStream.range(0, 1_200)
+		List<CompletableFuture<List<EnqueueResult>>> results = IntStream.range(0, 1_200)
 			.parallel()
 			.mapToObj((i) -> this.broker.enqueue(QUEUE, List.of(task("same"), task("own-" + i))))
 			.toList();
-		assertThat(Futures.all(answers).join()).allMatch((pair) -> pair.get(1).created())
+		assertThat(Futures.all(results).join()).allMatch((pair) -> pair.get(1).created())
 			.filteredOn((pair) -> pair.get(0).created())
 			.hasSize(1);
 		assertThat(depth().ready()).isEqualTo(1_201);

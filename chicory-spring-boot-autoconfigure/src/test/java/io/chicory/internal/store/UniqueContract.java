@@ -63,12 +63,12 @@ public abstract class UniqueContract extends StoreFixture {
 
 	@Test
 	void concurrentCallsHaveOneOwner() {
-		List<EnqueueResult> answers = IntStream.range(0, 300)
+		List<EnqueueResult> results = IntStream.range(0, 300)
 			.parallel()
 			.mapToObj((i) -> enqueueForResults(unique("id-" + i)).get(0))
 			.toList();
-		assertThat(answers).filteredOn(EnqueueResult::created).hasSize(1);
-		assertThat(answers.stream().map(EnqueueResult::id).distinct()).hasSize(1);
+		assertThat(results).filteredOn(EnqueueResult::created).hasSize(1);
+		assertThat(results.stream().map(EnqueueResult::id).distinct()).hasSize(1);
 	}
 
 	@Test

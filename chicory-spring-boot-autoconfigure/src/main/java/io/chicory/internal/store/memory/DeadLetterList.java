@@ -29,11 +29,12 @@ final class DeadLetterList {
 
 	private long nextNumber = FIRST_NUMBER;
 
-	void add(String queue, Settlement.DeadLetter bury, Instant now) {
-		StoredError failure = StoredError.parse(bury.error(), bury.trace());
-		DeadLetter deadLetter = new DeadLetter(this.nextNumber++ + "-0", bury.taskId(), bury.taskName(), queue, now,
-				bury.retries(), failure.type(), failure.message(), failure.trace(), bury.delivery().data());
-		this.entries.put(deadLetter.id(), new StoredDeadLetter(deadLetter, bury.delivery().priority()));
+	void add(String queue, Settlement.DeadLetter settlement, Instant now) {
+		StoredError error = StoredError.parse(settlement.error(), settlement.trace());
+		DeadLetter deadLetter = new DeadLetter(this.nextNumber++ + "-0", settlement.taskId(), settlement.taskName(),
+				queue, now, settlement.retries(), error.type(), error.message(), error.trace(),
+				settlement.delivery().data());
+		this.entries.put(deadLetter.id(), new StoredDeadLetter(deadLetter, settlement.delivery().priority()));
 		this.byTaskId.put(deadLetter.taskId(), deadLetter);
 	}
 
@@ -50,11 +51,11 @@ final class DeadLetterList {
 			.or(() -> Optional.ofNullable(this.entries.get(id)).map(StoredDeadLetter::deadLetter));
 	}
 
-	List<DeadLetter> list(@Nullable String after, int limit) {
+	List<DeadLetter> list(@Nullable String after, int pageSize) {
 		return this.entries.tailMap((after != null) ? after : "", false)
 			.values()
 			.stream()
-			.limit(limit)
+			.limit(pageSize)
 			.map(StoredDeadLetter::deadLetter)
 			.toList();
 	}

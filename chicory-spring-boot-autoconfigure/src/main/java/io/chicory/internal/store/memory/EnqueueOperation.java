@@ -37,11 +37,11 @@ final class EnqueueOperation {
 	}
 
 	List<EnqueueResult> store(List<NewTask> tasks, long cap) {
-		List<EnqueueResult> answers = tasks.stream().map(this::decide).toList();
-		long fresh = IntStream.range(0, tasks.size())
-			.filter((i) -> answers.get(i).created() && !isRepeat(tasks.get(i)))
+		List<EnqueueResult> results = tasks.stream().map(this::decide).toList();
+		long newTasks = IntStream.range(0, tasks.size())
+			.filter((i) -> results.get(i).created() && !isRepeat(tasks.get(i)))
 			.count();
-		if (cap > 0 && fresh > 0 && this.queue.size() + fresh > cap) {
+		if (cap > 0 && newTasks > 0 && this.queue.size() + newTasks > cap) {
 			throw StoreException.queueFull(cap);
 		}
 		for (int i = 0; i < tasks.size(); i++) {
@@ -50,14 +50,14 @@ final class EnqueueOperation {
 					&& this.queue.outboxTokens.putIfAbsent(task.outboxToken(), Instant.MAX) != null) {
 				continue;
 			}
-			if (answers.get(i).created()) {
+			if (results.get(i).created()) {
 				store(task, task.id(), task.data());
 			}
 			else if (task.uniqueKey() != null && task.uniqueKey().debounced()) {
-				replaceDebounced(answers.get(i).id(), task);
+				replaceDebounced(results.get(i).id(), task);
 			}
 		}
-		return answers;
+		return results;
 	}
 
 	private boolean isRepeat(NewTask task) {

@@ -104,32 +104,32 @@ final class LimitBucket {
 	 * Begins the period of a task's use, and corrects its cost if that is known.
 	 */
 	void reportUsage(StoredTask task, @Nullable Long cost, Instant now) {
-		Usage use = this.permits.get(task);
-		if (use == null || !use.counted) {
+		Usage usage = this.permits.get(task);
+		if (usage == null || !usage.counted) {
 			return;
 		}
-		startPeriod(use, now);
+		startPeriod(usage, now);
 		if (cost != null && cost > task.cost) {
 			startPeriod(addUsage(0, cost - task.cost), now);
 		}
-		else if (cost != null && use.calls > 0) {
-			this.totalCost -= use.cost - cost;
-			use.cost = cost;
+		else if (cost != null && usage.calls > 0) {
+			this.totalCost -= usage.cost - cost;
+			usage.cost = cost;
 		}
 	}
 
-	private void startPeriod(Usage use, Instant now) {
-		if (use.begunAt.equals(Instant.MAX)) {
-			use.begunAt = now;
-			this.window.add(use);
+	private void startPeriod(Usage usage, Instant now) {
+		if (usage.begunAt.equals(Instant.MAX)) {
+			usage.begunAt = now;
+			this.window.add(usage);
 		}
 	}
 
 	void refund(StoredTask task) {
-		Usage use = this.permits.get(task);
-		if (use != null && use.begunAt.equals(Instant.MAX)) {
-			this.totalCalls -= use.calls;
-			this.totalCost -= use.cost;
+		Usage usage = this.permits.get(task);
+		if (usage != null && usage.begunAt.equals(Instant.MAX)) {
+			this.totalCalls -= usage.calls;
+			this.totalCost -= usage.cost;
 			this.permits.remove(task);
 		}
 	}

@@ -73,16 +73,16 @@ final class LimitBuckets {
 
 	/**
 	 * Returns the first task that may pass its gate.
-	 * @param own the worker's limits, which replace those that the gates have
+	 * @param workerLimits the worker's limits, which replace those that the gates have
 	 */
-	@Nullable StoredTask firstEligible(Map<String, Limit> own, Instant now) {
+	@Nullable StoredTask firstEligible(Map<String, Limit> workerLimits, Instant now) {
 		while (!this.refreshQueue.isEmpty() && !this.refreshQueue.first().refreshAt.isAfter(now)) {
-			refresh(this.refreshQueue.first(), own, now);
+			refresh(this.refreshQueue.first(), workerLimits, now);
 		}
 		while (!this.eligibleTasks.isEmpty()) {
 			StoredTask task = this.eligibleTasks.first();
 			LimitBucket bucket = Objects.requireNonNull(task.bucket);
-			refresh(bucket, own, now);
+			refresh(bucket, workerLimits, now);
 			if (task.equals(bucket.eligible)) {
 				return task;
 			}
@@ -90,7 +90,7 @@ final class LimitBuckets {
 		return null;
 	}
 
-	LimitInfo describe(String queue, Limit limit, int count, Instant now) {
+	LimitInfo describe(String queue, Limit limit, int maxKeys, Instant now) {
 		List<LimitInfo.Key> keys = this.buckets.values()
 			.stream()
 			.filter((bucket) -> bucket.limit.name().equals(limit.name()))
@@ -100,31 +100,31 @@ final class LimitBuckets {
 			.toList();
 		Instant pausedUntil = this.pauses.getOrDefault(limit.name(), Instant.MIN);
 		return limit.describe(queue, keys.stream().mapToLong(LimitInfo.Key::throttled).sum(),
-				pausedUntil.isAfter(now) ? pausedUntil : null, keys.stream().limit(count).toList());
+				pausedUntil.isAfter(now) ? pausedUntil : null, keys.stream().limit(maxKeys).toList());
 	}
 
 	/**
 	 * Reviews every gate under a worker's limits, so that a raised one need not wait for
 	 * their alarms.
 	 */
-	void applyLimits(Map<String, Limit> own, Instant now) {
-		List.copyOf(this.buckets.values()).forEach((bucket) -> refresh(bucket, own, now));
+	void applyLimits(Map<String, Limit> workerLimits, Instant now) {
+		List.copyOf(this.buckets.values()).forEach((bucket) -> refresh(bucket, workerLimits, now));
 	}
 
 	Instant nextRefresh() {
 		return this.refreshQueue.isEmpty() ? Instant.MAX : this.refreshQueue.first().refreshAt;
 	}
 
-	private void refresh(LimitBucket bucket, Map<String, Limit> own, Instant now) {
-		bucket.limit = own.getOrDefault(bucket.limit.name(), bucket.limit);
+	private void refresh(LimitBucket bucket, Map<String, Limit> workerLimits, Instant now) {
+		bucket.limit = workerLimits.getOrDefault(bucket.limit.name(), bucket.limit);
 		refresh(bucket, now);
 	}
 
 	private void refresh(LimitBucket bucket, Instant now) {
 		Instant soonest = nextRefresh();
-		StoredTask wasOpen = bucket.eligible;
-		if (wasOpen != null) {
-			this.eligibleTasks.remove(wasOpen);
+		StoredTask wasEligible = bucket.eligible;
+		if (wasEligible != null) {
+			this.eligibleTasks.remove(wasEligible);
 		}
 		this.refreshQueue.remove(bucket);
 		bucket.refresh(now, this.pauses.getOrDefault(bucket.limit.name(), Instant.MIN));
@@ -137,7 +137,7 @@ final class LimitBuckets {
 		else if (bucket.isUnused()) {
 			this.buckets.remove(bucket.name);
 		}
-		if ((bucket.eligible != null && wasOpen == null) || bucket.refreshAt.isBefore(soonest)) {
+		if ((bucket.eligible != null && wasEligible == null) || bucket.refreshAt.isBefore(soonest)) {
 			this.onDueSooner.run();
 		}
 	}

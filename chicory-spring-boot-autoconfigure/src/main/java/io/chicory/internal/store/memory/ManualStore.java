@@ -55,19 +55,19 @@ public final class ManualStore {
 	}
 
 	/** Tells whether a fetch from a queue would get a task now. */
-	public boolean hasWork(String name) {
-		return this.broker.read(name, (queue) -> {
+	public boolean hasWork(String queueName) {
+		return this.broker.read(queueName, (queue) -> {
 			Instant now = this.broker.now();
 			queue.promoteDue(now);
-			boolean admitted = queue.buckets.firstEligible(Map.of(), now) != null;
-			return queue.hasReady() || (admitted && !queue.paused);
+			boolean permitAvailable = queue.buckets.firstEligible(Map.of(), now) != null;
+			return queue.hasReady() || (permitAvailable && !queue.paused);
 		}).join();
 	}
 
 	/** Returns when a delayed task or a permit of a queue is next due. */
-	public Optional<Instant> nextDue(String name) {
+	public Optional<Instant> nextDue(String queueName) {
 		Instant now = this.broker.now();
-		return this.broker.read(name, (queue) -> Optional.ofNullable(queue.nextDue(now)).map(now::plus)).join();
+		return this.broker.read(queueName, (queue) -> Optional.ofNullable(queue.nextDue(now)).map(now::plus)).join();
 	}
 
 	/** Stores tasks under their queue's lock, and notes what came of each. */
@@ -75,19 +75,19 @@ public final class ManualStore {
 		List<Boolean> repeats = tasks.stream()
 			.map((task) -> queue.outboxTokens.containsKey(task.outboxToken()))
 			.toList();
-		List<EnqueueResult> answers = intake.get();
+		List<EnqueueResult> results = intake.get();
 		for (int i = 0; i < tasks.size(); i++) {
 			if (!repeats.get(i)) {
-				addCall(new EnqueueCall(answers.get(i).id(), queue.name, tasks.get(i), this.broker.now()),
-						answers.get(i).created());
+				addCall(new EnqueueCall(results.get(i).id(), queue.name, tasks.get(i), this.broker.now()),
+						results.get(i).created());
 			}
 		}
-		return answers;
+		return results;
 	}
 
-	private synchronized void addCall(EnqueueCall call, boolean fresh) {
+	private synchronized void addCall(EnqueueCall call, boolean created) {
 		UniqueKey key = call.task().uniqueKey();
-		if (fresh) {
+		if (created) {
 			this.calls.add(call);
 		}
 		else if (key != null && key.debounced()) {
@@ -121,7 +121,7 @@ public final class ManualStore {
 		synchronized (this) {
 			this.calls.clear();
 		}
-		marked.queues().forEach((state) -> this.broker.write(state.name(), (queue) -> {
+		marked.queues().forEach((state) -> this.broker.write(state.queueName(), (queue) -> {
 			queue.schedules.putAll(state.schedules());
 			queue.paused = state.paused();
 			return queue;
@@ -156,7 +156,8 @@ public final class ManualStore {
 	private record Baseline(List<QueueState> queues, List<EnqueueCall> calls) {
 	}
 
-	private record QueueState(String name, Map<String, MemorySchedules.IndexedSchedule> schedules, boolean paused) {
+	private record QueueState(String queueName, Map<String, MemorySchedules.IndexedSchedule> schedules,
+			boolean paused) {
 	}
 
 }

@@ -65,9 +65,9 @@ public final class MemoryBroker implements Broker {
 	}
 
 	@Override
-	public CompletableFuture<List<EnqueueResult>> enqueue(String name, List<NewTask> tasks) {
+	public CompletableFuture<List<EnqueueResult>> enqueue(String queueName, List<NewTask> tasks) {
 		return CallerAssignedIds.enqueue(tasks, (id) -> find(id, null), this.backend,
-				(rest) -> write(name, (queue) -> store(queue, rest)));
+				(rest) -> write(queueName, (queue) -> store(queue, rest)));
 	}
 
 	/**
@@ -80,16 +80,16 @@ public final class MemoryBroker implements Broker {
 	}
 
 	@Override
-	public CompletableFuture<Void> expireOutboxTokens(String name, List<String> tokens) {
-		return CompletableFuture.allOf(read(name, (queue) -> {
+	public CompletableFuture<Void> expireOutboxTokens(String queueName, List<String> tokens) {
+		return CompletableFuture.allOf(read(queueName, (queue) -> {
 			tokens.forEach((token) -> queue.outboxTokens.replace(token, now().plus(EXPIRING_TOKEN_TTL)));
 			return queue.outboxTokens.values().removeIf(now()::isAfter);
 		}));
 	}
 
 	@Override
-	public CompletableFuture<TaskStatus> find(String id, @Nullable String name) {
-		for (MemoryQueue queue : selectQueues(name)) {
+	public CompletableFuture<TaskStatus> find(String id, @Nullable String queueName) {
+		for (MemoryQueue queue : selectQueues(queueName)) {
 			synchronized (queue) {
 				TaskStatus status = queue.status(id, now());
 				if (!(status instanceof TaskStatus.Unknown)) {
@@ -102,8 +102,8 @@ public final class MemoryBroker implements Broker {
 	}
 
 	@Override
-	public CompletableFuture<Boolean> cancel(String id, @Nullable String name, byte[] result) {
-		for (MemoryQueue queue : selectQueues(name)) {
+	public CompletableFuture<Boolean> cancel(String id, @Nullable String queueName, byte[] result) {
+		for (MemoryQueue queue : selectQueues(queueName)) {
 			synchronized (queue) {
 				StoredTask task = queue.get(id);
 				if (task == null) {
@@ -118,9 +118,9 @@ public final class MemoryBroker implements Broker {
 	}
 
 	@Override
-	public QueueConsumer openConsumer(String name, String worker, List<Limit> limits,
+	public QueueConsumer openConsumer(String queueName, String worker, List<Limit> limits,
 			QueueConsumer.QueueListener listener) {
-		MemoryQueue queue = this.queues.computeIfAbsent(name, MemoryQueue::new);
+		MemoryQueue queue = this.queues.computeIfAbsent(queueName, MemoryQueue::new);
 		MemoryConsumer consumer = new MemoryConsumer(this, queue, this.settings, worker, limits, listener);
 		synchronized (queue) {
 			queue.consumers.add(consumer);
@@ -135,8 +135,8 @@ public final class MemoryBroker implements Broker {
 	}
 
 	@Override
-	public CompletableFuture<QueueDepth> depth(String name) {
-		return read(name, (queue) -> queue.depth(now()));
+	public CompletableFuture<QueueDepth> depth(String queueName) {
+		return read(queueName, (queue) -> queue.depth(now()));
 	}
 
 	@Override
@@ -171,8 +171,8 @@ public final class MemoryBroker implements Broker {
 
 	/** Empties every queue, but for the tokens of rows that an outbox may send again. */
 	void clear() {
-		this.queues.replaceAll((name, old) -> {
-			MemoryQueue empty = new MemoryQueue(name);
+		this.queues.replaceAll((queueName, old) -> {
+			MemoryQueue empty = new MemoryQueue(queueName);
 			synchronized (old) {
 				empty.outboxTokens.putAll(old.outboxTokens);
 			}
@@ -186,8 +186,8 @@ public final class MemoryBroker implements Broker {
 	}
 
 	/** Works on a queue under its lock. One that was never used is empty. */
-	<T> CompletableFuture<T> read(String name, Function<MemoryQueue, T> work) {
-		MemoryQueue queue = Objects.requireNonNullElseGet(this.queues.get(name), () -> new MemoryQueue(name));
+	<T> CompletableFuture<T> read(String queueName, Function<MemoryQueue, T> work) {
+		MemoryQueue queue = Objects.requireNonNullElseGet(this.queues.get(queueName), () -> new MemoryQueue(queueName));
 		synchronized (queue) {
 			try {
 				return CompletableFuture.completedFuture(work.apply(queue));
@@ -201,9 +201,9 @@ public final class MemoryBroker implements Broker {
 	/**
 	 * Changes a queue under its lock, which makes it one that is in use.
 	 */
-	<T> CompletableFuture<T> write(String name, Function<MemoryQueue, T> work) {
-		this.queues.computeIfAbsent(name, MemoryQueue::new);
-		return read(name, work);
+	<T> CompletableFuture<T> write(String queueName, Function<MemoryQueue, T> work) {
+		this.queues.computeIfAbsent(queueName, MemoryQueue::new);
+		return read(queueName, work);
 	}
 
 	/**
@@ -254,8 +254,11 @@ public final class MemoryBroker implements Broker {
 			.toList()));
 	}
 
-	List<MemoryQueue> selectQueues(@Nullable String name) {
-		return this.queues.values().stream().filter((queue) -> name == null || queue.name.equals(name)).toList();
+	List<MemoryQueue> selectQueues(@Nullable String queueName) {
+		return this.queues.values()
+			.stream()
+			.filter((queue) -> queueName == null || queue.name.equals(queueName))
+			.toList();
 	}
 
 }

@@ -52,24 +52,25 @@ final class MemoryConsumer implements QueueConsumer {
 	}
 
 	@Override
-	public CompletableFuture<PollResult> settleAndFetch(long sequence, List<Settlement> settlements, int wanted) {
-		PollResult exchange;
+	public CompletableFuture<PollResult> settleAndFetch(long sequence, List<Settlement> settlements,
+			int maxDeliveries) {
+		PollResult result;
 		synchronized (this.queue) {
 			Instant now = this.broker.now();
 			List<SettlementResult> results = settlements.stream().map((settlement) -> settle(settlement, now)).toList();
 			int dropped = (this.settings.maxDeadLetters() > 0) ? this.broker.discardDeadLetters(this.queue,
 					this.queue.deadLetters.trimTo(this.settings.maxDeadLetters())) : 0;
 			this.queue.promoteDue(now);
-			exchange = new PollResult(results, fetch(wanted, now), this.queue.nextDue(now), dropped);
+			result = new PollResult(results, fetch(maxDeliveries, now), this.queue.nextDue(now), dropped);
 		}
 		this.broker.runFollowUps(this.queue);
-		return CompletableFuture.completedFuture(exchange);
+		return CompletableFuture.completedFuture(result);
 	}
 
-	private List<Delivery> fetch(int wanted, Instant now) {
+	private List<Delivery> fetch(int maxDeliveries, Instant now) {
 		List<Delivery> deliveries = new ArrayList<>();
 		this.queue.buckets.firstEligible(this.limits, now);
-		while (deliveries.size() < wanted && !this.queue.paused) {
+		while (deliveries.size() < maxDeliveries && !this.queue.paused) {
 			StoredTask task = this.queue.leaseNext(this.limits, now);
 			if (task == null) {
 				break;
@@ -194,33 +195,33 @@ final class MemoryConsumer implements QueueConsumer {
 	}
 
 	@Override
-	public CompletableFuture<RecoveryResult> claimExpiredLeases(int wanted, int lastDelivery, boolean suspects) {
-		List<Delivery> taken = new ArrayList<>();
-		boolean more = false;
+	public CompletableFuture<RecoveryResult> claimExpiredLeases(int maxDeliveries, int lastDelivery, boolean suspects) {
+		List<Delivery> claimed = new ArrayList<>();
+		boolean moreExpired = false;
 		boolean suspectLeft = false;
 		synchronized (this.queue) {
 			Instant now = this.broker.now();
-			boolean attended = this.queue.recordRecoveryScan(now, this.settings.lease().dividedBy(2));
+			boolean mayClaim = this.queue.recordRecoveryScan(now, this.settings.lease().dividedBy(2));
 			for (StoredTask task : List.copyOf(this.queue.leased.values())) {
-				if (!attended || this.queue.paused || task.leaseExpiresAt.isAfter(now)) {
+				if (!mayClaim || this.queue.paused || task.leaseExpiresAt.isAfter(now)) {
 					continue;
 				}
 				boolean suspect = task.deliveryCount + 1 == lastDelivery && !task.started;
 				if (task.bucket != null && !task.started && !task.readmitted) {
-					int deliveries = task.deliveryCount;
+					int deliveryCount = task.deliveryCount;
 					this.queue.makeReady(task, now);
-					task.deliveryCount = deliveries;
+					task.deliveryCount = deliveryCount;
 				}
-				else if (suspect == suspects && taken.size() < wanted) {
-					taken.add(deliver(task, now));
+				else if (suspect == suspects && claimed.size() < maxDeliveries) {
+					claimed.add(deliver(task, now));
 				}
 				else {
 					suspectLeft |= suspect;
-					more |= !suspect;
+					moreExpired |= !suspect;
 				}
 			}
 		}
-		return CompletableFuture.completedFuture(new RecoveryResult(taken, more, suspectLeft, 0));
+		return CompletableFuture.completedFuture(new RecoveryResult(claimed, moreExpired, suspectLeft, 0));
 	}
 
 	@Override

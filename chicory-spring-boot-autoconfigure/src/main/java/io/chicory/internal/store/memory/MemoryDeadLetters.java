@@ -28,13 +28,13 @@ final class MemoryDeadLetters implements DeadLetterStore {
 	}
 
 	@Override
-	public CompletableFuture<List<DeadLetter>> list(String name, @Nullable String after, int limit) {
-		return this.broker.read(name, (queue) -> queue.deadLetters.list(after, limit));
+	public CompletableFuture<List<DeadLetter>> list(String queueName, @Nullable String after, int pageSize) {
+		return this.broker.read(queueName, (queue) -> queue.deadLetters.list(after, pageSize));
 	}
 
 	@Override
-	public CompletableFuture<Optional<DeadLetter>> find(String name, String id) {
-		return this.broker.read(name, (queue) -> queue.deadLetters.find(id));
+	public CompletableFuture<Optional<DeadLetter>> find(String queueName, String id) {
+		return this.broker.read(queueName, (queue) -> queue.deadLetters.find(id));
 	}
 
 	@Override
@@ -54,18 +54,18 @@ final class MemoryDeadLetters implements DeadLetterStore {
 	@Override
 	public CompletableFuture<Boolean> delete(DeadLetter deadLetter) {
 		return discard(deadLetter.queue(),
-				(shelf) -> (shelf.remove(deadLetter.id()) != null) ? List.of(deadLetter) : List.of())
+				(list) -> (list.remove(deadLetter.id()) != null) ? List.of(deadLetter) : List.of())
 			.thenApply((count) -> count > 0);
 	}
 
 	@Override
-	public CompletableFuture<Long> purge(String name) {
-		return discard(name, (shelf) -> shelf.trimTo(0));
+	public CompletableFuture<Long> purge(String queueName) {
+		return discard(queueName, (list) -> list.trimTo(0));
 	}
 
-	private CompletableFuture<Long> discard(String name, Function<DeadLetterList, List<DeadLetter>> removal) {
+	private CompletableFuture<Long> discard(String queueName, Function<DeadLetterList, List<DeadLetter>> removal) {
 		return this.broker
-			.read(name,
+			.read(queueName,
 					(queue) -> Map.entry(queue,
 							(long) this.broker.discardDeadLetters(queue, removal.apply(queue.deadLetters))))
 			.thenCompose((discarded) -> this.broker.runFollowUps(discarded.getKey())

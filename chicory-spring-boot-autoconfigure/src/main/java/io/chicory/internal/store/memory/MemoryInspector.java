@@ -32,15 +32,16 @@ final class MemoryInspector implements BrokerInspector {
 	}
 
 	@Override
-	public CompletableFuture<Optional<TaskSnapshot>> inspect(String name, String id) {
-		return this.broker.read(name, (queue) -> Optional.ofNullable(queue.get(id)).map(this::snapshot));
+	public CompletableFuture<Optional<TaskSnapshot>> inspect(String queueName, String id) {
+		return this.broker.read(queueName, (queue) -> Optional.ofNullable(queue.get(id)).map(this::snapshot));
 	}
 
 	@Override
-	public CompletableFuture<ScanResult> scan(String name, TaskState state, String cursor, String text, int limit) {
+	public CompletableFuture<ScanResult> scan(String queueName, TaskState state, String cursor, String text,
+			int pageSize) {
 		Assert.isTrue(cursor.matches("\\d{0,18}"), "That is not a cursor of this search");
 		long after = cursor.isEmpty() ? 0 : Long.parseLong(cursor);
-		return this.broker.read(name, (queue) -> {
+		return this.broker.read(queueName, (queue) -> {
 			Instant now = this.broker.now();
 			List<StoredTask> candidates = queue.tasks()
 				.filter((task) -> task.sequence > after && task.stateAt(now) == state)
@@ -48,7 +49,7 @@ final class MemoryInspector implements BrokerInspector {
 				.toList();
 			List<TaskSnapshot> found = new ArrayList<>();
 			int examined = 0;
-			while (examined < Math.min(candidates.size(), MAX_EXAMINED) && found.size() < limit) {
+			while (examined < Math.min(candidates.size(), MAX_EXAMINED) && found.size() < pageSize) {
 				StoredTask task = candidates.get(examined++);
 				if (new String(task.data, StandardCharsets.UTF_8).contains(text)) {
 					found.add(snapshot(task));
@@ -73,8 +74,8 @@ final class MemoryInspector implements BrokerInspector {
 	}
 
 	@Override
-	public CompletableFuture<Journal> journal(String name, String id, boolean ended) {
-		return this.broker.read(name,
+	public CompletableFuture<Journal> journal(String queueName, String id, boolean ended) {
+		return this.broker.read(queueName,
 				(queue) -> Objects
 					.requireNonNullElseGet(ended ? queue.workflowLinks.closedJournal(id, this.broker.now())
 							: queue.workflowLinks.journal(id), TaskJournal::new)
@@ -82,8 +83,8 @@ final class MemoryInspector implements BrokerInspector {
 	}
 
 	@Override
-	public CompletableFuture<Boolean> setPaused(String name, boolean paused) {
-		return this.broker.write(name, (queue) -> {
+	public CompletableFuture<Boolean> setPaused(String queueName, boolean paused) {
+		return this.broker.write(queueName, (queue) -> {
 			boolean changed = queue.paused != paused;
 			queue.paused = paused;
 			queue.notifyNextDueChanged();
@@ -92,13 +93,14 @@ final class MemoryInspector implements BrokerInspector {
 	}
 
 	@Override
-	public CompletableFuture<LimitInfo> describeLimit(String name, Limit limit, int keys) {
-		return this.broker.read(name, (queue) -> queue.buckets.describe(name, limit, keys, this.broker.now()));
+	public CompletableFuture<LimitInfo> describeLimit(String queueName, Limit limit, int maxKeys) {
+		return this.broker.read(queueName,
+				(queue) -> queue.buckets.describe(queueName, limit, maxKeys, this.broker.now()));
 	}
 
 	@Override
-	public CompletableFuture<Void> recordActivity(String name, long succeeded, long failed) {
-		return CompletableFuture.allOf(this.broker.write(name, (queue) -> {
+	public CompletableFuture<Void> recordActivity(String queueName, long succeeded, long failed) {
+		return CompletableFuture.allOf(this.broker.write(queueName, (queue) -> {
 			long period = this.broker.now().getEpochSecond() / Activity.PERIOD.toSeconds();
 			queue.history.headMap(period - HISTORY_PERIODS, true).clear();
 			return queue.history.merge(period,
@@ -110,8 +112,8 @@ final class MemoryInspector implements BrokerInspector {
 	}
 
 	@Override
-	public CompletableFuture<ActivityHistory> history(String name) {
-		return this.broker.read(name,
+	public CompletableFuture<ActivityHistory> history(String queueName) {
+		return this.broker.read(queueName,
 				(queue) -> new ActivityHistory(this.broker.now(), List.copyOf(queue.history.values())));
 	}
 

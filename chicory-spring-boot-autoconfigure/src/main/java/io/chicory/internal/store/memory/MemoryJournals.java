@@ -35,15 +35,15 @@ final class MemoryJournals implements JournalStore, UpdateStore {
 	}
 
 	@Override
-	public CompletableFuture<Journal> read(String name, String id, @Nullable String entry) {
-		return this.broker.read(name,
-				(queue) -> Objects.requireNonNullElseGet(queue.workflowLinks.journal(id), TaskJournal::new)
-					.snapshot(entry));
+	public CompletableFuture<Journal> read(String queueName, String taskId, @Nullable String entryName) {
+		return this.broker.read(queueName,
+				(queue) -> Objects.requireNonNullElseGet(queue.workflowLinks.journal(taskId), TaskJournal::new)
+					.snapshot(entryName));
 	}
 
 	@Override
-	public CompletableFuture<Journal> read(Lease lease, @Nullable String entry) {
-		return this.broker.read(lease.queue(), (queue) -> leasedJournal(queue, lease).snapshot(entry));
+	public CompletableFuture<Journal> read(Lease lease, @Nullable String entryName) {
+		return this.broker.read(lease.queue(), (queue) -> leasedJournal(queue, lease).snapshot(entryName));
 	}
 
 	@Override
@@ -68,14 +68,14 @@ final class MemoryJournals implements JournalStore, UpdateStore {
 		});
 	}
 
-	private static String cursor(String id, String name, Journal.WaitState wait) {
-		return wait.openedAt().toEpochMilli() + "\n" + id + "\n" + name;
+	private static String cursor(String taskId, String name, Journal.WaitState wait) {
+		return wait.openedAt().toEpochMilli() + "\n" + taskId + "\n" + name;
 	}
 
 	@Override
-	public CompletableFuture<Boolean> deliverToWait(String name, String id, WaitInput input) {
-		return this.broker.read(name, (queue) -> queue.get(id) != null
-				&& deliverAndWake(queue, id, queue.workflowLinks.openJournal(id), input, false));
+	public CompletableFuture<Boolean> deliverToWait(String queueName, String taskId, WaitInput input) {
+		return this.broker.read(queueName, (queue) -> queue.get(taskId) != null
+				&& deliverAndWake(queue, taskId, queue.workflowLinks.openJournal(taskId), input, false));
 	}
 
 	void deliverChildOutcome(ParentLink parent, WaitInput outcome) {
@@ -86,12 +86,12 @@ final class MemoryJournals implements JournalStore, UpdateStore {
 		});
 	}
 
-	private boolean deliverAndWake(MemoryQueue queue, String id, TaskJournal journal, WaitInput input,
+	private boolean deliverAndWake(MemoryQueue queue, String taskId, TaskJournal journal, WaitInput input,
 			boolean fromChild) {
 		Journal.WaitState wait = journal.addInput(input, fromChild, this.broker.now());
-		if (wait != null && wait.over() && cursor(id, input.waitName(), wait).equals(journal.currentWaitCursor)) {
+		if (wait != null && wait.over() && cursor(taskId, input.waitName(), wait).equals(journal.currentWaitCursor)) {
 			queue.workflowLinks.stopWaiting(journal);
-			StoredTask task = queue.get(id);
+			StoredTask task = queue.get(taskId);
 			if (task != null && task.state == TaskState.WAITING) {
 				queue.makeReady(task, this.broker.now());
 			}
@@ -109,15 +109,15 @@ final class MemoryJournals implements JournalStore, UpdateStore {
 			journal.childGroupIds.add(childGroupId);
 			return journal;
 		}).thenCompose((journal) -> this.broker.write(childQueue, (queue) -> {
-			Map<String, NewTask> fresh = new LinkedHashMap<>(children);
-			fresh.values().removeIf((task) -> journal.childQueues.containsKey(task.id()));
-			this.broker.store(queue, List.copyOf(fresh.values()));
-			fresh.forEach((key, task) -> {
+			Map<String, NewTask> missing = new LinkedHashMap<>(children);
+			missing.values().removeIf((task) -> journal.childQueues.containsKey(task.id()));
+			this.broker.store(queue, List.copyOf(missing.values()));
+			missing.forEach((key, task) -> {
 				queue.workflowLinks.parents.put(task.id(),
 						new ParentLink(lease.queue(), lease.taskId(), name, childGroupId, key));
 				journal.childQueues.put(task.id(), childQueue);
 			});
-			return fresh;
+			return missing;
 		})).thenAccept((stored) -> {
 		});
 	}
@@ -127,15 +127,15 @@ final class MemoryJournals implements JournalStore, UpdateStore {
 		synchronized (this) {
 			children = new LinkedHashMap<>(journal.childQueues);
 		}
-		children.forEach((id, queue) -> this.broker.cancel(id, queue, TaskResult.cancelled().encode(id)));
+		children.forEach((taskId, queue) -> this.broker.cancel(taskId, queue, TaskResult.cancelled().encode(taskId)));
 	}
 
 	@Override
-	public CompletableFuture<List<OpenWait>> listApprovals(String name, String after, int limit) {
-		return this.broker.read(name,
+	public CompletableFuture<List<OpenWait>> listApprovals(String queueName, String after, int pageSize) {
+		return this.broker.read(queueName,
 				(queue) -> queue.workflowLinks.approvals.tailSet(after, false)
 					.stream()
-					.limit(limit)
+					.limit(pageSize)
 					.map((cursor) -> OpenWait.of(cursor, this.broker.now()))
 					.toList());
 	}
@@ -149,26 +149,27 @@ final class MemoryJournals implements JournalStore, UpdateStore {
 	}
 
 	@Override
-	public CompletableFuture<UpdatePage> read(String name, String id, long after, int limit) {
-		return this.broker.read(name, (queue) -> {
-			boolean live = queue.get(id) != null;
-			TaskJournal open = queue.workflowLinks.journal(id);
+	public CompletableFuture<UpdatePage> read(String queueName, String taskId, long after, int pageSize) {
+		return this.broker.read(queueName, (queue) -> {
+			boolean live = queue.get(taskId) != null;
+			TaskJournal open = queue.workflowLinks.journal(taskId);
 			TaskJournal journal = (open != null || live) ? open
-					: queue.workflowLinks.closedJournal(id, this.broker.now());
-			return ((journal != null) ? journal.updates : new UpdateLog()).read(live, after, limit);
+					: queue.workflowLinks.closedJournal(taskId, this.broker.now());
+			return ((journal != null) ? journal.updates : new UpdateLog()).read(live, after, pageSize);
 		});
 	}
 
 	@Override
-	public Runnable watch(String name, String id, Runnable listener) {
-		this.broker.read(name,
-				(queue) -> queue.workflowLinks.watchers.computeIfAbsent(id, (key) -> new ArrayList<>()).add(listener));
+	public Runnable watch(String queueName, String taskId, Runnable listener) {
+		this.broker.read(queueName,
+				(queue) -> queue.workflowLinks.watchers.computeIfAbsent(taskId, (key) -> new ArrayList<>())
+					.add(listener));
 		listener.run();
-		return () -> this.broker.read(name,
-				(queue) -> Optional.ofNullable(queue.workflowLinks.watchers.computeIfPresent(id, (key, listeners) -> {
-					listeners.remove(listener);
-					return listeners.isEmpty() ? null : listeners;
-				})));
+		return () -> this.broker.read(queueName, (queue) -> Optional
+			.ofNullable(queue.workflowLinks.watchers.computeIfPresent(taskId, (key, listeners) -> {
+				listeners.remove(listener);
+				return listeners.isEmpty() ? null : listeners;
+			})));
 	}
 
 	private CompletableFuture<Void> change(Lease lease, BiConsumer<MemoryQueue, TaskJournal> change) {

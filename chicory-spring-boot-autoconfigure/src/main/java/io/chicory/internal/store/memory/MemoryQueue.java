@@ -261,12 +261,12 @@ final class MemoryQueue {
 			.min(Comparator.naturalOrder())
 			.map((since) -> Duration.between(since, now))
 			.orElse(Duration.ZERO);
-		long waiting = this.delayed.stream()
+		long suspended = this.delayed.stream()
 			.filter((task) -> task.state == TaskState.WAITING && task.readyAt.isAfter(now))
 			.count();
 		return new QueueDepth(readySince.size(),
-				size() - readySince.size() - waiting - this.buckets.throttledCount() - this.leased.size(),
-				this.buckets.throttledCount(), this.leased.size(), waiting, this.deadLetters.size(), oldest,
+				size() - readySince.size() - suspended - this.buckets.throttledCount() - this.leased.size(),
+				this.buckets.throttledCount(), this.leased.size(), suspended, this.deadLetters.size(), oldest,
 				now.isBefore(this.scannedUntil), this.paused);
 	}
 

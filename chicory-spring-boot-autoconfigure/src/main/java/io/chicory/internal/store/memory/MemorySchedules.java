@@ -26,29 +26,29 @@ final class MemorySchedules implements ScheduleStore {
 	}
 
 	@Override
-	public CompletableFuture<SchedulePage> find(String name, String id) {
-		return this.broker.read(name, (queue) -> page(Stream.ofNullable(queue.schedules.get(id))));
+	public CompletableFuture<SchedulePage> find(String queueName, String id) {
+		return this.broker.read(queueName, (queue) -> page(Stream.ofNullable(queue.schedules.get(id))));
 	}
 
 	@Override
-	public CompletableFuture<SchedulePage> list(String name, String after, int limit) {
-		return this.broker.read(name,
-				(queue) -> page(queue.schedules.tailMap(after, false).values().stream().limit(limit)));
+	public CompletableFuture<SchedulePage> list(String queueName, String after, int pageSize) {
+		return this.broker.read(queueName,
+				(queue) -> page(queue.schedules.tailMap(after, false).values().stream().limit(pageSize)));
 	}
 
 	@Override
-	public CompletableFuture<SchedulePage> declaredBy(String name, String owner) {
-		return this.broker.read(name, (queue) -> page(dueIndex(queue, owner).limit(MAX_PAGE_SIZE)));
+	public CompletableFuture<SchedulePage> declaredBy(String queueName, String owner) {
+		return this.broker.read(queueName, (queue) -> page(dueIndex(queue, owner).limit(MAX_PAGE_SIZE)));
 	}
 
 	@Override
-	public CompletableFuture<DueSchedules> due(String name, String owner, int limit) {
-		return this.broker.read(name, (queue) -> {
+	public CompletableFuture<DueSchedules> due(String queueName, String owner, int pageSize) {
+		return this.broker.read(queueName, (queue) -> {
 			Instant now = this.broker.now();
 			List<ScheduleEntry> due = new ArrayList<>();
 			for (String each : List.of(owner, "")) {
 				dueIndex(queue, each).filter((stored) -> !stored.due().isAfter(now))
-					.limit(limit)
+					.limit(pageSize)
 					.map(IndexedSchedule::entry)
 					.forEach(due::add);
 			}
@@ -62,21 +62,22 @@ final class MemorySchedules implements ScheduleStore {
 	}
 
 	@Override
-	public CompletableFuture<Boolean> compareAndSet(String name, @Nullable ScheduleEntry read,
-			@Nullable ScheduleWrite changed, List<NewTask> tasks) {
-		String id = (changed != null) ? changed.id() : Objects.requireNonNull(read).id();
-		return this.broker.write(name, (queue) -> {
+	public CompletableFuture<Boolean> compareAndSet(String queueName, @Nullable ScheduleEntry expected,
+			@Nullable ScheduleWrite replacement, List<NewTask> tasks) {
+		String id = (replacement != null) ? replacement.id() : Objects.requireNonNull(expected).id();
+		return this.broker.write(queueName, (queue) -> {
 			IndexedSchedule present = queue.schedules.get(id);
 			if (!Objects.equals((present != null) ? present.entry().version() : null,
-					(read != null) ? read.version() : null)) {
+					(expected != null) ? expected.version() : null)) {
 				return false;
 			}
 			this.broker.store(queue, tasks);
-			if (changed != null) {
+			if (replacement != null) {
 				queue.schedules.put(id,
 						new IndexedSchedule(
-								new ScheduleEntry(id, changed.owner(), UUID.randomUUID().toString(), changed.data()),
-								Objects.requireNonNullElse(changed.due(), Instant.MAX)));
+								new ScheduleEntry(id, replacement.owner(), UUID.randomUUID().toString(),
+										replacement.data()),
+								Objects.requireNonNullElse(replacement.due(), Instant.MAX)));
 			}
 			else {
 				queue.schedules.remove(id);

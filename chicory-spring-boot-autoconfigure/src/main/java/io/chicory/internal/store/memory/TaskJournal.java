@@ -44,49 +44,49 @@ final class TaskJournal {
 
 	private long bytes;
 
-	Journal snapshot(@Nullable String only) {
+	Journal snapshot(@Nullable String onlyName) {
 		Map<String, Journal.JournalEntry> entries = new LinkedHashMap<>();
-		this.entries.forEach((name, slot) -> {
-			if (only == null || only.equals(name)) {
-				entries.put(name, new Journal.JournalEntry(slot.value, slot.recordedAt, slot.waitState,
-						List.copyOf(slot.inputs.values())));
+		this.entries.forEach((name, entry) -> {
+			if (onlyName == null || onlyName.equals(name)) {
+				entries.put(name, new Journal.JournalEntry(entry.value, entry.recordedAt, entry.waitState,
+						List.copyOf(entry.inputs.values())));
 			}
 		});
-		return new Journal(entries, (only == null) ? this.lastWrittenName : "");
+		return new Journal(entries, (onlyName == null) ? this.lastWrittenName : "");
 	}
 
 	void recordStep(String name, String value, Instant now) {
-		MutableEntry slot = entry(name);
-		if (slot.value == null) {
+		MutableEntry entry = entry(name);
+		if (entry.value == null) {
 			if (!reserve(name + value)) {
 				throw StoreException.journalFull();
 			}
-			slot.value = value;
-			slot.recordedAt = now;
+			entry.value = value;
+			entry.recordedAt = now;
 		}
 		this.lastWrittenName = name;
 	}
 
 	WaitState openWait(String name, int needed, @Nullable Duration timeout, Instant now) {
-		MutableEntry slot = entry(name);
-		WaitState wait = slot.waitState.isOpened() ? slot.waitState : new WaitState(slot.waitState.inputCount(),
-				slot.waitState.over(), needed, now, (timeout != null) ? now.plus(timeout) : null);
+		MutableEntry entry = entry(name);
+		WaitState wait = entry.waitState.isOpened() ? entry.waitState : new WaitState(entry.waitState.inputCount(),
+				entry.waitState.over(), needed, now, (timeout != null) ? now.plus(timeout) : null);
 		this.lastWrittenName = name;
-		return slot.update(wait, wait.inputCount(), wait.hasTimedOut(now));
+		return entry.update(wait, wait.inputCount(), wait.hasTimedOut(now));
 	}
 
 	/**
 	 * Takes an arrival, and returns its wait, or {@code null} if it is refused.
 	 */
 	@Nullable WaitState addInput(WaitInput input, boolean fromChild, Instant now) {
-		MutableEntry slot = entry(input.waitName());
+		MutableEntry entry = entry(input.waitName());
 		boolean provisional = input.effect() == WaitInput.Effect.PROVISIONAL;
 		// Once the task has gone past this wait, it must find the same there on every
 		// run.
-		boolean refused = slot.inputs.containsKey(input.key())
-				? (provisional || !slot.provisionalKeys.contains(input.key())
+		boolean refused = entry.inputs.containsKey(input.key())
+				? (provisional || !entry.provisionalKeys.contains(input.key())
 						|| !this.lastWrittenName.equals(input.waitName()))
-				: (slot.waitState.over() || slot.waitState.hasTimedOut(now));
+				: (entry.waitState.over() || entry.waitState.hasTimedOut(now));
 		if (refused) {
 			return null;
 		}
@@ -94,13 +94,13 @@ final class TaskJournal {
 		if (!fits && !fromChild) {
 			throw StoreException.journalFull();
 		}
-		slot.inputs.put(input.key(),
+		entry.inputs.put(input.key(),
 				new ReceivedInput(input.key(), now, fits ? input.value() : ParentLink.JOURNAL_FULL_OUTCOME));
-		slot.provisionalKeys.remove(input.key());
+		entry.provisionalKeys.remove(input.key());
 		if (provisional && fits) {
-			slot.provisionalKeys.add(input.key());
+			entry.provisionalKeys.add(input.key());
 		}
-		return slot.update(slot.waitState, slot.inputs.size(), input.effect() == WaitInput.Effect.ENDS_WAIT);
+		return entry.update(entry.waitState, entry.inputs.size(), input.effect() == WaitInput.Effect.ENDS_WAIT);
 	}
 
 	private MutableEntry entry(String name) {

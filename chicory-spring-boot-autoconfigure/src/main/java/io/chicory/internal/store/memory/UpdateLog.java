@@ -25,11 +25,11 @@ final class UpdateLog {
 
 	private long bytes;
 
-	void append(String batch, List<UpdateStore.Update> updates) {
-		if (batch.equals(this.lastBatch)) {
+	void append(String batchId, List<UpdateStore.Update> updates) {
+		if (batchId.equals(this.lastBatch)) {
 			return;
 		}
-		this.lastBatch = batch;
+		this.lastBatch = batchId;
 		for (UpdateStore.Update update : updates) {
 			NumberedUpdate numbered = new NumberedUpdate(++this.count, update);
 			this.kept.put(numbered.number(), numbered);
@@ -42,9 +42,9 @@ final class UpdateLog {
 		}
 	}
 
-	UpdateStore.UpdatePage read(boolean live, long after, int limit) {
+	UpdateStore.UpdatePage read(boolean live, long after, int pageSize) {
 		return new UpdateStore.UpdatePage(live, this.progress,
-				this.kept.tailMap(after, false).values().stream().limit(limit).toList());
+				this.kept.tailMap(after, false).values().stream().limit(pageSize).toList());
 	}
 
 	private static int size(NumberedUpdate numbered) {
