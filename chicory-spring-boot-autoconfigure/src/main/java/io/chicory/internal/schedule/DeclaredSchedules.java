@@ -8,6 +8,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.TreeMap;
+import java.util.stream.Stream;
 
 import org.jspecify.annotations.Nullable;
 
@@ -121,6 +122,20 @@ public final class DeclaredSchedules {
 	 */
 	Map<String, ScheduleDefinition> definitions() {
 		return this.definitions;
+	}
+
+	/** Adds the queues of the application's own schedules to a worker's. */
+	List<String> withDeclaredQueues(List<String> queues) {
+		return Stream.concat(queues.stream(), this.definitions.values().stream().map(ScheduleDefinition::queue))
+			.distinct()
+			.toList();
+	}
+
+	// Only an instance that has the very annotation fires its schedule. So one that was
+	// changed or removed stops with the last instance that has it.
+	boolean mayFire(StoredSchedule stored) {
+		ScheduleDefinition declared = this.definitions.get(stored.id());
+		return stored.entry().owner().isEmpty() || (declared != null && stored.hasDefinition(declared));
 	}
 
 }

@@ -32,10 +32,10 @@ public final class ManualScheduler {
 
 	/** Fires what is due for a worker of these queues, and tells whether anything was. */
 	public boolean fireDue(List<String> queues) {
-		List<StoredSchedule> due = this.scheduler.withDeclaredQueues(queues)
+		List<StoredSchedule> due = this.declaredSchedules.withDeclaredQueues(queues)
 			.stream()
 			.flatMap((queue) -> StoredSchedule.fromPage(queue, due(queue).page()).stream())
-			.filter(this.scheduler::mayFire)
+			.filter(this.declaredSchedules::mayFire)
 			.sorted(Comparator.comparing(StoredSchedule::id))
 			.toList();
 		boolean fired = false;
@@ -48,7 +48,7 @@ public final class ManualScheduler {
 
 	/** Returns when a schedule is next due for a worker of these queues. */
 	public Optional<Instant> nextDue(List<String> queues) {
-		return this.scheduler.withDeclaredQueues(queues)
+		return this.declaredSchedules.withDeclaredQueues(queues)
 			.stream()
 			.flatMap((queue) -> Optional.ofNullable(due(queue).nextDue()).stream())
 			.min(Comparator.naturalOrder());

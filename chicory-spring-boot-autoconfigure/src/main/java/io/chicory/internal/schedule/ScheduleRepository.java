@@ -88,11 +88,10 @@ final class ScheduleRepository {
 			return false;
 		}
 
-		boolean written = Futures.await(
-				this.store.compareAndSet(
-						queue, (stored == null || moves) ? null : stored.entry(), new ScheduleStore.ScheduleWrite(id,
-								owner, state.paused() ? null : state.next(), ScheduleStateJson.write(state)),
-						List.of()));
+		ScheduleStore.ScheduleEntry expected = (stored == null || moves) ? null : stored.entry();
+		ScheduleStore.ScheduleWrite replacement = new ScheduleStore.ScheduleWrite(id, owner,
+				state.paused() ? null : state.next(), ScheduleStateJson.write(state));
+		boolean written = Futures.await(this.store.compareAndSet(queue, expected, replacement, List.of()));
 		if (written) {
 			this.events.stored(id, stored, state);
 		}
@@ -129,7 +128,7 @@ final class ScheduleRepository {
 		List<EnqueueObservation> observations = runs.stream()
 			.map((run) -> this.telemetry.startEnqueue(state.definition().task(), stored.queue(), run))
 			.toList();
-		boolean written = EnqueueObservation.observeAll(observations, () -> change(stored, state.paused() ? null : due,
+		boolean written = EnqueueObservation.observeAll(observations, () -> update(stored, state.paused() ? null : due,
 				ScheduleStateJson.write(fired), observations.stream().map(EnqueueObservation::task).toList()));
 		if (written) {
 			runs.forEach((run) -> this.events.fired(stored.id(), state.definition(), run.id()));
@@ -138,10 +137,10 @@ final class ScheduleRepository {
 	}
 
 	boolean postpone(StoredSchedule stored, Duration delay) {
-		return change(stored, stored.readAt().plus(delay), stored.entry().data(), List.of());
+		return update(stored, stored.readAt().plus(delay), stored.entry().data(), List.of());
 	}
 
-	private boolean change(StoredSchedule stored, @Nullable Instant due, byte[] data, List<NewTask> runs) {
+	private boolean update(StoredSchedule stored, @Nullable Instant due, byte[] data, List<NewTask> runs) {
 		return Futures.await(this.store.compareAndSet(stored.queue(), stored.entry(),
 				new ScheduleStore.ScheduleWrite(stored.id(), stored.entry().owner(), due, data), runs));
 	}
@@ -155,7 +154,7 @@ final class ScheduleRepository {
 		return removed;
 	}
 
-	boolean remove(StoredSchedule stored) {
+	private boolean remove(StoredSchedule stored) {
 		return Futures.await(this.store.compareAndSet(stored.queue(), stored.entry(), null, List.of()));
 	}
 

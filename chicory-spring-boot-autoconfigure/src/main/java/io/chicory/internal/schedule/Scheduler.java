@@ -10,7 +10,6 @@ import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.concurrent.ScheduledExecutorService;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicReference;
-import java.util.stream.Stream;
 
 import io.chicory.internal.store.Broker;
 import io.chicory.internal.store.ScheduleStore;
@@ -63,19 +62,10 @@ public final class Scheduler {
 		}
 		long period = reconciler.period().toNanos();
 		scheduler.newTimer().scheduleWithFixedDelay(reconcile, period, period, TimeUnit.NANOSECONDS);
-		scheduler.withDeclaredQueues(queues)
+		declaredSchedules.withDeclaredQueues(queues)
 			.forEach((queue) -> scheduler.schedulePoll(Duration.ZERO, scheduler.newTimer(), queue,
 					new PollingContinuity(MAX_POLL_GAP)));
 		return scheduler;
-	}
-
-	/** Adds the queues of the application's own schedules to a worker's. */
-	List<String> withDeclaredQueues(List<String> queues) {
-		return Stream
-			.concat(queues.stream(),
-					this.declaredSchedules.definitions().values().stream().map(ScheduleDefinition::queue))
-			.distinct()
-			.toList();
 	}
 
 	public void stop() {
@@ -108,7 +98,7 @@ public final class Scheduler {
 		ScheduleStore.DueSchedules due = this.repository.due(queue, this.declaredSchedules.owner());
 		Instant since = continuity.recordPoll(due.page().now());
 		List<StoredSchedule> stored = new ArrayList<>(StoredSchedule.fromPage(queue, due.page()));
-		stored.removeIf((each) -> !mayFire(each));
+		stored.removeIf((each) -> !this.declaredSchedules.mayFire(each));
 		if (stored.isEmpty()) {
 			return (due.nextDue() != null)
 					? Durations.min(Duration.between(due.page().now(), due.nextDue()), POLL_INTERVAL) : POLL_INTERVAL;
@@ -124,13 +114,6 @@ public final class Scheduler {
 			}
 		}
 		return failed ? POLL_INTERVAL : Duration.ZERO;
-	}
-
-	// Only an instance that has the very annotation fires its schedule. So one that was
-	// changed or removed stops with the last instance that has it.
-	boolean mayFire(StoredSchedule stored) {
-		ScheduleDefinition declared = this.declaredSchedules.definitions().get(stored.id());
-		return stored.entry().owner().isEmpty() || (declared != null && stored.hasDefinition(declared));
 	}
 
 	void fire(StoredSchedule stored, Instant pollingSince) {

@@ -1,6 +1,5 @@
 package io.chicory.internal.store.memory;
 
-import java.nio.charset.StandardCharsets;
 import java.time.Instant;
 import java.util.HashMap;
 import java.util.HashSet;
@@ -17,6 +16,7 @@ import io.chicory.internal.store.EnqueueResult;
 import io.chicory.internal.store.NewTask;
 import io.chicory.internal.store.StoreException;
 import io.chicory.internal.store.UniqueKey;
+import io.chicory.internal.support.Utf8;
 
 /**
  * Stores one batch of new tasks, under their queue's lock.
@@ -83,10 +83,12 @@ final class EnqueueOperation {
 
 	private void replaceDebounced(String owner, NewTask task) {
 		this.queue.remove(Objects.requireNonNull(this.queue.get(owner)), this.now);
-		store(task, owner,
-				new String(task.data(), StandardCharsets.UTF_8)
-					.replaceFirst(Pattern.quote(task.id()), Matcher.quoteReplacement(owner))
-					.getBytes(StandardCharsets.UTF_8));
+		store(task, owner, messageWithId(task, owner));
+	}
+
+	/** Returns a task's message with another id in place of the task's own. */
+	static byte[] messageWithId(NewTask task, String id) {
+		return Utf8.bytes(Utf8.text(task.data()).replaceFirst(Pattern.quote(task.id()), Matcher.quoteReplacement(id)));
 	}
 
 	private void store(NewTask task, String id, byte[] data) {

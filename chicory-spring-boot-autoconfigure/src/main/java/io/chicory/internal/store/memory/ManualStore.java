@@ -1,6 +1,5 @@
 package io.chicory.internal.store.memory;
 
-import java.nio.charset.StandardCharsets;
 import java.time.Clock;
 import java.time.Instant;
 import java.util.ArrayList;
@@ -8,19 +7,14 @@ import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
-import java.util.function.Supplier;
-import java.util.regex.Matcher;
-import java.util.regex.Pattern;
 
 import org.jspecify.annotations.Nullable;
 
 import io.chicory.internal.store.Broker;
 import io.chicory.internal.store.BrokerSettings;
-import io.chicory.internal.store.EnqueueResult;
 import io.chicory.internal.store.NewTask;
 import io.chicory.internal.store.NoOpResultBackend;
 import io.chicory.internal.store.ResultBackend;
-import io.chicory.internal.store.UniqueKey;
 
 /**
  * The memory broker and backend as a test sees them: it tells what was enqueued and what
@@ -32,13 +26,14 @@ public final class ManualStore {
 
 	private final ResultBackend backend;
 
-	private final List<EnqueueCall> calls = new ArrayList<>();
+	private final EnqueueRecorder recorder;
 
 	private volatile @Nullable Baseline baseline;
 
 	public ManualStore(Clock clock, BrokerSettings settings, boolean keepResults) {
 		this.backend = keepResults ? new MemoryResultBackend(clock, settings.retention()) : new NoOpResultBackend();
-		this.broker = new MemoryBroker(clock, settings, this.backend, this);
+		this.recorder = new EnqueueRecorder(clock);
+		this.broker = new MemoryBroker(clock, settings, this.backend, this.recorder);
 	}
 
 	public Broker broker() {
@@ -50,8 +45,8 @@ public final class ManualStore {
 	}
 
 	/** Lists the calls that made a task, oldest first. */
-	public synchronized List<EnqueueCall> calls() {
-		return List.copyOf(this.calls);
+	public List<EnqueueCall> calls() {
+		return this.recorder.calls();
 	}
 
 	/** Tells whether a fetch from a queue would get a task now. */
@@ -68,32 +63,6 @@ public final class ManualStore {
 	public Optional<Instant> nextDue(String queueName) {
 		Instant now = this.broker.now();
 		return this.broker.read(queueName, (queue) -> Optional.ofNullable(queue.nextDue(now)).map(now::plus)).join();
-	}
-
-	/** Stores tasks under their queue's lock, and notes what came of each. */
-	List<EnqueueResult> recordEnqueue(MemoryQueue queue, List<NewTask> tasks, Supplier<List<EnqueueResult>> intake) {
-		List<Boolean> repeats = tasks.stream()
-			.map((task) -> queue.outboxTokens.containsKey(task.outboxToken()))
-			.toList();
-		List<EnqueueResult> results = intake.get();
-		for (int i = 0; i < tasks.size(); i++) {
-			if (!repeats.get(i)) {
-				addCall(new EnqueueCall(results.get(i).id(), queue.name, tasks.get(i), this.broker.now()),
-						results.get(i).created());
-			}
-		}
-		return results;
-	}
-
-	private synchronized void addCall(EnqueueCall call, boolean created) {
-		UniqueKey key = call.task().uniqueKey();
-		if (created) {
-			this.calls.add(call);
-		}
-		else if (key != null && key.debounced()) {
-			this.calls.removeIf((earlier) -> earlier.id().equals(call.id()));
-			this.calls.add(call);
-		}
 	}
 
 	/** Remembers the present tasks, schedules and pauses, unless that has been done. */
@@ -118,9 +87,7 @@ public final class ManualStore {
 		if (this.backend instanceof MemoryResultBackend memory) {
 			memory.clear();
 		}
-		synchronized (this) {
-			this.calls.clear();
-		}
+		this.recorder.clear();
 		marked.queues().forEach((state) -> this.broker.write(state.queueName(), (queue) -> {
 			queue.schedules.putAll(state.schedules());
 			queue.paused = state.paused();
@@ -144,9 +111,7 @@ public final class ManualStore {
 
 		// Without its token, which would make it a repeat.
 		private NewTask toNewTask() {
-			byte[] data = new String(this.task.data(), StandardCharsets.UTF_8)
-				.replaceFirst(Pattern.quote(this.task.id()), Matcher.quoteReplacement(this.id))
-				.getBytes(StandardCharsets.UTF_8);
+			byte[] data = EnqueueOperation.messageWithId(this.task, this.id);
 			return new NewTask(this.id, this.task.callerAssignedId(), this.task.priority(), this.task.delay(),
 					this.task.eta(), data, this.task.uniqueKey(), this.task.permitRequest());
 		}

@@ -51,14 +51,14 @@ public final class MemoryBroker implements Broker {
 
 	private final Map<String, MemoryQueue> queues = new ConcurrentHashMap<>();
 
-	private final @Nullable ManualStore manual;
+	private final @Nullable EnqueueRecorder recorder;
 
 	public MemoryBroker(Clock clock, BrokerSettings settings, ResultBackend backend) {
 		this(clock, settings, backend, null);
 	}
 
-	MemoryBroker(Clock clock, BrokerSettings settings, ResultBackend backend, @Nullable ManualStore manual) {
-		this.manual = manual;
+	MemoryBroker(Clock clock, BrokerSettings settings, ResultBackend backend, @Nullable EnqueueRecorder recorder) {
+		this.recorder = recorder;
 		this.clock = clock;
 		this.settings = settings;
 		this.backend = backend;
@@ -74,9 +74,9 @@ public final class MemoryBroker implements Broker {
 	 * Stores tasks, all or none, under their queue's lock.
 	 */
 	List<EnqueueResult> store(MemoryQueue queue, List<NewTask> tasks) {
-		Supplier<List<EnqueueResult>> intake = () -> new EnqueueOperation(queue, now()).store(tasks,
+		Supplier<List<EnqueueResult>> enqueue = () -> new EnqueueOperation(queue, now()).store(tasks,
 				this.settings.maxLength());
-		return (this.manual != null) ? this.manual.recordEnqueue(queue, tasks, intake) : intake.get();
+		return (this.recorder != null) ? this.recorder.record(queue, tasks, enqueue) : enqueue.get();
 	}
 
 	@Override
@@ -156,7 +156,7 @@ public final class MemoryBroker implements Broker {
 
 	@Override
 	public UpdateStore updates() {
-		return this.journals;
+		return new MemoryUpdates(this);
 	}
 
 	@Override
@@ -166,7 +166,7 @@ public final class MemoryBroker implements Broker {
 
 	@Override
 	public boolean isManual() {
-		return this.manual != null;
+		return this.recorder != null;
 	}
 
 	/** Empties every queue, but for the tokens of rows that an outbox may send again. */

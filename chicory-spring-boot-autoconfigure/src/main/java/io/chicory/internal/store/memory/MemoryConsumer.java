@@ -4,14 +4,10 @@ import java.time.Instant;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
-import java.util.Objects;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.Function;
 import java.util.stream.Collectors;
 
-import org.jspecify.annotations.Nullable;
-
-import io.chicory.TaskState;
 import io.chicory.internal.store.BrokerSettings;
 import io.chicory.internal.store.Delivery;
 import io.chicory.internal.store.Limit;
@@ -89,54 +85,11 @@ final class MemoryConsumer implements QueueConsumer {
 	}
 
 	private SettlementResult settle(Settlement settlement, Instant now) {
-		StoredTask task = leasedTask(settlement.delivery().receipt());
+		StoredTask task = this.queue.leasedTask(settlement.delivery().receipt(), this.worker);
 		if (task == null) {
 			return new SettlementResult.LeaseLost();
 		}
-		if (!(settlement instanceof Settlement.Release untried) || untried.begun()) {
-			task.unknownSince = null;
-		}
-		if (settlement instanceof Settlement.Finish finish) {
-			this.broker.endTask(this.queue, task, finish.result(), finish.outcome(), false);
-		}
-		else if (settlement instanceof Settlement.DeadLetter bury) {
-			this.queue.deadLetters.add(this.queue.name, bury, now);
-			this.broker.endTask(this.queue, task, bury.result(), bury.result(), true);
-		}
-		else if (settlement instanceof Settlement.Suspend suspend) {
-			// What it waits for may have come while it was unwinding.
-			boolean waiting = this.queue.workflowLinks.openJournal(task.id).currentWaitCursor != null;
-			this.queue.delay(task, TaskState.WAITING,
-					waiting ? Objects.requireNonNullElse(suspend.deadline(), Instant.MAX) : now, now);
-		}
-		else if (settlement instanceof Settlement.RetryLater retry) {
-			task.data = retry.data();
-			this.queue.delay(task, TaskState.RETRY, now.plus(retry.delay()), now);
-		}
-		else if (settlement instanceof Settlement.Postpone postpone) {
-			task.unknownSince = postpone.unknownSince();
-			this.queue.delay(task, TaskState.SCHEDULED, now.plus(postpone.delay()), now);
-		}
-		else if (settlement instanceof Settlement.Throttle throttle) {
-			task.waitingOrder = task.sequence;
-			this.queue.buckets.register(task, throttle.permitRequest());
-			this.queue.makeReady(task, now);
-		}
-		else if (settlement instanceof Settlement.ReportUsage charge) {
-			this.queue.buckets.update(task, now, (bucket) -> {
-				bucket.reportUsage(task, charge.cost(), now);
-				this.queue.buckets.pause(bucket.limit, now.plus(charge.pause()));
-			});
-		}
-		else if (settlement instanceof Settlement.Release back) {
-			this.queue.release(task, back.begun(), now);
-		}
-		else {
-			this.queue.start(task);
-			task.leaseExpiresAt = now.plus(this.settings.lease());
-			return new SettlementResult.Started(task.receipt());
-		}
-		return new SettlementResult.Applied();
+		return new SettlementOperation(this.broker, this.queue, task, this.settings.lease(), now).apply(settlement);
 	}
 
 	private Delivery deliver(StoredTask task, Instant now) {
@@ -145,11 +98,6 @@ final class MemoryConsumer implements QueueConsumer {
 		task.deliveryCount++;
 		task.readmitted = false;
 		return task.toDelivery(now);
-	}
-
-	private @Nullable StoredTask leasedTask(String receipt) {
-		StoredTask task = this.queue.leased.get(receipt);
-		return (task != null && task.owner.equals(this.worker)) ? task : null;
 	}
 
 	@Override
@@ -182,7 +130,7 @@ final class MemoryConsumer implements QueueConsumer {
 		List<String> lost = new ArrayList<>();
 		synchronized (this.queue) {
 			for (String receipt : receipts) {
-				StoredTask task = leasedTask(receipt);
+				StoredTask task = this.queue.leasedTask(receipt, this.worker);
 				if (task != null) {
 					task.leaseExpiresAt = this.broker.now().plus(this.settings.lease());
 				}

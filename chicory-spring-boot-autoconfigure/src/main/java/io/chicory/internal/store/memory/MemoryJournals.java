@@ -1,14 +1,11 @@
 package io.chicory.internal.store.memory;
 
 import java.time.Duration;
-import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
-import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
-import java.util.function.BiConsumer;
 
 import org.jspecify.annotations.Nullable;
 
@@ -19,14 +16,12 @@ import io.chicory.internal.store.JournalStore;
 import io.chicory.internal.store.Lease;
 import io.chicory.internal.store.NewTask;
 import io.chicory.internal.store.ParentLink;
-import io.chicory.internal.store.StoreException;
-import io.chicory.internal.store.UpdateStore;
 import io.chicory.internal.store.WaitInput;
 
 /**
  * The memory broker's journals and updates.
  */
-final class MemoryJournals implements JournalStore, UpdateStore {
+final class MemoryJournals implements JournalStore {
 
 	private final MemoryBroker broker;
 
@@ -43,19 +38,22 @@ final class MemoryJournals implements JournalStore, UpdateStore {
 
 	@Override
 	public CompletableFuture<Journal> read(Lease lease, @Nullable String entryName) {
-		return this.broker.read(lease.queue(), (queue) -> leasedJournal(queue, lease).snapshot(entryName));
+		return this.broker.read(lease.queue(), (queue) -> queue.leasedJournal(lease).snapshot(entryName));
 	}
 
 	@Override
 	public CompletableFuture<Void> recordStep(Lease lease, String name, String value) {
-		return change(lease, (queue, journal) -> journal.recordStep(name, value, this.broker.now()));
+		return CompletableFuture.allOf(this.broker.write(lease.queue(), (queue) -> {
+			queue.leasedJournal(lease).recordStep(name, value, this.broker.now());
+			return queue;
+		}));
 	}
 
 	@Override
 	public CompletableFuture<Journal.WaitState> openWait(Lease lease, String name, int needed,
 			@Nullable Duration timeout, boolean approval) {
 		return this.broker.write(lease.queue(), (queue) -> {
-			TaskJournal journal = leasedJournal(queue, lease);
+			TaskJournal journal = queue.leasedJournal(lease);
 			Journal.WaitState wait = journal.openWait(name, needed, timeout, this.broker.now());
 			queue.workflowLinks.stopWaiting(journal);
 			if (!wait.over()) {
@@ -105,7 +103,7 @@ final class MemoryJournals implements JournalStore, UpdateStore {
 	public synchronized CompletableFuture<Void> enqueueChildren(Lease lease, String name, String childGroupId,
 			String childQueue, Map<String, NewTask> children) {
 		return this.broker.write(lease.queue(), (queue) -> {
-			TaskJournal journal = leasedJournal(queue, lease);
+			TaskJournal journal = queue.leasedJournal(lease);
 			journal.childGroupIds.add(childGroupId);
 			return journal;
 		}).thenCompose((journal) -> this.broker.write(childQueue, (queue) -> {
@@ -138,53 +136,6 @@ final class MemoryJournals implements JournalStore, UpdateStore {
 					.limit(pageSize)
 					.map((cursor) -> OpenWait.of(cursor, this.broker.now()))
 					.toList());
-	}
-
-	@Override
-	public CompletableFuture<Void> append(Lease lease, String batch, List<Update> updates) {
-		return change(lease, (queue, journal) -> {
-			journal.updates.append(batch, updates);
-			queue.workflowLinks.notifyWatchers(lease.taskId());
-		});
-	}
-
-	@Override
-	public CompletableFuture<UpdatePage> read(String queueName, String taskId, long after, int pageSize) {
-		return this.broker.read(queueName, (queue) -> {
-			boolean live = queue.get(taskId) != null;
-			TaskJournal open = queue.workflowLinks.journal(taskId);
-			TaskJournal journal = (open != null || live) ? open
-					: queue.workflowLinks.closedJournal(taskId, this.broker.now());
-			return ((journal != null) ? journal.updates : new UpdateLog()).read(live, after, pageSize);
-		});
-	}
-
-	@Override
-	public Runnable watch(String queueName, String taskId, Runnable listener) {
-		this.broker.read(queueName,
-				(queue) -> queue.workflowLinks.watchers.computeIfAbsent(taskId, (key) -> new ArrayList<>())
-					.add(listener));
-		listener.run();
-		return () -> this.broker.read(queueName, (queue) -> Optional
-			.ofNullable(queue.workflowLinks.watchers.computeIfPresent(taskId, (key, listeners) -> {
-				listeners.remove(listener);
-				return listeners.isEmpty() ? null : listeners;
-			})));
-	}
-
-	private CompletableFuture<Void> change(Lease lease, BiConsumer<MemoryQueue, TaskJournal> change) {
-		return CompletableFuture.allOf(this.broker.write(lease.queue(), (queue) -> {
-			change.accept(queue, leasedJournal(queue, lease));
-			return queue;
-		}));
-	}
-
-	private static TaskJournal leasedJournal(MemoryQueue queue, Lease lease) {
-		StoredTask task = queue.leased.get(lease.receipt());
-		if (task == null || !task.owner.equals(lease.worker())) {
-			throw StoreException.leaseLost();
-		}
-		return queue.workflowLinks.openJournal(lease.taskId());
 	}
 
 }

@@ -21,8 +21,10 @@ import io.chicory.TaskState;
 import io.chicory.admin.Activity;
 import io.chicory.admin.DeadLetter;
 import io.chicory.internal.message.StoredError;
+import io.chicory.internal.store.Lease;
 import io.chicory.internal.store.Limit;
 import io.chicory.internal.store.QueueDepth;
+import io.chicory.internal.store.StoreException;
 import io.chicory.internal.store.TaskStatus;
 import io.chicory.internal.store.UniqueKey;
 import io.chicory.internal.support.Names;
@@ -96,6 +98,23 @@ final class MemoryQueue {
 
 	@Nullable StoredTask get(String id) {
 		return this.live.get(id);
+	}
+
+	/** Returns the task with this receipt, provided that the worker holds its lease. */
+	@Nullable StoredTask leasedTask(String receipt, String worker) {
+		StoredTask task = this.leased.get(receipt);
+		return (task != null && task.owner.equals(worker)) ? task : null;
+	}
+
+	/**
+	 * Returns the journal of a leased task. This is the fencing check for journal writes.
+	 * @throws StoreException if the worker no longer holds the lease
+	 */
+	TaskJournal leasedJournal(Lease lease) {
+		if (leasedTask(lease.receipt(), lease.worker()) == null) {
+			throw StoreException.leaseLost();
+		}
+		return this.workflowLinks.openJournal(lease.taskId());
 	}
 
 	/**
