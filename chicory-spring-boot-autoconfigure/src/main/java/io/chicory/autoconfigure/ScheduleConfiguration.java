@@ -19,7 +19,9 @@ import io.chicory.internal.telemetry.Telemetry;
 import io.chicory.internal.worker.WorkerLifecycleHook;
 
 /**
- * Schedules: those that annotations declare, and the bean that makes others.
+ * Declares the beans for recurring tasks: the schedules that {@code @Recurring}
+ * annotations declare, the {@link TaskSchedules} API, and the scheduler that runs with
+ * each worker.
  */
 @Configuration(proxyBeanMethods = false)
 class ScheduleConfiguration {

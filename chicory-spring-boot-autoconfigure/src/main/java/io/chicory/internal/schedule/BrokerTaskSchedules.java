@@ -31,7 +31,10 @@ import io.chicory.internal.support.Names;
 import io.chicory.internal.telemetry.Telemetry;
 
 /**
- * The {@link TaskSchedules}.
+ * Implements the public {@link TaskSchedules} API, which registers, lists, pauses,
+ * triggers and cancels recurring schedules in the broker. Each change is a
+ * compare-and-set, which is retried if another caller or a worker changed the schedule
+ * first.
  */
 public final class BrokerTaskSchedules implements TaskSchedules {
 
@@ -183,7 +186,9 @@ public final class BrokerTaskSchedules implements TaskSchedules {
 
 	private Optional<StoredSchedule> lookUp(String id) {
 		Assert.notNull(id, "id must not be null");
-		// The exact id goes first, or a later annotation would hide a schedule for good.
+		// A declared schedule can also be named by its task alone. The exact id is tried
+		// first, or an annotation that was added later would hide a schedule that was
+		// registered under that name.
 		String declared = this.declaredSchedules.idOf(id);
 		return findExactly(id).or(() -> isDeclared(declared) ? findExactly(declared) : Optional.empty());
 	}
@@ -200,6 +205,10 @@ public final class BrokerTaskSchedules implements TaskSchedules {
 		return stored ? Optional.of(value) : Optional.empty();
 	}
 
+	/**
+	 * Repeats an attempt until it returns a value. An empty result means that the attempt
+	 * lost a compare-and-set.
+	 */
 	private static <T> T retryOnConflict(String id, Supplier<Optional<T>> attempt) {
 		for (int i = 0; i < MAX_ATTEMPTS; i++) {
 			Optional<T> result = attempt.get();

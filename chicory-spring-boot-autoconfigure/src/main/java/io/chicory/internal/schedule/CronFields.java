@@ -16,12 +16,13 @@ import org.springframework.util.Assert;
 import io.chicory.internal.support.Names;
 
 /**
- * A cron expression on a clock with no time zone. Spring parses it; this adds the rules
- * in which a crontab differs.
+ * Parses a cron expression, and finds the next local date and time that matches it.
+ * Spring's {@link CronExpression} does the matching, and this record adds the rules in
+ * which a five-field crontab differs. {@link CronScheduleTrigger} applies the time zone.
  *
- * @param alternatives expressions of which any may match
- * @param followsRealTime whether it means "every so often" rather than "at this time of
- * day"
+ * @param alternatives the Spring expressions, of which any may match
+ * @param followsRealTime whether the expression means "every so often" rather than "at
+ * this time of day"
  */
 record CronFields(List<CronExpression> alternatives, boolean followsRealTime) {
 
@@ -31,14 +32,14 @@ record CronFields(List<CronExpression> alternatives, boolean followsRealTime) {
 
 	private static final Pattern MACRO = Pattern.compile("(?i)@(hourly|daily|midnight|weekly|monthly|yearly|annually)");
 
-	// Spring takes this for the whole week.
+	// Spring reads this range as the whole week, and a crontab as Sunday alone.
 	private static final Pattern SUNDAY_TO_SUNDAY = Pattern.compile("(?i)\\b(7|sun)-(7|sun)\\b");
 
 	private static final LocalDateTime SOME_MIDNIGHT = LocalDate.EPOCH.atStartOfDay();
 
 	/**
 	 * Parses an expression.
-	 * @throws IllegalArgumentException if it is wrong, or never fires
+	 * @throws IllegalArgumentException if the expression is invalid, or never fires
 	 */
 	static CronFields parse(String text) {
 		String label = "its cron expression " + Names.quote(text);
@@ -69,7 +70,8 @@ record CronFields(List<CronExpression> alternatives, boolean followsRealTime) {
 		String month = " " + fields.get(3) + " ";
 		// A crontab's week begins on Sunday, and Spring's on Monday.
 		String weekday = SUNDAY_TO_SUNDAY.matcher(fields.get(4).replace("*/", "0-6/")).replaceAll("0-0");
-		// Where both day fields are set, a crontab takes either, and Spring only both.
+		// If both day fields are set, a crontab fires when either matches, and Spring
+		// only when both match.
 		return (isWildcard(day) || isWildcard(fields.get(4))) ? List.of(form + day + month + weekday)
 				: List.of(form + day + month + "*", form + "*" + month + weekday);
 	}

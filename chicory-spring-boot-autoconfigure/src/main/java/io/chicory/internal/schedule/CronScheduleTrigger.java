@@ -11,9 +11,12 @@ import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
 /**
- * A cron expression in a time zone. When the clocks change, one that means "every so
- * often" keeps its spacing. One that names times of day fires each once: at the end of a
- * gap, and the first time round of a repeated hour.
+ * Computes a schedule's scheduled times from a cron expression in a time zone, including
+ * across daylight saving changes.
+ * <p>
+ * An expression that means "every so often" keeps its spacing when the clocks change. An
+ * expression that names times of day fires once for each: at the end of the gap if the
+ * time is skipped, and at its first occurrence if the time is repeated.
  */
 final class CronScheduleTrigger implements ScheduleTrigger {
 
@@ -27,7 +30,7 @@ final class CronScheduleTrigger implements ScheduleTrigger {
 
 	/**
 	 * Parses an expression.
-	 * @throws IllegalArgumentException if it is wrong, or never fires
+	 * @throws IllegalArgumentException if the expression is invalid, or never fires
 	 */
 	CronScheduleTrigger(String expression, ZoneId zone) {
 		this.fields = CronFields.parse(expression);
@@ -66,7 +69,8 @@ final class CronScheduleTrigger implements ScheduleTrigger {
 		return NEVER;
 	}
 
-	// From one change of the clocks to the next, the offset is fixed.
+	// Searches from one change of the clocks to the next, since the offset is fixed in
+	// between.
 	private Instant nextInRealTime(Instant time) {
 		ZoneRules rules = this.zone.getRules();
 		Instant from = time.plusNanos(1);

@@ -27,7 +27,8 @@ import io.chicory.internal.support.Names;
 import io.chicory.internal.task.TaskDefinition;
 
 /**
- * The schedules that this application's {@link Recurring} annotations declare.
+ * Reads and holds the schedules that this application declares with {@link Recurring}
+ * annotations. The {@link ScheduleReconciler} stores these schedules in the broker.
  */
 public final class DeclaredSchedules {
 
@@ -42,8 +43,9 @@ public final class DeclaredSchedules {
 	private volatile Map<String, ScheduleDefinition> definitions = Map.of();
 
 	/**
-	 * Creates an empty set.
-	 * @param application the name that tells this application from others on the broker
+	 * Creates an instance that has no schedules until {@link #read} is called.
+	 * @param application the name that distinguishes this application from others on the
+	 * same broker
 	 */
 	public DeclaredSchedules(String application, CallEncoder encoder, StringValueResolver placeholders) {
 		this.owner = URLEncoder.encode(application, StandardCharsets.UTF_8);
@@ -52,8 +54,8 @@ public final class DeclaredSchedules {
 	}
 
 	/**
-	 * Reads the annotations, once all tasks are known.
-	 * @throws InvalidConfigurationException if one cannot work
+	 * Reads the annotations. This is called once all tasks are known.
+	 * @throws InvalidConfigurationException if an annotation is invalid
 	 */
 	public void read(List<TaskDefinition> tasks) {
 		Map<String, ScheduleDefinition> declared = new TreeMap<>();
@@ -117,22 +119,24 @@ public final class DeclaredSchedules {
 		return this.owner + ":" + task;
 	}
 
-	/**
-	 * Returns the plans by their schedules' ids.
-	 */
+	/** Returns the definitions by schedule id. */
 	Map<String, ScheduleDefinition> definitions() {
 		return this.definitions;
 	}
 
-	/** Adds the queues of the application's own schedules to a worker's. */
+	/** Returns a worker's queues together with the queues of the declared schedules. */
 	List<String> withDeclaredQueues(List<String> queues) {
 		return Stream.concat(queues.stream(), this.definitions.values().stream().map(ScheduleDefinition::queue))
 			.distinct()
 			.toList();
 	}
 
-	// Only an instance that has the very annotation fires its schedule. So one that was
-	// changed or removed stops with the last instance that has it.
+	/**
+	 * Tells whether this instance may fire a stored schedule. Any instance may fire a
+	 * schedule that was registered at run time. A declared schedule is fired only by
+	 * instances with an identical annotation, so a changed or removed schedule stops with
+	 * the last instance that has it.
+	 */
 	boolean mayFire(StoredSchedule stored) {
 		ScheduleDefinition declared = this.definitions.get(stored.id());
 		return stored.entry().owner().isEmpty() || (declared != null && stored.hasDefinition(declared));

@@ -12,20 +12,24 @@ import io.chicory.internal.store.Broker;
 import io.chicory.internal.support.Durations;
 
 /**
- * What a due schedule does now.
+ * Decides which runs a due schedule enqueues now, by applying the schedule's policies for
+ * missed and overlapping runs. The decision is a plain value, which the {@link Scheduler}
+ * then stores.
  *
- * @param scheduledTimes those that fire
- * @param state the schedule afterwards
- * @param due when to look at it again
+ * @param scheduledTimes the scheduled times for which a run is enqueued
+ * @param state the schedule's state afterwards
+ * @param due when a worker should next look at the schedule
  */
 record FiringDecision(List<Instant> scheduledTimes, ScheduleState state, Instant due) {
 
 	private static final int MAX_RUNS_PER_FIRING = 100;
 
-	// A slot that falls between one worker leaving and the next arriving is only late.
+	// A scheduled time that falls in the moment between one worker stopping and the next
+	// starting counts as late, not as missed.
 	private static final Duration GRACE = Duration.ofSeconds(1);
 
-	// Whatever held it up, such as a full queue, a slot as late as this is missed.
+	// A scheduled time that is later than this counts as missed, whatever delayed it (a
+	// full queue, for example).
 	private static final Duration MAX_LATENESS = Duration.ofMinutes(1);
 
 	private static final Duration MIN_BACKOFF = Duration.ofMillis(50);
@@ -33,8 +37,9 @@ record FiringDecision(List<Instant> scheduledTimes, ScheduleState state, Instant
 	private static final Duration MAX_BACKOFF = Duration.ofSeconds(5);
 
 	/**
-	 * Decides.
-	 * @param pollingSince since when this worker has watched the schedule without a break
+	 * Decides what a schedule does at this time.
+	 * @param pollingSince since when this worker has polled the schedule's queue without
+	 * a gap
 	 * @param wouldOverlap whether the last run has not ended, and runs must not overlap
 	 */
 	static FiringDecision of(ScheduleState state, Instant now, Instant pollingSince, boolean wouldOverlap) {
@@ -63,6 +68,8 @@ record FiringDecision(List<Instant> scheduledTimes, ScheduleState state, Instant
 			return advance(scheduledTimes, state, scheduledTimes.get(scheduledTimes.size() - 1), missedUpTo);
 		}
 		if (missed && wouldOverlap) {
+			// Every missed run must be made up, one at a time. So the scheduled time
+			// stays due, and is checked again with a backoff.
 			Duration running = Duration.between(Objects.requireNonNull(state.lastRun()).at(), now);
 			return new FiringDecision(List.of(), state.withNext(scheduledTime, missedUpTo),
 					now.plus(Durations.min(Durations.max(running.dividedBy(4), MIN_BACKOFF), MAX_BACKOFF)));
@@ -70,7 +77,10 @@ record FiringDecision(List<Instant> scheduledTimes, ScheduleState state, Instant
 		return advance(singleRun, state, missed ? scheduledTime : now, missedUpTo);
 	}
 
-	/** Returns the same decision for its first slot alone, with the others still due. */
+	/**
+	 * Returns this decision for its first scheduled time alone, and leaves the other
+	 * scheduled times due.
+	 */
 	FiringDecision firstOnly() {
 		Instant second = this.scheduledTimes.get(1);
 		return new FiringDecision(this.scheduledTimes.subList(0, 1),

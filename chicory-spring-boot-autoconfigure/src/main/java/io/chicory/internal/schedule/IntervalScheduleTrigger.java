@@ -7,9 +7,10 @@ import java.time.temporal.ChronoUnit;
 import io.chicory.internal.support.Durations;
 
 /**
- * Slots at a fixed rate, which a late run does not shift.
+ * Computes a schedule's scheduled times at a fixed rate. A run that starts late does not
+ * shift the later times.
  *
- * @param length the time between them, in whole milliseconds
+ * @param length the time between two scheduled times, in whole milliseconds
  */
 record IntervalScheduleTrigger(Duration length) implements ScheduleTrigger {
 

@@ -10,7 +10,10 @@ import io.chicory.internal.store.ScheduleStore;
 import io.chicory.internal.support.Durations;
 import io.chicory.internal.telemetry.Telemetry;
 
-/** Fires schedules when it is told to, for a test that stops its clock at every slot. */
+/**
+ * Fires due schedules on the caller's thread, for the test kit. It takes the place of the
+ * {@link Scheduler}'s timers in a test, whose clock stops at every scheduled time.
+ */
 public final class ManualScheduler {
 
 	private final ScheduleRepository repository;
@@ -25,12 +28,17 @@ public final class ManualScheduler {
 		this.scheduler = new Scheduler(this.repository, declaredSchedules);
 	}
 
-	/** Stores the application's own schedules, on a lease that needs no renewal. */
+	/**
+	 * Stores the application's declared schedules, with a lease that never needs renewal.
+	 */
 	public void declare() {
 		new ScheduleReconciler(this.repository, this.declaredSchedules, Durations.MAX_DURATION).reconcile();
 	}
 
-	/** Fires what is due for a worker of these queues, and tells whether anything was. */
+	/**
+	 * Fires the schedules that are due for a worker of these queues, and tells whether
+	 * any fired.
+	 */
 	public boolean fireDue(List<String> queues) {
 		List<StoredSchedule> due = this.declaredSchedules.withDeclaredQueues(queues)
 			.stream()
@@ -40,7 +48,7 @@ public final class ManualScheduler {
 			.toList();
 		boolean fired = false;
 		for (StoredSchedule stored : due) {
-			// It has never been away, so it has missed nothing.
+			// The epoch means that polling never had a gap, so no run is missed.
 			fired |= this.scheduler.runLoggingFailure(() -> this.scheduler.fire(stored, Instant.EPOCH));
 		}
 		return fired;

@@ -4,7 +4,9 @@ import java.time.Duration;
 import java.time.Instant;
 
 /**
- * Since when something has been looked at without a break, by the broker's clock.
+ * Tracks since when this instance has polled the broker without a long gap, by the
+ * broker's clock. The scheduler uses that time to tell a missed run from a late run, and
+ * the reconciler to tell a removed annotation from an outage.
  */
 final class PollingContinuity {
 
@@ -18,9 +20,7 @@ final class PollingContinuity {
 		this.maxGap = maxGap;
 	}
 
-	/**
-	 * Notes a visit, and returns when the present run of visits began.
-	 */
+	/** Records a poll, and returns when the current unbroken series of polls began. */
 	Instant recordPoll(Instant now) {
 		if (now.isAfter(this.lastPoll.plus(this.maxGap)) || now.isBefore(this.since)) {
 			this.since = now;

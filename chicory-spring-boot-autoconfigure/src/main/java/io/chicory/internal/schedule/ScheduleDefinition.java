@@ -22,23 +22,25 @@ import io.chicory.internal.store.NewTask;
 import io.chicory.internal.store.PermitRequest;
 
 /**
- * What a schedule's author gave: what it fires, and when.
+ * Describes a recurring schedule as its author defined it: which task to enqueue, when,
+ * and with which policies. It also creates the task for each run. {@link ScheduleState}
+ * adds the parts that change over time.
  *
- * @param trigger its slots
- * @param overlap what a slot does while the last run has not ended
- * @param missed what becomes of slots that no worker was there for
+ * @param trigger computes the scheduled times
+ * @param overlap what happens at a scheduled time while the last run has not ended
+ * @param missed what happens to scheduled times that passed while no worker was polling
  * @param task the task's name
  * @param queue the task's queue
  * @param priority the task's priority
  * @param message the message that each run copies
- * @param permitRequest what each run asks of a limit
+ * @param permitRequest the permit that each run needs, if the task has a limit
  */
 record ScheduleDefinition(ScheduleTrigger trigger, Overlap overlap, Missed missed, String task, String queue,
 		Priority priority, String message, @Nullable PermitRequest permitRequest) {
 
 	/**
-	 * Checks a call, and makes a plan of it.
-	 * @throws IllegalArgumentException if it cannot recur
+	 * Validates and encodes a call, and returns a definition that repeats the call.
+	 * @throws IllegalArgumentException if the call has an option that cannot recur
 	 */
 	static ScheduleDefinition of(ScheduleTrigger trigger, Overlap overlap, Missed missed, TaskCall<?> call,
 			CallEncoder encoder) {
@@ -55,6 +57,10 @@ record ScheduleDefinition(ScheduleTrigger trigger, Overlap overlap, Missed misse
 				new String(task.data(), StandardCharsets.UTF_8), task.permitRequest());
 	}
 
+	/**
+	 * Creates the task for one run, with a new id and with headers that name the schedule
+	 * and the scheduled time.
+	 */
 	NewTask newRun(String schedule, Instant scheduledTime) {
 		String id = TaskIds.next();
 		byte[] data = MessageCodec.copy(this.message, id,

@@ -5,7 +5,10 @@ import org.jspecify.annotations.Nullable;
 import io.chicory.event.TaskEvent;
 import io.chicory.internal.telemetry.TaskEventPublisher;
 
-/** Announces the stored changes of schedules. */
+/**
+ * Publishes a {@link TaskEvent} when a schedule has been registered, paused, resumed,
+ * fired or cancelled.
+ */
 final class ScheduleEventPublisher {
 
 	private final TaskEventPublisher events;
@@ -14,7 +17,10 @@ final class ScheduleEventPublisher {
 		this.events = events;
 	}
 
-	/** Announces what differs from before. The renewal of a declaration is no news. */
+	/**
+	 * Publishes the event for the difference between a schedule's old and new state.
+	 * Renewing a declared schedule publishes nothing.
+	 */
 	void stored(String id, @Nullable StoredSchedule before, ScheduleState after) {
 		ScheduleDefinition definition = after.definition();
 		if (before == null || !before.hasDefinition(definition)) {

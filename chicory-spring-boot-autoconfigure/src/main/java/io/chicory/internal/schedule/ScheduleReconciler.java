@@ -18,11 +18,13 @@ import io.chicory.internal.support.Names;
 import io.chicory.internal.support.ThrottledLog;
 
 /**
- * Keeps the stored schedules of one application in line with its annotations, while two
- * versions of it may be running. An instance that starts puts its own in place. After
- * that it renews those that are still its own, and replaces or removes only what no
- * instance has renewed for a lease. So the versions do not fight, and the one that stays
- * wins.
+ * Keeps the schedules in the broker in step with this application's {@code @Recurring}
+ * annotations, even while two versions of the application run during a rollout.
+ * <p>
+ * An instance that starts stores its own definitions. After that it renews the schedules
+ * that still match its annotations, and replaces or removes only a schedule that no
+ * instance has renewed for a whole lease. So the versions do not keep overwriting each
+ * other, and the version that stays running wins.
  */
 final class ScheduleReconciler {
 
@@ -36,6 +38,7 @@ final class ScheduleReconciler {
 
 	private final Duration lease;
 
+	/** The ids of the schedules that this instance has stored or found in place. */
 	private final Set<String> storedIds = new HashSet<>();
 
 	private final PollingContinuity continuity;
@@ -44,8 +47,8 @@ final class ScheduleReconciler {
 		this.repository = repository;
 		this.declaredSchedules = declaredSchedules;
 		this.lease = lease;
-		// One missed turn is a break: what kept this instance away may have kept the
-		// others.
+		// One missed reconciliation counts as a gap, because whatever kept this instance
+		// from the broker may have kept the other instances from renewing.
 		this.continuity = new PollingContinuity(period().multipliedBy(3).dividedBy(2));
 	}
 
@@ -55,8 +58,8 @@ final class ScheduleReconciler {
 	}
 
 	void reconcile() {
-		// A change that loses to a firing cannot wait for the next turn, or it might
-		// lapse.
+		// A renewal that loses its compare-and-set to a firing is retried at once. By the
+		// next reconciliation the declaration might have expired.
 		List<String> conflicts = reconcileOnce();
 		for (int i = 1; i < MAX_PASSES && !conflicts.isEmpty(); i++) {
 			conflicts = reconcileOnce();
@@ -64,12 +67,12 @@ final class ScheduleReconciler {
 		conflicts.forEach(this::warnIfTaken);
 	}
 
-	/** Returns the ids of the schedules that it tried to store, and could not. */
+	/** Makes one pass, and returns the ids of the schedules that it could not store. */
 	private List<String> reconcileOnce() {
 		ScheduleRepository.ScheduleMatches matches = this.repository.declaredBy(this.declaredSchedules.owner());
 		Instant now = matches.now();
-		// After an outage every declaration looks lapsed, so the living get a lease to
-		// renew theirs.
+		// After an outage every declaration looks expired. So nothing expires until the
+		// running instances have had a whole lease in which to renew theirs.
 		boolean mayExpire = !this.continuity.recordPoll(now).plus(this.lease).isAfter(now);
 		Predicate<StoredSchedule> expired = (stored) -> mayExpire && !stored.isDeclaredAt(now);
 		Map<String, List<StoredSchedule>> others = matches.schedules()
@@ -93,7 +96,10 @@ final class ScheduleReconciler {
 		return conflicts;
 	}
 
-	/** Stores or renews a schedule if it needs that, and tells whether all is well. */
+	/**
+	 * Stores or renews a schedule if necessary, and returns {@code false} if that lost a
+	 * compare-and-set.
+	 */
 	private boolean storeOrRenew(String id, ScheduleDefinition definition, @Nullable StoredSchedule stored, Instant now,
 			Predicate<StoredSchedule> expired) {
 		if (stored != null) {

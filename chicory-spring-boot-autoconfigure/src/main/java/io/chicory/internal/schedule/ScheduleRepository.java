@@ -22,8 +22,10 @@ import io.chicory.internal.telemetry.EnqueueObservation;
 import io.chicory.internal.telemetry.Telemetry;
 
 /**
- * The schedules of all queues. Each change holds only if the schedule is still as it was
- * found, and tells whether it was.
+ * Reads and writes the schedules of all queues with blocking calls to the
+ * {@link ScheduleStore}, and publishes an event for each change. Every write is a
+ * compare-and-set: it applies only if the schedule has not changed since it was read, and
+ * returns whether it applied.
  */
 final class ScheduleRepository {
 
@@ -47,7 +49,8 @@ final class ScheduleRepository {
 	}
 
 	/**
-	 * Looks for a schedule in every queue, and tells the broker's time too.
+	 * Searches every queue for a schedule.
+	 * @param likelyQueue a queue to search even if the broker does not list it yet
 	 */
 	ScheduleMatches find(String id, String likelyQueue) {
 		return search(likelyQueue, (queue) -> this.store.find(queue, id));
@@ -72,18 +75,19 @@ final class ScheduleRepository {
 	}
 
 	ScheduleStore.DueSchedules due(String queue, String owner) {
-		// An application's due schedules may include some that this version leaves alone,
-		// so it reads them all.
+		// An application's due schedules may include some that only another version
+		// fires. The largest page keeps those from crowding out this version's.
 		return Futures.await(this.store.due(queue, owner, ScheduleStore.MAX_PAGE_SIZE));
 	}
 
 	/**
-	 * Stores a schedule in its plan's queue, which may not be where it was found.
+	 * Stores a schedule in its definition's queue, and moves the schedule there if it was
+	 * in another queue.
 	 */
 	boolean put(String id, String owner, @Nullable StoredSchedule stored, ScheduleState state) {
 		String queue = state.definition().queue();
 		boolean moves = stored != null && !stored.queue().equals(queue);
-		// The old one goes first, so that no slot can fire from both.
+		// The old copy is removed first, so that no scheduled time can fire twice.
 		if (stored != null && moves && !remove(stored)) {
 			return false;
 		}
@@ -102,9 +106,10 @@ final class ScheduleRepository {
 	}
 
 	/**
-	 * Removes all copies of a schedule but that in the first queue by name. Two callers
-	 * may each put an id in a queue of their own. As both then look, at least one sees
-	 * both copies, and they agree on which stays.
+	 * Removes every copy of a schedule except the copy in the first queue by name. Two
+	 * callers may store the same id in different queues at once. Both search after
+	 * writing, so at least one of them sees both copies, and they agree on which copy
+	 * stays.
 	 */
 	void removeDuplicates(String id, String owner, String likelyQueue) {
 		boolean removed;
@@ -119,12 +124,10 @@ final class ScheduleRepository {
 		while (!removed);
 	}
 
-	/**
-	 * Stores a schedule together with its runs.
-	 */
+	/** Stores a schedule's new state and enqueues its runs, atomically. */
 	boolean fire(StoredSchedule stored, ScheduleState state, Instant due, List<NewTask> runs) {
 		ScheduleState fired = runs.isEmpty() ? state : state.withLastRun(runs.get(runs.size() - 1), stored.readAt());
-		// Each run gets its trace here, so that its retries share one.
+		// Each run gets its trace context here, so that all its attempts share one trace.
 		List<EnqueueObservation> observations = runs.stream()
 			.map((run) -> this.telemetry.startEnqueue(state.definition().task(), stored.queue(), run))
 			.toList();
@@ -136,6 +139,7 @@ final class ScheduleRepository {
 		return written;
 	}
 
+	/** Makes a schedule due later, and leaves its data unchanged. */
 	boolean postpone(StoredSchedule stored, Duration delay) {
 		return update(stored, stored.readAt().plus(delay), stored.entry().data(), List.of());
 	}
@@ -145,7 +149,7 @@ final class ScheduleRepository {
 				new ScheduleStore.ScheduleWrite(stored.id(), stored.entry().owner(), due, data), runs));
 	}
 
-	/** Removes a schedule for good. */
+	/** Removes a schedule, and publishes that it was cancelled. */
 	boolean cancel(StoredSchedule stored) {
 		boolean removed = remove(stored);
 		if (removed) {
@@ -159,7 +163,7 @@ final class ScheduleRepository {
 	}
 
 	/**
-	 * Tells whether a new run would overlap the last, where the schedule forbids that.
+	 * Tells whether the schedule forbids overlapping runs and its last run has not ended.
 	 */
 	boolean wouldOverlap(ScheduleState state) {
 		ScheduleState.LastRun last = state.lastRun();
@@ -167,6 +171,7 @@ final class ScheduleRepository {
 				&& Futures.await(this.broker.find(last.taskId(), last.queue())) instanceof TaskStatus.Live;
 	}
 
+	/** Holds the schedules that a search of all queues found, and the broker's time. */
 	record ScheduleMatches(List<StoredSchedule> schedules, Instant now) {
 
 		@Nullable StoredSchedule first() {

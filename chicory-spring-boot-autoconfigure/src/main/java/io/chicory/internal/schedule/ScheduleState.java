@@ -9,25 +9,29 @@ import io.chicory.Schedule;
 import io.chicory.internal.store.NewTask;
 
 /**
- * A schedule's plan, and how far it has come.
+ * Holds everything that is stored for one schedule: its definition, whether it is paused,
+ * its next scheduled time and its last run.
  *
- * @param definition the plan
- * @param paused whether it is paused
- * @param next the first slot that has neither fired nor been passed over
- * @param missedUpTo the end of the last time in which no worker was there
- * @param declaredUntil when its annotation counts as gone, unless an application renews
- * it
- * @param lastRun its last run
+ * @param definition which task the schedule enqueues, and when
+ * @param paused whether the schedule is paused
+ * @param next the first scheduled time that has neither fired nor been skipped
+ * @param missedUpTo the end of the last period in which no worker polled; scheduled times
+ * up to then count as missed
+ * @param declaredUntil when the schedule's annotation counts as removed, unless an
+ * instance renews the declaration
+ * @param lastRun the latest run, if any
  */
 record ScheduleState(ScheduleDefinition definition, boolean paused, Instant next, Instant missedUpTo,
 		Instant declaredUntil, @Nullable LastRun lastRun) {
 
 	/**
-	 * Begins a plan, or carries on with it from what was found under its id.
+	 * Returns the state for a definition: a new state, or the existing schedule's state
+	 * with its definition replaced.
 	 */
 	static ScheduleState of(ScheduleDefinition definition, @Nullable StoredSchedule existing, Instant now) {
-		// By the time of its own reading. Another queue's may be earlier than a slot that
-		// has fired.
+		// An existing schedule continues from the time at which it was read. The given
+		// time may come from another queue's read, and be earlier than a scheduled time
+		// that has already fired, which would then fire twice.
 		return Optional.ofNullable(existing)
 			.flatMap((stored) -> stored.state().map((present) -> present.withDefinition(definition, stored.readAt())))
 			.orElseGet(() -> new ScheduleState(definition, false, definition.trigger().first(now), Instant.EPOCH,
@@ -35,7 +39,7 @@ record ScheduleState(ScheduleDefinition definition, boolean paused, Instant next
 	}
 
 	private ScheduleState withDefinition(ScheduleDefinition other, Instant now) {
-		// A slot that is due and that both expressions have must still fire.
+		// A due scheduled time must still fire if the new cron expression also has it.
 		Instant start = (other.trigger() instanceof CronScheduleTrigger && !this.paused && !this.next.isAfter(now))
 				? this.next.minusMillis(1) : now;
 		return new ScheduleState(other, this.paused,
@@ -74,6 +78,7 @@ record ScheduleState(ScheduleDefinition definition, boolean paused, Instant next
 				(this.lastRun != null) ? this.lastRun.taskId() : null);
 	}
 
+	/** Identifies the task that a schedule last enqueued, and when it did so. */
 	record LastRun(String taskId, String queue, Instant at) {
 	}
 

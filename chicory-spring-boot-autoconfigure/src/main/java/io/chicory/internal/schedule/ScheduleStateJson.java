@@ -21,7 +21,7 @@ import io.chicory.internal.message.MessageCodec;
 import io.chicory.internal.store.PermitRequestJson;
 
 /**
- * The stored form of a schedule.
+ * Converts a {@link ScheduleState} to and from the JSON that the broker stores.
  */
 final class ScheduleStateJson {
 
@@ -63,7 +63,8 @@ final class ScheduleStateJson {
 	}
 
 	/**
-	 * Reads a schedule, unless it is damaged or of a newer format.
+	 * Reads a schedule's state, or returns empty if the JSON is damaged or has a newer
+	 * format.
 	 */
 	static Optional<ScheduleState> read(String queue, byte[] data) {
 		try {
@@ -84,8 +85,9 @@ final class ScheduleStateJson {
 	}
 
 	/**
-	 * Reads the one field that every format has, so that a worker can tell a newer
-	 * version's schedule from one that nobody looks after.
+	 * Reads {@code declared_until}, the one field that every format version has. With it,
+	 * a worker can tell a schedule that a newer version still renews from an abandoned
+	 * schedule.
 	 */
 	static Instant declaredUntil(byte[] data) {
 		try {
@@ -97,7 +99,8 @@ final class ScheduleStateJson {
 	}
 
 	private static ScheduleDefinition definition(String queue, JsonNode json) {
-		// Found out here, damage costs one warning rather than a failure at every poll.
+		// A trial copy finds a damaged message here, where it costs one warning.
+		// Otherwise the schedule would fail at every poll.
 		MessageCodec.copy(text(json, "message"), "-", Map.of());
 		ScheduleTrigger trigger = json.has("cron")
 				? new CronScheduleTrigger(text(json, "cron"), ZoneId.of(text(json, "zone")))

@@ -21,8 +21,9 @@ import io.chicory.internal.support.ThrottledLog;
 import io.chicory.internal.telemetry.Telemetry;
 
 /**
- * Fires schedules while a worker runs. Every worker does, with no leader: of those that
- * try one slot, the store lets one succeed.
+ * Polls the broker for due schedules while a worker runs, and enqueues their tasks. Every
+ * worker runs a scheduler, and there is no leader election: when several workers fire the
+ * same scheduled time, a compare-and-set lets exactly one succeed.
  */
 public final class Scheduler {
 
@@ -48,8 +49,8 @@ public final class Scheduler {
 	}
 
 	/**
-	 * Starts firing the schedules of these queues, and the application's own wherever
-	 * they are.
+	 * Starts firing the schedules in these queues, and the application's declared
+	 * schedules in whichever queues they are.
 	 */
 	public static Scheduler start(Broker broker, DeclaredSchedules declaredSchedules, List<String> queues,
 			Duration lease, Telemetry telemetry) {
@@ -57,7 +58,8 @@ public final class Scheduler {
 		ScheduleReconciler reconciler = new ScheduleReconciler(scheduler.repository, declaredSchedules, lease);
 		Runnable reconcile = () -> scheduler.runLoggingFailure(reconciler::reconcile);
 		if (!declaredSchedules.definitions().isEmpty()) {
-			// So that an application which has started finds its own schedules.
+			// Reconcile on this thread, so that the declared schedules exist by the time
+			// that the application has started.
 			reconcile.run();
 		}
 		long period = reconciler.period().toNanos();
@@ -73,9 +75,9 @@ public final class Scheduler {
 		this.timers.forEach(ScheduledExecutorService::shutdownNow);
 	}
 
-	// Each queue has its own, as has the reconciler. Time spent on a busy or silent queue
-	// would otherwise be a break in attendance at the others, and their slots would be
-	// missed.
+	// Each queue has its own timer thread, and so has the reconciler. On a shared thread,
+	// a busy or unresponsive queue would cause a gap in the polling of the other queues,
+	// and their scheduled times would count as missed.
 	private ScheduledExecutorService newTimer() {
 		ScheduledExecutorService timer = Threads.timer("chicory-schedules");
 		this.timers.add(timer);
@@ -91,9 +93,7 @@ public final class Scheduler {
 		}, delay.toNanos(), TimeUnit.NANOSECONDS);
 	}
 
-	/**
-	 * Fires what is due, and returns how long there is nothing more to do.
-	 */
+	/** Fires a queue's due schedules, and returns the delay until the next poll. */
 	private Duration poll(String queue, PollingContinuity continuity) {
 		ScheduleStore.DueSchedules due = this.repository.due(queue, this.declaredSchedules.owner());
 		Instant since = continuity.recordPoll(due.page().now());
@@ -103,8 +103,7 @@ public final class Scheduler {
 			return (due.nextDue() != null)
 					? Durations.min(Duration.between(due.page().now(), due.nextDue()), POLL_INTERVAL) : POLL_INTERVAL;
 		}
-		// Workers that begin at different places share the work, and do not race for
-		// each.
+		// A random order spreads the workers over the schedules, so they race less.
 		Collections.shuffle(stored);
 		long start = System.nanoTime();
 		boolean failed = false;
@@ -130,7 +129,8 @@ public final class Scheduler {
 			store(stored, decision);
 		}
 		catch (StoreException ex) {
-			// A backlog may be more than the queue can ever take at once.
+			// A backlog of missed runs may be larger than the queue's cap, and would then
+			// never fit. So try again with a single run.
 			if (ex.reason() != StoreException.Reason.FULL || decision.scheduledTimes().size() < 2) {
 				throw ex;
 			}
@@ -147,13 +147,14 @@ public final class Scheduler {
 					.toList());
 	}
 
+	/** Runs work, logs any failure, and tells whether the work succeeded. */
 	boolean runLoggingFailure(Runnable work) {
 		try {
 			work.run();
 			return true;
 		}
 		catch (Throwable ex) {
-			// Anything that escaped would end the schedules.
+			// A throwable that escaped would stop the timer's polling for good.
 			if (!this.stopped) {
 				this.log.warn("Schedules could not be served, and the worker keeps trying. "
 						+ ((ex instanceof StoreException) ? ex.getMessage() : ex.toString()));

@@ -10,12 +10,13 @@ import io.chicory.internal.store.ScheduleStore;
 import io.chicory.internal.support.Names;
 
 /**
- * A stored schedule, as it was at one moment.
+ * Holds a schedule as it was read from the broker: the raw entry, which a compare-and-set
+ * needs, and the state that was parsed from it.
  *
- * @param queue where it is
- * @param entry its stored form
- * @param state what that says, unless it is damaged or of a newer format
- * @param readAt the moment
+ * @param queue the queue in which the schedule is stored
+ * @param entry the raw entry
+ * @param state the parsed state; empty if the entry is damaged or has a newer format
+ * @param readAt the broker's time at the read
  */
 record StoredSchedule(String queue, ScheduleStore.ScheduleEntry entry, Optional<ScheduleState> state, Instant readAt) {
 

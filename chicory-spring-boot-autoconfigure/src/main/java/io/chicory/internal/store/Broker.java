@@ -9,61 +9,68 @@ import java.util.concurrent.CompletableFuture;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Holds tasks from enqueue until they end. The broker alone decides how a task ends, and
- * sees to it that the matching result reaches its {@link ResultBackend}.
+ * Stores the queues, and holds each task from its enqueue until it ends. Producers call
+ * {@link #enqueue}, and workers fetch and settle tasks through a {@link QueueConsumer}.
+ * There is one implementation on Redis and one in memory.
+ * <p>
+ * The broker alone decides how a task ends, for example when a cancellation races with a
+ * success. It also sees to it that the matching result reaches the {@link ResultBackend}.
  */
 public interface Broker {
 
-	/** The most tasks that one {@link #enqueue} takes. */
+	/** The maximum number of tasks in one call to {@link #enqueue}. */
 	int MAX_BATCH = 500;
 
-	/** The size in bytes after which no more is added to a batch. */
+	/** The size in bytes at which a caller stops adding tasks to a batch. */
 	int MAX_BATCH_BYTES = 1 << 20;
 
-	/**
-	 * How long a token outlasts its row.
-	 */
+	/** How long the broker keeps an outbox token after {@link #expireOutboxTokens}. */
 	Duration EXPIRING_TOKEN_TTL = Duration.ofMinutes(10);
 
 	/**
-	 * Stores tasks, all or none. A task whose id is taken is skipped: an id is taken
-	 * while its task waits, runs or is a dead letter, and while a success or failure is
-	 * stored for it. So is one whose {@link UniqueKey} has an owner.
-	 * @return what became of each; fails with a {@link StoreException}
+	 * Stores a batch of tasks atomically. A task is skipped as a duplicate if its id is
+	 * taken, or if another task owns its {@link UniqueKey}. An id is taken while its task
+	 * waits, runs or is a dead letter, and while a success or failure is stored for it.
+	 * @return one result for each task, in order; fails with a {@link StoreException}
 	 */
 	CompletableFuture<List<EnqueueResult>> enqueue(String queue, List<NewTask> tasks);
 
 	/**
-	 * Says that the rows behind some {@linkplain NewTask#outboxToken() tokens} are gone.
-	 * The broker keeps a token for 30 days, or for {@link #EXPIRING_TOKEN_TTL} after
-	 * this, in case a slow sender has read its row.
+	 * Lets {@linkplain NewTask#outboxToken() outbox tokens} expire, because their outbox
+	 * rows have been deleted. The broker keeps these tokens for another
+	 * {@link #EXPIRING_TOKEN_TTL}, in case a slow sender has already read a row. Without
+	 * this call it keeps a token for 30 days.
 	 */
 	CompletableFuture<Void> expireOutboxTokens(String queue, List<String> tokens);
 
 	/**
-	 * Finds a task, or else its result.
-	 * @param queue its queue, or {@code null} to look in all
+	 * Finds a task by its id, or the task's result if the task has ended.
+	 * @param queue the task's queue, or {@code null} to search all queues
 	 */
 	CompletableFuture<TaskStatus> find(String id, @Nullable String queue);
 
 	/**
-	 * Ends a task that waits or runs. Its worker, if any, loses the lease and is told.
-	 * @param queue its queue, or {@code null} to look in all
-	 * @param result what to store for it
+	 * Cancels a task that waits or runs. A worker that holds the task loses its lease,
+	 * and is notified.
+	 * @param queue the task's queue, or {@code null} to search all queues
+	 * @param result the result to store for the cancelled task
 	 * @return whether there was such a task
 	 */
 	CompletableFuture<Boolean> cancel(String id, @Nullable String queue, byte[] result);
 
 	/**
-	 * Opens a worker's side of one queue. Succeeds even while the store is down.
-	 * @param worker an id that no other consumer has had
-	 * @param limits the limits as this worker knows them
+	 * Opens a consumer through which one worker fetches from one queue. This succeeds
+	 * even while the broker is unreachable.
+	 * @param worker an id that no earlier consumer of this queue has used
+	 * @param limits the limits that are configured on this worker, which override those
+	 * in the tasks' permit requests
 	 */
 	QueueConsumer openConsumer(String queue, String worker, List<Limit> limits, QueueConsumer.QueueListener listener);
 
-	/** Names the queues that have been enqueued to or consumed. */
+	/** Returns the names of the queues that have been enqueued to or consumed. */
 	CompletableFuture<Set<String>> queues();
 
+	/** Counts a queue's tasks by state. */
 	CompletableFuture<QueueDepth> depth(String queue);
 
 	DeadLetterStore deadLetters();
@@ -76,12 +83,18 @@ public interface Broker {
 
 	BrokerInspector inspector();
 
-	/** Names the policy, if the store is known to have one that may evict tasks. */
+	/**
+	 * Returns the server's eviction policy, if that policy is known and could evict
+	 * tasks.
+	 */
 	default Optional<String> unsafeEvictionPolicy() {
 		return Optional.empty();
 	}
 
-	/** Tells whether tasks run only when a test says so, which makes waiting futile. */
+	/**
+	 * Tells whether tasks run only when a test asks for it. Waiting for a result from
+	 * such a broker would only block the test.
+	 */
 	default boolean isManual() {
 		return false;
 	}

@@ -13,85 +13,93 @@ import io.chicory.admin.Activity;
 import io.chicory.admin.LimitInfo;
 
 /**
- * What those who run a broker see and set. Each call does a bounded amount of work.
+ * Reads and changes a broker's queues for operators: it searches tasks, pauses queues,
+ * describes limits and keeps the activity history. The admin API and the dashboard are
+ * built on this interface. Each call does a bounded amount of work, so that it cannot
+ * stall the workers.
  */
 public interface BrokerInspector {
 
-	/**
-	 * How many periods of activity are kept.
-	 */
+	/** The number of periods that a queue's activity history keeps. */
 	int HISTORY_PERIODS = 360;
 
-	/**
-	 * Describes a task that waits or runs.
-	 */
+	/** Returns a snapshot of a task that waits or runs. */
 	CompletableFuture<Optional<TaskSnapshot>> inspect(String queue, String id);
 
 	/**
-	 * Looks through some of the tasks in one state. One that moves meanwhile may be
-	 * missed or seen twice, or have another state.
-	 * @param cursor where the last call ended, or an empty string; anything else fails
-	 * with an {@link IllegalArgumentException}
-	 * @param text what a message must contain
+	 * Searches one page of the tasks that are in a state. A task that moves during a
+	 * search may be missed, be returned twice, or be returned in another state.
+	 * @param cursor the previous result's next cursor, or an empty string to begin; any
+	 * other value fails with an {@link IllegalArgumentException}
+	 * @param text the text that a task's message must contain
 	 */
 	CompletableFuture<ScanResult> scan(String queue, TaskState state, String cursor, String text, int pageSize);
 
 	/**
-	 * Deletes an entry that has no key, unless a worker has fetched it.
+	 * Deletes an entry that has no index key because another program added it, unless a
+	 * worker has fetched the entry.
+	 * @return whether the entry was deleted
 	 */
 	CompletableFuture<Boolean> deleteForeignEntry(String queue, TaskSnapshot entry);
 
 	/**
-	 * Reads a journal, even one whose task has ended.
+	 * Reads a task's journal.
+	 * @param ended whether to read the journal that is retained after the task has ended
 	 */
 	CompletableFuture<Journal> journal(String queue, String id, boolean ended);
 
 	/**
-	 * Stops or lets all workers take tasks from a queue, and tells whether that is a
-	 * change.
+	 * Pauses or resumes a queue for all workers, and tells whether that changed anything.
 	 */
 	CompletableFuture<Boolean> setPaused(String queue, boolean paused);
 
+	/** Describes a limit's present usage, with at most {@code maxKeys} limit keys. */
 	CompletableFuture<LimitInfo> describeLimit(String queue, Limit limit, int maxKeys);
 
 	/**
-	 * Adds a worker's counts to the present period, and notes the backlog.
+	 * Adds a worker's counts to the current period of the queue's activity history, and
+	 * records the queue's backlog there.
 	 */
 	CompletableFuture<Void> recordActivity(String queue, long succeeded, long failed);
 
 	CompletableFuture<ActivityHistory> history(String queue);
 
 	/**
-	 * A task that waits or runs.
+	 * Describes a task that was waiting or running when it was inspected.
 	 *
-	 * @param indexKey what the queue's index holds it under, or an empty string
-	 * @param location where the store has it
-	 * @param state its state
-	 * @param throttled whether it is in a limit's line
-	 * @param priority its priority
-	 * @param data its message
-	 * @param time when it became ready or is due, if ever
-	 * @param worker who holds it, where only this task was asked for
+	 * @param indexKey the task's key in the queue's index, or an empty string if the task
+	 * is not indexed
+	 * @param location where the broker stores the task, in a form that only the broker
+	 * reads
+	 * @param state the task's state
+	 * @param throttled whether the task is waiting for a permit from a limit
+	 * @param priority the task's priority
+	 * @param data the task's message
+	 * @param time when the task became ready or will be due; {@code null} if it has no
+	 * such time
+	 * @param worker the worker that holds the lease; a {@link BrokerInspector#scan scan}
+	 * need not fill this in
 	 */
 	record TaskSnapshot(String indexKey, String location, TaskState state, boolean throttled, Priority priority,
 			byte[] data, @Nullable Instant time, @Nullable String worker) {
 	}
 
 	/**
-	 * The answer to {@link #scan}.
+	 * Holds one page of the tasks that a {@link #scan} found.
 	 *
-	 * @param tasks those that were found
-	 * @param examined how many were looked at
-	 * @param nextCursor where to go on, unless that was all
+	 * @param tasks the tasks that matched
+	 * @param examined how many tasks were looked at
+	 * @param nextCursor where the next call continues, or {@code null} at the end
 	 */
 	record ScanResult(List<TaskSnapshot> tasks, long examined, @Nullable String nextCursor) {
 	}
 
 	/**
-	 * A queue's activity.
+	 * Holds a queue's counts of succeeded, failed and waiting tasks for each period.
 	 *
 	 * @param now the broker's time
-	 * @param periods those that have a report, in any order and of any age
+	 * @param periods the periods for which activity was recorded, in any order and of any
+	 * age
 	 */
 	record ActivityHistory(Instant now, List<Activity> periods) {
 	}

@@ -12,8 +12,10 @@ import java.util.stream.IntStream;
 import io.chicory.internal.message.ResultHeader;
 
 /**
- * Enqueues tasks whose ids may be taken outside their queue: by a task of another queue,
- * or by a result in the backend.
+ * Makes an enqueue idempotent for tasks whose id the caller assigned. A queue can check
+ * only its own tasks for a duplicate id. So this class first looks for the id in the
+ * other queues and in the result backend, and enqueues only the tasks whose id is free.
+ * Both brokers use it.
  */
 public final class CallerAssignedIds {
 
@@ -33,7 +35,9 @@ public final class CallerAssignedIds {
 	}
 
 	/**
-	 * Enqueues the tasks whose ids are free, and answers for the others as duplicates.
+	 * Enqueues the tasks whose id is free, and reports the other tasks as duplicates.
+	 * @param find looks an id up in all queues and in the result backend
+	 * @param enqueue stores tasks in the target queue
 	 */
 	public static CompletableFuture<List<EnqueueResult>> enqueue(List<NewTask> tasks,
 			Function<String, CompletableFuture<TaskStatus>> find, ResultBackend backend,
@@ -44,9 +48,9 @@ public final class CallerAssignedIds {
 			.thenCompose((statuses) -> new CallerAssignedIds(tasks, statuses, backend).enqueueFree(enqueue));
 	}
 
-	// An earlier use's result goes first, so that no crash can leave it to speak for the
-	// new
-	// task. It comes back if the new one is surely not stored.
+	// A free id may still have the result of an earlier task, such as a cancelled one.
+	// That result is deleted first, so that no crash can leave it to be read as the new
+	// task's result. It is restored only if the new task was certainly not stored.
 	private CompletableFuture<List<EnqueueResult>> enqueueFree(
 			Function<List<NewTask>, CompletableFuture<List<EnqueueResult>>> enqueue) {
 		List<NewTask> free = IntStream.range(0, this.tasks.size())
@@ -69,6 +73,7 @@ public final class CallerAssignedIds {
 			.mapToObj((i) -> this.statuses.get(i).keepsId() ? new EnqueueResult(this.tasks.get(i).id(), false)
 					: next.next())
 			.toList();
+		// A task that followed its unique key's owner has not used its own id.
 		return restoreEarlierResults((i) -> !results.get(i).id().equals(this.tasks.get(i).id()))
 			.thenApply((restored) -> results);
 	}

@@ -7,26 +7,31 @@ import org.jspecify.annotations.Nullable;
 import io.chicory.Priority;
 
 /**
- * A task that a consumer holds the lease on. Times are by the broker's clock.
+ * Carries a task that the broker has leased to a worker: the task's message, and the
+ * receipt with which the worker renews the lease and {@linkplain Settlement settles} the
+ * task. If the lease expires first, the task is delivered again. Times are by the
+ * broker's clock.
  *
- * @param receipt names the stored entry within its queue; the same for each delivery of
- * it
- * @param indexKey what the queue's index holds the entry under, normally the task's id;
- * empty if it is not in the index
- * @param priority its priority
- * @param data its message, which may be anything at all
- * @param deliveryCount 1, plus the times that it was recovered from a worker that fell
- * silent
- * @param started whether an earlier holder settled it with {@link Settlement.Start}
- * @param holdsPermit whether it has come through a limit, and holds a permit
- * @param readyAt when it became ready
- * @param deliveredAt when it was fetched
- * @param unknownSince what an earlier holder gave to {@link Settlement.Postpone}
+ * @param receipt identifies the stored entry within its queue; a redelivery after an
+ * expired lease has the same receipt
+ * @param indexKey the entry's key in the queue's index, normally the task's id; empty if
+ * the entry is not indexed
+ * @param priority the task's priority
+ * @param data the task's message, which has not been validated and may be any bytes
+ * @param deliveryCount 1, plus the number of times that the task was recovered after its
+ * lease expired
+ * @param started whether the task has been settled with {@link Settlement.Start}, so that
+ * it must not run again if it is recovered
+ * @param holdsPermit whether a limit has granted the task a permit to run
+ * @param readyAt when the task became ready
+ * @param deliveredAt when the task was fetched
+ * @param unknownSince when a worker first {@linkplain Settlement.Postpone postponed} the
+ * task because it did not know the task
  */
 public record Delivery(String receipt, byte[] indexKey, Priority priority, byte[] data, int deliveryCount,
 		boolean started, boolean holdsPermit, Instant readyAt, Instant deliveredAt, @Nullable Instant unknownSince) {
 
-	/** Returns this delivery as it stands after {@link Settlement.Start}. */
+	/** Returns this delivery as it is after {@link Settlement.Start}. */
 	public Delivery startedAs(String newReceipt) {
 		return new Delivery(newReceipt, this.indexKey, this.priority, this.data, this.deliveryCount, true,
 				this.holdsPermit, this.readyAt, this.deliveredAt, this.unknownSince);

@@ -1,10 +1,12 @@
 package io.chicory.internal.store;
 
 /**
- * What became of a {@link NewTask}.
+ * Tells whether an enqueue created a {@link NewTask} or found it to be a duplicate, and
+ * which task the caller should follow.
  *
- * @param id the task to follow: its own id, or that of its key's owner
- * @param created whether it is a task of its own
+ * @param id the id of the task to follow: the new task's own id, or that of the task
+ * which owns its unique key
+ * @param created whether the task was stored as a task of its own
  */
 public record EnqueueResult(String id, boolean created) {
 

@@ -14,7 +14,8 @@ import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Combines and awaits the stores' answers.
+ * Provides static methods that combine, delay and await the {@link CompletableFuture}s
+ * which brokers and result backends return.
  */
 public final class Futures {
 
@@ -25,15 +26,19 @@ public final class Futures {
 		return CompletableFuture.allOf();
 	}
 
-	/** Makes a request, and turns whatever that throws into its answer's failure. */
+	/** Makes a request, and returns a failed future if the request throws. */
 	public static <T> CompletableFuture<T> call(Supplier<CompletableFuture<T>> request) {
 		return done().thenCompose((none) -> request.get());
 	}
 
-	/** Makes a request after a pause. The answer fails if the executor refuses it. */
+	/**
+	 * Makes a request on an executor after a delay. The future fails if the executor
+	 * rejects the request.
+	 */
 	public static <T> CompletableFuture<T> callAfter(Duration delay, Executor executor,
 			Supplier<CompletableFuture<T>> request) {
-		// Given the executor itself, the timer would swallow its refusal.
+		// If the delayed executor wrapped the given executor, it would swallow a
+		// rejection, and the future would never complete.
 		Executor timer = CompletableFuture.delayedExecutor(delay.toNanos(), TimeUnit.NANOSECONDS, Runnable::run);
 		return done().thenComposeAsync((due) -> done().thenComposeAsync((none) -> request.get(), executor), timer);
 	}
@@ -43,12 +48,12 @@ public final class Futures {
 			.thenApply((none) -> futures.stream().map(CompletableFuture::join).toList());
 	}
 
-	/** Completes when the other does, even if that fails. */
+	/** Returns a future that succeeds when the given future succeeds or fails. */
 	public static CompletableFuture<Void> ignoreFailure(CompletableFuture<?> future) {
 		return CompletableFuture.allOf(future.handle((value, failure) -> true));
 	}
 
-	/** Completes one future as another completes, with no wrapper around a failure. */
+	/** Completes {@code to} with the value or the unwrapped failure of {@code from}. */
 	public static <T extends @Nullable Object> void forward(CompletionStage<? extends T> from,
 			CompletableFuture<T> to) {
 		from.whenComplete((value, failure) -> {
@@ -62,7 +67,9 @@ public final class Futures {
 	}
 
 	/**
-	 * Asks for one page after another, until one names no next.
+	 * Requests one page after another, until a page returns no next position.
+	 * @param first the position of the first page
+	 * @param page requests the page at a position, and returns the next position
 	 */
 	public static <T> CompletableFuture<Void> forEachPage(T first, Function<T, CompletableFuture<Optional<T>>> page) {
 		CompletableFuture<Void> done = new CompletableFuture<>();
@@ -70,8 +77,8 @@ public final class Futures {
 		return done;
 	}
 
-	// Not composed, as the futures of all pages would stay in memory and complete in one
-	// deep call.
+	// The pages' futures are not composed. A composed chain would keep them all in
+	// memory, and complete them in one deeply nested call.
 	private static <T> void requestPage(T position, Function<T, CompletableFuture<Optional<T>>> page,
 			CompletableFuture<Void> done) {
 		call(() -> page.apply(position)).whenComplete((next, failure) -> {
@@ -85,8 +92,10 @@ public final class Futures {
 	}
 
 	/**
-	 * Waits for an answer, which every store gives or fails within its own timeout. An
-	 * interrupt does not end the wait, as the caller would not know what had happened.
+	 * Blocks until a store's future completes, and returns its value or throws its
+	 * failure. No timeout is needed, because every store applies its own. An interrupt
+	 * does not end the wait, since the caller would not know whether the request took
+	 * effect.
 	 */
 	public static <T extends @Nullable Object> T await(CompletableFuture<T> future) {
 		try {
@@ -94,7 +103,8 @@ public final class Futures {
 		}
 		catch (CompletionException ex) {
 			if (ex.getCause() instanceof RuntimeException cause) {
-				// It was made on an I/O thread, whose frames would not show the caller.
+				// The exception was created on an I/O thread, so its stack trace would
+				// not show the caller.
 				cause.fillInStackTrace();
 				throw cause;
 			}

@@ -7,10 +7,14 @@ import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
 /**
- * What a task has done and been sent, by name. It was not read in one step, so a wait may
- * count arrivals that it lacks.
+ * Holds a snapshot of a workflow's journal: the steps that the task has recorded, the
+ * waits that it has opened, and the inputs that those waits have received. A resumed
+ * workflow reads the journal in order to skip the steps that it has finished.
+ * <p>
+ * The snapshot is not read atomically, so a wait's input count may include inputs that
+ * the snapshot lacks.
  *
- * @param entries the entries
+ * @param entries the entries, by the name of their step or wait
  * @param lastWrittenName the name that the task last wrote to, or an empty string
  */
 public record Journal(Map<String, JournalEntry> entries, String lastWrittenName) {
@@ -20,12 +24,12 @@ public record Journal(Map<String, JournalEntry> entries, String lastWrittenName)
 	}
 
 	/**
-	 * All that is under one name.
+	 * Holds everything that a journal has under the name of one step or wait.
 	 *
-	 * @param value what the task recorded
-	 * @param recordedAt when it did
-	 * @param waitState its wait
-	 * @param inputs what came for that wait, in order
+	 * @param value the value that the task recorded, if any
+	 * @param recordedAt when the task recorded the value
+	 * @param waitState the state of the wait with this name
+	 * @param inputs the inputs that the wait has received, in order
 	 */
 	public record JournalEntry(@Nullable String value, @Nullable Instant recordedAt, WaitState waitState,
 			List<ReceivedInput> inputs) {
@@ -35,13 +39,14 @@ public record Journal(Map<String, JournalEntry> entries, String lastWrittenName)
 	}
 
 	/**
-	 * A wait, which is over at its deadline, or once enough has arrived.
+	 * Describes a wait: a point at which a workflow is suspended until enough
+	 * {@linkplain WaitInput inputs} have arrived or a deadline has passed.
 	 *
-	 * @param inputCount how many arrivals it has
-	 * @param over whether it takes no more
-	 * @param needed how many end it; 0 until the task has opened it
-	 * @param openedAt when the task first came to it
-	 * @param deadline when it ends, if ever
+	 * @param inputCount how many inputs the wait has received
+	 * @param over whether the wait has ended, and accepts no new inputs
+	 * @param needed how many inputs end the wait; 0 until the task has opened it
+	 * @param openedAt when the task first reached the wait
+	 * @param deadline when the wait times out, or {@code null} for never
 	 */
 	public record WaitState(int inputCount, boolean over, int needed, Instant openedAt, @Nullable Instant deadline) {
 
@@ -58,11 +63,11 @@ public record Journal(Map<String, JournalEntry> entries, String lastWrittenName)
 	}
 
 	/**
-	 * A stored {@link WaitInput}.
+	 * Holds a {@link WaitInput} that a wait has accepted.
 	 *
-	 * @param key its key
-	 * @param receivedAt when it came
-	 * @param value its value
+	 * @param key the input's key within the wait
+	 * @param receivedAt when the input arrived
+	 * @param value the input's value
 	 */
 	public record ReceivedInput(String key, Instant receivedAt, String value) {
 	}

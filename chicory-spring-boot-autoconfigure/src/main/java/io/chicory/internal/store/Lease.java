@@ -1,12 +1,14 @@
 package io.chicory.internal.store;
 
 /**
- * A worker's hold on a task, which its writes to the task's journal must show.
+ * Identifies a worker's lease on a running task: its exclusive right to the task, which
+ * expires unless the worker renews it. Writes to the task's journal and updates pass this
+ * record as a fencing token, so the broker can refuse a worker that has lost the task.
  *
  * @param queue the task's queue
- * @param worker the worker
- * @param receipt the delivery's receipt
- * @param taskId what the queue's index holds the task under
+ * @param worker the worker's id
+ * @param receipt the {@linkplain Delivery#receipt() receipt} of the delivery
+ * @param taskId the task's key in the queue's index
  */
 public record Lease(String queue, String worker, String receipt, String taskId) {
 }

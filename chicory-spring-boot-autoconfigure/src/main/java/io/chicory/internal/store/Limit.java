@@ -9,18 +9,21 @@ import org.jspecify.annotations.Nullable;
 import io.chicory.admin.LimitInfo;
 
 /**
- * What each key of a limit may use. Zero is no bound.
+ * Defines a rate, cost or concurrency limit on tasks. The limit applies to each limit
+ * key, such as a tenant, separately. A value of zero means that there is no bound of that
+ * kind.
  *
- * @param name its name under {@code chicory.limits}
+ * @param name the limit's name under {@code chicory.limits}
  * @param rate how many tasks may start in any period
- * @param cost how much those may cost together
- * @param per the period, which is zero where there is neither
+ * @param cost how much the tasks that start in any period may cost together
+ * @param per the length of the period; zero if neither a rate nor a cost is set
  * @param concurrency how many tasks may run at once
  */
 public record Limit(String name, long rate, long cost, Duration per, int concurrency) {
 
 	/**
-	 * The highest cost. Sums of such costs stay exact in a script's doubles.
+	 * The maximum cost. It is small enough that sums of costs stay exact in Lua, whose
+	 * numbers are doubles.
 	 */
 	public static final long MAX_COST = 1_000_000_000_000L;
 
@@ -29,6 +32,7 @@ public record Limit(String name, long rate, long cost, Duration per, int concurr
 				keys);
 	}
 
+	/** Tells whether this limit counts usage over a sliding window of time. */
 	public boolean hasWindow() {
 		return !this.per.isZero();
 	}

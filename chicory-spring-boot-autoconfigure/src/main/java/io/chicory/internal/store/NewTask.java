@@ -8,19 +8,20 @@ import org.jspecify.annotations.Nullable;
 import io.chicory.Priority;
 
 /**
- * A task on its way into a queue.
+ * Holds a task that is about to be enqueued: its encoded message, and the options that
+ * the broker needs in order to store it.
  *
- * @param id its id
- * @param callerAssignedId whether the caller chose the id, so that it may have been used
- * before
- * @param priority its priority
- * @param delay how long it waits by the broker's clock; zero for no wait
- * @param eta the time before which it does not start, instead of a delay
- * @param data its message
- * @param uniqueKey the key that it would own
- * @param permitRequest what it asks of a limit
- * @param outboxToken what makes sending it again harmless, from any process and even
- * after it has ended
+ * @param id the task's id
+ * @param callerAssignedId whether the caller assigned the id, in which case the id may
+ * have been used before
+ * @param priority the task's priority
+ * @param delay how long the task is delayed, by the broker's clock; zero for no delay
+ * @param eta the time before which the task does not start, as an alternative to a delay
+ * @param data the task's message
+ * @param uniqueKey the key that the task asks to own, if it is unique or debounced
+ * @param permitRequest the permit that the task needs, if it has a limit
+ * @param outboxToken an idempotency token from the outbox, which makes it harmless to
+ * send the task again, from any process and even after the task has ended
  */
 public record NewTask(String id, boolean callerAssignedId, Priority priority, Duration delay, @Nullable Instant eta,
 		byte[] data, @Nullable UniqueKey uniqueKey, @Nullable PermitRequest permitRequest,
@@ -31,13 +32,16 @@ public record NewTask(String id, boolean callerAssignedId, Priority priority, Du
 		this(id, callerAssignedId, priority, delay, eta, data, uniqueKey, permitRequest, null);
 	}
 
-	/** Tells whether it is ready now, and needs nothing looked up. */
+	/**
+	 * Tells whether the task is ready at once and needs no look-up, so that a broker can
+	 * store it by its fast path.
+	 */
 	public boolean isPlain() {
 		return !this.callerAssignedId && this.eta == null && this.delay.isZero() && this.uniqueKey == null
 				&& this.permitRequest == null && this.outboxToken == null;
 	}
 
-	/** Returns how many plain tasks take as long to store. */
+	/** Estimates the work of storing this task, counted in plain tasks. */
 	public int weight() {
 		return isPlain() ? 1 : 4;
 	}

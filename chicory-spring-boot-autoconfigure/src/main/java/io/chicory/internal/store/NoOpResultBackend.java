@@ -11,7 +11,8 @@ import org.jspecify.annotations.Nullable;
 import io.chicory.admin.WorkerInfo;
 
 /**
- * The backend for {@code chicory.backend.type=none}, which keeps nothing.
+ * Discards all results and heartbeats. This is the result backend for {@code
+ * chicory.backend.type=none}.
  */
 public final class NoOpResultBackend implements ResultBackend {
 

@@ -8,7 +8,9 @@ import tools.jackson.databind.JsonNode;
 import tools.jackson.databind.node.ObjectNode;
 
 /**
- * A ticket as part of a stored call.
+ * Writes and reads a {@link PermitRequest} in the JSON of a call that is stored to be
+ * enqueued later, in a schedule or an outbox row. The stored format names the field
+ * {@code ticket}.
  */
 public final class PermitRequestJson {
 
@@ -30,8 +32,8 @@ public final class PermitRequestJson {
 	}
 
 	/**
-	 * Reads a call's ticket, if it has one.
-	 * @throws JacksonException if it is damaged
+	 * Reads a call's permit request, or returns {@code null} if the call has none.
+	 * @throws JacksonException if the JSON is damaged
 	 */
 	public static @Nullable PermitRequest read(JsonNode call) {
 		JsonNode json = call.get("ticket");

@@ -4,66 +4,80 @@ import java.util.List;
 import java.util.concurrent.CompletableFuture;
 
 /**
- * One worker's side of one queue. One thread uses it, with at most one
- * {@link #settleAndFetch} or {@link #claimExpiredLeases} under way at a time.
+ * Fetches, renews and settles the tasks of one queue for one worker. Each fetched task is
+ * a {@link Delivery}, which the worker holds under a lease until it sends a
+ * {@link Settlement}. If the worker stops renewing the lease, another consumer claims the
+ * task.
+ * <p>
+ * Only one thread uses a consumer at a time, and at most one {@link #settleAndFetch} or
+ * {@link #claimExpiredLeases} is in flight.
  */
 public interface QueueConsumer {
 
-	/** The most that one call settles, fetches, recovers or renews. */
+	/** The maximum number of tasks that one call settles, fetches, claims or renews. */
 	int MAX_BATCH = 256;
 
 	/**
-	 * In one step: settles deliveries, makes due tasks ready, and fetches ready ones by
-	 * priority and then age. A settlement applies only while this consumer holds its
-	 * lease.
-	 * @param sequence rises with each exchange. After a failure the caller sends the same
-	 * sequence and settlements again, and if the first did apply, gets the first's
-	 * answer.
-	 * @param maxDeliveries how many deliveries at most
+	 * Polls the queue in one atomic step: applies settlements, makes due tasks ready, and
+	 * fetches ready tasks by priority and then by age. A settlement applies only while
+	 * this consumer holds the task's lease.
+	 * @param sequence a number that rises with each poll, and makes the poll idempotent.
+	 * After a failure the caller sends the same sequence and settlements again. If the
+	 * first request did apply, the caller gets its cached reply.
+	 * @param maxDeliveries how many tasks to fetch at most
 	 */
 	CompletableFuture<PollResult> settleAndFetch(long sequence, List<Settlement> settlements, int maxDeliveries);
 
 	/**
-	 * Asks for one {@link QueueListener#onTaskReady} as soon as a task is ready that was
-	 * not at the last exchange, which must have fetched fewer than it wanted. The call
-	 * may also come for no reason.
+	 * Asks for one call of {@link QueueListener#onTaskReady} as soon as a task becomes
+	 * ready after the last poll. That poll must have fetched fewer tasks than it asked
+	 * for. The listener may also be called spuriously.
 	 */
 	void watchForReadyTask();
 
 	/**
-	 * Renews leases.
+	 * Renews the leases of the deliveries with these receipts.
 	 * @return the receipts whose lease this consumer no longer holds
 	 */
 	CompletableFuture<List<String>> renewLeases(List<String> receipts);
 
 	/**
-	 * Takes over deliveries whose lease has run out, once any limit has admitted them
-	 * again, and tidies up after dead workers. It must be called several times a lease.
-	 * After half a lease in which no consumer called it, nothing is taken for another
-	 * half: the store may have been out of reach, and living workers get that time to
-	 * renew.
-	 * @param maxDeliveries how many deliveries at most
-	 * @param lastDelivery the count of a task's last allowed delivery. A task that would
-	 * now reach exactly that count is a suspect.
-	 * @param suspects whether to take only suspects, or only the others
+	 * Runs a recovery scan: claims deliveries whose lease has expired, and cleans up
+	 * after dead workers. A task with a limit is claimed only once it has a new permit.
+	 * <p>
+	 * A worker must call this several times in each lease period. If no consumer has
+	 * called it for half a lease, nothing is claimed for another half. The broker may
+	 * have been unreachable, and live workers get that time to renew their leases.
+	 * @param maxDeliveries how many tasks to claim at most
+	 * @param lastDelivery the delivery count of a task's last allowed delivery. A task
+	 * that would now reach exactly that count is suspected of crashing its workers.
+	 * @param suspects whether to claim only the suspected tasks, or only the others
 	 */
 	CompletableFuture<RecoveryResult> claimExpiredLeases(int maxDeliveries, int lastDelivery, boolean suspects);
 
-	/** Leaves the queue. Leases that are still held run out by themselves. */
+	/** Closes this consumer. Leases that it still holds expire by themselves. */
 	CompletableFuture<Void> close();
 
 	/**
-	 * Hints from the store. Any of them may be lost, and none may block.
+	 * Receives the broker's notifications about one queue, so that a worker need not wait
+	 * for its next poll. Any notification may be lost, and no method may block.
 	 */
 	interface QueueListener {
 
-		/** Answers {@link #watchForReadyTask}. */
+		/** Reports that a task may be ready, after {@link #watchForReadyTask}. */
 		void onTaskReady();
 
-		/** A limit has let a task through, or something is now due before all else. */
+		/**
+		 * Reports that work may be due sooner than the last poll said, for example
+		 * because a permit has become available or a task has been delayed for a short
+		 * time.
+		 */
 		void onNextDueChanged();
 
-		/** The task with this receipt was cancelled. It may be another consumer's. */
+		/**
+		 * Reports that the task with this receipt was cancelled. Another consumer may
+		 * hold that task.
+		 */
 		void onTaskCancelled(String receipt);
 
 	}

@@ -3,12 +3,14 @@ package io.chicory.internal.store;
 import java.util.List;
 
 /**
- * The answer to {@link QueueConsumer#claimExpiredLeases}.
+ * Holds the tasks that a {@linkplain QueueConsumer#claimExpiredLeases recovery scan}
+ * claimed from workers whose leases had expired, and tells what the scan left behind.
  *
- * @param deliveries what was taken over
- * @param moreExpired whether other leases have run out, suspects aside
- * @param suspectWaiting whether a suspect was left
- * @param deletedEntries how many leased entries had been deleted by someone else
+ * @param deliveries the tasks that were claimed
+ * @param moreExpired whether more leases have expired, not counting tasks that are
+ * suspected of crashing their workers
+ * @param suspectWaiting whether a suspected task was left unclaimed
+ * @param deletedEntries how many leased entries another program had deleted
  */
 public record RecoveryResult(List<Delivery> deliveries, boolean moreExpired, boolean suspectWaiting,
 		int deletedEntries) {

@@ -12,35 +12,39 @@ import io.chicory.admin.WorkerInfo;
 import io.chicory.internal.message.ResultHeader;
 
 /**
- * Holds results and heartbeats, each until it expires.
+ * Stores the results of ended tasks and the heartbeats of workers, each until it expires.
+ * The result backend may be on another server than the {@link Broker}, or be turned off.
  */
 public interface ResultBackend {
 
-	/** Tells whether anything is kept at all. */
+	/** Tells whether this result backend stores anything. */
 	default boolean isEnabled() {
 		return true;
 	}
 
 	/**
-	 * Stores a {@linkplain ResultHeader stamped} result, unless one with the same or a
-	 * later stamp is there, and tells the id's watchers.
+	 * Stores a result and notifies the id's watcher. The result begins with a
+	 * {@linkplain ResultHeader header} that gives its finish time, and does not replace a
+	 * result that finished at the same time or later.
 	 */
 	CompletableFuture<Void> putResult(String id, byte[] result);
 
 	CompletableFuture<Optional<byte[]>> getResult(String id);
 
 	/**
-	 * Deletes a result, unless it {@linkplain ResultHeader#keepsId keeps its id}.
-	 * @param finishedBy the latest {@linkplain ResultHeader#finishedAt stamp} that it may
-	 * have
+	 * Deletes a result so that its id can be used again, unless the result
+	 * {@linkplain ResultHeader#keepsId keeps its id}.
+	 * @param finishedBy the latest {@linkplain ResultHeader#finishedAt finish time} to
+	 * delete, so that a newer task's result is safe
 	 */
 	CompletableFuture<Void> releaseId(String id, double finishedBy);
 
 	/**
-	 * Watches for a result. An id has at most one watcher at a time. The watcher is told
-	 * once the watch is in place or has failed to be, and then whenever a result may have
-	 * been stored. Notices can be lost, so it should also look from time to time.
-	 * @param watcher gets the result, or {@code null} if it should ask the broker
+	 * Watches for a task's result. An id has at most one watcher at a time. The watcher
+	 * is called once the watch has been set up or has failed, and then whenever a result
+	 * may have been stored. Notifications can be lost, so the caller should also poll.
+	 * @param watcher receives the result, or {@code null} if it should look the task up
+	 * in the broker
 	 */
 	void watch(String id, Consumer<byte @Nullable []> watcher);
 
@@ -51,15 +55,13 @@ public interface ResultBackend {
 	/** Lists the heartbeats that have not expired. */
 	CompletableFuture<List<WorkerInfo>> heartbeats();
 
-	/** Forgets the workers whose heartbeat has expired, and counts them. */
+	/** Removes the workers whose heartbeat has expired, and returns their number. */
 	CompletableFuture<Long> removeStaleWorkers();
 
-	/**
-	 * Forgets a worker, until its next heartbeat.
-	 */
+	/** Removes a worker, which reappears if it sends another heartbeat. */
 	CompletableFuture<Void> removeWorker(String id);
 
-	/** Completes once the backend has answered. */
+	/** Completes once the result backend has replied. */
 	CompletableFuture<Void> ping();
 
 }

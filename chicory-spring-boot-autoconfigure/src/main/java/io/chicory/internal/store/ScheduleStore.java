@@ -7,21 +7,25 @@ import java.util.concurrent.CompletableFuture;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Holds schedules, each beside its queue, so that firing one is a single step. It knows
- * when each is due and nothing else about it. Times are by the broker's clock.
+ * Stores recurring schedules and changes them by compare-and-set. Each schedule is stored
+ * with its queue, so that advancing the schedule and enqueuing its runs is one atomic
+ * step.
+ * <p>
+ * A schedule's data is opaque to the store. The store knows only when each schedule is
+ * due, and keeps one due index for each owner. Times are by the broker's clock.
  */
 public interface ScheduleStore {
 
-	/**
-	 * The most that one read gives from one agenda.
-	 */
+	/** The maximum number of schedules that one read returns from one due index. */
 	int MAX_PAGE_SIZE = 1_000;
 
+	/** Returns a page with the schedule that has this id, or an empty page. */
 	CompletableFuture<SchedulePage> find(String queue, String id);
 
 	/**
-	 * Lists schedules by the UTF-8 of their ids. Large ones may make the page shorter.
-	 * @param after an id, or an empty string for the start
+	 * Lists a page of schedules in the UTF-8 order of their ids. Large schedules may make
+	 * the page shorter.
+	 * @param after the previous page's last id, or an empty string to begin
 	 */
 	CompletableFuture<SchedulePage> list(String queue, String after, int pageSize);
 
@@ -30,58 +34,61 @@ public interface ScheduleStore {
 	 */
 	CompletableFuture<SchedulePage> declaredBy(String queue, String owner);
 
-	/**
-	 * Reads what is due, of the schedules with no owner and of those with this one.
-	 */
+	/** Reads the due schedules that have this owner or no owner. */
 	CompletableFuture<DueSchedules> due(String queue, String owner, int pageSize);
 
 	/**
-	 * In one step, and only if the schedule is still as it was read: changes it, and
-	 * stores the tasks that it fires. A schedule's owner never changes.
+	 * Replaces or removes a schedule and enqueues its runs, atomically, provided that the
+	 * schedule has not changed since it was read. A schedule's owner never changes.
 	 * @param expected the schedule as it was read, or {@code null} if there was none
-	 * @param replacement what replaces it, or {@code null} to remove it
-	 * @return whether it was still so; fails with a {@link StoreException}, also at the
-	 * queue's cap
+	 * @param replacement the schedule to store, or {@code null} to remove the schedule
+	 * @param tasks the runs to enqueue
+	 * @return whether the schedule was as expected; fails with a {@link StoreException},
+	 * for example if the queue is at its cap
 	 */
 	CompletableFuture<Boolean> compareAndSet(String queue, @Nullable ScheduleEntry expected,
 			@Nullable ScheduleWrite replacement, List<NewTask> tasks);
 
 	/**
-	 * A stored schedule.
+	 * Holds a schedule as it was read from the store, with the version that a
+	 * compare-and-set checks.
 	 *
-	 * @param id its id
-	 * @param owner the application that declares it, or an empty string
-	 * @param version new with each change
-	 * @param data what its writer gave
+	 * @param id the schedule's id
+	 * @param owner the application that declares the schedule, or an empty string
+	 * @param version a value that is new after each change
+	 * @param data the bytes that the last writer stored
 	 */
 	record ScheduleEntry(String id, String owner, String version, byte[] data) {
 	}
 
 	/**
-	 * A schedule to store.
+	 * Holds a schedule that is to be written to the store.
 	 *
-	 * @param id its id
-	 * @param owner the application that declares it, or an empty string; it has no spaces
-	 * @param due when a worker should next look at it, if ever
-	 * @param data anything
+	 * @param id the schedule's id
+	 * @param owner the application that declares the schedule, without spaces, or an
+	 * empty string
+	 * @param due when a worker should next look at the schedule, or {@code null} for
+	 * never
+	 * @param data any bytes
 	 */
 	record ScheduleWrite(String id, String owner, @Nullable Instant due, byte[] data) {
 	}
 
 	/**
-	 * Schedules as they were at one moment.
+	 * Holds the schedules that one read returned, and the broker's time at that read.
 	 *
-	 * @param now the moment
+	 * @param now the broker's time
 	 * @param entries the schedules
 	 */
 	record SchedulePage(Instant now, List<ScheduleEntry> entries) {
 	}
 
 	/**
-	 * The answer to {@link #due}.
+	 * Holds the schedules that are {@linkplain #due due}, and tells when the next will
+	 * be.
 	 *
-	 * @param page what is due
-	 * @param nextDue when the first of the others is
+	 * @param page the due schedules
+	 * @param nextDue when the first of the other schedules is due, if ever
 	 */
 	record DueSchedules(SchedulePage page, @Nullable Instant nextDue) {
 	}

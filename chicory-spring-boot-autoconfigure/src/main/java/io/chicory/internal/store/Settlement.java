@@ -6,7 +6,12 @@ import java.time.Instant;
 import org.jspecify.annotations.Nullable;
 
 /**
- * What a worker asks the broker to do with a delivery.
+ * Tells the broker what to do with a {@link Delivery}: finish the task, retry it,
+ * dead-letter it, release it and so on. This is the acknowledgement of other message
+ * queues, with one record for each outcome.
+ * <p>
+ * A worker sends settlements with {@link QueueConsumer#settleAndFetch}. Every kind ends
+ * the lease, except for {@link Start} and {@link ReportUsage}.
  */
 public sealed interface Settlement {
 
@@ -15,14 +20,12 @@ public sealed interface Settlement {
 	/** Calls the visitor's method for this kind of settlement. */
 	<R> R accept(Visitor<R> visitor);
 
-	/** Returns roughly how many bytes this sends. */
+	/** Returns roughly how many bytes this settlement adds to a request. */
 	default int size() {
 		return 0;
 	}
 
-	/**
-	 * A settlement after which the task does not run again.
-	 */
+	/** Marks the settlements that end a task, so that it has no further attempt. */
 	sealed interface Ending extends Settlement {
 
 		String taskId();
@@ -32,12 +35,12 @@ public sealed interface Settlement {
 	}
 
 	/**
-	 * Ends the task.
+	 * Ends the task, and stores its result.
 	 *
-	 * @param delivery the delivery
-	 * @param taskId the id that the result is stored under
-	 * @param result what to store, if anything
-	 * @param outcome for a child, the result for its parent
+	 * @param delivery the delivery to settle
+	 * @param taskId the id under which the result is stored
+	 * @param result the result to store, or {@code null} to store none
+	 * @param outcome the result to deliver to the parent, if the task is a child
 	 */
 	record Finish(Delivery delivery, String taskId, byte @Nullable [] result,
 			byte @Nullable [] outcome) implements Ending {
@@ -56,12 +59,12 @@ public sealed interface Settlement {
 	}
 
 	/**
-	 * Delays the task for its next attempt, in the state {@code RETRY}.
+	 * Delays the task until its next attempt, in the state {@code RETRY}.
 	 *
-	 * @param delivery the delivery
+	 * @param delivery the delivery to settle
 	 * @param taskId the task's id
-	 * @param delay the wait
-	 * @param data the message for that attempt
+	 * @param delay the backoff before the next attempt
+	 * @param data the message for the next attempt
 	 */
 	record RetryLater(Delivery delivery, String taskId, Duration delay, byte[] data) implements Settlement {
 
@@ -78,13 +81,14 @@ public sealed interface Settlement {
 	}
 
 	/**
-	 * Delays the task unchanged, in the state {@code SCHEDULED}.
+	 * Delays the task with its message unchanged, in the state {@code SCHEDULED}. This
+	 * uses up no retry.
 	 *
-	 * @param delivery the delivery
+	 * @param delivery the delivery to settle
 	 * @param taskId the task's id
-	 * @param delay the wait
+	 * @param delay how long the task is delayed
 	 * @param unknownSince when a worker first did not know the task, if that is the
-	 * reason
+	 * reason for postponing it
 	 */
 	record Postpone(Delivery delivery, String taskId, Duration delay,
 			@Nullable Instant unknownSince) implements Settlement {
@@ -97,11 +101,13 @@ public sealed interface Settlement {
 	}
 
 	/**
-	 * Makes the task ready again, unchanged. It has had its turn, so it waits with the
-	 * tasks of high priority, or at its old place in its limit's line.
+	 * Returns the task to its queue unchanged, ready for any worker. The task has already
+	 * waited for its turn, so it is fetched with the tasks of high priority. A task with
+	 * a limit returns to its old place in the bucket's waiting list.
 	 *
-	 * @param delivery the delivery
-	 * @param begun whether its method was called. If not, its limit counts no use
+	 * @param delivery the delivery to settle
+	 * @param begun whether the task's method was called; if not, the delivery does not
+	 * count against the task's limit
 	 */
 	record Release(Delivery delivery, boolean begun) implements Settlement {
 
@@ -115,13 +121,13 @@ public sealed interface Settlement {
 	/**
 	 * Ends the task as a dead letter, with its message unchanged.
 	 *
-	 * @param delivery the delivery
+	 * @param delivery the delivery to settle
 	 * @param taskId the task's id
 	 * @param taskName the task's name
-	 * @param retries the retries that it spent
+	 * @param retries how many retries the task has used
 	 * @param error the exception's class name and message
 	 * @param trace the stack trace
-	 * @param result what to store as its result
+	 * @param result the result to store
 	 */
 	record DeadLetter(Delivery delivery, String taskId, String taskName, int retries, String error, String trace,
 			byte[] result) implements Ending {
@@ -139,11 +145,12 @@ public sealed interface Settlement {
 	}
 
 	/**
-	 * Acknowledges an at-most-once task before it runs. The consumer keeps a lease on it
-	 * under a new receipt, so that it can still be seen, cancelled and settled, and
-	 * whoever recovers it finds it {@linkplain Delivery#started() started}.
+	 * Acknowledges an at-most-once task before it runs. The consumer keeps a lease on the
+	 * task under a new receipt, so that the task can still be inspected, cancelled and
+	 * settled. A worker that recovers the task finds it {@linkplain Delivery#started()
+	 * started}, and does not run it again.
 	 *
-	 * @param delivery the delivery
+	 * @param delivery the delivery to settle
 	 */
 	record Start(Delivery delivery) implements Settlement {
 
@@ -155,11 +162,11 @@ public sealed interface Settlement {
 	}
 
 	/**
-	 * Holds the task unchanged, in the state {@code WAITING}, until the wait that it last
-	 * {@linkplain JournalStore#openWait opened} is over.
+	 * Suspends a workflow with its message unchanged, in the state {@code WAITING}, until
+	 * the wait that it last {@linkplain JournalStore#openWait opened} is over.
 	 *
-	 * @param delivery the delivery
-	 * @param deadline that wait's deadline
+	 * @param delivery the delivery to settle
+	 * @param deadline that wait's deadline, if it has one
 	 */
 	record Suspend(Delivery delivery, @Nullable Instant deadline) implements Settlement {
 
@@ -171,12 +178,13 @@ public sealed interface Settlement {
 	}
 
 	/**
-	 * Puts a task that came without a ticket in its limit's line, by the time that it
-	 * became ready.
+	 * Moves a task that needs a permit, but was enqueued without a permit request, to its
+	 * bucket's waiting list. The task's place in the list follows from the time at which
+	 * it became ready.
 	 *
-	 * @param delivery the delivery
+	 * @param delivery the delivery to settle
 	 * @param taskId the task's id
-	 * @param permitRequest what it asks of the limit
+	 * @param permitRequest the permit that the task needs
 	 */
 	record Throttle(Delivery delivery, String taskId, PermitRequest permitRequest) implements Settlement {
 
@@ -188,12 +196,14 @@ public sealed interface Settlement {
 	}
 
 	/**
-	 * Tells a task's limit that it has started, which begins the period that it counts
-	 * for. The lease goes on.
+	 * Reports to a task's limit that the task has started, and optionally what it cost.
+	 * The first report begins the period for which the task counts against the limit. The
+	 * lease continues.
 	 *
-	 * @param delivery the delivery
-	 * @param cost what the attempt really cost; given at most once
-	 * @param pause for how long no task may pass the limit, with any key
+	 * @param delivery the delivery that holds the permit
+	 * @param cost the attempt's actual cost, which replaces the estimate; reported at
+	 * most once
+	 * @param pause how long the limit grants no permits, for any limit key
 	 */
 	record ReportUsage(Delivery delivery, @Nullable Long cost, Duration pause) implements Settlement {
 

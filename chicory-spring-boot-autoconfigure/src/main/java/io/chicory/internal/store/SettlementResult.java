@@ -1,17 +1,17 @@
 package io.chicory.internal.store;
 
 /**
- * What became of a {@link Settlement}.
+ * Tells a worker whether the broker applied a {@link Settlement}.
  */
 public sealed interface SettlementResult {
 
-	/** It is stored. */
+	/** Reports that the broker applied the settlement. */
 	record Applied() implements SettlementResult {
 
 	}
 
 	/**
-	 * A {@link Settlement.Start} is stored.
+	 * Reports that the broker applied a {@link Settlement.Start}.
 	 *
 	 * @param receipt the delivery's receipt from now on
 	 */
@@ -19,16 +19,19 @@ public sealed interface SettlementResult {
 
 	}
 
-	/** Nothing changed, as the task was cancelled or has another owner. */
+	/**
+	 * Reports that nothing changed, because the task was cancelled or another worker
+	 * holds its lease.
+	 */
 	record LeaseLost() implements SettlementResult {
 
 	}
 
 	/**
-	 * The store could not write it. The task stays leased, and is recovered when that
-	 * runs out.
+	 * Reports that the broker could not write the settlement. The task stays leased, and
+	 * is recovered when the lease expires.
 	 *
-	 * @param reason the store's error
+	 * @param reason the broker's error message
 	 */
 	record Refused(String reason) implements SettlementResult {
 

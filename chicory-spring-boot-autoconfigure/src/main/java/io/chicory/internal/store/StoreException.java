@@ -5,7 +5,9 @@ import org.jspecify.annotations.Nullable;
 import io.chicory.ChicoryException;
 
 /**
- * A store did not do what was asked, or did not say that it had.
+ * Reports that a request to the broker or the result backend failed, or was not
+ * confirmed. The {@link Reason} tells the caller whether the request may have taken
+ * effect.
  */
 public final class StoreException extends ChicoryException {
 
@@ -33,13 +35,15 @@ public final class StoreException extends ChicoryException {
 	}
 
 	/**
-	 * Reports that a request was not sent, because one that had to precede it failed.
+	 * Reports that a request was not sent, because a request that had to precede it
+	 * failed.
 	 */
 	public static StoreException notSent(Throwable earlier) {
 		Throwable cause = Futures.unwrap(earlier);
 		return new StoreException(Reason.UNREACHABLE, String.valueOf(cause.getMessage()), cause);
 	}
 
+	/** Tells whether a future's failure is a store exception with this reason. */
 	public static boolean hasReason(Reason reason, Throwable failure) {
 		return Futures.unwrap(failure) instanceof StoreException store && store.reason == reason;
 	}
@@ -48,15 +52,13 @@ public final class StoreException extends ChicoryException {
 		return this.reason;
 	}
 
-	/**
-	 * What the caller may conclude.
-	 */
+	/** Classifies a failed request by what the caller may conclude about its effect. */
 	public enum Reason {
 
 		/** The request was never sent. */
 		UNREACHABLE,
 
-		/** The store answered with an error. */
+		/** The store replied with an error. */
 		REFUSED,
 
 		/** The queue or the journal is at its cap, and nothing was stored. */

@@ -5,11 +5,12 @@ import io.chicory.internal.message.ResultHeader;
 import io.chicory.internal.message.TaskResult;
 
 /**
- * What the stores know of an id.
+ * Tells what a look-up by task id found: a live task, a dead letter, a stored result or
+ * nothing.
  */
 public sealed interface TaskStatus {
 
-	/** Tells whether a new task is refused this id. */
+	/** Tells whether the id is taken, so that a new task with it is a duplicate. */
 	default boolean keepsId() {
 		return (this instanceof Ended ended) ? ResultHeader.keepsId(ended.result()) : !(this instanceof Unknown);
 	}
@@ -25,18 +26,18 @@ public sealed interface TaskStatus {
 	}
 
 	/**
-	 * The task has not ended.
+	 * Reports a task that is in a queue and has not ended.
 	 *
-	 * @param state pending, scheduled, retry, waiting or started; a task that is due is
-	 * pending
-	 * @param queue where it is
+	 * @param state {@code PENDING}, {@code SCHEDULED}, {@code RETRY}, {@code WAITING} or
+	 * {@code STARTED}; a delayed task that is due is {@code PENDING}
+	 * @param queue the task's queue
 	 */
 	record Live(TaskState state, String queue) implements TaskStatus {
 
 	}
 
 	/**
-	 * The task is a dead letter, whether or not its result has expired.
+	 * Reports a task that is a dead letter, whether or not its result has expired.
 	 *
 	 * @param error the exception's class name and message
 	 * @param trace the stack trace
@@ -46,16 +47,16 @@ public sealed interface TaskStatus {
 	}
 
 	/**
-	 * The task has ended and left its queue.
+	 * Reports a task that has ended and left its queue.
 	 *
-	 * @param result its {@linkplain ResultHeader stamped} result
+	 * @param result the stored result, with its {@linkplain ResultHeader header}
 	 */
 	record Ended(byte[] result) implements TaskStatus {
 
 	}
 
 	/**
-	 * No task or result has the id.
+	 * Reports that no task or result has the id.
 	 *
 	 * @param certain {@code false} while a queue holds entries that another program
 	 * added, whose ids are not known until a worker fetches them

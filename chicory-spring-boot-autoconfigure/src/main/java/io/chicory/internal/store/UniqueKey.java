@@ -1,11 +1,13 @@
 package io.chicory.internal.store;
 
 /**
- * A key that one task of a queue owns at a time, until it ends.
+ * Deduplicates unique and debounced tasks. One task in a queue owns the key at a time,
+ * until that task ends. Enqueuing another task with the key creates no new task.
  *
- * @param digest the key
- * @param debounced whether a new task replaces the owner, under the owner's id, unless
- * that is running. The id is swapped where it first occurs in the message.
+ * @param digest the hash that identifies the key
+ * @param debounced whether a new task replaces the owner and takes over the owner's id.
+ * The broker swaps the id where it first occurs in the message. An owner that is running
+ * is not replaced, and the new task becomes the owner.
  */
 public record UniqueKey(String digest, boolean debounced) {
 }

@@ -6,62 +6,61 @@ import java.util.concurrent.CompletableFuture;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Holds each task's progress and output, for as long as its {@linkplain JournalStore
+ * Stores the progress and output that a running task publishes, so that callers can
+ * follow the task. Updates are kept for as long as the task's {@linkplain JournalStore
  * journal}.
  */
 public interface UpdateStore {
 
-	/**
-	 * The most updates that a task keeps. The oldest make way.
-	 */
+	/** The maximum number of updates for one task. The oldest are dropped first. */
 	int MAX_UPDATES = 10_000;
 
-	/**
-	 * The most that they take together.
-	 */
+	/** The maximum size of one task's updates together. */
 	int MAX_UPDATE_BYTES = 16 << 20;
 
 	/**
-	 * Adds updates, while the lease holds.
-	 * @param batchId a random id; a repeat of the last adds nothing
+	 * Appends updates, provided that the worker still holds the lease.
+	 * @param batchId a random id that makes the call idempotent: repeating the latest
+	 * batch adds nothing
 	 */
 	CompletableFuture<Void> append(Lease lease, String batchId, List<Update> updates);
 
 	/**
-	 * Reads the updates after a number. The first has the number 1.
+	 * Reads a page of the updates that follow a number. A task's first update has the
+	 * number 1.
 	 */
 	CompletableFuture<UpdatePage> read(String queue, String taskId, long after, int pageSize);
 
 	/**
-	 * Listens for hints that there is more to read. They can be lost, and the listener
-	 * must not block.
-	 * @return what stops it
+	 * Notifies a listener when there may be more updates to read. Notifications can be
+	 * lost, and the listener must not block.
+	 * @return an action that stops the watch
 	 */
 	Runnable watch(String queue, String taskId, Runnable listener);
 
 	/**
-	 * One update.
+	 * Holds one progress report or one item of output from a task.
 	 *
-	 * @param progress whether it is progress, and not output
-	 * @param json its value
+	 * @param progress {@code true} for a progress report, {@code false} for output
+	 * @param json the value, as JSON
 	 */
 	record Update(boolean progress, String json) {
 	}
 
 	/**
-	 * A stored update.
+	 * Holds a stored update with its position among the task's updates.
 	 *
-	 * @param number its number
+	 * @param number the position, from 1
 	 * @param update the update
 	 */
 	record NumberedUpdate(long number, Update update) {
 	}
 
 	/**
-	 * Some of a task's updates.
+	 * Holds one page of a task's updates.
 	 *
-	 * @param live whether the task is in this queue, and has not ended
-	 * @param progress its latest progress
+	 * @param live whether the task is in this queue and has not ended
+	 * @param progress the task's latest progress report, if any
 	 * @param updates the updates, in order
 	 */
 	record UpdatePage(boolean live, @Nullable NumberedUpdate progress, List<NumberedUpdate> updates) {

@@ -21,6 +21,10 @@ import org.junit.jupiter.params.provider.CsvSource;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatIllegalArgumentException;
 
+/**
+ * Tests the parsing of cron expressions and their scheduled times, including across
+ * daylight saving changes.
+ */
 class CronScheduleTriggerTests {
 
 	private static final ZoneId BERLIN = ZoneId.of("Europe/Berlin");

@@ -29,6 +29,9 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatException;
 import static org.assertj.core.api.Assertions.tuple;
 
+/**
+ * Tests how {@code @Recurring} annotations are read, and that invalid ones stop start-up.
+ */
 @ExtendWith(OutputCaptureExtension.class)
 class DeclaredSchedulesTests {
 

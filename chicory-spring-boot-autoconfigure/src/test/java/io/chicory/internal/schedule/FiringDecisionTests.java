@@ -15,7 +15,8 @@ import io.chicory.Priority;
 import static org.assertj.core.api.Assertions.assertThat;
 
 /**
- * Decisions for a schedule with a slot every ten seconds, whose next is at second 0.
+ * Tests the policies for missed and overlapping runs. The schedule fires every ten
+ * seconds, and its next scheduled time is second 0.
  */
 class FiringDecisionTests {
 
@@ -77,7 +78,7 @@ class FiringDecisionTests {
 	@Test
 	void backlogThatMustNotOverlapWaitsForEachRun() {
 		FiringDecision first = FiringDecision.of(state(Overlap.SKIP, Missed.RUN_ALL), at(35), at(35), false);
-		// A worker that has watched for long must also know that the slot was missed.
+		// A worker that has polled for a long time must also see the run as missed.
 		FiringDecision waiting = FiringDecision.of(first.state(), at(36), at(-99), true);
 		assertThat(waiting.scheduledTimes()).isEmpty();
 		assertThat(waiting.due()).isAfter(at(36)).isBeforeOrEqualTo(at(41));

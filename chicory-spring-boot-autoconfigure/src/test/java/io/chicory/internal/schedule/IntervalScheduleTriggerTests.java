@@ -11,6 +11,9 @@ import org.junit.jupiter.params.provider.ValueSource;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatIllegalArgumentException;
 
+/**
+ * Tests the scheduled times of a fixed-rate schedule.
+ */
 class IntervalScheduleTriggerTests {
 
 	private static final Instant START = Instant.parse("2026-01-01T00:00:00.250Z");

@@ -6,6 +6,9 @@ import java.util.function.Supplier;
 import io.chicory.testing.App;
 import io.chicory.testing.Apps;
 
+/**
+ * Runs the {@link TaskSchedulesContract} against the in-memory broker.
+ */
 class MemoryTaskSchedulesTests extends TaskSchedulesContract {
 
 	// A broker in memory belongs to one application.

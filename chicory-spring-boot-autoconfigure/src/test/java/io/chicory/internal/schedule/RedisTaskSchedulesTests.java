@@ -6,6 +6,9 @@ import java.util.function.Supplier;
 import io.chicory.testing.App;
 import io.chicory.testing.Apps;
 
+/**
+ * Runs the {@link TaskSchedulesContract} against Redis, with two workers.
+ */
 class RedisTaskSchedulesTests extends TaskSchedulesContract {
 
 	@Override

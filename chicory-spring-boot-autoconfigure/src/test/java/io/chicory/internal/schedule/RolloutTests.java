@@ -27,13 +27,15 @@ import static org.assertj.core.api.Assertions.tuple;
 import static org.awaitility.Awaitility.await;
 
 /**
- * Annotated schedules while instances come, go and change.
+ * Tests declared schedules while instances of an application start, stop and change their
+ * annotations.
  */
 class RolloutTests {
 
 	private static final String EVERY_SECOND = "* * * * * *";
 
-	// The same slots in other words, so that a doubled or lost slot shows.
+	// A different expression with the same scheduled times, so that a doubled or lost run
+	// shows.
 	private static final String REWORDED = "0-59 * * * * *";
 
 	@AutoClose
@@ -102,7 +104,7 @@ class RolloutTests {
 		App next = shop("tick.queue=reports");
 		this.runs.awaitAfter(Ticker.ID, Instant.now().plusSeconds(1));
 		assertThat(stored()).extracting(Schedule::queue).containsExactly("reports");
-		// The task of a last slot must not be left in a queue that nobody serves.
+		// The last run must not be left in a queue that no worker serves.
 		this.schedules.pause(Ticker.ID);
 		String last = this.schedules.find(Ticker.ID).orElseThrow().lastTaskId();
 		next.tasks().handle(last, Object.class).get(TestTimeout.WAIT);
@@ -140,8 +142,8 @@ class RolloutTests {
 	void twoCopiesInDifferentQueuesBecomeOne() {
 		shop("tick.cron=@yearly");
 		RedisCommands<String, String> redis = TestRedis.shared().commands();
-		// What is left if two versions place it at once, and both die before they look
-		// again.
+		// This state is left if two versions store the schedule at once, and both die
+		// before they search for duplicates.
 		redis.sadd(this.apps.key("queues"), "reports");
 		redis.hset(this.apps.key("schedules:reports"), Ticker.ID,
 				redis.hget(this.apps.key("schedules:default"), Ticker.ID));

@@ -31,7 +31,7 @@ import static org.assertj.core.api.Assertions.assertThatExceptionOfType;
 import static org.awaitility.Awaitility.await;
 
 /**
- * Schedules when Redis, or what it holds, goes wrong.
+ * Tests schedules when Redis is down, loses a reply or holds a damaged schedule.
  */
 @ExtendWith(OutputCaptureExtension.class)
 class ScheduleFaultTests {

@@ -19,8 +19,8 @@ import io.chicory.testing.Apps;
 import static org.assertj.core.api.Assertions.assertThat;
 
 /**
- * Two versions of an application, of which the newer has dropped an annotation, on a
- * clock that the test moves.
+ * Tests the reconciler with two versions of an application, of which the newer has
+ * dropped an annotation. The test moves the clock.
  */
 class ScheduleReconcilerTests {
 

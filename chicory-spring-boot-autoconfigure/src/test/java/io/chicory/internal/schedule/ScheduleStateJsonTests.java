@@ -18,6 +18,9 @@ import io.chicory.internal.store.PermitRequest;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+/**
+ * Tests that a schedule's stored JSON is read back whole, and that damage is detected.
+ */
 class ScheduleStateJsonTests {
 
 	private static final Instant NOW = Instant.parse("2026-01-01T00:00:00.123456Z");

@@ -16,8 +16,8 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
 /**
- * Tasks for schedules to fire, and a record of their runs in all of a test's
- * applications.
+ * Provides tasks for schedules to fire, and records their runs across all applications of
+ * a test.
  */
 @Import(ExecutionLog.class)
 class ScheduledRuns {
@@ -58,7 +58,8 @@ class ScheduledRuns {
 	}
 
 	/**
-	 * Returns a schedule's tasks by slot. One that a kill made run again is there once.
+	 * Returns a schedule's runs by scheduled time. A task that ran again after a kill is
+	 * listed once.
 	 */
 	List<RecordedRun> of(String schedule) {
 		return this.ledger.lines()
@@ -75,7 +76,7 @@ class ScheduledRuns {
 		return of(schedule).stream().map(RecordedRun::scheduledTime).toList();
 	}
 
-	/** Waits for the run of a slot that is later than a time. */
+	/** Waits for a run whose scheduled time is after the given time. */
 	void awaitAfter(String schedule, Instant time) {
 		await().until(() -> scheduledTimes(schedule).stream().anyMatch(time::isBefore));
 	}
@@ -85,7 +86,8 @@ class ScheduledRuns {
 	}
 
 	/**
-	 * Waits until each second from a schedule's first slot to now has exactly one task.
+	 * Waits until each second, from a schedule's first scheduled time until now, has
+	 * exactly one run.
 	 */
 	void awaitEverySecondOnce(String schedule) {
 		awaitNext(schedule);

@@ -37,7 +37,8 @@ import static org.assertj.core.api.Assertions.assertThatIllegalStateException;
 import static org.awaitility.Awaitility.await;
 
 /**
- * What schedules do on any broker.
+ * Tests the {@link TaskSchedules} API and the firing of schedules. A subclass runs these
+ * tests for each kind of broker.
  */
 abstract class TaskSchedulesContract {
 
@@ -117,7 +118,7 @@ abstract class TaskSchedulesContract {
 		openGates();
 		forEachPolicy((overlap, missed) -> this.runs.awaitAfter(overlap + " " + missed, opened));
 		for (Missed missed : Missed.values()) {
-			// A slot that was only just due may have found the run ended.
+			// A scheduled time just before the gates opened may have found the run ended.
 			assertThat(this.runs.scheduledTimes("SKIP " + missed)).filteredOn(opened.minusSeconds(1)::isAfter)
 				.hasSize(1);
 			assertThat(this.runs.scheduledTimes("ALLOW " + missed)).filteredOn(opened::isAfter)

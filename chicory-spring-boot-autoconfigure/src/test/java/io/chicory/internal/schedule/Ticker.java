@@ -12,7 +12,8 @@ import io.chicory.TaskContext;
 import io.chicory.testing.Apps;
 
 /**
- * A recurring task that properties shape, so that a test can deploy versions of it.
+ * Declares a recurring task whose cron expression and queue come from properties, so that
+ * a test can deploy different versions of it.
  */
 @Import(ScheduledRuns.class)
 class Ticker {

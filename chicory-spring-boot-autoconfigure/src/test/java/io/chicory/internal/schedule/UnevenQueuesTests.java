@@ -33,8 +33,8 @@ import static org.mockito.BDDMockito.willReturn;
 import static org.mockito.Mockito.mock;
 
 /**
- * Queues that do not answer alike, as on a Cluster, where each may have a server of its
- * own.
+ * Tests schedules when one queue replies late or not at all, as on a Redis Cluster, where
+ * each queue may be on a different server.
  */
 class UnevenQueuesTests {
 

@@ -20,8 +20,8 @@ import static org.assertj.core.api.Assertions.entry;
 import static org.awaitility.Awaitility.await;
 
 /**
- * The part of the {@link StoreContract} on child tasks. They are in another queue than
- * their parent, and so in another slot.
+ * Tests child tasks, as part of the {@link StoreContract}. The children are in another
+ * queue than their parent, and so in another hash slot.
  */
 public abstract class ChildContract extends JournalContract {
 
@@ -164,8 +164,8 @@ public abstract class ChildContract extends JournalContract {
 			RunningTask parent = start(id);
 			parent.enqueueChildren("call", id, OTHER, id + "-child");
 			NewTask again = new NewTask(id, false, Priority.NORMAL, LONG, null, bytes("again"), null, null);
-			// Sent together, so that the new journal opens before the old one has been
-			// read.
+			// These requests are sent together, so that the new journal opens before the
+			// old journal has been read.
 			CompletableFuture
 				.allOf(this.broker.cancel(id, QUEUE, TaskResult.cancelled().encode(id)),
 						this.broker.enqueue(QUEUE, List.of(again)),

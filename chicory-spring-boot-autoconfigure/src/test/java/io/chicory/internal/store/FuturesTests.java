@@ -9,6 +9,9 @@ import io.chicory.testing.TestTimeout;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+/**
+ * Tests that a delayed request fails, and does not hang, when its executor rejects it.
+ */
 class FuturesTests {
 
 	@Test

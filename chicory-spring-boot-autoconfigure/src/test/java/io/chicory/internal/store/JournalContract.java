@@ -24,7 +24,7 @@ import static org.assertj.core.api.Assertions.entry;
 import static org.awaitility.Awaitility.await;
 
 /**
- * The part of the {@link StoreContract} on journals and updates.
+ * Tests workflow journals, waits and updates, as part of the {@link StoreContract}.
  */
 public abstract class JournalContract extends LimitContract {
 
@@ -34,7 +34,7 @@ public abstract class JournalContract extends LimitContract {
 		return this.broker.journals();
 	}
 
-	/** Enqueues a task and takes it. */
+	/** Enqueues a task and fetches it. */
 	RunningTask start(String id) {
 		assertThat(enqueue(task(id))).containsExactly(true);
 		return take(QUEUE);
@@ -299,7 +299,7 @@ public abstract class JournalContract extends LimitContract {
 		stop.run();
 	}
 
-	/** A task in a taker's hands. */
+	/** Acts as the worker of one fetched task: writes its journal, and settles it. */
 	final class RunningTask {
 
 		final TestConsumer consumer;
@@ -330,7 +330,7 @@ public abstract class JournalContract extends LimitContract {
 			settle(new Settlement.Suspend(this.delivery, openWait(name, needed, timeout).deadline()));
 		}
 
-		/** Stores children, whose keys are their places in the list. */
+		/** Enqueues children, whose keys are their positions in the list. */
 		void enqueueChildren(String name, String childGroupId, String queue, String... ids) {
 			Map<String, NewTask> children = new LinkedHashMap<>();
 			Stream.of(ids).forEach((id) -> children.put(Integer.toString(children.size()), task(id)));
@@ -353,7 +353,7 @@ public abstract class JournalContract extends LimitContract {
 			assertThat(this.consumer.settle(settlement)).isEqualTo(new SettlementResult.Applied());
 		}
 
-		/** Closes the taker, which waits for what its settlements have set off. */
+		/** Closes the consumer, which waits for the follow-ups of its settlements. */
 		void closeConsumer() {
 			this.consumer.delegate.close().join();
 		}

@@ -17,7 +17,7 @@ import static org.assertj.core.api.Assertions.tuple;
 import static org.awaitility.Awaitility.await;
 
 /**
- * The part of the {@link StoreContract} on limits.
+ * Tests rate, cost and concurrency limits, as part of the {@link StoreContract}.
  */
 public abstract class LimitContract extends UniqueContract {
 

@@ -14,8 +14,9 @@ import io.chicory.internal.store.StoreFixture.TestConsumer;
 import static org.assertj.core.api.Assertions.assertThat;
 
 /**
- * Drives a queue at random, and checks each answer against a plain model of limits and
- * unique keys. No period ends while it runs.
+ * Enqueues, fetches, settles and cancels tasks at random, and checks each reply of the
+ * broker against a simple model of limits and unique keys. The limits' periods must be
+ * long enough that none ends during the run.
  */
 public final class RandomTraffic {
 
@@ -45,7 +46,7 @@ public final class RandomTraffic {
 		this.random = new Random(seed);
 	}
 
-	/** Runs, and then cancels what is left. */
+	/** Runs the random steps, and then cancels the remaining tasks. */
 	public void run() {
 		for (int step = 0; step < STEPS; step++) {
 			int choice = this.random.nextInt(10);
@@ -96,7 +97,7 @@ public final class RandomTraffic {
 		}
 	}
 
-	// Whatever comes must be next at its gate, and nothing that could come is left out.
+	// Each fetched task must be next in its bucket, and no task that may run is left.
 	private void fetch() {
 		TestConsumer consumer = pick(this.consumers);
 		int wanted = 1 + this.random.nextInt(4);
@@ -166,6 +167,7 @@ public final class RandomTraffic {
 		this.live.remove(task);
 	}
 
+	/** Holds the state that the model expects a live task to have. */
 	private static final class ModelTask {
 
 		final String id;

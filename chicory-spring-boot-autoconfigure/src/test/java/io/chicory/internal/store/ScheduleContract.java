@@ -17,7 +17,7 @@ import static org.assertj.core.api.Assertions.assertThatExceptionOfType;
 import static org.assertj.core.api.Assertions.tuple;
 
 /**
- * The part of the {@link StoreContract} on schedules.
+ * Tests the storing and atomic firing of schedules, as part of the {@link StoreContract}.
  */
 public abstract class ScheduleContract extends ChildContract {
 

@@ -27,8 +27,9 @@ import static org.assertj.core.api.Assertions.within;
 import static org.awaitility.Awaitility.await;
 
 /**
- * What every broker and backend must do. Its superclasses hold the parts on single
- * features.
+ * Tests the behaviour that every broker and result backend must have. The Redis and
+ * in-memory stores each run these tests through a subclass. The superclasses hold the
+ * tests of single features.
  */
 public abstract class StoreContract extends ScheduleContract {
 

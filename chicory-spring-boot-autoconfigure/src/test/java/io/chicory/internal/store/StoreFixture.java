@@ -23,7 +23,8 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
 /**
- * Shorthand for driving a broker and its backend in tests.
+ * Gives store tests a broker, a result backend, and short methods that enqueue, fetch and
+ * settle tasks by hand.
  */
 public abstract class StoreFixture {
 
@@ -115,8 +116,9 @@ public abstract class StoreFixture {
 		return this.broker.deadLetters().list(QUEUE, null, 1_000).join();
 	}
 
-	// Hints may be lost until the subscription is in place, and each of these delays is
-	// the earliest so far.
+	// Notifications may be lost until the subscription is in place, so this enqueues
+	// probes until some are heard. Each probe is due before all earlier probes, which is
+	// what causes a notification.
 	protected TestConsumer listeningConsumer() {
 		TestConsumer consumer = consumer();
 		AtomicInteger count = new AtomicInteger();
@@ -138,7 +140,7 @@ public abstract class StoreFixture {
 	}
 
 	/**
-	 * A consumer that a test drives by hand.
+	 * Wraps a queue consumer that a test drives by hand, and records its notifications.
 	 */
 	public static final class TestConsumer implements QueueConsumer.QueueListener {
 
@@ -189,9 +191,7 @@ public abstract class StoreFixture {
 			return await().until(() -> recover().deliveries(), (deliveries) -> !deliveries.isEmpty()).get(0);
 		}
 
-		/**
-		 * Recovers a limited task, which a fetch must first let through again.
-		 */
+		/** Recovers a task with a limit, which first needs a new permit from a fetch. */
 		public Delivery awaitReadmitted() {
 			return await().until(() -> {
 				assertThat(fetch(9)).isEmpty();

@@ -12,7 +12,7 @@ import io.chicory.TaskState;
 import static org.assertj.core.api.Assertions.assertThat;
 
 /**
- * The part of the {@link StoreContract} on unique and debounced tasks.
+ * Tests unique and debounced tasks, as part of the {@link StoreContract}.
  */
 public abstract class UniqueContract extends StoreFixture {
 

@@ -16,11 +16,12 @@ import io.chicory.internal.message.StoredError;
 import io.chicory.internal.store.Settlement;
 
 /**
- * One queue's dead letters, oldest first. The queue's lock guards it.
+ * Holds one in-memory queue's dead letters, oldest first, and finds them by their own id
+ * or their task's id. The queue's lock guards this list.
  */
 final class DeadLetterList {
 
-	// Ids look like Redis's, and have one length so that they sort as text.
+	// Ids look like Redis stream ids, and have equal lengths so that they sort as text.
 	private static final long FIRST_NUMBER = 1_000_000_000_000L;
 
 	private final NavigableMap<String, StoredDeadLetter> entries = new TreeMap<>();
@@ -60,7 +61,10 @@ final class DeadLetterList {
 			.toList();
 	}
 
-	/** Removes a dead letter, and returns its priority if it was there. */
+	/**
+	 * Removes a dead letter, and returns its task's priority, or {@code null} if there is
+	 * no such dead letter.
+	 */
 	@Nullable Priority remove(String id) {
 		StoredDeadLetter entry = this.entries.remove(id);
 		if (entry == null) {
@@ -71,7 +75,8 @@ final class DeadLetterList {
 	}
 
 	/**
-	 * Removes the oldest until no more than so many remain, and returns them.
+	 * Removes the oldest dead letters until at most {@code size} remain, and returns the
+	 * removed ones.
 	 */
 	List<DeadLetter> trimTo(long size) {
 		List<DeadLetter> removed = list(null, (int) Math.max(0, this.entries.size() - size));
@@ -79,6 +84,7 @@ final class DeadLetterList {
 		return removed;
 	}
 
+	/** Pairs a dead letter with the priority that its task gets back on a replay. */
 	private record StoredDeadLetter(DeadLetter deadLetter, Priority priority) {
 	}
 

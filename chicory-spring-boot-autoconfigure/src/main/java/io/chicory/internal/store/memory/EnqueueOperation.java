@@ -19,7 +19,9 @@ import io.chicory.internal.store.UniqueKey;
 import io.chicory.internal.support.Utf8;
 
 /**
- * Stores one batch of new tasks, under their queue's lock.
+ * Stores one batch of new tasks in an in-memory queue. It decides for every task whether
+ * the task is new, a duplicate or a debounced replacement before it stores any, so that a
+ * full queue refuses the whole batch. The caller holds the queue's lock.
  */
 final class EnqueueOperation {
 
@@ -27,8 +29,10 @@ final class EnqueueOperation {
 
 	private final Instant now;
 
+	/** The ids that earlier tasks of this batch will take. */
 	private final Set<String> ids = new HashSet<>();
 
+	/** The id of the task that will own each unique key, by the key's digest. */
 	private final Map<String, String> owners = new HashMap<>();
 
 	EnqueueOperation(MemoryQueue queue, Instant now) {
@@ -60,6 +64,7 @@ final class EnqueueOperation {
 		return results;
 	}
 
+	/** Tells whether the outbox has sent this task before. */
 	private boolean isRepeat(NewTask task) {
 		return this.queue.outboxTokens.containsKey(task.outboxToken());
 	}

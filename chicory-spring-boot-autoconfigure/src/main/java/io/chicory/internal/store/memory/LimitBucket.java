@@ -17,7 +17,9 @@ import io.chicory.internal.store.Limit;
 import io.chicory.internal.store.PermitRequest;
 
 /**
- * One limit for one key: its line of tasks, and what they have used.
+ * Enforces one limit for one limit key in the in-memory broker. The bucket keeps the
+ * waiting list of throttled tasks, the permits in use and the usage in the sliding
+ * window, and works out which task may run next. The queue's lock guards the bucket.
  */
 final class LimitBucket {
 
@@ -31,22 +33,25 @@ final class LimitBucket {
 
 	Limit limit;
 
+	/** How many live tasks use this bucket, whether delayed, throttled or running. */
 	int taskCount;
 
-	/** The task that may pass, as of the last review. */
+	/** The task that may be granted a permit, as of the last refresh. */
 	@Nullable StoredTask eligible;
 
-	/** When to review it again, as of the last review. */
+	/** When the passing of time next changes this bucket, as of the last refresh. */
 	Instant refreshAt = Instant.MAX;
 
 	private final Map<StoredTask, Usage> permits = new HashMap<>();
 
+	/** The usages whose period has begun and not ended, oldest first. */
 	private final Deque<Usage> window = new ArrayDeque<>();
 
 	private long totalCalls;
 
 	private long totalCost;
 
+	/** The task that last got the permit of a limit whose concurrency is 1. */
 	private @Nullable StoredTask exclusiveHolder;
 
 	LimitBucket(PermitRequest permitRequest) {
@@ -54,6 +59,10 @@ final class LimitBucket {
 		this.limit = permitRequest.limit();
 	}
 
+	/**
+	 * Drops the usage whose period has ended, and recomputes {@link #eligible} and
+	 * {@link #refreshAt}.
+	 */
 	void refresh(Instant now, Instant pausedUntil) {
 		while (!this.window.isEmpty() && !this.window.element().begunAt.plus(this.limit.per()).isAfter(now)) {
 			Usage past = this.window.remove();
@@ -76,6 +85,7 @@ final class LimitBucket {
 	}
 
 	// Where one task runs at a time, a task that has begun keeps its turn until it ends.
+	// So tasks stay in order through retries, releases and crashes.
 	private @Nullable StoredTask nextWaiting() {
 		if (this.exclusiveHolder != null && this.limit.concurrency() == 1) {
 			return this.waitingList.contains(this.exclusiveHolder) ? this.exclusiveHolder : null;
@@ -101,7 +111,8 @@ final class LimitBucket {
 	}
 
 	/**
-	 * Begins the period of a task's use, and corrects its cost if that is known.
+	 * Begins the period for which a task's permit counts, and corrects the estimated cost
+	 * if the actual cost is given.
 	 */
 	void reportUsage(StoredTask task, @Nullable Long cost, Instant now) {
 		Usage usage = this.permits.get(task);
@@ -125,6 +136,9 @@ final class LimitBucket {
 		}
 	}
 
+	/**
+	 * Takes back the permit of a task that never started, so that it counts for nothing.
+	 */
 	void refund(StoredTask task) {
 		Usage usage = this.permits.get(task);
 		if (usage != null && usage.begunAt.equals(Instant.MAX)) {
@@ -135,7 +149,8 @@ final class LimitBucket {
 	}
 
 	/**
-	 * Takes a task out of the line, and takes back its permit.
+	 * Removes a task from the waiting list, and takes back its permit. The task's usage
+	 * still counts until its period ends.
 	 */
 	void release(StoredTask task, Instant now) {
 		this.waitingList.remove(task);
@@ -159,6 +174,7 @@ final class LimitBucket {
 		return this.taskCount == 0 && this.window.isEmpty();
 	}
 
+	/** Holds the calls and cost that one permit counts against the sliding window. */
 	private static final class Usage {
 
 		final boolean counted;
@@ -167,6 +183,7 @@ final class LimitBucket {
 
 		long cost;
 
+		/** When the period began, or {@link Instant#MAX} until the task has started. */
 		Instant begunAt = Instant.MAX;
 
 		Usage(int calls, long cost) {

@@ -19,17 +19,20 @@ import io.chicory.internal.store.PermitRequest;
 import io.chicory.internal.support.Names;
 
 /**
- * One queue's gates, kept in the order in which they need a worker. The queue's lock
- * guards it.
+ * Holds all {@linkplain LimitBucket limit buckets} of one in-memory queue, and finds the
+ * next throttled task that may be granted a permit. The queue's lock guards the buckets.
  */
 final class LimitBuckets {
 
 	private final Map<String, LimitBucket> buckets = new HashMap<>();
 
+	/** The end of each limit's pause, by the limit's name. */
 	private final Map<String, Instant> pauses = new HashMap<>();
 
+	/** The eligible task of each bucket that has one, in the order of fetching. */
 	private final NavigableSet<StoredTask> eligibleTasks = new TreeSet<>(LimitBucket.WAITING_ORDER);
 
+	/** The buckets that wait for time to pass, soonest first. */
 	private final NavigableSet<LimitBucket> refreshQueue = new TreeSet<>(
 			Comparator.<LimitBucket, Instant>comparing((bucket) -> bucket.refreshAt)
 				.thenComparing((bucket) -> bucket.name));
@@ -55,7 +58,9 @@ final class LimitBuckets {
 	}
 
 	/**
-	 * Changes a task's gate, if it has one, and reviews that.
+	 * Applies a change to a task's bucket, if the task has one, and refreshes the bucket.
+	 * Every change must go through this method, which keeps the counts and sorted sets
+	 * right.
 	 */
 	void update(StoredTask task, Instant now, Consumer<LimitBucket> change) {
 		LimitBucket bucket = task.bucket;
@@ -72,8 +77,9 @@ final class LimitBuckets {
 	}
 
 	/**
-	 * Returns the first task that may pass its gate.
-	 * @param workerLimits the worker's limits, which replace those that the gates have
+	 * Returns the first throttled task that may be granted a permit now.
+	 * @param workerLimits the worker's limits by name, which override those of the
+	 * buckets
 	 */
 	@Nullable StoredTask firstEligible(Map<String, Limit> workerLimits, Instant now) {
 		while (!this.refreshQueue.isEmpty() && !this.refreshQueue.first().refreshAt.isAfter(now)) {
@@ -104,8 +110,8 @@ final class LimitBuckets {
 	}
 
 	/**
-	 * Reviews every gate under a worker's limits, so that a raised one need not wait for
-	 * their alarms.
+	 * Refreshes every bucket under a worker's limits, so that a raised limit takes effect
+	 * at once.
 	 */
 	void applyLimits(Map<String, Limit> workerLimits, Instant now) {
 		List.copyOf(this.buckets.values()).forEach((bucket) -> refresh(bucket, workerLimits, now));

@@ -17,8 +17,9 @@ import io.chicory.internal.store.NoOpResultBackend;
 import io.chicory.internal.store.ResultBackend;
 
 /**
- * The memory broker and backend as a test sees them: it tells what was enqueued and what
- * can run, and goes back to an earlier state.
+ * Gives the test kit an in-memory broker and result backend that it drives by hand. The
+ * store tells which tasks were enqueued and whether any can run, and resets itself
+ * between tests.
  */
 public final class ManualStore {
 
@@ -44,7 +45,7 @@ public final class ManualStore {
 		return this.backend;
 	}
 
-	/** Lists the calls that made a task, oldest first. */
+	/** Lists the enqueue calls that created or replaced a task, oldest first. */
 	public List<EnqueueCall> calls() {
 		return this.recorder.calls();
 	}
@@ -65,7 +66,10 @@ public final class ManualStore {
 		return this.broker.read(queueName, (queue) -> Optional.ofNullable(queue.nextDue(now)).map(now::plus)).join();
 	}
 
-	/** Remembers the present tasks, schedules and pauses, unless that has been done. */
+	/**
+	 * Remembers the present tasks, schedules and paused queues as the baseline for
+	 * {@link #restore}. Only the first call has an effect.
+	 */
 	public void mark() {
 		if (this.baseline == null) {
 			List<QueueState> queues = new ArrayList<>();
@@ -80,7 +84,10 @@ public final class ManualStore {
 		}
 	}
 
-	/** Goes back to the {@link #mark}. Consumers must be opened anew. */
+	/**
+	 * Resets the store to the {@linkplain #mark baseline}. Consumers must be opened again
+	 * afterwards.
+	 */
 	public void restore() {
 		Baseline marked = Objects.requireNonNull(this.baseline);
 		this.broker.clear();
@@ -100,16 +107,16 @@ public final class ManualStore {
 	}
 
 	/**
-	 * A call that the broker took.
+	 * Describes an enqueue call that the broker accepted.
 	 *
-	 * @param id its task's id, which for a debounced call is that of the first
-	 * @param queue its queue
-	 * @param task what was sent
-	 * @param at when
+	 * @param id the task's id; for a debounced call, the id of the first call's task
+	 * @param queue the task's queue
+	 * @param task the task as it was sent
+	 * @param at when the call was made
 	 */
 	public record EnqueueCall(String id, String queue, NewTask task, Instant at) {
 
-		// Without its token, which would make it a repeat.
+		// The outbox token is left out, or the broker would skip the task as a repeat.
 		private NewTask toNewTask() {
 			byte[] data = EnqueueOperation.messageWithId(this.task, this.id);
 			return new NewTask(this.id, this.task.callerAssignedId(), this.task.priority(), this.task.delay(),
@@ -118,9 +125,11 @@ public final class ManualStore {
 
 	}
 
+	/** Holds the queue states and live tasks that a reset restores. */
 	private record Baseline(List<QueueState> queues, List<EnqueueCall> calls) {
 	}
 
+	/** Holds one queue's schedules, and whether the queue was paused. */
 	private record QueueState(String queueName, Map<String, MemorySchedules.IndexedSchedule> schedules,
 			boolean paused) {
 	}

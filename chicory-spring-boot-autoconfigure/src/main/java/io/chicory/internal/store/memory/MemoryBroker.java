@@ -36,8 +36,10 @@ import io.chicory.internal.store.TaskStatus;
 import io.chicory.internal.store.UpdateStore;
 
 /**
- * The broker in memory. It calls its backend outside any lock, as a watcher may call
- * back.
+ * Implements the {@link Broker} in this JVM's memory, for tests and for trying Chicory
+ * without Redis. Each queue is a {@link MemoryQueue} with its own lock. The result
+ * backend is called outside any lock, because a watcher of a result may call back into
+ * the broker.
  */
 public final class MemoryBroker implements Broker {
 
@@ -51,6 +53,7 @@ public final class MemoryBroker implements Broker {
 
 	private final Map<String, MemoryQueue> queues = new ConcurrentHashMap<>();
 
+	/** Records enqueues for a {@link ManualStore}; {@code null} in any other broker. */
 	private final @Nullable EnqueueRecorder recorder;
 
 	public MemoryBroker(Clock clock, BrokerSettings settings, ResultBackend backend) {
@@ -70,9 +73,7 @@ public final class MemoryBroker implements Broker {
 				(rest) -> write(queueName, (queue) -> store(queue, rest)));
 	}
 
-	/**
-	 * Stores tasks, all or none, under their queue's lock.
-	 */
+	/** Stores tasks, all or none. The caller holds the queue's lock. */
 	List<EnqueueResult> store(MemoryQueue queue, List<NewTask> tasks) {
 		Supplier<List<EnqueueResult>> enqueue = () -> new EnqueueOperation(queue, now()).store(tasks,
 				this.settings.maxLength());
@@ -169,7 +170,10 @@ public final class MemoryBroker implements Broker {
 		return this.recorder != null;
 	}
 
-	/** Empties every queue, but for the tokens of rows that an outbox may send again. */
+	/**
+	 * Empties every queue. Outbox tokens are kept, because the outbox may send their rows
+	 * again.
+	 */
 	void clear() {
 		this.queues.replaceAll((queueName, old) -> {
 			MemoryQueue empty = new MemoryQueue(queueName);
@@ -185,7 +189,10 @@ public final class MemoryBroker implements Broker {
 		return this.clock.instant();
 	}
 
-	/** Works on a queue under its lock. One that was never used is empty. */
+	/**
+	 * Runs a function on a queue under the queue's lock. A queue that does not exist
+	 * appears empty, and is not created.
+	 */
 	<T> CompletableFuture<T> read(String queueName, Function<MemoryQueue, T> work) {
 		MemoryQueue queue = Objects.requireNonNullElseGet(this.queues.get(queueName), () -> new MemoryQueue(queueName));
 		synchronized (queue) {
@@ -199,7 +206,8 @@ public final class MemoryBroker implements Broker {
 	}
 
 	/**
-	 * Changes a queue under its lock, which makes it one that is in use.
+	 * Runs a function on a queue under the queue's lock, and creates the queue if
+	 * necessary.
 	 */
 	<T> CompletableFuture<T> write(String queueName, Function<MemoryQueue, T> work) {
 		this.queues.computeIfAbsent(queueName, MemoryQueue::new);
@@ -207,8 +215,9 @@ public final class MemoryBroker implements Broker {
 	}
 
 	/**
-	 * Ends a task, under its queue's lock. {@link #runFollowUps} must come next.
-	 * @param outcome the result for its parent, if it has one
+	 * Ends a task. The caller holds the queue's lock, and must call {@link #runFollowUps}
+	 * after releasing the lock.
+	 * @param outcome the result for the task's parent, if it has a parent
 	 */
 	void endTask(MemoryQueue queue, StoredTask task, byte @Nullable [] result, byte @Nullable [] outcome,
 			boolean deadLetter) {
@@ -223,8 +232,9 @@ public final class MemoryBroker implements Broker {
 	}
 
 	/**
-	 * Lets go of removed dead letters, under their queue's lock, and counts them.
-	 * {@link #runFollowUps} must come next.
+	 * Closes the journals of dead letters that have been removed, and returns the number
+	 * of dead letters. The caller holds the queue's lock, and must call
+	 * {@link #runFollowUps} after releasing the lock.
 	 */
 	int discardDeadLetters(MemoryQueue queue, List<DeadLetter> deadLetters) {
 		deadLetters
@@ -233,8 +243,9 @@ public final class MemoryBroker implements Broker {
 	}
 
 	/**
-	 * Tells the parents and children of tasks that have ended, and copies their results
-	 * to the backend. Those that it refuses stay for the next time.
+	 * Does the work that ended tasks have left for outside their queue's lock: delivers
+	 * outcomes to parents, cancels children, and copies pending results to the result
+	 * backend. A result that the backend refuses stays pending until the next call.
 	 */
 	CompletableFuture<Void> runFollowUps(MemoryQueue queue) {
 		Stream.generate(queue.workflowLinks.followUps::poll)
@@ -254,6 +265,7 @@ public final class MemoryBroker implements Broker {
 			.toList()));
 	}
 
+	/** Returns the queue with this name, or all queues for {@code null}. */
 	List<MemoryQueue> selectQueues(@Nullable String queueName) {
 		return this.queues.values()
 			.stream()

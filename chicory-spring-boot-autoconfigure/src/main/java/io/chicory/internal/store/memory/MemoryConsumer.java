@@ -18,8 +18,9 @@ import io.chicory.internal.store.Settlement;
 import io.chicory.internal.store.SettlementResult;
 
 /**
- * One worker's side of one queue in memory. No answer is ever lost here, so it has no
- * repeats to recognise.
+ * Fetches, renews, recovers and settles the tasks of one in-memory queue for one worker.
+ * No reply can be lost in memory, so this consumer ignores a poll's sequence number and
+ * caches no replies.
  */
 final class MemoryConsumer implements QueueConsumer {
 
@@ -50,17 +51,17 @@ final class MemoryConsumer implements QueueConsumer {
 	@Override
 	public CompletableFuture<PollResult> settleAndFetch(long sequence, List<Settlement> settlements,
 			int maxDeliveries) {
-		PollResult result;
+		PollResult reply;
 		synchronized (this.queue) {
 			Instant now = this.broker.now();
 			List<SettlementResult> results = settlements.stream().map((settlement) -> settle(settlement, now)).toList();
 			int dropped = (this.settings.maxDeadLetters() > 0) ? this.broker.discardDeadLetters(this.queue,
 					this.queue.deadLetters.trimTo(this.settings.maxDeadLetters())) : 0;
 			this.queue.promoteDue(now);
-			result = new PollResult(results, fetch(maxDeliveries, now), this.queue.nextDue(now), dropped);
+			reply = new PollResult(results, fetch(maxDeliveries, now), this.queue.nextDue(now), dropped);
 		}
 		this.broker.runFollowUps(this.queue);
-		return CompletableFuture.completedFuture(result);
+		return CompletableFuture.completedFuture(reply);
 	}
 
 	private List<Delivery> fetch(int maxDeliveries, Instant now) {
@@ -72,8 +73,8 @@ final class MemoryConsumer implements QueueConsumer {
 				break;
 			}
 			if (task.deliveryCount > 0) {
-				// Its worker died. It goes back to recovery, which counts deliveries,
-				// with its new permit.
+				// The task's lease had expired, and it now has a new permit. It is left
+				// to the recovery scan, which counts redeliveries.
 				task.owner = "";
 				task.readmitted = true;
 			}
@@ -156,6 +157,8 @@ final class MemoryConsumer implements QueueConsumer {
 				}
 				boolean suspect = task.deliveryCount + 1 == lastDelivery && !task.started;
 				if (task.bucket != null && !task.started && !task.readmitted) {
+					// A task with a limit needs a new permit before it runs again. So it
+					// returns to its waiting list, and keeps its delivery count.
 					int deliveryCount = task.deliveryCount;
 					this.queue.makeReady(task, now);
 					task.deliveryCount = deliveryCount;

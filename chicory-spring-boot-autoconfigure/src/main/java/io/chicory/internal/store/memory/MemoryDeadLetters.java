@@ -14,7 +14,8 @@ import io.chicory.internal.store.DeadLetterStore;
 import io.chicory.internal.store.ResultBackend;
 
 /**
- * The memory broker's dead letters.
+ * Lists, replays and deletes the dead letters of the in-memory broker. The dead letters
+ * themselves are in each queue's {@link DeadLetterList}.
  */
 final class MemoryDeadLetters implements DeadLetterStore {
 

@@ -19,7 +19,8 @@ import io.chicory.internal.store.Journal;
 import io.chicory.internal.store.Limit;
 
 /**
- * Inspects the memory broker's queues.
+ * Searches, pauses and describes the queues of the in-memory broker for the admin API,
+ * and keeps their activity history.
  */
 final class MemoryInspector implements BrokerInspector {
 
@@ -67,7 +68,7 @@ final class MemoryInspector implements BrokerInspector {
 				(task.state == TaskState.STARTED) ? task.owner : null);
 	}
 
-	// Nothing but this broker adds to its queues, so every entry has a key.
+	// No other program can add to an in-memory queue, so there are no foreign entries.
 	@Override
 	public CompletableFuture<Boolean> deleteForeignEntry(String queue, TaskSnapshot entry) {
 		return CompletableFuture.completedFuture(false);

@@ -19,7 +19,9 @@ import io.chicory.internal.store.ParentLink;
 import io.chicory.internal.store.WaitInput;
 
 /**
- * The memory broker's journals and updates.
+ * Stores workflow steps, waits and child tasks for the in-memory broker, and wakes a
+ * suspended workflow when its wait ends. The data itself is in each task's
+ * {@link TaskJournal}.
  */
 final class MemoryJournals implements JournalStore {
 
@@ -76,6 +78,10 @@ final class MemoryJournals implements JournalStore {
 				&& deliverAndWake(queue, taskId, queue.workflowLinks.openJournal(taskId), input, false));
 	}
 
+	/**
+	 * Delivers a child's outcome to its parent. The child group's id keeps the outcome
+	 * from reaching a later task that reuses the parent's id.
+	 */
 	void deliverChildOutcome(ParentLink parent, WaitInput outcome) {
 		this.broker.read(parent.queue(), (queue) -> {
 			TaskJournal journal = queue.workflowLinks.journal(parent.id());
@@ -97,8 +103,8 @@ final class MemoryJournals implements JournalStore {
 		return wait != null;
 	}
 
-	// This object's lock keeps children from being added while their parent's are
-	// cancelled.
+	// This method and cancelChildren share this object's lock. Without it, a child could
+	// be enqueued just after its parent's children were cancelled, and would escape.
 	@Override
 	public synchronized CompletableFuture<Void> enqueueChildren(Lease lease, String name, String childGroupId,
 			String childQueue, Map<String, NewTask> children) {

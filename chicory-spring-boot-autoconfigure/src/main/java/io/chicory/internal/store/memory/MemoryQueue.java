@@ -30,18 +30,20 @@ import io.chicory.internal.store.UniqueKey;
 import io.chicory.internal.support.Names;
 
 /**
- * One queue's tasks. Callers hold its lock for the whole of a change, as a script holds
- * Redis.
+ * Holds all state of one queue in the in-memory broker, and moves its tasks between
+ * ready, delayed, throttled and leased. A caller synchronizes on the queue for the whole
+ * of a change, which makes the change atomic as a Lua script is on Redis.
  */
 final class MemoryQueue {
 
 	final String name;
 
+	/** The running tasks, by receipt. */
 	final Map<String, StoredTask> leased = new LinkedHashMap<>();
 
 	final Set<MemoryConsumer> consumers = new HashSet<>();
 
-	/** Results that the backend has yet to confirm. */
+	/** The results that the result backend has not yet confirmed, by task id. */
 	final Map<String, byte[]> pendingResults = new HashMap<>();
 
 	final DeadLetterList deadLetters = new DeadLetterList();
@@ -56,16 +58,18 @@ final class MemoryQueue {
 
 	final NavigableMap<Long, Activity> history = new TreeMap<>();
 
-	/** The tokens that have been seen, and until when each is kept. */
+	/** The outbox tokens that have been seen, and until when each is kept. */
 	final Map<String, Instant> outboxTokens = new HashMap<>();
 
 	boolean paused;
 
+	/** Every task that has not ended, by id. */
 	private final Map<String, StoredTask> live = new HashMap<>();
 
 	private final NavigableSet<StoredTask> ready = new TreeSet<>(
 			Comparator.comparing(StoredTask::fetchPriority).thenComparingLong((task) -> task.sequence));
 
+	/** The delayed, retrying and suspended tasks, soonest first. */
 	private final NavigableSet<StoredTask> delayed = new TreeSet<>(
 			Comparator.<StoredTask, Instant>comparing((task) -> task.readyAt)
 				.thenComparingLong((task) -> task.sequence));
@@ -118,14 +122,16 @@ final class MemoryQueue {
 	}
 
 	/**
-	 * Returns the task that a new one with this key would follow or replace. One that has
-	 * a journal cannot take new arguments.
+	 * Returns the task that a new task with this key would follow or replace. A task that
+	 * has a journal is never replaced, because its recorded steps belong to its old
+	 * arguments.
 	 */
 	@Nullable StoredTask ownerFor(UniqueKey key) {
 		StoredTask owner = this.uniqueKeys.ownerFor(key);
 		return (owner != null && key.debounced() && this.workflowLinks.journal(owner.id) != null) ? null : owner;
 	}
 
+	/** Makes a task ready, or adds it to its bucket's waiting list if it has a limit. */
 	void makeReady(StoredTask task, Instant now) {
 		makeReady(task, now, false);
 	}
@@ -164,9 +170,7 @@ final class MemoryQueue {
 		this.consumers.forEach((consumer) -> consumer.listener().onNextDueChanged());
 	}
 
-	/**
-	 * Gives a leased task a new receipt, as one that has started.
-	 */
+	/** Marks a leased at-most-once task as started, which gives it a new receipt. */
 	void start(StoredTask task) {
 		move(task, TaskState.STARTED, task.readyAt);
 		task.started = true;
@@ -195,9 +199,7 @@ final class MemoryQueue {
 		this.delayed.remove(task);
 	}
 
-	/**
-	 * Removes a task, and frees whatever it held.
-	 */
+	/** Removes a task, and frees its permit and its unique key. */
 	void remove(StoredTask task, Instant now) {
 		detach(task);
 		releasePermit(task, now);
@@ -212,9 +214,7 @@ final class MemoryQueue {
 		}
 	}
 
-	/**
-	 * Returns the time until a delayed task or a permit is due.
-	 */
+	/** Returns the time until the next delayed task or permit is due, if any will be. */
 	@Nullable Duration nextDue(Instant now) {
 		Instant next = this.buckets.nextRefresh();
 		if (!this.delayed.isEmpty() && this.delayed.first().readyAt.isBefore(next)) {
@@ -224,7 +224,8 @@ final class MemoryQueue {
 	}
 
 	/**
-	 * Leases the first task that is ready or may pass its gate.
+	 * Leases the first task, by priority and then by age, that is ready or may be granted
+	 * a permit.
 	 */
 	@Nullable StoredTask leaseNext(Map<String, Limit> limits, Instant now) {
 		StoredTask plain = this.ready.isEmpty() ? null : this.ready.first();
@@ -245,8 +246,8 @@ final class MemoryQueue {
 	}
 
 	/**
-	 * Notes a worker's visit, and tells whether there has been one all through the last
-	 * period.
+	 * Records a recovery scan, and tells whether scans have run for a whole period with
+	 * no gap as long as that period. Until then, expired leases may be due to an outage.
 	 */
 	boolean recordRecoveryScan(Instant now, Duration period) {
 		if (!now.isBefore(this.scannedUntil)) {

@@ -21,7 +21,8 @@ import io.chicory.internal.store.Futures;
 import io.chicory.internal.store.ResultBackend;
 
 /**
- * Results and heartbeats in maps.
+ * Stores task results and worker heartbeats in this JVM's memory, each until it expires.
+ * This is the {@link ResultBackend} for tests and for trying Chicory without Redis.
  */
 public final class MemoryResultBackend implements ResultBackend {
 
@@ -29,7 +30,7 @@ public final class MemoryResultBackend implements ResultBackend {
 
 	private final Duration resultTtl;
 
-	// In the order of their expiry, as all have one TTL.
+	// All results have the same TTL, so insertion order is also the order of expiry.
 	private final Map<String, Expiring<byte[]>> results = new LinkedHashMap<>();
 
 	private final Map<String, Expiring<WorkerInfo>> heartbeats = new HashMap<>();
@@ -125,6 +126,7 @@ public final class MemoryResultBackend implements ResultBackend {
 		return !entry.expiresAt().isAfter(this.clock.instant());
 	}
 
+	/** Pairs a value with the time at which it expires. */
 	private record Expiring<T>(T value, Instant expiresAt) {
 	}
 

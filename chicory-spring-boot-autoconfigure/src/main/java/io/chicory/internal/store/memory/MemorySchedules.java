@@ -15,7 +15,8 @@ import io.chicory.internal.store.NewTask;
 import io.chicory.internal.store.ScheduleStore;
 
 /**
- * The memory broker's schedules.
+ * Stores the recurring schedules of the in-memory broker, and changes them by
+ * compare-and-set under their queue's lock.
  */
 final class MemorySchedules implements ScheduleStore {
 
@@ -97,6 +98,7 @@ final class MemorySchedules implements ScheduleStore {
 		return new SchedulePage(this.broker.now(), schedules.map(IndexedSchedule::entry).toList());
 	}
 
+	/** Pairs a stored schedule with its due time, or {@link Instant#MAX} for never. */
 	record IndexedSchedule(ScheduleEntry entry, Instant due) {
 	}
 

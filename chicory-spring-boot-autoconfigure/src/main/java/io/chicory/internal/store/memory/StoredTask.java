@@ -10,7 +10,9 @@ import io.chicory.TaskState;
 import io.chicory.internal.store.Delivery;
 
 /**
- * A task in a {@link MemoryQueue}, whose lock guards it.
+ * Holds the mutable state of one task in the in-memory broker: its message, its place in
+ * the queue, its lease and its limit bucket. The lock of its {@link MemoryQueue} guards
+ * every field.
  */
 final class StoredTask {
 
@@ -22,14 +24,15 @@ final class StoredTask {
 
 	TaskState state = TaskState.PENDING;
 
-	/** Orders tasks, and is new each time that the task moves. */
+	/** Orders the queue's tasks, and is the receipt. Each move assigns a new number. */
 	long sequence;
 
-	/** When it became ready, or will. */
+	/** When the task became ready, or will be due. */
 	Instant readyAt;
 
 	@Nullable Instant unknownSince;
 
+	/** The worker that holds or last held the lease. */
 	String owner = "";
 
 	Instant leaseExpiresAt = Instant.MIN;
@@ -38,6 +41,7 @@ final class StoredTask {
 
 	boolean started;
 
+	/** Whether a worker released the task, which is then fetched at high priority. */
 	boolean released;
 
 	@Nullable String uniqueKey;
@@ -46,10 +50,16 @@ final class StoredTask {
 
 	long cost;
 
-	/** Its place in its gate's line, which it keeps; 0 until it has one. */
+	/**
+	 * The task's place in its bucket's waiting list, which it keeps across attempts; 0
+	 * until it has a place.
+	 */
 	long waitingOrder;
 
-	/** Whether it has a new permit, after its worker died, that no worker has used. */
+	/**
+	 * Whether the task got a new permit after its lease expired, and has not yet been
+	 * claimed by a recovery scan.
+	 */
 	boolean readmitted;
 
 	StoredTask(String id, Priority priority, byte[] data, Instant now) {
@@ -63,7 +73,7 @@ final class StoredTask {
 		return (this.state != TaskState.STARTED && !this.readyAt.isAfter(now)) ? TaskState.PENDING : this.state;
 	}
 
-	/** Returns the priority at which it is fetched. */
+	/** Returns the priority at which the task is fetched. */
 	Priority fetchPriority() {
 		return this.released ? Priority.HIGH : this.priority;
 	}

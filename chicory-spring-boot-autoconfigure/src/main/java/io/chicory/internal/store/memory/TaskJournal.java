@@ -20,20 +20,21 @@ import io.chicory.internal.store.StoreException;
 import io.chicory.internal.store.WaitInput;
 
 /**
- * One task's journal and updates. Its queue's lock guards it.
+ * Holds one workflow's journal in the in-memory broker: its recorded steps, its waits and
+ * their inputs, its child tasks and its updates. The queue's lock guards the journal.
  */
 final class TaskJournal {
 
 	private static final int FIELD_OVERHEAD_BYTES = 64;
 
-	/** The children that it has had, in any queue, by id. */
+	/** The queue of every child that the task has enqueued, by the child's id. */
 	final Map<String, String> childQueues = new LinkedHashMap<>();
 
 	final Set<String> childGroupIds = new HashSet<>();
 
 	final UpdateLog updates = new UpdateLog();
 
-	/** The cursor of the wait that the task is in. */
+	/** The cursor of the wait that the task is in, if any. */
 	@Nullable String currentWaitCursor;
 
 	Instant expiresAt = Instant.MAX;
@@ -76,13 +77,15 @@ final class TaskJournal {
 	}
 
 	/**
-	 * Takes an arrival, and returns its wait, or {@code null} if it is refused.
+	 * Adds an input to its wait, and returns the wait's new state, or {@code null} if the
+	 * input is refused.
 	 */
 	@Nullable WaitState addInput(WaitInput input, boolean fromChild, Instant now) {
 		MutableEntry entry = entry(input.waitName());
 		boolean provisional = input.effect() == WaitInput.Effect.PROVISIONAL;
-		// Once the task has gone past this wait, it must find the same there on every
-		// run.
+		// A provisional input can be replaced only while its wait is the last entry that
+		// the task wrote. Once the task has gone past the wait, every attempt must find
+		// the same inputs there.
 		boolean refused = entry.inputs.containsKey(input.key())
 				? (provisional || !entry.provisionalKeys.contains(input.key())
 						|| !this.lastWrittenName.equals(input.waitName()))
@@ -107,6 +110,7 @@ final class TaskJournal {
 		return this.entries.computeIfAbsent(name, (key) -> new MutableEntry());
 	}
 
+	/** Counts text against the journal's maximum size, and tells whether it fits. */
 	private boolean reserve(String text) {
 		long size = (long) text.getBytes(StandardCharsets.UTF_8).length + FIELD_OVERHEAD_BYTES;
 		boolean fits = this.bytes + size <= JournalStore.MAX_BYTES;
@@ -114,6 +118,7 @@ final class TaskJournal {
 		return fits;
 	}
 
+	/** Holds the step value, the wait and the inputs that are stored under one name. */
 	private static final class MutableEntry {
 
 		final Map<String, ReceivedInput> inputs = new LinkedHashMap<>();

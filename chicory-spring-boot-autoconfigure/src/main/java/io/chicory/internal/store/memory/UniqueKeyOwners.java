@@ -9,14 +9,16 @@ import io.chicory.TaskState;
 import io.chicory.internal.store.UniqueKey;
 
 /**
- * Which of a queue's tasks owns each key. The queue's lock guards it.
+ * Tracks which task owns each unique or debounce key in one in-memory queue. The queue's
+ * lock guards the map.
  */
 final class UniqueKeyOwners {
 
 	private final Map<String, StoredTask> owners = new HashMap<>();
 
 	/**
-	 * Returns the task that a new one with this key would follow or replace.
+	 * Returns the task that a new task with this key would follow or replace. A debounced
+	 * task that is running cannot be replaced.
 	 */
 	@Nullable StoredTask ownerFor(UniqueKey key) {
 		StoredTask owner = this.owners.get(key.digest());

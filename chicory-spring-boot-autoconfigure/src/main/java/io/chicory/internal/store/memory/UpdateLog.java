@@ -11,7 +11,8 @@ import io.chicory.internal.store.UpdateStore;
 import io.chicory.internal.store.UpdateStore.NumberedUpdate;
 
 /**
- * One task's latest updates. Its queue's lock guards it.
+ * Holds the latest progress reports and output of one task in the in-memory broker, and
+ * drops the oldest updates when there are too many. The queue's lock guards the log.
  */
 final class UpdateLog {
 

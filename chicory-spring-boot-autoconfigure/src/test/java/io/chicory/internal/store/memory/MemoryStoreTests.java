@@ -6,6 +6,9 @@ import java.time.Duration;
 import io.chicory.internal.store.BrokerSettings;
 import io.chicory.internal.store.StoreContract;
 
+/**
+ * Runs the {@link StoreContract} against the in-memory broker and result backend.
+ */
 class MemoryStoreTests extends StoreContract {
 
 	@Override
