@@ -70,7 +70,7 @@ record ScheduleDefinition(ScheduleTrigger trigger, Overlap overlap, Missed misse
 
 	@Override
 	public String toString() {
-		return "Plan[" + this.task + "]";
+		return "ScheduleDefinition[" + this.task + "]";
 	}
 
 }

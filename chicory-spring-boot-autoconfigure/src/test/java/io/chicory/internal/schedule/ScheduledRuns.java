@@ -22,7 +22,7 @@ import static org.awaitility.Awaitility.await;
 @Import(ExecutionLog.class)
 class ScheduledRuns {
 
-	final TaskLatch gate = new TaskLatch();
+	final TaskLatch latch = new TaskLatch();
 
 	private final ExecutionLog ledger;
 
@@ -39,7 +39,7 @@ class ScheduledRuns {
 	@ChicoryTask(name = "hold")
 	public void hold(TaskContext task) throws InterruptedException {
 		note(task);
-		this.gate.awaitOpen();
+		this.latch.awaitOpen();
 	}
 
 	@ChicoryTask(name = "fail")

@@ -69,8 +69,8 @@ abstract class TaskSchedulesContract {
 		this.schedules = this.app.bean(TaskSchedules.class);
 	}
 
-	private void openGates() {
-		this.workers.forEach((worker) -> worker.bean(ScheduledRuns.class).gate.open());
+	private void openLatches() {
+		this.workers.forEach((worker) -> worker.bean(ScheduledRuns.class).latch.open());
 	}
 
 	private Schedule find(String id) {
@@ -115,10 +115,10 @@ abstract class TaskSchedulesContract {
 		this.schedules.every("failing", SECOND, TaskCall.of(ScheduledRuns::fail));
 		this.runs.awaitAfter(Ticker.ID, Instant.now().plusMillis(3_500));
 		Instant opened = Instant.now();
-		openGates();
+		openLatches();
 		forEachPolicy((overlap, missed) -> this.runs.awaitAfter(overlap + " " + missed, opened));
 		for (Missed missed : Missed.values()) {
-			// A scheduled time just before the gates opened may have found the run ended.
+			// A scheduled time just before the latches opened may have found the run ended.
 			assertThat(this.runs.scheduledTimes("SKIP " + missed)).filteredOn(opened.minusSeconds(1)::isAfter)
 				.hasSize(1);
 			assertThat(this.runs.scheduledTimes("ALLOW " + missed)).filteredOn(opened::isAfter)
@@ -200,7 +200,7 @@ abstract class TaskSchedulesContract {
 		assertThat(find("skip")).extracting(Schedule::nextRun, Schedule::lastTaskId)
 			.containsExactly(skip.nextRun(), run.id());
 		assertThat(find("allow").paused()).isTrue();
-		openGates();
+		openLatches();
 		run.get(TestTimeout.WAIT);
 		assertThat(this.schedules.trigger("skip").id()).isNotEqualTo(run.id());
 	}
