@@ -118,7 +118,7 @@ abstract class TaskSchedulesContract {
 		openLatches();
 		forEachPolicy((overlap, missed) -> this.runs.awaitAfter(overlap + " " + missed, opened));
 		for (Missed missed : Missed.values()) {
-			// A scheduled time just before the latches opened may have found the run ended.
+			// A time just before the latches opened may have found the run ended.
 			assertThat(this.runs.scheduledTimes("SKIP " + missed)).filteredOn(opened.minusSeconds(1)::isAfter)
 				.hasSize(1);
 			assertThat(this.runs.scheduledTimes("ALLOW " + missed)).filteredOn(opened::isAfter)
