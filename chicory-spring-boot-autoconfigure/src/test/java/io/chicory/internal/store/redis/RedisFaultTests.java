@@ -216,7 +216,7 @@ class RedisFaultTests extends StoreFixture {
 	@Test
 	void deadLetterDatesAreRightOnEveryKindOfDay() throws IOException {
 		String calendar = "local function nextArg() return 0 end local time = { ARGV[1], '42' } "
-				+ new ClassPathResource("../fragments/dead-letters.lua", LuaScript.class)
+				+ new ClassPathResource("../lua/dead-letter/fragments/add-dead-letter.lua", LuaScript.class)
 					.getContentAsString(StandardCharsets.UTF_8)
 				+ " return isoNow()";
 		for (String time : List.of("1970-01-01T00:00:00", "2000-02-29T23:59:59", "2026-12-31T23:59:59",

@@ -4,7 +4,6 @@ import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.nio.charset.StandardCharsets;
 import java.util.List;
-import java.util.Locale;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionStage;
 import java.util.regex.Matcher;
@@ -28,30 +27,40 @@ import io.chicory.internal.support.Utf8;
  */
 public enum LuaScript {
 
-	ENQUEUE, APPEND, EXCHANGE, RENEW, RECOVER, TIDY, LOCATE, RETIRE_TOKENS, INSPECT, SCAN_TASKS, DROP, PAUSE,
-	DESCRIBE_LIMIT, APPLY_LIMIT, HISTORY, FIND_IDS, CANCEL, DEPTH, SAMPLE, CONFIRM_OUTCOMES, FIND_DEAD_LETTER,
-	LIST_DEAD_LETTERS, REPLAY, DELETE_DEAD_LETTERS, PUT_RESULT, RELEASE_ID, READ_SCHEDULES, DUE_SCHEDULES,
-	CHANGE_SCHEDULE, READ_JOURNAL, RECORD, AWAIT, ARRIVE, SPAWN, DISOWN, FINISH_ERRAND, LIST_APPROVALS, APPEND_UPDATES,
-	READ_UPDATES;
+	ENQUEUE("queue/enqueue"), APPEND("queue/enqueue-fast"), CANCEL("queue/cancel"), LOCATE("queue/find-task"),
+	FIND_IDS("queue/find-taken-ids"), RETIRE_TOKENS("queue/expire-outbox-tokens"),
+	SAMPLE("queue/read-pending-transfers"), EXCHANGE("worker/settle-and-fetch"), RENEW("worker/renew-leases"),
+	RECOVER("worker/claim-expired-leases"), TIDY("worker/remove-stale-consumers"), APPLY_LIMIT("limit/apply-rule"),
+	DESCRIBE_LIMIT("limit/describe-limit"), ARRIVE("workflow/deliver-to-wait"), AWAIT("workflow/open-wait"),
+	RECORD("workflow/record-step"), SPAWN("workflow/enqueue-children"), DISOWN("workflow/close-child-group"),
+	FINISH_ERRAND("workflow/ack-follow-up"), READ_JOURNAL("workflow/read-journal"),
+	LIST_APPROVALS("workflow/list-approvals"), APPEND_UPDATES("workflow/append-updates"),
+	READ_UPDATES("workflow/read-updates"), CHANGE_SCHEDULE("schedule/compare-and-set"),
+	DUE_SCHEDULES("schedule/read-due"), READ_SCHEDULES("schedule/list-schedules"),
+	FIND_DEAD_LETTER("dead-letter/find-dead-letter"), LIST_DEAD_LETTERS("dead-letter/list-dead-letters"),
+	REPLAY("dead-letter/replay-dead-letter"), DELETE_DEAD_LETTERS("dead-letter/delete-dead-letters"),
+	PUT_RESULT("result/put-result"), RELEASE_ID("result/release-id"), CONFIRM_OUTCOMES("result/ack-forwarded-results"),
+	DEPTH("admin/count-tasks"), INSPECT("admin/inspect-task"), SCAN_TASKS("admin/scan-tasks"),
+	DROP("admin/delete-foreign-entry"), PAUSE("admin/set-paused"), HISTORY("admin/record-activity");
 
 	private final String source;
 
 	private final String digest;
 
-	LuaScript() {
-		this.source = assemble(name().toLowerCase(Locale.ROOT).replace('_', '-'));
+	LuaScript(String path) {
+		this.source = assemble(path);
 		this.digest = Base16.digest(Utf8.bytes(this.source));
 	}
 
 	private static String assemble(String name) {
 		return Pattern.compile("^ *--include (\\S+)$", Pattern.MULTILINE)
 			.matcher(read(name))
-			.replaceAll((include) -> Matcher.quoteReplacement(assemble("fragments/" + include.group(1))));
+			.replaceAll((include) -> Matcher.quoteReplacement(assemble(include.group(1))));
 	}
 
 	private static String read(String name) {
 		try {
-			return new ClassPathResource("../" + name + ".lua", LuaScript.class)
+			return new ClassPathResource("../lua/" + name + ".lua", LuaScript.class)
 				.getContentAsString(StandardCharsets.UTF_8);
 		}
 		catch (IOException ex) {

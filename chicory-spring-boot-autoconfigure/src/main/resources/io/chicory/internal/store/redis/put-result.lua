@@ -1,9 +1,0 @@
--- Stores a result, unless the same or a later one is there, and tells its waiters to look.
--- KEYS: the result    ARGV: the stamped result, its TTL in ms, its channel
--- Returns nothing.
---include stamps
-if finishedAt(ARGV[1]) > finishedAt(headOf(KEYS[1])) then
-  redis.call('SET', KEYS[1], ARGV[1], 'PX', ARGV[2])
-end
-redis.pcall('PUBLISH', ARGV[3], '')
-return {}

@@ -1,9 +1,0 @@
--- Deletes a result, unless it is a later one or keeps its task's id from being used again.
--- KEYS: the result    ARGV: the latest stamp that it may have, in epoch seconds
--- Returns nothing.
---include stamps
-local head = headOf(KEYS[1])
-if not keepsId(head) and finishedAt(head) <= tonumber(ARGV[1]) then
-  redis.call('DEL', KEYS[1])
-end
-return {}
