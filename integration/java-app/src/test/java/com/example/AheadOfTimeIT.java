@@ -17,7 +17,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 class AheadOfTimeIT {
 
 	@AutoClose
-	private final TestRedis redis = new TestRedis();
+	private final RedisProcess redis = new RedisProcess();
 
 	@Test
 	void oneJarServesAsProducerAndAsWorker() throws Exception {

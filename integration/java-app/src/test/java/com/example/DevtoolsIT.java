@@ -18,7 +18,7 @@ class DevtoolsIT {
 	@Test
 	void queuedRecordRunsAfterEachRestartAndNothingIsLeftBehind() throws Exception {
 		// With soft references cleared at once, only a real leak keeps a class loader.
-		try (TestRedis redis = new TestRedis();
+		try (RedisProcess redis = new RedisProcess();
 				ShopProcess shop = new ShopProcess(redis, "-XX:SoftRefLRUPolicyMSPerMB=0", "-cp",
 						System.getProperty("java.class.path"), ShopApplication.class.getName(),
 						"--spring.devtools.restart.poll-interval=200ms",

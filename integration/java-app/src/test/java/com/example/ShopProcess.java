@@ -23,13 +23,13 @@ final class ShopProcess implements AutoCloseable {
 
 	private final HttpClient http = HttpClient.newHttpClient();
 
-	private final int port = TestRedis.freePort();
+	private final int port = RedisProcess.freePort();
 
 	private final Path log = Files.createTempFile(Path.of("target"), "shop", ".log");
 
 	private final Process process;
 
-	ShopProcess(TestRedis redis, String... arguments) throws IOException {
+	ShopProcess(RedisProcess redis, String... arguments) throws IOException {
 		List<String> command = new ArrayList<>(
 				List.of(Path.of(System.getProperty("java.home"), "bin", "java").toString(), "-XX:TieredStopAtLevel=1",
 						"-XX:+UseSerialGC"));

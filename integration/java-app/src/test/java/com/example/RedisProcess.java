@@ -11,7 +11,7 @@ import io.lettuce.core.api.StatefulRedisConnection;
 import redis.embedded.RedisServer;
 
 /** A Redis for one test. */
-final class TestRedis implements AutoCloseable {
+final class RedisProcess implements AutoCloseable {
 
 	private final int port = freePort();
 
@@ -19,7 +19,7 @@ final class TestRedis implements AutoCloseable {
 
 	private final RedisClient client = RedisClient.create(url());
 
-	TestRedis() {
+	RedisProcess() {
 		try {
 			this.server = RedisServer.newRedisServer().bind("127.0.0.1").port(this.port).setting("save \"\"").build();
 			this.server.start();
