@@ -15,7 +15,8 @@ import org.springframework.util.Assert;
 import io.chicory.benchmark.contender.ContenderMain;
 
 /**
- * The servers of one run, and the means to start contenders on them.
+ * Owns the Redis and PostgreSQL servers of a benchmark run, and starts contender
+ * processes that connect to them.
  */
 final class BenchmarkEnvironment implements AutoCloseable {
 
@@ -35,7 +36,7 @@ final class BenchmarkEnvironment implements AutoCloseable {
 		this.jvmOptions = jvmOptions;
 	}
 
-	/** Starts another set of servers. */
+	/** Starts a second environment with the same settings and its own servers. */
 	BenchmarkEnvironment startAnother() throws IOException {
 		return new BenchmarkEnvironment(this.redisBinary, this.jvmOptions);
 	}
@@ -73,7 +74,7 @@ final class BenchmarkEnvironment implements AutoCloseable {
 		return process;
 	}
 
-	// Like this Redis, it does not wait for the disk.
+	// PostgreSQL runs without fsync, so that like Redis it does not wait for the disk.
 	private String postgresUrl() throws IOException {
 		if (this.postgres == null) {
 			this.postgres = EmbeddedPostgres.builder().setServerConfig("shared_buffers", "512MB").start();

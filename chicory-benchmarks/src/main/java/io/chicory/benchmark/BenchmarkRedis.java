@@ -14,7 +14,8 @@ import redis.embedded.RedisServer;
 import redis.embedded.core.RedisServerBuilder;
 
 /**
- * A Redis of the benchmark's own, with no persistence, and what it says of its work.
+ * Runs the benchmark's own Redis server, with no persistence, and reads its CPU time,
+ * memory use and slow log.
  */
 final class BenchmarkRedis implements AutoCloseable {
 
@@ -27,8 +28,8 @@ final class BenchmarkRedis implements AutoCloseable {
 	private final RedisCommands<String, String> commands;
 
 	/**
-	 * Starts it.
-	 * @param binary a redis-server, or {@code null} for the embedded one
+	 * Starts the server.
+	 * @param binary the path of a redis-server, or {@code null} for the embedded binary
 	 */
 	BenchmarkRedis(@Nullable Path binary) throws IOException {
 		try (ServerSocket free = new ServerSocket(0, 0, InetAddress.getLoopbackAddress())) {
@@ -67,7 +68,7 @@ final class BenchmarkRedis implements AutoCloseable {
 		return Double.parseDouble(info("used_memory"));
 	}
 
-	/** Counts those within scripts too. */
+	/** Returns how many commands Redis has run, including the commands in scripts. */
 	double commandsRun() {
 		return Double.parseDouble(info("total_commands_processed"));
 	}
@@ -77,7 +78,8 @@ final class BenchmarkRedis implements AutoCloseable {
 	}
 
 	/**
-	 * Returns the milliseconds of each script that took one or more, since the last call.
+	 * Returns the duration in milliseconds of each script that took at least 1 ms since
+	 * the last call.
 	 */
 	List<Double> slowScripts() {
 		List<Double> millis = this.commands.slowlogGet(100_000)

@@ -21,7 +21,9 @@ import org.springframework.boot.logging.LoggingSystem;
 import org.springframework.util.Assert;
 
 /**
- * Runs the benchmarks, and writes {@code target/performance.md} and its chart.
+ * Runs the benchmarks from the command line: compares Chicory with other task queues,
+ * measures Chicory's own features, and writes {@code target/performance.md} and its
+ * chart.
  */
 @Command(name = "benchmarks", mixinStandardHelpOptions = true, showDefaultValues = true)
 public final class Benchmarks implements Callable<Integer> {

@@ -17,7 +17,9 @@ import io.chicory.benchmark.contender.Orders;
 import io.chicory.benchmark.contender.TaskKind;
 
 /**
- * The measurements of Chicory alone.
+ * Runs the benchmark scenarios that have no counterpart in other task queues: the cost of
+ * each Chicory feature, large backlogs, punctuality, fairness, virtual threads and idle
+ * load. The {@code --studies} option selects the scenarios.
  */
 final class ChicoryScenarios {
 
@@ -106,7 +108,7 @@ final class ChicoryScenarios {
 		}
 	}
 
-	/** Enqueues tasks in bulk and drains as many. */
+	/** Enqueues tasks in bulk, drains as many, and returns the cost of one task. */
 	private static Cost cost(ContenderProcess chicory, BenchmarkRedis redis, TaskKind kind, int count)
 			throws IOException {
 		double cpu = redis.cpuMicros();
@@ -120,8 +122,8 @@ final class ChicoryScenarios {
 		addSample("Scripts in " + work + ", the longest, ms", millis.get(millis.size() - 1));
 	}
 
-	// The worst case: one worker has just got through short tasks, and so holds many,
-	// when the second joins.
+	// This is the worst case: the first worker has just run many short tasks, and so has
+	// prefetched many more, when the second worker joins.
 	private void fairness(ContenderProcess first) throws IOException, InterruptedException {
 		try (ContenderProcess second = this.environment.start(ContenderType.CHICORY)) {
 			repeat(() -> {
@@ -134,7 +136,7 @@ final class ChicoryScenarios {
 				second.send("start");
 				awaitSleepers(SLEEPERS, first, second);
 				double busier = Math.max(first.send("sleepers"), second.send("sleepers"));
-				// The last has yet to run for its second.
+				// The last task has only started, so its one second is added.
 				addSample("Two workers, time for three seconds' worth of one-second tasks, s",
 						(System.nanoTime() - start) / 1e9 + 1);
 				addSample("Two workers, the busier one's share of them, %", 100 * busier / SLEEPERS);

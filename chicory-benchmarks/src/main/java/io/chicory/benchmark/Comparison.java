@@ -13,8 +13,8 @@ import org.springframework.util.Assert;
 import io.chicory.benchmark.contender.TaskKind;
 
 /**
- * Takes each measure of each contender in turn, round after round, so that a slow spell
- * of the machine falls on all alike.
+ * Benchmarks the contenders side by side. They take turns at each measure, in an order
+ * that rotates every round, so that a slow period on the machine affects them all alike.
  */
 final class Comparison {
 
@@ -46,7 +46,7 @@ final class Comparison {
 				if (round == 0) {
 					this.figures.clear();
 				}
-				// One trial gives all three of a drain's figures.
+				// One drain trial gives the drain rate, Redis CPU and Redis memory.
 				for (Measure measure : measures.stream().map(Measure::trial).distinct().toList()) {
 					for (Participant participant : participants) {
 						participant.runTrial(measure);
@@ -61,6 +61,7 @@ final class Comparison {
 		}
 	}
 
+	/** Runs the trials of one contender, and records their samples. */
 	private final class Participant {
 
 		private final BenchmarkRedis redis = Comparison.this.environment.redis;
@@ -115,8 +116,8 @@ final class Comparison {
 			}
 		}
 
-		// The contenders are a hundred times apart, so each gets as many tasks as fill a
-		// trial.
+		// The contenders' speeds differ a hundredfold, so each contender gets as many
+		// tasks as it can handle in the length of a trial.
 		private int countFor(Measure rate) {
 			double perSecond = this.latest.getOrDefault(rate, this.contender.onRedis ? 15_000.0 : 0);
 			return (int) Math.max(MIN_TASKS, Math.min(perSecond * TRIAL_MILLIS / 1_000, MAX_TASKS));

@@ -11,7 +11,8 @@ import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
 /**
- * A contender's process, which does nothing between commands.
+ * Starts the process of one benchmark contender, sends it commands as lines of text, and
+ * reads the number that it replies with. The process is idle between commands.
  */
 final class ContenderProcess implements AutoCloseable {
 

@@ -1,7 +1,7 @@
 package io.chicory.benchmark;
 
 /**
- * The queues that are compared.
+ * Lists the task queues that the benchmark compares, and the measures that each supports.
  */
 enum ContenderType {
 

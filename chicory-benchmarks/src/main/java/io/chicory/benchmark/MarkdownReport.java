@@ -6,9 +6,7 @@ import java.util.Objects;
 import java.util.Set;
 import java.util.stream.Stream;
 
-/**
- * Writes the figures as Markdown tables.
- */
+/** Formats the benchmark's results as Markdown tables. */
 final class MarkdownReport {
 
 	private static final double TARGET_SHARE_OF_BARE_LOOP = 0.65;

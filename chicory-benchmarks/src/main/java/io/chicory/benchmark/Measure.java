@@ -1,7 +1,8 @@
 package io.chicory.benchmark;
 
 /**
- * What is compared, and the ratio to BullMQ that Chicory aims for.
+ * Lists the quantities that the benchmark compares between task queues, each with the
+ * ratio to BullMQ that Chicory aims for.
  */
 enum Measure {
 
@@ -13,7 +14,7 @@ enum Measure {
 
 	final String label;
 
-	/** The least for a rate, and the most for a cost. */
+	/** The target ratio, which is a minimum for a rate and a maximum for a cost. */
 	final double target;
 
 	Measure(String label, double target) {
@@ -21,7 +22,7 @@ enum Measure {
 		this.target = target;
 	}
 
-	/** Names the measure whose trial gives this one. */
+	/** Returns the measure whose trial also produces this measure. */
 	Measure trial() {
 		return (this == REDIS_CPU || this == REDIS_MEMORY) ? DRAIN : this;
 	}

@@ -7,7 +7,8 @@ import java.util.Collections;
 import java.util.List;
 
 /**
- * One figure's value in each round.
+ * Collects the value of one benchmark measurement in each round, and formats their median
+ * and range.
  */
 final class Samples {
 
@@ -22,7 +23,7 @@ final class Samples {
 		return (sorted.get((sorted.size() - 1) / 2) + sorted.get(sorted.size() / 2)) / 2;
 	}
 
-	/** Divides by another figure, round by round. */
+	/** Divides these samples by other samples, round by round. */
 	Samples over(Samples other) {
 		Samples ratios = new Samples();
 		for (int round = 0; round < this.values.size(); round++) {
@@ -31,7 +32,7 @@ final class Samples {
 		return ratios;
 	}
 
-	/** Writes a number with three digits, or two if it is below 1. */
+	/** Formats a number with three significant digits, or two if it is below 1. */
 	static String format(double value) {
 		boolean thousands = value >= 10_000;
 		return BigDecimal.valueOf(thousands ? value / 1_000 : value)

@@ -3,9 +3,7 @@ package io.chicory.benchmark;
 import java.util.List;
 import java.util.Map;
 
-/**
- * Draws the medians of three rates as bars, in SVG.
- */
+/** Draws each contender's median drain and enqueue rates as an SVG bar chart. */
 final class SvgChart {
 
 	private static final List<Measure> SHOWN = List.of(Measure.DRAIN, Measure.ENQUEUE_IN_PARALLEL,

@@ -1,5 +1,6 @@
 /**
- * Starts the servers and the contenders, takes turns among them, and reports.
+ * The benchmark's driver, which starts the servers and the contender processes, runs the
+ * trials in turns, and writes the report.
  */
 @NullMarked
 package io.chicory.benchmark;

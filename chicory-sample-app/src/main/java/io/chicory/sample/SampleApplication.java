@@ -3,7 +3,10 @@ package io.chicory.sample;
 import org.springframework.boot.SpringApplication;
 import org.springframework.boot.autoconfigure.SpringBootApplication;
 
-/** Makes thumbnails and delivers webhooks, as tasks. */
+/**
+ * Starts the sample web application, which uses Chicory tasks to make thumbnails, deliver
+ * webhooks, approve refunds and count primes.
+ */
 @SpringBootApplication
 public class SampleApplication {
 

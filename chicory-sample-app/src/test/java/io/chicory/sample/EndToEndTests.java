@@ -19,7 +19,7 @@ import org.springframework.web.client.RestClient;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-/** Runs the sample as its README does: with a real worker, on the embedded Redis. */
+/** Tests the sample as its README runs it: with a real worker, on the embedded Redis. */
 @SpringBootTest(webEnvironment = SpringBootTest.WebEnvironment.RANDOM_PORT,
 		properties = { "sample.image-directory=target/images", "sample.demo-load=false" })
 @DirtiesContext

@@ -39,7 +39,10 @@ import io.chicory.test.TaskTester;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatExceptionOfType;
 
-/** Walks through the README over HTTP, with no Redis and no waiting. */
+/**
+ * Tests the examples of the sample's README over HTTP. A {@link TaskTester} runs the
+ * tasks, so the tests need no Redis and never wait.
+ */
 // Any Redis setting keeps the sample from starting its embedded one.
 @SpringBootTest(webEnvironment = SpringBootTest.WebEnvironment.RANDOM_PORT,
 		properties = { "sample.image-directory=target/images", "sample.demo-load=false",

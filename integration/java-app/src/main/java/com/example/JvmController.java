@@ -10,7 +10,10 @@ import org.springframework.boot.SpringBootVersion;
 import org.springframework.web.bind.annotation.GetMapping;
 import org.springframework.web.bind.annotation.RestController;
 
-/** Lets the tests see into this JVM. */
+/**
+ * Exposes this JVM's class loaders and threads over HTTP, so that the integration tests
+ * can detect leaks after a devtools restart.
+ */
 @RestController
 class JvmController {
 
@@ -31,7 +34,7 @@ class JvmController {
 		return LOADER.toString();
 	}
 
-	/** Counts the loaders of earlier starts that cannot be collected. */
+	/** Counts the class loaders from before a restart that cannot be collected. */
 	@GetMapping("/jvm/old-loaders")
 	long oldLoaders() {
 		System.gc();
@@ -42,13 +45,14 @@ class JvmController {
 			.count();
 	}
 
-	/** Names the threads of Chicory and Lettuce that an earlier start made. */
+	/** Lists the threads of Chicory and Lettuce that are left from before a restart. */
 	@GetMapping("/jvm/old-threads")
 	List<String> oldThreads() {
 		return Thread.getAllStackTraces()
 			.keySet()
 			.stream()
-			.filter((thread) -> thread.getName().matches("(chicory|lettuce).*") && thread.getContextClassLoader() != LOADER)
+			.filter((thread) -> thread.getName().matches("(chicory|lettuce).*")
+					&& thread.getContextClassLoader() != LOADER)
 			.map(Thread::getName)
 			.toList();
 	}

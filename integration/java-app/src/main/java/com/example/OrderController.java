@@ -12,6 +12,10 @@ import io.chicory.TaskCall;
 import io.chicory.TaskClient;
 import io.chicory.admin.TaskAdmin;
 
+/**
+ * Lets the integration tests enqueue an order, read its result and pause the queue over
+ * HTTP.
+ */
 @RestController
 class OrderController {
 

@@ -9,6 +9,10 @@ import io.chicory.Recurring;
 import io.chicory.Retry;
 import io.chicory.TaskContext;
 
+/**
+ * Declares the integration application's tasks: a task with nested records that is
+ * retried once, and a recurring task.
+ */
 public class Orders {
 
 	@ChicoryTask(retry = @Retry(delay = "10ms"))

@@ -4,6 +4,9 @@ import org.springframework.boot.SpringApplication;
 import org.springframework.boot.autoconfigure.SpringBootApplication;
 import org.springframework.context.annotation.Bean;
 
+/**
+ * Starts the web application in which the integration tests run the installed starter.
+ */
 @SpringBootApplication
 public class ShopApplication {
 

@@ -13,7 +13,10 @@ import org.springframework.boot.SpringBootVersion;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-/** Runs the packaged jar from the code that Spring generated for it. */
+/**
+ * Tests that Chicory works in a packaged jar that runs Spring's ahead-of-time (AOT)
+ * generated code.
+ */
 class AheadOfTimeIT {
 
 	@AutoClose

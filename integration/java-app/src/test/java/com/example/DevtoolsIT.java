@@ -11,6 +11,10 @@ import org.junit.jupiter.api.Test;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+/**
+ * Tests that queued tasks survive Spring Boot devtools restarts, and that a restart leaks
+ * no thread, connection or class loader.
+ */
 class DevtoolsIT {
 
 	private static final Path RECORD = Path.of("target/classes/com/example/Orders$Order.class");

@@ -6,7 +6,11 @@ import org.junit.jupiter.api.Test;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-/** Chicory is compiled against the newest Spring Boot, and few of its paths run in the other tests here. */
+/**
+ * Checks that every method and field that Chicory uses exists in this application's
+ * Spring Boot version. Chicory is compiled against the newest version, and the other
+ * integration tests run only a small part of its code.
+ */
 class LinkageIT {
 
 	@Test

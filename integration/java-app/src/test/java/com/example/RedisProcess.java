@@ -10,7 +10,7 @@ import io.lettuce.core.RedisClient;
 import io.lettuce.core.api.StatefulRedisConnection;
 import redis.embedded.RedisServer;
 
-/** A Redis for one test. */
+/** Runs an embedded Redis server for one integration test. */
 final class RedisProcess implements AutoCloseable {
 
 	private final int port = freePort();
@@ -42,7 +42,7 @@ final class RedisProcess implements AutoCloseable {
 		return "redis://127.0.0.1:" + this.port;
 	}
 
-	/** Lists the ids of everyone else's connections. */
+	/** Lists the ids of the connections of all other clients. */
 	List<String> connections() {
 		try (StatefulRedisConnection<String, String> connection = this.client.connect()) {
 			return connection.sync()

@@ -16,7 +16,7 @@ import org.awaitility.core.ConditionFactory;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-/** The application, in a JVM of its own. */
+/** Runs {@link ShopApplication} in a separate JVM, and sends HTTP requests to it. */
 final class ShopProcess implements AutoCloseable {
 
 	private static final Duration TIMEOUT = Duration.ofSeconds(90);

@@ -6,6 +6,7 @@ import org.springframework.context.ConfigurableApplicationContext
 import org.springframework.scheduling.annotation.EnableAsync
 import kotlin.reflect.KClass
 
+/** Configures the Spring Boot application that the Kotlin tests start. */
 @EnableAutoConfiguration
 @EnableAsync
 class Application

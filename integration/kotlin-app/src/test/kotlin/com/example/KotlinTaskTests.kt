@@ -24,6 +24,10 @@ import java.net.InetAddress
 import java.net.ServerSocket
 import java.time.Duration
 
+/**
+ * Tests tasks that are written in Kotlin: data classes, function references, default
+ * arguments and coroutines.
+ */
 @TestInstance(TestInstance.Lifecycle.PER_CLASS)
 class KotlinTaskTests {
 

@@ -21,6 +21,7 @@ class Parcels {
 
 }
 
+/** Runs the Kotlin example that the manual quotes. */
 class ManualExampleTests {
 
 	@Test

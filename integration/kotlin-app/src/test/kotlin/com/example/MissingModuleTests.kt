@@ -3,7 +3,10 @@ package com.example
 import org.assertj.core.api.Assertions.assertThatException
 import org.junit.jupiter.api.Test
 
-/** Maven runs this without Jackson's Kotlin module. */
+/**
+ * Tests the start-up error for a missing Jackson Kotlin module. Maven runs this class
+ * without that module.
+ */
 class MissingModuleTests {
 
 	@Test

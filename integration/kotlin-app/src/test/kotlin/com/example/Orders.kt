@@ -24,6 +24,7 @@ abstract class Shelf<T> {
 
 }
 
+/** Declares a task for each kind of Kotlin function that the tests enqueue. */
 @Service
 class Orders : Shelf<Line>() {
 

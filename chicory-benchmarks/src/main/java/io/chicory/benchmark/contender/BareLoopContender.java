@@ -27,8 +27,9 @@ import tools.jackson.databind.json.JsonMapper;
 import org.springframework.util.function.ThrowingSupplier;
 
 /**
- * The limit: Lettuce alone, and one script that acknowledges what has finished and reads
- * more. It has no task ids, leases, retries or recovery.
+ * Benchmarks the fastest queue that Redis Streams allow, as an upper bound for Chicory:
+ * plain Lettuce, and one script that acknowledges finished entries and reads more. It has
+ * no task ids, leases, retries or recovery.
  */
 final class BareLoopContender implements Contender {
 

@@ -20,8 +20,8 @@ import io.chicory.admin.QueueInfo;
 import io.chicory.admin.TaskAdmin;
 
 /**
- * Chicory as an application gets it: the starter with its meters, and the defaults but
- * for the concurrency.
+ * Benchmarks Chicory as an application gets it: the starter with its meters, and the
+ * default settings except for the concurrency.
  */
 final class ChicoryContender implements Contender {
 

@@ -3,7 +3,9 @@ package io.chicory.benchmark.contender;
 import java.util.List;
 
 /**
- * A queue under test. Its tasks report to a {@link TaskRunTracker}.
+ * Adapts one task queue to the benchmark, so that {@link Trials} can enqueue tasks and
+ * start a worker in the same way for every queue. The tasks report each run to a
+ * {@link TaskRunTracker}.
  */
 interface Contender extends AutoCloseable {
 
@@ -26,8 +28,8 @@ interface Contender extends AutoCloseable {
 	void startWorker();
 
 	/**
-	 * Tells whether the store has recorded the end of so many tasks since the worker
-	 * started.
+	 * Tells whether the store has recorded the end of at least {@code count} tasks since
+	 * the worker started.
 	 */
 	boolean hasAcknowledged(int count);
 

@@ -9,8 +9,8 @@ import org.springframework.boot.logging.LogLevel;
 import org.springframework.boot.logging.LoggingSystem;
 
 /**
- * A contender's process. It reads one command a line, and answers each with {@code = }
- * and a number.
+ * Runs one benchmark contender in a JVM of its own. It reads one command a line from
+ * standard input, and replies to each with {@code = } and a number.
  */
 public final class ContenderMain {
 
@@ -18,7 +18,7 @@ public final class ContenderMain {
 	}
 
 	/**
-	 * Serves until its input ends.
+	 * Runs commands until standard input ends.
 	 * @param args the contender's name, its store's port or URL, and any Spring
 	 * properties
 	 */

@@ -10,8 +10,8 @@ import com.github.kagkarlsson.scheduler.task.helper.OneTimeTask;
 import com.github.kagkarlsson.scheduler.task.helper.Tasks;
 
 /**
- * db-scheduler with its quickest way of polling, which locks and fetches in one
- * statement, and with tasks that are due run at once.
+ * Benchmarks db-scheduler on PostgreSQL with its fastest settings: polling that locks and
+ * fetches in one statement, and immediate execution of tasks that are due.
  */
 final class DbSchedulerContender implements Contender {
 
@@ -79,7 +79,7 @@ final class DbSchedulerContender implements Contender {
 	@Override
 	public void stopWorker() {
 		this.scheduler.stop();
-		// One that has stopped cannot start again.
+		// A scheduler that has stopped cannot start again.
 		this.scheduler = newScheduler();
 	}
 

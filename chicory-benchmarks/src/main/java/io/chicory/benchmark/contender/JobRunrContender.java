@@ -11,8 +11,8 @@ import org.jobrunr.server.JobActivator;
 import org.jobrunr.storage.sql.common.SqlStorageProviderFactory;
 
 /**
- * JobRunr's free edition at its shortest poll interval, with job requests, which spare it
- * the analysis of a lambda.
+ * Benchmarks JobRunr's free edition on PostgreSQL, at its shortest poll interval. It uses
+ * job requests, which spare JobRunr the analysis of a lambda.
  */
 final class JobRunrContender implements Contender {
 
@@ -82,9 +82,9 @@ final class JobRunrContender implements Contender {
 	}
 
 	/**
-	 * A job.
+	 * Asks JobRunr to run the benchmark's task.
 	 *
-	 * @param order its argument
+	 * @param order the task's argument
 	 */
 	public record Ship(Order order) implements JobRequest {
 
@@ -95,7 +95,7 @@ final class JobRunrContender implements Contender {
 
 	}
 
-	/** Runs jobs. */
+	/** Handles a {@link Ship} request by recording that it ran. */
 	public static final class Shipper implements JobRequestHandler<Ship> {
 
 		private final TaskRunTracker tracker;

@@ -28,8 +28,9 @@ import org.springframework.data.redis.stream.StreamMessageListenerContainer;
 import org.springframework.data.redis.stream.StreamMessageListenerContainer.StreamMessageListenerContainerOptions;
 
 /**
- * What a team writes by hand with Spring Data Redis: a container that hands entries to a
- * pool, whose threads acknowledge and delete each.
+ * Benchmarks the queue that a team would write by hand with Spring Data Redis: a stream
+ * listener container hands entries to a thread pool, which acknowledges and deletes each
+ * entry.
  */
 final class ListenerContender implements Contender {
 
@@ -57,7 +58,7 @@ final class ListenerContender implements Contender {
 
 	ListenerContender(int port, TaskRunTracker tracker) {
 		this.tracker = tracker;
-		// Blocking reads and pipelines would each open a connection, were there no pool.
+		// Without a pool, each blocking read and pipeline would open a connection.
 		this.connections = new LettuceConnectionFactory(new RedisStandaloneConfiguration("127.0.0.1", port),
 				LettucePoolingClientConfiguration.defaultConfiguration());
 		this.connections.setPipeliningFlushPolicy(LettuceConnection.PipeliningFlushPolicy.flushOnClose());
@@ -119,7 +120,7 @@ final class ListenerContender implements Contender {
 	@Override
 	public void stopWorker() {
 		this.container.stop();
-		// Its last read must end before the stream is deleted.
+		// The container's last read must end before the stream is deleted.
 		LockSupport.parkNanos(TimeUnit.MILLISECONDS.toNanos(300));
 	}
 

@@ -3,13 +3,14 @@ package io.chicory.benchmark.contender;
 import java.io.Serializable;
 
 /**
- * Every task's argument, which is about 100 bytes of JSON.
+ * Carries the argument of every benchmark task, which is about 100 bytes of JSON.
  *
- * @param number counts from 0 in each trial
- * @param customer a name
- * @param email an address
- * @param cents what a task with a result returns
- * @param due in epoch milliseconds, for a task that should start on time
+ * @param number identifies the task, counting from 0 in each trial
+ * @param customer a name that pads the payload
+ * @param email an address that pads the payload
+ * @param cents the value that a task with a result returns
+ * @param due when the task should start, in epoch milliseconds, or 0 if its lateness is
+ * not measured
  */
 public record Order(int number, String customer, String email, long cents, long due) implements Serializable {
 

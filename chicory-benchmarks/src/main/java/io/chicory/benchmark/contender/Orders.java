@@ -3,9 +3,7 @@ package io.chicory.benchmark.contender;
 import io.chicory.ChicoryTask;
 import io.chicory.TaskContext;
 
-/**
- * Chicory's tasks, one for each {@link TaskKind} of work.
- */
+/** Declares the Chicory tasks that the benchmark runs for each {@link TaskKind}. */
 public class Orders {
 
 	/** How many steps a workflow stores. */

@@ -7,7 +7,8 @@ import com.zaxxer.hikari.HikariDataSource;
 import org.springframework.jdbc.core.JdbcTemplate;
 
 /**
- * A pool of connections to PostgreSQL, with one for each thread that may want one.
+ * Pools the PostgreSQL connections of the db-scheduler and JobRunr contenders. The pool
+ * has a connection for every thread, so no thread waits for one.
  */
 final class PostgresPool implements AutoCloseable {
 

@@ -1,35 +1,36 @@
 package io.chicory.benchmark.contender;
 
 /**
- * What a task does. Only Chicory has kinds beyond the first two.
+ * Lists the kinds of task that the benchmark enqueues. Contenders other than Chicory
+ * support only {@link #PLAIN} and {@link #RESULT}.
  */
 public enum TaskKind {
 
-	/** Nothing. */
+	/** Does nothing. */
 	PLAIN,
 
 	/** Returns a number, which is kept for an hour. */
 	RESULT,
 
-	/** Nothing, but it goes through the set of delayed tasks. */
+	/** Does nothing, after a delay of 1 ms that takes it through the delayed set. */
 	DELAYED,
 
-	/** Stays in the set of delayed tasks. */
+	/** Stays in the delayed set for the whole run. */
 	DELAYED_BY_A_DAY,
 
-	/** Nothing, at its order's due time. */
+	/** Does nothing, at its order's due time. */
 	AT_DUE_TIME,
 
-	/** Nothing, under a limit of concurrency that is never reached. */
+	/** Does nothing, under a concurrency limit that is never reached. */
 	LIMITED,
 
-	/** Stores {@link Orders#STEPS} steps. */
+	/** Runs as a workflow of {@link Orders#STEPS} steps. */
 	STEPS,
 
-	/** Waits for 100 ms. */
+	/** Sleeps for 100 ms. */
 	SHORT_SLEEP,
 
-	/** Waits for a second. */
+	/** Sleeps for a second. */
 	LONG_SLEEP
 
 }

@@ -10,7 +10,8 @@ import java.util.concurrent.atomic.AtomicLongArray;
 import org.springframework.util.Assert;
 
 /**
- * Notes which tasks have run, and whether any has run twice.
+ * Tracks which benchmark tasks have run, so that a trial can wait for all its tasks, and
+ * fail if a task ran twice.
  */
 final class TaskRunTracker {
 
@@ -27,7 +28,7 @@ final class TaskRunTracker {
 		this.seen = new AtomicLongArray(MAX_TASKS / Long.SIZE);
 	}
 
-	/** Begins to count towards so many more tasks. */
+	/** Starts to count towards this many more runs. */
 	ExpectedRuns expect(int count) {
 		ExpectedRuns next = new ExpectedRuns(count);
 		this.expected = next;
@@ -52,7 +53,7 @@ final class TaskRunTracker {
 		}
 	}
 
-	/** A number of tasks to wait for. */
+	/** Counts the runs of one trial, and lets the trial wait for the last run. */
 	static final class ExpectedRuns {
 
 		static final long TIMEOUT_MINUTES = 3;
@@ -85,7 +86,10 @@ final class TaskRunTracker {
 			}
 		}
 
-		/** Waits until all have run, and returns when the first did. */
+		/**
+		 * Waits until all tasks have run, and returns the first task's start in
+		 * {@link System#nanoTime()}.
+		 */
 		long await() throws InterruptedException {
 			Assert.state(this.reached.await(TIMEOUT_MINUTES, TimeUnit.MINUTES),
 					() -> "Only " + this.ran + " of " + this.wanted + " tasks ran");

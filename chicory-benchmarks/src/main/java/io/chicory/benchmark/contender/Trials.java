@@ -16,8 +16,8 @@ import java.util.stream.Stream;
 import org.springframework.util.Assert;
 
 /**
- * The measurements that are made inside a contender's process. Rates are tasks a second,
- * and times are milliseconds.
+ * Times enqueueing, draining and latency inside a benchmark contender's process. Rates
+ * are in tasks a second, and times are in milliseconds.
  */
 final class Trials {
 
@@ -71,7 +71,9 @@ final class Trials {
 		}
 	}
 
-	/** The clock runs from the first task's start until the last is acknowledged. */
+	/**
+	 * Returns the drain rate, from the first task's start to the last acknowledgement.
+	 */
 	double drain(int count) throws Exception {
 		TaskRunTracker.ExpectedRuns expected = this.tracker.expect(count);
 		return withWorker(() -> {
@@ -106,8 +108,8 @@ final class Trials {
 	}
 
 	/**
-	 * Returns the 99th percentile of how late tasks start that are due a millisecond
-	 * apart.
+	 * Enqueues tasks that are due a millisecond apart, and returns the 99th percentile of
+	 * how late they start.
 	 */
 	double lateness(int count) throws Exception {
 		TaskRunTracker.ExpectedRuns expected = this.tracker.expect(count);
@@ -129,7 +131,7 @@ final class Trials {
 		return 0;
 	}
 
-	/** Returns how many of the tasks that wait have started here. */
+	/** Returns how many sleeping tasks have started in this process. */
 	double sleepers() {
 		return this.tracker.sleepers();
 	}
@@ -141,8 +143,8 @@ final class Trials {
 
 	private double median(int millis, Callable<Long> nanos) throws Exception {
 		return withWorker(() -> {
-			// The first waits for the worker to start, and the rest warm up what only an
-			// idle one runs.
+			// The first call waits for the worker to start. The next calls warm up the
+			// code that only an idle worker runs.
 			nanos.call();
 			for (long warm = System.nanoTime() + TimeUnit.MILLISECONDS.toNanos(millis / 2); System.nanoTime() < warm;) {
 				nanos.call();

@@ -1,6 +1,6 @@
 /**
- * The queues that are measured. Each runs in a JVM of its own, under a
- * {@link ContenderMain}.
+ * The task queues that the benchmark measures. {@link ContenderMain} runs each contender
+ * in a JVM of its own.
  */
 @NullMarked
 package io.chicory.benchmark.contender;

@@ -18,7 +18,10 @@ import io.chicory.TaskCall;
 import io.chicory.TaskClient;
 import io.chicory.TaskContext;
 
-// These tasks only sleep, and fail now and then. Nothing is sent anywhere.
+/**
+ * Enqueues made-up tasks every two seconds, so that the sample's dashboard has something
+ * to show. The tasks only sleep and sometimes fail, and send nothing anywhere.
+ */
 @Service
 @ConditionalOnWebApplication
 @ConditionalOnBooleanProperty("sample.demo-load")
@@ -48,7 +51,8 @@ class DemoLoad {
 			calls.add(TaskCall.of(DemoLoad::invoice, customer, 1_000 + this.random.nextInt(9_000))
 				.withLimitKey(customer));
 		}
-		// Being unique, each comes back only after someone has decided it.
+		// These calls are unique, so each is enqueued again only after someone has
+		// decided the previous refund.
 		calls.add(TaskCall.named("refunds.pay", "demo-1041", 80).unique("demo-1041"));
 		calls.add(TaskCall.named("refunds.pay", "demo-1042", 2_400).unique("demo-1042"));
 		this.tasks.enqueueAll(calls);

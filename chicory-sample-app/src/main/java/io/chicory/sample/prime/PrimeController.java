@@ -11,6 +11,7 @@ import io.chicory.TaskCall;
 import io.chicory.TaskClient;
 import io.chicory.sample.task.TaskReport;
 
+/** Serves {@code POST /primes}, which enqueues the workflow that counts primes. */
 @RestController
 class PrimeController {
 

@@ -10,6 +10,10 @@ import io.chicory.ChicoryTask;
 import io.chicory.TaskCall;
 import io.chicory.TaskContext;
 
+/**
+ * Counts primes with a workflow that fans out one child task for each million numbers,
+ * and reports its progress.
+ */
 @Service
 class Primes {
 
@@ -17,8 +21,8 @@ class Primes {
 
 	private static final int CHILDREN_PER_CALL = 10;
 
-	// A parent sleeps until all of a call's children have ended, so it calls them in
-	// waves to report in between.
+	// A parent is suspended until all the children of a callAll have ended. So it calls a
+	// few children at a time, and reports its progress in between.
 	@ChicoryTask(name = "primes.count", queue = "primes")
 	public int count(TaskContext task, int millions) {
 		int total = 0;

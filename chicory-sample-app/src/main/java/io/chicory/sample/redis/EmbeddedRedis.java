@@ -16,7 +16,8 @@ import org.springframework.stereotype.Component;
 import org.springframework.util.Assert;
 
 /**
- * A real Redis in a child process, which keeps nothing on disk. Spring closes beans only
+ * Runs a real Redis in a child process when the sample has no Redis configured. The
+ * server keeps nothing on disk. It outlives the worker, because Spring closes beans only
  * after the worker has drained.
  */
 @Component
@@ -28,8 +29,9 @@ class EmbeddedRedis implements DataRedisConnectionDetails, AutoCloseable {
 	private static final String HOST = "127.0.0.1";
 
 	// Redis gets a process group of its own, or Ctrl-C would stop it while the worker
-	// drains; so would the shutdown hook of the library's own launcher. It is stopped
-	// when the shell's input ends, which happens even if this JVM is killed.
+	// drains. The embedded-redis library's launcher is avoided because its shutdown hook
+	// would do the same. The shell stops Redis when its input ends, which happens even if
+	// this JVM is killed.
 	private static final String SUPERVISOR = """
 			set -m; "$@" & set +m
 			trap '' HUP INT TERM

@@ -7,7 +7,10 @@ import org.springframework.context.annotation.Condition;
 import org.springframework.context.annotation.ConditionContext;
 import org.springframework.core.type.AnnotatedTypeMetadata;
 
-/** Matches unless a property says where a Redis is, or how to log in to it. */
+/**
+ * Enables the sample's {@link EmbeddedRedis} unless a property gives the address or the
+ * credentials of another Redis.
+ */
 class NoRedisConfigured implements Condition {
 
 	@Override

@@ -7,7 +7,10 @@ import org.apache.commons.logging.LogFactory;
 
 import org.springframework.stereotype.Component;
 
-/** Plays a payment provider. Its log shows that each step happens once. */
+/**
+ * Simulates the payment provider that the refund workflow calls. Its log shows that each
+ * step runs once.
+ */
 @Component
 class Bank {
 

@@ -18,6 +18,10 @@ import io.chicory.admin.PendingApproval;
 import io.chicory.admin.TaskAdmin;
 import io.chicory.sample.task.TaskReport;
 
+/**
+ * Serves the {@code /refunds} routes, which start a refund workflow, list the pending
+ * approvals, and approve or reject a refund.
+ */
 @RestController
 class RefundController {
 

@@ -10,6 +10,10 @@ import io.chicory.ApprovalRequest;
 import io.chicory.ChicoryTask;
 import io.chicory.TaskContext;
 
+/**
+ * Pays a refund with a workflow that reserves the money, waits for people to approve, and
+ * then pays or releases the money.
+ */
 @Service
 class Refunds {
 
@@ -23,7 +27,8 @@ class Refunds {
 		this.bank = bank;
 	}
 
-	// This runs again from its start after the wait, so each side effect is a step.
+	// The method runs again from its start after the wait, so each side effect is a step,
+	// which is skipped once its result is stored.
 	@ChicoryTask(name = "refunds.pay", queue = "refunds")
 	public Outcome pay(TaskContext task, String order, int euros) {
 		String reservation = task.step("reserve", String.class, () -> this.bank.reserve(euros));

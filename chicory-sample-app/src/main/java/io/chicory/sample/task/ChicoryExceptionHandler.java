@@ -8,7 +8,10 @@ import org.springframework.web.bind.annotation.RestControllerAdvice;
 import io.chicory.ChicoryException;
 import io.chicory.TaskValidationException;
 
-/** Tells a caller's mistake from a Redis that does not answer. */
+/**
+ * Maps Chicory's exceptions to HTTP responses: 400 for an invalid call, and 503 for any
+ * other failure, such as an unreachable Redis.
+ */
 @RestControllerAdvice
 class ChicoryExceptionHandler {
 

@@ -15,6 +15,10 @@ import io.chicory.TaskClient;
 import io.chicory.admin.QueueInfo;
 import io.chicory.admin.TaskAdmin;
 
+/**
+ * Serves the {@code /dead-letters} routes, which list the tasks that have failed
+ * permanently and replay them.
+ */
 @RestController
 class DeadLetterController {
 

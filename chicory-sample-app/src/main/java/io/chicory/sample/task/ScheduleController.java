@@ -16,6 +16,7 @@ import io.chicory.Schedule;
 import io.chicory.ScheduleFilter;
 import io.chicory.TaskSchedules;
 
+/** Serves the {@code /schedules} routes, which list schedules and trigger a run. */
 @RestController
 class ScheduleController {
 

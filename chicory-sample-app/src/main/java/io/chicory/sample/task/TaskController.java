@@ -11,6 +11,7 @@ import io.chicory.TaskClient;
 import io.chicory.TaskHandle;
 import io.chicory.TaskState;
 
+/** Serves <code>GET /tasks/{id}</code>, which reports any task's state and result. */
 @RestController
 class TaskController {
 

@@ -13,13 +13,13 @@ import io.chicory.TaskState;
 import io.chicory.TaskUpdate;
 
 /**
- * Where a task stands, as the routes answer it.
+ * Describes a task's state and outcome in the JSON responses of the sample's routes.
  *
  * @param id the task's id
- * @param state its state
- * @param progress how far it has come, if it says
- * @param result what it returned, once it has succeeded
- * @param error why it failed, once it has failed for good
+ * @param state the task's state
+ * @param progress the progress that the task last reported, if any
+ * @param result the value that the task returned, once it has succeeded
+ * @param error the error message, once the task has failed permanently
  */
 @JsonInclude(JsonInclude.Include.NON_NULL)
 public record TaskReport(String id, TaskState state, TaskUpdate.@Nullable Progress progress, @Nullable Object result,
@@ -38,7 +38,7 @@ public record TaskReport(String id, TaskState state, TaskUpdate.@Nullable Progre
 		}
 		catch (ResultTimeoutException | TaskCancelledException ex) {
 			TaskState state = task.state();
-			// It may have ended between the two questions.
+			// The task may have ended between get() and state().
 			boolean ended = state == TaskState.SUCCESS || state == TaskState.FAILURE
 					|| state == TaskState.DEAD_LETTERED;
 			return ended ? of(task, 1) : new TaskReport(task.id(), state, progressOf(task), null, null);

@@ -17,13 +17,13 @@ import org.springframework.beans.factory.annotation.Value;
 import org.springframework.stereotype.Component;
 
 /**
- * Keeps images in a directory. Workers on several machines would use a shared volume or
- * an object store.
+ * Stores the sample's uploaded images and thumbnails in a directory. Workers on several
+ * machines would use a shared volume or an object store.
  */
 @Component
 class ImageStore {
 
-	// The directory may hold anyone's files, so the sample's own have a mark.
+	// The directory may hold other files, so the sample's own files have a prefix.
 	private static final String PREFIX = "chicory-sample-";
 
 	private static final Pattern OWN_FILE = Pattern

@@ -10,6 +10,7 @@ import org.springframework.stereotype.Service;
 import io.chicory.ChicoryTask;
 import io.chicory.Recurring;
 
+/** Deletes the sample's old images with a recurring task. */
 @Service
 class ImageSweeper {
 
@@ -22,7 +23,7 @@ class ImageSweeper {
 		this.keep = keep;
 	}
 
-	// However many instances run, each slot enqueues one sweep.
+	// However many instances run, one sweep is enqueued for each scheduled time.
 	@ChicoryTask(name = "images.sweep", queue = "thumbnails")
 	@Recurring(every = "${sample.sweep-every}")
 	public int sweep() throws IOException {

@@ -23,6 +23,10 @@ import io.chicory.TaskClient;
 import io.chicory.TaskHandle;
 import io.chicory.sample.task.TaskReport;
 
+/**
+ * Serves the {@code /thumbnails} routes, which accept an image, enqueue the task that
+ * shrinks it, and download the thumbnail.
+ */
 @RestController
 class ThumbnailController {
 

@@ -17,6 +17,7 @@ import org.springframework.stereotype.Service;
 import io.chicory.ChicoryTask;
 import io.chicory.Retry;
 
+/** Shrinks an uploaded image to a thumbnail, in a task that returns a typed result. */
 @Service
 class Thumbnailer {
 
@@ -32,12 +33,12 @@ class Thumbnailer {
 		ImageIO.setUseCache(false);
 	}
 
-	// A disk error may pass, so it is retried. A bad image stays bad, so it is not.
+	// A disk error may be temporary, so it is retried. A bad image is not retried.
 	@ChicoryTask(name = "thumbnails.create", queue = "thumbnails", timeout = "1m",
 			retry = @Retry(ignoreOn = BadImageException.class))
 	public Thumbnail create(UUID key) throws IOException {
 		BufferedImage thumbnail = shrink(this.images.readOriginal(key));
-		// Stored under the same key each time, so running twice does no harm.
+		// Every attempt writes the same file, so the task is idempotent.
 		this.images.saveThumbnail(key, thumbnail);
 		return new Thumbnail("/thumbnails/" + key, thumbnail.getWidth(), thumbnail.getHeight());
 	}

@@ -11,7 +11,8 @@ import org.springframework.web.bind.annotation.RequestHeader;
 import org.springframework.web.bind.annotation.RestController;
 
 /**
- * Plays someone else's server, which refuses each webhook as often as the webhook asks.
+ * Simulates a customer's server that receives webhooks. It responds with 503 as many
+ * times as the webhook's {@code failures} field says, and then accepts the webhook.
  */
 @RestController
 class UnreliableReceiver {

@@ -10,6 +10,10 @@ import io.chicory.TaskCall;
 import io.chicory.TaskClient;
 import io.chicory.sample.task.TaskReport;
 
+/**
+ * Serves {@code POST /webhooks}, which enqueues a webhook with its customer as the limit
+ * key.
+ */
 @RestController
 class WebhookController {
 

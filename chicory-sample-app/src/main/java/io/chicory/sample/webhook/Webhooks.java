@@ -8,6 +8,10 @@ import io.chicory.ChicoryTask;
 import io.chicory.Retry;
 import io.chicory.TaskContext;
 
+/**
+ * Delivers a webhook over HTTP, in a task that has retries with backoff, a timeout, and a
+ * rate limit for each customer.
+ */
 @Service
 class Webhooks {
 
@@ -25,7 +29,7 @@ class Webhooks {
 	public Receipt deliver(TaskContext context, Webhook webhook) {
 		this.http.post()
 			.uri(this.environment.getRequiredProperty("sample.receiver-url"))
-			// Every attempt has the same id, so a receiver can tell a repeat.
+			// Every attempt has the same id, so a receiver can detect a duplicate.
 			.header("Idempotency-Key", context.id())
 			.body(webhook)
 			.retrieve()
@@ -33,7 +37,7 @@ class Webhooks {
 		return new Receipt(webhook.event(), context.retries());
 	}
 
-	/** An event, and how many times the receiver is to refuse it. */
+	/** Carries an event, and the number of times that the receiver should refuse it. */
 	record Webhook(String event, int failures) {
 	}
 

@@ -15,6 +15,10 @@ import org.springframework.boot.test.context.runner.ApplicationContextRunner;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatExceptionOfType;
 
+/**
+ * Tests that the sample's embedded Redis starts and stops with the application, and does
+ * not start when another Redis is configured.
+ */
 class EmbeddedRedisTests {
 
 	private final ApplicationContextRunner runner = new ApplicationContextRunner()

@@ -7,7 +7,7 @@ import io.chicory.test.TestTaskContext;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-/** Calls the workflow as a plain method. */
+/** Tests the refund workflow as a plain method call, with a {@link TestTaskContext}. */
 class RefundsTests {
 
 	private final Refunds refunds = new Refunds(new Bank());
