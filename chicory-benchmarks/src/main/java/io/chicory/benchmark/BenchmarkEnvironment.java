@@ -6,6 +6,7 @@ import java.nio.file.Path;
 import java.nio.file.StandardCopyOption;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Objects;
 
 import io.zonky.test.db.postgres.embedded.EmbeddedPostgres;
 import org.jspecify.annotations.Nullable;
@@ -28,17 +29,25 @@ final class BenchmarkEnvironment implements AutoCloseable {
 
 	private final List<String> jvmOptions;
 
+	private final @Nullable String baselineClassPath;
+
 	private @Nullable EmbeddedPostgres postgres;
 
-	BenchmarkEnvironment(@Nullable Path redisBinary, List<String> jvmOptions) throws IOException {
+	BenchmarkEnvironment(@Nullable Path redisBinary, List<String> jvmOptions, @Nullable String baselineClassPath)
+			throws IOException {
 		this.redis = new BenchmarkRedis(redisBinary);
 		this.redisBinary = redisBinary;
 		this.jvmOptions = jvmOptions;
+		this.baselineClassPath = baselineClassPath;
 	}
 
 	/** Starts a second environment with the same settings and its own servers. */
 	BenchmarkEnvironment startAnother() throws IOException {
-		return new BenchmarkEnvironment(this.redisBinary, this.jvmOptions);
+		return new BenchmarkEnvironment(this.redisBinary, this.jvmOptions, this.baselineClassPath);
+	}
+
+	boolean hasBaseline() {
+		return this.baselineClassPath != null;
 	}
 
 	ContenderProcess start(ContenderType contender, String... properties) throws IOException, InterruptedException {
@@ -48,10 +57,15 @@ final class BenchmarkEnvironment implements AutoCloseable {
 	ContenderProcess start(Path javaHome, ContenderType contender, String... properties) throws IOException {
 		List<String> command = new ArrayList<>(List.of(javaHome.resolve("bin/java").toString()));
 		command.addAll(this.jvmOptions);
-		command.addAll(List.of("-cp", System.getProperty("java.class.path"), ContenderMain.class.getName(),
-				contender.name(), contender.onRedis ? Integer.toString(this.redis.port) : postgresUrl()));
+		command.addAll(List.of("-cp", classPathOf(contender), ContenderMain.class.getName(), contender.name(),
+				contender.onRedis ? Integer.toString(this.redis.port) : postgresUrl()));
 		command.addAll(List.of(properties));
 		return startAndAwaitReady(command);
+	}
+
+	private String classPathOf(ContenderType contender) {
+		return (contender == ContenderType.BASELINE) ? Objects.requireNonNull(this.baselineClassPath)
+				: System.getProperty("java.class.path");
 	}
 
 	private ContenderProcess startBullMq() throws IOException, InterruptedException {

@@ -5,6 +5,7 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.EnumSet;
+import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
@@ -31,14 +32,18 @@ public final class Benchmarks implements Callable<Integer> {
 	@Option(names = "--rounds", description = "How many rounds count.")
 	int rounds = 5;
 
-	@Option(names = "--contenders", split = ",", arity = "0..1", description = "Whom to compare.")
-	Set<ContenderType> contenders = EnumSet.allOf(ContenderType.class);
+	@Option(names = "--contenders", split = ",", arity = "0..1", description = "The task queues to compare.")
+	Set<ContenderType> contenders = EnumSet.complementOf(EnumSet.of(ContenderType.BASELINE));
 
-	@Option(names = "--measures", split = ",", description = "What to compare.")
+	@Option(names = "--measures", split = ",", description = "The measures to compare.")
 	Set<Measure> measures = EnumSet.allOf(Measure.class);
 
-	@Option(names = "--studies", split = ",", arity = "0..1", description = "What to measure of Chicory alone.")
+	@Option(names = "--studies", split = ",", arity = "0..1", description = "The scenarios to run on Chicory alone.")
 	Set<ChicoryScenarios.Scenario> scenarios = EnumSet.allOf(ChicoryScenarios.Scenario.class);
+
+	@Option(names = "--baseline",
+			description = "An earlier jar of chicory-spring-boot-autoconfigure, to compare in every measure and in the study 'costs'.")
+	@Nullable Path baseline;
 
 	@Option(names = "--redis", description = "A redis-server to use instead of the embedded 6.2.")
 	@Nullable Path redis;
@@ -57,16 +62,17 @@ public final class Benchmarks implements Callable<Integer> {
 	@Override
 	public Integer call() throws IOException, InterruptedException {
 		Assert.isTrue(this.rounds > 0, "--rounds must be 1 or more");
+		Assert.isTrue(this.baseline != null || !this.contenders.contains(ContenderType.BASELINE),
+				"The contender 'baseline' needs --baseline");
+		String baselineClassPath = (this.baseline != null) ? Baseline.classPathWith(this.baseline) : null;
 		StringJoiner report = new StringJoiner("\n");
-		try (BenchmarkEnvironment environment = new BenchmarkEnvironment(this.redis, this.jvmOptions)) {
+		try (BenchmarkEnvironment environment = new BenchmarkEnvironment(this.redis, this.jvmOptions,
+				baselineClassPath)) {
 			report.add("Medians of %s rounds with their ranges, on %s cores, JDK %s and Redis %s.\n".formatted(
 					this.rounds, Runtime.getRuntime().availableProcessors(), Runtime.version().feature(),
 					environment.redis.version()));
 			if (!this.contenders.isEmpty()) {
-				Map<Measure, Map<ContenderType, Samples>> figures = new Comparison(environment).run(this.contenders,
-						this.measures, this.rounds);
-				report.add(MarkdownReport.sideBySide(this.contenders, figures)).add(MarkdownReport.ratios(figures));
-				Files.writeString(Path.of("target", "performance.svg"), SvgChart.of(figures));
+				compare(environment, report);
 			}
 			if (!this.scenarios.isEmpty()) {
 				report.add(MarkdownReport
@@ -80,6 +86,22 @@ public final class Benchmarks implements Callable<Integer> {
 		Files.writeString(Path.of("target", "performance.md"), report.toString());
 		System.out.println(report);
 		return 0;
+	}
+
+	private void compare(BenchmarkEnvironment environment, StringJoiner report)
+			throws IOException, InterruptedException {
+		Set<ContenderType> compared = new LinkedHashSet<>(this.contenders);
+		if (environment.hasBaseline()) {
+			compared.addAll(List.of(ContenderType.CHICORY, ContenderType.BASELINE));
+		}
+		Map<Measure, Map<ContenderType, Samples>> figures = new Comparison(environment).run(compared, this.measures,
+				this.rounds);
+		report.add(MarkdownReport.sideBySide(compared, figures));
+		MarkdownReport.targets(figures).ifPresent(report::add);
+		if (environment.hasBaseline()) {
+			report.add(MarkdownReport.overBaseline(figures));
+		}
+		Files.writeString(Path.of("target", "performance.svg"), SvgChart.of(figures));
 	}
 
 }

@@ -2,6 +2,10 @@ package io.chicory.benchmark;
 
 import java.io.IOException;
 import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.Collections;
+import java.util.EnumMap;
+import java.util.EnumSet;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
@@ -31,7 +35,10 @@ final class ChicoryScenarios {
 
 	private static final int IDLE_SECONDS = 20;
 
-	private final Map<String, Samples> figures = new LinkedHashMap<>();
+	private static final String[] LIMIT = { "--benchmark.limit=warehouse",
+			"--chicory.limits.warehouse.concurrency=1000" };
+
+	private final Map<String, Map<ContenderType, Samples>> figures = new LinkedHashMap<>();
 
 	private final BenchmarkEnvironment environment;
 
@@ -47,9 +54,11 @@ final class ChicoryScenarios {
 		this.rounds = rounds;
 	}
 
-	Map<String, Samples> run(Set<Scenario> scenarios, @Nullable Path java25) throws IOException, InterruptedException {
+	Map<String, Map<ContenderType, Samples>> run(Set<Scenario> scenarios, @Nullable Path java25)
+			throws IOException, InterruptedException {
 		try (ContenderProcess chicory = this.environment.start(ContenderType.CHICORY)) {
-			for (Scenario scenario : scenarios) {
+			// COSTS goes first, so that this process is no warmer than the baseline's.
+			for (Scenario scenario : EnumSet.copyOf(scenarios)) {
 				System.out.println("Studying " + scenario);
 				clear(chicory);
 				switch (scenario) {
@@ -67,21 +76,42 @@ final class ChicoryScenarios {
 	}
 
 	private void costs(ContenderProcess chicory) throws IOException, InterruptedException {
-		try (ContenderProcess limited = this.environment.start(ContenderType.CHICORY, "--benchmark.limit=warehouse",
-				"--chicory.limits.warehouse.concurrency=1000")) {
+		try (ContenderProcess limited = this.environment.start(ContenderType.CHICORY, LIMIT)) {
+			Round present = () -> costs(ContenderType.CHICORY, chicory, limited);
+			if (this.environment.hasBaseline()) {
+				alternateCostsWithBaseline(present);
+			}
+			else {
+				repeat(present);
+			}
+		}
+	}
+
+	private void alternateCostsWithBaseline(Round present) throws IOException, InterruptedException {
+		try (ContenderProcess baseline = this.environment.start(ContenderType.BASELINE);
+				ContenderProcess limited = this.environment.start(ContenderType.BASELINE, LIMIT)) {
+			List<Round> builds = new ArrayList<>(
+					List.of(present, () -> costs(ContenderType.BASELINE, baseline, limited)));
 			repeat(() -> {
-				clear(chicory, limited);
-				Cost plain = cost(chicory, this.redis, TaskKind.PLAIN, TASKS);
-				addSample("A plain task", plain);
-				addSample("A task with a result", cost(chicory, this.redis, TaskKind.RESULT, TASKS));
-				addSample("A delayed task", cost(chicory, this.redis, TaskKind.DELAYED, TASKS));
-				addSample("A limited task", cost(limited, this.redis, TaskKind.LIMITED, TASKS / 5));
-				Cost workflow = cost(chicory, this.redis, TaskKind.STEPS, WORKFLOWS);
-				addSample("A step", new Cost((workflow.micros() - plain.micros()) / Orders.STEPS,
-						(workflow.redisMicros() - plain.redisMicros()) / Orders.STEPS));
-				addScriptSamples("all those", this.redis);
+				for (Round build : builds) {
+					build.run();
+				}
+				Collections.rotate(builds, 1);
 			});
 		}
+	}
+
+	private void costs(ContenderType build, ContenderProcess chicory, ContenderProcess limited) throws IOException {
+		clear(chicory, limited);
+		Cost plain = cost(chicory, this.redis, TaskKind.PLAIN, TASKS);
+		addSamples(build, "A plain task", plain);
+		addSamples(build, "A task with a result", cost(chicory, this.redis, TaskKind.RESULT, TASKS));
+		addSamples(build, "A delayed task", cost(chicory, this.redis, TaskKind.DELAYED, TASKS));
+		addSamples(build, "A limited task", cost(limited, this.redis, TaskKind.LIMITED, TASKS / 5));
+		Cost workflow = cost(chicory, this.redis, TaskKind.STEPS, WORKFLOWS);
+		addSamples(build, "A step", new Cost((workflow.micros() - plain.micros()) / Orders.STEPS,
+				(workflow.redisMicros() - plain.redisMicros()) / Orders.STEPS));
+		addScriptSamples(build, "all those", this.redis);
 	}
 
 	// Each backlog has its own Redis, so that both stay in place while they take turns.
@@ -103,7 +133,7 @@ final class ChicoryScenarios {
 					addSample("Redis CPU for a task with " + million + ", over that with 100,000",
 							many.redisMicros() / few.redisMicros());
 				});
-				addScriptSamples("filling and working " + million, second.redis);
+				addScriptSamples(ContenderType.CHICORY, "filling and working " + million, second.redis);
 			}
 		}
 	}
@@ -116,10 +146,10 @@ final class ChicoryScenarios {
 		return new Cost(micros, (redis.cpuMicros() - cpu) / count);
 	}
 
-	private void addScriptSamples(String work, BenchmarkRedis server) {
+	private void addScriptSamples(ContenderType build, String work, BenchmarkRedis server) {
 		List<Double> millis = server.slowScripts().stream().sorted().toList();
-		addSample("Scripts in " + work + ", p99 of those over 1 ms, ms", millis.get(millis.size() * 99 / 100));
-		addSample("Scripts in " + work + ", the longest, ms", millis.get(millis.size() - 1));
+		addSample(build, "Scripts in " + work + ", p99 of those over 1 ms, ms", millis.get(millis.size() * 99 / 100));
+		addSample(build, "Scripts in " + work + ", the longest, ms", millis.get(millis.size() - 1));
 	}
 
 	// This is the worst case: the first worker has just run many short tasks, and so has
@@ -191,6 +221,7 @@ final class ChicoryScenarios {
 		}
 	}
 
+	/** Runs one round to warm up, and then the rounds that are recorded. */
 	private void repeat(Round round) throws IOException {
 		for (int i = 0; i <= this.rounds; i++) {
 			this.recording = i > 0;
@@ -198,29 +229,43 @@ final class ChicoryScenarios {
 		}
 	}
 
-	private void addSample(String label, Cost cost) {
-		addSample(label + ", µs", cost.micros());
-		addSample(label + ", µs of Redis CPU", cost.redisMicros());
+	private void addSamples(ContenderType build, String label, Cost cost) {
+		addSample(build, label + ", µs", cost.micros());
+		addSample(build, label + ", µs of Redis CPU", cost.redisMicros());
 	}
 
 	private void addSample(String label, double value) {
+		addSample(ContenderType.CHICORY, label, value);
+	}
+
+	private void addSample(ContenderType build, String label, double value) {
 		if (this.recording) {
-			this.figures.computeIfAbsent(label, (key) -> new Samples()).add(value);
+			this.figures.computeIfAbsent(label, (key) -> new EnumMap<>(ContenderType.class))
+				.computeIfAbsent(build, (key) -> new Samples())
+				.add(value);
 		}
 	}
 
+	/** Lists the scenarios, whose names are the values of {@code --studies}. */
 	enum Scenario {
 
 		COSTS, GROWTH, PUNCTUALITY, FAIRNESS, VIRTUAL_THREADS, IDLE
 
 	}
 
+	/** Runs one round of a scenario, and records its samples. */
 	private interface Round {
 
 		void run() throws IOException;
 
 	}
 
+	/**
+	 * Holds the cost of enqueueing and running one task.
+	 *
+	 * @param micros the elapsed time, in microseconds
+	 * @param redisMicros Redis's CPU time, in microseconds
+	 */
 	private record Cost(double micros, double redisMicros) {
 	}
 

@@ -6,6 +6,7 @@ import java.util.Collections;
 import java.util.EnumMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import java.util.Set;
 
 import org.springframework.util.Assert;
@@ -48,9 +49,7 @@ final class Comparison {
 				}
 				// One drain trial gives the drain rate, Redis CPU and Redis memory.
 				for (Measure measure : measures.stream().map(Measure::trial).distinct().toList()) {
-					for (Participant participant : participants) {
-						participant.runTrial(measure);
-					}
+					runTrials(participants, measure);
 				}
 				Collections.rotate(participants, 1);
 			}
@@ -58,6 +57,18 @@ final class Comparison {
 		}
 		finally {
 			participants.forEach((participant) -> participant.process.close());
+		}
+	}
+
+	private static void runTrials(List<Participant> participants, Measure measure) throws IOException {
+		Map<ContenderType, Integer> counts = new EnumMap<>(ContenderType.class);
+		participants.forEach((participant) -> counts.put(participant.contender, participant.countFor(measure)));
+		// Both builds of Chicory get the same number of tasks, because Redis's memory for
+		// each task depends on that number.
+		counts.computeIfPresent(ContenderType.BASELINE,
+				(baseline, own) -> counts.getOrDefault(ContenderType.CHICORY, own));
+		for (Participant participant : participants) {
+			participant.runTrial(measure, Objects.requireNonNull(counts.get(participant.contender)));
 		}
 	}
 
@@ -77,13 +88,12 @@ final class Comparison {
 			this.process = process;
 		}
 
-		void runTrial(Measure measure) throws IOException {
+		void runTrial(Measure measure, int count) throws IOException {
 			if (!this.contender.supports(measure)) {
 				return;
 			}
 			this.redis.clear();
 			this.process.send("clear");
-			int count = countFor(measure);
 			switch (measure) {
 				case DRAIN, REDIS_CPU, REDIS_MEMORY -> drain(count);
 				case DRAIN_WITH_RESULTS -> {

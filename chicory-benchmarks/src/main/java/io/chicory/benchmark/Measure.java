@@ -22,6 +22,14 @@ enum Measure {
 		this.target = target;
 	}
 
+	/** Tells whether this is a rate, for which higher is better, rather than a cost. */
+	boolean isRate() {
+		return switch (this) {
+			case DRAIN, DRAIN_WITH_RESULTS, ENQUEUE, ENQUEUE_IN_PARALLEL, ENQUEUE_IN_BULK -> true;
+			case TO_START, TO_RESULT, REDIS_CPU, REDIS_MEMORY -> false;
+		};
+	}
+
 	/** Returns the measure whose trial also produces this measure. */
 	Measure trial() {
 		return (this == REDIS_CPU || this == REDIS_MEMORY) ? DRAIN : this;

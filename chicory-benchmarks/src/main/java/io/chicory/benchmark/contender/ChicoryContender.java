@@ -22,6 +22,9 @@ import io.chicory.admin.TaskAdmin;
 /**
  * Benchmarks Chicory as an application gets it: the starter with its meters, and the
  * default settings except for the concurrency.
+ * <p>
+ * This class also runs against an earlier build of the library, as the baseline, so it
+ * must use only the public API.
  */
 final class ChicoryContender implements Contender {
 

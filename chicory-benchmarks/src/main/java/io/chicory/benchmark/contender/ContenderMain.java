@@ -36,7 +36,7 @@ public final class ContenderMain {
 
 	private static Contender create(String[] args, TaskRunTracker tracker) {
 		return switch (args[0]) {
-			case "CHICORY" ->
+			case "CHICORY", "BASELINE" ->
 				new ChicoryContender(Integer.parseInt(args[1]), tracker, Arrays.copyOfRange(args, 2, args.length));
 			case "BARE_LOOP" -> new BareLoopContender(Integer.parseInt(args[1]), 128, tracker);
 			case "WIDE_LOOP" -> new BareLoopContender(Integer.parseInt(args[1]), 576, tracker);
