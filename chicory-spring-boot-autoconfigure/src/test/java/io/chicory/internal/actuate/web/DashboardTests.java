@@ -127,7 +127,7 @@ class DashboardTests {
 		start(servlet());
 		PAGES.forEach(this::visit);
 		visit("dead-letters");
-		expect(".empty").containsText("No dead letters");
+		expect(".empty-state").containsText("No dead letters");
 		fill();
 		for (String route : Stream.concat(PAGES.stream(), Stream.of("task?id=order")).toList()) {
 			visit(route);
@@ -150,10 +150,10 @@ class DashboardTests {
 		visit("");
 		expect(".plot canvas").hasCount(3);
 		expect("[data-key=Failures] strong").hasText("6");
-		this.page.locator(".concern").click();
+		this.page.locator(".alert").click();
 		click("main", "Delete all");
 		click("dialog", "Go back");
-		this.page.locator("td.lead a").click();
+		this.page.locator("td.col-primary a").click();
 		this.page.getByLabel("Select b").check();
 		click("main", "Replay 1 selected");
 		assertThat(this.app.admin().countDeadLetters("default")).isEqualTo(3);
@@ -164,7 +164,7 @@ class DashboardTests {
 		click("main", "Replay");
 		click("dialog", "Replay");
 		expect("#toasts").containsText("Replayed 2 dead letters");
-		expect(".empty").containsText("No dead letters");
+		expect(".empty-state").containsText("No dead letters");
 	}
 
 	@Test
@@ -178,7 +178,7 @@ class DashboardTests {
 		click("main", "Send signal");
 		this.page.locator("textarea").fill("{");
 		click("dialog", "Send");
-		expect("dialog .problem").containsText("not JSON");
+		expect("dialog .form-error").containsText("not JSON");
 		this.page.locator("textarea").fill("[9007199254740993]");
 		click("dialog", "Send");
 		expect("[data-key=Result]").containsText("9007199254740993");
@@ -196,7 +196,7 @@ class DashboardTests {
 		expect("button:focus").hasText("Resume");
 		click("main", "Delete");
 		click("dialog", "Delete");
-		expect(".empty").containsText("No schedules");
+		expect(".empty-state").containsText("No schedules");
 
 		this.app.enqueue(TaskCall.of(ShopTasks::echo, "x").withQueue("orphan"));
 		visit("queue?name=orphan");
@@ -217,7 +217,7 @@ class DashboardTests {
 		expect("tbody tr").hasCount(50);
 		this.page.getByLabel("Argument").fill("needle");
 		click("main", "Search");
-		expect(".more").containsText(Pattern.compile("0 tasks so far, of 5\\d,\\d+ looked at"));
+		expect(".card-footer").containsText(Pattern.compile("0 tasks so far, of 5\\d,\\d+ looked at"));
 		assertThat(this.page.url()).endsWith("#/tasks?argument=needle");
 		click("main", "Continue searching");
 		expect("tbody").containsText("needle");
@@ -237,7 +237,7 @@ class DashboardTests {
 		click("main", "Reject");
 		expect("dialog").containsText("decision of operator");
 		click("dialog", "Reject");
-		expect(".empty").containsText("Nothing to decide");
+		expect(".empty-state").containsText("Nothing to decide");
 		assertThat(order.get(TestTimeout.WAIT)).isEqualTo("REJECTED [operator]");
 	}
 
@@ -258,7 +258,7 @@ class DashboardTests {
 						.contains("frame-ancestors 'none'");
 					expect(".plot canvas").hasCount(3);
 					expect(".sidebar").hasCSS("position", "fixed");
-					this.page.locator("tr[data-key=default] td.lead a").click();
+					this.page.locator("tr[data-key=default] td.col-primary a").click();
 					click("main", "Pause");
 					expect(".title .pill").hasText("Paused");
 				}
@@ -277,7 +277,7 @@ class DashboardTests {
 			this.page.locator("#nav a[href='#/workers']").click();
 			expect("main [role=alert]").containsText("Redis does not answer");
 			proxy.comeUp();
-			expect(".empty").containsText("No workers");
+			expect(".empty-state").containsText("No workers");
 			this.app.close();
 		}
 	}

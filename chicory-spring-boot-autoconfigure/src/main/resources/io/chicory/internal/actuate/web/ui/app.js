@@ -3,7 +3,8 @@
 // A page is a function of the address's parameters. It returns { title, section, load, view }, and
 // `costly` if it reads too much to be loaded again unasked.
 import { loadSession } from './api.js';
-import { tidyCharts } from './charts.js';
+import { refreshCharts } from './charts.js';
+import { button, card, emptyState, href, link, pageHeader } from './components.js';
 import { h, render } from './dom.js';
 import { icon } from './icons.js';
 import approvals from './pages/approvals.js';
@@ -17,8 +18,7 @@ import schedules from './pages/schedules.js';
 import task from './pages/task.js';
 import tasks from './pages/tasks.js';
 import workers from './pages/workers.js';
-import { button, card, empty, heading, href, link } from './parts.js';
-import { drawShell, loadBadges, updates } from './shell.js';
+import { drawSidebar, loadBadges, refreshSettings } from './sidebar.js';
 
 const REFRESH_MILLIS = 3000;
 const PAGES = new Map(Object.entries({
@@ -27,58 +27,58 @@ const PAGES = new Map(Object.entries({
 }));
 
 const main = document.getElementById('main');
-let visit;
+let currentRoute;
 let hasSession = false;
 
-const missing = () => ({
+const notFoundPage = () => ({
   title: 'No such page',
   section: null,
   load: async () => ({}),
-  view: () => [heading('No such page'), card('', empty('search', 'Nothing is at this address', link('', {}, 'Go to the overview')))],
+  view: () => [pageHeader('No such page'), card('', emptyState('search', 'Nothing is at this address', link('', {}, 'Go to the overview')))],
 });
 
-function failure({ page, error }) {
-  const cause = error.status === 404 ? empty('search', 'Not found', error.message, page.ifMissing)
-    : empty('warning', error.status === 503 ? 'Redis does not answer' : 'This page could not be loaded', error.message);
-  return [heading(page.title), card('', h('div', { role: 'alert' }, cause, h('footer.more', button('Try again', refresh))))];
+function errorView({ page, error }) {
+  const explanation = error.status === 404 ? emptyState('search', 'Not found', error.message, page.notFoundHint)
+    : emptyState('warning', error.status === 503 ? 'Redis does not answer' : 'This page could not be loaded', error.message);
+  return [pageHeader(page.title), card('', h('div', { role: 'alert' }, explanation, h('footer.card-footer', button('Try again', refresh))))];
 }
 
 function draw() {
-  const { page, data, error } = visit;
+  const { page, data, error } = currentRoute;
   render(main,
     data && error && h('div.banner', { role: 'alert' }, icon('warning'), h('span', h('strong', 'This page is out of date. '), error.message)),
-    data ? page.view(data) : error ? failure(visit) : [heading(page.title), h('div.skeleton', { role: 'progressbar', 'aria-label': 'Loading' })]);
-  tidyCharts();
+    data ? page.view(data) : error ? errorView(currentRoute) : [pageHeader(page.title), h('div.skeleton', { role: 'progressbar', 'aria-label': 'Loading' })]);
+  refreshCharts();
 }
 
 async function refresh() {
-  const mine = visit;
-  const turn = ++mine.turn;
-  const isLatest = () => mine === visit && turn === mine.turn;
-  mine.loading = true;
-  let outcome;
+  const route = currentRoute;
+  const loadNumber = ++route.loadNumber;
+  const isLatest = () => route === currentRoute && loadNumber === route.loadNumber;
+  route.loading = true;
+  let result;
   try {
     if (!hasSession) await loadSession();
     hasSession = true;
-    outcome = { data: await mine.page.load(), error: null };
+    result = { data: await route.page.load(), error: null };
   } catch (error) {
-    outcome = error.status === 404 ? { data: null, error } : { error };
+    result = error.status === 404 ? { data: null, error } : { error };
   }
   if (isLatest()) {
-    Object.assign(mine, outcome, { loading: false });
-    drawShell();
+    Object.assign(route, result, { loading: false });
+    drawSidebar();
     draw();
   }
 }
 
 function navigate() {
   const [, name, search] = location.hash.match(/^#?\/?([^?]*)\??(.*)/s);
-  const page = (PAGES.get(name) ?? missing)(Object.fromEntries(new URLSearchParams(search)), { draw, refresh });
-  const previous = visit;
-  visit = { name, page, turn: 0 };
+  const page = (PAGES.get(name) ?? notFoundPage)(Object.fromEntries(new URLSearchParams(search)), { draw, refresh });
+  const previous = currentRoute;
+  currentRoute = { name, page, loadNumber: 0 };
   document.title = `${page.title} · Chicory`;
   document.querySelector('dialog')?.close();
-  drawShell(page.section);
+  drawSidebar(page.section);
   main.replaceChildren();
   draw();
   if (previous) {
@@ -88,11 +88,11 @@ function navigate() {
   return refresh();
 }
 
-async function keepFresh() {
-  if (updates.live && !document.hidden) {
-    await Promise.allSettled([loadBadges(), !visit.loading && !visit.page.costly && refresh()]);
+async function autoRefresh() {
+  if (refreshSettings.live && !document.hidden) {
+    await Promise.allSettled([loadBadges(), !currentRoute.loading && !currentRoute.page.manualRefresh && refresh()]);
   }
-  setTimeout(keepFresh, REFRESH_MILLIS);
+  setTimeout(autoRefresh, REFRESH_MILLIS);
 }
 
 addEventListener('hashchange', navigate);
@@ -100,11 +100,11 @@ addEventListener('chicory-changed', () => Promise.all([refresh(), loadBadges()])
 addEventListener('keydown', (event) => {
   if (event.key === '/' && !event.ctrlKey && !event.metaKey && !event.target.closest('input, textarea, select, dialog')) {
     event.preventDefault();
-    if (visit.name !== 'tasks') history.pushState(null, '', href('tasks'));
-    Promise.resolve(visit.name !== 'tasks' && navigate()).then(() => main.querySelector('input[name=id]')?.focus());
+    if (currentRoute.name !== 'tasks') history.pushState(null, '', href('tasks'));
+    Promise.resolve(currentRoute.name !== 'tasks' && navigate()).then(() => main.querySelector('input[name=id]')?.focus());
   }
 });
 document.getElementById('skip').onclick = () => main.focus();
 
 navigate();
-keepFresh();
+autoRefresh();

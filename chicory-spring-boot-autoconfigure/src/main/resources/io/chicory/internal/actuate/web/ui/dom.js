@@ -25,32 +25,32 @@ export function render(parent, ...children) {
   parent.querySelectorAll('[data-drawn]').forEach((element) => element.draw(element));
 }
 
-const identity = (node) => `${node.nodeName} ${node.dataset?.key ?? node.classList?.[0] ?? ''}`;
+const nodeKey = (node) => `${node.nodeName} ${node.dataset?.key ?? node.classList?.[0] ?? ''}`;
 
-function patchChildren(parent, model) {
-  const spare = [...parent.childNodes];
-  const pairs = [...model.childNodes].map((wanted) => {
-    const index = spare.findIndex((node) => identity(node) === identity(wanted));
-    return [index < 0 ? wanted : spare.splice(index, 1)[0], wanted];
+function patchChildren(parent, desiredParent) {
+  const unmatched = [...parent.childNodes];
+  const pairs = [...desiredParent.childNodes].map((desired) => {
+    const index = unmatched.findIndex((node) => nodeKey(node) === nodeKey(desired));
+    return [index < 0 ? desired : unmatched.splice(index, 1)[0], desired];
   });
-  spare.forEach((node) => node.remove());
-  pairs.forEach(([node, wanted], index) => {
-    if (node !== wanted) patch(node, wanted);
+  unmatched.forEach((node) => node.remove());
+  pairs.forEach(([node, desired], index) => {
+    if (node !== desired) patch(node, desired);
     if (parent.childNodes[index] !== node) parent.insertBefore(node, parent.childNodes[index] ?? null);
   });
 }
 
-function patch(node, wanted) {
+function patch(node, desired) {
   if (node.nodeType === Node.TEXT_NODE) {
-    if (node.data !== wanted.data) node.data = wanted.data;
+    if (node.data !== desired.data) node.data = desired.data;
     return;
   }
   for (const name of node.getAttributeNames()) {
-    if (!wanted.hasAttribute(name) && name !== 'open') node.removeAttribute(name);
+    if (!desired.hasAttribute(name) && name !== 'open') node.removeAttribute(name);
   }
-  for (const { name, value } of wanted.attributes) {
+  for (const { name, value } of desired.attributes) {
     if (node.getAttribute(name) !== value) node.setAttribute(name, value);
   }
-  PROPERTIES.filter((name) => name in wanted).forEach((name) => (node[name] = wanted[name]));
-  if (!wanted.draw) patchChildren(node, wanted);
+  PROPERTIES.filter((name) => name in desired).forEach((name) => (node[name] = desired[name]));
+  if (!desired.draw) patchChildren(node, desired);
 }

@@ -3,15 +3,15 @@ import { h } from './dom.js';
 
 const UNITS = [['d', 86400], ['h', 3600], ['m', 60], ['s', 1]];
 
-export const now = () => Date.now() + session.skew;
-export const number = (value) => value.toLocaleString('en', { maximumFractionDigits: 1 });
-export const plural = (count, noun) => `${number(count)} ${noun}${count === 1 ? '' : 's'}`;
-export const sum = (items, field) => items.reduce((total, item) => total + item[field], 0);
+export const serverNow = () => Date.now() + session.clockSkewMillis;
+export const formatNumber = (value) => value.toLocaleString('en', { maximumFractionDigits: 1 });
+export const pluralize = (count, noun) => `${formatNumber(count)} ${noun}${count === 1 ? '' : 's'}`;
+export const sumBy = (items, field) => items.reduce((total, item) => total + item[field], 0);
 export const simpleName = (type) => type.replace(/^(?:\w+[.$])+(?=\w+$)/, '');
-export const words = (constant) => constant[0].toUpperCase() + constant.slice(1).toLowerCase().replaceAll('_', ' ');
+export const humanize = (constant) => constant[0].toUpperCase() + constant.slice(1).toLowerCase().replaceAll('_', ' ');
 
 /** Seconds in their largest unit and the next, such as "2h 5m". */
-export function span(seconds) {
+export function formatSeconds(seconds) {
   const index = UNITS.findIndex(([, size]) => seconds >= size);
   if (index < 0) return `${Math.round(seconds * 1000)}ms`;
   const [[unit, size], [minorUnit, minorSize] = []] = UNITS.slice(index);
@@ -20,33 +20,33 @@ export function span(seconds) {
 }
 
 /** An ISO 8601 duration, as Java writes it. */
-export function duration(text) {
+export function formatDuration(text) {
   const [, hours = 0, minutes = 0, seconds = 0] = text.match(/PT(?:(\d+)H)?(?:(\d+)M)?(?:([\d.]+)S)?/);
-  return span(hours * 3600 + minutes * 60 + Number(seconds));
+  return formatSeconds(hours * 3600 + minutes * 60 + Number(seconds));
 }
 
-export function time(instant) {
+export function relativeTime(instant) {
   if (!instant) return h('span.faint', '–');
-  const ahead = (Date.parse(instant) - now()) / 1000;
-  const text = Math.abs(ahead) < 1 ? 'now' : ahead > 0 ? `in ${span(ahead)}` : `${span(-ahead)} ago`;
+  const secondsAhead = (Date.parse(instant) - serverNow()) / 1000;
+  const text = Math.abs(secondsAhead) < 1 ? 'now' : secondsAhead > 0 ? `in ${formatSeconds(secondsAhead)}` : `${formatSeconds(-secondsAhead)} ago`;
   return h('time', { datetime: instant, title: new Date(instant).toLocaleString(undefined, { timeZoneName: 'short' }) }, text);
 }
 
 /** Indents JSON without parsing it, which would round long numbers and fail on text that was cut. */
-export function json(text) {
+export function jsonBlock(text) {
   let depth = 0;
-  const line = () => `\n${'  '.repeat(Math.max(0, Math.min(depth, 40)))}`;
+  const newline = () => `\n${'  '.repeat(Math.max(0, Math.min(depth, 40)))}`;
   const tokens = text.match(/"(?:\\.|[^"\\])*"?|\{\}|\[\]|[{}[\],:]|[^\s"{}[\],:]+/g) ?? [];
   const pieces = tokens.map((token, index) => {
     if (token === '{' || token === '[') {
       depth += 1;
-      return token + line();
+      return token + newline();
     }
     if (token === '}' || token === ']') {
       depth -= 1;
-      return line() + token;
+      return newline() + token;
     }
-    if (token === ',') return token + line();
+    if (token === ',') return token + newline();
     if (token === ':') return ': ';
     const kind = tokens[index + 1] === ':' ? 'name' : token[0] === '"' ? 'string' : 'literal';
     return tokens.length > 2000 ? token : h(`span.json-${kind}`, token);

@@ -1,56 +1,56 @@
-import { confirm } from '../act.js';
+import { confirmAction } from '../actions.js';
 import { get, session } from '../api.js';
+import { actionButtons, button, card, emptyState, link, pageHeader, table, taskName } from '../components.js';
 import { h } from '../dom.js';
-import { number, plural, simpleName, sum, time } from '../format.js';
-import { actions, button, card, empty, heading, link, table, taskName } from '../parts.js';
+import { formatNumber, pluralize, relativeTime, simpleName, sumBy } from '../format.js';
 
 /** Buttons for the dead letters that `which` chooses, and `what` describes. */
-export function bulkActions(queue, which, what, suffix = '') {
-  const ask = (action, label, tone, text, done) => () => confirm({
-    title: `${label} ${what}?`,
+export function bulkActions(queue, selection, selectionLabel, suffix = '') {
+  const openDialog = (action, label, tone, text, pastTense) => () => confirmAction({
+    title: `${label} ${selectionLabel}?`,
     text,
     label,
     tone,
     path: `/queues/${encodeURIComponent(queue)}/dead-letters`,
-    body: { action, ...which },
-    done: ({ changed }) => `${done} ${plural(changed, 'dead letter')}`,
+    body: { action, ...selection },
+    successMessage: ({ changed }) => `${pastTense} ${pluralize(changed, 'dead letter')}`,
   });
-  return actions(
-    button(`Replay${suffix}`, ask('replay', 'Replay', 'primary', `Each goes back to ${queue}, with all its retries.`, 'Replayed')),
-    button(`Delete${suffix}`, ask('delete', 'Delete', 'danger', 'What is deleted can never be replayed.', 'Deleted'), 'risky'));
+  return actionButtons(
+    button(`Replay${suffix}`, openDialog('replay', 'Replay', 'primary', `Each goes back to ${queue}, with all its retries.`, 'Replayed')),
+    button(`Delete${suffix}`, openDialog('delete', 'Delete', 'danger', 'What is deleted can never be replayed.', 'Deleted'), 'danger-outline'));
 }
 
 export const describeGroup = (name, errorType) => `every ${taskName(name)} that failed with ${simpleName(errorType)}`;
 
 function queueCard({ name: queue, deadLetters, groups }) {
-  const which = (group) => ({ name: group.taskName, errorType: group.errorType });
-  const grouped = sum(groups, 'count');
+  const selection = (group) => ({ name: group.taskName, errorType: group.errorType });
+  const grouped = sumBy(groups, 'count');
   return card(queue, [
     table(groups, (group) => `${group.taskName} ${group.errorType}`, [
-      ['Task', (group) => link('dead-letter-group', { queue, ...which(group) }, taskName(group.taskName)), 'lead third'],
-      ['Error', (group) => h('span', { title: group.errorType }, simpleName(group.errorType)), 'half'],
-      ['Count', (group) => h('strong', number(group.count)), 'figure'],
-      ['Latest', (group) => time(group.lastFailedAt), 'figure'],
-      session.actions && ['Actions', (group) => bulkActions(queue, which(group), describeGroup(group.taskName, group.errorType)), 'tools'],
+      ['Task', (group) => link('dead-letter-group', { queue, ...selection(group) }, taskName(group.taskName)), 'col-primary col-name'],
+      ['Error', (group) => h('span', { title: group.errorType }, simpleName(group.errorType)), 'col-error'],
+      ['Count', (group) => h('strong', formatNumber(group.count)), 'col-numeric'],
+      ['Latest', (group) => relativeTime(group.lastFailedAt), 'col-numeric'],
+      session.actions && ['Actions', (group) => bulkActions(queue, selection(group), describeGroup(group.taskName, group.errorType)), 'col-actions'],
     ]),
-    grouped < deadLetters && h('footer.more', `These are the oldest ${number(grouped)} of ${number(deadLetters)}. An action covers the newer ones too.`),
+    grouped < deadLetters && h('footer.card-footer', `These are the oldest ${formatNumber(grouped)} of ${formatNumber(deadLetters)}. An action covers the newer ones too.`),
   ], bulkActions(queue, { all: true }, `all dead letters in ${queue}`, ' all'));
 }
 
 export default ({ queue }, { refresh }) => ({
   title: 'Dead letters',
   section: 'dead-letters',
-  costly: true,
+  manualRefresh: true,
   async load() {
     const { queues } = await get('/queues');
     return Promise.all(queues.filter((each) => each.deadLetters && (!queue || each.name === queue))
       .map(async (each) => ({ ...each, ...(await get(`/queues/${each.name}/dead-letter-groups`)) })));
   },
   view: (queues) => [
-    heading('Dead letters', {
-      about: [`Tasks that failed for good${queue ? ` in ${queue}` : ''}, by task and error. `, queue && link('dead-letters', {}, 'Show all queues')],
-      tools: button('Refresh', refresh),
+    pageHeader('Dead letters', {
+      description: [`Tasks that failed for good${queue ? ` in ${queue}` : ''}, by task and error. `, queue && link('dead-letters', {}, 'Show all queues')],
+      controls: button('Refresh', refresh),
     }),
-    queues.length ? queues.map(queueCard) : card('', empty('done', 'No dead letters', 'A task that uses up its retries is kept here, so that you can replay it.')),
+    queues.length ? queues.map(queueCard) : card('', emptyState('done', 'No dead letters', 'A task that uses up its retries is kept here, so that you can replay it.')),
   ],
 });

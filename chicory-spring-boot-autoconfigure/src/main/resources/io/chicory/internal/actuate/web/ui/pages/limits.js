@@ -1,28 +1,28 @@
 import { get, session } from '../api.js';
+import { card, cardBody, emptyState, formatCount, pageHeader, pill, progressBar, queueLink, sensitiveValue, table } from '../components.js';
 import { h } from '../dom.js';
-import { duration, number, time } from '../format.js';
-import { card, count, data, empty, heading, meter, padded, pill, queueLink, table } from '../parts.js';
+import { formatDuration, formatNumber, relativeTime } from '../format.js';
 
-function rule({ rate, cost, per, concurrency }) {
+function describeLimit({ rate, cost, per, concurrency }) {
   return [
-    rate && `${number(rate)} starts in ${duration(per)}`,
-    cost && `a cost of ${number(cost)} in ${duration(per)}`,
-    concurrency && `${number(concurrency)} at once`,
+    rate && `${formatNumber(rate)} starts in ${formatDuration(per)}`,
+    cost && `a cost of ${formatNumber(cost)} in ${formatDuration(per)}`,
+    concurrency && `${formatNumber(concurrency)} at once`,
   ].filter(Boolean).join(', ');
 }
 
 function limitCard(limit) {
-  const use = (title, field, bound) => bound > 0 && [title, (key) => h('div.gauge', meter(key[field], bound, title), `${number(key[field])} / ${number(bound)}`)];
+  const usageColumn = (title, field, maximum) => maximum > 0 && [title, (key) => h('div.gauge', progressBar(key[field], maximum, title), `${formatNumber(key[field])} / ${formatNumber(maximum)}`)];
   return card(limit.name, [
-    padded(h('p.about', `For each key: ${rule(limit)}. In `, queueLink(limit.queue), '.', limit.pausedUntil && [' Its pause ends ', time(limit.pausedUntil), '.'])),
+    cardBody(h('p.description', `For each key: ${describeLimit(limit)}. In `, queueLink(limit.queue), '.', limit.pausedUntil && [' Its pause ends ', relativeTime(limit.pausedUntil), '.'])),
     limit.keys.length > 0 && table(limit.keys, (key) => session.values && key.key, [
-      ['Key', (key) => data(key.key) ?? 'Calls without a key', 'lead third'],
-      use('Running', 'running', limit.concurrency),
-      use('Starts', 'calls', limit.rate),
-      use('Cost', 'cost', limit.cost),
-      ['Throttled', (key) => count(key.throttled), 'figure'],
+      ['Key', (key) => sensitiveValue(key.key) ?? 'Calls without a key', 'col-primary col-name'],
+      usageColumn('Running', 'running', limit.concurrency),
+      usageColumn('Starts', 'calls', limit.rate),
+      usageColumn('Cost', 'cost', limit.cost),
+      ['Throttled', (key) => formatCount(key.throttled), 'col-numeric'],
     ]),
-  ], limit.pausedUntil ? pill('Paused', 'warn') : limit.throttled ? pill(`${number(limit.throttled)} throttled`, 'warn') : pill('None throttled', 'good'));
+  ], limit.pausedUntil ? pill('Paused', 'warning') : limit.throttled ? pill(`${formatNumber(limit.throttled)} throttled`, 'warning') : pill('None throttled', 'success'));
 }
 
 export default () => ({
@@ -30,7 +30,7 @@ export default () => ({
   section: 'limits',
   load: () => get('/limits'),
   view: ({ limits }) => [
-    heading('Limits', { about: "The limits on this application's tasks, and the keys that they hold back." }),
-    limits.length ? limits.map(limitCard) : card('', empty('limits', 'No limits', 'Define one under chicory.limits, and name it in a task.')),
+    pageHeader('Limits', { description: "The limits on this application's tasks, and the keys that they hold back." }),
+    limits.length ? limits.map(limitCard) : card('', emptyState('limits', 'No limits', 'Define one under chicory.limits, and name it in a task.')),
   ],
 });

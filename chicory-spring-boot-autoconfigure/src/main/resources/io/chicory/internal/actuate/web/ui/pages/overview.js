@@ -1,31 +1,31 @@
 import { get } from '../api.js';
-import { activity, rangePicker } from '../charts.js';
+import { activityCharts, rangePicker } from '../charts.js';
+import { card, href, link, pageHeader } from '../components.js';
 import { h } from '../dom.js';
-import { plural, span, sum } from '../format.js';
+import { formatSeconds, pluralize, sumBy } from '../format.js';
 import { icon } from '../icons.js';
-import { card, heading, href, link } from '../parts.js';
 import { isUnserved, queueTable, stateTiles } from './queues.js';
 
-const SLOW_SECONDS = 60;
-const MOST_CONCERNS = 6;
+const BACKLOG_ALERT_SECONDS = 60;
+const MAX_ALERTS = 6;
 
-function concerns(queues, workers) {
-  const toQueue = (queue) => href('queue', { name: queue.name });
-  const dead = queues.filter((queue) => queue.deadLetters);
+function findAlerts(queues, workers) {
+  const queueHref = (queue) => href('queue', { name: queue.name });
+  const withDeadLetters = queues.filter((queue) => queue.deadLetters);
   return [
     ...queues.filter((queue) => isUnserved(queue, workers)).map((queue) =>
-      ['bad', 'workers', `No worker serves ${queue.name}`, `${plural(queue.ready, 'task')} ready`, toQueue(queue)]),
-    ...queues.filter((queue) => !queue.paused && !isUnserved(queue, workers) && queue.oldestReadySeconds > SLOW_SECONDS).map((queue) =>
-      ['warn', 'clock', `${queue.name} is behind`, `Its oldest task has waited ${span(queue.oldestReadySeconds)}`, toQueue(queue)]),
+      ['error', 'workers', `No worker serves ${queue.name}`, `${pluralize(queue.ready, 'task')} ready`, queueHref(queue)]),
+    ...queues.filter((queue) => !queue.paused && !isUnserved(queue, workers) && queue.oldestReadySeconds > BACKLOG_ALERT_SECONDS).map((queue) =>
+      ['warning', 'clock', `${queue.name} is behind`, `Its oldest task has waited ${formatSeconds(queue.oldestReadySeconds)}`, queueHref(queue)]),
     ...queues.filter((queue) => queue.paused).map((queue) =>
-      ['warn', 'pause', `${queue.name} is paused`, `${plural(queue.ready, 'task')} ready`, toQueue(queue)]),
-    dead.length > 0 && ['bad', 'dead', plural(sum(dead, 'deadLetters'), 'dead letter'), `In ${dead.map((queue) => queue.name).join(', ')}`, href('dead-letters')],
+      ['warning', 'pause', `${queue.name} is paused`, `${pluralize(queue.ready, 'task')} ready`, queueHref(queue)]),
+    withDeadLetters.length > 0 && ['error', 'dead', pluralize(sumBy(withDeadLetters, 'deadLetters'), 'dead letter'), `In ${withDeadLetters.map((queue) => queue.name).join(', ')}`, href('dead-letters')],
   ].filter(Boolean);
 }
 
-function attention(found) {
-  return found.length > 0 && h('nav.concerns', { 'aria-label': 'Needs attention' }, found.slice(0, MOST_CONCERNS).map(([tone, symbol, title, detail, to]) =>
-    h(`a.concern.${tone}`, { href: to, key: to }, icon(symbol), h('span', h('strong', title), h('span', detail)), icon('next'))));
+function alertList(alerts) {
+  return alerts.length > 0 && h('nav.alerts', { 'aria-label': 'Needs attention' }, alerts.slice(0, MAX_ALERTS).map(([tone, iconName, title, detail, to]) =>
+    h(`a.alert.${tone}`, { href: to, key: to }, icon(iconName), h('span', h('strong', title), h('span', detail)), icon('next'))));
 }
 
 export default (parameters) => ({
@@ -33,17 +33,17 @@ export default (parameters) => ({
   section: '',
   load: () => Promise.all([get(''), get('/history')]),
   view([{ queues, workers }, { history }]) {
-    const found = concerns(queues, workers);
+    const alerts = findAlerts(queues, workers);
     const running = workers.filter((worker) => worker.running);
-    const verdict = found.length ? `${plural(found.length, 'thing')} to look at` : 'Nothing needs attention';
+    const summary = alerts.length ? `${pluralize(alerts.length, 'thing')} to look at` : 'Nothing needs attention';
     return [
-      heading('Overview', {
-        about: `${plural(queues.length, 'queue')} · ${plural(running.length, 'worker')} · ${verdict}`,
-        tools: rangePicker(history, '', parameters),
+      pageHeader('Overview', {
+        description: `${pluralize(queues.length, 'queue')} · ${pluralize(running.length, 'worker')} · ${summary}`,
+        controls: rangePicker(history, '', parameters),
       }),
-      attention(found),
+      alertList(alerts),
       stateTiles(queues),
-      activity(history, parameters.range),
+      activityCharts(history, parameters.range),
       card('Queues', queueTable(queues, workers), link('queues', {}, 'All queues')),
     ];
   },

@@ -1,79 +1,79 @@
-import { act, confirm, toast } from '../act.js';
+import { confirmAction, performAction, showToast } from '../actions.js';
 import { get, session } from '../api.js';
+import { actionButtons, button, card, cardBody, definitionList, link, pageHeader, progressBar, queueLink, sensitiveValue, statePill, table, taskName, twoLines } from '../components.js';
 import { h } from '../dom.js';
-import { json, simpleName, time, words } from '../format.js';
-import { actions, button, card, data, facts, heading, link, meter, padded, queueLink, stack, statePill, table, taskName } from '../parts.js';
-import { steps } from './steps.js';
+import { humanize, jsonBlock, relativeTime, simpleName } from '../format.js';
+import { stepTimeline } from './workflow-steps.js';
 
 const TIME_LABELS = { PENDING: 'Ready', STARTED: 'Ready', SCHEDULED: 'Due', RETRY: 'Next attempt', WAITING: 'Wait ends' };
 const LIBRARY_FRAME = /^\s+(at (java|jdk|jakarta|org\.springframework|io\.micrometer|io\.chicory\.internal)\.|\.\.\. \d)/;
 
-const isLive = (state) => Object.hasOwn(TIME_LABELS, state);
+const isActive = (state) => Object.hasOwn(TIME_LABELS, state);
 
 function taskActions({ id, name, queue, state }) {
   const path = `/queues/${queue}/dead-letters`;
-  return actions(
+  return actionButtons(
     state === 'DEAD_LETTERED' && [
-      button('Replay', () => act(path, { action: 'replay', id }, () => 'Replayed the task'), 'primary'),
-      button('Delete', () => confirm({
+      button('Replay', () => performAction(path, { action: 'replay', id }, () => 'Replayed the task'), 'primary'),
+      button('Delete', () => confirmAction({
         title: 'Delete this dead letter?',
         text: `${taskName(name)} can then never be replayed.`,
         label: 'Delete',
         path,
         body: { action: 'delete', id },
-        done: () => 'Deleted the dead letter',
-      }), 'risky'),
+        successMessage: () => 'Deleted the dead letter',
+      }), 'danger-outline'),
     ],
-    isLive(state) && button('Cancel task', () => confirm({
+    isActive(state) && button('Cancel task', () => confirmAction({
       title: 'Cancel this task?',
       text: `${taskName(name)} will be interrupted if it is running, and will not run again.`,
       label: 'Cancel task',
       path: '/tasks',
       body: { action: 'cancel', id },
-      done: () => 'Cancelled the task',
-    }), 'risky'));
+      successMessage: () => 'Cancelled the task',
+    }), 'danger-outline'));
 }
 
-function copy(text) {
+function copyButton(text) {
   // Browsers offer the clipboard only over HTTPS and on localhost.
-  return navigator.clipboard && button('Copy', () => navigator.clipboard.writeText(text).then(() => toast('Copied'), (error) => toast(error.message, 'bad')));
+  return navigator.clipboard && button('Copy', () => navigator.clipboard.writeText(text).then(() => showToast('Copied'), (error) => showToast(error.message, 'error')));
 }
 
 // The causes and the application's own frames stand out.
 function stackTrace(text) {
-  return h('pre.trace', { tabindex: 0 }, text.split(/^/m).map((line) => (LIBRARY_FRAME.test(line) ? line : h('strong', line))));
+  return h('pre.stack-trace', { tabindex: 0 }, text.split(/^/m).map((line) => (LIBRARY_FRAME.test(line) ? line : h('strong', line))));
 }
 
-function error({ summary, trace }) {
-  return summary.errorType && card(isLive(summary.state) ? 'Last error' : 'Error', [
-    padded(h('code.bad', summary.errorType), h('p.message', data(summary.errorMessage))),
-    trace && h('details', { open: true }, h('summary', 'Stack trace'), data(trace, stackTrace)),
+function errorCard({ summary, trace }) {
+  return summary.errorType && card(isActive(summary.state) ? 'Last error' : 'Error', [
+    cardBody(h('code.error', summary.errorType), h('p.message', sensitiveValue(summary.errorMessage))),
+    trace && h('details', { open: true }, h('summary', 'Stack trace'), sensitiveValue(trace, stackTrace)),
   ]);
 }
 
-function progress({ fraction, message }) {
-  return card('Progress', padded(meter(fraction, 1, 'Progress'), message && h('p.message', data(message))), h('strong', `${Math.round(fraction * 100)}%`));
+function progressCard({ fraction, message }) {
+  return card('Progress', cardBody(progressBar(fraction, 1, 'Progress'), message && h('p.message', sensitiveValue(message))), h('strong', `${Math.round(fraction * 100)}%`));
 }
 
-const value = (title, text) => text && card(title, data(text, json), session.values && copy(text));
+const jsonCard = (title, text) => text && card(title, sensitiveValue(text, jsonBlock), session.values && copyButton(text));
 
-const attempts = (failed) => table(failed, (attempt) => attempt.failedAt, [
-  ['Error', (attempt) => stack(simpleName(attempt.errorType), data(attempt.errorMessage)), 'lead'],
-  ['Failed', (attempt) => time(attempt.failedAt), 'figure'],
+const attemptTable = (attempts) => table(attempts, (attempt) => attempt.failedAt, [
+  ['Error', (attempt) => twoLines(simpleName(attempt.errorType), sensitiveValue(attempt.errorMessage)), 'col-primary'],
+  ['Failed', (attempt) => relativeTime(attempt.failedAt), 'col-numeric'],
 ]);
 
-const children = (called) => table(called, (child) => child.id, [
-  ['Call', (child) => stack(link('task', { id: child.id }, child.call), h('code', child.id)), 'lead'],
-  ['State', (child) => statePill(child.state), 'figure'],
+const childTable = (children) => table(children, (child) => child.id, [
+  ['Call', (child) => twoLines(link('task', { id: child.id }, child.call), h('code', child.id)), 'col-primary'],
+  ['State', (child) => statePill(child.state), 'col-numeric'],
 ]);
 
-function details({ summary, workerId, parentId }) {
-  return facts([
+function detailList({ summary, workerId, parentId }) {
+  return definitionList([
     ['Id', h('code', summary.id)],
     ['Queue', summary.queue && queueLink(summary.queue)],
-    ['Priority', summary.priority && words(summary.priority)],
+    ['Priority', summary.priority && humanize(summary.priority)],
     ['Retries', summary.retries],
-    [TIME_LABELS[summary.state] ?? 'Ended', summary.time && time(summary.time)],
+    [TIME_LABELS[summary.state] ?? 'Ended', summary.time && relativeTime(summary.time)],
     ['Worker', workerId && link('workers', {}, h('code', workerId))],
     ['Parent', parentId && link('task', { id: parentId }, h('code', parentId))],
   ]);
@@ -82,30 +82,30 @@ function details({ summary, workerId, parentId }) {
 export default ({ id = '' }) => ({
   title: 'Task',
   section: 'tasks',
-  ifMissing: '. It may have been deleted, or have ended with a result that expired or was not kept.',
+  notFoundHint: '. It may have been deleted, or have ended with a result that expired or was not kept.',
   load: () => get('/tasks', { id }),
   view(task) {
     const { summary } = task;
     const headers = Object.entries(task.headers);
     return [
-      heading(taskName(summary.name), {
+      pageHeader(taskName(summary.name), {
         back: summary.state === 'DEAD_LETTERED' ? ['dead-letters', 'Dead letters'] : ['tasks', 'Tasks'],
         badge: statePill(summary.state, summary.throttled),
-        tools: taskActions(summary),
+        controls: taskActions(summary),
       }),
       h('div.columns',
         h('div.column',
-          error(task),
-          task.progress && progress(task.progress),
-          task.steps.length > 0 && card('Steps', steps(id, task.steps, isLive(summary.state))),
-          value('Result', task.result),
-          task.warnings.length > 0 && card('Warnings', padded(task.warnings.map((warning) => h('p.message', data(warning))))),
-          value('Arguments', task.arguments),
-          task.attempts.length > 0 && card('Attempts that were retried', attempts(task.attempts))),
+          errorCard(task),
+          task.progress && progressCard(task.progress),
+          task.steps.length > 0 && card('Steps', stepTimeline(id, task.steps, isActive(summary.state))),
+          jsonCard('Result', task.result),
+          task.warnings.length > 0 && card('Warnings', cardBody(task.warnings.map((warning) => h('p.message', sensitiveValue(warning))))),
+          jsonCard('Arguments', task.arguments),
+          task.attempts.length > 0 && card('Attempts that were retried', attemptTable(task.attempts))),
         h('div.column',
-          card('Details', details(task)),
-          headers.length > 0 && card('Headers', facts(headers.map(([name, text]) => [name, h('code', data(text))]))),
-          task.children.length > 0 && card('Children', children(task.children)))),
+          card('Details', detailList(task)),
+          headers.length > 0 && card('Headers', definitionList(headers.map(([name, text]) => [name, h('code', sensitiveValue(text))]))),
+          task.children.length > 0 && card('Children', childTable(task.children)))),
     ];
   },
 });

@@ -1,24 +1,24 @@
-import { confirm, field } from '../act.js';
+import { confirmAction, formField } from '../actions.js';
 import { get } from '../api.js';
+import { actionButtons, button, card, emptyState, formatCount, pageHeader, pill, progressBar, queueLink, table, twoLines } from '../components.js';
 import { h } from '../dom.js';
-import { now, plural, sum, time } from '../format.js';
-import { actions, button, card, count, empty, heading, meter, pill, queueLink, stack, table } from '../parts.js';
+import { pluralize, relativeTime, serverNow, sumBy } from '../format.js';
 
-const SILENT_SECONDS = 30;
+const STALE_HEARTBEAT_SECONDS = 30;
 
-function status(worker) {
+function workerStatus(worker) {
   if (!worker.running) return pill('Stopped');
-  return now() - Date.parse(worker.lastHeartbeat) > SILENT_SECONDS * 1000 ? pill('Silent', 'warn') : pill('Running', 'good');
+  return serverNow() - Date.parse(worker.lastHeartbeat) > STALE_HEARTBEAT_SECONDS * 1000 ? pill('Silent', 'warning') : pill('Running', 'success');
 }
 
-const cleanUp = () => confirm({
+const confirmRemoveStale = () => confirmAction({
   title: 'Remove stale workers?',
   text: 'This only takes them off the list. Their tasks are not affected, and one that lives comes back with its next heartbeat.',
-  fields: field('Seconds since the last heartbeat', h('input', { name: 'staleSeconds', type: 'number', min: 0, value: 60, required: true })),
+  fields: formField('Seconds since the last heartbeat', h('input', { name: 'staleSeconds', type: 'number', min: 0, value: 60, required: true })),
   label: 'Remove',
   path: '/workers',
   body: { action: 'cleanup' },
-  done: ({ changed }) => `Removed ${plural(changed, 'worker')}`,
+  successMessage: ({ changed }) => `Removed ${pluralize(changed, 'worker')}`,
 });
 
 export default () => ({
@@ -28,20 +28,20 @@ export default () => ({
   view({ workers }) {
     const running = workers.filter((worker) => worker.running);
     return [
-      heading('Workers', {
-        about: `${sum(running, 'activeTasks')} of ${plural(sum(running, 'concurrency'), 'slot')} busy, as of each worker's last heartbeat.`,
-        tools: actions(button('Remove stale workers', cleanUp)),
+      pageHeader('Workers', {
+        description: `${sumBy(running, 'activeTasks')} of ${pluralize(sumBy(running, 'concurrency'), 'slot')} busy, as of each worker's last heartbeat.`,
+        controls: actionButtons(button('Remove stale workers', confirmRemoveStale)),
       }),
-      card('', !workers.length ? empty('workers', 'No workers', 'None has sent a heartbeat lately. Without a result backend, workers are never listed.')
+      card('', !workers.length ? emptyState('workers', 'No workers', 'None has sent a heartbeat lately. Without a result backend, workers are never listed.')
         : table(workers, (worker) => worker.workerId, [
-          ['Worker', (worker) => stack(`${worker.hostname} · ${worker.pid}`, h('code', worker.workerId)), 'lead'],
-          ['Status', status],
+          ['Worker', (worker) => twoLines(`${worker.hostname} · ${worker.pid}`, h('code', worker.workerId)), 'col-primary'],
+          ['Status', workerStatus],
           ['Queues', (worker) => h('div.tags', worker.queues.map(queueLink))],
-          ['Slots', (worker) => h('div.gauge', meter(worker.activeTasks, worker.concurrency, 'Busy slots'), `${worker.activeTasks} / ${worker.concurrency}`)],
-          ['Attempts', (worker) => count(worker.tasksProcessed), 'figure'],
-          ['Failed', (worker) => count(worker.tasksFailed), 'figure'],
-          ['Started', (worker) => time(worker.startedAt), 'figure'],
-          ['Heartbeat', (worker) => time(worker.lastHeartbeat), 'figure'],
+          ['Slots', (worker) => h('div.gauge', progressBar(worker.activeTasks, worker.concurrency, 'Busy slots'), `${worker.activeTasks} / ${worker.concurrency}`)],
+          ['Attempts', (worker) => formatCount(worker.tasksProcessed), 'col-numeric'],
+          ['Failed', (worker) => formatCount(worker.tasksFailed), 'col-numeric'],
+          ['Started', (worker) => relativeTime(worker.startedAt), 'col-numeric'],
+          ['Heartbeat', (worker) => relativeTime(worker.lastHeartbeat), 'col-numeric'],
         ])),
     ];
   },

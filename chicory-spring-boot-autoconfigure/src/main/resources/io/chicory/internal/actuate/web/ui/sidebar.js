@@ -1,10 +1,10 @@
 // The sidebar: pages, who is signed in, and the theme.
 import { get, session } from './api.js';
-import { tidyCharts } from './charts.js';
+import { refreshCharts } from './charts.js';
+import { href } from './components.js';
 import { h, render } from './dom.js';
-import { number, sum, words } from './format.js';
+import { formatNumber, humanize, sumBy } from './format.js';
 import { icon } from './icons.js';
-import { href } from './parts.js';
 
 const SECTIONS = [
   ['', 'Overview', 'overview'],
@@ -18,26 +18,26 @@ const SECTIONS = [
 ];
 const THEMES = ['auto', 'light', 'dark'];
 
-export const updates = { live: true };
+export const refreshSettings = { live: true };
 
 let section = '';
 let badges = {};
-let centredAt;
+let navScrollPosition;
 
 function applyTheme(theme) {
   document.documentElement.dataset.theme = theme;
-  tidyCharts();
+  refreshCharts();
 }
 
 function nextTheme() {
   applyTheme(THEMES[(THEMES.indexOf(document.documentElement.dataset.theme) + 1) % THEMES.length]);
-  drawShell();
+  drawSidebar();
   withStorage((storage) => storage.setItem('chicory-theme', document.documentElement.dataset.theme));
 }
 
-function withStorage(use) {
+function withStorage(callback) {
   try {
-    return use(localStorage);
+    return callback(localStorage);
   } catch {
     // Where the browser blocks storage, a choice lasts as long as the page.
     return null;
@@ -45,45 +45,45 @@ function withStorage(use) {
 }
 
 function toggleLive() {
-  updates.live = !updates.live;
-  drawShell();
+  refreshSettings.live = !refreshSettings.live;
+  drawSidebar();
 }
 
 // On a narrow screen the pages are a row that scrolls. It is left alone until its contents move.
 function centreNav() {
   const current = document.querySelector('#nav [aria-current]');
   const left = current && current.offsetLeft - (innerWidth - current.offsetWidth) / 2;
-  if (left !== centredAt) current?.parentElement.scrollTo({ left });
-  centredAt = left;
+  if (left !== navScrollPosition) current?.parentElement.scrollTo({ left });
+  navScrollPosition = left;
 }
 
-export function drawShell(current = section) {
+export function drawSidebar(current = section) {
   section = current;
-  render(document.getElementById('nav'), SECTIONS.map(([page, label, symbol]) =>
-    h('a', { href: href(page), 'aria-current': page === section && 'page' }, icon(symbol), label,
-      badges[page] && h(`span.badge.${page === 'approvals' ? 'accent' : 'bad'}`, badges[page]))));
+  render(document.getElementById('nav'), SECTIONS.map(([page, label, iconName]) =>
+    h('a', { href: href(page), 'aria-current': page === section && 'page' }, icon(iconName), label,
+      badges[page] && h(`span.badge.${page === 'approvals' ? 'accent' : 'error'}`, badges[page]))));
   centreNav();
   render(document.getElementById('status'),
     session.user && h('p.user', icon('user'), h('span', session.user)),
-    session.actions === false && h('p.mode', { title: 'See management.endpoint.chicory.access' }, icon('lock'), 'Read-only'),
-    h('div.switches',
+    session.actions === false && h('p.access-mode', { title: 'See management.endpoint.chicory.access' }, icon('lock'), 'Read-only'),
+    h('div.toggles',
       h('button', { type: 'button', onclick: toggleLive, title: 'Switch automatic updates on or off' },
-        h(updates.live ? 'span.dot.good' : 'span.dot'), updates.live ? 'Live' : 'Frozen'),
+        h(refreshSettings.live ? 'span.dot.success' : 'span.dot'), refreshSettings.live ? 'Live' : 'Frozen'),
       h('button', { type: 'button', onclick: nextTheme, title: 'Change the theme' },
-        icon('theme'), h('span.unseen', 'Theme: '), words(document.documentElement.dataset.theme))));
+        icon('theme'), h('span.visually-hidden', 'Theme: '), humanize(document.documentElement.dataset.theme))));
 }
 
 export async function loadBadges() {
   // The page itself reports an outage.
   const [{ queues = [] }, { approvals = [], next }] = await Promise.all(
-    [get('/queues'), get('/approvals', { limit: 20 })].map((answer) => answer.catch(() => ({}))));
-  const dead = sum(queues, 'deadLetters');
+    [get('/queues'), get('/approvals', { limit: 20 })].map((request) => request.catch(() => ({}))));
+  const deadLetters = sumBy(queues, 'deadLetters');
   badges = {
-    'dead-letters': dead > 0 && number(dead),
+    'dead-letters': deadLetters > 0 && formatNumber(deadLetters),
     approvals: approvals.length > 0 && `${approvals.length}${next ? '+' : ''}`,
   };
-  drawShell();
+  drawSidebar();
 }
 
 applyTheme(THEMES.find((theme) => theme === withStorage((storage) => storage.getItem('chicory-theme'))) ?? 'auto');
-matchMedia('(prefers-color-scheme: dark)').addEventListener('change', tidyCharts);
+matchMedia('(prefers-color-scheme: dark)').addEventListener('change', refreshCharts);
