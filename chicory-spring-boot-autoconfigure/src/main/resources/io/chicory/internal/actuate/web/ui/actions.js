@@ -1,4 +1,5 @@
-// Carries out actions: asks first where that is due, then tells what happened.
+// Posts an operator's action to the endpoint, after a confirmation dialog where one is needed, and shows the
+// result in a toast.
 import { post } from './api.js';
 import { button } from './components.js';
 import { h, render } from './dom.js';
@@ -10,6 +11,7 @@ export function showToast(text, tone = 'success') {
   setTimeout(() => message.remove(), tone === 'success' ? 6000 : 15000);
 }
 
+/** Shows a success toast, and fires the event on which app.js reloads the page's data. */
 function reportSuccess(text) {
   showToast(text);
   dispatchEvent(new Event('chicory-changed'));
@@ -17,7 +19,10 @@ function reportSuccess(text) {
 
 const requestsInFlight = new Set();
 
-/** Does something that is safe without asking. A double click does it once. */
+/**
+ * Posts an action that needs no confirmation. An identical request is ignored while the first is in flight,
+ * so a double click acts once. `successMessage` turns the response into the toast's text.
+ */
 export async function performAction(path, body, successMessage) {
   const requestKey = path + JSON.stringify(body);
   if (requestsInFlight.has(requestKey)) return;
@@ -33,7 +38,10 @@ export async function performAction(path, body, successMessage) {
 
 export const formField = (label, control) => h('label.field', h('span', label), control);
 
-/** Asks first. What is typed in the fields joins the body, and an error leaves it there to correct. */
+/**
+ * Opens a confirmation dialog, and posts the action when the user submits it. The values of `fields` are
+ * added to `body`. After an error the dialog stays open, so that the user can correct the values.
+ */
 export function confirmAction({ title, text, label, tone = 'danger', fields, path, body, successMessage }) {
   const errorMessage = h('p.form-error', { role: 'alert' });
   const submitButton = h(`button.button.${tone}`, label);

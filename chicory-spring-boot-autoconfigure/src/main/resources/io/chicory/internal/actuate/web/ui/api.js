@@ -1,4 +1,7 @@
-// The endpoint is wherever this page is, so a context path or a proxy needs no setting.
+// Sends the dashboard's requests to the chicory Actuator endpoint, with Spring Security's CSRF token where
+// there is one. A failed request throws an Error whose message is fit to show to the user.
+
+// Derived from this page's own URL, so that a context path or a reverse proxy needs no setting.
 const ENDPOINT_URL = location.origin + location.pathname.replace(/\/ui\/?$/, '');
 
 const STATUS_MESSAGES = {
@@ -7,7 +10,10 @@ const STATUS_MESSAGES = {
   405: 'The endpoint is read-only.',
 };
 
-/** Who is signed in, what they may do, and how far the server's clock is ahead of this one. */
+/**
+ * Holds the signed-in user's name, whether the endpoint accepts actions, whether task data is shown, and how
+ * far the server's clock is ahead of the browser's.
+ */
 export const session = { user: null, actions: null, values: false, clockSkewMillis: 0 };
 
 export function queryString(parameters = {}) {
@@ -27,6 +33,7 @@ async function send(path, options = {}) {
 async function readJson(response) {
   const body = await response.json().catch(() => null);
   if (response.ok && body) return body;
+  // A redirect is taken to lead to a login page.
   const status = response.type === 'opaqueredirect' ? 401 : response.status;
   const message = STATUS_MESSAGES[status] ?? body?.error ?? `The application answered with status ${status}.`;
   throw Object.assign(new Error(message), { status });
@@ -42,7 +49,7 @@ export async function loadSession() {
 }
 
 export async function post(path, body) {
-  // Asked for each time, since signing in again changes the token.
+  // The CSRF token is fetched for every action, because signing in again changes it.
   const { headers } = await send('/session');
   const csrfHeader = headers.get('Chicory-Csrf-Header');
   const sendWithToken = (token) => send(path, {
@@ -51,7 +58,8 @@ export async function post(path, body) {
     body: JSON.stringify(body),
   });
   const response = await sendWithToken(headers.get('Chicory-Csrf-Token'));
-  // Spring Security's set-up for single-page applications accepts only the cookie's form of the token.
+  // Spring Security's set-up for single-page applications accepts only the cookie's form of the token, so a
+  // rejected request is repeated with that form.
   const cookie = document.cookie.match(/(?:^|; )XSRF-TOKEN=([^;]+)/)?.[1];
   return readJson(csrfHeader && cookie && [401, 403].includes(response.status) ? await sendWithToken(cookie) : response);
 }

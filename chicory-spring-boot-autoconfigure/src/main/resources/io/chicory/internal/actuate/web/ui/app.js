@@ -1,7 +1,14 @@
-// Shows the page that the address names, and keeps it fresh.
+// Starts the dashboard: routes the URL's hash to a page, renders the page, and reloads its data every few
+// seconds.
 //
-// A page is a function of the address's parameters. It returns { title, section, load, view }, and
-// `costly` if it reads too much to be loaded again unasked.
+// A page is the default export of a module in pages/. It is a function that takes the URL's parameters and
+// { draw, refresh }, and returns an object with:
+//   title          the browser tab's title
+//   section        the sidebar entry to highlight
+//   load()         fetches the page's data
+//   view(data)     turns that data into elements
+//   manualRefresh  optional: true if load() is too expensive to repeat automatically
+//   notFoundHint   optional: text to add to a 404 error
 import { loadSession } from './api.js';
 import { refreshCharts } from './charts.js';
 import { button, card, emptyState, href, link, pageHeader } from './components.js';
@@ -43,14 +50,20 @@ function errorView({ page, error }) {
   return [pageHeader(page.title), card('', h('div', { role: 'alert' }, explanation, h('footer.card-footer', button('Try again', refresh))))];
 }
 
+/** Renders the current page. After a failed reload, the last data stays on screen under a warning. */
 function draw() {
   const { page, data, error } = currentRoute;
   render(main,
     data && error && h('div.banner', { role: 'alert' }, icon('warning'), h('span', h('strong', 'This page is out of date. '), error.message)),
-    data ? page.view(data) : error ? errorView(currentRoute) : [pageHeader(page.title), h('div.skeleton', { role: 'progressbar', 'aria-label': 'Loading' })]);
+    data ? page.view(data) : error ? errorView(currentRoute)
+      : [pageHeader(page.title), h('div.skeleton', { role: 'progressbar', 'aria-label': 'Loading' })]);
   refreshCharts();
 }
 
+/**
+ * Loads the current page's data and renders it. A response is discarded if the user has left the page, or a
+ * later load has begun, while the request was in flight.
+ */
 async function refresh() {
   const route = currentRoute;
   const loadNumber = ++route.loadNumber;
@@ -97,6 +110,7 @@ async function autoRefresh() {
 
 addEventListener('hashchange', navigate);
 addEventListener('chicory-changed', () => Promise.all([refresh(), loadBadges()]));
+// The "/" key jumps to the task id box on the Tasks page.
 addEventListener('keydown', (event) => {
   if (event.key === '/' && !event.ctrlKey && !event.metaKey && !event.target.closest('input, textarea, select, dialog')) {
     event.preventDefault();

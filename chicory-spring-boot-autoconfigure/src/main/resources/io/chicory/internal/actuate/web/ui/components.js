@@ -1,9 +1,11 @@
-// The pieces that pages are made of.
+// Provides the UI components that pages share, such as links, status pills, cards and tables. A `tone` is the
+// name of a CSS class that sets the colour.
 import { queryString, session } from './api.js';
 import { h } from './dom.js';
 import { formatNumber, humanize } from './format.js';
 import { icon } from './icons.js';
 
+/** The label and the tone of each task state. */
 const STATES = {
   PENDING: ['Ready', 'info'],
   STARTED: ['Running', 'accent'],
@@ -27,14 +29,15 @@ export const twoLines = (primary, secondary) => h('div.two-lines', h('div.primar
 export const progressBar = (value, max, label) => h('progress', { value, max, 'aria-label': label });
 export const hiddenValue = () => h('span.hidden-value', { title: 'See management.endpoint.chicory.show-values' }, icon('lock'), 'Hidden');
 
-/** Task data, or a mark that it is hidden. */
+/** Formats task data, or shows "Hidden" if the user may not see task data. */
 export const sensitiveValue = (value, format = (text) => text) => (!value ? null : session.values ? format(value) : hiddenValue());
 
 export const button = (label, onclick, tone = 'neutral') => h(`button.button.${tone}`, { type: 'button', onclick }, label);
 
-/** Buttons that change something. A read-only endpoint has none. */
+/** Groups buttons that change something. Renders nothing if the endpoint is read-only. */
 export const actionButtons = (...buttons) => session.actions && h('div.actions', buttons);
 
+/** Renders a page's title. `back` is the [page, label] of a link above the title. */
 export function pageHeader(title, { description, back, badge, controls } = {}) {
   return h('header.page-header',
     h('div.page-titles',
@@ -59,7 +62,10 @@ export function definitionList(entries) {
     .map(([name, value]) => h('div', { key: name }, h('dt', name), h('dd', value))));
 }
 
-/** Columns are [title, cell, class]; a false one is left out. On a narrow screen each row becomes a card. */
+/**
+ * Renders a table. `key` returns a row's identity. Each column is [title, function that renders a row's cell,
+ * CSS class], and a falsy column is left out. On a narrow screen each row becomes a card.
+ */
 export function table(rows, key, allColumns) {
   const columns = allColumns.filter(Boolean);
   const title = (text, className) => (className === 'col-actions' ? h('span.visually-hidden', text) : text);
@@ -74,7 +80,7 @@ export function statTiles(entries) {
     h('a.tile', { href: to, key: label }, h('span.label', label), h('strong', { class: tone }, formatNumber(value)), h('span.note', note))));
 }
 
-/** Links for a listing that goes by cursor, so that each page has an address. */
+/** Renders the paging links of a list. The cursor is kept in the URL, so each page can be bookmarked. */
 export function pagination(page, parameters, next) {
   return Boolean(parameters.after || next) && h('footer.card-footer',
     parameters.after && h('a.button', { href: href(page, { ...parameters, after: null }) }, 'First page'),

@@ -1,8 +1,14 @@
-// Builds elements. A string only ever becomes a text node or an attribute's value, never markup.
+// Creates DOM elements and updates them in place, instead of a UI framework. A string only ever becomes a
+// text node or an attribute's value, never markup, so task data cannot inject HTML.
 
+/** The names that h() sets as properties of an element, and not as attributes. */
 const PROPERTIES = ['onclick', 'onsubmit', 'onchange', 'checked', 'draw'];
 
-/** h('a.button', { href }, 'text', child). The attributes are optional; null and false are left out. */
+/**
+ * Creates an element, as in h('a.button', { href }, 'text', child). The attributes are optional. Attributes
+ * and children that are null or false are left out. A `key` identifies the element among its siblings from
+ * one render() to the next.
+ */
 export function h(selector, ...children) {
   const [tag, ...classes] = selector.split('.');
   const element = document.createElement(tag);
@@ -19,7 +25,11 @@ export function h(selector, ...children) {
   return element;
 }
 
-/** Makes a parent hold these children. What is unchanged stays, so a refresh keeps focus, selection and typing. */
+/**
+ * Updates a parent's children to match the given ones. Matching nodes are reused, so a refresh keeps the
+ * focus, the selection and typed text. An element marked `data-drawn`, such as a chart, fills itself through
+ * its `draw` function.
+ */
 export function render(parent, ...children) {
   patchChildren(parent, h('div', children));
   parent.querySelectorAll('[data-drawn]').forEach((element) => element.draw(element));
@@ -45,6 +55,7 @@ function patch(node, desired) {
     if (node.data !== desired.data) node.data = desired.data;
     return;
   }
+  // The user opens and closes a <details> element, so `open` is never removed.
   for (const name of node.getAttributeNames()) {
     if (!desired.hasAttribute(name) && name !== 'open') node.removeAttribute(name);
   }

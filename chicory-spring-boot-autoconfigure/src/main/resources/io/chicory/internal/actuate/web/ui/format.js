@@ -1,3 +1,4 @@
+// Formats numbers, durations, timestamps and JSON for display.
 import { session } from './api.js';
 import { h } from './dom.js';
 
@@ -10,7 +11,7 @@ export const sumBy = (items, field) => items.reduce((total, item) => total + ite
 export const simpleName = (type) => type.replace(/^(?:\w+[.$])+(?=\w+$)/, '');
 export const humanize = (constant) => constant[0].toUpperCase() + constant.slice(1).toLowerCase().replaceAll('_', ' ');
 
-/** Seconds in their largest unit and the next, such as "2h 5m". */
+/** Formats seconds in their two largest units, such as "2h 5m". */
 export function formatSeconds(seconds) {
   const index = UNITS.findIndex(([, size]) => seconds >= size);
   if (index < 0) return `${Math.round(seconds * 1000)}ms`;
@@ -19,12 +20,13 @@ export function formatSeconds(seconds) {
   return `${Math.floor(seconds / size)}${unit}${minor ? ` ${minor}${minorUnit}` : ''}`;
 }
 
-/** An ISO 8601 duration, as Java writes it. */
+/** Formats an ISO 8601 duration as Java writes it, such as "PT2H5M". */
 export function formatDuration(text) {
   const [, hours = 0, minutes = 0, seconds = 0] = text.match(/PT(?:(\d+)H)?(?:(\d+)M)?(?:([\d.]+)S)?/);
   return formatSeconds(hours * 3600 + minutes * 60 + Number(seconds));
 }
 
+/** Renders an instant relative to the server's clock, such as "5m ago", with the date in a tooltip. */
 export function relativeTime(instant) {
   if (!instant) return h('span.faint', '–');
   const secondsAhead = (Date.parse(instant) - serverNow()) / 1000;
@@ -32,7 +34,10 @@ export function relativeTime(instant) {
   return h('time', { datetime: instant, title: new Date(instant).toLocaleString(undefined, { timeZoneName: 'short' }) }, text);
 }
 
-/** Indents JSON without parsing it, which would round long numbers and fail on text that was cut. */
+/**
+ * Indents and highlights JSON. The text is not parsed, because parsing would round long numbers and fail on
+ * truncated text.
+ */
 export function jsonBlock(text) {
   let depth = 0;
   const newline = () => `\n${'  '.repeat(Math.max(0, Math.min(depth, 40)))}`;

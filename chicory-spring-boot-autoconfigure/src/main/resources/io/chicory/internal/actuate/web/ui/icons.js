@@ -1,3 +1,5 @@
+// Creates the dashboard's icons as inline SVG elements.
+
 const CIRCLE = 'M12 3a9 9 0 1 0 0 18 9 9 0 0 0 0-18';
 
 const PATHS = {

@@ -1,4 +1,5 @@
-// The sidebar: pages, who is signed in, and the theme.
+// Renders the sidebar: the page links with their badges, the signed-in user, and the toggles for automatic
+// refresh and the theme.
 import { get, session } from './api.js';
 import { refreshCharts } from './charts.js';
 import { href } from './components.js';
@@ -6,6 +7,7 @@ import { h, render } from './dom.js';
 import { formatNumber, humanize, sumBy } from './format.js';
 import { icon } from './icons.js';
 
+/** Each sidebar entry is [page, label, icon]. */
 const SECTIONS = [
   ['', 'Overview', 'overview'],
   ['queues', 'Queues', 'queues'],
@@ -39,7 +41,7 @@ function withStorage(callback) {
   try {
     return callback(localStorage);
   } catch {
-    // Where the browser blocks storage, a choice lasts as long as the page.
+    // If the browser blocks storage, the chosen theme lasts until the page is reloaded.
     return null;
   }
 }
@@ -49,7 +51,8 @@ function toggleLive() {
   drawSidebar();
 }
 
-// On a narrow screen the pages are a row that scrolls. It is left alone until its contents move.
+// On a narrow screen the links form a scrolling row. The row is scrolled to the current link only when that
+// link's position changes, so that a refresh does not undo the user's own scrolling.
 function centreNav() {
   const current = document.querySelector('#nav [aria-current]');
   const left = current && current.offsetLeft - (innerWidth - current.offsetWidth) / 2;
@@ -74,7 +77,7 @@ export function drawSidebar(current = section) {
 }
 
 export async function loadBadges() {
-  // The page itself reports an outage.
+  // Errors are ignored here, because the current page reports an outage.
   const [{ queues = [] }, { approvals = [], next }] = await Promise.all(
     [get('/queues'), get('/approvals', { limit: 20 })].map((request) => request.catch(() => ({}))));
   const deadLetters = sumBy(queues, 'deadLetters');

@@ -1,5 +1,5 @@
-// One search through tasks. The endpoint looks at a bounded number for each request, so a page can
-// be short and still not be the last.
+// Searches tasks page by page, for the Tasks page and the dead-letter group page. The endpoint examines a
+// bounded number of tasks for each request, so a short page is not always the last.
 import { showToast } from './actions.js';
 import { get } from './api.js';
 import { button } from './components.js';
@@ -9,8 +9,9 @@ import { formatNumber, pluralize } from './format.js';
 const PAGE_SIZE = 50;
 const MAX_REQUESTS_PER_SEARCH = 5;
 
+/** Adds up to a page of matching tasks to the previous result, in a bounded number of requests. */
 export async function searchTasks(filter, previous = { tasks: [], examined: 0, next: null }) {
-  // A task that moves meanwhile can be seen twice.
+  // Keyed by id, because a task that changes state during the search can be returned twice.
   const tasks = new Map(previous.tasks.map((task) => [task.id, task]));
   const targetSize = tasks.size + PAGE_SIZE;
   let { examined, next } = previous;
@@ -23,6 +24,7 @@ export async function searchTasks(filter, previous = { tasks: [], examined: 0, n
   return { tasks: [...tasks.values()], examined, next, isPartialPage: tasks.size < targetSize };
 }
 
+/** Renders the number of tasks found, and a button that continues the search and updates `found`. */
 export function searchFooter(filter, found, draw) {
   const loadMore = async () => {
     if (found.busy) return;

@@ -1,3 +1,5 @@
+// Renders the page of one dead-letter group: the dead letters of a queue that share a task name and an error
+// type. The user can replay or delete a selection, or the whole group.
 import { session } from '../api.js';
 import { card, emptyState, formatCount, link, pageHeader, queueLink, sensitiveValue, table, taskName } from '../components.js';
 import { h } from '../dom.js';
@@ -37,7 +39,8 @@ export default ({ queue = 'default', name = '', errorType = '' }, { draw }) => {
       return [
         pageHeader(taskName(name), { back: ['dead-letters', 'Dead letters'], description: [h('code.error', errorType), ' in ', queueLink(queue)] }),
         card('Oldest first', [
-          found.tasks.length ? deadLetterTable(found.tasks) : emptyState('done', found.next ? 'None so far' : 'None left', 'No dead letter with this task and error was found.'),
+          found.tasks.length ? deadLetterTable(found.tasks)
+            : emptyState('done', found.next ? 'None so far' : 'None left', 'No dead letter with this task and error was found.'),
           searchFooter(filter, found, draw),
         ], ids.length ? bulkActions(queue, { ids: ids.join('\n') }, pluralize(ids.length, 'dead letter'), ` ${ids.length} selected`)
           : found.tasks.length > 0 && bulkActions(queue, { name, errorType }, describeGroup(name, errorType), ' all')),

@@ -1,10 +1,14 @@
+// Renders the Dead letters page, which groups each queue's dead letters by task name and error type.
 import { confirmAction } from '../actions.js';
 import { get, session } from '../api.js';
 import { actionButtons, button, card, emptyState, link, pageHeader, table, taskName } from '../components.js';
 import { h } from '../dom.js';
 import { formatNumber, pluralize, relativeTime, simpleName, sumBy } from '../format.js';
 
-/** Buttons for the dead letters that `which` chooses, and `what` describes. */
+/**
+ * Renders the Replay and Delete buttons for some of a queue's dead letters. `selection` holds the request
+ * fields that choose the dead letters, and `selectionLabel` names them in the dialog.
+ */
 export function bulkActions(queue, selection, selectionLabel, suffix = '') {
   const openDialog = (action, label, tone, text, pastTense) => () => confirmAction({
     title: `${label} ${selectionLabel}?`,
@@ -33,7 +37,8 @@ function queueCard({ name: queue, deadLetters, groups }) {
       ['Latest', (group) => relativeTime(group.lastFailedAt), 'col-numeric'],
       session.actions && ['Actions', (group) => bulkActions(queue, selection(group), describeGroup(group.taskName, group.errorType)), 'col-actions'],
     ]),
-    grouped < deadLetters && h('footer.card-footer', `These are the oldest ${formatNumber(grouped)} of ${formatNumber(deadLetters)}. An action covers the newer ones too.`),
+    grouped < deadLetters && h('footer.card-footer',
+      `These are the oldest ${formatNumber(grouped)} of ${formatNumber(deadLetters)}. An action covers the newer ones too.`),
   ], bulkActions(queue, { all: true }, `all dead letters in ${queue}`, ' all'));
 }
 
@@ -48,9 +53,11 @@ export default ({ queue }, { refresh }) => ({
   },
   view: (queues) => [
     pageHeader('Dead letters', {
-      description: [`Tasks that failed for good${queue ? ` in ${queue}` : ''}, by task and error. `, queue && link('dead-letters', {}, 'Show all queues')],
+      description: [`Tasks that failed for good${queue ? ` in ${queue}` : ''}, by task and error. `,
+        queue && link('dead-letters', {}, 'Show all queues')],
       controls: button('Refresh', refresh),
     }),
-    queues.length ? queues.map(queueCard) : card('', emptyState('done', 'No dead letters', 'A task that uses up its retries is kept here, so that you can replay it.')),
+    queues.length ? queues.map(queueCard)
+      : card('', emptyState('done', 'No dead letters', 'A task that uses up its retries is kept here, so that you can replay it.')),
   ],
 });

@@ -1,3 +1,4 @@
+// Renders the Limits page, which shows each rate or concurrency limit and how much of it each limit key uses.
 import { get, session } from '../api.js';
 import { card, cardBody, emptyState, formatCount, pageHeader, pill, progressBar, queueLink, sensitiveValue, table } from '../components.js';
 import { h } from '../dom.js';
@@ -12,9 +13,11 @@ function describeLimit({ rate, cost, per, concurrency }) {
 }
 
 function limitCard(limit) {
-  const usageColumn = (title, field, maximum) => maximum > 0 && [title, (key) => h('div.gauge', progressBar(key[field], maximum, title), `${formatNumber(key[field])} / ${formatNumber(maximum)}`)];
+  const usageColumn = (title, field, maximum) => maximum > 0 &&
+    [title, (key) => h('div.gauge', progressBar(key[field], maximum, title), `${formatNumber(key[field])} / ${formatNumber(maximum)}`)];
   return card(limit.name, [
-    cardBody(h('p.description', `For each key: ${describeLimit(limit)}. In `, queueLink(limit.queue), '.', limit.pausedUntil && [' Its pause ends ', relativeTime(limit.pausedUntil), '.'])),
+    cardBody(h('p.description', `For each key: ${describeLimit(limit)}. In `, queueLink(limit.queue), '.',
+      limit.pausedUntil && [' Its pause ends ', relativeTime(limit.pausedUntil), '.'])),
     limit.keys.length > 0 && table(limit.keys, (key) => session.values && key.key, [
       ['Key', (key) => sensitiveValue(key.key) ?? 'Calls without a key', 'col-primary col-name'],
       usageColumn('Running', 'running', limit.concurrency),
@@ -22,7 +25,8 @@ function limitCard(limit) {
       usageColumn('Cost', 'cost', limit.cost),
       ['Throttled', (key) => formatCount(key.throttled), 'col-numeric'],
     ]),
-  ], limit.pausedUntil ? pill('Paused', 'warning') : limit.throttled ? pill(`${formatNumber(limit.throttled)} throttled`, 'warning') : pill('None throttled', 'success'));
+  ], limit.pausedUntil ? pill('Paused', 'warning')
+    : limit.throttled ? pill(`${formatNumber(limit.throttled)} throttled`, 'warning') : pill('None throttled', 'success'));
 }
 
 export default () => ({

@@ -1,3 +1,4 @@
+// Renders the page of one queue: its task counts, its activity charts and the tasks declared for it.
 import { get } from '../api.js';
 import { activityCharts, rangePicker } from '../charts.js';
 import { card, link, pageHeader, table } from '../components.js';

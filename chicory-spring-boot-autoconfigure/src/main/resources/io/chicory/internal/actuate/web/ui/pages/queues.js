@@ -1,12 +1,16 @@
+// Renders the Queues page. The Overview page and the page of one queue reuse its table, tiles and buttons.
 import { confirmAction, performAction } from '../actions.js';
 import { get, session } from '../api.js';
-import { actionButtons, button, card, emptyState, formatCount, href, link, pageHeader, pill, queueLink, statTiles, table } from '../components.js';
+import {
+  actionButtons, button, card, emptyState, formatCount, href, link, pageHeader, pill, queueLink, statTiles,
+  table,
+} from '../components.js';
 import { h } from '../dom.js';
 import { formatNumber, formatSeconds, pluralize, sumBy } from '../format.js';
 
 export const workersOf = (queue, workers) => workers.filter((worker) => worker.running && worker.queues.includes(queue.name));
 
-// Without a backend no worker is listed, but one that holds tasks plainly exists.
+// Without a result backend no worker is listed, so a running task also counts as proof of a worker.
 export const isUnserved = (queue, workers) => queue.ready > 0 && !queue.running && !queue.paused && !workersOf(queue, workers).length;
 
 export function queueStatus(queue, workers) {
@@ -55,7 +59,8 @@ export function queueTable(queues, workers, withActions) {
     countColumn('Throttled', 'throttled'),
     countColumn('Scheduled', 'scheduled'),
     countColumn('Waiting', 'waiting'),
-    ['Dead', (queue) => (queue.deadLetters ? link('dead-letters', { queue: queue.name }, h('span.error', formatNumber(queue.deadLetters))) : formatCount(0)), 'col-numeric'],
+    ['Dead', (queue) => (queue.deadLetters ? link('dead-letters', { queue: queue.name }, h('span.error', formatNumber(queue.deadLetters)))
+      : formatCount(0)), 'col-numeric'],
     ['Oldest', (queue) => (queue.oldestReadySeconds ? formatSeconds(queue.oldestReadySeconds) : h('span.faint', '–')), 'col-numeric'],
     withActions && session.actions && ['Actions', queueActions, 'col-actions'],
   ]);

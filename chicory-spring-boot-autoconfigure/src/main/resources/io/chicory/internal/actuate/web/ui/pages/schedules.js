@@ -1,3 +1,4 @@
+// Renders the Schedules page, where a schedule can be run at once, paused, resumed or deleted.
 import { confirmAction, performAction } from '../actions.js';
 import { get, session } from '../api.js';
 import { actionButtons, button, card, emptyState, link, pageHeader, pagination, pill, queueLink, table, twoLines } from '../components.js';
@@ -11,7 +12,8 @@ function scheduleActions({ id, paused, declaredBy }) {
     paused ? immediateButton('Resume', 'resume', () => `Resumed ${id}`) : immediateButton('Pause', 'pause', () => `Paused ${id}`),
     button('Delete', () => confirmAction({
       title: `Delete ${id}?`,
-      text: declaredBy ? `It is declared by ${declaredBy}, so it can be deleted only once that application no longer runs.` : 'It will not fire again. A run that has started goes on.',
+      text: declaredBy ? `It is declared by ${declaredBy}, so it can be deleted only once that application no longer runs.`
+        : 'It will not fire again. A run that has started goes on.',
       label: 'Delete',
       path: '/schedules',
       body: { action: 'delete', id },
@@ -32,7 +34,8 @@ export default ({ after }) => ({
           ['Status', (schedule) => (schedule.paused ? pill('Paused', 'warning') : pill('Active', 'success'))],
           ['Runs', (schedule) => (schedule.cron ? twoLines(h('code', schedule.cron), schedule.zone) : `Every ${formatDuration(schedule.every)}`)],
           ['Queue', (schedule) => queueLink(schedule.queue)],
-          ['Last run', ({ lastRun, lastTaskId }) => (lastTaskId ? link('task', { id: lastTaskId }, relativeTime(lastRun)) : relativeTime(lastRun)), 'col-numeric'],
+          ['Last run', ({ lastRun, lastTaskId }) =>
+            (lastTaskId ? link('task', { id: lastTaskId }, relativeTime(lastRun)) : relativeTime(lastRun)), 'col-numeric'],
           ['Next run', (schedule) => relativeTime(schedule.nextRun), 'col-numeric'],
           session.actions && ['Actions', scheduleActions, 'col-actions'],
         ]),

@@ -1,10 +1,15 @@
+// Renders the page of one task: its state, error, progress, workflow steps, result, arguments and children.
 import { confirmAction, performAction, showToast } from '../actions.js';
 import { get, session } from '../api.js';
-import { actionButtons, button, card, cardBody, definitionList, link, pageHeader, progressBar, queueLink, sensitiveValue, statePill, table, taskName, twoLines } from '../components.js';
+import {
+  actionButtons, button, card, cardBody, definitionList, link, pageHeader, progressBar, queueLink,
+  sensitiveValue, statePill, table, taskName, twoLines,
+} from '../components.js';
 import { h } from '../dom.js';
 import { humanize, jsonBlock, relativeTime, simpleName } from '../format.js';
 import { stepTimeline } from './workflow-steps.js';
 
+/** The label of a task's timestamp, for each state in which the task has not ended. */
 const TIME_LABELS = { PENDING: 'Ready', STARTED: 'Ready', SCHEDULED: 'Due', RETRY: 'Next attempt', WAITING: 'Wait ends' };
 const LIBRARY_FRAME = /^\s+(at (java|jdk|jakarta|org\.springframework|io\.micrometer|io\.chicory\.internal)\.|\.\.\. \d)/;
 
@@ -36,10 +41,11 @@ function taskActions({ id, name, queue, state }) {
 
 function copyButton(text) {
   // Browsers offer the clipboard only over HTTPS and on localhost.
-  return navigator.clipboard && button('Copy', () => navigator.clipboard.writeText(text).then(() => showToast('Copied'), (error) => showToast(error.message, 'error')));
+  return navigator.clipboard && button('Copy',
+    () => navigator.clipboard.writeText(text).then(() => showToast('Copied'), (error) => showToast(error.message, 'error')));
 }
 
-// The causes and the application's own frames stand out.
+// Emphasizes the exceptions' messages and the application's own frames over the frames of libraries.
 function stackTrace(text) {
   return h('pre.stack-trace', { tabindex: 0 }, text.split(/^/m).map((line) => (LIBRARY_FRAME.test(line) ? line : h('strong', line))));
 }
@@ -52,7 +58,8 @@ function errorCard({ summary, trace }) {
 }
 
 function progressCard({ fraction, message }) {
-  return card('Progress', cardBody(progressBar(fraction, 1, 'Progress'), message && h('p.message', sensitiveValue(message))), h('strong', `${Math.round(fraction * 100)}%`));
+  return card('Progress', cardBody(progressBar(fraction, 1, 'Progress'), message && h('p.message', sensitiveValue(message))),
+    h('strong', `${Math.round(fraction * 100)}%`));
 }
 
 const jsonCard = (title, text) => text && card(title, sensitiveValue(text, jsonBlock), session.values && copyButton(text));

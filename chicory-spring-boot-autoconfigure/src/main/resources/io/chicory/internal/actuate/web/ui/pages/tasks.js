@@ -1,6 +1,11 @@
+// Renders the Tasks page, which searches the queues' tasks by filter, opens a task by id, and cancels the
+// tasks that match.
 import { confirmAction, formField } from '../actions.js';
 import { get, session } from '../api.js';
-import { actionButtons, button, card, emptyState, formatCount, href, link, pageHeader, queueLink, sensitiveValue, stateName, statePill, table, taskName, twoLines } from '../components.js';
+import {
+  actionButtons, button, card, emptyState, formatCount, href, link, pageHeader, queueLink, sensitiveValue,
+  stateName, statePill, table, taskName, twoLines,
+} from '../components.js';
 import { h } from '../dom.js';
 import { pluralize, relativeTime, simpleName } from '../format.js';
 import { searchFooter, searchTasks } from '../task-search.js';
@@ -9,10 +14,12 @@ const STATES = ['PENDING', 'STARTED', 'RETRY', 'SCHEDULED', 'WAITING', 'DEAD_LET
 
 export const argumentsCell = (task) => sensitiveValue(task.arguments, (text) => h('code.truncate', { title: text }, text));
 
+/** Returns a submit handler that opens a page with the form's values as its parameters. */
 function navigateOnSubmit(page, refresh) {
   return (event) => {
     event.preventDefault();
     const address = href(page, Object.fromEntries([...new FormData(event.target)].filter(([, value]) => value)));
+    // An unchanged hash fires no hashchange event.
     if (address === location.hash) refresh();
     location.hash = address;
   };
@@ -28,7 +35,8 @@ function filterForm(filter, { queues, tasks }, refresh) {
     formField('Queue', selectBox('queue', filter.queue, queues.map((queue) => queue.name))),
     formField('State', selectBox('state', filter.state, STATES, stateName)),
     formField('Name', h('input', { name: 'name', value: filter.name, list: 'names', placeholder: 'Any', autocomplete: 'off' })),
-    session.values && formField('Argument', h('input', { name: 'argument', value: filter.argument, placeholder: 'An exact value', autocomplete: 'off' })),
+    session.values && formField('Argument',
+      h('input', { name: 'argument', value: filter.argument, placeholder: 'An exact value', autocomplete: 'off' })),
     h('datalist', { id: 'names' }, tasks.map((task) => h('option', { value: task.name }))),
     h('button.button.primary', 'Search'));
 }
@@ -74,7 +82,8 @@ export default ({ queue, state, name, argument }, { draw, refresh }) => {
           : found.next ? emptyState('search', 'No match so far', 'There are more tasks to look through. Choosing a queue or a state makes that quicker.')
             : emptyState('search', 'No tasks match', 'A task that has ended is in no queue. Open it by its id.'),
         searchFooter(filter, found, draw),
-      ], found.tasks.some((task) => task.state !== 'DEAD_LETTERED') && actionButtons(button('Cancel all matching', () => cancelMatching(filter), 'danger-outline'))),
+      ], found.tasks.some((task) => task.state !== 'DEAD_LETTERED') &&
+        actionButtons(button('Cancel all matching', () => cancelMatching(filter), 'danger-outline'))),
     ],
   };
 };

@@ -1,6 +1,10 @@
+// Renders the Workers page, which lists each worker as of its last heartbeat and removes stale workers.
 import { confirmAction, formField } from '../actions.js';
 import { get } from '../api.js';
-import { actionButtons, button, card, emptyState, formatCount, pageHeader, pill, progressBar, queueLink, table, twoLines } from '../components.js';
+import {
+  actionButtons, button, card, emptyState, formatCount, pageHeader, pill, progressBar, queueLink, table,
+  twoLines,
+} from '../components.js';
 import { h } from '../dom.js';
 import { pluralize, relativeTime, serverNow, sumBy } from '../format.js';
 
@@ -37,7 +41,8 @@ export default () => ({
           ['Worker', (worker) => twoLines(`${worker.hostname} · ${worker.pid}`, h('code', worker.workerId)), 'col-primary'],
           ['Status', workerStatus],
           ['Queues', (worker) => h('div.tags', worker.queues.map(queueLink))],
-          ['Slots', (worker) => h('div.gauge', progressBar(worker.activeTasks, worker.concurrency, 'Busy slots'), `${worker.activeTasks} / ${worker.concurrency}`)],
+          ['Slots', (worker) =>
+            h('div.gauge', progressBar(worker.activeTasks, worker.concurrency, 'Busy slots'), `${worker.activeTasks} / ${worker.concurrency}`)],
           ['Attempts', (worker) => formatCount(worker.tasksProcessed), 'col-numeric'],
           ['Failed', (worker) => formatCount(worker.tasksFailed), 'col-numeric'],
           ['Started', (worker) => relativeTime(worker.startedAt), 'col-numeric'],
