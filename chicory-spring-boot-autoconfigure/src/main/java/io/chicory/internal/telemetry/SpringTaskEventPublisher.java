@@ -1,6 +1,5 @@
 package io.chicory.internal.telemetry;
 
-import java.util.Set;
 import java.util.concurrent.CancellationException;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.LinkedBlockingQueue;
@@ -8,8 +7,7 @@ import java.util.concurrent.Semaphore;
 import java.util.concurrent.ThreadPoolExecutor;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.LongAdder;
-
-import org.jspecify.annotations.Nullable;
+import java.util.function.Predicate;
 
 import org.springframework.beans.factory.SmartInitializingSingleton;
 import org.springframework.context.ApplicationContext;
@@ -46,9 +44,9 @@ public final class SpringTaskEventPublisher
 
 	private final ApplicationContext context;
 
-	// Until the listeners are known every kind is wanted, as a bean may enqueue while it
-	// is made.
-	private volatile @Nullable Set<Class<?>> kinds;
+	// A bean may enqueue a task while it is being created, before the listeners are
+	// known. Until then every event is created, and waits in the queue.
+	private volatile Predicate<Class<?>> listenerCheck = (type) -> true;
 
 	private volatile boolean running;
 
@@ -60,14 +58,13 @@ public final class SpringTaskEventPublisher
 	@Override
 	public void afterSingletonsInstantiated() {
 		TaskEventMulticaster found = new TaskEventMulticaster(this.context);
-		this.kinds = found.eventTypesWithListeners();
+		this.listenerCheck = found::hasListeners;
 		this.multicaster.complete(found);
 	}
 
 	@Override
 	public boolean hasListeners(Class<? extends TaskEvent> type) {
-		Set<Class<?>> wanted = this.kinds;
-		return wanted == null || wanted.contains(type);
+		return this.listenerCheck.test(type);
 	}
 
 	@Override
@@ -140,7 +137,7 @@ public final class SpringTaskEventPublisher
 
 	@Override
 	public void close() {
-		this.kinds = Set.of();
+		this.listenerCheck = (type) -> false;
 		this.multicaster.cancel(false);
 		this.dropped.add(this.executor.shutdownNow().size());
 	}

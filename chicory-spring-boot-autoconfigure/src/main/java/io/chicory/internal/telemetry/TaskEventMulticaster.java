@@ -1,23 +1,14 @@
 package io.chicory.internal.telemetry;
 
-import java.util.Collection;
-import java.util.HashSet;
+import java.util.ArrayList;
 import java.util.List;
-import java.util.Set;
-import java.util.stream.Stream;
 
 import org.apache.commons.logging.Log;
 import org.apache.commons.logging.LogFactory;
-import org.jspecify.annotations.Nullable;
 
 import org.springframework.context.ApplicationContext;
-import org.springframework.context.ApplicationEvent;
-import org.springframework.context.ApplicationListener;
 import org.springframework.context.PayloadApplicationEvent;
 import org.springframework.context.event.ApplicationListenerMethodAdapter;
-import org.springframework.context.event.SimpleApplicationEventMulticaster;
-import org.springframework.context.support.AbstractApplicationContext;
-import org.springframework.core.ResolvableType;
 
 import io.chicory.DeadLetterListener;
 import io.chicory.TaskRetryListener;
@@ -26,10 +17,15 @@ import io.chicory.internal.support.Names;
 import io.chicory.internal.support.Redacted;
 
 /**
- * An application's listeners. It calls them itself, as the application's multicaster
- * would stop at the first that throws, and cannot say who listens.
+ * Delivers a task event to all of an application's listeners, including those of parent
+ * contexts, so that a listener that throws affects no other listener. Also tells whether
+ * an event type has any listener.
+ * <p>
+ * Events do not go through {@code ApplicationContext.publishEvent}. The context's
+ * multicaster cannot say who listens and stops at the first listener that throws, and a
+ * custom multicaster with an executor would run listeners out of order on other threads.
  */
-final class TaskEventMulticaster extends SimpleApplicationEventMulticaster {
+final class TaskEventMulticaster {
 
 	private static final Log logger = LogFactory.getLog(TaskEventMulticaster.class);
 
@@ -39,85 +35,46 @@ final class TaskEventMulticaster extends SimpleApplicationEventMulticaster {
 
 	private final List<DeadLetterListener> deadLetterListeners;
 
-	private final @Nullable TaskEventMulticaster parent;
+	// The application's own context comes first, then its ancestors.
+	private final List<ContextListeners> hierarchy = new ArrayList<>();
 
-	/** Finds the listeners that a context and its ancestors have now. */
 	TaskEventMulticaster(ApplicationContext context) {
-		this(context, context.getBeanProvider(TaskRetryListener.class).orderedStream().toList(),
-				context.getBeanProvider(DeadLetterListener.class).orderedStream().toList());
-	}
-
-	private TaskEventMulticaster(ApplicationContext context, List<TaskRetryListener> retryListeners,
-			List<DeadLetterListener> deadLetterListeners) {
-		super(context.getAutowireCapableBeanFactory());
 		this.context = context;
-		this.retryListeners = retryListeners;
-		this.deadLetterListeners = deadLetterListeners;
-		this.parent = (context.getParent() != null)
-				? new TaskEventMulticaster(context.getParent(), List.of(), List.of()) : null;
-		if (context instanceof AbstractApplicationContext known) {
-			known.getApplicationListeners().forEach(this::addApplicationListener);
+		this.retryListeners = context.getBeanProvider(TaskRetryListener.class).orderedStream().toList();
+		this.deadLetterListeners = context.getBeanProvider(DeadLetterListener.class).orderedStream().toList();
+		for (ApplicationContext current = context; current != null; current = current.getParent()) {
+			this.hierarchy.add(new ContextListeners(current));
 		}
-		Stream.of(context.getBeanNamesForType(ApplicationListener.class, true, false))
-			.forEach(this::addApplicationListenerBean);
 	}
 
-	/** Returns the record classes that somebody listens for. */
-	Set<Class<?>> eventTypesWithListeners() {
-		Set<Class<?>> kinds = (this.parent != null) ? this.parent.eventTypesWithListeners() : new HashSet<>();
-		List<ApplicationListener<?>> catchAlls = listenersFor(ProbePayload.class).stream()
-			.filter((listener) -> !isApplicationListenerMethod(listener))
-			.toList();
-		concreteTypesOf(TaskEvent.class).filter((kind) -> !catchAlls.containsAll(listenersFor(kind)))
-			.forEach(kinds::add);
-		if (!this.retryListeners.isEmpty()) {
-			kinds.add(TaskEvent.RetryScheduled.class);
+	boolean hasListeners(Class<?> eventType) {
+		if ((eventType == TaskEvent.RetryScheduled.class && !this.retryListeners.isEmpty())
+				|| (eventType == TaskEvent.DeadLettered.class && !this.deadLetterListeners.isEmpty())) {
+			return true;
 		}
-		if (!this.deadLetterListeners.isEmpty()) {
-			kinds.add(TaskEvent.DeadLettered.class);
+		for (ContextListeners listeners : this.hierarchy) {
+			if (listeners.hasListeners(eventType)) {
+				return true;
+			}
 		}
-		return kinds;
+		return false;
 	}
 
-	private Collection<ApplicationListener<?>> listenersFor(Class<?> payload) {
-		return getApplicationListeners(new PayloadApplicationEvent<>(this.context, new ProbePayload()),
-				ResolvableType.forClassWithGenerics(PayloadApplicationEvent.class, payload));
-	}
-
-	// Frameworks take every event and pick out their own. Someone who writes such a
-	// method means it.
-	private static boolean isApplicationListenerMethod(ApplicationListener<?> listener) {
-		return listener instanceof ApplicationListenerMethodAdapter method
-				&& !method.getTargetMethod().getDeclaringClass().getName().startsWith("org.springframework.");
-	}
-
-	private static Stream<Class<?>> concreteTypesOf(Class<?> type) {
-		return type.isSealed()
-				? Stream.<Class<?>>of(type.getPermittedSubclasses()).flatMap(TaskEventMulticaster::concreteTypesOf)
-				: Stream.of(type);
-	}
-
+	/** Calls the event's listeners one after another, on the calling thread. */
 	void deliver(TaskEvent event) {
 		if (event instanceof TaskEvent.RetryScheduled retry) {
 			this.retryListeners.forEach((listener) -> invokeSafely(listener, event, () -> listener.onRetry(retry)));
 		}
-		else if (event instanceof TaskEvent.DeadLettered dead) {
+		else if (event instanceof TaskEvent.DeadLettered deadLettered) {
 			this.deadLetterListeners
-				.forEach((listener) -> invokeSafely(listener, event, () -> listener.onDeadLetter(dead)));
+				.forEach((listener) -> invokeSafely(listener, event, () -> listener.onDeadLetter(deadLettered)));
 		}
 		PayloadApplicationEvent<TaskEvent> wrapped = new PayloadApplicationEvent<>(this.context, event);
-		for (TaskEventMulticaster audience = this; audience != null; audience = audience.parent) {
-			audience.multicastEvent(wrapped);
-		}
+		this.hierarchy.forEach((listeners) -> listeners.deliver(wrapped));
 	}
 
-	@Override
-	protected void invokeListener(ApplicationListener<?> listener, ApplicationEvent event) {
-		invokeSafely(listener, ((PayloadApplicationEvent<?>) event).getPayload(),
-				() -> super.invokeListener(listener, event));
-	}
-
-	private static void invokeSafely(Object listener, Object event, Runnable call) {
+	/** Calls one listener, and logs what it throws instead of propagating it. */
+	static void invokeSafely(Object listener, Object event, Runnable call) {
 		try {
 			call.run();
 		}
@@ -130,10 +87,6 @@ final class TaskEventMulticaster extends SimpleApplicationEventMulticaster {
 		}
 		// The next listener must not inherit an interrupt.
 		Thread.interrupted();
-	}
-
-	/** A payload that only a catch-all can listen for. */
-	private record ProbePayload() {
 	}
 
 }
