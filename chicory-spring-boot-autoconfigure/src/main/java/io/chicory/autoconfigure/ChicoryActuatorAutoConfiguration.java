@@ -40,8 +40,8 @@ import io.chicory.internal.store.ResultBackend;
 import io.chicory.internal.telemetry.SpringTaskEventPublisher;
 
 /**
- * Configures Chicory's endpoint, health contributor and meters, each where its library is
- * present.
+ * Auto-configures Chicory's Actuator endpoint, health indicator and Micrometer meters,
+ * each only if the library that it needs is on the class path.
  */
 @AutoConfiguration(after = ChicoryAutoConfiguration.class,
 		afterName = "org.springframework.boot.micrometer.metrics.autoconfigure.CompositeMeterRegistryAutoConfiguration")
@@ -91,7 +91,8 @@ public final class ChicoryActuatorAutoConfiguration {
 					properties.worker().heartbeatTtl());
 		}
 
-		// Also where Chicory is switched off: it is the starter that brings the check.
+		// This bean is declared even when Chicory is disabled, because Chicory's starter
+		// still brings in Spring Boot's Redis health check.
 		@Bean
 		UnusedRedisHealthRemover chicoryUnusedRedisHealth(ConfigurableListableBeanFactory beans,
 				Environment environment) {

@@ -18,14 +18,16 @@ import io.chicory.internal.actuate.web.ResponseHeadersInterceptor;
 import io.chicory.internal.actuate.web.ResponseHeadersWebFilter;
 
 /**
- * Adds the endpoint's response headers on the server that has Actuator's routes, and on
- * no other.
+ * Registers the interceptor or filter that adds security and CSRF headers to the {@code
+ * chicory} endpoint's responses. As a management context configuration, it applies only
+ * to the server that has Actuator's routes.
  */
 @ManagementContextConfiguration(proxyBeanMethods = false)
 @ConditionalOnClass(PathMapper.class)
 class ChicoryManagementContextConfiguration {
 
-	// Not from PathMappedEndpoints, which would create every endpoint this early.
+	// The path is not taken from PathMappedEndpoints, because that bean would create
+	// every endpoint too early.
 	private static String paths(ListableBeanFactory beans) {
 		return beans.getBean(WebEndpointProperties.class).getBasePath() + "/" + PathMapper
 			.getRootPath(beans.getBeanProvider(PathMapper.class).orderedStream().toList(), ChicoryEndpoint.ID) + "/**";

@@ -13,7 +13,7 @@ import io.chicory.internal.telemetry.Tracing;
 import io.chicory.observation.EnqueueObservationConvention;
 import io.chicory.observation.ExecutionObservationConvention;
 
-/** Events and tracing. */
+/** Declares the beans that publish task events and trace tasks. */
 @Configuration(proxyBeanMethods = false)
 class TelemetryConfiguration {
 

@@ -9,9 +9,10 @@ import org.jspecify.annotations.Nullable;
 import io.chicory.ChicoryException;
 
 /**
- * A store's answer, kept for a moment so that one scrape of many gauges asks once.
+ * Caches a value read from the store for half a second, so that one metrics scrape of
+ * many gauges causes a single read.
  *
- * @param <T> the type of the answer
+ * @param <T> the type of the value
  */
 final class CachedValue<T> {
 
@@ -27,7 +28,7 @@ final class CachedValue<T> {
 		this.loader = loader;
 	}
 
-	/** Returns the answer, or nothing if the store gave none. */
+	/** Returns the value, or empty if the last read failed. A failure is cached too. */
 	synchronized Optional<T> get() {
 		if (System.nanoTime() - this.expiresAt >= 0) {
 			try {

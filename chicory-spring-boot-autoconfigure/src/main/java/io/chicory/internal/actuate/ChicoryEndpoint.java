@@ -14,7 +14,9 @@ import io.chicory.admin.TaskInfo;
 import io.chicory.admin.WorkerInfo;
 
 /**
- * The {@code chicory} endpoint.
+ * Defines the {@code chicory} Actuator endpoint, which reports the queues, the workers
+ * and the declared tasks. {@code ChicoryWebExtension} adds the HTTP routes and the
+ * dashboard.
  */
 @Endpoint(id = "chicory", defaultAccess = Access.READ_ONLY)
 public class ChicoryEndpoint {
@@ -33,9 +35,10 @@ public class ChicoryEndpoint {
 	}
 
 	/**
-	 * The endpoint's answer, whose JSON the application's mapper does not affect.
+	 * Holds the endpoint's response. As an {@link OperationResponseBody}, its JSON does
+	 * not depend on the application's mapper.
 	 *
-	 * @param queues the queues, over all workers
+	 * @param queues the queues, counted over all workers
 	 * @param workers the workers
 	 * @param tasks the tasks that this application declares
 	 */

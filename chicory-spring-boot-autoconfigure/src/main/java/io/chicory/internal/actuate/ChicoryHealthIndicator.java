@@ -22,9 +22,9 @@ import io.chicory.internal.store.QueueDepth;
 import io.chicory.internal.store.ResultBackend;
 
 /**
- * Reports this application down when it cannot do its part: a store does not answer, or
- * its worker has stopped making progress. A backlog, or a queue that nobody serves, is
- * only a detail, since restarting this application would not help.
+ * Reports the application's health as down when the broker or the result backend does not
+ * respond, or when the worker has stopped making progress. A backlog, or a queue that no
+ * worker serves, is only a detail, because restarting this application would not help.
  */
 public final class ChicoryHealthIndicator extends AbstractHealthIndicator {
 

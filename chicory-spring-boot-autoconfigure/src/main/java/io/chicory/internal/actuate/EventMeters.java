@@ -6,7 +6,10 @@ import io.micrometer.core.instrument.binder.MeterBinder;
 
 import io.chicory.internal.telemetry.SpringTaskEventPublisher;
 
-/** Shows whether listeners keep up. */
+/**
+ * Registers the {@code chicory.events.dropped} counter, which counts the task events that
+ * were dropped because listeners fell too far behind.
+ */
 public final class EventMeters implements MeterBinder {
 
 	private final SpringTaskEventPublisher events;

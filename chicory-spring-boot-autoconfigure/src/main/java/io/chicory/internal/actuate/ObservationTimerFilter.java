@@ -10,8 +10,8 @@ import io.chicory.observation.DefaultEnqueueObservationConvention;
 import io.chicory.observation.DefaultExecutionObservationConvention;
 
 /**
- * Keeps out the timers that Micrometer would derive from Chicory's observations, so that
- * an attempt is timed once and the meters are the same with and without a tracer.
+ * Denies the timers that Micrometer would derive from Chicory's observations, so that an
+ * attempt is timed only once and the meters are the same with and without a tracer.
  */
 public final class ObservationTimerFilter implements MeterFilter {
 

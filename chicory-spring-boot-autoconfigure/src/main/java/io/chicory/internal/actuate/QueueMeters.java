@@ -26,12 +26,13 @@ import io.chicory.internal.store.Broker;
 import io.chicory.internal.support.Threads;
 
 /**
- * The gauges. Those of queues and the fleet count over all workers, so every instance
- * reports the same; they read NaN while the store does not answer.
+ * Registers the Micrometer gauges of queue depths, of the number of active workers, and
+ * of this application's own worker. The first two kinds are read from the store, so every
+ * instance reports the same values, and they are NaN while the store is unreachable.
  */
 public final class QueueMeters implements MeterBinder, AutoCloseable {
 
-	// Queue names come from callers, so the tag needs a bound.
+	// Callers choose queue names, so the queue tag's cardinality must be capped.
 	private static final int MAX_QUEUES = 100;
 
 	private static final long DISCOVERY_INTERVAL_SECONDS = 10;
@@ -72,6 +73,7 @@ public final class QueueMeters implements MeterBinder, AutoCloseable {
 		}
 		Set<String> bound = new HashSet<>();
 		bindQueues(registry, bound, this.admin.declaredTasks().stream().map(TaskInfo::queue).toList());
+		// Queues that this application does not declare are discovered from the broker.
 		this.timer.scheduleWithFixedDelay(
 				() -> this.broker.queues().thenAcceptAsync((names) -> bindQueues(registry, bound, names), this.timer),
 				1, DISCOVERY_INTERVAL_SECONDS, TimeUnit.SECONDS);

@@ -12,7 +12,8 @@ import io.micrometer.core.instrument.Timer;
 import io.chicory.internal.worker.execution.WorkerMetrics;
 
 /**
- * The timers and counters of this application's worker.
+ * Records the Micrometer timers and counters of this application's worker: how long tasks
+ * wait, how long attempts take, and how many dead letters are dropped.
  */
 public final class TaskMeters implements WorkerMetrics {
 

@@ -1,5 +1,6 @@
 /**
- * The Actuator endpoint, the health contributor and the meters.
+ * Integrates Chicory with Spring Boot Actuator: the {@code chicory} endpoint, the health
+ * indicator and the Micrometer meters.
  */
 @NullMarked
 package io.chicory.internal.actuate;

@@ -26,8 +26,10 @@ import io.chicory.admin.TaskAdmin;
 import io.chicory.internal.support.Names;
 
 /**
- * A command that calls {@link TaskAdmin} and exits. It wakes as little of the application
- * as it can.
+ * Runs a short-lived command, such as {@code chicory queues}, that calls
+ * {@link TaskAdmin} and then exits. This base class starts as little of the application
+ * as it can: beans are lazy, and no worker, scheduled method or lifecycle bean is
+ * started.
  */
 abstract class AdminCommand implements ApplicationCommand {
 
@@ -36,20 +38,21 @@ abstract class AdminCommand implements ApplicationCommand {
 
 	abstract ExitCode run(TaskAdmin admin, Terminal terminal);
 
-	/** Returns the queue that the command was given, if that must already exist. */
+	/** Returns the queue that must exist for the command to run, or null if none must. */
 	@Nullable String requiredQueue() {
 		return null;
 	}
 
 	@Override
 	public final void configureEnvironment(ConfigurableEnvironment environment) {
-		// The terminal keeps the real stream. This catches every logging system, and
-		// stray prints.
+		// Only the command's result may reach standard output, and the Terminal already
+		// holds the real stream. Redirecting System.out catches every logging system, and
+		// stray prints too.
 		System.setOut(System.err);
 		MutablePropertySources sources = environment.getPropertySources();
 		sources.addFirst(new MapPropertySource("chicoryAdminCommand",
 				Map.of("chicory.worker.enabled", false, "spring.main.banner-mode", "off")));
-		// Only what has been typed for this run overrides these.
+		// These defaults override every property source except the command line.
 		Map<String, Object> defaults = new HashMap<>(Map.of("logging.level.root", "error",
 				"spring.main.log-startup-info", false, "spring.main.lazy-initialization", true));
 		PropertySource<?> typed = sources.get(CommandLinePropertySource.COMMAND_LINE_PROPERTY_SOURCE_NAME);
@@ -88,8 +91,8 @@ abstract class AdminCommand implements ApplicationCommand {
 	}
 
 	/**
-	 * Tells of a queue that does not exist, as a mistyped name must not pass for an empty
-	 * queue.
+	 * Prints an error and returns true if the required queue does not exist, so that a
+	 * mistyped name is not mistaken for an empty queue.
 	 */
 	private boolean reportsUnknownQueue(TaskAdmin admin, Terminal terminal) {
 		String queue = requiredQueue();
@@ -100,7 +103,7 @@ abstract class AdminCommand implements ApplicationCommand {
 		return true;
 	}
 
-	/** Prints a value as JSON, or else its lines for people. */
+	/** Prints the value as JSON if {@code --json} was given, and otherwise the lines. */
 	final void printResult(Terminal terminal, Object value, List<String> lines) {
 		(this.json ? List.of(CommandJson.write(value)) : lines).forEach(terminal::print);
 	}
@@ -118,7 +121,8 @@ abstract class AdminCommand implements ApplicationCommand {
 		public void stop() {
 		}
 
-		// Spring Boot announces the start only of a context that is running.
+		// Spring Boot publishes ApplicationStartedEvent, which runs the command, only for
+		// a context that is running.
 		@Override
 		public boolean isRunning() {
 			return true;

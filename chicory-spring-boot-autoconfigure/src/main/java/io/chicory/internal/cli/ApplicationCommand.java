@@ -7,30 +7,28 @@ import org.springframework.context.ApplicationContext;
 import org.springframework.core.env.ConfigurableEnvironment;
 
 /**
- * A command that needs the application. Its methods are called in this order.
+ * Defines the steps of a command-line command that runs inside the Spring application.
+ * The methods are called in the order of their declaration, as the application starts.
  */
 interface ApplicationCommand {
 
 	/**
-	 * Checks what the parser cannot, before anything starts.
-	 * @throws IllegalArgumentException for wrong usage
+	 * Validates what the parser cannot, before the application starts.
+	 * @throws IllegalArgumentException if the command was used wrongly
 	 */
 	default void validate(Terminal terminal) {
 	}
 
-	/**
-	 * Sets properties, and whatever else must precede logging.
-	 */
+	/** Sets properties, and does whatever else must happen before logging is set up. */
 	void configureEnvironment(ConfigurableEnvironment environment);
 
-	/**
-	 * Changes the beans' definitions.
-	 */
+	/** Changes bean definitions, before the beans are created. */
 	void customizeBeans(DefaultListableBeanFactory beans);
 
 	/**
-	 * Acts once the context has started, and before the application's runners.
-	 * @return how the process ends, or nothing if the application goes on
+	 * Runs the command, after the context has started and before the application's
+	 * runners.
+	 * @return the code to exit with, or empty if the application keeps running
 	 */
 	Optional<ExitCode> execute(ApplicationContext context, Terminal terminal);
 

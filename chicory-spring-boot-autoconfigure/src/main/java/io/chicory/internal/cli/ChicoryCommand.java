@@ -15,7 +15,8 @@ import org.springframework.boot.SpringApplication;
 import org.springframework.boot.logging.LogLevel;
 
 /**
- * The root of the commands, and their parsing.
+ * Declares the root {@code chicory} command with its subcommands, and parses the command
+ * line with picocli.
  */
 @Command(name = "chicory", description = "Runs and inspects this application's tasks.",
 		synopsisSubcommandLabel = "COMMAND",
@@ -30,7 +31,8 @@ final class ChicoryCommand {
 	boolean help;
 
 	/**
-	 * Sets the application up for a command, or exits after help or a usage error.
+	 * Parses the arguments, and registers a {@link CommandLauncher} for the chosen
+	 * command. After printing help or a usage error, exits instead.
 	 */
 	static void prepare(SpringApplication application, CommandLineArguments arguments, Terminal terminal) {
 		try {

@@ -10,7 +10,8 @@ import picocli.CommandLine.Option;
 import io.chicory.admin.TaskAdmin;
 
 /**
- * Removes silent workers from the list.
+ * Implements {@code chicory cleanup}, which removes workers with a stale heartbeat from
+ * the list of workers.
  */
 @Command(name = "cleanup", description = "Remove silent workers from the list.")
 final class CleanupCommand extends AdminCommand {

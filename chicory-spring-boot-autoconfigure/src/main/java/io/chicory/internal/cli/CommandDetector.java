@@ -8,8 +8,9 @@ import org.springframework.context.ApplicationListener;
 import org.springframework.util.ClassUtils;
 
 /**
- * Turns a run of the application into a command, if its arguments ask for one. It hears
- * Spring Boot's first event, so that help and usage errors need no context.
+ * Detects a {@code chicory} command in the application's arguments, and hands it to
+ * {@link ChicoryCommand}. This listener is registered in {@code spring.factories} for
+ * Spring Boot's first event, so that help and usage errors need no application context.
  */
 final class CommandDetector implements ApplicationListener<ApplicationStartingEvent> {
 

@@ -16,8 +16,8 @@ import tools.jackson.databind.node.NullNode;
 import tools.jackson.databind.node.ObjectNode;
 
 /**
- * The commands' JSON. It keeps every digit, and does not vary with the application's
- * mapper or the locale's charset.
+ * Reads and writes the JSON of the {@code chicory} commands. Numbers keep every digit,
+ * and the output depends on neither the application's mapper nor the locale's charset.
  */
 final class CommandJson {
 
@@ -33,9 +33,7 @@ final class CommandJson {
 		return MAPPER.writeValueAsString(value);
 	}
 
-	/**
-	 * Reads text, unless it is not exactly one JSON value.
-	 */
+	/** Parses text, or returns empty if the text is not exactly one JSON value. */
 	static Optional<JsonNode> read(String text) {
 		try {
 			return Optional.of(MAPPER.readTree(text)).filter((value) -> !value.isMissingNode());
@@ -46,8 +44,8 @@ final class CommandJson {
 	}
 
 	/**
-	 * Returns a task's fields, with its arguments and result as JSON. Those that were cut
-	 * short stay strings.
+	 * Converts a task's summary or details to JSON, with the arguments and the result as
+	 * nested JSON. A value that was truncated cannot be parsed, and stays a string.
 	 */
 	static ObjectNode fields(Record task) {
 		ObjectNode fields = MAPPER.valueToTree(task);
@@ -58,9 +56,10 @@ final class CommandJson {
 	}
 
 	/**
-	 * A result of any type, which the application's mapper cannot round.
+	 * Holds a task's result of any type. It has its own deserializer, so that the
+	 * application's mapper cannot round its numbers.
 	 *
-	 * @param value its JSON
+	 * @param value the result as JSON
 	 */
 	@JsonDeserialize(using = ExactValueDeserializer.class)
 	record ExactValue(JsonNode value) {

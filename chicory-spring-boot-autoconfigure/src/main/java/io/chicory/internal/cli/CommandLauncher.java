@@ -18,7 +18,9 @@ import org.springframework.core.env.MutablePropertySources;
 import org.springframework.core.env.SimpleCommandLinePropertySource;
 
 /**
- * Takes an {@link ApplicationCommand} through the application's start.
+ * Runs a command-line command as the Spring application starts: calls each step of the
+ * {@link ApplicationCommand} at the matching Spring Boot event, and exits the process
+ * when the command returns an exit code.
  */
 final class CommandLauncher implements ApplicationListener<SpringApplicationEvent>, Ordered {
 
@@ -34,7 +36,7 @@ final class CommandLauncher implements ApplicationListener<SpringApplicationEven
 		this.terminal = terminal;
 	}
 
-	// Before logging is set up, and before the application's own listeners.
+	// Must run before logging is set up, and before the application's own listeners.
 	@Override
 	public int getOrder() {
 		return HIGHEST_PRECEDENCE;
@@ -61,8 +63,8 @@ final class CommandLauncher implements ApplicationListener<SpringApplicationEven
 
 	private void configure(ConfigurableEnvironment environment) {
 		MutablePropertySources sources = environment.getPropertySources();
-		// Spring has taken --queue=mail for a property, which could override the
-		// application's own.
+		// Spring has parsed command options such as --queue=mail as properties, which
+		// could override the application's own. Only the real properties are kept.
 		String name = CommandLinePropertySource.COMMAND_LINE_PROPERTY_SOURCE_NAME;
 		if (sources.get(name) instanceof SimpleCommandLinePropertySource) {
 			sources.replace(name, new SimpleCommandLinePropertySource(this.springArguments.toArray(String[]::new)));

@@ -7,22 +7,22 @@ import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 
 /**
- * A process's arguments, divided between Spring and the command.
+ * Splits the process's arguments into those that set Spring properties and those of a
+ * {@code chicory} command.
  *
- * @param spring those that set properties
- * @param command the rest of what follows {@code chicory}
+ * @param spring the arguments that set properties
+ * @param command the other arguments after the word {@code chicory}
  */
 record CommandLineArguments(List<String> spring, List<String> command) {
 
 	private static final Pattern ANY_PROPERTY = Pattern.compile("--(debug|trace|[^=]+=.*)", Pattern.DOTALL);
 
-	// Without the dot, a misspelt filter would pass for a property and be ignored.
+	// After the word chicory, a property's name must contain a dot. Otherwise a misspelt
+	// filter option would be taken for a property and silently ignored.
 	private static final Pattern DOTTED_PROPERTY = Pattern.compile("--(debug|trace|(debug|trace|[^=]+\\.[^=]+)=.*)",
 			Pattern.DOTALL);
 
-	/**
-	 * Divides the arguments, or returns {@code null} if they are not a command.
-	 */
+	/** Splits the arguments, or returns null if they hold no {@code chicory} command. */
 	static @Nullable CommandLineArguments split(List<String> all) {
 		List<String> spring = new ArrayList<>(all.stream().takeWhile(ANY_PROPERTY.asMatchPredicate()).toList());
 		if (spring.size() == all.size() || !"chicory".equals(all.get(spring.size()))) {

@@ -7,7 +7,8 @@ import picocli.CommandLine.Option;
 import org.springframework.util.Assert;
 
 /**
- * The user's leave to delete something.
+ * Asks the user to confirm before a command deletes dead letters, unless {@code --yes}
+ * was given. The deleting commands include it as a picocli mixin.
  */
 final class Confirmation {
 

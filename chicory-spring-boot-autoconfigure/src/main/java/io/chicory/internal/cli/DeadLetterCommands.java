@@ -26,7 +26,8 @@ import io.chicory.admin.TaskSummary;
 import io.chicory.internal.support.Names;
 
 /**
- * The commands under {@code dlq}.
+ * Implements the {@code chicory dlq} commands, which list, replay, delete and purge dead
+ * letters.
  */
 @Command(name = "dlq", description = "List, replay or delete dead letters.", synopsisSubcommandLabel = "COMMAND",
 		subcommands = { DeadLetterCommands.ListCommand.class, DeadLetterCommands.ReplayCommand.class,
@@ -90,9 +91,7 @@ final class DeadLetterCommands {
 
 	}
 
-	/**
-	 * Does one thing to each of the chosen dead letters.
-	 */
+	/** Applies a replay or a deletion to the dead letters that the filter selects. */
 	abstract static class ModifyingCommand extends AdminCommand {
 
 		@Mixin
@@ -108,6 +107,14 @@ final class DeadLetterCommands {
 			return this.filter.queue;
 		}
 
+		/**
+		 * Changes the selected dead letters, and prints how many were changed.
+		 * @param verb what was done, in the past tense; also the count's JSON field name
+		 * @param applyById changes one dead letter, given a queue and an id, and returns
+		 * whether it was found
+		 * @param applyToMatching changes all that match the filter, reporting progress,
+		 * and returns their number
+		 */
 		final ExitCode apply(TaskAdmin admin, Terminal terminal, String verb, BiPredicate<String, String> applyById,
 				ToLongFunction<LongConsumer> applyToMatching) {
 			List<String> missing = List.of();

@@ -22,7 +22,9 @@ import io.chicory.admin.TaskSummary;
 import io.chicory.internal.support.Names;
 
 /**
- * The arguments that choose dead letters.
+ * Declares and validates the command-line options that select dead letters (ids, filters
+ * or {@code --all}), and finds the dead letters that match. The {@code chicory dlq}
+ * commands include it as a picocli mixin.
  */
 final class DeadLetterFilter {
 
@@ -58,7 +60,8 @@ final class DeadLetterFilter {
 	}
 
 	/**
-	 * Refuses to act on everything because an argument was forgotten.
+	 * Also requires some selection, so that a forgotten argument cannot select every dead
+	 * letter.
 	 */
 	void validateExplicitSelection() {
 		validate();
@@ -86,9 +89,7 @@ final class DeadLetterFilter {
 				: queues(admin).stream().mapToLong(QueueInfo::deadLetters).sum();
 	}
 
-	/**
-	 * Finds those that the filters match, fetching pages as they are needed.
-	 */
+	/** Finds the dead letters that match the filters, fetching pages as needed. */
 	Stream<TaskSummary> search(TaskAdmin admin) {
 		return Stream
 			.iterate(Optional.of(admin.tasks(query(), null, PAGE_SIZE)), Optional::isPresent,
@@ -97,8 +98,10 @@ final class DeadLetterFilter {
 	}
 
 	/**
-	 * Does something for each id, and reports those for which it found no dead letter.
-	 * @return those ids
+	 * Applies an action to each distinct id, and prints an error for each id that has no
+	 * dead letter.
+	 * @param action returns whether it found the dead letter
+	 * @return the ids that were not found
 	 */
 	List<String> forEachId(Terminal terminal, Predicate<String> action) {
 		List<String> missing = new ArrayList<>();

@@ -26,7 +26,8 @@ import io.chicory.admin.TaskInfo;
 import io.chicory.internal.support.Names;
 
 /**
- * Enqueues a call by name.
+ * Implements {@code chicory enqueue}, which enqueues a task by name with JSON arguments,
+ * and can wait for the task's result.
  */
 @Command(name = "enqueue", sortOptions = false, description = "Enqueue a task, and print its id or its result.",
 		footer = "%nExample: chicory enqueue invoices.render 42 '\"en-GB\"' --wait 30s")
@@ -61,7 +62,7 @@ final class EnqueueCommand extends AdminCommand {
 		}
 		for (int i = 0; i < this.arguments.size(); i++) {
 			String argument = this.arguments.get(i);
-			// The JVM puts this in place of bytes that the locale's charset lacks.
+			// The JVM substitutes U+FFFD for bytes that it cannot decode.
 			Assert.isTrue(argument.indexOf(0xFFFD) < 0, "Argument " + (i + 1)
 					+ " has characters that this locale cannot read. Use a UTF-8 locale, or JSON's escapes.");
 			Assert.isTrue(CommandJson.read(argument).isPresent(),
@@ -97,7 +98,7 @@ final class EnqueueCommand extends AdminCommand {
 	}
 
 	private TaskCall<CommandJson.ExactValue> call() {
-		// As raw text, no number passes through a double on its way.
+		// The arguments stay raw JSON text, so that no number is rounded to a double.
 		TaskCall<CommandJson.ExactValue> call = TaskCall
 			.named(this.name, this.arguments.stream().map(String::strip).map(RawValue::new).toArray())
 			.returning(CommandJson.ExactValue.class);
@@ -109,7 +110,7 @@ final class EnqueueCommand extends AdminCommand {
 
 	private ExitCode awaitResult(TaskHandle<CommandJson.ExactValue> handle, Duration timeout,
 			Map<String, Object> report, Terminal terminal) {
-		// Said first, so that the id is known however the wait ends.
+		// The id is printed first, so that the user has it however the wait ends.
 		terminal.printToStderr("Waiting for task " + handle.id());
 		try {
 			JsonNode result = handle.get(timeout).value();

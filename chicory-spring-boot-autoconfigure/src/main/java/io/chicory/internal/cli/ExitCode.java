@@ -1,8 +1,6 @@
 package io.chicory.internal.cli;
 
-/**
- * How a command ends.
- */
+/** Lists the process exit codes of the {@code chicory} commands. */
 enum ExitCode {
 
 	OK(0), FAILURE(1), USAGE(2), NOT_FOUND(3), TIMEOUT(4);

@@ -14,7 +14,8 @@ import io.chicory.internal.support.Durations;
 import io.chicory.internal.support.Names;
 
 /**
- * Reads options' values as the properties read theirs.
+ * Converts command-line option values to durations and log levels, accepting the same
+ * forms as Chicory's configuration properties.
  */
 final class OptionConverters {
 

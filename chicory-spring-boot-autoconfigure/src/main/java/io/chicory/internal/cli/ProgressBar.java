@@ -4,7 +4,8 @@ import java.util.function.LongConsumer;
 import java.util.function.LongSupplier;
 
 /**
- * Shows how far a long action has come, if somebody is watching.
+ * Draws a progress bar on standard error while a command replays or deletes many dead
+ * letters. Nothing is drawn unless the terminal is interactive.
  */
 final class ProgressBar implements LongConsumer, AutoCloseable {
 
@@ -18,7 +19,8 @@ final class ProgressBar implements LongConsumer, AutoCloseable {
 
 	ProgressBar(Terminal terminal, LongSupplier total) {
 		this.terminal = terminal;
-		// Counting may take a pass of its own, which a script should not pay for.
+		// Counting the total may take a search of its own, so it is skipped when no bar
+		// can be drawn.
 		this.total = terminal.isInteractive() ? total.getAsLong() : 0;
 		accept(0);
 	}

@@ -7,9 +7,7 @@ import picocli.CommandLine.Command;
 import io.chicory.admin.QueueInfo;
 import io.chicory.admin.TaskAdmin;
 
-/**
- * Lists the queues.
- */
+/** Implements {@code chicory queues}, which prints each queue's task counts by state. */
 @Command(name = "queues", description = "Count each queue's tasks.")
 final class QueuesCommand extends AdminCommand {
 

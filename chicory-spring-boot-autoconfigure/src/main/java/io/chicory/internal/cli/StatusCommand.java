@@ -18,7 +18,8 @@ import io.chicory.admin.TaskSummary;
 import io.chicory.internal.support.Names;
 
 /**
- * Shows one task.
+ * Implements {@code chicory status}, which prints one task's state, arguments, attempts,
+ * and result or error.
  */
 @Command(name = "status", description = "Show one task.")
 final class StatusCommand extends AdminCommand {
@@ -74,7 +75,8 @@ final class StatusCommand extends AdminCommand {
 		List<String> lines = new ArrayList<>(table.lines());
 		if (StringUtils.hasText(task.trace())) {
 			lines.add("");
-			// Indented, so that a message's own lines cannot pass for rows.
+			// The trace is indented, so that a line of an exception's message cannot be
+			// mistaken for a row of the table.
 			task.trace().lines().forEach((line) -> lines.add("  " + line.replace("\t", "    ")));
 		}
 		return lines;

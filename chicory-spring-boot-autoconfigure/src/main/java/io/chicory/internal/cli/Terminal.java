@@ -14,7 +14,9 @@ import org.jspecify.annotations.Nullable;
 import org.springframework.util.ReflectionUtils;
 
 /**
- * All that a command reads and prints. No text passes it with a control character.
+ * Gives the {@code chicory} commands their standard output, standard error, user input
+ * and process exit. Control characters are escaped in everything printed, so that task
+ * data cannot inject terminal escape sequences.
  */
 final class Terminal {
 
@@ -28,7 +30,7 @@ final class Terminal {
 
 	/**
 	 * Creates a terminal.
-	 * @param input where answers come from, or {@code null} if nobody is there
+	 * @param input the user's input, or {@code null} if the process is not interactive
 	 */
 	Terminal(PrintStream out, PrintStream err, @Nullable Reader input, IntConsumer exit) {
 		this.out = out;
@@ -51,8 +53,8 @@ final class Terminal {
 	}
 
 	/**
-	 * Writes what could steer a terminal as JSON would escape it, so that JSON stays
-	 * valid.
+	 * Replaces control and format characters with JSON's Unicode escapes, so that JSON
+	 * output stays valid.
 	 */
 	static String escape(String text) {
 		StringBuilder safe = new StringBuilder();
@@ -73,23 +75,17 @@ final class Terminal {
 		return this.input != null;
 	}
 
-	/**
-	 * Prints a line of the command's answer.
-	 */
+	/** Prints a line of the command's result on standard output. */
 	void print(String line) {
 		this.out.println(escape(line));
 	}
 
-	/**
-	 * Prints a line that is not part of the answer, on standard error.
-	 */
+	/** Prints a line that is not part of the result, such as an error or a notice. */
 	void printToStderr(String line) {
 		this.err.println(escape(line));
 	}
 
-	/**
-	 * Writes over the current line of standard error.
-	 */
+	/** Overwrites the current line of standard error. */
 	void redraw(String line) {
 		this.err.print("\r" + escape(line));
 		this.err.flush();
@@ -106,9 +102,6 @@ final class Terminal {
 		}
 	}
 
-	/**
-	 * Ends the process.
-	 */
 	void exit(ExitCode exitCode) {
 		this.out.flush();
 		this.exit.accept(exitCode.code());

@@ -12,9 +12,7 @@ import java.util.stream.Stream;
 
 import org.jspecify.annotations.Nullable;
 
-/**
- * Rows of text in aligned columns.
- */
+/** Formats rows of values as aligned text columns, for the output of the commands. */
 final class TextTable {
 
 	private final List<List<String>> rows = new ArrayList<>();
@@ -27,7 +25,7 @@ final class TextTable {
 		this.rows.add(Arrays.stream(cells).map(TextTable::text).toList());
 	}
 
-	// Escaped here, as that changes the width.
+	// Cells are escaped before they are measured, because escaping changes their width.
 	private static String text(@Nullable Object cell) {
 		return (cell instanceof Instant time) ? time.truncatedTo(ChronoUnit.SECONDS).toString()
 				: Terminal.escape(Objects.toString(cell, "-"));

@@ -25,7 +25,8 @@ import io.chicory.internal.support.Names;
 import io.chicory.internal.worker.Worker;
 
 /**
- * Runs the application as workers alone.
+ * Implements {@code chicory worker}, which runs the application as one or more workers
+ * with no web server. The options override the {@code chicory.worker.*} properties.
  */
 @Command(name = "worker", sortOptions = false, description = "Run tasks and fire schedules, until stopped.",
 		footer = "%nAn option overrides its chicory.worker.* property. TIME is seconds, or has a unit: 10, 0.5, 500ms, 2m.")
@@ -84,14 +85,15 @@ final class WorkerCommand implements ApplicationCommand {
 		environment.getPropertySources().addFirst(new MapPropertySource("chicoryWorkerCommand", properties));
 	}
 
-	// As beans, all the workers hear the context close at once, and so drain together.
+	// Each further worker is a copy of the worker's bean definition. As beans, all the
+	// workers learn at once that the context is closing, and so drain together.
 	@Override
 	public void customizeBeans(DefaultListableBeanFactory beans) {
 		for (String name : beans.getBeanNamesForType(Worker.class, false, false)) {
 			for (int number = 2; number <= this.workers; number++) {
 				RootBeanDefinition copy = new RootBeanDefinition(
 						(RootBeanDefinition) beans.getMergedBeanDefinition(name));
-				// Whatever asks for the one worker gets the first.
+				// A bean that injects a single worker gets the original.
 				copy.setFallback(true);
 				beans.registerBeanDefinition(name + "#" + number, copy);
 			}

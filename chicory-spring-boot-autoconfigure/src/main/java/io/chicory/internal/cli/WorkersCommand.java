@@ -8,7 +8,8 @@ import io.chicory.admin.TaskAdmin;
 import io.chicory.admin.WorkerInfo;
 
 /**
- * Lists the workers.
+ * Implements {@code chicory workers}, which lists the workers as of their last
+ * heartbeats.
  */
 @Command(name = "workers", description = "List the workers.")
 final class WorkersCommand extends AdminCommand {

@@ -10,7 +10,10 @@ import io.chicory.internal.store.EnqueueResult;
 import io.chicory.internal.store.Futures;
 import io.chicory.internal.store.NewTask;
 
-/** A new task on its way to the broker, with the context of the thread that sent it. */
+/**
+ * Observes one enqueue until the broker has replied. It then publishes the {@code
+ * Enqueued} event if the task is new, and ends the enqueue span if there is one.
+ */
 public final class EnqueueObservation {
 
 	private final String name;
@@ -32,12 +35,12 @@ public final class EnqueueObservation {
 		this.events = events;
 	}
 
-	/** Returns what to store. */
+	/** Returns the task to store, with the trace and MDC headers added. */
 	public NewTask task() {
 		return this.task;
 	}
 
-	/** Ends it when the broker answers. */
+	/** Ends this observation when the broker's reply arrives. */
 	public void stopWhenComplete(CompletableFuture<EnqueueResult> reply) {
 		if (this.observation.isActive() || this.events.hasListeners(TaskEvent.Enqueued.class)) {
 			reply.whenComplete((stored, failure) -> {
@@ -52,8 +55,10 @@ public final class EnqueueObservation {
 	}
 
 	/**
-	 * Stores tasks, and ends their departures.
-	 * @param store tells whether it has stored them, or something else had already
+	 * Stores several tasks in one blocking call, and ends all their observations with
+	 * that call's outcome.
+	 * @param store stores the tasks, and returns false if they were already stored
+	 * @return what {@code store} returned
 	 */
 	public static boolean observeAll(Collection<EnqueueObservation> enqueues, BooleanSupplier store) {
 		boolean stored;
@@ -68,12 +73,12 @@ public final class EnqueueObservation {
 		return stored;
 	}
 
-	private void succeeded(boolean fresh) {
-		if (fresh) {
+	private void succeeded(boolean created) {
+		if (created) {
 			this.events.publish(TaskEvent.Enqueued.class,
 					() -> new TaskEvent.Enqueued(this.task.id(), this.name, this.queue));
 		}
-		this.observation.recordOutcome(fresh ? "enqueued" : "duplicate", null);
+		this.observation.recordOutcome(created ? "enqueued" : "duplicate", null);
 		this.observation.stop();
 	}
 

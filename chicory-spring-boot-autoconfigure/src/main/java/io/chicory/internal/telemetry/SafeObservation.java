@@ -11,8 +11,8 @@ import org.jspecify.annotations.Nullable;
 import io.chicory.internal.support.ThrottledLog;
 
 /**
- * An observation under way, or none. Handlers are the application's code, and one that
- * throws must cost no task.
+ * Wraps a Micrometer observation so that a handler or convention that throws is logged
+ * and does not fail the task. When nothing is observed, every method does nothing.
  */
 public final class SafeObservation {
 
@@ -45,8 +45,8 @@ public final class SafeObservation {
 	}
 
 	/**
-	 * Makes it this thread's current observation, until the scope is
-	 * {@linkplain #closeScope left}.
+	 * Makes this the calling thread's current observation, until the returned scope is
+	 * passed to {@link #closeScope}.
 	 */
 	public @Nullable Scope openScope() {
 		try {
@@ -64,6 +64,7 @@ public final class SafeObservation {
 		}
 	}
 
+	/** Sets the {@code outcome} key, and records the error if there is one. */
 	public void recordOutcome(String label, @Nullable Throwable cause) {
 		this.outcomeSetter.accept(label);
 		if (cause != null && isActive()) {
@@ -86,6 +87,7 @@ public final class SafeObservation {
 		}
 	}
 
+	// The exception's message is left out, because it may quote task data.
 	private static void warn(Throwable failure) {
 		log.warn("An observation's handler or convention failed with " + failure.getClass().getName()
 				+ Stream.of(failure.getStackTrace()).findFirst().map((frame) -> " at " + frame).orElse("")

@@ -18,14 +18,18 @@ import io.chicory.internal.store.Futures;
 import io.chicory.internal.support.Threads;
 import io.chicory.internal.support.ThrottledLog;
 
-/** Hands events to an application's listeners, in order, on a thread of their own. */
+/**
+ * Queues task events and delivers them to the application's Spring listeners, in order,
+ * on the single {@code chicory-listeners} thread. The queue is bounded: when listeners
+ * fall too far behind, further events are dropped and counted.
+ */
 public final class SpringTaskEventPublisher
 		implements TaskEventPublisher, SmartInitializingSingleton, SmartLifecycle, AutoCloseable {
 
 	private static final int MAX_QUEUED_EVENTS = 100_000;
 
-	// Failures have room of their own, so that a flood of successes cannot crowd them
-	// out. Each holds an exception.
+	// Failure events have their own capacity, so that a flood of successes cannot crowd
+	// them out. That capacity is smaller because each such event holds an exception.
 	private static final int MAX_QUEUED_FAILURE_EVENTS = 10_000;
 
 	private static final long SHUTDOWN_TIMEOUT_MILLIS = 2_000;
@@ -83,7 +87,7 @@ public final class SpringTaskEventPublisher
 				}
 			}
 			catch (CancellationException ex) {
-				// The application failed to start.
+				// The application failed to start, so there are no listeners to call.
 			}
 			finally {
 				permits.release();
@@ -96,7 +100,7 @@ public final class SpringTaskEventPublisher
 				|| event instanceof TaskEvent.DeadLettered;
 	}
 
-	/** Counts the events for which there was no room. */
+	/** Returns how many events were dropped, for lack of capacity or at shutdown. */
 	public long dropped() {
 		return this.dropped.sum();
 	}
@@ -107,7 +111,10 @@ public final class SpringTaskEventPublisher
 		}, this.executor);
 	}
 
-	/** Completes when {@link #flush} would, and tells whether nothing has come since. */
+	/**
+	 * Completes when {@link #flush} would, with true if no event has been queued in the
+	 * meantime.
+	 */
 	public CompletableFuture<Boolean> flushAndCheckIdle() {
 		return CompletableFuture.supplyAsync(() -> this.executor.getQueue().isEmpty(), this.executor);
 	}
@@ -117,7 +124,10 @@ public final class SpringTaskEventPublisher
 		this.running = true;
 	}
 
-	/** Lets listeners catch up while their beans still work. */
+	/**
+	 * Waits briefly for queued events to be delivered, while the beans that listeners use
+	 * still work.
+	 */
 	@Override
 	public void stop() {
 		this.running = false;

@@ -9,12 +9,13 @@ import io.chicory.event.TaskEvent;
 import io.chicory.internal.store.Futures;
 
 /**
- * Where stored changes are announced. No method blocks or runs a listener, so any thread
- * may call them.
+ * Publishes a {@link TaskEvent} for each stored change, and avoids creating events that
+ * have no listener. Publishing never waits for a listener or runs one, so any thread may
+ * publish, including the Redis I/O thread.
  */
 public interface TaskEventPublisher {
 
-	/** Nobody listens. */
+	/** A publisher that has no listeners. */
 	TaskEventPublisher NONE = new TaskEventPublisher() {
 
 		@Override
@@ -33,20 +34,20 @@ public interface TaskEventPublisher {
 
 	};
 
-	/** Tells whether events of a record class have a listener. */
+	/** Tells whether a concrete event type, not a group of types, has a listener. */
 	boolean hasListeners(Class<? extends TaskEvent> type);
 
 	void publish(TaskEvent event);
 
-	/** Completes when listeners have had all that was published so far. */
+	/** Completes when listeners have received every event published so far. */
 	CompletableFuture<Void> flush();
 
-	/** Creates an event, if it has a listener. */
+	/** Creates an event to publish later, or returns null if its type has no listener. */
 	default <E extends TaskEvent> @Nullable E createIfListening(Class<E> type, Supplier<E> event) {
 		return hasListeners(type) ? event.get() : null;
 	}
 
-	/** Creates and publishes an event, if it has a listener. */
+	/** Creates and publishes an event, if its type has a listener. */
 	default <E extends TaskEvent> void publish(Class<E> type, Supplier<E> event) {
 		if (hasListeners(type)) {
 			publish(event.get());
@@ -54,7 +55,9 @@ public interface TaskEventPublisher {
 	}
 
 	/**
-	 * Passes on a store's answer, and publishes an event if that says there was a change.
+	 * Publishes an event if a store operation replies true, which means that it changed
+	 * something.
+	 * @return the store's reply
 	 */
 	default <E extends TaskEvent> CompletableFuture<Boolean> publishIfChanged(CompletableFuture<Boolean> reply,
 			Class<E> type, Supplier<E> event) {

@@ -8,17 +8,23 @@ import io.chicory.internal.message.MessageCodec;
 import io.chicory.internal.store.NewTask;
 
 /**
- * The ways in which an application follows its tasks.
+ * Bundles the event publisher and the tracing support, so that the client, the worker and
+ * the scheduler report on tasks through one dependency.
  *
- * @param events where stored changes are announced
- * @param tracing what carries a trace and the MDC
+ * @param events publishes task events
+ * @param tracing creates spans, and carries the trace and the MDC to tasks
  */
 public record Telemetry(TaskEventPublisher events, Tracing tracing) {
 
-	/** Follows nothing. */
+	/** Telemetry that publishes no events and observes nothing. */
 	public static final Telemetry NONE = new Telemetry(TaskEventPublisher.NONE, Tracing.NONE);
 
-	/** Begins to send a task. The caller must see to it that the departure ends. */
+	/**
+	 * Starts to observe an enqueue, and adds the calling thread's trace and MDC to the
+	 * task's headers. The caller must end the observation, with
+	 * {@link EnqueueObservation#stopWhenComplete} or
+	 * {@link EnqueueObservation#observeAll}.
+	 */
 	public EnqueueObservation startEnqueue(String name, String queue, NewTask task) {
 		if (!this.tracing.propagatesContext()) {
 			return new EnqueueObservation(name, queue, task, SafeObservation.NONE, this.events);

@@ -20,7 +20,10 @@ import io.chicory.observation.ExecutionObservationContext;
 import io.chicory.observation.ExecutionObservationConvention;
 import io.chicory.observation.TaskObservation;
 
-/** Carries a thread's trace and MDC to a task, in its headers. */
+/**
+ * Starts the Micrometer observations of enqueues and attempts, and carries the enqueuing
+ * thread's trace and MDC values to the worker in the task's headers.
+ */
 public final class Tracing {
 
 	static final Tracing NONE = new Tracing(() -> ObservationRegistry.NOOP, DefaultEnqueueObservationConvention::new,
@@ -43,8 +46,8 @@ public final class Tracing {
 	private final List<String> mdcKeys;
 
 	/**
-	 * Takes suppliers, as the application's handlers and conventions may depend on
-	 * Chicory's beans.
+	 * Takes suppliers that are called on first use, because the application's handlers
+	 * and conventions may themselves depend on Chicory's beans.
 	 */
 	public Tracing(Supplier<ObservationRegistry> registry,
 			Supplier<@Nullable EnqueueObservationConvention> enqueueConvention,
@@ -55,11 +58,12 @@ public final class Tracing {
 		this.mdcKeys = mdcKeys;
 	}
 
-	/** Tells whether tasks are observed. */
+	/** Tells whether the registry has a handler that needs tasks to be observed. */
 	public boolean isObserving() {
 		return this.handlerProbe.obtain().needsObservations();
 	}
 
+	/** Tells whether an enqueue may add trace or MDC headers to a task. */
 	boolean propagatesContext() {
 		return !this.mdcKeys.isEmpty() || isObserving();
 	}
@@ -96,7 +100,10 @@ public final class Tracing {
 				context::setOutcome);
 	}
 
-	/** Puts a task in the MDC of one of a worker's threads, until {@link #clearMdc}. */
+	/**
+	 * Puts a task's id, name and carried MDC values into the calling worker thread's MDC,
+	 * until {@link #clearMdc}.
+	 */
 	public void fillMdc(String id, String name, Map<String, String> headers) {
 		for (String key : this.mdcKeys) {
 			String value = headers.get(MDC_HEADER_PREFIX + key);
@@ -108,7 +115,7 @@ public final class Tracing {
 		MDC.put("taskName", name);
 	}
 
-	/** Empties the MDC, also of what a task has put there itself. */
+	/** Empties the MDC, including the values that the task itself has put there. */
 	public static void clearMdc() {
 		MDC.clear();
 	}

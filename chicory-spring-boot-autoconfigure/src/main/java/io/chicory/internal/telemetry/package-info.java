@@ -1,5 +1,7 @@
 /**
- * How an application follows its tasks: events, observations and the MDC.
+ * Lets an application follow its tasks: publishes task events to Spring listeners,
+ * creates Micrometer observations for tracing, and carries MDC values from the enqueuing
+ * thread to the worker.
  */
 @NullMarked
 package io.chicory.internal.telemetry;

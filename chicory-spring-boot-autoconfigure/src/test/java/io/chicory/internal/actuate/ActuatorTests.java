@@ -35,6 +35,9 @@ import io.chicory.testing.TestRedis;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
+/**
+ * Tests the Actuator endpoint's overview, the health indicator and the meters over HTTP.
+ */
 class ActuatorTests {
 
 	private static final HttpClient HTTP = HttpClient.newBuilder().proxy(HttpClient.Builder.NO_PROXY).build();
@@ -181,7 +184,7 @@ class ActuatorTests {
 		return get("health/chicory", status);
 	}
 
-	// A timer's count, or a gauge's or counter's value.
+	// Returns a timer's count, or the value of a gauge or a counter.
 	private double meter(String query) throws Exception {
 		JsonNode first = get("metrics/chicory." + query, 200).get("measurements")
 			.valueStream()

@@ -16,6 +16,10 @@ import io.chicory.testing.Apps;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+/**
+ * Tests the output and exit codes of the short-lived commands, such as {@code enqueue}
+ * and {@code dlq}.
+ */
 class AdminCommandTests {
 
 	private final Apps apps = new Apps();

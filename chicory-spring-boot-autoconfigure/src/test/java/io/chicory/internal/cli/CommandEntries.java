@@ -9,9 +9,7 @@ import picocli.CommandLine.Model.ArgSpec;
 import picocli.CommandLine.Model.CommandSpec;
 import picocli.CommandLine.Model.OptionSpec;
 
-/**
- * The commands, options and exit codes in picocli's model, for the API's listing.
- */
+/** Lists the commands, options and exit codes in picocli's model, for the API listing. */
 public final class CommandEntries {
 
 	private CommandEntries() {

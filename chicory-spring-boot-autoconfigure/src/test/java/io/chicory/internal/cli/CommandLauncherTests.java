@@ -26,6 +26,10 @@ import io.chicory.testing.Apps;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
+/**
+ * Tests how a command takes over the application's start: help, usage errors, which beans
+ * start, and the worker's options.
+ */
 class CommandLauncherTests {
 
 	private final Apps apps = new Apps();
@@ -95,7 +99,7 @@ class CommandLauncherTests {
 			.producerOnly()
 			.start()
 			.enqueue(TaskCall.named("nothing"));
-		// The wait gives a worker or a timer its chance.
+		// The wait gives a wrongly started worker or timer time to run.
 		new TestShell(this.apps, CommandTestTasks.class, ActivityRecorder.class).run(
 				"chicory enqueue nothing --wait 300ms --chicory.worker.enabled=true --spring.main.lazy-initialization=false")
 			.assertExitCode(4);

@@ -33,8 +33,8 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
 /**
- * Runs a web application's plain main method in a JVM of its own, for what only a process
- * has: streams, signals and a class path.
+ * Tests commands in a JVM of their own, for what needs a real process: the standard
+ * streams, SIGTERM and the class path.
  */
 class CommandProcessTests {
 
@@ -113,7 +113,7 @@ class CommandProcessTests {
 		command.addAll(List.of(line.split(" ")));
 		ProcessBuilder builder = new ProcessBuilder(command).redirectOutput(this.directory.resolve("out").toFile())
 			.redirectError(this.directory.resolve("err").toFile());
-		// The JVM announces these on standard error.
+		// The JVM would print these variables on standard error.
 		builder.environment().keySet().removeAll(List.of("JAVA_TOOL_OPTIONS", "JDK_JAVA_OPTIONS", "_JAVA_OPTIONS"));
 		this.process = builder.start();
 	}
@@ -143,7 +143,7 @@ class CommandProcessTests {
 			await().atMost(TestTimeout.WAIT.multipliedBy(2)).until(() -> this.ledger.count(until) > 0);
 		}
 
-		// It stops before the workers, and after they have heard of the shutdown.
+		// Stops after the workers have learned of the shutdown, but before they stop.
 		@Bean
 		SmartLifecycle witness() {
 			return new SmartLifecycle() {

@@ -6,9 +6,7 @@ import java.util.List;
 import io.chicory.ChicoryTask;
 import io.chicory.Retry;
 
-/**
- * The tasks that the commands' tests use.
- */
+/** Declares the tasks that the tests of the commands enqueue. */
 class CommandTestTasks {
 
 	@ChicoryTask(name = "echo")

@@ -25,7 +25,8 @@ import io.chicory.testing.Apps;
 import static org.assertj.core.api.Assertions.assertThat;
 
 /**
- * Runs commands in this JVM, each through an application's whole start.
+ * Runs {@code chicory} commands in the test's JVM, each through a full application start,
+ * and captures their output and exit codes.
  */
 final class TestShell {
 
@@ -41,7 +42,7 @@ final class TestShell {
 	}
 
 	/**
-	 * Returns a shell on a terminal, where the user types this.
+	 * Returns a shell with an interactive terminal, on which the user types this text.
 	 */
 	TestShell typing(String text) {
 		TestShell shell = new TestShell(this.apps, this.beans);
@@ -50,8 +51,8 @@ final class TestShell {
 	}
 
 	/**
-	 * Runs the application with the words of a line, and then any arguments that have
-	 * spaces.
+	 * Runs the application with the words of a line as its arguments, followed by any
+	 * arguments that contain spaces.
 	 */
 	CommandResult run(String line, String... more) {
 		ByteArrayOutputStream out = new ByteArrayOutputStream();
@@ -67,7 +68,7 @@ final class TestShell {
 			.registerShutdownHook(false)
 			.properties(this.apps.properties())
 			.build();
-		// This JVM's logging stays as it is, and so must the JVM.
+		// The command must neither reconfigure this JVM's logging nor exit this JVM.
 		application.setListeners(application.getListeners()
 			.stream()
 			.filter((listener) -> !(listener instanceof CommandDetector

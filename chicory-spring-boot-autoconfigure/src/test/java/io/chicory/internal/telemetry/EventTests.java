@@ -29,7 +29,7 @@ import io.chicory.testing.TestTimeout;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
-/** Which changes are announced, and where. */
+/** Tests which changes publish a task event, and in which process. */
 class EventTests {
 
 	private static final Duration HOUR = Duration.ofHours(1);

@@ -40,7 +40,10 @@ import io.chicory.testing.TaskLatch;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
-/** Who counts as a listener, and what one can do to others. */
+/**
+ * Tests which listeners cause task events to be created, and that a listener that throws
+ * or blocks harms no task and no other listener.
+ */
 class ListenerTests {
 
 	@AutoClose

@@ -12,7 +12,7 @@ import io.chicory.testing.App;
 
 import static org.awaitility.Awaitility.await;
 
-/** Listens for every event. */
+/** Records every task event, and the threads on which the events arrive. */
 class RecordingListener {
 
 	final List<TaskEvent> events = new CopyOnWriteArrayList<>();
@@ -25,7 +25,7 @@ class RecordingListener {
 		this.events.add(event);
 	}
 
-	/** Returns the events of one kind, once listeners have had all that was published. */
+	/** Returns the received events of one type, after delivering all queued events. */
 	static <E extends TaskEvent> List<E> received(App app, Class<E> kind) {
 		app.bean(TaskEventPublisher.class).flush().join();
 		return app.bean(RecordingListener.class).events.stream().filter(kind::isInstance).map(kind::cast).toList();

@@ -21,7 +21,7 @@ import org.springframework.context.annotation.Bean;
 
 import static org.awaitility.Awaitility.await;
 
-/** Gives an application a real tracer, and keeps the spans that end. */
+/** Gives a test application a real Brave tracer, and records the spans that end. */
 class RecordingTracer {
 
 	final List<MutableSpan> spans = new CopyOnWriteArrayList<>();
@@ -53,7 +53,7 @@ class RecordingTracer {
 				new DefaultTracingObservationHandler(tracer));
 	}
 
-	/** Waits until so many spans of a name have ended. */
+	/** Waits until at least {@code count} spans with this name have ended. */
 	List<MutableSpan> awaitSpans(String name, int count) {
 		return await().until(() -> this.spans.stream().filter((span) -> name.equals(span.name())).toList(),
 				(found) -> found.size() >= count);

@@ -56,6 +56,10 @@ import static org.assertj.core.api.Assertions.entry;
 import static org.assertj.core.api.Assertions.tuple;
 import static org.awaitility.Awaitility.await;
 
+/**
+ * Tests the spans of enqueues and attempts, the MDC that is carried to tasks, and that a
+ * tracer does not change the meters.
+ */
 class TracingTests {
 
 	private static final Logger LOG = (Logger) LoggerFactory.getLogger("io.chicory");
@@ -304,7 +308,7 @@ class TracingTests {
 
 	}
 
-	/** Notes each observation that is created. */
+	/** Records the name of each observation that is created. */
 	static class ObservationNameRecorder implements ObservationPredicate {
 
 		final Set<String> names = ConcurrentHashMap.newKeySet();

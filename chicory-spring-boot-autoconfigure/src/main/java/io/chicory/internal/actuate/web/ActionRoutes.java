@@ -18,7 +18,8 @@ import io.chicory.admin.TaskQuery;
 import io.chicory.internal.support.Names;
 
 /**
- * The routes that change something. Each answers with how many things it changed.
+ * Handles the {@code chicory} endpoint's POST routes, such as pausing a queue, cancelling
+ * a task or replaying dead letters. Each response says how many things were changed.
  */
 final class ActionRoutes {
 
@@ -71,7 +72,8 @@ final class ActionRoutes {
 		}
 		Assert.isTrue(!request.has("id") || !request.has("ids"), "Give id or ids, not both");
 		request.allowOnly("action", "id", "ids", "resetRetries");
-		// Actuator takes no arrays, and no id has a line break.
+		// Actuator operations take no arrays, so the ids are sent one on each line. No id
+		// contains a line break.
 		List<String> ids = request.has("id") ? List.of(request.required("id"))
 				: request.required("ids").lines().toList();
 		Assert.isTrue(ids.size() <= MAX_IDS, "ids must have at most " + MAX_IDS + " lines");
@@ -86,14 +88,15 @@ final class ActionRoutes {
 		return changed(count);
 	}
 
-	// Not "cancel", or a request that lost its id would cancel every task of its name.
+	// This action is not named "cancel". Otherwise a request to cancel one task that
+	// lacked its id would arrive here and cancel every matching task.
 	private Object onTasks(EndpointRequest request) {
 		request.oneOf("action", "cancel-matching");
 		request.allowOnly("action", "queue", "state", "name", "argument", "errorType", "all");
 		return changed(this.admin.cancelTasks(bulkQuery(request, FILTERS), ActionRoutes::ignoreProgress));
 	}
 
-	// A filter that was left out by mistake must not mean all.
+	// A request whose filter was left out by mistake must not select every task.
 	private TaskQuery bulkQuery(EndpointRequest request, List<String> filters) {
 		Assert.isTrue(request.flag("all", false) || filters.stream().anyMatch(request::has),
 				() -> "Say which with " + String.join(", ", filters) + ", or give \"all\": true");

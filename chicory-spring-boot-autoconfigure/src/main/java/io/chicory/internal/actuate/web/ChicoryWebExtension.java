@@ -30,18 +30,22 @@ import io.chicory.internal.actuate.ChicoryEndpoint;
 import io.chicory.internal.support.Names;
 
 /**
- * The {@code chicory} endpoint over HTTP. Actuator's paths have no literal segments, so
- * one operation takes every read and one every action. Both block, so WebFlux calls them
- * off its event loops. Parameters are text, as Actuator's own conversion would fail
- * without naming the cause.
+ * Exposes the {@code chicory} Actuator endpoint over HTTP: passes GET requests to
+ * {@link ReadRoutes} or {@link DashboardFiles}, passes POST requests to
+ * {@link ActionRoutes}, and turns exceptions into JSON error responses.
+ * <p>
+ * An Actuator operation's path cannot have literal segments, so one operation takes all
+ * reads and another takes all actions. Both block, so WebFlux calls them off its event
+ * loops. All parameters are strings, because Actuator's own conversion would fail without
+ * naming the cause.
  */
 @EndpointWebExtension(endpoint = ChicoryEndpoint.class)
 public class ChicoryWebExtension implements OperationInvokerAdvisor {
 
-	// Where Spring Security also looks for its token.
+	// Spring Security also accepts its CSRF token in this parameter.
 	private static final String CSRF_PARAMETER = "_csrf";
 
-	// Not the application's, whose settings would change the format.
+	// The application's mapper is not used, because its settings would change the format.
 	private static final JsonMapper JSON = JsonMapper.builder().build();
 
 	private final DashboardFiles files = new DashboardFiles();
@@ -86,8 +90,8 @@ public class ChicoryWebExtension implements OperationInvokerAdvisor {
 		return this.files.find(request.path()).orElseGet(() -> respond(() -> this.reads.handle(request)));
 	}
 
-	// Having parameters makes Actuator insist on a JSON content type, which no form can
-	// send.
+	// Because this operation has parameters, Actuator requires a JSON content type. No
+	// HTML form can send that type, so a form on another site cannot trigger an action.
 	@WriteOperation
 	public WebEndpointResponse<byte[]> act(SecurityContext security,
 			@Selector(match = Selector.Match.ALL_REMAINING) String[] path, @Nullable String action, @Nullable String id,
@@ -114,8 +118,9 @@ public class ChicoryWebExtension implements OperationInvokerAdvisor {
 		return respond(() -> this.actions.handle(request));
 	}
 
-	// Actuator drops a field that the operation does not declare, so one misspelt filter
-	// among several would widen an action. Only an advisor sees them all.
+	// Rejects an action that has an unknown field. Actuator silently drops fields that
+	// the operation does not declare, so one misspelt filter among several would widen
+	// the action. Only an advisor sees all of a request's fields.
 	@Override
 	public OperationInvoker apply(EndpointId id, OperationType type, OperationParameters parameters,
 			OperationInvoker invoker) {

@@ -16,7 +16,8 @@ import org.springframework.core.io.support.PropertiesLoaderUtils;
 import org.springframework.util.MimeType;
 
 /**
- * The dashboard's files, and the chart library's.
+ * Serves the dashboard's HTML, JavaScript and CSS from the class path, and the uPlot
+ * chart library from its WebJar.
  */
 final class DashboardFiles {
 
@@ -26,8 +27,9 @@ final class DashboardFiles {
 
 	static final String UPLOT_DIRECTORY = "META-INF/resources/webjars/uplot/";
 
-	// The page links to "ui/x", which a browser at "ui/" asks for as "ui/ui/x". Serving
-	// both needs no redirect, which would have to know what a proxy has stripped.
+	// index.html links to "ui/x", which a browser at "ui/" requests as "ui/ui/x". Both
+	// paths are served, because a redirect would have to know what prefix a reverse proxy
+	// has stripped.
 	private static final Pattern FILE_PATH = Pattern
 		.compile("ui/(?:ui/)?((?:[a-z]+/)?[A-Za-z-]+(?:\\.esm|\\.min)?\\.(js|css|svg))");
 
@@ -51,7 +53,8 @@ final class DashboardFiles {
 
 	private static String locate(String name) throws IOException {
 		Resource version = resource(UPLOT_POM_PROPERTIES);
-		// The application's dependency management may have chosen another version.
+		// The version is looked up, because the application's dependency management may
+		// have chosen another version of the WebJar.
 		return (name.startsWith("uplot/") && version.exists())
 				? UPLOT_DIRECTORY + PropertiesLoaderUtils.loadProperties(version).getProperty("version") + "/dist/"
 						+ name.substring("uplot/".length())

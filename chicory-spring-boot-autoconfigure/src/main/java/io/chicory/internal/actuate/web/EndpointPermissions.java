@@ -9,27 +9,30 @@ import org.springframework.boot.actuate.endpoint.SecurityContext;
 import org.springframework.boot.actuate.endpoint.Show;
 
 /**
- * What the endpoint is configured to allow.
+ * Decides what a caller of the {@code chicory} endpoint may do and see, from the {@code
+ * management.endpoint.chicory.*} properties.
  *
- * @param actionsAllowed whether its access is unrestricted
- * @param showValues when task data is shown
- * @param roles who is authorized to see it
+ * @param actionsAllowed whether the endpoint's access is unrestricted
+ * @param showValues when task data, such as arguments and results, is shown
+ * @param roles the roles that are authorized to see task data
  */
 public record EndpointPermissions(boolean actionsAllowed, Show showValues, Set<String> roles) {
 
 	Caller callerFor(SecurityContext security) {
-		// WebFlux gives the anonymous user as a principal, where a servlet gives none.
+		// WebFlux reports the anonymous user as a principal, whereas a servlet container
+		// reports no principal.
 		Principal user = security.isUserInRole("ANONYMOUS") ? null : security.getPrincipal();
 		return new Caller((user != null) ? user.getName() : null, this.actionsAllowed,
 				this.showValues.isShown((user != null) ? security : SecurityContext.NONE, this.roles));
 	}
 
 	/**
-	 * Who asks, and what they may do.
+	 * Describes the sender of a request. The components' names are JSON field names of
+	 * the {@code session} route.
 	 *
-	 * @param user their name, if they are signed in
-	 * @param actions whether the endpoint takes actions
-	 * @param values whether they may see task data
+	 * @param user the user's name, if the user is signed in
+	 * @param actions whether the endpoint accepts actions
+	 * @param values whether the user may see task data
 	 */
 	record Caller(@Nullable String user, boolean actions, boolean values) {
 	}

@@ -19,7 +19,9 @@ import io.chicory.admin.TaskQuery;
 import io.chicory.internal.support.Names;
 
 /**
- * A request's path below the endpoint, its parameters and its caller.
+ * Holds the path, parameters and caller of one HTTP request to the {@code chicory}
+ * endpoint, and validates the parameters as they are read. An invalid parameter throws
+ * {@link IllegalArgumentException}, which becomes a 400 response.
  */
 final class EndpointRequest {
 
@@ -52,7 +54,7 @@ final class EndpointRequest {
 	}
 
 	/**
-	 * Returns the path with what varies named, such as {@code queues/{queue}/history}.
+	 * Returns the template that the path matches, such as {@code queues/{queue}/history}.
 	 */
 	String route() {
 		List<String> parts = new ArrayList<>(this.path);
@@ -71,8 +73,8 @@ final class EndpointRequest {
 	}
 
 	/**
-	 * Returns the id in the path, or else in the parameter. Servers and firewalls refuse
-	 * or change some characters in a path.
+	 * Returns the id from the path, or else from the {@code id} parameter. The parameter
+	 * exists because servers and firewalls reject or alter some characters in a path.
 	 */
 	String id() {
 		if (this.path.size() == 1) {
@@ -83,7 +85,8 @@ final class EndpointRequest {
 	}
 
 	/**
-	 * Looks up the queue in the path. A mistyped name must not pass for an empty queue.
+	 * Looks up the queue that the path names. An unknown queue gives a 404, so that a
+	 * mistyped name is not mistaken for an empty queue.
 	 */
 	QueueInfo queue(TaskAdmin admin) {
 		return knownQueue(admin, this.path.get(1));
@@ -98,7 +101,10 @@ final class EndpointRequest {
 		return queue;
 	}
 
-	/** Refuses every other parameter, as a filter that is ignored chooses too much. */
+	/**
+	 * Rejects every parameter but the named ones, because a filter that was silently
+	 * ignored would select too much.
+	 */
 	void allowOnly(String... names) {
 		Set<String> others = new TreeSet<>(this.parameters.keySet());
 		others.removeAll(Set.of(names));
@@ -143,7 +149,7 @@ final class EndpointRequest {
 	}
 
 	TaskQuery query(TaskAdmin admin) {
-		// Otherwise hidden values could be found by guessing.
+		// Filtering by argument would let a caller discover hidden values by guessing.
 		Assert.isTrue(this.caller.values() || !has("argument"),
 				"Tasks cannot be chosen by argument while values are hidden. See management.endpoint.chicory.show-values");
 		TaskState state = has("state")

@@ -17,7 +17,8 @@ import io.chicory.admin.TaskDetails;
 import io.chicory.admin.TaskPage;
 
 /**
- * The routes that change nothing.
+ * Handles the {@code chicory} endpoint's GET routes, which list queues, workers, tasks,
+ * dead letters, schedules, approvals and limits.
  */
 final class ReadRoutes {
 
@@ -101,7 +102,7 @@ final class ReadRoutes {
 		String last = items.isEmpty() ? null : cursor.apply(items.get(items.size() - 1));
 		Map<String, @Nullable Object> page = new LinkedHashMap<>();
 		page.put(name, items.stream().map(view).toList());
-		// A short page is not always the last, nor is a full one always followed.
+		// A page's size does not tell whether more items follow, so try to load one.
 		page.put("next", (last != null && !listing.list(last, 1).isEmpty()) ? last : null);
 		return page;
 	}

@@ -5,7 +5,8 @@ import java.util.Collection;
 import io.chicory.internal.support.Names;
 
 /**
- * A request that is well formed, but cannot be met.
+ * Rejects a well-formed request to the {@code chicory} endpoint with status 404 (not
+ * found) or 409 (conflict).
  */
 final class RequestRejectedException extends RuntimeException {
 

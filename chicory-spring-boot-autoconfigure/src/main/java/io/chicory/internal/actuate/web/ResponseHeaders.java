@@ -3,7 +3,9 @@ package io.chicory.internal.actuate.web;
 import java.util.Map;
 
 /**
- * The headers of the endpoint's answers, which an Actuator operation cannot set.
+ * Defines the security and CSRF headers of the {@code chicory} endpoint's responses. An
+ * Actuator operation cannot set headers, so {@link ResponseHeadersInterceptor} or
+ * {@link ResponseHeadersWebFilter} adds them.
  */
 final class ResponseHeaders {
 
@@ -12,7 +14,10 @@ final class ResponseHeaders {
 					+ "base-uri 'none'; form-action 'none'; frame-ancestors 'none'; require-trusted-types-for 'script'",
 			"X-Content-Type-Options", "nosniff", "Cache-Control", "no-store");
 
-	/** The only route that reads the CSRF token, since doing so can start a session. */
+	/**
+	 * The only route that returns the CSRF token, because reading the token can start an
+	 * HTTP session.
+	 */
 	static final String SESSION_ROUTE = "/session";
 
 	static final String CSRF_HEADER = "Chicory-Csrf-Header";

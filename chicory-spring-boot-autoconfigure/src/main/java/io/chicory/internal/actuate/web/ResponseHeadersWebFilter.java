@@ -12,8 +12,9 @@ import org.springframework.web.util.pattern.PathPattern;
 import org.springframework.web.util.pattern.PathPatternParser;
 
 /**
- * Adds the {@link ResponseHeaders} on WebFlux. Having no order, it follows Spring
- * Security's filters.
+ * Adds the security and CSRF {@link ResponseHeaders} to the {@code chicory} endpoint's
+ * responses on WebFlux. The filter declares no order, so it runs after Spring Security's
+ * filters have provided the CSRF token.
  */
 public final class ResponseHeadersWebFilter implements WebFilter {
 
@@ -31,7 +32,8 @@ public final class ResponseHeadersWebFilter implements WebFilter {
 		}
 		HttpHeaders headers = exchange.getResponse().getHeaders();
 		ResponseHeaders.SECURITY_HEADERS.forEach(headers::set);
-		// By name, so that the class is loaded only where Spring Security has set it.
+		// The attribute is named by a string, so that CsrfToken is loaded only if Spring
+		// Security is present.
 		Mono<?> attribute = exchange.getAttribute("org.springframework.security.web.server.csrf.CsrfToken");
 		if (attribute == null || !path.value().endsWith(ResponseHeaders.SESSION_ROUTE)) {
 			return chain.filter(exchange);

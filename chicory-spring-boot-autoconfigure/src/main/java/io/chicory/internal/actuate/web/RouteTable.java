@@ -5,7 +5,8 @@ import java.util.Map;
 import java.util.function.Function;
 
 /**
- * The routes of one HTTP method.
+ * Maps the {@code chicory} endpoint's path templates to their handlers, for one HTTP
+ * method, and dispatches each request to its handler.
  */
 final class RouteTable {
 

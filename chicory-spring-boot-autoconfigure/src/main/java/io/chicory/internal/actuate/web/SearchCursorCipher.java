@@ -16,15 +16,19 @@ import javax.crypto.spec.SecretKeySpec;
 import org.springframework.util.Assert;
 
 /**
- * Keeps task data out of a search's cursor. A place in a limit's line has the limit key
- * in it, so such a cursor is encrypted for those who may not see values. The key is this
- * process's own; the many cursors that hold only ids stay plain, and so work on any
- * instance.
+ * Encrypts the paging cursors of a task search that could reveal task data, for callers
+ * who may not see that data. The cursor of a throttled task is one: it contains the
+ * task's limit key.
+ * <p>
+ * Each process generates its own AES key, so an encrypted cursor works only on the
+ * instance that issued it. Most cursors hold only ids. They stay unencrypted and work on
+ * any instance.
  */
 final class SearchCursorCipher {
 
-	// A queue, a state, a section if the store has those, and then an entry's number or a
-	// score and an id. Any other form is taken to hold data.
+	// Matches a decoded cursor that is safe to show: a queue, a state, a section if the
+	// store has sections, and then either an entry's number or a score and an id. A
+	// cursor of any other form is assumed to hold task data.
 	private static final Pattern ONLY_IDS = Pattern
 		.compile("\\S+ \\S+ (P:|([a-zDW][+-]:)?(\\d+(-\\d+)?|-?(inf|[\\d.e+-]+) #.*)?)");
 
@@ -55,7 +59,8 @@ final class SearchCursorCipher {
 
 	String decrypt(String cursor, boolean valuesShown) {
 		if (!cursor.startsWith(ENCRYPTED_PREFIX)) {
-			// A made-up place in a line would tell which keys come after it.
+			// A forged cursor among throttled tasks would reveal which limit keys sort
+			// after the forged one.
 			Assert.isTrue(valuesShown || hasOnlyIds(cursor), "That is not a cursor of this search");
 			return cursor;
 		}

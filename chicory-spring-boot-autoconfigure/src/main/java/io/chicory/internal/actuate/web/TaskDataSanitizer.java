@@ -16,10 +16,11 @@ import io.chicory.admin.TaskDetails;
 import io.chicory.admin.TaskSummary;
 
 /**
- * Hides task data, unless the caller may see it. Each record is copied field by field, so
- * a new field does not compile until someone has decided which kind it is.
+ * Masks task data, such as arguments, results and error messages, in the {@code chicory}
+ * endpoint's responses unless the caller may see it. Each record is copied field by
+ * field, so a new field does not compile until someone has decided whether to mask it.
  *
- * @param showValues whether the caller may
+ * @param showValues whether the caller may see task data
  */
 record TaskDataSanitizer(boolean showValues) {
 
@@ -93,7 +94,8 @@ record TaskDataSanitizer(boolean showValues) {
 	}
 
 	/**
-	 * A dead letter, with the start of its message as text.
+	 * Describes a dead letter in a response, with the start of its stored message as
+	 * text.
 	 */
 	record DeadLetterView(String id, String taskId, String taskName, String queue, Instant failedAt, int retries,
 			String errorType, String errorMessage, String trace, String message) {

@@ -16,7 +16,8 @@ import io.chicory.admin.TaskPage;
 import io.chicory.internal.actuate.ChicoryEndpoint;
 
 /**
- * What a native image must keep for the routes and the dashboard.
+ * Registers the resources and the JSON response types that the {@code chicory} endpoint
+ * and the dashboard need in a GraalVM native image.
  */
 public final class WebHints implements RuntimeHintsRegistrar {
 

@@ -1,5 +1,6 @@
 /**
- * The endpoint's routes and the dashboard's files, for Spring MVC and WebFlux.
+ * Serves the {@code chicory} endpoint's JSON routes and the dashboard's files over HTTP,
+ * on both Spring MVC and WebFlux.
  */
 @NullMarked
 package io.chicory.internal.actuate.web;

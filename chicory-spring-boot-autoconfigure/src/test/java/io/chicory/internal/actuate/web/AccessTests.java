@@ -30,6 +30,10 @@ import io.chicory.testing.TestTimeout;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
+/**
+ * Tests who may use the {@code chicory} endpoint, see task data and post actions, on
+ * Spring MVC and WebFlux.
+ */
 @ParameterizedClass
 @EnumSource(names = { "SERVLET", "REACTIVE" })
 class AccessTests {

@@ -44,7 +44,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
 /**
- * The dashboard in a real browser. A script error or a breach of the content security
+ * Tests the dashboard in Chromium. A script error or a violation of the content security
  * policy fails any test.
  */
 @EnabledIfSystemProperty(named = "chromium.binary", matches = ".+",
@@ -314,7 +314,7 @@ class DashboardTests {
 	}
 
 	private void visit(String route) {
-		// Otherwise the last page could be taken for the new one.
+		// Emptied first, so that the old page is not mistaken for the new page.
 		this.page.evaluate("document.querySelector('main')?.replaceChildren()");
 		this.page.navigate(this.address + route);
 		this.page.locator("main:has(.card)").waitFor();

@@ -27,8 +27,8 @@ import io.chicory.testing.TestRedis;
 import static org.assertj.core.api.Assertions.assertThat;
 
 /**
- * A web application with the {@link ShopTasks}'s tasks, and one visitor's requests to its
- * endpoint.
+ * Sends one user's HTTP requests to the {@code chicory} endpoint of a test application,
+ * and builds such applications with the {@link ShopTasks}.
  */
 record EndpointClient(App app, HttpClient http, List<String> headers) {
 
@@ -39,8 +39,8 @@ record EndpointClient(App app, HttpClient http, List<String> headers) {
 	static Apps.Builder appBuilder(Apps apps, WebApplicationType stack, Class<?>... more) {
 		return apps.with(ShopTasks.class, Web.class)
 			.customize((builder) -> builder.web(stack).sources(more))
-			// With both on the class path, WebFlux would run on Tomcat and have no event
-			// loop.
+			// With Tomcat and Netty both on the class path, WebFlux would run on Tomcat
+			// and have no event loop.
 			.set("spring.autoconfigure.exclude=org.springframework.boot.tomcat.autoconfigure.reactive.TomcatReactiveWebServerAutoConfiguration,"
 					+ "org.springframework.boot.tomcat.autoconfigure.actuate.web.server.TomcatReactiveManagementContextAutoConfiguration")
 			.set("server.address=" + TestRedis.HOST, "server.port=0", "server.shutdown=immediate",
@@ -65,7 +65,7 @@ record EndpointClient(App app, HttpClient http, List<String> headers) {
 		return "Basic " + Base64.getEncoder().encodeToString((user + ":password").getBytes(StandardCharsets.UTF_8));
 	}
 
-	/** Returns a new visitor, who has signed in and sends the CSRF token. */
+	/** Returns a new client that is signed in as this user and sends the CSRF token. */
 	EndpointClient as(String user) {
 		EndpointClient visitor = of(this.app).with("Authorization", basic(user));
 		HttpResponse<String> session = visitor.send(visitor.request("session"));
@@ -91,7 +91,7 @@ record EndpointClient(App app, HttpClient http, List<String> headers) {
 		return json(send(request(path)), status);
 	}
 
-	/** Posts names and values as a JSON object. */
+	/** Posts alternating field names and values as a JSON object. */
 	JsonNode post(String path, int status, Object... fields) {
 		Map<Object, Object> body = new LinkedHashMap<>();
 		for (int i = 0; i < fields.length; i += 2) {

@@ -24,8 +24,9 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
 /**
- * The routes, actions and fields of a running endpoint, for the API's listing. The
- * endpoint names its routes and actions when it refuses one.
+ * Lists the routes, actions and JSON fields of a running {@code chicory} endpoint, for
+ * the API listing. The routes and actions are read from the endpoint's error messages,
+ * which name the valid choices.
  */
 public final class EndpointEntries {
 
@@ -53,7 +54,7 @@ public final class EndpointEntries {
 		}
 	}
 
-	// An empty list would not show its elements' fields.
+	// Every list in a response needs an element, or its elements' fields would be missed.
 	private static void fill(App app) {
 		app.admin().schedules().every(ID, Duration.ofHours(1), TaskCall.of(ShopTasks::echo, "x"));
 		app.failureOf(TaskCall.of(ShopTasks::charge, "card").withId("declined"));

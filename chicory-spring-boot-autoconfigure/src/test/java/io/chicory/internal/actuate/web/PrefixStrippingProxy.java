@@ -14,8 +14,8 @@ import com.sun.net.httpserver.HttpServer;
 import io.chicory.testing.TestRedis;
 
 /**
- * A reverse proxy that serves an application under a prefix, and tells it nothing of
- * that.
+ * Serves a test application under a path prefix, as a reverse proxy that strips the
+ * prefix and sends no forwarding headers.
  */
 final class PrefixStrippingProxy implements AutoCloseable {
 

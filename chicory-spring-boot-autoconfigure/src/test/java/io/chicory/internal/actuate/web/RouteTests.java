@@ -37,8 +37,8 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
 /**
- * Every route, with actions and values on. The tests share an application, each in queues
- * of its own.
+ * Tests every route of the {@code chicory} endpoint, with actions allowed and task data
+ * shown. The tests share one application, and each uses queues of its own.
  */
 @ParameterizedClass
 @EnumSource(names = { "SERVLET", "REACTIVE" })

@@ -11,7 +11,8 @@ import io.chicory.TaskContext;
 import io.chicory.testing.TaskLatch;
 
 /**
- * Tasks that carry their argument into every kind of task data.
+ * Declares the tasks of the endpoint's tests. They copy their argument into every kind of
+ * task data, so that a test can check what is masked.
  */
 class ShopTasks {
 

@@ -21,8 +21,9 @@ import org.springframework.security.web.SecurityFilterChain;
 import org.springframework.security.web.server.SecurityWebFilterChain;
 
 /**
- * Spring Security with its CSRF protection on. Only {@code auditor} has the role
- * {@code AUDIT}, and anyone may ask for the session.
+ * Configures Spring Security with CSRF protection and two users for the endpoint's tests.
+ * Only {@code auditor} has the role {@code AUDIT}, and anyone may request the {@code
+ * session} route.
  */
 final class TestSecurity {
 
@@ -37,7 +38,7 @@ final class TestSecurity {
 		return (stack == WebApplicationType.SERVLET) ? ForServlet.class : ForReactive.class;
 	}
 
-	// The default would hash the password on every request.
+	// The default encoder would hash the password on every request, which is slow.
 	private static PasswordEncoder plain() {
 		return new PasswordEncoder() {
 			@Override

@@ -9,6 +9,7 @@ import io.chicory.Approval;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+/** Tests the native image hints of the endpoint and the dashboard. */
 class WebHintsTests {
 
 	@Test
