@@ -31,15 +31,17 @@ import io.chicory.internal.support.InvalidConfigurationException;
 import io.chicory.internal.task.TaskRegistry;
 import io.chicory.internal.telemetry.Telemetry;
 import io.chicory.internal.worker.Worker;
-import io.chicory.internal.worker.WorkerHooks;
 import io.chicory.internal.worker.WorkerLifecycleHook;
 import io.chicory.internal.worker.WorkerSettings;
+import io.chicory.internal.worker.execution.WorkerHooks;
 import io.chicory.internal.worker.execution.WorkerMetrics;
 import io.chicory.internal.workflow.WorkflowServices;
 
 /**
- * Configures Chicory's stores, its {@link TaskClient}, {@link TaskAdmin} and
- * {@link ChicoryWorker}. Each backs off for a bean of the application's own.
+ * Auto-configures Chicory, and is the entry point of its wiring. It imports the
+ * configurations of the stores, tasks, schedules, telemetry and outbox, and defines the
+ * {@link TaskClient}, {@link TaskAdmin} and {@link ChicoryWorker} beans. Each of those
+ * three backs off if the application defines its own.
  */
 @AutoConfiguration(after = DataRedisAutoConfiguration.class)
 @Conditional(OnEnabledCondition.ForChicory.class)

@@ -7,7 +7,10 @@ import java.time.ZonedDateTime;
 import java.util.Objects;
 import java.util.concurrent.atomic.AtomicReference;
 
-/** A clock that stands still until it is set. Its views in other zones move with it. */
+/**
+ * Gives a test's application a time that stands still until the test kit sets it. A copy
+ * made by {@link #withZone} shares the same time.
+ */
 public final class ManualClock extends Clock {
 
 	private final AtomicReference<Instant> now;

@@ -29,7 +29,10 @@ import io.chicory.internal.task.TaskRegistry;
 import io.chicory.test.EnqueuedTask;
 import io.chicory.test.TaskTester;
 
-/** The {@link TaskTester}. */
+/**
+ * Implements {@link TaskTester}: finds and asserts on the calls that the in-memory store
+ * has recorded, and has the {@link VirtualTimeRunner} move the clock and run tasks.
+ */
 public final class ManualTaskTester implements TaskTester {
 
 	private static final int MAX_LISTED_CALLS = 20;
@@ -75,7 +78,7 @@ public final class ManualTaskTester implements TaskTester {
 		return List.copyOf(callsOf(TaskCall.of(task)));
 	}
 
-	// TaskCall reads a reference only together with arguments, which go unused here.
+	// TaskCall resolves a method reference only with arguments, so these pass nulls.
 	@Override
 	@SuppressWarnings("NullAway")
 	public <T, A extends @Nullable Object> List<EnqueuedTask> enqueued(TaskReference.Action1<T, A> task) {

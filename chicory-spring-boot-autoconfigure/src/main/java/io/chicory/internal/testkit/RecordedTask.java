@@ -24,7 +24,10 @@ import io.chicory.internal.support.Durations;
 import io.chicory.internal.task.TaskDefinition;
 import io.chicory.test.EnqueuedTask;
 
-/** The {@link EnqueuedTask}. */
+/**
+ * Shows a test one call that the application enqueued, as an {@link EnqueuedTask}, and
+ * compares that call with an expected call.
+ */
 final class RecordedTask implements EnqueuedTask {
 
 	private final ManualStore.EnqueueCall call;
@@ -101,7 +104,8 @@ final class RecordedTask implements EnqueuedTask {
 	}
 
 	/**
-	 * Names what sets this apart from a call of the same task, in what that call says.
+	 * Lists the attributes in which this call differs from an expected call of the same
+	 * task. An option that the expected call leaves unset matches any value.
 	 */
 	List<String> differences(CallOptions options, EncodedCall expected) {
 		Message wanted = MessageCodec.decode(expected.task().data());
@@ -126,7 +130,7 @@ final class RecordedTask implements EnqueuedTask {
 		return expected == null || expected.equals(actual);
 	}
 
-	// As JSON, so that an argument needs no equals method.
+	// Arguments are compared as JSON, so that their classes need no equals method.
 	private List<String> canonical(Message of) {
 		return (this.definition != null) ? this.definition.signature().canonicalArguments(of.args())
 				: of.args()

@@ -13,7 +13,10 @@ import org.springframework.test.context.TestContextAnnotationUtils;
 
 import io.chicory.test.AutoConfigureTaskTester;
 
-/** Gives a test's context the settings of its {@link AutoConfigureTaskTester}. */
+/**
+ * Registers the attributes of a test's {@link AutoConfigureTaskTester} annotation in the
+ * test's application context, as a {@link TesterSettings} bean.
+ */
 final class TesterContextCustomizerFactory implements ContextCustomizerFactory {
 
 	@Override
@@ -24,7 +27,7 @@ final class TesterContextCustomizerFactory implements ContextCustomizerFactory {
 		return (annotation != null) ? new Customizer(TesterSettings.of(annotation)) : null;
 	}
 
-	// A record, so that tests with equal settings share a context.
+	// A record's equals method lets tests with equal settings share a cached context.
 	private record Customizer(TesterSettings settings) implements ContextCustomizer {
 
 		@Override

@@ -8,10 +8,14 @@ import org.springframework.test.context.support.AbstractTestExecutionListener;
 
 import io.chicory.test.AutoConfigureTaskTester;
 
-/** Starts each test method from the state that the application's start-up left. */
+/**
+ * Resets the test kit's clock, queues and worker before each test method, to the state
+ * that they had when the application had started.
+ */
 final class TesterResetListener extends AbstractTestExecutionListener {
 
-	// Before listeners that may enqueue, such as those for SQL scripts and test events.
+	// The reset comes before the listeners that may enqueue tasks, such as the listeners
+	// for SQL scripts and test events.
 	private static final int ORDER = 2_900;
 
 	@Override

@@ -11,11 +11,11 @@ import io.chicory.internal.support.Names;
 import io.chicory.test.AutoConfigureTaskTester;
 
 /**
- * What {@link AutoConfigureTaskTester} says.
+ * Holds the parsed and validated attributes of {@link AutoConfigureTaskTester}.
  *
- * @param start where the clock starts
- * @param timeout how long a task, or the listeners, may take in real time
- * @param maxRuns how many runs in a row count as endless
+ * @param start the time at which the test's clock starts
+ * @param timeout how long a task, or the event listeners, may take in real time
+ * @param maxRuns how many attempts in a row may run before the test fails as endless
  */
 public record TesterSettings(ZonedDateTime start, Duration timeout, int maxRuns) {
 

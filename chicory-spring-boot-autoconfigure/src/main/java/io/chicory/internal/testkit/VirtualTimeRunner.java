@@ -23,7 +23,10 @@ import io.chicory.internal.support.Names;
 import io.chicory.internal.telemetry.SpringTaskEventPublisher;
 import io.chicory.internal.worker.ManualWorker;
 
-/** Takes a test's application through time, and runs whatever is due at each stop. */
+/**
+ * Moves a test's clock forward, and stops at each time when a delayed task, a retry or a
+ * schedule is due to run it. This is the engine of {@code TaskTester.advance}.
+ */
 public final class VirtualTimeRunner {
 
 	private final AtomicBoolean advancing = new AtomicBoolean();
@@ -54,19 +57,22 @@ public final class VirtualTimeRunner {
 		return this.clock;
 	}
 
-	/** Remembers what start-up has left, the first time that it is called. */
+	/** Saves the store's state after start-up. Only the first call saves anything. */
 	void saveInitialState() {
 		awaitListeners();
 		this.store.mark();
 	}
 
-	/** Goes back to what start-up left. */
+	/**
+	 * Restores the clock and the store to their initial state, with a new worker session.
+	 */
 	void reset() {
 		ManualWorker manualWorker = this.worker.get();
 		if (manualWorker != null) {
 			manualWorker.stop();
 		}
-		// Listeners of the last test's events must not enqueue into the next.
+		// This waits for the listeners of the previous test's events, which must not
+		// enqueue tasks into the next test.
 		saveInitialState();
 		this.clock.set(this.settings.start().toInstant());
 		this.store.restore();
@@ -75,7 +81,9 @@ public final class VirtualTimeRunner {
 		}
 	}
 
-	/** Stops at each time that something is due, up to this one. */
+	/**
+	 * Moves the clock to the given time, and runs everything that falls due on the way.
+	 */
 	void advanceTo(Instant end) {
 		ManualWorker running = runningWorker();
 		Assert.state(this.advancing.compareAndSet(false, true),
@@ -125,7 +133,9 @@ public final class VirtualTimeRunner {
 		return new IllegalStateException("TaskTester was interrupted.", cause);
 	}
 
-	/** One call's way to its end. */
+	/**
+	 * Carries out one call of {@code advanceTo}, and counts the attempts that it runs.
+	 */
 	private final class ClockAdvance {
 
 		private final ManualWorker worker;
@@ -155,14 +165,15 @@ public final class VirtualTimeRunner {
 		private void runUntilIdle() {
 			runReady();
 			while (VirtualTimeRunner.this.scheduler.fireDue(this.queues)) {
-				// Slots cannot be endless, however many there are.
+				// The count starts again, because a schedule fires only a finite number
+				// of times before the end, however many that is.
 				this.runs = 0;
 				runReady();
 			}
 		}
 
-		// The queues take turns. Idle is a round in which none had work, with no task
-		// running and no event unheard, so that nothing is left that could add any.
+		// The queues take turns until none has work for a whole round. By then no task is
+		// running and the listeners have had every event, so nothing can enqueue more.
 		private void runReady() {
 			awaitListeners();
 			boolean ran;
@@ -183,7 +194,7 @@ public final class VirtualTimeRunner {
 						throw tooManyRuns(queue);
 					}
 					ran = this.worker.runNext(queue, VirtualTimeRunner.this.settings.timeout());
-					// One turn may go to a patrol, which is no run.
+					// The first turn may go to a recovery scan, which does not count.
 					this.runs += (ran || turn > 0) ? 1 : 0;
 					awaitListeners();
 				}

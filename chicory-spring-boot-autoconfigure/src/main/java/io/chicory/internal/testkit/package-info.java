@@ -1,6 +1,6 @@
 /**
- * What stands behind {@link io.chicory.test.TaskTester}: the clock, the loop that runs
- * tasks, and the hooks into Spring's TestContext framework.
+ * Implements {@link io.chicory.test.TaskTester}: a clock that the test moves, the loop
+ * that runs the tasks which fall due, and the hooks into Spring's TestContext framework.
  */
 @NullMarked
 package io.chicory.internal.testkit;

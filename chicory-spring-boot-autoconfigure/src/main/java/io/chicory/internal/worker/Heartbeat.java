@@ -22,7 +22,8 @@ import io.chicory.internal.support.Threads;
 import io.chicory.internal.support.ThrottledLog;
 
 /**
- * Tells the backend that a worker is there, and clears away those that no longer are.
+ * Writes a worker's statistics to the result backend at a fixed interval, so that the
+ * worker is listed as alive. It also removes the workers whose heartbeats have expired.
  */
 final class Heartbeat {
 
@@ -38,7 +39,7 @@ final class Heartbeat {
 
 	private final Supplier<WorkerStats> stats;
 
-	// Its own thread, as finding the host's name can block.
+	// The heartbeat has its own thread, because looking up the host's name can block.
 	private final ScheduledExecutorService timer = Threads.timer("chicory-heartbeat");
 
 	private volatile long lastStoredAt = System.nanoTime();
@@ -54,13 +55,14 @@ final class Heartbeat {
 				TimeUnit.NANOSECONDS);
 	}
 
-	/** Writes the final heartbeat, after any that is under way. */
+	/** Writes the final heartbeat, after any heartbeat that is in flight. */
 	CompletableFuture<Void> stop() {
 		CompletableFuture<Void> last = CompletableFuture.runAsync(() -> send(false), this.timer);
 		this.timer.shutdown();
 		return last;
 	}
 
+	/** Returns the time since a heartbeat was stored, or null with no result backend. */
 	@Nullable Duration age() {
 		return this.backend.isEnabled() ? Duration.ofNanos(System.nanoTime() - this.lastStoredAt) : null;
 	}
@@ -76,7 +78,7 @@ final class Heartbeat {
 			Futures.await(this.backend.removeStaleWorkers());
 		}
 		catch (Throwable ex) {
-			// Anything that escaped would end the schedule.
+			// An exception that escaped would cancel all later heartbeats.
 			this.log.warn("The worker's heartbeat was not stored. " + ex.getMessage());
 		}
 	}

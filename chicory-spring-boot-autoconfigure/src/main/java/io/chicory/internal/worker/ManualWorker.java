@@ -12,15 +12,18 @@ import io.chicory.ChicoryWorker;
 import io.chicory.WorkerStats;
 import io.chicory.internal.message.MessageCodec;
 import io.chicory.internal.support.Durations;
+import io.chicory.internal.worker.dispatch.ManualDispatcher;
+import io.chicory.internal.worker.execution.LeasedTask;
+import io.chicory.internal.worker.execution.TaskDescriptor;
 
 /**
- * A worker with no loop of its own. Its caller stands in for the {@link Dispatcher}, one
- * task at a time, over a broker that answers at once. All else is a real
- * {@link WorkerSession}.
+ * Runs tasks one at a time, and only when the test kit asks. It replaces {@link Worker}
+ * under {@code @AutoConfigureTaskTester}. It uses a real {@link WorkerSession}, but
+ * starts neither the dispatcher's loop nor the heartbeat.
  */
 public final class ManualWorker implements ChicoryWorker {
 
-	// Always the middle of a range, so that a retry comes after exactly its delay.
+	// This always gives the middle of a range, so a retry comes after exactly its delay.
 	private static final RandomGenerator NO_JITTER = () -> Long.MIN_VALUE;
 
 	private final Worker.Dependencies dependencies;
@@ -42,13 +45,14 @@ public final class ManualWorker implements ChicoryWorker {
 		}
 	}
 
-	/** Interrupts a task that still runs, and does not wait for it. */
+	/** Interrupts a task that is still running, and does not wait for it to end. */
 	@Override
 	public synchronized void stop() {
 		WorkerSession current = this.session;
 		if (current != null && current.isRunning()) {
-			current.shop().slots().running().forEach((task) -> task.stop(LeasedTask.StopReason.LEASE_LOST));
-			current.pollers().forEach(QueuePoller::close);
+			long now = System.nanoTime();
+			current.dispatcher().runningTasks().forEach((task) -> task.stop(LeasedTask.StopReason.LEASE_LOST, now));
+			current.dispatcher().close();
 			current.releaseThreads();
 		}
 	}
@@ -59,7 +63,8 @@ public final class ManualWorker implements ChicoryWorker {
 		return current != null && current.isRunning();
 	}
 
-	// Standing still is no stall here, and there is no heartbeat to be late.
+	// This worker polls only on request and sends no heartbeat. So it never reports a
+	// stalled queue or a heartbeat's age.
 	@Override
 	public WorkerStats stats() {
 		WorkerSession current = this.session;
@@ -76,50 +81,28 @@ public final class ManualWorker implements ChicoryWorker {
 	}
 
 	/**
-	 * Asks a queue for one task, and returns once that has run and its outcome is stored
-	 * and published.
-	 * @return whether there was one; a turn may go to a patrol instead
-	 * @throws TimeoutException if it runs for longer. It is interrupted, and left as a
-	 * worker that died would leave it.
+	 * Fetches one task from a queue, and returns once the task has run and its outcome is
+	 * stored and published.
+	 * @return whether a task ran. A recovery scan may have been sent instead of the
+	 * fetch.
+	 * @throws TimeoutException if the task outlasts the timeout. The task is interrupted,
+	 * and left as a worker that died would leave it.
 	 */
 	public boolean runNext(String queue, Duration timeout) throws TimeoutException, InterruptedException {
 		WorkerSession current = Objects.requireNonNull(this.session);
-		DispatcherMailbox inbox = current.shop().inbox();
-		QueuePoller poller = current.pollers()
-			.stream()
-			.filter((each) -> each.queue().equals(queue))
-			.findFirst()
-			.orElseThrow();
-		long start = System.nanoTime();
-		poller.sendNextRequest(1, start);
-		inbox.runAll();
-		boolean fetched = isBusy(poller);
-		while (isBusy(poller)) {
-			long now = System.nanoTime();
-			long remainingNanos = timeout.toNanos() - (now - start);
-			if (remainingNanos <= 0 || Thread.currentThread().isInterrupted()) {
-				abandon(current, timeout);
-			}
-			poller.step(now);
-			if (poller.maySend(now)) {
-				poller.sendNextRequest(0, now);
-			}
-			inbox.await(Math.min(remainingNanos, poller.maxSleep(now)));
-			inbox.runAll();
+		ManualDispatcher dispatcher = current.dispatcher().manual(queue);
+		boolean fetched = dispatcher.fetchOne();
+		if (!dispatcher.awaitSettled(timeout)) {
+			abandon(current, timeout);
 		}
 		return fetched;
 	}
 
-	private static boolean isBusy(QueuePoller poller) {
-		return poller.load() > 0 || poller.hasSettlements();
-	}
-
 	private void abandon(WorkerSession current, Duration timeout) throws TimeoutException, InterruptedException {
-		String description = current.shop()
-			.slots()
-			.running()
+		String description = current.dispatcher()
+			.runningTasks()
 			.stream()
-			.map((task) -> CompletionFactory.TaskDescriptor.of(MessageCodec.decode(task.delivery().data())).toString())
+			.map((task) -> TaskDescriptor.of(MessageCodec.decode(task.delivery().data())).toString())
 			.findFirst()
 			.orElse("A task");
 		stop();

@@ -17,15 +17,18 @@ import io.chicory.WorkerStats;
 import io.chicory.internal.store.Broker;
 import io.chicory.internal.store.ResultBackend;
 import io.chicory.internal.task.TaskRegistry;
+import io.chicory.internal.worker.execution.WorkerHooks;
 import io.chicory.internal.workflow.WorkflowServices;
 
 /**
- * The {@link ChicoryWorker}.
+ * Starts and stops the processing of tasks with the Spring application context. This is
+ * the {@link ChicoryWorker} bean, and each start creates a new {@link WorkerSession}.
  */
 public final class Worker implements ChicoryWorker, ApplicationContextAware, ApplicationListener<ContextClosedEvent> {
 
-	// It starts after the web server. It stops after that has finished its requests,
-	// which may enqueue, but before it closes, so that probes are answered.
+	// The worker starts after the web server. It stops after the web server has finished
+	// its requests, which may enqueue tasks, but before the web server closes, so that
+	// health probes are still answered.
 	private static final int PHASE = SmartLifecycle.DEFAULT_PHASE - 1536;
 
 	private final Dependencies dependencies;
@@ -52,7 +55,7 @@ public final class Worker implements ChicoryWorker, ApplicationContextAware, App
 		this.context = context;
 	}
 
-	/** Stops fetching at once, so that the tasks drain while the web server does. */
+	/** Stops fetching at once, so that tasks and web requests drain at the same time. */
 	@Override
 	public void onApplicationEvent(ContextClosedEvent event) {
 		WorkerSession current = this.session;
@@ -61,8 +64,8 @@ public final class Worker implements ChicoryWorker, ApplicationContextAware, App
 		}
 	}
 
-	// This blocks, rather than take Spring's callback, whose own time limit could close
-	// the data source under a task that is still allowed to run.
+	// This blocks instead of using Spring's asynchronous stop(Runnable). Spring's own
+	// timeout for that could close the data source under a task that may still run.
 	@Override
 	public void stop() {
 		WorkerSession current = this.session;
@@ -89,16 +92,17 @@ public final class Worker implements ChicoryWorker, ApplicationContextAware, App
 	}
 
 	/**
-	 * What a worker is made of.
+	 * Holds everything that is needed to start a {@link Worker} or a
+	 * {@link ManualWorker}.
 	 *
-	 * @param settings its settings
-	 * @param broker where tasks come from
-	 * @param backend where heartbeats go
-	 * @param registry the tasks that it can run
-	 * @param hooks gives the beans that take part, at each start, as they may depend on
-	 * the worker
-	 * @param lifecycleHook what runs beside it
-	 * @param workflowServices what its tasks' contexts need
+	 * @param settings the worker's settings
+	 * @param broker the broker to fetch tasks from
+	 * @param backend the result backend, which also stores heartbeats
+	 * @param registry the tasks that the worker can run
+	 * @param hooks looks up the interceptors and meters at each start, because those
+	 * beans may depend on the worker
+	 * @param lifecycleHook the background work that runs while the worker does
+	 * @param workflowServices the stores and codecs that workflows use
 	 */
 	public record Dependencies(WorkerSettings settings, Broker broker, ResultBackend backend, TaskRegistry registry,
 			Supplier<WorkerHooks> hooks, WorkerLifecycleHook lifecycleHook, WorkflowServices workflowServices) {

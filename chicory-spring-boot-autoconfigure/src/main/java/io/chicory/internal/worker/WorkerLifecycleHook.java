@@ -3,15 +3,16 @@ package io.chicory.internal.worker;
 import java.util.List;
 
 /**
- * Something that runs beside a worker, from its start until it stops fetching.
+ * Starts background work when a worker starts, and stops that work when the worker stops
+ * fetching. The scheduler of recurring tasks runs through this hook.
  */
 @FunctionalInterface
 public interface WorkerLifecycleHook {
 
 	/**
-	 * Starts it.
-	 * @param queues those that the worker serves
-	 * @return what stops it, without blocking, however often it is called
+	 * Starts the background work.
+	 * @param queues the queues that the worker serves
+	 * @return an action that stops the work, which must be idempotent and must not block
 	 */
 	Runnable start(List<String> queues);
 

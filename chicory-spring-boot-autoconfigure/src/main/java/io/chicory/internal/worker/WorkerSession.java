@@ -1,6 +1,5 @@
 package io.chicory.internal.worker;
 
-import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.Executor;
@@ -22,9 +21,17 @@ import io.chicory.internal.message.TaskIds;
 import io.chicory.internal.store.Futures;
 import io.chicory.internal.support.Threads;
 import io.chicory.internal.telemetry.TaskEventPublisher;
+import io.chicory.internal.worker.dispatch.CompletionRecorder;
+import io.chicory.internal.worker.dispatch.Dispatcher;
+import io.chicory.internal.worker.execution.CompletionFactory;
+import io.chicory.internal.worker.execution.DeliveryValidator;
+import io.chicory.internal.worker.execution.LeasedTask;
+import io.chicory.internal.worker.execution.TaskRunner;
+import io.chicory.internal.worker.execution.WorkerHooks;
 
 /**
- * A worker from one start to the next stop: its id, threads and counts.
+ * Assembles and runs a worker from one start to the next stop. Each session has a new
+ * worker id, its own threads, a {@link Dispatcher} and a {@link Heartbeat}.
  */
 final class WorkerSession {
 
@@ -42,11 +49,13 @@ final class WorkerSession {
 
 	private final List<String> queues;
 
+	private final int concurrency;
+
 	private final Executor taskThreads;
 
-	private final Workshop shop;
+	private final CompletionRecorder recorder;
 
-	private final List<QueuePoller> pollers;
+	private final Dispatcher dispatcher;
 
 	private final Heartbeat heartbeat;
 
@@ -56,44 +65,37 @@ final class WorkerSession {
 		WorkerSettings settings = dependencies.settings();
 		WorkerHooks hooks = dependencies.hooks().get();
 		this.events = hooks.telemetry().events();
-		CompletionFactory completions = new CompletionFactory(settings.deadLetters(), this.events);
 		this.queues = dependencies.queues();
+		this.concurrency = settings.concurrency();
 		this.taskThreads = settings.virtualThreads() ? new VirtualThreadTaskExecutor("chicory-task-")
 				: Threads.pool("chicory-task", settings.concurrency(), new LinkedBlockingQueue<>());
-		TaskRunner runner = new TaskRunner(
-				new DeliveryValidator(dependencies.registry(), settings, completions,
-						dependencies.workflowServices().values().maxBytes(), hooks),
-				completions, hooks, dependencies.workflowServices(), this.timer, this.taskThreads);
-		this.shop = new Workshop(settings, new DispatcherMailbox(),
-				new TaskSlots(settings.concurrency(), this.taskThreads, runner),
-				new Prefetch(settings.prefetch(), settings.concurrency()), new Quarantine(settings.lease()),
-				new CompletionRecorder(hooks), new Drain(settings.shutdownTimeout()), jitter);
-		this.pollers = this.queues.stream()
-			.map((queue) -> new QueuePoller(queue, dependencies.broker(),
-					dependencies.registry().limits().forQueue(queue), this.id, this.shop))
-			.toList();
+		CompletionFactory completions = new CompletionFactory(settings.deadLetters(), this.events);
+		DeliveryValidator validator = new DeliveryValidator(dependencies.registry(), completions, hooks,
+				dependencies.workflowServices().values().maxBytes(), settings.maxDeliveries(),
+				settings.unknownTaskTimeout());
+		TaskRunner runner = new TaskRunner(validator, completions, hooks, dependencies.workflowServices(), jitter,
+				this.timer, this.taskThreads);
+		this.recorder = new CompletionRecorder(this.events, hooks.metrics());
+		this.dispatcher = new Dispatcher(settings.toDispatchSettings(this.id), dependencies.broker(), this.queues,
+				dependencies.registry().limits()::forQueue, runner, this.taskThreads, this.recorder);
 		this.heartbeat = new Heartbeat(dependencies.backend(), settings, this::stats);
 	}
 
 	void start(WorkerLifecycleHook lifecycleHook) {
 		this.events.publish(TaskEvent.WorkerStarted.class, () -> new TaskEvent.WorkerStarted(this.id, this.queues));
 		this.stopRequested.thenRun(lifecycleHook.start(this.queues));
-		// The one thread that is not a daemon: it keeps a worker-only application alive.
+		// This is the only non-daemon thread. It keeps a worker-only application alive.
 		Thread thread = new Thread(this::runDispatcher, "chicory-worker");
 		thread.setDaemon(false);
 		thread.start();
 		this.heartbeat.start();
-		logger.info("Worker " + this.id + " serves " + this.queues + " with a concurrency of "
-				+ this.shop.settings().concurrency());
+		logger.info("Worker " + this.id + " serves " + this.queues + " with a concurrency of " + this.concurrency);
 	}
 
 	private void runDispatcher() {
 		try {
-			new Dispatcher(this.shop, this.pollers).run();
-			List<CompletableFuture<Void>> shutdownSteps = new ArrayList<>(
-					this.pollers.stream().map(QueuePoller::close).toList());
-			shutdownSteps.add(this.heartbeat.stop());
-			awaitWithTimeout(Futures.all(shutdownSteps));
+			this.dispatcher.run();
+			awaitWithTimeout(CompletableFuture.allOf(this.dispatcher.close(), this.heartbeat.stop()));
 			this.events.publish(TaskEvent.WorkerStopped.class, () -> new TaskEvent.WorkerStopped(this.id, this.queues));
 			awaitWithTimeout(this.events.flush());
 			logger.info("Worker " + this.id + " has stopped");
@@ -115,19 +117,15 @@ final class WorkerSession {
 		Futures.ignoreFailure(step.orTimeout(SHUTDOWN_STEP_TIMEOUT_MILLIS, TimeUnit.MILLISECONDS)).join();
 	}
 
-	/** Begins the shutdown. Completes when it is over. */
+	/** Begins a graceful shutdown, and returns a future that completes at its end. */
 	CompletableFuture<Void> beginShutdown() {
 		this.stopRequested.complete(null);
-		this.shop.inbox().execute(this.shop.drain()::begin);
+		this.dispatcher.beginShutdown();
 		return this.stopped;
 	}
 
-	Workshop shop() {
-		return this.shop;
-	}
-
-	List<QueuePoller> pollers() {
-		return this.pollers;
+	Dispatcher dispatcher() {
+		return this.dispatcher;
 	}
 
 	boolean isRunning() {
@@ -137,14 +135,11 @@ final class WorkerSession {
 	WorkerStats stats() {
 		long now = System.nanoTime();
 		boolean running = isRunning();
-		List<LeasedTask> tasks = this.shop.slots().running();
-		List<String> stalled = this.pollers.stream()
-			.filter((poller) -> running && poller.health().isStalled())
-			.map(QueuePoller::queue)
-			.toList();
-		return new WorkerStats(this.id, this.queues, this.shop.settings().concurrency(), running, tasks.size(),
-				(int) tasks.stream().filter((task) -> task.isStuck(now)).count(), this.shop.notices().processed(),
-				this.shop.notices().failed(), stalled, running ? this.heartbeat.age() : null);
+		List<LeasedTask> tasks = this.dispatcher.runningTasks();
+		int stuck = (int) tasks.stream().filter((task) -> task.isStuck(now)).count();
+		List<String> stalled = running ? this.dispatcher.stalledQueues(now) : List.of();
+		return new WorkerStats(this.id, this.queues, this.concurrency, running, tasks.size(), stuck,
+				this.recorder.processed(), this.recorder.failed(), stalled, running ? this.heartbeat.age() : null);
 	}
 
 }

@@ -5,22 +5,31 @@ import java.util.List;
 
 import org.jspecify.annotations.Nullable;
 
+import io.chicory.internal.worker.dispatch.DispatchSettings;
+
 /**
- * What a worker is told.
+ * Holds a worker's configuration: the {@code chicory.worker.*} properties with their
+ * defaults applied, and the broker's lease.
  *
- * @param queues where it takes tasks from; if empty, every queue that its tasks name
- * @param concurrency how many tasks it runs at most
- * @param prefetch how many it holds beyond those, or {@code null} to adapt
+ * @param queues the queues to serve; if empty, every queue that a declared task names
+ * @param concurrency the most tasks that run at once
+ * @param prefetch how many more tasks to hold ready, or {@code null} to adapt
  * @param virtualThreads whether tasks run on virtual threads
- * @param lease how long a delivery stays its own without renewal
- * @param heartbeatInterval how often it reports
- * @param heartbeatTtl how long a report counts
- * @param shutdownTimeout how long it waits for running tasks when it stops
- * @param deadLetters whether a task that fails for good is kept
+ * @param lease how long a delivery stays with the worker without a renewal
+ * @param heartbeatInterval how often the worker writes a heartbeat
+ * @param heartbeatTtl how long a heartbeat keeps the worker listed
+ * @param shutdownTimeout how long a shutdown waits before it interrupts running tasks
+ * @param deadLetters whether a task whose last attempt fails is kept as a dead letter
  * @param maxDeliveries how often a task may be delivered to workers that then die
- * @param unknownTaskTimeout how long a task may wait for a worker that knows it
+ * @param unknownTaskTimeout how long a task may wait for a worker that declares it
  */
 public record WorkerSettings(List<String> queues, int concurrency, @Nullable Integer prefetch, boolean virtualThreads,
 		Duration lease, Duration heartbeatInterval, Duration heartbeatTtl, Duration shutdownTimeout,
 		boolean deadLetters, int maxDeliveries, Duration unknownTaskTimeout) {
+
+	DispatchSettings toDispatchSettings(String workerId) {
+		return new DispatchSettings(workerId, this.concurrency, this.prefetch, this.lease, this.shutdownTimeout,
+				this.maxDeliveries);
+	}
+
 }

@@ -1,7 +1,8 @@
 /**
- * Fetching, running and settling tasks. One thread, the
- * {@link io.chicory.internal.worker.Dispatcher}'s, owns the leases and talks to the
- * broker; task threads decode, run and decide, and report back to it.
+ * Starts and stops a worker, the part of an application that runs tasks.
+ * {@link io.chicory.internal.worker.WorkerSession} assembles its two halves: the
+ * {@code dispatch} package talks to the broker, and the {@code execution} package runs
+ * one attempt of a task on a task thread.
  */
 @NullMarked
 package io.chicory.internal.worker;

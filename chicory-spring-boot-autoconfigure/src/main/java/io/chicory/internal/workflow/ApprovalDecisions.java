@@ -7,7 +7,8 @@ import io.chicory.internal.message.WorkflowJson;
 import io.chicory.internal.store.Journal;
 
 /**
- * Reads an approval's entry in a journal.
+ * Decodes the approvers' decisions from the journal entry of an approval, for the waiting
+ * workflow and for the admin API.
  */
 public final class ApprovalDecisions {
 

@@ -11,13 +11,15 @@ import io.chicory.internal.message.TaskIds;
 import io.chicory.internal.store.Journal;
 
 /**
- * The children of one call, as the parent's journal keeps them:
- * {@code id 3 0:mail 2:reports}.
+ * Describes the child tasks of one {@code call} or {@code callAll}, as the parent's
+ * journal stores them. For example, {@code abc 3 0:mail 2:reports} means that
+ * {@code abc-0} and {@code abc-1} are in the queue mail, and {@code abc-2} is in the
+ * queue reports.
  *
- * @param id what the children's ids begin with
- * @param size how many there are
- * @param queueChanges the index and queue of each child whose queue differs from that of
- * the one before
+ * @param id the prefix of the children's task ids
+ * @param size the number of children
+ * @param queueChanges the index and queue of each child whose queue differs from the
+ * previous child's
  */
 public record ChildGroup(String id, int size, String queueChanges) {
 
@@ -31,7 +33,7 @@ public record ChildGroup(String id, int size, String queueChanges) {
 	}
 
 	/**
-	 * Returns the stored results that have arrived for a call, by the child's index.
+	 * Returns the encoded results of the children that have ended, by the child's index.
 	 */
 	public static Map<String, String> outcomes(Journal.JournalEntry entry) {
 		return entry.inputs()

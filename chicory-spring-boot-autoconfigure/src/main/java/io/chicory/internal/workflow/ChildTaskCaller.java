@@ -1,6 +1,5 @@
 package io.chicory.internal.workflow;
 
-import java.nio.charset.StandardCharsets;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.LinkedHashMap;
@@ -18,11 +17,13 @@ import io.chicory.internal.store.NewTask;
 import io.chicory.internal.store.PermitRequest;
 import io.chicory.internal.store.StoreException;
 import io.chicory.internal.support.Names;
+import io.chicory.internal.support.Utf8;
 import io.chicory.internal.telemetry.EnqueueObservation;
 
 /**
- * Runs child tasks. Their ids come from one that the journal keeps, so every run of the
- * parent names the same children.
+ * Enqueues a workflow's child tasks, suspends the workflow until they have all ended, and
+ * decodes their results. The children's ids derive from a group id in the journal. So
+ * every attempt of the parent names the same children, and enqueueing them is idempotent.
  */
 final class ChildTaskCaller {
 
@@ -40,7 +41,7 @@ final class ChildTaskCaller {
 		this.services = services;
 	}
 
-	List<@Nullable Object> callAll(String entry, List<? extends TaskCall<?>> calls, String parentId) {
+	List<@Nullable Object> callAll(String entry, List<? extends TaskCall<?>> calls) {
 		if (calls.size() > MAX_CHILDREN) {
 			throw this.journal.failInvalid("It calls more than " + MAX_CHILDREN + " children at once");
 		}
@@ -50,9 +51,10 @@ final class ChildTaskCaller {
 			throw this.journal.failInvalid("Its " + Names.quote(entry) + " has " + calls.size() + " children, but had "
 					+ group.size() + " in an earlier run. Build the list in a step");
 		}
-		// The wait is opened only once every child is stored.
+		// The wait is opened after the last child is enqueued, so until it is open, some
+		// children may be missing.
 		if (!this.journal.stored(entry).waitState().isOpened()) {
-			enqueue(entry, group, calls, parentId);
+			enqueue(entry, group, calls);
 		}
 		if (calls.isEmpty()) {
 			return List.of();
@@ -60,7 +62,7 @@ final class ChildTaskCaller {
 		Map<String, String> outcomes = ChildGroup.outcomes(this.journal.await(entry, calls.size(), null, false));
 		List<@Nullable Object> results = new ArrayList<>(calls.size());
 		for (int i = 0; i < calls.size(); i++) {
-			byte[] outcome = Objects.requireNonNull(outcomes.get(Integer.toString(i))).getBytes(StandardCharsets.UTF_8);
+			byte[] outcome = Utf8.bytes(Objects.requireNonNull(outcomes.get(Integer.toString(i))));
 			results.add(this.services.encoder()
 				.resultDecoder(calls.get(i))
 				.decode(group.childId(i), outcome, this.services.values()));
@@ -68,7 +70,8 @@ final class ChildTaskCaller {
 		return Collections.unmodifiableList(results);
 	}
 
-	// A limit that keeps a key's tasks in order keeps a suspended task's turn too.
+	// Under a limit with a concurrency of 1, a suspended task keeps its permit, so that
+	// tasks stay in order. A child with the same limit key would deadlock its parent.
 	private void checkCanStart(EncodedCall child) {
 		PermitRequest permitRequest = child.task().permitRequest();
 		if (permitRequest != null && permitRequest.limit().concurrency() == 1
@@ -79,8 +82,8 @@ final class ChildTaskCaller {
 		}
 	}
 
-	// A queue can tell only that it has had a child itself, so each goes where the first
-	// run sent it.
+	// Only the queue that received a child can recognise it as a duplicate. So each child
+	// goes to the queue that the first attempt chose, even if a deploy has changed that.
 	private List<Map.Entry<String, EncodedCall>> route(String entry, ChildGroup group, List<EncodedCall> children) {
 		ChildGroup planned = group.withQueues(children.stream().map(EncodedCall::queue).toList());
 		List<String> queues = ChildGroup.parse(this.journal.record(entry, planned.format())).queues();
@@ -93,10 +96,10 @@ final class ChildTaskCaller {
 		return routed;
 	}
 
-	private void enqueue(String entry, ChildGroup group, List<? extends TaskCall<?>> calls, String parentId) {
-		// All are checked before any is stored.
-		List<EncodedCall> children = CallBatches.encodeAll(calls,
-				(call, index) -> this.services.encoder().encodeChild(call, group.childId(index), parentId));
+	private void enqueue(String entry, ChildGroup group, List<? extends TaskCall<?>> calls) {
+		// Every call is validated before any child is enqueued.
+		List<EncodedCall> children = CallBatches.encodeAll(calls, (call, index) -> this.services.encoder()
+			.encodeChild(call, group.childId(index), this.attempt.taskId()));
 		children.forEach(this::checkCanStart);
 		for (List<Map.Entry<String, EncodedCall>> batch : CallBatches.split(route(entry, group, children),
 				Map.Entry::getValue)) {

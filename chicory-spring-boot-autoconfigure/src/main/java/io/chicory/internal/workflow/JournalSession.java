@@ -13,6 +13,9 @@ import java.util.function.Supplier;
 
 import org.jspecify.annotations.Nullable;
 
+import org.springframework.util.backoff.BackOffExecution;
+import org.springframework.util.backoff.ExponentialBackOff;
+
 import io.chicory.TaskValidationException;
 import io.chicory.internal.message.JournalEntryKind;
 import io.chicory.internal.store.Futures;
@@ -23,8 +26,10 @@ import io.chicory.internal.store.StoreException;
 import io.chicory.internal.support.Names;
 
 /**
- * One run's way through its task's journal: which names it has passed, whether it is
- * still repeating what an earlier run did, and writes that outlast an outage.
+ * Reads and writes a workflow's journal for one attempt. The journal is the stored record
+ * of the task's finished steps and its waits. The session reads it once, tracks which
+ * entries the attempt has reached, and retries each request with a backoff while the
+ * broker is unreachable.
  */
 final class JournalSession {
 
@@ -32,9 +37,11 @@ final class JournalSession {
 
 	private static final int MAX_REFUSALS = 10;
 
-	private static final long INITIAL_BACKOFF_MILLIS = 10;
+	private static final ExponentialBackOff BACKOFF = new ExponentialBackOff(10, 2);
 
-	private static final long MAX_BACKOFF_MILLIS = 1_000;
+	static {
+		BACKOFF.setMaxInterval(1_000);
+	}
 
 	private final AttemptControl attempt;
 
@@ -48,7 +55,7 @@ final class JournalSession {
 
 	private volatile boolean suspended;
 
-	// Whether this run has changed which entry the store takes for the last.
+	// Whether this attempt has changed which entry the store regards as the last written.
 	private volatile boolean lastEntryChanged;
 
 	JournalSession(AttemptControl attempt, JournalStore store) {
@@ -59,14 +66,16 @@ final class JournalSession {
 	}
 
 	/**
-	 * Tells whether an earlier run has been past this point.
+	 * Tells whether the attempt is still passing over code that an earlier attempt ran.
 	 */
 	boolean isCatchingUp() {
 		return this.catchingUp;
 	}
 
 	/**
-	 * Takes a name for this run, and returns the entry's.
+	 * Notes that the attempt has reached a step or wait, whose name must be unique in the
+	 * workflow.
+	 * @return the name of its journal entry
 	 */
 	String reach(JournalEntryKind kind, String name) {
 		this.attempt.throwIfEnded();
@@ -92,20 +101,20 @@ final class JournalSession {
 	}
 
 	/**
-	 * Returns an entry as it was when this run first looked at the journal.
+	 * Returns an entry as it was when this attempt first read the journal.
 	 */
 	Journal.JournalEntry stored(String entry) {
 		return this.journal.entry(entry);
 	}
 
 	/**
-	 * Returns an entry's value, which is this one unless an earlier run has recorded
-	 * another.
+	 * Records an entry's value, unless an earlier attempt has recorded one.
+	 * @return the value that the journal holds
 	 */
 	String record(String entry, String value) {
 		if (this.suspended) {
-			// A step has swallowed the suspension of a wait inside it, so it has not
-			// finished.
+			// The step caught the suspension of a wait inside it. The step has not
+			// finished, and must not be recorded.
 			this.attempt.throwIfEnded();
 		}
 		String known = stored(entry).value();
@@ -117,20 +126,24 @@ final class JournalSession {
 	}
 
 	/**
-	 * Returns a wait that is over, with all its arrivals, or else suspends the task.
+	 * Returns the entry of a wait that is over, with all its inputs. If the wait is not
+	 * over, this suspends the task by throwing an error.
 	 */
 	Journal.JournalEntry await(String entry, int needed, @Nullable Duration timeout, boolean approval) {
 		return await(entry, needed, timeout, approval, (wait) -> {
 		});
 	}
 
-	/** Does the same, and tells of the wait if this run is the one that opens it. */
+	/**
+	 * Awaits in the same way, and calls {@code onOpened} if this attempt opens the wait.
+	 */
 	Journal.JournalEntry await(String entry, int needed, @Nullable Duration timeout, boolean approval,
 			Consumer<Journal.WaitState> onOpened) {
 		Journal.JournalEntry known = stored(entry);
 		Journal.WaitState wait = known.waitState();
-		// After an entry that a deploy added before this one, the store would think that
-		// the task had gone past it, and refuse a replayed child's outcome.
+		// A wait that is over is opened again if this attempt has written an entry before
+		// it, as happens when a deploy adds a step. The store would otherwise think that
+		// the task had passed the wait, and refuse the outcome of a replayed child.
 		if (!wait.over() || !wait.isOpened()
 				|| (this.lastEntryChanged && entry.equals(this.journal.lastWrittenName()))) {
 			wait = sendWithRetry(() -> this.store.openWait(this.attempt.lease(), entry, needed, timeout, approval),
@@ -148,14 +161,15 @@ final class JournalSession {
 		List<Journal.ReceivedInput> inputs = (known.inputs().size() == wait.inputCount()) ? known.inputs()
 				: read(entry).entry(entry).inputs();
 		if (inputs.size() != wait.inputCount()) {
-			// Only the task's end takes arrivals away.
+			// Inputs are removed only when the task ends, so this attempt has lost it.
 			throw this.attempt.leaseLost();
 		}
 		return new Journal.JournalEntry(known.value(), known.recordedAt(), wait, inputs);
 	}
 
 	/**
-	 * Stores children. A full queue is the task's to handle, or to be retried for.
+	 * Enqueues child tasks. If their queue is full, the exception reaches the task, which
+	 * may catch it or be retried.
 	 */
 	void enqueueChildren(String entry, String groupId, String queue, Map<String, NewTask> children) {
 		this.attempt.throwIfEnded();
@@ -163,7 +177,8 @@ final class JournalSession {
 	}
 
 	/**
-	 * Fails the task for good, over a mistake that a retry would only repeat.
+	 * Fails the task without a retry, for a mistake that a retry would only repeat.
+	 * @return the error that ends the attempt, for the caller to throw
 	 */
 	Error failInvalid(@Nullable String reason) {
 		return this.attempt.failWithoutRetry(
@@ -174,11 +189,12 @@ final class JournalSession {
 		return sendWithRetry(() -> this.store.read(this.attempt.lease(), entry), true);
 	}
 
-	// Giving up would repeat a step that is done, so this waits for as long as the
-	// attempt may run.
+	// Giving up would make a later attempt repeat a step that has run. So this keeps
+	// trying until the attempt is stopped, unless the broker keeps refusing the request.
 	private <T> T sendWithRetry(Supplier<CompletableFuture<T>> request, boolean fullIsFinal) {
 		int refusals = 0;
-		for (long pause = INITIAL_BACKOFF_MILLIS;; pause = Math.min(pause * 2, MAX_BACKOFF_MILLIS)) {
+		BackOffExecution backoff = BACKOFF.start();
+		while (true) {
 			try {
 				return Futures.await(request.get());
 			}
@@ -197,7 +213,9 @@ final class JournalSession {
 				}
 			}
 			this.attempt.throwIfEnded();
-			new CompletableFuture<Boolean>().completeOnTimeout(true, pause, TimeUnit.MILLISECONDS).join();
+			// Unlike Thread.sleep, this neither ends on an interrupt nor clears the flag.
+			new CompletableFuture<Boolean>().completeOnTimeout(true, backoff.nextBackOff(), TimeUnit.MILLISECONDS)
+				.join();
 		}
 	}
 

@@ -15,9 +15,9 @@ import io.chicory.internal.store.UpdateStore.Update;
 import io.chicory.internal.support.ThrottledLog;
 
 /**
- * Sends one attempt's updates in order, a batch at a time. Output goes as soon as the
- * last batch is stored. Progress alone waits its turn, and a later one replaces it
- * meanwhile.
+ * Sends one attempt's progress and output to the broker, in order and one batch at a
+ * time. Output is sent as soon as the previous batch is stored. Progress by itself is
+ * sent at most every 100 ms, and a newer report replaces one that is still waiting.
  */
 final class UpdateSender {
 
@@ -37,7 +37,7 @@ final class UpdateSender {
 
 	private long unsentChars;
 
-	// Completes when the batch that is under way has been answered for good.
+	// Completes when the batch in flight has been stored, or will not be sent again.
 	private CompletableFuture<Void> inFlight = Futures.done();
 
 	private long nextProgressAt = System.nanoTime();
@@ -52,7 +52,8 @@ final class UpdateSender {
 	}
 
 	/**
-	 * Queues an update. A task that outruns the store waits here.
+	 * Queues an update. This blocks a task that has a full batch waiting, until the
+	 * broker has caught up.
 	 */
 	void add(Update update) {
 		boolean full;
@@ -73,8 +74,8 @@ final class UpdateSender {
 	}
 
 	/**
-	 * Waits until everything is stored, unless the attempt is stopped or patience runs
-	 * out.
+	 * Waits until every update is stored, the attempt is stopped, or {@code keepWaiting}
+	 * returns false.
 	 */
 	void flush(BooleanSupplier keepWaiting) {
 		while (!this.closed) {
@@ -131,6 +132,7 @@ final class UpdateSender {
 		sendNext(false);
 	}
 
+	// A batch keeps its id when it is sent again, which makes the repeat idempotent.
 	private void send(String id, List<Update> batch, CompletableFuture<Void> done) {
 		this.store.append(this.attempt.lease(), id, batch).whenComplete((stored, failure) -> {
 			if (failure != null && !this.closed && (StoreException.hasReason(StoreException.Reason.UNREACHABLE, failure)

@@ -10,7 +10,6 @@ import java.util.concurrent.TimeUnit;
 
 import org.jspecify.annotations.Nullable;
 
-import org.springframework.core.ParameterizedTypeReference;
 import org.springframework.util.Assert;
 
 import io.chicory.Approval;
@@ -30,12 +29,16 @@ import io.chicory.internal.support.Unchecked;
 import io.chicory.internal.telemetry.TaskEventPublisher;
 
 /**
- * The part of a {@link TaskContext} that makes a task a workflow. A task that uses none
- * of it costs the store nothing.
+ * Carries out the workflow methods of a {@link TaskContext} for one attempt: durable
+ * steps, sleeps, child tasks, signals, approvals, progress and output. A step that the
+ * task's journal records is not run again, and a wait that is not over suspends the task.
+ * {@link TaskContext} documents each method.
  */
-public abstract class Workflow implements TaskContext {
+public final class Workflow {
 
 	private static final long FINAL_FLUSH_TIMEOUT_NANOS = TimeUnit.SECONDS.toNanos(10);
+
+	private final AttemptControl attempt;
 
 	private final WorkflowServices services;
 
@@ -43,33 +46,14 @@ public abstract class Workflow implements TaskContext {
 
 	private volatile @Nullable UpdateSender updates;
 
-	protected Workflow(WorkflowServices services) {
+	public Workflow(AttemptControl attempt, WorkflowServices services) {
+		this.attempt = attempt;
 		this.services = services;
 	}
 
-	protected abstract AttemptControl control();
-
-	@Override
-	public <T extends @Nullable Object> T step(String name, Class<T> type, Callable<T> work) {
-		return step(name, (Type) type, work);
-	}
-
-	@Override
-	public <T extends @Nullable Object> T step(String name, ParameterizedTypeReference<T> type, Callable<T> work) {
-		return step(name, type.getType(), work);
-	}
-
-	@Override
-	public void step(String name, Action work) {
-		this.<@Nullable Object>step(name, (Type) void.class, () -> {
-			work.run();
-			return null;
-		});
-	}
-
-	// The first run reads the value back too, so that it goes on with what later ones
-	// will have.
-	private <T extends @Nullable Object> T step(String name, Type type, Callable<T> work) {
+	// The attempt that runs the step also reads its value back from JSON, so that it goes
+	// on with the same value as a resumed attempt would.
+	public <T extends @Nullable Object> T step(String name, Type type, Callable<T> work) {
 		String entry = journal().reach(JournalEntryKind.STEP, name);
 		String json = journal().stored(entry).value();
 		T value = (json == null) ? Unchecked.call(work) : null;
@@ -89,28 +73,20 @@ public abstract class Workflow implements TaskContext {
 		}
 	}
 
-	@Override
 	public void sleep(String name, Duration duration) {
 		Duration timeout = Durations.clamp("duration", duration);
 		journal().await(reachWait(JournalEntryKind.SLEEP, name), 1, timeout, false);
 	}
 
-	@Override
-	public <R extends @Nullable Object> R call(String name, TaskCall<R> call) {
-		return this.<R>callAll(name, List.of(call)).get(0);
-	}
-
-	@Override
 	public <R extends @Nullable Object> List<R> callAll(String name, List<? extends TaskCall<? extends R>> calls) {
-		return cast(new ChildTaskCaller(control(), journal(), this.services)
-			.callAll(reachWait(JournalEntryKind.CALL, name), calls, id()));
+		return cast(new ChildTaskCaller(this.attempt, journal(), this.services)
+			.callAll(reachWait(JournalEntryKind.CALL, name), calls));
 	}
 
-	@Override
 	public <T> Optional<T> awaitSignal(String name, Class<T> type, Duration timeout) {
-		Duration limit = Durations.clamp("timeout", timeout);
+		Duration clamped = Durations.clamp("timeout", timeout);
 		try {
-			return journal().await(reachWait(JournalEntryKind.SIGNAL, name), 1, limit, false)
+			return journal().await(reachWait(JournalEntryKind.SIGNAL, name), 1, clamped, false)
 				.inputs()
 				.stream()
 				.findFirst()
@@ -121,25 +97,30 @@ public abstract class Workflow implements TaskContext {
 		}
 	}
 
-	@Override
 	public Approval awaitApproval(String name, ApprovalRequest request) {
 		String entry = reachWait(JournalEntryKind.APPROVAL, name);
-		journal().record(entry, WorkflowJson.encodeApprovalRequest(name(), request.description()));
+		journal().record(entry, WorkflowJson.encodeApprovalRequest(this.attempt.taskName(), request.description()));
 		TaskEventPublisher events = this.services.telemetry().events();
+		String taskId = this.attempt.taskId();
+		String queue = this.attempt.queue();
 		Journal.JournalEntry ended = journal().await(entry, request.approvers(), request.timeout(), true,
-				(wait) -> events.publish(TaskEvent.ApprovalRequested.class, () -> new TaskEvent.ApprovalRequested(id(),
-						queue(), name, request.description(), wait.needed(), Objects.requireNonNull(wait.deadline()))));
-		// More can arrive than are needed, before the task asks.
+				(wait) -> events.publish(TaskEvent.ApprovalRequested.class,
+						() -> new TaskEvent.ApprovalRequested(taskId, queue, name, request.description(), wait.needed(),
+								Objects.requireNonNull(wait.deadline()))));
 		List<Approval.Decision> decisions = ApprovalDecisions.of(ended);
-		boolean rejected = decisions.stream().anyMatch((decision) -> !decision.approved());
-		Approval approval = new Approval(
-				rejected ? Approval.Status.REJECTED : (decisions.size() >= ended.waitState().needed())
-						? Approval.Status.APPROVED : Approval.Status.TIMED_OUT,
-				decisions);
+		Approval approval = new Approval(approvalStatus(decisions, ended.waitState().needed()), decisions);
 		if (approval.isTimedOut() && !journal().stored(entry).waitState().over()) {
-			events.publish(TaskEvent.ApprovalTimedOut.class, () -> new TaskEvent.ApprovalTimedOut(id(), queue(), name));
+			events.publish(TaskEvent.ApprovalTimedOut.class, () -> new TaskEvent.ApprovalTimedOut(taskId, queue, name));
 		}
 		return approval;
+	}
+
+	// More decisions than are needed can arrive before the task opens the wait.
+	private static Approval.Status approvalStatus(List<Approval.Decision> decisions, int needed) {
+		if (decisions.stream().anyMatch((decision) -> !decision.approved())) {
+			return Approval.Status.REJECTED;
+		}
+		return (decisions.size() >= needed) ? Approval.Status.APPROVED : Approval.Status.TIMED_OUT;
 	}
 
 	private String reachWait(JournalEntryKind kind, String name) {
@@ -148,31 +129,30 @@ public abstract class Workflow implements TaskContext {
 		return entry;
 	}
 
-	@Override
 	public void progress(double fraction, String message) {
 		Assert.isTrue(fraction >= 0 && fraction <= 1, () -> "fraction must be from 0 to 1, but is " + fraction);
 		Assert.notNull(message, "message must not be null");
 		send(new UpdateStore.Update(true, WorkflowJson.progress(fraction, message)));
 	}
 
-	@Override
 	public void emit(Object value) {
 		try {
 			send(new UpdateStore.Update(false, this.services.values().write(value, Object.class)));
 		}
 		catch (ValueException ex) {
-			throw new TaskValidationException("Task '" + name() + "': its output " + ex.getMessage() + ".");
+			throw new TaskValidationException(
+					"Task '" + this.attempt.taskName() + "': its output " + ex.getMessage() + ".");
 		}
 	}
 
 	private void send(UpdateStore.Update update) {
-		if (!isCancelled() && !journal().isCatchingUp()) {
+		if (!this.attempt.isStopped() && !journal().isCatchingUp()) {
 			sender().add(update);
 		}
 	}
 
-	// A later run leaves out the updates that come before the journal's last entry, so
-	// they must be stored before it.
+	// A resumed attempt suppresses the updates that come before the journal's last entry.
+	// So those updates must be stored before that entry is, or a crash would lose them.
 	private void flushUpdates() {
 		UpdateSender sender = this.updates;
 		if (sender != null) {
@@ -195,28 +175,28 @@ public abstract class Workflow implements TaskContext {
 	private synchronized UpdateSender sender() {
 		UpdateSender sender = this.updates;
 		if (sender == null) {
-			sender = new UpdateSender(control(), this.services.updates());
+			sender = new UpdateSender(this.attempt, this.services.updates());
 			this.updates = sender;
 		}
 		return sender;
 	}
 
-	// The journal is read outside the lock, which would pin a virtual thread. Of two
-	// threads that read it, the first counts.
+	// The journal is read outside the lock, which would pin a virtual thread. If two
+	// threads read it at once, both use the session of the thread that finishes first.
 	private JournalSession journal() {
 		synchronized (this) {
 			if (this.journal != null) {
 				return this.journal;
 			}
 		}
-		JournalSession read = new JournalSession(control(), this.services.journals());
+		JournalSession read = new JournalSession(this.attempt, this.services.journals());
 		synchronized (this) {
 			this.journal = Objects.requireNonNullElse(this.journal, read);
 			return this.journal;
 		}
 	}
 
-	// Each value was read as the type that its caller names.
+	// The cast is safe because each value was decoded as the type that the caller named.
 	@SuppressWarnings({ "unchecked", "NullAway", "TypeParameterUnusedInFormals" })
 	private static <T extends @Nullable Object> T cast(@Nullable Object value) {
 		return (T) value;

@@ -7,13 +7,13 @@ import io.chicory.internal.store.UpdateStore;
 import io.chicory.internal.telemetry.Telemetry;
 
 /**
- * What all of an application's workflows share.
+ * Holds the stores and codecs that every {@link Workflow} in an application uses.
  *
- * @param journals where their journals are
- * @param updates where their progress and output go
- * @param encoder what checks their children's calls
- * @param values what writes and reads their values
- * @param telemetry what announces and traces their children and approvals
+ * @param journals stores each workflow's steps and waits
+ * @param updates stores progress and output
+ * @param encoder validates and encodes the calls of child tasks
+ * @param values converts the values of steps, signals and output to and from JSON
+ * @param telemetry publishes approval events, and observes the enqueueing of child tasks
  */
 public record WorkflowServices(JournalStore journals, UpdateStore updates, CallEncoder encoder, ValueCodec values,
 		Telemetry telemetry) {

@@ -33,7 +33,7 @@ import io.chicory.testing.TestWorkers;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-/** Permits and order, over several workers. */
+/** Checks that concurrency limits and their ordering hold across workers and crashes. */
 class ConcurrencyLimitTests {
 
 	private static final String SERIAL = "chicory.limits.tenant.concurrency=1";

@@ -29,7 +29,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
 /**
- * Which tasks a worker takes, and when.
+ * Checks which tasks a worker fetches and when, and what it leaves behind when it stops.
  */
 class DispatchTests {
 

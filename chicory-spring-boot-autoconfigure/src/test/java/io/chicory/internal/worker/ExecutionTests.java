@@ -46,7 +46,7 @@ import static org.assertj.core.api.Assertions.assertThatExceptionOfType;
 import static org.awaitility.Awaitility.await;
 
 /**
- * What happens around and to a running task.
+ * Checks a running task's context, timeout, cancellation, interceptors and logging.
  */
 class ExecutionTests {
 
@@ -57,7 +57,7 @@ class ExecutionTests {
 
 	@Test
 	void contextDescribesTheCall() {
-		App app = this.apps.start(Odd.class);
+		App app = this.apps.start(UnusualTasks.class);
 		assertThat(app.run(TaskCall.named("old.describe").withId("id 1").withHeader("tenant", "é\n\"")))
 			.isEqualTo(List.of("id 1", "describe", "default", Map.of("tenant", "é\n\""), 3, false));
 		assertThat(TestRedis.shared().commands().get(this.apps.key("result:id 1"))).contains("\"state\":\"SUCCESS\"",
@@ -106,10 +106,10 @@ class ExecutionTests {
 
 	@Test
 	void stageHoldsItsSlotUntilItCompletes() {
-		App app = this.apps.with(Odd.class).set("chicory.worker.concurrency=1").start();
-		Queue<CompletableFuture<String>> stages = app.bean(Odd.class).stages;
-		TaskHandle<CompletionStage<String>> declared = app.enqueue(TaskCall.of(Odd::later));
-		TaskHandle<String> plain = app.enqueue(TaskCall.of(Odd::later).returning(String.class));
+		App app = this.apps.with(UnusualTasks.class).set("chicory.worker.concurrency=1").start();
+		Queue<CompletableFuture<String>> stages = app.bean(UnusualTasks.class).stages;
+		TaskHandle<CompletionStage<String>> declared = app.enqueue(TaskCall.of(UnusualTasks::later));
+		TaskHandle<String> plain = app.enqueue(TaskCall.of(UnusualTasks::later).returning(String.class));
 		CompletableFuture<String> first = await().until(stages::poll, Objects::nonNull);
 		assertThat(plain.state()).isEqualTo(TaskState.PENDING);
 		first.complete("first");
@@ -121,10 +121,12 @@ class ExecutionTests {
 
 	@Test
 	void stageThatTimesOutIsCancelled() {
-		App app = this.apps.start(Odd.class);
-		assertThat(app.failureOf(TaskCall.of(Odd::later).withTimeout(Duration.ofMillis(50)).withRetry(NO_RETRIES))
-			.getRemoteType()).endsWith("TimeoutException");
-		assertThat(app.bean(Odd.class).stages.remove()).isCancelled();
+		App app = this.apps.start(UnusualTasks.class);
+		assertThat(
+				app.failureOf(TaskCall.of(UnusualTasks::later).withTimeout(Duration.ofMillis(50)).withRetry(NO_RETRIES))
+					.getRemoteType())
+			.endsWith("TimeoutException");
+		assertThat(app.bean(UnusualTasks.class).stages.remove()).isCancelled();
 	}
 
 	@Test
@@ -135,10 +137,10 @@ class ExecutionTests {
 
 	@ParameterizedTest
 	@ValueSource(strings = { "interrupt", "stack", "memory", "broken exception", "ring" })
-	void nothingThatATaskDoesStopsTheWorker(String mischief) {
-		App app = this.apps.with(Odd.class, BasicTasks.class).set("chicory.worker.concurrency=1").start();
-		app.failureOf(
-				TaskCall.of(Odd::misbehave, mischief).withRetry(NO_RETRIES.withMaxRetries(1).withDelay(Duration.ZERO)));
+	void nothingThatATaskDoesStopsTheWorker(String misbehaviour) {
+		App app = this.apps.with(UnusualTasks.class, BasicTasks.class).set("chicory.worker.concurrency=1").start();
+		app.failureOf(TaskCall.of(UnusualTasks::misbehave, misbehaviour)
+			.withRetry(NO_RETRIES.withMaxRetries(1).withDelay(Duration.ZERO)));
 		app.bean(BasicTasks.class).latch.open();
 		assertThat(app.run(TaskCall.of(BasicTasks::hold))).isZero();
 	}
@@ -146,23 +148,23 @@ class ExecutionTests {
 	@Test
 	@ExtendWith(OutputCaptureExtension.class)
 	void logsCarryNoTaskData(CapturedOutput output) {
-		App app = this.apps.with(Odd.class).set("chicory.worker.log-level=trace").start();
+		App app = this.apps.with(UnusualTasks.class).set("chicory.worker.log-level=trace").start();
 		try {
-			app.failureOf(TaskCall.of(Odd::misbehave, "s3cret").withHeader("token", "s3cret"));
+			app.failureOf(TaskCall.of(UnusualTasks::misbehave, "s3cret").withHeader("token", "s3cret"));
 			TestRedis.shared()
 				.commands()
 				.xadd(this.apps.key("stream:default"), "data",
-						"{\"id\":\"a\",\"name\":\"Odd.misbehave\",\"args\":[{\"s3cret\":1}]}");
+						"{\"id\":\"a\",\"name\":\"UnusualTasks.misbehave\",\"args\":[{\"s3cret\":1}]}");
 			TestRedis.shared().commands().xadd(this.apps.key("stream:default"), "data", "{s3cret");
 			app.awaitDeadLetters(3);
-			assertThat(output).contains("Odd.misbehave", "IllegalArgumentException").doesNotContain("s3cret");
+			assertThat(output).contains("UnusualTasks.misbehave", "IllegalArgumentException").doesNotContain("s3cret");
 		}
 		finally {
 			app.bean(LoggingSystem.class).setLogLevel("io.chicory", null);
 		}
 	}
 
-	static class Odd {
+	static class UnusualTasks {
 
 		final Queue<CompletableFuture<String>> stages = new ConcurrentLinkedQueue<>();
 

@@ -31,7 +31,8 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
 /**
- * Entries that other programs, and other versions of an application, have written.
+ * Checks how a worker treats stream entries that other programs, or other versions of the
+ * application, have written.
  */
 class ForeignEntryTests {
 

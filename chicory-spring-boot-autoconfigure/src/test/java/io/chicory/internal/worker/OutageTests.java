@@ -22,7 +22,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
 /**
- * A worker whose Redis goes away, falls silent or forgets.
+ * Checks that a worker recovers when Redis goes down, stops replying or loses its data.
  */
 class OutageTests {
 

@@ -1,7 +1,6 @@
 package io.chicory.internal.worker;
 
 import java.time.Duration;
-import java.time.Instant;
 import java.util.Collections;
 import java.util.List;
 import java.util.stream.IntStream;
@@ -13,10 +12,8 @@ import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.Test;
 
 import io.chicory.ChicoryTask;
-import io.chicory.Priority;
 import io.chicory.TaskCall;
 import io.chicory.TaskContext;
-import io.chicory.internal.store.Delivery;
 import io.chicory.internal.store.QueueConsumer;
 import io.chicory.testing.App;
 import io.chicory.testing.Apps;
@@ -28,7 +25,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
 /**
- * A worker that gets through tasks quickly holds many, and never too many.
+ * Checks on Redis that a worker prefetches many short tasks, but never too many.
  */
 class PrefetchTests {
 
@@ -48,7 +45,8 @@ class PrefetchTests {
 		fill(15_000, TaskCall.of(QuickTasks::retryInAnHour));
 		this.redis.xgroupCreate(XReadArgs.StreamOffset.from(this.stream, "0"), GROUP);
 		this.apps.with(QuickTasks.class)
-			.set("chicory.worker.concurrency=64", "logging.level.io.chicory.internal.worker.Reports=off")
+			.set("chicory.worker.concurrency=64",
+					"logging.level.io.chicory.internal.worker.execution.CompletionFactory=off")
 			.start();
 		await().pollInterval(Duration.ofMillis(10)).until(() -> {
 			assertThat(this.redis.xpending(this.stream, GROUP).getCount())
@@ -91,21 +89,9 @@ class PrefetchTests {
 			.start()
 			.bean(BasicTasks.class);
 		await().until(() -> other.done.size() == texts.size());
-		// Those that were given back may have changed places among themselves.
+		// The released tasks may have changed places among themselves.
 		assertThat(other.done).containsExactlyInAnyOrderElementsOf(texts).endsWith("999");
 		full.bean(BasicTasks.class).latch.open();
-	}
-
-	@Test
-	void largeMessagesEndTheHoldingOfMany() {
-		Prefetch prefetch = new Prefetch(null, 4);
-		long now = System.nanoTime();
-		prefetch.size(now, false);
-		IntStream.range(0, 10_000).forEach((i) -> prefetch.onTaskEnded(1));
-		assertThat(prefetch.size(now, false)).isEqualTo(512);
-		prefetch.onReceived(new Delivery("n1-0", new byte[0], Priority.NORMAL, new byte[100_000], 1, false, false,
-				Instant.EPOCH, Instant.EPOCH, null));
-		assertThat(prefetch.size(now, false)).isEqualTo(4);
 	}
 
 	private void fill(int count, TaskCall<?> call) {

@@ -30,7 +30,7 @@ import io.chicory.testing.TestWorkers;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
-/** Rates, costs and pauses, as the tasks themselves see them. */
+/** Checks a limit's rate, cost and pause against the times at which tasks start. */
 class RateLimitTests {
 
 	private static final Duration SECOND = Duration.ofSeconds(1);
@@ -43,7 +43,7 @@ class RateLimitTests {
 	private App start(TestWorkers fleet, String... settings) {
 		App app = fleet.start(this.apps, this.api,
 				Stream.of(settings).map("chicory.limits.api."::concat).toArray(String[]::new));
-		// Loading classes would put the first task's start long after its worker's call.
+		// Without a warm-up, class loading would delay the first measured start.
 		app.run(TaskCall.of(Api::free));
 		return app;
 	}

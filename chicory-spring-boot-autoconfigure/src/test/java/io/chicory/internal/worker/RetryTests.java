@@ -38,6 +38,7 @@ import static org.assertj.core.api.Assertions.catchThrowable;
 import static org.assertj.core.api.Assertions.tuple;
 import static org.awaitility.Awaitility.await;
 
+/** Checks retries, dead letters and their listeners in a running application. */
 class RetryTests {
 
 	@AutoClose

@@ -40,7 +40,7 @@ import static org.assertj.core.api.Assertions.tuple;
 import static org.awaitility.Awaitility.await;
 
 /**
- * Workers in JVMs of their own, which die, freeze and are told to stop.
+ * Checks what happens to tasks when a worker's JVM is killed, frozen or told to stop.
  */
 class WorkerProcessTests {
 
@@ -88,7 +88,7 @@ class WorkerProcessTests {
 	void frozenWorkerIsInterruptedAndItsOutcomeIsRefused() throws IOException {
 		ForkedJvm frozen = worker().fork();
 		TaskHandle<String> handle = this.producer.enqueue(TaskCall.of(CrashingTasks::hangTheFirstTime, "a"));
-		// A line in the ledger shows while the task is still in its call to Redis.
+		// The execution log would show its line while the task is still calling Redis.
 		frozen.awaitOutput("a hangs");
 		frozen.freeze();
 		worker().start();

@@ -25,6 +25,7 @@ import io.chicory.testing.TestTimeout;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatExceptionOfType;
 
+/** Checks how a workflow calls child tasks, and receives their results and failures. */
 class ChildTests extends WorkflowFixture {
 
 	@Test

@@ -18,8 +18,8 @@ import io.chicory.internal.message.TaskIds;
 import static org.awaitility.Awaitility.await;
 
 /**
- * Workflows whose bodies the tests write in place. One bean serves all of a test's
- * applications.
+ * Declares tasks that run a lambda, so that a test can write a workflow inline. One bean
+ * serves all of a test's applications.
  */
 class InlineWorkflows {
 

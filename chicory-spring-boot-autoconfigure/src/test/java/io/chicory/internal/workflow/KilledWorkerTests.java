@@ -43,7 +43,8 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
 /**
- * One workflow, whose worker's JVM dies the first time that it comes to each boundary.
+ * Checks that a workflow repeats no finished step when its worker's JVM dies at each
+ * boundary between steps, children and waits.
  */
 class KilledWorkerTests {
 
@@ -69,8 +70,8 @@ class KilledWorkerTests {
 	private int turn;
 
 	/**
-	 * Lets the next JVM work. Those after it start meanwhile, as that takes most of the
-	 * time.
+	 * Lets the next JVM start its worker. The JVMs after it are launched meanwhile, since
+	 * launching takes most of the test's time.
 	 */
 	private ForkedJvm worker() {
 		for (int next = this.turn + this.starting.size(); next < Math.min(this.turn + JVMS_AT_ONCE, JVMS); next++) {
@@ -100,7 +101,7 @@ class KilledWorkerTests {
 		assertThat(handle.approve("ship", "ann", null)).isTrue();
 		dieAt("after the approval");
 		dieAt("after the last step");
-		// No death remains, so this one needs no JVM of its own.
+		// No crash remains, so the last worker needs no JVM of its own.
 		this.apps.with(ExecutionLog.class, CrashingWorkflow.class).lease(LEASE).set(MANY_DELIVERIES).start();
 		assertThat(handle.get(TestTimeout.WAIT))
 			.isEqualTo("receipt 1, " + PARCELS + " parcels, APPROVED, label 1, retries 0");
@@ -155,8 +156,8 @@ class KilledWorkerTests {
 			this.ledger = ledger;
 		}
 
-		// No code of the task's runs between two batches, so the store is watched
-		// instead.
+		// None of the task's code runs between two batches, so a proxy of the store
+		// causes this crash.
 		@Bean
 		static BeanPostProcessor deathBetweenBatches(ObjectProvider<CrashingWorkflow> workflow) {
 			AtomicInteger batches = new AtomicInteger();
@@ -204,7 +205,7 @@ class KilledWorkerTests {
 
 		@ChicoryTask
 		int inspect() {
-			// The parent cannot pass its children before both deaths.
+			// This keeps the parent from resuming before both crashes have happened.
 			this.ledger.awaitLine("died children stored");
 			dieOnce("in a child");
 			return 0;
@@ -220,8 +221,7 @@ class KilledWorkerTests {
 			}
 		}
 
-		// The lock is never released by a thread that dies, so a JVM dies at one boundary
-		// only.
+		// A thread that halts never releases the lock, so a JVM dies at one boundary.
 		private synchronized void dieOnce(String boundary) {
 			if (this.ledger.count("died " + boundary) == 0) {
 				this.ledger.add("died " + boundary);

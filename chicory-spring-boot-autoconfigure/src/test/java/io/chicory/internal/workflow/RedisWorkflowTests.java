@@ -34,7 +34,8 @@ import static org.assertj.core.api.Assertions.assertThatExceptionOfType;
 import static org.awaitility.Awaitility.await;
 
 /**
- * What workflows cost Redis and leave in it, and how they bear its faults.
+ * Checks how many Redis commands workflows use, which keys they leave, and that they
+ * survive outages and lost replies.
  */
 class RedisWorkflowTests {
 
@@ -97,7 +98,7 @@ class RedisWorkflowTests {
 		InlineWorkflows.awaitState(parent, TaskState.WAITING);
 		gate.open();
 		assertThat(parent.get(TestTimeout.WAIT)).isEqualTo(true);
-		// Two of the parent's, and the last child's.
+		// The parent's body runs twice, and the last child's once.
 		assertThat(this.workflows.runs() - before).isEqualTo(3);
 	}
 
@@ -150,8 +151,7 @@ class RedisWorkflowTests {
 	@Test
 	void lostRepliesRepeatNoStepOutputOrChild() {
 		start(this.proxy.url());
-		// Redis must know the scripts, or the reply that is lost would only say that it
-		// does not.
+		// This loads the scripts. Otherwise the lost reply would only be a NOSCRIPT.
 		this.app.run(this.workflows.of((task) -> {
 			task.step("warm", () -> task.emit(1));
 			return task.call("child", TaskCall.of(InlineWorkflows::square, 1L));

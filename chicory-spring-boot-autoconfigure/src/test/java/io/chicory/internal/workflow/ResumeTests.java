@@ -31,6 +31,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatExceptionOfType;
 import static org.awaitility.Awaitility.await;
 
+/** Checks that a workflow resumes from its journal after a wait, a retry or a replay. */
 class ResumeTests extends WorkflowFixture {
 
 	private final List<String> done = new CopyOnWriteArrayList<>();

@@ -25,6 +25,7 @@ import static org.assertj.core.api.Assertions.assertThatIllegalArgumentException
 import static org.assertj.core.api.Assertions.tuple;
 import static org.awaitility.Awaitility.await;
 
+/** Checks how signals and approval decisions reach a waiting workflow. */
 class SignalTests extends WorkflowFixture {
 
 	@BeforeEach

@@ -30,6 +30,7 @@ import io.chicory.testing.TestTimeout;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
+/** Runs one workflow that uses every kind of step, wait and update, on both brokers. */
 @ParameterizedClass
 @ValueSource(strings = { "redis", "memory" })
 class StepTests {

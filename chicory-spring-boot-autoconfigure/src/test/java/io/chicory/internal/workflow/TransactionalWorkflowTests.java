@@ -29,6 +29,7 @@ import io.chicory.testing.TestTimeout;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+/** Checks what a suspension does to a transactional task's database changes. */
 class TransactionalWorkflowTests {
 
 	@AutoClose

@@ -19,6 +19,7 @@ import io.chicory.testing.TestTimeout;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
+/** Checks that a task's progress and output reach its subscribers in order. */
 class UpdateTests extends WorkflowFixture {
 
 	private final List<Object> heard = new CopyOnWriteArrayList<>();

@@ -19,8 +19,8 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.catchThrowable;
 
 /**
- * Runs a test class on both brokers, with one slot, which a workflow that held it while
- * it waited would starve.
+ * Runs a workflow test class on both brokers. The worker has a single slot, so a workflow
+ * that kept its slot during a wait would block every other task.
  */
 @ParameterizedClass
 @ValueSource(strings = { "redis", "memory" })

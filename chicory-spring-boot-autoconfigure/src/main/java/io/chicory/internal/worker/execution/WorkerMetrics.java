@@ -1,26 +1,31 @@
 package io.chicory.internal.worker.execution;
 
 /**
- * Measures a worker. It is told only of declared tasks and served queues, so the names
- * that it gets are few.
+ * Receives a worker's measurements, so that the worker need not depend on Micrometer's
+ * meters. Only the names of declared tasks and served queues are passed, so they are safe
+ * to use as tags.
  */
 public interface WorkerMetrics {
 
-	/** Measures nothing. */
+	/** Records nothing. */
 	WorkerMetrics NONE = new WorkerMetrics() {
 	};
 
-	/** An attempt begins, so long after its task became ready. */
+	/**
+	 * Records the start of an attempt.
+	 * @param waitedNanos the time since the task became ready
+	 */
 	default void attemptStarted(String task, String queue, long waitedNanos) {
 	}
 
 	/**
-	 * An attempt has ended.
+	 * Records the end of an attempt.
 	 * @param outcome success, retry, failure, suspended or interrupted
 	 */
 	default void attemptEnded(String task, String queue, String outcome, long ranNanos) {
 	}
 
+	/** Records that a queue's oldest dead letters were deleted to make room for new. */
 	default void deadLettersDropped(String queue, int count) {
 	}
 

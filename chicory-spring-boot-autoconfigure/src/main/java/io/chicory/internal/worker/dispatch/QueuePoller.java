@@ -1,0 +1,292 @@
+package io.chicory.internal.worker.dispatch;
+
+import java.util.List;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.TimeUnit;
+import java.util.function.ObjLongConsumer;
+import java.util.function.Predicate;
+import java.util.function.Supplier;
+
+import io.chicory.internal.store.Broker;
+import io.chicory.internal.store.Delivery;
+import io.chicory.internal.store.Limit;
+import io.chicory.internal.store.PollResult;
+import io.chicory.internal.store.QueueConsumer;
+import io.chicory.internal.store.RecoveryResult;
+import io.chicory.internal.store.SettlementResult;
+import io.chicory.internal.support.ThrottledLog;
+import io.chicory.internal.worker.execution.Completion;
+import io.chicory.internal.worker.execution.LeasedTask;
+
+/**
+ * Sends a worker's requests for one queue to the broker, one request at a time. Most are
+ * polls, which settle the tasks that have ended and fetch tasks for the free worker slots
+ * in one round trip. The others are recovery scans, which claim the tasks of dead
+ * workers.
+ * <p>
+ * Batches form by themselves, from the tasks that end while a request is in flight. The
+ * {@link Dispatcher} has one poller for each queue, and calls it only inside a turn.
+ */
+final class QueuePoller implements Quarantine.SuspectQueue {
+
+	private static final long MAX_RECOVERY_SCAN_INTERVAL_NANOS = TimeUnit.SECONDS.toNanos(5);
+
+	private final ThrottledLog log = new ThrottledLog(QueuePoller.class);
+
+	private final String queue;
+
+	private final int maxDeliveries;
+
+	private final DispatcherMailbox mailbox;
+
+	private final TaskSlots slots;
+
+	private final Quarantine quarantine;
+
+	private final Drain drain;
+
+	private final CompletionRecorder recorder;
+
+	private final QueueConsumer consumer;
+
+	private final LeaseKeeper leases;
+
+	private final SettlementBuffer settlements;
+
+	private final FetchScheduler fetchScheduler;
+
+	private final PollHealth health;
+
+	private final ActivityReporter activity;
+
+	private final LeasedTaskTracker tasks;
+
+	private final long recoveryScanIntervalNanos;
+
+	private final Deadline nextRecoveryScan;
+
+	// Task threads read this, to learn whether a reply is about to start a turn.
+	private volatile boolean requestInFlight;
+
+	// Whether the last recovery scan left expired leases unclaimed.
+	private boolean leasesExpired;
+
+	// The worker slots that the request in flight may fill.
+	private int reservedSlots;
+
+	private long lastFetchAt;
+
+	QueuePoller(String queue, List<Limit> limits, Broker broker, DispatchSettings settings, DispatcherMailbox mailbox,
+			TaskSlots slots, Prefetch prefetch, Quarantine quarantine, Drain drain, CompletionRecorder recorder,
+			long now) {
+		this.queue = queue;
+		this.maxDeliveries = settings.maxDeliveries();
+		this.mailbox = mailbox;
+		this.slots = slots;
+		this.quarantine = quarantine;
+		this.drain = drain;
+		this.recorder = recorder;
+		this.consumer = broker.openConsumer(queue, settings.workerId(), limits, new NotificationHandler());
+		this.leases = new LeaseKeeper(queue, this.consumer::renewLeases, mailbox, settings.lease(), now);
+		this.settlements = new SettlementBuffer(this.leases);
+		this.fetchScheduler = new FetchScheduler(this.consumer::watchForReadyTask, now);
+		this.activity = new ActivityReporter(queue, broker.inspector(), now);
+		this.tasks = new LeasedTaskTracker(queue, settings.workerId(), mailbox, this.leases, this.settlements, prefetch,
+				this.fetchScheduler, this::onStored, () -> this.requestInFlight);
+		this.recoveryScanIntervalNanos = Math.min(settings.lease().toNanos() / 6, MAX_RECOVERY_SCAN_INTERVAL_NANOS);
+		this.nextRecoveryScan = Deadline.dueAt(now);
+		this.health = new PollHealth(queue, this.recoveryScanIntervalNanos, now);
+		this.lastFetchAt = now;
+	}
+
+	String queue() {
+		return this.queue;
+	}
+
+	/** Counts the queue's running and waiting tasks, and the tasks being fetched. */
+	int load() {
+		return this.tasks.count() + this.reservedSlots;
+	}
+
+	long lastFetchAt() {
+		return this.lastFetchAt;
+	}
+
+	boolean wantsSlots() {
+		return this.fetchScheduler.shouldFetch() || this.leasesExpired || this.reservedSlots > 0;
+	}
+
+	boolean isRecovering() {
+		return this.leasesExpired;
+	}
+
+	boolean hasSettlements() {
+		return this.settlements.hasSettlements();
+	}
+
+	/** Tells whether no poll has succeeded lately. Any thread may call this. */
+	boolean isStalled(long now) {
+		return this.health.isStalled(now);
+	}
+
+	@Override
+	public boolean isFailing() {
+		return this.health.isFailing();
+	}
+
+	@Override
+	public boolean maySend(long now) {
+		return !this.requestInFlight && this.health.maySend(now);
+	}
+
+	@Override
+	public boolean holds(LeasedTask task) {
+		return this.leases.holds(task);
+	}
+
+	@Override
+	public void scanNow(long now) {
+		this.nextRecoveryScan.setIn(0, now);
+	}
+
+	@Override
+	public void claimSuspect(long now) {
+		recover(1, true, now);
+	}
+
+	/** Does the due work that need not wait for the request in flight. */
+	void step(long now) {
+		this.leases.step(now);
+		this.fetchScheduler.step(now);
+		this.activity.step(now);
+	}
+
+	long maxSleep(long now) {
+		return Math.min(Math.min(this.leases.maxSleep(now), this.fetchScheduler.maxSleep(now)),
+				Math.min(this.nextRecoveryScan.maxSleep(now), this.health.maxSleep(now)));
+	}
+
+	/**
+	 * Sends the most urgent request, if any is needed.
+	 * @param freeSlots the most tasks that the request may fetch or claim
+	 */
+	void sendNextRequest(int freeSlots, long now) {
+		int allowed = Math.min(freeSlots, QueueConsumer.MAX_BATCH);
+		// A dead worker's tasks have waited longest, so they get the worker slots first.
+		int wanted = this.leasesExpired ? 0 : allowed;
+		if (this.nextRecoveryScan.isDue(now) && !this.drain.hasBegun()) {
+			this.nextRecoveryScan.setIn(this.recoveryScanIntervalNanos, now);
+			recover(0, false, now);
+		}
+		else if (this.settlements.needsPoll() || this.fetchScheduler.isPollDue(now) || wanted > 0) {
+			poll(wanted, now);
+		}
+		else if (allowed > 0) {
+			recover(allowed, false, now);
+		}
+	}
+
+	private void poll(int freeSlots, long now) {
+		SettlementBuffer.SettlementBatch batch = this.settlements.nextBatch();
+		// A task whose settlement did not fit in this batch still holds its lease.
+		// Fetching fewer tasks keeps such settlements from piling up.
+		int wanted = Math.max(0, freeSlots - this.settlements.backlog());
+		this.fetchScheduler.onPollSent(wanted, now);
+		request(wanted, now, () -> this.consumer.settleAndFetch(batch.sequence(), batch.settlements(), wanted),
+				isRoutine(this.health.isFailing()), (result, repliedAt) -> onPollResult(wanted, result, repliedAt));
+	}
+
+	// The I/O thread may handle a poll's result only if that logs nothing. This must
+	// exclude every case in which onPollResult logs or calls the application's meters.
+	private static Predicate<PollResult> isRoutine(boolean afterFailure) {
+		return (result) -> !afterFailure && result.droppedDeadLetters() == 0
+				&& result.settlementResults().stream().noneMatch(SettlementResult.Refused.class::isInstance);
+	}
+
+	private void onPollResult(int wanted, PollResult result, long now) {
+		this.health.onSuccess(now);
+		this.settlements.onResults(result.settlementResults());
+		this.fetchScheduler.onPollResult(wanted, result, now);
+		accept(result.deliveries(), now);
+		if (result.droppedDeadLetters() > 0) {
+			this.recorder.onDeadLettersDropped(this.queue, result.droppedDeadLetters());
+		}
+	}
+
+	private void onStored(Completion completion) {
+		this.activity.count(completion.tally());
+		this.recorder.onStored(completion);
+	}
+
+	private void recover(int wanted, boolean suspects, long now) {
+		request(wanted, now, () -> this.consumer.claimExpiredLeases(wanted, this.maxDeliveries, suspects),
+				(result) -> false, (result, repliedAt) -> onRecoveryResult(suspects, result, repliedAt));
+	}
+
+	private void onRecoveryResult(boolean suspects, RecoveryResult result, long now) {
+		this.leasesExpired = result.moreExpired();
+		List<LeasedTask> claimed = accept(result.deliveries(), now);
+		this.quarantine.onRecovery(this, result.suspectWaiting(), suspects ? claimed : List.of(), now);
+		if (result.deletedEntries() > 0) {
+			this.log.warn(result.deletedEntries() + " task(s) of queue '" + this.queue
+					+ "' cannot be recovered, as something else has deleted their entries");
+		}
+	}
+
+	private <T> void request(int wanted, long now, Supplier<CompletableFuture<T>> request, Predicate<T> isRoutine,
+			ObjLongConsumer<T> onReply) {
+		this.requestInFlight = true;
+		this.reservedSlots = wanted;
+		if (wanted > 0) {
+			this.lastFetchAt = now;
+		}
+		this.mailbox.request(request, isRoutine, (reply, repliedAt) -> {
+			this.requestInFlight = false;
+			this.reservedSlots = 0;
+			onReply.accept(reply, repliedAt);
+		}, (failure, failedAt) -> {
+			this.requestInFlight = false;
+			this.reservedSlots = 0;
+			this.leasesExpired = false;
+			this.fetchScheduler.markWorkAvailable();
+			this.health.onFailure(failure, failedAt);
+		});
+	}
+
+	private List<LeasedTask> accept(List<Delivery> deliveries, long now) {
+		List<LeasedTask> accepted = this.tasks.addAll(deliveries, now);
+		if (this.drain.hasBegun()) {
+			accepted.forEach(this.tasks::release);
+		}
+		else {
+			this.slots.addAll(accepted, this.tasks);
+		}
+		return accepted;
+	}
+
+	CompletableFuture<Void> close() {
+		this.settlements.abandon();
+		return CompletableFuture.allOf(this.activity.send(), this.consumer.close());
+	}
+
+	/** Turns the broker's notifications, which come on any thread, into messages. */
+	private final class NotificationHandler implements QueueConsumer.QueueListener {
+
+		@Override
+		public void onTaskReady() {
+			QueuePoller.this.mailbox.executeRoutine((now) -> QueuePoller.this.fetchScheduler.markWorkAvailable());
+		}
+
+		@Override
+		public void onNextDueChanged() {
+			QueuePoller.this.mailbox.execute((now) -> QueuePoller.this.fetchScheduler.pollNow(now));
+		}
+
+		@Override
+		public void onTaskCancelled(String receipt) {
+			QueuePoller.this.mailbox.execute((now) -> QueuePoller.this.leases.cancel(receipt, now));
+		}
+
+	}
+
+}

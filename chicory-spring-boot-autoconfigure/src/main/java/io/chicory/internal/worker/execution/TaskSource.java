@@ -1,0 +1,36 @@
+package io.chicory.internal.worker.execution;
+
+import java.time.Duration;
+import java.util.concurrent.CompletableFuture;
+
+import org.jspecify.annotations.Nullable;
+
+import io.chicory.internal.store.Lease;
+
+/**
+ * Lets a running attempt send requests to the queue that its task came from. The
+ * dispatcher implements this interface for each queue. Any thread may call its methods,
+ * and none of them blocks.
+ */
+public interface TaskSource {
+
+	/**
+	 * Returns the worker's lease on a task. A workflow sends the lease with each write,
+	 * as a fencing token.
+	 */
+	Lease lease(LeasedTask task);
+
+	/**
+	 * Has the broker mark an at-most-once task as started.
+	 * @return whether the broker did so, without which the task must not run
+	 */
+	CompletableFuture<Boolean> acknowledge(LeasedTask task);
+
+	/**
+	 * Tells a task's limit that the task has started, and what it has used.
+	 * @param cost the cost that replaces the estimate, if the task reported one
+	 * @param pause how long the limit should let no task start
+	 */
+	void reportUsage(LeasedTask task, @Nullable Long cost, Duration pause);
+
+}

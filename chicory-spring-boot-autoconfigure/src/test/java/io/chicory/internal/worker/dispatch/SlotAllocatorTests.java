@@ -1,0 +1,44 @@
+package io.chicory.internal.worker.dispatch;
+
+import java.util.List;
+import java.util.stream.IntStream;
+
+import net.jqwik.api.ForAll;
+import net.jqwik.api.Property;
+import net.jqwik.api.constraints.IntRange;
+import net.jqwik.api.constraints.Size;
+import org.junit.jupiter.api.Test;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+class SlotAllocatorTests {
+
+	@Test
+	void queueWithTheFewestIsServedFirst() {
+		assertThat(SlotAllocator.allocate(4, new int[] { 6, 0, 2 })).containsExactly(0, 3, 1);
+	}
+
+	@Test
+	void amongEqualsTheEarlierTurnWins() {
+		assertThat(SlotAllocator.allocate(2, new int[] { 1, 1, 1 })).containsExactly(1, 1, 0);
+	}
+
+	@Test
+	void nothingIsSharedWithoutSlotsOrQueues() {
+		assertThat(SlotAllocator.allocate(-1, new int[] { 3 })).containsExactly(0);
+		assertThat(SlotAllocator.allocate(-1, new int[] { 3, 0 })).containsExactly(0, 0);
+		assertThat(SlotAllocator.allocate(5, new int[0])).isEmpty();
+	}
+
+	@Property(seed = "1", tries = 300)
+	void everySlotIsGivenAndNoneToAQueueThatIsAhead(@ForAll @IntRange(max = 100) int free,
+			@ForAll @Size(min = 1, max = 8) List<@IntRange(max = 40) Integer> loads) {
+		int[] shares = SlotAllocator.allocate(free, loads.stream().mapToInt(Integer::intValue).toArray());
+		assertThat(IntStream.of(shares).sum()).isEqualTo(free);
+		int least = IntStream.range(0, shares.length).map((i) -> loads.get(i) + shares[i]).min().orElseThrow();
+		for (int i = 0; i < shares.length; i++) {
+			assertThat(shares[i]).isBetween(0, Math.max(0, least + 1 - loads.get(i)));
+		}
+	}
+
+}
