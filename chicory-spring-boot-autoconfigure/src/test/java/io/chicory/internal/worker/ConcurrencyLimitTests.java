@@ -60,12 +60,12 @@ class ConcurrencyLimitTests {
 			.enqueueAll(Stream.of(hold, hold.withLimitKey("a"), hold.withLimitKey("a b*{é}"))
 				.flatMap((call) -> Collections.nCopies(20, call).stream())
 				.toList());
-		this.tenants.gate.awaitCallers(6);
+		this.tenants.latch.awaitCallers(6);
 		app.run(note("idle", 1, 0));
 		assertThat(app.admin().queue("default")).extracting(QueueInfo::running, QueueInfo::throttled)
 			.containsExactly(6L, 54L);
-		assertThat(this.tenants.gate.callers()).isEqualTo(6);
-		this.tenants.gate.open();
+		assertThat(this.tenants.latch.callers()).isEqualTo(6);
+		this.tenants.latch.open();
 		awaitAll(handles);
 		TestWorkers.awaitNothingLeft(this.apps);
 	}
@@ -93,27 +93,27 @@ class ConcurrencyLimitTests {
 	void cancellingFreesThePermitForTheMostUrgentTask(TestWorkers fleet) {
 		App app = fleet.start(this.apps, this.tenants, SERIAL);
 		TaskHandle<Void> running = app.enqueue(TaskCall.of(Tenants::hold).withLimitKey("a"));
-		this.tenants.gate.awaitCallers(1);
+		this.tenants.latch.awaitCallers(1);
 		List<TaskHandle<Void>> handles = app.tasks()
 			.enqueueAll(List.of(note("a", 4, 0).withPriority(Priority.LOW), note("a", 2, 0), note("a", 3, 0),
 					note("a", 1, 0).withPriority(Priority.HIGH)));
 		assertThat(running.cancel()).isTrue();
 		awaitAll(handles);
 		assertThat(this.tenants.noted.get("a")).containsExactly(1, 2, 3, 4);
-		this.tenants.gate.awaitInterrupts(1);
+		this.tenants.latch.awaitInterrupts(1);
 		TestWorkers.awaitNothingLeft(this.apps);
 	}
 
 	@Test
 	void taskThatAShutdownInterruptsKeepsItsTurn() {
 		App first = crashingWorker().set("chicory.worker.shutdown-timeout=10ms").start();
-		ExecutionLog ledger = crashingWorker().producerOnly().start().bean(ExecutionLog.class);
+		ExecutionLog executionLog = crashingWorker().producerOnly().start().bean(ExecutionLog.class);
 		first.tasks().enqueueAll(steps("hang", "b", "c"));
-		ledger.awaitLine("hang");
+		executionLog.awaitLine("hang");
 		crashingWorker().start();
 		first.close();
-		ledger.awaitLine("c");
-		assertThat(ledger.lines()).containsExactly("hang", "hang", "b", "c");
+		executionLog.awaitLine("c");
+		assertThat(executionLog.lines()).containsExactly("hang", "hang", "b", "c");
 		TestWorkers.awaitNothingLeft(this.apps);
 	}
 
@@ -121,14 +121,14 @@ class ConcurrencyLimitTests {
 	void killedWorkersTaskKeepsItsTurn() {
 		ForkedJvm first = crashingWorker().fork();
 		App producer = crashingWorker().producerOnly().start();
-		ExecutionLog ledger = producer.bean(ExecutionLog.class);
+		ExecutionLog executionLog = producer.bean(ExecutionLog.class);
 		producer.tasks().enqueueAll(steps("a", "hang", "c"));
-		ledger.awaitLine("hang");
+		executionLog.awaitLine("hang");
 		first.kill();
 		crashingWorker().start();
 		crashingWorker().start();
-		ledger.awaitLine("c");
-		assertThat(ledger.lines()).containsExactly("a", "hang", "hang", "c");
+		executionLog.awaitLine("c");
+		assertThat(executionLog.lines()).containsExactly("a", "hang", "hang", "c");
 		TestWorkers.awaitNothingLeft(this.apps);
 	}
 
@@ -152,14 +152,14 @@ class ConcurrencyLimitTests {
 	@Test
 	void permitComesBackThoughRedisForgetsTheGroup() {
 		App app = crashingWorker().start();
-		ExecutionLog ledger = app.bean(ExecutionLog.class);
+		ExecutionLog executionLog = app.bean(ExecutionLog.class);
 		app.tasks().enqueueAll(steps("hang", "b"));
-		ledger.awaitLine("hang");
+		executionLog.awaitLine("hang");
 		assertThat(TestRedis.shared()
 			.commands()
 			.xgroupDestroy(this.apps.key("stream:default:admitted"), "chicory-workers")).isTrue();
-		ledger.awaitLine("b");
-		assertThat(ledger.lines()).containsExactly("hang", "hang", "b");
+		executionLog.awaitLine("b");
+		assertThat(executionLog.lines()).containsExactly("hang", "hang", "b");
 		TestWorkers.awaitNothingLeft(this.apps);
 	}
 
@@ -167,12 +167,12 @@ class ConcurrencyLimitTests {
 	void backlogDrainsUnderTheLastKnownLimitOnceThatIsRemoved() {
 		App producer = this.apps.with().set(SERIAL, "chicory.tasks[hold].limit=tenant").start();
 		producer.tasks().enqueueAll(Collections.nCopies(3, TaskCall.named("hold")));
-		TaskLatch gate = this.apps.start(BasicTasks.class).bean(BasicTasks.class).latch;
-		gate.awaitCallers(1);
+		TaskLatch latch = this.apps.start(BasicTasks.class).bean(BasicTasks.class).latch;
+		latch.awaitCallers(1);
 		producer.run(TaskCall.named("echo", "free"));
 		assertThat(producer.admin().queue("default").throttled()).isEqualTo(2);
-		gate.open();
-		gate.awaitCallers(3);
+		latch.open();
+		latch.awaitCallers(3);
 		TestWorkers.awaitNothingLeft(this.apps);
 	}
 
@@ -186,13 +186,13 @@ class ConcurrencyLimitTests {
 
 	static class Tenants {
 
-		final TaskLatch gate = new TaskLatch();
+		final TaskLatch latch = new TaskLatch();
 
 		final Map<String, List<Integer>> noted = new ConcurrentHashMap<>();
 
 		@ChicoryTask(limit = "tenant")
 		void hold() throws InterruptedException {
-			this.gate.awaitOpen();
+			this.latch.awaitOpen();
 		}
 
 		@ChicoryTask(limit = "tenant")
@@ -205,13 +205,13 @@ class ConcurrencyLimitTests {
 
 	}
 
-	record CrashingTasks(ExecutionLog ledger) {
+	record CrashingTasks(ExecutionLog executionLog) {
 
 		static final int HALTED = 77;
 
 		@ChicoryTask(limit = "tenant")
 		void step(String name) throws InterruptedException {
-			if (this.ledger.add(name) == 1 && name.equals("hang")) {
+			if (this.executionLog.add(name) == 1 && name.equals("hang")) {
 				new TaskLatch().awaitOpen();
 			}
 			if (name.equals("halt")) {

@@ -103,13 +103,13 @@ class DispatchTests {
 		Duration lease = Duration.ofSeconds(1);
 		App owner = this.apps.with(BasicTasks.class).lease(lease).set("chicory.worker.concurrency=1").start();
 		TaskHandle<Integer> handle = owner.enqueue(TaskCall.of(BasicTasks::hold));
-		TaskLatch gate = owner.bean(BasicTasks.class).latch;
-		gate.awaitCallers(1);
+		TaskLatch latch = owner.bean(BasicTasks.class).latch;
+		latch.awaitCallers(1);
 		TaskLatch rival = this.apps.with(BasicTasks.class).lease(lease).start().bean(BasicTasks.class).latch;
-		await().during(lease.multipliedBy(3)).until(() -> rival.callers() + gate.interrupts() == 0);
-		gate.open();
+		await().during(lease.multipliedBy(3)).until(() -> rival.callers() + latch.interrupts() == 0);
+		latch.open();
 		assertThat(handle.get(TestTimeout.WAIT)).isZero();
-		assertThat(gate.callers()).isOne();
+		assertThat(latch.callers()).isOne();
 	}
 
 	@Test
@@ -117,14 +117,14 @@ class DispatchTests {
 		App app = this.apps.with(BasicTasks.class)
 			.set("chicory.worker.shutdown-timeout=0", "chicory.worker.concurrency=1", "chicory.worker.prefetch=2")
 			.start();
-		TaskLatch gate = app.bean(BasicTasks.class).latch;
+		TaskLatch latch = app.bean(BasicTasks.class).latch;
 		List<TaskHandle<Integer>> handles = app.tasks()
 			.enqueueAll(Collections.nCopies(3, TaskCall.of(BasicTasks::hold)));
-		gate.awaitCallers(1);
+		latch.awaitCallers(1);
 		app.worker().stop();
-		assertThat(gate.interrupts()).isOne();
+		assertThat(latch.interrupts()).isOne();
 		assertThat(handles).extracting(TaskHandle::state).containsOnly(TaskState.PENDING);
-		gate.open();
+		latch.open();
 		app.worker().start();
 		assertThat(handles).extracting((handle) -> handle.get(TestTimeout.WAIT)).containsOnly(0);
 	}
@@ -132,13 +132,13 @@ class DispatchTests {
 	@Test
 	void stopEndsThoughATaskIgnoresTheInterrupt() {
 		App app = this.apps.with(BasicTasks.class).set("chicory.worker.shutdown-timeout=0").start();
-		TaskLatch gate = app.bean(BasicTasks.class).latch;
+		TaskLatch latch = app.bean(BasicTasks.class).latch;
 		TaskHandle<String> handle = app.enqueue(TaskCall.of(BasicTasks::holdIgnoringInterrupts));
-		gate.awaitCallers(1);
+		latch.awaitCallers(1);
 		app.worker().stop();
 		assertThat(app.worker().isRunning()).isFalse();
 		assertThat(handle.state()).isEqualTo(TaskState.STARTED);
-		gate.open();
+		latch.open();
 	}
 
 	@Test

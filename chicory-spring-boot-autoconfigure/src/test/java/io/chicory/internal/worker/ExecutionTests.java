@@ -89,18 +89,18 @@ class ExecutionTests {
 	@Test
 	void anotherProcessCancelsARunningTask() {
 		App worker = this.apps.with(BasicTasks.class).set("chicory.worker.concurrency=1").start();
-		TaskLatch gate = worker.bean(BasicTasks.class).latch;
+		TaskLatch latch = worker.bean(BasicTasks.class).latch;
 		TaskHandle<Integer> running = worker.enqueue(TaskCall.of(BasicTasks::hold));
-		gate.awaitCallers(1);
+		latch.awaitCallers(1);
 		TaskHandle<String> waiting = worker.enqueue(TaskCall.of(BasicTasks::echo, "cancelled"));
 		TaskClient other = this.apps.start().tasks();
 		assertThat(other.handle(waiting.id(), Object.class).cancel()).isTrue();
 		assertThat(other.handle(running.id(), Object.class).cancel()).isTrue();
-		gate.awaitInterrupts(1);
+		latch.awaitInterrupts(1);
 		worker.run(TaskCall.of(BasicTasks::echo, "next"));
 		assertThatExceptionOfType(TaskCancelledException.class).isThrownBy(() -> running.get(TestTimeout.WAIT));
 		assertThat(running.cancel()).isFalse();
-		assertThat(gate.callers()).isOne();
+		assertThat(latch.callers()).isOne();
 		assertThat(worker.bean(BasicTasks.class).done).containsExactly("next");
 	}
 

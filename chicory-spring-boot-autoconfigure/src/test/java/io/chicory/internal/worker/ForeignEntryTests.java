@@ -99,10 +99,10 @@ class ForeignEntryTests {
 			.set("chicory.worker.concurrency=1", "chicory.worker.use-dead-letter-queue=false")
 			.start();
 		assertThat(app.run(TaskCall.of(BasicTasks::echo, "good"))).isEqualTo("good");
-		List<DeadLetter> letters = app.awaitDeadLetters(bad.size());
-		assertThat(letters).extracting(DeadLetter::data).containsExactlyElementsOf(bad);
-		assertThat(letters).extracting(DeadLetter::retries).containsOnly(0);
-		assertThat(letters.get(0).errorMessage()).contains("pickle");
+		List<DeadLetter> deadLetters = app.awaitDeadLetters(bad.size());
+		assertThat(deadLetters).extracting(DeadLetter::data).containsExactlyElementsOf(bad);
+		assertThat(deadLetters).extracting(DeadLetter::retries).containsOnly(0);
+		assertThat(deadLetters.get(0).errorMessage()).contains("pickle");
 	}
 
 	@Test

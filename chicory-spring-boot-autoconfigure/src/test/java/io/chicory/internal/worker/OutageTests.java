@@ -52,15 +52,15 @@ class OutageTests {
 	@Test
 	void outcomeReachedDuringAnOutageIsStoredAfterIt() {
 		App worker = workerBehindProxy();
-		TaskLatch gate = worker.bean(BasicTasks.class).latch;
+		TaskLatch latch = worker.bean(BasicTasks.class).latch;
 		CompletableFuture<Integer> result = worker.enqueue(TaskCall.of(BasicTasks::hold)).toFuture();
-		gate.awaitCallers(1);
+		latch.awaitCallers(1);
 		this.proxy.goDown();
-		gate.open();
+		latch.open();
 		await().until(() -> worker.worker().stats().activeTasks() == 0);
 		this.proxy.comeUp();
 		assertThat(result).succeedsWithin(TestTimeout.WAIT).isEqualTo(0);
-		assertThat(gate.callers()).isOne();
+		assertThat(latch.callers()).isOne();
 	}
 
 	@Test

@@ -65,8 +65,8 @@ class PrefetchTests {
 			.lease(Duration.ofSeconds(1))
 			.set("chicory.worker.concurrency=4")
 			.start();
-		TaskLatch gate = worker.bean(BasicTasks.class).latch;
-		while (gate.callers() < 4) {
+		TaskLatch latch = worker.bean(BasicTasks.class).latch;
+		while (latch.callers() < 4) {
 			if (this.redis.xlen(this.stream) < 5_000) {
 				fill(2_000, TaskCall.of(QuickTasks::pass));
 			}

@@ -96,8 +96,8 @@ class RateLimitTests {
 		App app = start(fleet, "rate=1", "per=100ms");
 		app.tasks()
 			.enqueueAll(List.of(TaskCall.of(Api::hold), TaskCall.of(Api::holdAtMostOnce), TaskCall.of(Api::hold)));
-		this.api.gate.awaitCallers(3);
-		this.api.gate.open();
+		this.api.latch.awaitCallers(3);
+		this.api.latch.open();
 		TestWorkers.awaitNothingLeft(this.apps);
 	}
 
@@ -174,7 +174,7 @@ class RateLimitTests {
 
 		final List<Start> starts = new CopyOnWriteArrayList<>();
 
-		final TaskLatch gate = new TaskLatch();
+		final TaskLatch latch = new TaskLatch();
 
 		@ChicoryTask(limit = "api")
 		int call(TaskContext task, long cost) {
@@ -209,12 +209,12 @@ class RateLimitTests {
 
 		@ChicoryTask(limit = "api")
 		void hold() throws InterruptedException {
-			this.gate.awaitOpen();
+			this.latch.awaitOpen();
 		}
 
 		@ChicoryTask(limit = "api", delivery = DeliveryMode.AT_MOST_ONCE)
 		void holdAtMostOnce() throws InterruptedException {
-			this.gate.awaitOpen();
+			this.latch.awaitOpen();
 		}
 
 		@ChicoryTask

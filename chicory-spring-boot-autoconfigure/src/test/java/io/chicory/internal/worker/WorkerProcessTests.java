@@ -51,7 +51,7 @@ class WorkerProcessTests {
 
 	private final App producer = this.apps.start(ExecutionLog.class);
 
-	private final ExecutionLog ledger = this.producer.bean(ExecutionLog.class);
+	private final ExecutionLog executionLog = this.producer.bean(ExecutionLog.class);
 
 	private Apps.Builder worker() {
 		return this.apps.with(ExecutionLog.class, CrashingTasks.class).lease(LEASE);
@@ -62,14 +62,14 @@ class WorkerProcessTests {
 		ForkedJvm first = worker().fork();
 		TaskHandle<String> repeated = this.producer.enqueue(TaskCall.of(CrashingTasks::hangTheFirstTime, "a"));
 		TaskHandle<Void> once = this.producer.enqueue(TaskCall.of(CrashingTasks::hangAtMostOnce));
-		this.ledger.awaitLine("a");
-		this.ledger.awaitLine("once");
+		this.executionLog.awaitLine("a");
+		this.executionLog.awaitLine("once");
 		first.kill();
 		worker().start();
 		assertThat(repeated.get(TestTimeout.WAIT)).isEqualTo("run 2, retries 0");
 		assertThatExceptionOfType(TaskFailedException.class).isThrownBy(() -> once.get(TestTimeout.WAIT))
 			.withMessageContaining("at-most-once task is not started again");
-		assertThat(this.ledger.count("once")).isOne();
+		assertThat(this.executionLog.count("once")).isOne();
 	}
 
 	@Test
@@ -77,7 +77,7 @@ class WorkerProcessTests {
 		this.producer.enqueue(TaskCall.of(CrashingTasks::hangTheFirstTime, "a"));
 		TaskHandle<String> held = this.producer.enqueue(TaskCall.of(CrashingTasks::quickAtMostOnce));
 		ForkedJvm first = worker().set("chicory.worker.concurrency=1", "chicory.worker.prefetch=1").fork();
-		this.ledger.awaitLine("a");
+		this.executionLog.awaitLine("a");
 		await().until(() -> this.producer.admin().queue("default").running() == 2);
 		first.kill();
 		worker().start();
@@ -94,7 +94,7 @@ class WorkerProcessTests {
 		worker().start();
 		assertThat(handle.get(TestTimeout.WAIT)).isEqualTo("run 2, retries 0");
 		frozen.thaw();
-		this.ledger.awaitLine("interrupted a");
+		this.executionLog.awaitLine("interrupted a");
 		frozen.terminate();
 		frozen.awaitExit();
 		assertThat(handle.get(TestTimeout.WAIT)).isEqualTo("run 2, retries 0");
@@ -114,14 +114,14 @@ class WorkerProcessTests {
 			.withMessageContaining("crashed");
 		assertThat(healthy)
 			.allSatisfy((handle) -> assertThat(handle.get(TestTimeout.WAIT)).isEqualTo("run 2, retries 0"));
-		assertThat(this.ledger.count("halt")).isEqualTo(2);
+		assertThat(this.executionLog.count("halt")).isEqualTo(2);
 	}
 
 	@Test
 	void sigtermLetsARunningTaskFinishAndEnqueue() {
 		ForkedJvm worker = worker().set("chicory.worker.shutdown-timeout=30s").fork();
 		TaskHandle<String> handle = this.producer.enqueue(TaskCall.of(CrashingTasks::enqueueWhileClosing));
-		this.ledger.awaitLine("waiting");
+		this.executionLog.awaitLine("waiting");
 		worker.terminate();
 		worker.awaitExit();
 		assertThat(this.producer.tasks().handle(handle.get(Duration.ZERO), String.class).state())
@@ -150,7 +150,7 @@ class WorkerProcessTests {
 			.set("spring.threads.virtual.enabled=true")
 			.fork()
 			.awaitExit()).isZero();
-		assertThat(this.ledger.lines()).contains("got run 1");
+		assertThat(this.executionLog.lines()).contains("got run 1");
 	}
 
 	static class CrashingTasks {
@@ -163,22 +163,22 @@ class WorkerProcessTests {
 
 		private final AtomicInteger maxRunning = new AtomicInteger();
 
-		private final ExecutionLog ledger;
+		private final ExecutionLog executionLog;
 
 		private final TaskClient tasks;
 
-		CrashingTasks(ExecutionLog ledger, TaskClient tasks) {
-			this.ledger = ledger;
+		CrashingTasks(ExecutionLog executionLog, TaskClient tasks) {
+			this.executionLog = executionLog;
 			this.tasks = tasks;
 		}
 
 		@ChicoryTask
 		String hangTheFirstTime(TaskContext task, String name) {
-			int run = this.ledger.add(name);
+			int run = this.executionLog.add(name);
 			if (run == 1) {
 				LogFactory.getLog(CrashingTasks.class).info(name + " hangs");
 				if (catchThrowable(() -> new TaskLatch().awaitOpen()) instanceof InterruptedException) {
-					this.ledger.add("interrupted " + name);
+					this.executionLog.add("interrupted " + name);
 				}
 			}
 			return "run " + run + ", retries " + task.retries();
@@ -186,28 +186,28 @@ class WorkerProcessTests {
 
 		@ChicoryTask(delivery = DeliveryMode.AT_MOST_ONCE)
 		void hangAtMostOnce() throws InterruptedException {
-			this.ledger.add("once");
+			this.executionLog.add("once");
 			new TaskLatch().awaitOpen();
 		}
 
 		@ChicoryTask(delivery = DeliveryMode.AT_MOST_ONCE)
 		String quickAtMostOnce() {
-			return "run " + this.ledger.add("quick");
+			return "run " + this.executionLog.add("quick");
 		}
 
 		@ChicoryTask
 		void halt() {
-			this.ledger.awaitLine("a");
-			this.ledger.awaitLine("b");
-			this.ledger.add("halt");
+			this.executionLog.awaitLine("a");
+			this.executionLog.awaitLine("b");
+			this.executionLog.add("halt");
 			Runtime.getRuntime().halt(HALTED);
 		}
 
 		@ChicoryTask
 		String enqueueWhileClosing() throws InterruptedException {
-			this.ledger.add("waiting");
+			this.executionLog.add("waiting");
 			this.closing.await();
-			this.ledger.add("the application's Redis connection is still open");
+			this.executionLog.add("the application's Redis connection is still open");
 			return this.tasks.enqueue(TaskCall.of(CrashingTasks::describeThread)).id();
 		}
 
@@ -231,11 +231,12 @@ class WorkerProcessTests {
 
 	}
 
-	record Command(TaskClient tasks, ExecutionLog ledger) implements CommandLineRunner {
+	record Command(TaskClient tasks, ExecutionLog executionLog) implements CommandLineRunner {
 
 		@Override
 		public void run(String... args) {
-			this.ledger.add("got " + this.tasks.enqueue(TaskCall.of(CrashingTasks::quickAtMostOnce)).toFuture().join());
+			this.executionLog
+				.add("got " + this.tasks.enqueue(TaskCall.of(CrashingTasks::quickAtMostOnce)).toFuture().join());
 		}
 
 	}

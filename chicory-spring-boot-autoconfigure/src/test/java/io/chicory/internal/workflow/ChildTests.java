@@ -99,10 +99,10 @@ class ChildTests extends WorkflowFixture {
 		start();
 		TaskHandle<Object> parent = this.app.enqueue(this.workflows.of((task) -> task.call("child",
 				this.workflows.of((child) -> child.call("grandchild", TaskCall.of(BasicTasks::hold))))));
-		TaskLatch gate = this.app.bean(BasicTasks.class).latch;
-		gate.awaitCallers(1);
+		TaskLatch latch = this.app.bean(BasicTasks.class).latch;
+		latch.awaitCallers(1);
 		assertThat(parent.cancel()).isTrue();
-		gate.awaitInterrupts(1);
+		latch.awaitInterrupts(1);
 		assertThat(this.app.admin().queue("default").waiting()).isZero();
 	}
 

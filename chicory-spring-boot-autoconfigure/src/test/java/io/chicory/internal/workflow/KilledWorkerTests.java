@@ -63,7 +63,7 @@ class KilledWorkerTests {
 
 	private final App producer = this.apps.start(ExecutionLog.class, Packer.class);
 
-	private final ExecutionLog ledger = this.producer.bean(ExecutionLog.class);
+	private final ExecutionLog executionLog = this.producer.bean(ExecutionLog.class);
 
 	private final Queue<ForkedJvm> starting = new ArrayDeque<>();
 
@@ -80,7 +80,7 @@ class KilledWorkerTests {
 				.set(MANY_DELIVERIES, "turn=" + next)
 				.fork());
 		}
-		this.ledger.add("turn " + this.turn++);
+		this.executionLog.add("turn " + this.turn++);
 		return this.starting.remove();
 	}
 
@@ -105,7 +105,7 @@ class KilledWorkerTests {
 		this.apps.with(ExecutionLog.class, CrashingWorkflow.class).lease(LEASE).set(MANY_DELIVERIES).start();
 		assertThat(handle.get(TestTimeout.WAIT))
 			.isEqualTo("receipt 1, " + PARCELS + " parcels, APPROVED, label 1, retries 0");
-		assertThat(this.ledger.lines()).doesNotHaveDuplicates()
+		assertThat(this.executionLog.lines()).doesNotHaveDuplicates()
 			.contains("charge", "label")
 			.filteredOn((line) -> line.startsWith("pack "))
 			.hasSize(PARCELS);
@@ -113,7 +113,7 @@ class KilledWorkerTests {
 
 	private void dieAt(String boundary) {
 		assertThat(worker().awaitExit()).isEqualTo(CrashingWorkflow.HALTED);
-		assertThat(this.ledger.lines()).filteredOn((line) -> line.startsWith("died "))
+		assertThat(this.executionLog.lines()).filteredOn((line) -> line.startsWith("died "))
 			.last()
 			.isEqualTo("died " + boundary);
 	}
@@ -122,11 +122,11 @@ class KilledWorkerTests {
 	 * Runs in the test's JVM, which never dies, so a second run could only come from a
 	 * second enqueue.
 	 */
-	record Packer(ExecutionLog ledger) {
+	record Packer(ExecutionLog executionLog) {
 
 		@ChicoryTask(queue = "parcels")
 		int pack(int parcel) {
-			this.ledger.add("pack " + parcel);
+			this.executionLog.add("pack " + parcel);
 			return parcel;
 		}
 
@@ -135,12 +135,12 @@ class KilledWorkerTests {
 	/**
 	 * Keeps an application that is otherwise ready from starting its worker.
 	 */
-	record StartupBarrier(ExecutionLog ledger, Environment environment) implements SmartInitializingSingleton {
+	record StartupBarrier(ExecutionLog executionLog, Environment environment) implements SmartInitializingSingleton {
 
 		@Override
 		public void afterSingletonsInstantiated() {
 			String line = "turn " + this.environment.getRequiredProperty("turn");
-			await().atMost(TestTimeout.WAIT.multipliedBy(JVMS_AT_ONCE)).until(() -> this.ledger.count(line) > 0);
+			await().atMost(TestTimeout.WAIT.multipliedBy(JVMS_AT_ONCE)).until(() -> this.executionLog.count(line) > 0);
 		}
 
 	}
@@ -150,10 +150,10 @@ class KilledWorkerTests {
 
 		static final int HALTED = 77;
 
-		private final ExecutionLog ledger;
+		private final ExecutionLog executionLog;
 
-		CrashingWorkflow(ExecutionLog ledger) {
-			this.ledger = ledger;
+		CrashingWorkflow(ExecutionLog executionLog) {
+			this.executionLog = executionLog;
 		}
 
 		// None of the task's code runs between two batches, so a proxy of the store
@@ -185,7 +185,7 @@ class KilledWorkerTests {
 		String order(TaskContext task) {
 			int receipt = task.step("charge", int.class, () -> {
 				dieOnce("in the first step");
-				return this.ledger.add("charge");
+				return this.executionLog.add("charge");
 			});
 			dieOnce("after the first step");
 			List<TaskCall<Integer>> calls = Stream
@@ -197,7 +197,7 @@ class KilledWorkerTests {
 			Approval approval = dyingIfSuspended("approval opened",
 					() -> task.awaitApproval("ship", ApprovalRequest.of("Ship?", Duration.ofHours(1))));
 			dieOnce("after the approval");
-			int label = task.step("label", int.class, () -> this.ledger.add("label"));
+			int label = task.step("label", int.class, () -> this.executionLog.add("label"));
 			dieOnce("after the last step");
 			return "receipt " + receipt + ", " + Set.copyOf(parcels).size() + " parcels, " + approval.status()
 					+ ", label " + label + ", retries " + task.retries();
@@ -206,7 +206,7 @@ class KilledWorkerTests {
 		@ChicoryTask
 		int inspect() {
 			// This keeps the parent from resuming before both crashes have happened.
-			this.ledger.awaitLine("died children stored");
+			this.executionLog.awaitLine("died children stored");
 			dieOnce("in a child");
 			return 0;
 		}
@@ -223,8 +223,8 @@ class KilledWorkerTests {
 
 		// A thread that halts never releases the lock, so a JVM dies at one boundary.
 		private synchronized void dieOnce(String boundary) {
-			if (this.ledger.count("died " + boundary) == 0) {
-				this.ledger.add("died " + boundary);
+			if (this.executionLog.count("died " + boundary) == 0) {
+				this.executionLog.add("died " + boundary);
 				Runtime.getRuntime().halt(HALTED);
 			}
 		}

@@ -78,9 +78,9 @@ class RedisWorkflowTests {
 
 	private void fanOut(int count) {
 		int before = this.workflows.runs();
-		TaskLatch gate = new TaskLatch();
+		TaskLatch latch = new TaskLatch();
 		TaskCall<Object> last = this.workflows.of((task) -> {
-			gate.awaitOpen();
+			latch.awaitOpen();
 			return 0;
 		});
 		TaskHandle<Object> parent = this.app
@@ -96,7 +96,7 @@ class RedisWorkflowTests {
 						.subList(0, count)
 						.equals(LongStream.range(0, count).map((i) -> i * i).boxed().toList())));
 		InlineWorkflows.awaitState(parent, TaskState.WAITING);
-		gate.open();
+		latch.open();
 		assertThat(parent.get(TestTimeout.WAIT)).isEqualTo(true);
 		// The parent's body runs twice, and the last child's once.
 		assertThat(this.workflows.runs() - before).isEqualTo(3);
@@ -132,20 +132,20 @@ class RedisWorkflowTests {
 	@Test
 	void stepThatEndsDuringAnOutageIsStoredAfterIt() {
 		start(this.proxy.url(), "chicory.broker.redis.timeout=1s");
-		TaskLatch gate = new TaskLatch();
+		TaskLatch latch = new TaskLatch();
 		TaskHandle<Object> handle = this.app.enqueue(this.workflows.of((task) -> {
-			task.step("pay", gate::awaitOpen);
+			task.step("pay", latch::awaitOpen);
 			task.sleep("nap", Duration.ofMillis(20));
 			return task.retries();
 		}));
-		gate.awaitCallers(1);
+		latch.awaitCallers(1);
 		this.proxy.goDown();
-		gate.open();
+		latch.open();
 		await().until(() -> !this.app.worker().stats().stalledQueues().isEmpty());
 		this.proxy.comeUp();
 		await().ignoreExceptions().until(() -> handle.state() == TaskState.SUCCESS);
 		assertThat(handle.get(TestTimeout.WAIT)).isEqualTo(0);
-		assertThat(gate.callers()).isOne();
+		assertThat(latch.callers()).isOne();
 	}
 
 	@Test

@@ -149,18 +149,18 @@ class ResumeTests extends WorkflowFixture {
 		start();
 		// Loads the classes, which must not count against the timeout.
 		this.app.run(this.workflows.of((task) -> task.step("warm", int.class, () -> 1)));
-		TaskLatch gate = new TaskLatch();
+		TaskLatch latch = new TaskLatch();
 		assertThat(this.app.run(this.workflows.of((task) -> {
 			step(task, "first");
 			task.sleep("longer than the timeout", Duration.ofMillis(1_100));
 			task.step("hangs once", () -> {
-				if (gate.callers() == 0) {
-					gate.awaitOpen();
+				if (latch.callers() == 0) {
+					latch.awaitOpen();
 				}
 			});
 			return task.retries();
 		}).withTimeout(Duration.ofSeconds(1)).withRetry(RetryPolicy.defaults().withDelay(Duration.ZERO)))).isEqualTo(1);
-		assertThat(gate.interrupts()).isOne();
+		assertThat(latch.interrupts()).isOne();
 		assertThat(this.done).containsExactly("first");
 	}
 

@@ -43,12 +43,12 @@ class UpdateTests extends WorkflowFixture {
 
 	@Test
 	void updatesArriveInOrderWhileTheTaskRunsAndAreNotRepeatedWhenItResumes() {
-		TaskLatch gate = new TaskLatch();
+		TaskLatch latch = new TaskLatch();
 		TaskHandle<Object> handle = follow((task) -> {
 			task.emit("a");
 			task.progress(0.25, "quarter");
 			task.progress(0.5, "half");
-			gate.awaitOpen();
+			latch.awaitOpen();
 			task.step("step", () -> task.emit("b"));
 			task.sleep("nap", Duration.ofMillis(20));
 			task.emit("c");
@@ -57,7 +57,7 @@ class UpdateTests extends WorkflowFixture {
 		CompletableFuture<Void> subscription = listen(handle);
 		await().until(() -> this.heard.contains("half"));
 		assertThat(handle.progress().orElseThrow().fraction()).isEqualTo(0.5);
-		gate.open();
+		latch.open();
 		assertThat(subscription).succeedsWithin(TestTimeout.WAIT);
 		assertThat(this.heard).filteredOn((update) -> !update.equals("quarter")).containsExactly("a", "half", "b", "c");
 	}
