@@ -15,6 +15,7 @@ import org.springframework.context.SmartLifecycle;
 
 import io.chicory.event.TaskEvent;
 import io.chicory.internal.store.Futures;
+import io.chicory.internal.support.IoThread;
 import io.chicory.internal.support.Threads;
 import io.chicory.internal.support.ThrottledLog;
 
@@ -32,11 +33,16 @@ public final class SpringTaskEventPublisher
 	// them out. That capacity is smaller because each such event holds an exception.
 	private static final int MAX_QUEUED_FAILURE_EVENTS = 10_000;
 
+	private static final int MAX_QUEUED_WARNINGS = 1_000;
+
 	private static final long SHUTDOWN_TIMEOUT_MILLIS = 2_000;
 
 	private final ThrottledLog log = new ThrottledLog(SpringTaskEventPublisher.class);
 
 	private final ThreadPoolExecutor executor = Threads.pool("chicory-listeners", 1, new LinkedBlockingQueue<>());
+
+	private final ThreadPoolExecutor warnings = Threads.pool("chicory-listeners-warning", 1,
+			new LinkedBlockingQueue<>(MAX_QUEUED_WARNINGS));
 
 	private final Semaphore capacity = new Semaphore(MAX_QUEUED_EVENTS);
 
@@ -57,6 +63,7 @@ public final class SpringTaskEventPublisher
 	public SpringTaskEventPublisher(ApplicationContext context) {
 		this.context = context;
 		this.executor.setRejectedExecutionHandler(new ThreadPoolExecutor.DiscardPolicy());
+		this.warnings.setRejectedExecutionHandler(new ThreadPoolExecutor.DiscardPolicy());
 	}
 
 	@Override
@@ -76,7 +83,7 @@ public final class SpringTaskEventPublisher
 		Semaphore permits = isFailure(event) ? this.failureCapacity : this.capacity;
 		if (!permits.tryAcquire()) {
 			this.dropped.increment();
-			this.log.warn("Listeners are too far behind, so they miss some events");
+			warnOfDroppedEvent();
 			return;
 		}
 		this.executor.execute(() -> {
@@ -93,6 +100,18 @@ public final class SpringTaskEventPublisher
 				permits.release();
 			}
 		});
+	}
+
+	// The Redis I/O thread must not log, since an appender can block. The listeners'
+	// thread cannot log for it, as that thread is the one that has fallen behind.
+	private void warnOfDroppedEvent() {
+		Runnable warning = () -> this.log.warn("Listeners are too far behind, so they miss some events");
+		if (Thread.currentThread() instanceof IoThread) {
+			this.warnings.execute(warning);
+		}
+		else {
+			warning.run();
+		}
 	}
 
 	private static boolean isFailure(TaskEvent event) {
@@ -149,6 +168,7 @@ public final class SpringTaskEventPublisher
 	public void close() {
 		this.listenerCheck = (type) -> false;
 		this.multicaster.cancel(false);
+		this.warnings.shutdown();
 		this.dropped.add(this.executor.shutdownNow().size());
 	}
 
