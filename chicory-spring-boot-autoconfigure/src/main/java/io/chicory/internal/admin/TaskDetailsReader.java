@@ -50,31 +50,18 @@ final class TaskDetailsReader {
 	}
 
 	Optional<TaskDetails> find(String id) {
-		// The lookup is retried, as the task may change state before it is read.
-		for (int attempt = 0; attempt < 3 && Names.isIdentifier(id); attempt++) {
-			TaskStatus status = Futures.await(this.broker.find(id, null));
-			if (status instanceof TaskStatus.Unknown) {
-				break;
-			}
-			Optional<TaskDetails> details = (status instanceof TaskStatus.Ended ended)
-					? Optional.of(detailsOfResult(id, ended.result()))
-					: (status instanceof TaskStatus.Live live)
-							? Futures.await(this.broker.inspector().inspect(live.queue(), id))
-								.map((task) -> detailsOfMatch(TaskMatch.of(live.queue(), task)))
-							: detailsOfDeadLetter(id);
-			if (details.isPresent()) {
-				return details;
-			}
+		if (!Names.isIdentifier(id)) {
+			return Optional.empty();
 		}
-		return Optional.empty();
-	}
-
-	private Optional<TaskDetails> detailsOfDeadLetter(String id) {
-		return Futures.await(this.broker.queues())
-			.stream()
-			.flatMap((queue) -> Futures.await(this.broker.deadLetters().find(queue, id)).stream())
-			.findFirst()
-			.map((deadLetter) -> detailsOfMatch(TaskMatch.of(deadLetter)));
+		TaskStatus status = Futures.await(this.broker.find(id, null, true));
+		if (status instanceof TaskStatus.Live live) {
+			return Optional.of(detailsOfMatch(TaskMatch.of(live.queue(), Objects.requireNonNull(live.snapshot()))));
+		}
+		if (status instanceof TaskStatus.DeadLettered dead) {
+			return Optional.of(detailsOfMatch(TaskMatch.of(Objects.requireNonNull(dead.deadLetter()))));
+		}
+		return (status instanceof TaskStatus.Ended ended) ? Optional.of(detailsOfResult(id, ended.result()))
+				: Optional.empty();
 	}
 
 	private TaskDetails detailsOfMatch(TaskMatch match) {

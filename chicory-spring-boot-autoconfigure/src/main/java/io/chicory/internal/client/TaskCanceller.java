@@ -38,13 +38,11 @@ final class TaskCanceller {
 	}
 
 	private TaskEvent.Cancelled createEvent(TaskAddress task) {
-		if (!(Futures.await(this.broker.find(task.id(), task.queue())) instanceof TaskStatus.Live live)) {
+		if (!(Futures.await(this.broker.find(task.id(), task.queue(), true)) instanceof TaskStatus.Live live)) {
 			return new TaskEvent.Cancelled(task.id(), "", Objects.requireNonNullElse(task.queue(), ""));
 		}
-		String name = Futures.await(this.broker.inspector().inspect(live.queue(), task.id()))
-			.map((found) -> LenientMessageReader.of(found.data()).name())
-			.orElse("");
-		return new TaskEvent.Cancelled(task.id(), name, live.queue());
+		String name = LenientMessageReader.of(Objects.requireNonNull(live.snapshot()).data()).name();
+		return new TaskEvent.Cancelled(task.id(), Objects.requireNonNullElse(name, ""), live.queue());
 	}
 
 }

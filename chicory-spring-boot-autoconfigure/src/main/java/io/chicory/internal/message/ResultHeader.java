@@ -3,15 +3,19 @@ package io.chicory.internal.message;
 import java.nio.ByteBuffer;
 import java.nio.charset.StandardCharsets;
 import java.time.Instant;
+import java.util.Arrays;
 import java.util.Locale;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 
+import io.chicory.TaskState;
+
 /**
- * The little that stores know of a result. A result reaches a broker as a JSON object
- * that begins with its {@code state}. The broker stamps it with its own clock by putting
- * {@code finished_at}, in epoch seconds, before that. So a store can order two results
- * and read the state from the first few bytes, and never parses users' values.
+ * Writes and reads the fixed start of a result's JSON, and is the only class that knows
+ * the order of its fields. A worker's result begins with its {@code state}. The broker
+ * puts {@code finished_at} before that, in epoch seconds by its own clock. So a store can
+ * order two results and read their state from the first few bytes, and never parses
+ * users' values. {@code result-header.lua} is the Lua side of this class.
  */
 public final class ResultHeader {
 
@@ -22,28 +26,46 @@ public final class ResultHeader {
 	private ResultHeader() {
 	}
 
-	public static byte[] prepend(byte[] result, Instant now) {
-		byte[] head = String
-			.format(Locale.ROOT, "{\"finished_at\":%d.%06d,", now.getEpochSecond(), now.getNano() / 1000)
-			.getBytes(StandardCharsets.US_ASCII);
-		return ByteBuffer.allocate(head.length + result.length - 1).put(head).put(result, 1, result.length - 1).array();
+	/**
+	 * Returns the start of a result's JSON as a worker writes it. The caller adds the
+	 * other fields, each after a comma, and the closing brace.
+	 */
+	public static String begin(TaskState state) {
+		return "{\"state\":\"" + state + "\"";
 	}
 
-	/** Returns the stamp, or 0 if there is none. */
-	public static double finishedAt(byte[] stamped) {
-		Matcher head = head(stamped);
-		return head.lookingAt() ? Double.parseDouble(head.group(1)) : 0;
+	/** Tells whether the outcome that a child sends to its parent has a state. */
+	public static boolean isOutcomeOf(TaskState state, String outcome) {
+		return outcome.startsWith(begin(state));
+	}
+
+	/** Puts the finish time before a worker's result, as a store does. */
+	public static byte[] prepend(byte[] result, Instant now) {
+		byte[] time = String
+			.format(Locale.ROOT, "{\"finished_at\":%d.%06d,", now.getEpochSecond(), now.getNano() / 1000)
+			.getBytes(StandardCharsets.US_ASCII);
+		return ByteBuffer.allocate(time.length + result.length - 1).put(time).put(result, 1, result.length - 1).array();
+	}
+
+	/** Returns a stored result's finish time, or 0 if it has none. */
+	public static double finishedAt(byte[] stored) {
+		Matcher header = match(stored);
+		return header.lookingAt() ? Double.parseDouble(header.group(1)) : 0;
 	}
 
 	/** Tells whether this result keeps its task's id from being used again. */
-	public static boolean keepsId(byte[] stamped) {
-		Matcher head = head(stamped);
-		return head.lookingAt() && (head.group(2).equals("SUCCESS") || head.group(2).equals("FAILURE"));
+	public static boolean keepsId(byte[] stored) {
+		Matcher header = match(stored);
+		return header.lookingAt() && (header.group(2).equals("SUCCESS") || header.group(2).equals("FAILURE"));
 	}
 
-	private static Matcher head(byte[] stamped) {
-		return PATTERN
-			.matcher(new String(stamped, 0, Math.min(stamped.length, MAX_LENGTH), StandardCharsets.ISO_8859_1));
+	/** Returns enough of a stored result to hold its header. */
+	public static byte[] firstBytes(byte[] stored) {
+		return Arrays.copyOf(stored, Math.min(stored.length, MAX_LENGTH));
+	}
+
+	private static Matcher match(byte[] stored) {
+		return PATTERN.matcher(new String(stored, 0, Math.min(stored.length, MAX_LENGTH), StandardCharsets.ISO_8859_1));
 	}
 
 }

@@ -11,7 +11,8 @@ import io.chicory.ChicoryException;
 import io.chicory.TaskState;
 
 /**
- * How a task ended, as it is stored.
+ * Holds how a task ended, and converts that to and from the JSON that the result backend
+ * stores.
  *
  * @param state success, failure, dead-lettered or cancelled
  * @param value the JSON of what it returned
@@ -60,14 +61,14 @@ public record TaskResult(TaskState state, String value, @Nullable StoredError fa
 	}
 
 	/**
-	 * Writes the state first, which is where stores look for it.
+	 * Writes the result for a store, which adds the finish time.
 	 */
-	public byte[] encode(String taskId, @Nullable ResultMetadata origin) {
-		String json = "{\"state\":\"" + this.state + "\",\"task_id\":" + RawJson.quote(taskId) + ",\"result\":"
+	public byte[] encode(String taskId, @Nullable ResultMetadata metadata) {
+		String json = ResultHeader.begin(this.state) + ",\"task_id\":" + RawJson.quote(taskId) + ",\"result\":"
 				+ this.value + ",\"error\":" + RawJson.quote((this.failure != null) ? this.failure.summary() : null)
 				+ ",\"traceback\":" + RawJson.quote((this.failure != null) ? this.failure.trace() : null)
 				+ (this.warnings.isEmpty() ? "" : ",\"warnings\":" + RawJson.strings(this.warnings))
-				+ ((origin != null) ? origin.toJsonFields() : "") + "}";
+				+ ((metadata != null) ? metadata.toJsonFields() : "") + "}";
 		return json.getBytes(StandardCharsets.UTF_8);
 	}
 

@@ -44,10 +44,18 @@ public interface Broker {
 	CompletableFuture<Void> expireOutboxTokens(String queue, List<String> tokens);
 
 	/**
-	 * Finds a task by its id, or the task's result if the task has ended.
+	 * Finds a task by its id, or the task's result if the task has ended. Handles, the
+	 * admin API and schedules all look tasks up through this method.
 	 * @param queue the task's queue, or {@code null} to search all queues
+	 * @param withDetails whether to read the task's message too, in the same atomic step.
+	 * The status then has a snapshot of a live task, or the whole dead letter.
 	 */
-	CompletableFuture<TaskStatus> find(String id, @Nullable String queue);
+	CompletableFuture<TaskStatus> find(String id, @Nullable String queue, boolean withDetails);
+
+	/** Finds a task's status alone, without reading its message. */
+	default CompletableFuture<TaskStatus> find(String id, @Nullable String queue) {
+		return find(id, queue, false);
+	}
 
 	/**
 	 * Cancels a task that waits or runs. A worker that holds the task loses its lease,

@@ -2,7 +2,6 @@ package io.chicory.internal.store;
 
 import java.time.Instant;
 import java.util.List;
-import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 
 import org.jspecify.annotations.Nullable;
@@ -22,9 +21,6 @@ public interface BrokerInspector {
 
 	/** The number of periods that a queue's activity history keeps. */
 	int HISTORY_PERIODS = 360;
-
-	/** Returns a snapshot of a task that waits or runs. */
-	CompletableFuture<Optional<TaskSnapshot>> inspect(String queue, String id);
 
 	/**
 	 * Searches one page of the tasks that are in a state. A task that moves during a

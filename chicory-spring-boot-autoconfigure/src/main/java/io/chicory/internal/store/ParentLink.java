@@ -1,8 +1,11 @@
 package io.chicory.internal.store;
 
+import io.chicory.TaskState;
+import io.chicory.internal.message.ResultHeader;
+
 /**
- * Where a child's outcome goes. The broker takes it there, whatever becomes of the
- * child's worker.
+ * Links a child task to the wait of its parent workflow that takes the child's outcome.
+ * The broker delivers the outcome there, even if the child's worker dies.
  *
  * @param queue the parent's queue
  * @param id the parent's id
@@ -14,14 +17,15 @@ package io.chicory.internal.store;
 public record ParentLink(String queue, String id, String waitName, String childGroup, String key) {
 
 	/**
-	 * What stands in for an outcome that its parent's journal has no room for.
+	 * The failure that replaces an outcome for which the parent's journal has no room.
 	 */
-	public static final String JOURNAL_FULL_OUTCOME = "{\"state\":\"FAILURE\",\"error\":\"io.chicory.ChicoryException: Its outcome does not fit in its parent's journal, which may take "
+	public static final String JOURNAL_FULL_OUTCOME = ResultHeader.begin(TaskState.FAILURE)
+			+ ",\"error\":\"io.chicory.ChicoryException: Its outcome does not fit in its parent's journal, which may take "
 			+ (JournalStore.MAX_BYTES >> 20) + " MB.\"}";
 
 	/**
-	 * Makes an arrival of a stored result. A dead letter's gives way to that of its
-	 * replay.
+	 * Turns the child's outcome into an input for the wait. The outcome of a dead letter
+	 * is provisional, so that a replay of the child can replace it.
 	 */
 	public WaitInput toWaitInput(String outcome, boolean deadLetter) {
 		return new WaitInput(this.waitName, this.key, outcome,

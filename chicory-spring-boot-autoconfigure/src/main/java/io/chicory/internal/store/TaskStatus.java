@@ -1,8 +1,12 @@
 package io.chicory.internal.store;
 
+import org.jspecify.annotations.Nullable;
+
 import io.chicory.TaskState;
+import io.chicory.admin.DeadLetter;
 import io.chicory.internal.message.ResultHeader;
 import io.chicory.internal.message.TaskResult;
+import io.chicory.internal.store.BrokerInspector.TaskSnapshot;
 
 /**
  * Tells what a look-up by task id found: a live task, a dead letter, a stored result or
@@ -31,8 +35,13 @@ public sealed interface TaskStatus {
 	 * @param state {@code PENDING}, {@code SCHEDULED}, {@code RETRY}, {@code WAITING} or
 	 * {@code STARTED}; a delayed task that is due is {@code PENDING}
 	 * @param queue the task's queue
+	 * @param snapshot the task with its message, if details were asked for
 	 */
-	record Live(TaskState state, String queue) implements TaskStatus {
+	record Live(TaskState state, String queue, @Nullable TaskSnapshot snapshot) implements TaskStatus {
+
+		public Live(TaskState state, String queue) {
+			this(state, queue, null);
+		}
 
 	}
 
@@ -41,8 +50,13 @@ public sealed interface TaskStatus {
 	 *
 	 * @param error the exception's class name and message
 	 * @param trace the stack trace
+	 * @param deadLetter the dead letter with its message, if details were asked for
 	 */
-	record DeadLettered(String error, String trace) implements TaskStatus {
+	record DeadLettered(String error, String trace, @Nullable DeadLetter deadLetter) implements TaskStatus {
+
+		public DeadLettered(String error, String trace) {
+			this(error, trace, null);
+		}
 
 	}
 

@@ -73,7 +73,7 @@ final class EnqueueOperation {
 		if (isRepeat(task)) {
 			return new EnqueueResult(task.id(), true);
 		}
-		if (this.ids.contains(task.id()) || this.queue.status(task.id(), this.now).keepsId()) {
+		if (this.ids.contains(task.id()) || this.queue.status(task.id(), this.now, false).keepsId()) {
 			return new EnqueueResult(task.id(), false);
 		}
 		String id = task.id();

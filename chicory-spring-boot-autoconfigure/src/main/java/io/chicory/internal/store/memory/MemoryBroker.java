@@ -89,10 +89,10 @@ public final class MemoryBroker implements Broker {
 	}
 
 	@Override
-	public CompletableFuture<TaskStatus> find(String id, @Nullable String queueName) {
+	public CompletableFuture<TaskStatus> find(String id, @Nullable String queueName, boolean withDetails) {
 		for (MemoryQueue queue : selectQueues(queueName)) {
 			synchronized (queue) {
-				TaskStatus status = queue.status(id, now());
+				TaskStatus status = queue.status(id, now(), withDetails);
 				if (!(status instanceof TaskStatus.Unknown)) {
 					return CompletableFuture.completedFuture(status);
 				}

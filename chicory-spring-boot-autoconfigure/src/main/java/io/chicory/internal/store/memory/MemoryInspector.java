@@ -6,7 +6,6 @@ import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.List;
 import java.util.Objects;
-import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 
 import org.springframework.util.Assert;
@@ -33,11 +32,6 @@ final class MemoryInspector implements BrokerInspector {
 	}
 
 	@Override
-	public CompletableFuture<Optional<TaskSnapshot>> inspect(String queueName, String id) {
-		return this.broker.read(queueName, (queue) -> Optional.ofNullable(queue.get(id)).map(this::snapshot));
-	}
-
-	@Override
 	public CompletableFuture<ScanResult> scan(String queueName, TaskState state, String cursor, String text,
 			int pageSize) {
 		Assert.isTrue(cursor.matches("\\d{0,18}"), "That is not a cursor of this search");
@@ -53,19 +47,12 @@ final class MemoryInspector implements BrokerInspector {
 			while (examined < Math.min(candidates.size(), MAX_EXAMINED) && found.size() < pageSize) {
 				StoredTask task = candidates.get(examined++);
 				if (new String(task.data, StandardCharsets.UTF_8).contains(text)) {
-					found.add(snapshot(task));
+					found.add(task.snapshot(now));
 				}
 			}
 			return new ScanResult(found, examined,
 					(examined < candidates.size()) ? candidates.get(examined - 1).receipt() : null);
 		});
-	}
-
-	private TaskSnapshot snapshot(StoredTask task) {
-		return new TaskSnapshot(task.id, task.receipt(), task.stateAt(this.broker.now()),
-				task.bucket != null && task.state == TaskState.PENDING, task.priority, task.data,
-				task.readyAt.equals(Instant.MAX) ? null : task.readyAt,
-				(task.state == TaskState.STARTED) ? task.owner : null);
 	}
 
 	// No other program can add to an in-memory queue, so there are no foreign entries.

@@ -257,16 +257,16 @@ final class MemoryQueue {
 		return !now.isBefore(this.scannedSince.plus(period));
 	}
 
-	TaskStatus status(String id, Instant now) {
+	TaskStatus status(String id, Instant now, boolean withDetails) {
 		StoredTask task = this.live.get(id);
 		if (task != null) {
-			return new TaskStatus.Live(task.stateAt(now), this.name);
+			return new TaskStatus.Live(task.stateAt(now), this.name, withDetails ? task.snapshot(now) : null);
 		}
 		DeadLetter deadLetter = this.deadLetters.findByTaskId(id);
 		if (deadLetter != null) {
 			return new TaskStatus.DeadLettered(
 					new StoredError(deadLetter.errorType(), deadLetter.errorMessage(), "").summary(),
-					deadLetter.trace());
+					deadLetter.trace(), withDetails ? deadLetter : null);
 		}
 		byte[] result = this.pendingResults.get(id);
 		return (result != null) ? new TaskStatus.Ended(result) : new TaskStatus.Unknown(true);

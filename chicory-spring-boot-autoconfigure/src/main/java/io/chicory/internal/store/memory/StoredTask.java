@@ -7,6 +7,7 @@ import org.jspecify.annotations.Nullable;
 
 import io.chicory.Priority;
 import io.chicory.TaskState;
+import io.chicory.internal.store.BrokerInspector.TaskSnapshot;
 import io.chicory.internal.store.Delivery;
 
 /**
@@ -85,6 +86,13 @@ final class StoredTask {
 	Delivery toDelivery(Instant now) {
 		return new Delivery(receipt(), this.id.getBytes(StandardCharsets.UTF_8), this.priority, this.data,
 				this.deliveryCount, this.started, this.bucket != null, this.readyAt, now, this.unknownSince);
+	}
+
+	TaskSnapshot snapshot(Instant now) {
+		return new TaskSnapshot(this.id, receipt(), stateAt(now),
+				this.bucket != null && this.state == TaskState.PENDING, this.priority, this.data,
+				this.readyAt.equals(Instant.MAX) ? null : this.readyAt,
+				(this.state == TaskState.STARTED) ? this.owner : null);
 	}
 
 }

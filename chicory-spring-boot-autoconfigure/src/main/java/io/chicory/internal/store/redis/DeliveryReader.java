@@ -5,43 +5,51 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.StringTokenizer;
 
+import org.jspecify.annotations.Nullable;
+
 import io.chicory.Priority;
 import io.chicory.internal.store.Delivery;
 import io.chicory.internal.store.redis.script.ScriptReply;
 
 /**
- * Reads the deliveries that {@code fragments/deliveries.lua} describes.
+ * Turns the deliveries in a script's reply into {@link Delivery} objects.
+ * {@code deliveries.lua} describes that part of the reply.
  */
 final class DeliveryReader {
-
-	private static final int VALUES_PER_NOTE = 4;
 
 	private DeliveryReader() {
 	}
 
-	static List<Delivery> read(ScriptReply reply, Instant now) {
-		StringTokenizer receipts = new StringTokenizer(reply.text(0));
-		ScriptReply keys = reply.list(1);
-		ScriptReply messages = reply.list(2);
-		ScriptReply notes = reply.list(3);
-		List<Delivery> deliveries = new ArrayList<>(keys.size());
-		int note = 0;
-		for (int i = 0; i < keys.size(); i++) {
-			String receipt = receipts.nextToken();
-			char lane = receipt.charAt(0);
-			Priority priority = QueueKeys.priority(lane);
-			int count = 1;
-			Instant unknownSince = null;
-			if (note < notes.size() && notes.number(note) == i) {
-				priority = QueueKeys.priority(notes.text(note + 1));
-				count = (int) notes.number(note + 2);
-				unknownSince = (notes.number(note + 3) > 0) ? Instant.ofEpochMilli(notes.number(note + 3)) : null;
-				note += VALUES_PER_NOTE;
-			}
-			deliveries.add(new Delivery(receipt, keys.bytes(i), priority, messages.bytes(i), count, lane == 's',
-					lane == 'a', readyAt(receipt, now), now, unknownSince));
+	/** Reads the deliveries of a poll, or of a claim of expired leases. */
+	static List<Delivery> read(ScriptReply reply) {
+		Instant now = reply.instant("now");
+		ScriptReply columns = reply.record("deliveries");
+		StringTokenizer receipts = new StringTokenizer(columns.text("receipts"));
+		List<byte[]> indexKeys = columns.bytesList("indexKeys");
+		List<byte[]> messages = columns.bytesList("messages");
+		@Nullable ScriptReply[] details = new ScriptReply[indexKeys.size()];
+		columns.recordList("details").forEach((each) -> details[(int) each.number("position")] = each);
+
+		List<Delivery> deliveries = new ArrayList<>(indexKeys.size());
+		for (int i = 0; i < indexKeys.size(); i++) {
+			deliveries.add(delivery(receipts.nextToken(), indexKeys.get(i), messages.get(i), details[i], now));
 		}
 		return deliveries;
+	}
+
+	private static Delivery delivery(String receipt, byte[] indexKey, byte[] message, @Nullable ScriptReply details,
+			Instant now) {
+		char stream = receipt.charAt(0);
+		Priority priority = StreamCodes.toPriority(stream);
+		int deliveryCount = 1;
+		Instant unknownSince = null;
+		if (details != null) {
+			priority = StreamCodes.toPriority(details.text("priority"));
+			deliveryCount = (int) details.number("deliveryCount");
+			unknownSince = details.has("unknownSince") ? Instant.ofEpochMilli(details.number("unknownSince")) : null;
+		}
+		return new Delivery(receipt, indexKey, priority, message, deliveryCount, stream == StreamCodes.STARTED,
+				stream == StreamCodes.ADMITTED, readyAt(receipt, now), now, unknownSince);
 	}
 
 	// An entry's id begins with its time, unless another program chose the id.

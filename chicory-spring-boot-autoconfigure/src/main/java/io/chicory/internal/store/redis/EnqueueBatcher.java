@@ -12,52 +12,49 @@ import java.util.function.Supplier;
 
 import org.jspecify.annotations.Nullable;
 
-import io.chicory.Priority;
 import io.chicory.internal.store.Broker;
 import io.chicory.internal.store.EnqueueResult;
 import io.chicory.internal.store.Futures;
 import io.chicory.internal.store.NewTask;
 import io.chicory.internal.store.StoreException;
-import io.chicory.internal.store.StoreException.Reason;
 import io.chicory.internal.store.redis.connection.RedisServer;
-import io.chicory.internal.store.redis.script.LuaScript;
-import io.chicory.internal.store.redis.script.ScriptArguments;
+import io.chicory.internal.store.redis.script.ScriptCall;
 import io.chicory.internal.store.redis.script.ScriptReply;
 
 /**
- * One process's enqueues to one queue. One request is under way at a time, and whatever
- * callers add meanwhile goes together in the next. That batches concurrent callers with
- * no timer, and lets a single sequence number make every request safe to repeat.
+ * Sends one process's enqueues to one queue, and batches those of concurrent callers. One
+ * request is in flight at a time, and whatever callers add meanwhile goes together in the
+ * next. So batches need no timer, and a single sequence number makes every request
+ * idempotent.
  */
 final class EnqueueBatcher {
 
-	private static final int REPEATS = 2;
+	private static final int MAX_REPEATS = 2;
 
 	private final RedisServer server;
 
-	private final QueueKeys keys;
+	private final EnqueueCalls calls;
 
-	private final ResultForwarder results;
-
-	private final Supplier<CompletableFuture<Void>> announcement;
-
-	private final long maxLength;
+	private final Supplier<CompletableFuture<Void>> registration;
 
 	private final @Nullable ReplicatedWrites replicated;
 
 	private final Deque<WaitingBatch> waiting = new ArrayDeque<>();
 
-	private boolean sending;
+	private boolean inFlight;
 
-	private long sequence;
+	private long lastSequence;
 
-	EnqueueBatcher(RedisServer server, QueueKeys keys, ResultForwarder results,
-			Supplier<CompletableFuture<Void>> announcement, long maxLength, int minReplicas) {
+	/**
+	 * Prepares to enqueue.
+	 * @param registration adds the queue to the {@link QueueDirectory}
+	 * @param minReplicas how many replicas must confirm each request
+	 */
+	EnqueueBatcher(RedisServer server, EnqueueCalls calls, Supplier<CompletableFuture<Void>> registration,
+			int minReplicas) {
 		this.server = server;
-		this.keys = keys;
-		this.results = results;
-		this.announcement = announcement;
-		this.maxLength = maxLength;
+		this.calls = calls;
+		this.registration = registration;
 		this.replicated = (minReplicas > 0) ? new ReplicatedWrites(server, minReplicas) : null;
 	}
 
@@ -66,107 +63,64 @@ final class EnqueueBatcher {
 		boolean idle;
 		synchronized (this) {
 			this.waiting.add(batch);
-			idle = !this.sending;
-			this.sending = true;
+			idle = !this.inFlight;
+			this.inFlight = true;
 		}
 		if (idle) {
 			sendNext();
 		}
-		return batch.answer();
+		return batch.results();
 	}
 
 	private void sendNext() {
 		List<WaitingBatch> batches = new ArrayList<>();
-		long number;
+		List<List<NewTask>> tasks = new ArrayList<>();
+		long sequence;
 		synchronized (this) {
-			long tasks = 0;
+			long weight = 0;
 			long bytes = 0;
-			while (!this.waiting.isEmpty() && tasks < Broker.MAX_BATCH && bytes < Broker.MAX_BATCH_BYTES) {
+			while (!this.waiting.isEmpty() && weight < Broker.MAX_BATCH && bytes < Broker.MAX_BATCH_BYTES) {
 				WaitingBatch batch = this.waiting.remove();
 				batches.add(batch);
+				tasks.add(batch.tasks());
 				for (NewTask task : batch.tasks()) {
-					tasks += task.weight();
+					weight += task.weight();
 					bytes += task.data().length;
 				}
 			}
-			this.sending = !batches.isEmpty();
-			number = ++this.sequence;
+			this.inFlight = !batches.isEmpty();
+			sequence = ++this.lastSequence;
 		}
 		if (!batches.isEmpty()) {
-			this.announcement.get()
-				.thenCompose((announced) -> send(number, batches, REPEATS))
-				.whenComplete((reply, failure) -> finish(batches, reply, failure));
+			this.registration.get()
+				.thenCompose((registered) -> send(sequence, tasks, 0))
+				.whenComplete((reply, failure) -> onReply(batches, reply, failure));
 		}
 	}
 
-	private boolean isUsual(List<WaitingBatch> batches) {
-		if (this.maxLength > 0 || batches.get(0).tasks().isEmpty()) {
-			return false;
-		}
-		Priority priority = batches.get(0).tasks().get(0).priority();
-		for (WaitingBatch batch : batches) {
-			for (NewTask task : batch.tasks()) {
-				if (task.priority() != priority || !task.isPlain()) {
-					return false;
-				}
-			}
-		}
-		return true;
-	}
-
-	private ScriptArguments append(long number, List<WaitingBatch> batches) {
-		Priority priority = batches.get(0).tasks().get(0).priority();
-		ScriptArguments request = this.keys.append(priority)
-			.add(number)
-			.add(QueueKeys.REPLY_CACHE_TTL.toMillis())
-			.add(QueueKeys.streamCode(priority));
-		batches.forEach((batch) -> batch.tasks().forEach((task) -> request.add(task.id()).add(task.data())));
-		return request;
-	}
-
-	private ScriptArguments request(long number, List<WaitingBatch> batches) {
-		ScriptArguments request = this.keys.request()
-			.key(this.keys.key("tokens", ""))
-			.add(number)
-			.add(QueueKeys.REPLY_CACHE_TTL.toMillis())
-			.add(this.maxLength)
-			.add(this.results.isColocated());
-		for (WaitingBatch batch : batches) {
-			request.add(batch.tasks().size());
-			for (NewTask task : batch.tasks()) {
-				TaskArguments.add(request, task);
-				if (task.callerAssignedId()) {
-					this.keys.addJournalKeys(request, task.id());
-					this.results.addKey(request, task.id());
-				}
-			}
-		}
-		return request;
-	}
-
-	private CompletableFuture<ScriptReply> send(long number, List<WaitingBatch> batches, int repeats) {
-		// Only the full script can tell a repeat whose memo has been evicted.
-		boolean append = repeats == REPEATS && isUsual(batches);
-		LuaScript script = append ? LuaScript.APPEND : LuaScript.ENQUEUE;
-		ScriptArguments request = append ? append(number, batches) : request(number, batches);
-		CompletableFuture<ScriptReply> answer = (this.replicated != null) ? this.replicated.run(script, request)
-				: this.server.run(script, request);
-		return answer.exceptionallyCompose((failure) -> {
-			// After a timeout the caller has waited long enough.
-			if (repeats == 0 || !StoreException.hasReason(Reason.UNCONFIRMED, failure)
+	private CompletableFuture<ScriptReply> send(long sequence, List<List<NewTask>> tasks, int repeats) {
+		ScriptCall call = this.calls.build(sequence, tasks, repeats > 0);
+		CompletableFuture<ScriptReply> reply = (this.replicated != null) ? this.replicated.run(call)
+				: this.server.run(call);
+		return reply.exceptionallyCompose((failure) -> {
+			// Only a lost reply is retried. After a timeout the caller has waited enough.
+			if (repeats == MAX_REPEATS || !StoreException.hasReason(StoreException.Reason.UNCONFIRMED, failure)
 					|| Futures.unwrap(failure).getCause() instanceof TimeoutException) {
 				return CompletableFuture.failedFuture(failure);
 			}
-			// Whatever stops the repeat, the first attempt may still have been stored.
-			return send(number, batches, repeats - 1)
+			// Whatever stops the repeat, the first request may still have been stored. So
+			// the caller gets the first failure, which says that the outcome is unknown.
+			return send(sequence, tasks, repeats + 1)
 				.exceptionallyCompose((again) -> CompletableFuture.failedFuture(failure));
 		});
 	}
 
-	private void finish(List<WaitingBatch> batches, @Nullable ScriptReply reply, @Nullable Throwable failure) {
+	private void onReply(List<WaitingBatch> batches, @Nullable ScriptReply reply, @Nullable Throwable failure) {
 		List<WaitingBatch> unsent = List.of();
-		if (failure != null && !StoreException.hasReason(Reason.REFUSED, failure)) {
-			// Each request behind this one would wait out a timeout of its own.
+		if (failure != null && !StoreException.hasReason(StoreException.Reason.REFUSED, failure)) {
+			// Redis is out of reach. The waiting batches fail now, as each would
+			// otherwise
+			// wait out a timeout of its own.
 			synchronized (this) {
 				unsent = List.copyOf(this.waiting);
 				this.waiting.clear();
@@ -174,38 +128,38 @@ final class EnqueueBatcher {
 		}
 		sendNext();
 		if (reply != null) {
-			answer(batches, reply.text(0));
+			complete(batches, reply.text("outcomes"));
 		}
 		else if (failure != null) {
 			Throwable cause = Futures.unwrap(failure);
-			batches.forEach((batch) -> batch.answer().completeExceptionally(cause));
-			unsent.forEach((batch) -> batch.answer().completeExceptionally(StoreException.notSent(cause)));
+			batches.forEach((batch) -> batch.results().completeExceptionally(cause));
+			unsent.forEach((batch) -> batch.results().completeExceptionally(StoreException.notSent(cause)));
 		}
 	}
 
-	private void answer(List<WaitingBatch> batches, String reply) {
-		Iterator<String> lines = Arrays.asList(reply.split("\n", -1)).iterator();
-		String letters = lines.next();
+	// cached-enqueue-reply.lua explains the letters, and the lines that follow them.
+	private void complete(List<WaitingBatch> batches, String outcomes) {
+		Iterator<String> lines = Arrays.asList(outcomes.split("\n", -1)).iterator();
+		String allLetters = lines.next();
 		int start = 0;
 		for (WaitingBatch batch : batches) {
-			String own = letters.substring(start, start + batch.tasks().size());
-			start += own.length();
-			if (own.startsWith("F")) {
-				batch.answer().completeExceptionally(StoreException.queueFull(this.maxLength));
+			String letters = allLetters.substring(start, start + batch.tasks().size());
+			start += letters.length();
+			if (letters.startsWith("F")) {
+				batch.results().completeExceptionally(StoreException.queueFull(this.calls.maxLength()));
+				continue;
 			}
-			else {
-				List<EnqueueResult> answers = new ArrayList<>(own.length());
-				for (int i = 0; i < own.length(); i++) {
-					char letter = own.charAt(i);
-					answers.add(new EnqueueResult((letter == 'K') ? lines.next() : batch.tasks().get(i).id(),
-							letter == 'N' || letter == 'T'));
-				}
-				batch.answer().complete(answers);
+			List<EnqueueResult> results = new ArrayList<>(letters.length());
+			for (int i = 0; i < letters.length(); i++) {
+				char letter = letters.charAt(i);
+				String id = (letter == 'K') ? lines.next() : batch.tasks().get(i).id();
+				results.add(new EnqueueResult(id, letter == 'N' || letter == 'T'));
 			}
+			batch.results().complete(results);
 		}
 	}
 
-	private record WaitingBatch(List<NewTask> tasks, CompletableFuture<List<EnqueueResult>> answer) {
+	private record WaitingBatch(List<NewTask> tasks, CompletableFuture<List<EnqueueResult>> results) {
 	}
 
 }

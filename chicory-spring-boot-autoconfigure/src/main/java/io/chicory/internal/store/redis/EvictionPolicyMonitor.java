@@ -18,8 +18,9 @@ import io.chicory.internal.store.redis.connection.RedisErrorKind;
 import io.chicory.internal.store.redis.connection.RedisServer;
 
 /**
- * Notices a server that may evict queues. It needs {@code INFO}, and does without where
- * that is denied.
+ * Warns if Redis's {@code maxmemory-policy} lets it delete whole queues when it is full,
+ * and keeps the finding for the health check. It needs the {@code INFO} command, and
+ * stays silent where that is denied.
  */
 final class EvictionPolicyMonitor {
 
@@ -33,7 +34,7 @@ final class EvictionPolicyMonitor {
 
 	private final Function<String, QueueKeys> keys;
 
-	// By queue, as each node of a Cluster has its own policy.
+	// These are kept by queue, since each node of a Cluster has its own policy.
 	private final Map<String, Long> checkedAt = new ConcurrentHashMap<>();
 
 	private final Map<String, String> unsafe = new ConcurrentHashMap<>();
@@ -47,7 +48,7 @@ final class EvictionPolicyMonitor {
 		this.keys = keys;
 	}
 
-	/** Looks at a queue's server in the background, unless it has lately. */
+	/** Checks a queue's server in the background, at most once a minute. */
 	void check(String queue) {
 		long now = System.nanoTime();
 		Long last = this.checkedAt.get(queue);
@@ -55,7 +56,7 @@ final class EvictionPolicyMonitor {
 			return;
 		}
 		this.checkedAt.put(queue, now);
-		this.server.call(this.keys.apply(queue).readyStreams().get(0), (commands) -> commands.info("memory"))
+		this.server.call(this.keys.apply(queue).key("index"), (commands) -> commands.info("memory"))
 			.whenComplete((info, failure) -> {
 				if (failure == null) {
 					recordPolicy(queue, UNSAFE.matcher(info));

@@ -3,7 +3,9 @@ package io.chicory.internal.store.redis;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.BitSet;
+import java.util.Iterator;
 import java.util.List;
+import java.util.Objects;
 
 import io.chicory.internal.store.Delivery;
 import io.chicory.internal.store.Settlement;
@@ -13,28 +15,28 @@ import io.chicory.internal.store.redis.script.ScriptReply;
 import io.chicory.internal.support.Utf8;
 
 /**
- * Splits an exchange's settlements into the usual ones, which
- * {@code fragments/finish.lua} takes together, and the others, and puts the verdicts back
- * in order.
+ * Splits one poll's settlements into the fast acks, which {@code settle-fast.lua} takes
+ * together, and the others, which {@code settle.lua} takes one by one. A fast ack is a
+ * plain task that has simply ended. When the reply comes, this class puts the results of
+ * both groups back in the caller's order.
  */
 final class FastAckBatch {
 
 	private static final SettlementResult APPLIED = new SettlementResult.Applied();
 
-	private final List<Settlement> all;
+	private static final byte[] NO_RESULT = new byte[0];
 
-	private final List<Settlement.Finish> usual = new ArrayList<>();
+	private final List<Settlement.Finish> fastAcks = new ArrayList<>();
 
 	private final List<Settlement> others = new ArrayList<>();
 
-	private final BitSet isUsual = new BitSet();
+	private final BitSet isFastAck = new BitSet();
 
 	FastAckBatch(List<Settlement> settlements) {
-		this.all = settlements;
 		for (int i = 0; i < settlements.size(); i++) {
-			if (settlements.get(i) instanceof Settlement.Finish finish && fits(finish)) {
-				this.usual.add(finish);
-				this.isUsual.set(i);
+			if (settlements.get(i) instanceof Settlement.Finish finish && qualifies(finish)) {
+				this.fastAcks.add(finish);
+				this.isFastAck.set(i);
 			}
 			else {
 				this.others.add(settlements.get(i));
@@ -42,74 +44,89 @@ final class FastAckBatch {
 		}
 	}
 
-	// A limited task may have a charge among the others, which must come before its end.
-	private boolean fits(Settlement.Finish finish) {
+	// A limited task does not qualify. Its usage report may be among the others, and must
+	// be applied before its end.
+	private boolean qualifies(Settlement.Finish finish) {
 		Delivery delivery = finish.delivery();
 		return finish.outcome() == null && !delivery.holdsPermit()
-				&& Arrays.equals(delivery.indexKey(), Utf8.bytes(finish.taskId())) && (this.usual.isEmpty()
-						|| delivery.receipt().charAt(0) == this.usual.get(0).delivery().receipt().charAt(0));
+				&& Arrays.equals(delivery.indexKey(), Utf8.bytes(finish.taskId())) && (this.fastAcks.isEmpty()
+						|| delivery.receipt().charAt(0) == this.fastAcks.get(0).delivery().receipt().charAt(0));
 	}
 
-	List<Settlement> others() {
-		return this.others;
-	}
-
-	/** Adds the arguments of {@code fragments/finish.lua}. */
-	void addTo(ScriptArguments request, ResultForwarder results) {
-		request.add(this.usual.size());
-		if (this.usual.isEmpty()) {
-			return;
+	/** Writes both groups to a poll's arguments. */
+	void writeTo(ScriptArguments poll, ResultForwarder results) {
+		if (!this.fastAcks.isEmpty()) {
+			ScriptArguments record = poll.setRecord("fastAcks");
+			writeEntries(record);
+			writeResults(record, results);
 		}
-		String least = this.usual.get(0).delivery().receipt();
-		String greatest = least;
-		boolean withResults = false;
-		for (Settlement.Finish finish : this.usual) {
+		this.others.forEach((other) -> SettlementWriter.write(poll.addRecord("settlements"), other, results));
+	}
+
+	private void writeEntries(ScriptArguments record) {
+		List<String> entries = new ArrayList<>(this.fastAcks.size());
+		List<byte[]> ids = new ArrayList<>(this.fastAcks.size());
+		String min = this.fastAcks.get(0).delivery().receipt();
+		String max = min;
+		for (Settlement.Finish finish : this.fastAcks) {
 			String receipt = finish.delivery().receipt();
-			least = isBefore(receipt, least) ? receipt : least;
-			greatest = isBefore(greatest, receipt) ? receipt : greatest;
-			withResults |= finish.result() != null;
+			min = isBefore(receipt, min) ? receipt : min;
+			max = isBefore(max, receipt) ? receipt : max;
+			entries.add(receipt.substring(1));
+			ids.add(finish.delivery().indexKey());
 		}
-		request.add(least.substring(0, 1)).add(least.substring(1)).add(greatest.substring(1)).add(withResults);
-		this.usual.forEach((finish) -> request.add(finish.delivery().receipt().substring(1)));
-		this.usual.forEach((finish) -> request.add(finish.delivery().indexKey()));
-		if (withResults) {
-			this.usual.forEach((finish) -> results.addResult(request, finish.taskId(), finish.result()));
-		}
+		record.set("stream", min.substring(0, 1))
+			.set("minEntry", min.substring(1))
+			.set("maxEntry", max.substring(1))
+			.set("entries", entries)
+			.set("ids", ids);
 	}
 
-	// Compares two numbers and a dash by their digits. The range is only a hint, so times
-	// of
-	// different lengths may be misjudged.
+	private void writeResults(ScriptArguments record, ResultForwarder forwarder) {
+		List<byte[]> results = new ArrayList<>();
+		List<byte[]> resultKeys = new ArrayList<>();
+		if (forwarder.isEnabled() && this.fastAcks.stream().anyMatch((finish) -> finish.result() != null)) {
+			for (Settlement.Finish finish : this.fastAcks) {
+				results.add(Objects.requireNonNullElse(finish.result(), NO_RESULT));
+				if (finish.result() != null && forwarder.isColocated()) {
+					resultKeys.add(forwarder.colocatedKey(finish.taskId()));
+				}
+			}
+		}
+		record.set("results", results).set("resultKeys", resultKeys);
+	}
+
+	// Compares two receipts by their digits. Times of different lengths may be misjudged,
+	// which is harmless: the script looks for a lease outside the range one by one.
 	private static boolean isBefore(String one, String other) {
 		boolean sameTime = one.regionMatches(0, other, 0, one.indexOf('-') + 1);
 		return (sameTime && one.length() != other.length()) ? one.length() < other.length() : one.compareTo(other) < 0;
 	}
 
-	/**
-	 * Reads a verdict for each settlement.
-	 * @param unfinished the positions and verdicts of the usual ones that were not
-	 * applied
-	 */
-	List<SettlementResult> verdicts(ScriptReply unfinished, ScriptReply ofOthers) {
-		SettlementResult[] ofUsual = new SettlementResult[this.usual.size()];
-		Arrays.fill(ofUsual, APPLIED);
-		for (int i = 0; i < unfinished.size(); i += 2) {
-			ofUsual[(int) unfinished.number(i)] = verdict(unfinished.text(i + 1));
+	/** Reads a result for each settlement from a poll's reply. */
+	List<SettlementResult> readResults(ScriptReply poll) {
+		SettlementResult[] ofFastAcks = new SettlementResult[this.fastAcks.size()];
+		Arrays.fill(ofFastAcks, APPLIED);
+		poll.map("fastAcksNotApplied")
+			.forEach((position, result) -> ofFastAcks[Integer.parseInt(position)] = parse(Utf8.text(result)));
+		Iterator<String> ofOthers = poll.textList("settlementResults").iterator();
+
+		int total = this.fastAcks.size() + this.others.size();
+		List<SettlementResult> results = new ArrayList<>(total);
+		int fastAck = 0;
+		for (int i = 0; i < total; i++) {
+			results.add(this.isFastAck.get(i) ? ofFastAcks[fastAck++] : parse(ofOthers.next()));
 		}
-		List<SettlementResult> verdicts = new ArrayList<>(this.all.size());
-		int taken = 0;
-		for (int i = 0; i < this.all.size(); i++) {
-			verdicts.add(this.isUsual.get(i) ? ofUsual[taken++] : verdict(ofOthers.text(i - taken)));
-		}
-		return verdicts;
+		return results;
 	}
 
-	private static SettlementResult verdict(String text) {
-		return switch (text.charAt(0)) {
+	private static SettlementResult parse(String result) {
+		return switch (result.charAt(0)) {
 			case '+' -> APPLIED;
 			case '-' -> new SettlementResult.LeaseLost();
-			case '!' -> new SettlementResult.Refused(text.substring(1));
-			default -> new SettlementResult.Started(text);
+			case '!' ->
+				new SettlementResult.Refused(RedisConsumer.SETTLE_AND_FETCH.withSourcePositions(result.substring(1)));
+			default -> new SettlementResult.Started(result);
 		};
 	}
 

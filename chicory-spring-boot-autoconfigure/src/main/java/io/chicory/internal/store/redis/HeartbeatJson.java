@@ -12,7 +12,7 @@ import tools.jackson.databind.json.JsonMapper;
 import io.chicory.admin.WorkerInfo;
 
 /**
- * The stored form of a heartbeat.
+ * Writes and reads the JSON in which Redis stores a worker's heartbeat.
  */
 final class HeartbeatJson {
 
@@ -36,7 +36,10 @@ final class HeartbeatJson {
 			.put("is_running", worker.running()));
 	}
 
-	/** Reads a heartbeat. One that is unreadable is left out, so that the others show. */
+	/**
+	 * Reads a heartbeat, or returns nothing if it is damaged, so that the other workers
+	 * are still listed.
+	 */
 	static Optional<WorkerInfo> read(byte[] data) {
 		try {
 			JsonNode json = JSON.readTree(data);

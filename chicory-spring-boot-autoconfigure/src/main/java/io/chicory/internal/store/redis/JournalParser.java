@@ -11,7 +11,8 @@ import io.chicory.internal.store.Journal;
 import io.chicory.internal.support.Utf8;
 
 /**
- * Reads the fields that {@code fragments/journal.lua} describes.
+ * Parses the fields of a workflow journal's Redis hash into a {@link Journal}.
+ * {@code journal.lua} describes the fields.
  */
 final class JournalParser {
 
@@ -33,11 +34,11 @@ final class JournalParser {
 	}
 
 	private static Journal.JournalEntry entry(Map<String, String> parts) {
-		Map<Integer, Journal.ReceivedInput> arrivals = new TreeMap<>();
+		Map<Integer, Journal.ReceivedInput> inputs = new TreeMap<>();
 		parts.forEach((part, text) -> {
 			if (part.startsWith("a")) {
 				String[] words = text.split(" ", 4);
-				arrivals.put(Integer.valueOf(words[1]),
+				inputs.put(Integer.valueOf(words[1]),
 						new Journal.ReceivedInput(part.substring(1), instant(words[0]), words[3]));
 			}
 		});
@@ -45,7 +46,7 @@ final class JournalParser {
 		String recorded = parts.get("v");
 		String[] words = (recorded != null) ? recorded.split(" ", 2) : null;
 		return new Journal.JournalEntry((words != null) ? words[1] : null, (words != null) ? instant(words[0]) : null,
-				(wait != null) ? parseWait(wait) : Journal.WaitState.UNOPENED, List.copyOf(arrivals.values()));
+				(wait != null) ? parseWait(wait) : Journal.WaitState.UNOPENED, List.copyOf(inputs.values()));
 	}
 
 	static Journal.WaitState parseWait(String text) {

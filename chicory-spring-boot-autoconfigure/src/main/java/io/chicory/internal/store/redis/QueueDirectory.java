@@ -7,7 +7,10 @@ import java.util.TreeSet;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.TimeUnit;
+import java.util.function.Function;
 import java.util.stream.Stream;
+
+import org.jspecify.annotations.Nullable;
 
 import io.chicory.internal.store.Futures;
 import io.chicory.internal.store.StoreException;
@@ -17,11 +20,12 @@ import io.chicory.internal.support.Names;
 import io.chicory.internal.support.Utf8;
 
 /**
- * The set of queues in use, so that they can be listed without scanning keys.
+ * Keeps the names of the queues that are in use in a Redis set, so that the queues can be
+ * listed without scanning keys.
  */
 final class QueueDirectory {
 
-	// Often enough that the set soon mends if Redis forgets it.
+	// A queue is added again this often, so that the set recovers if Redis loses it.
 	private static final long REFRESH_INTERVAL_NANOS = TimeUnit.SECONDS.toNanos(10);
 
 	private static final long CLUSTER_TIMEOUT_MILLIS = 500;
@@ -32,14 +36,14 @@ final class QueueDirectory {
 
 	private final Map<String, Long> addedAt = new ConcurrentHashMap<>();
 
-	private volatile Set<String> known = Set.of();
+	private volatile Set<String> lastRead = Set.of();
 
 	QueueDirectory(RedisServer server, String keyPrefix) {
 		this.server = server;
 		this.key = Utf8.bytes(keyPrefix + ":queues");
 	}
 
-	/** Adds a queue. A refusal, as at maxmemory, is left for the next attempt. */
+	/** Adds a queue. If Redis refuses, as at maxmemory, the next call tries again. */
 	CompletableFuture<Void> add(String queue) {
 		long now = System.nanoTime();
 		Long last = this.addedAt.get(queue);
@@ -67,20 +71,30 @@ final class QueueDirectory {
 	}
 
 	/**
-	 * Names the other queues, as of the last look.
+	 * Names the other queues as they were when the set was last read.
 	 */
 	List<String> othersThan(String queue) {
-		return Stream.concat(this.known.stream(), this.addedAt.keySet().stream())
+		return Stream.concat(this.lastRead.stream(), this.addedAt.keySet().stream())
 			.filter((name) -> !name.equals(queue))
 			.distinct()
 			.toList();
+	}
+
+	/**
+	 * Sends a request to one queue, or to every queue.
+	 * @param queue the queue, or {@code null} for all
+	 */
+	<T> CompletableFuture<List<T>> inOneOrAll(@Nullable String queue, Function<String, CompletableFuture<T>> request) {
+		CompletableFuture<Set<String>> queues = (queue != null) ? CompletableFuture.completedFuture(Set.of(queue))
+				: list();
+		return queues.thenCompose((names) -> Futures.all(names.stream().map(request).toList()));
 	}
 
 	CompletableFuture<Set<String>> list() {
 		return this.server.call(this.key, (commands) -> commands.smembers(this.key)).thenApply((members) -> {
 			Set<String> queues = new TreeSet<>(this.addedAt.keySet());
 			members.stream().map(Utf8::text).filter(Names::isQueueName).forEach(queues::add);
-			this.known = queues;
+			this.lastRead = queues;
 			return queues;
 		});
 	}

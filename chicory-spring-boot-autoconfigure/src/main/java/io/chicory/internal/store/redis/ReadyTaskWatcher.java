@@ -2,9 +2,7 @@ package io.chicory.internal.store.redis;
 
 import java.time.Duration;
 import java.util.List;
-import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.atomic.AtomicBoolean;
-import java.util.function.Consumer;
 
 import io.lettuce.core.codec.ByteArrayCodec;
 import io.lettuce.core.output.VoidOutput;
@@ -13,34 +11,29 @@ import io.lettuce.core.protocol.CommandType;
 import org.apache.commons.logging.Log;
 import org.apache.commons.logging.LogFactory;
 
-import io.chicory.internal.store.QueueConsumer;
 import io.chicory.internal.store.redis.connection.RedisErrorKind;
 import io.chicory.internal.store.redis.connection.RedisServer;
 import io.chicory.internal.store.redis.connection.Router;
-import io.chicory.internal.support.Utf8;
 
 /**
- * Wakes an idle worker. It blocks in a plain {@code XREAD}, which takes nothing from the
- * queue, so a read that is abandoned or broken strands no task, and every fetch goes
- * through the one script that knows of priorities and free slots.
+ * Wakes an idle worker when a task is added to one of a queue's streams. It blocks in a
+ * plain {@code XREAD} on a connection of its own. That read takes nothing from the queue,
+ * so a broken read strands no task, and every fetch goes through the one script that
+ * knows of priorities and limits.
  */
 final class ReadyTaskWatcher {
 
 	private static final Log LOG = LogFactory.getLog(ReadyTaskWatcher.class);
 
-	private static final String CANCEL = "cancel:";
-
 	private final RedisServer server;
 
-	private final QueueKeys keys;
+	private final List<byte[]> streams;
 
 	private final Duration block;
 
-	private final QueueConsumer.QueueListener listener;
+	private final Runnable onTaskReady;
 
 	private final Router router;
-
-	private final Consumer<byte[]> signals = this::onSignal;
 
 	private final AtomicBoolean watching = new AtomicBoolean();
 
@@ -48,23 +41,25 @@ final class ReadyTaskWatcher {
 
 	private volatile List<String> cursors = List.of("0-0", "0-0", "0-0");
 
-	ReadyTaskWatcher(RedisServer server, QueueKeys keys, Duration block, QueueConsumer.QueueListener listener) {
+	ReadyTaskWatcher(RedisServer server, List<byte[]> streams, Duration block, Runnable onTaskReady) {
 		this.server = server;
-		this.keys = keys;
+		this.streams = streams;
 		this.block = block;
-		this.listener = listener;
+		this.onTaskReady = onTaskReady;
 		this.router = server.newRouter();
-		// A delay may have been added before the subscription was in place.
-		server.subscriptions().add(keys.notificationChannel(), this.signals).thenRun(listener::onNextDueChanged);
 	}
 
-	/** Notes the last entry that was delivered from each lane, if that is known. */
-	void moveTo(List<String> lastDelivered) {
+	/**
+	 * Sets the entry id after which each stream is watched. An empty list changes
+	 * nothing.
+	 */
+	void watchFrom(List<String> lastDelivered) {
 		if (!lastDelivered.isEmpty()) {
 			this.cursors = lastDelivered;
 		}
 	}
 
+	/** Starts a blocking read, unless one is in flight. */
 	void watch() {
 		if (!this.watching.compareAndSet(false, true)) {
 			return;
@@ -74,17 +69,17 @@ final class ReadyTaskWatcher {
 			.add("BLOCK")
 			.add(this.block.toMillis())
 			.add("STREAMS")
-			.addKeys(this.keys.readyStreams());
+			.addKeys(this.streams);
 		this.cursors.forEach(args::add);
-		// Not VoidOutput.create(), which takes an error for success.
+		// The shared VoidOutput.create() would take an error from Redis for success.
 		this.router
-			.call(this.keys.readyStreams().get(0), this.block,
+			.call(this.streams.get(0), this.block,
 					(commands) -> commands.dispatch(CommandType.XREAD, new VoidOutput<>(ByteArrayCodec.INSTANCE), args))
 			.whenComplete((none, failure) -> {
 				this.watching.set(false);
-				// Ringing on a failure would spin. The worker's slow poll retries.
+				// Waking the worker after a failure would spin. Its regular poll retries.
 				if (failure == null) {
-					this.listener.onTaskReady();
+					this.onTaskReady.run();
 				}
 				else if (RedisErrorKind.of(failure.getCause()) == RedisErrorKind.DENIED
 						&& this.warned.compareAndSet(false, true)) {
@@ -94,22 +89,7 @@ final class ReadyTaskWatcher {
 			});
 	}
 
-	CompletableFuture<Void> keepListening() {
-		return this.server.subscriptions().synchronize(this.keys.notificationChannel());
-	}
-
-	private void onSignal(byte[] message) {
-		String signal = Utf8.text(message);
-		if (signal.startsWith(CANCEL)) {
-			this.listener.onTaskCancelled(signal.substring(CANCEL.length()));
-		}
-		else {
-			this.listener.onNextDueChanged();
-		}
-	}
-
 	void close() {
-		this.server.subscriptions().remove(this.keys.notificationChannel(), this.signals);
 		this.server.closeRouter(this.router);
 	}
 

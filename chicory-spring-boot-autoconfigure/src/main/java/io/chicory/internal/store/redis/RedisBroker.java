@@ -8,13 +8,11 @@ import java.util.Set;
 import java.util.UUID;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentHashMap;
-import java.util.function.Function;
 
 import org.jspecify.annotations.Nullable;
 
 import org.springframework.util.ConcurrentLruCache;
 
-import io.chicory.TaskState;
 import io.chicory.internal.message.ResultHeader;
 import io.chicory.internal.message.TaskResult;
 import io.chicory.internal.store.Broker;
@@ -35,16 +33,24 @@ import io.chicory.internal.store.TaskStatus;
 import io.chicory.internal.store.UpdateStore;
 import io.chicory.internal.store.redis.connection.RedisServer;
 import io.chicory.internal.store.redis.script.LuaScript;
-import io.chicory.internal.store.redis.script.ScriptArguments;
+import io.chicory.internal.store.redis.script.ScriptCall;
 
 /**
- * The broker on Redis Streams.
+ * Implements the {@link Broker} on Redis Streams. It enqueues, finds and cancels tasks,
+ * opens a {@link RedisConsumer} for each worker and queue, and hands out the stores for
+ * dead letters, schedules and workflows.
  */
 public final class RedisBroker implements Broker {
 
+	private static final LuaScript CANCEL = LuaScript.load("queue/cancel");
+
+	private static final LuaScript COUNT_TASKS = LuaScript.load("admin/count-tasks");
+
+	private static final LuaScript EXPIRE_OUTBOX_TOKENS = LuaScript.load("queue/expire-outbox-tokens");
+
 	private static final int QUEUE_KEYS_CACHE_SIZE = 256;
 
-	private final String producer = UUID.randomUUID().toString();
+	private final String producerId = UUID.randomUUID().toString();
 
 	private final RedisServer server;
 
@@ -57,6 +63,8 @@ public final class RedisBroker implements Broker {
 	private final ResultForwarder results;
 
 	private final QueueDirectory directory;
+
+	private final RedisTaskFinder finder;
 
 	private final RedisJournals journals;
 
@@ -74,118 +82,93 @@ public final class RedisBroker implements Broker {
 		this.redis = redis;
 		this.backend = backend;
 		this.keys = new ConcurrentLruCache<>(QUEUE_KEYS_CACHE_SIZE,
-				(queue) -> new QueueKeys(server, redis, queue, this.producer));
+				(queue) -> new QueueKeys(server, redis, queue, this.producerId));
 		this.results = new ResultForwarder(server, backend);
 		this.eviction = new EvictionPolicyMonitor(server, this::keys);
 		this.directory = new QueueDirectory(server, redis.keyPrefix());
+		this.finder = new RedisTaskFinder(server, this::keys, this.directory, backend);
 		this.journals = new RedisJournals(server, this::keys, this.directory, settings.maxLength());
 		this.followUps = new FollowUpRelay(server, this::keys, this.journals,
-				(queue, id) -> cancelIn(queue, id, TaskResult.cancelled().encode(id), false), settings.retention());
+				(queue, id) -> cancelInQueue(queue, id, TaskResult.cancelled().encode(id), false),
+				settings.retention());
 	}
 
 	@Override
 	public CompletableFuture<List<EnqueueResult>> enqueue(String queue, List<NewTask> tasks) {
-		EnqueueBatcher lane = this.batchers.computeIfAbsent(queue, (name) -> new EnqueueBatcher(this.server, keys(name),
-				this.results, () -> register(name), this.settings.maxLength(), this.redis.minReplicas()));
+		EnqueueBatcher batcher = this.batchers.computeIfAbsent(queue, this::newBatcher);
 		if (tasks.stream().noneMatch(NewTask::callerAssignedId)) {
-			return lane.enqueue(tasks);
+			return batcher.enqueue(tasks);
 		}
-		// The script sees neither other queues nor a backend elsewhere, and either may
-		// hold a chosen id.
-		CompletableFuture<Map<String, String>> taken = this.directory.add(queue)
-			.thenCompose((added) -> idsTakenInOtherQueues(queue, tasks));
+		// The script sees neither other queues nor a remote backend. Either may hold an
+		// id
+		// that the caller has assigned, so both are checked first.
+		List<String> ids = tasks.stream().filter(NewTask::callerAssignedId).map(NewTask::id).toList();
+		CompletableFuture<Map<String, String>> takenElsewhere = this.directory.add(queue)
+			.thenCompose((added) -> this.finder.findTakenInOtherQueues(ids, queue));
 		return CallerAssignedIds.enqueue(tasks,
-				(id) -> taken.thenCompose((queues) -> (queues.containsKey(id) || this.results.isRemote())
+				(id) -> takenElsewhere.thenCompose((queues) -> (queues.containsKey(id) || this.results.isRemote())
 						? find(id, queues.getOrDefault(id, queue))
 						: CompletableFuture.completedFuture(new TaskStatus.Unknown(true))),
-				this.backend, lane::enqueue);
+				this.backend, batcher::enqueue);
 	}
 
-	/** Finds the chosen ids that other queues hold, and names each one's queue. */
-	private CompletableFuture<Map<String, String>> idsTakenInOtherQueues(String queue, List<NewTask> tasks) {
-		Map<String, String> taken = new ConcurrentHashMap<>();
-		return Futures.all(this.directory.othersThan(queue).stream().map((other) -> {
-			ScriptArguments request = keys(other).request();
-			tasks.stream().filter(NewTask::callerAssignedId).forEach((task) -> request.add(task.id()));
-			return this.server.run(LuaScript.FIND_IDS, request)
-				.thenAccept((reply) -> reply.texts().forEach((id) -> taken.put(id, other)));
-		}).toList()).thenApply((looked) -> taken);
+	private EnqueueBatcher newBatcher(String queue) {
+		return new EnqueueBatcher(this.server, new EnqueueCalls(keys(queue), this.results, this.settings.maxLength()),
+				() -> register(queue), this.redis.minReplicas());
 	}
 
 	@Override
 	public CompletableFuture<Void> expireOutboxTokens(String queue, List<String> tokens) {
 		return Futures.forEachPage(0, (start) -> {
 			int end = Math.min(start + MAX_BATCH, tokens.size());
-			ScriptArguments request = new ScriptArguments().key(keys(queue).key("tokens", ""))
-				.add(EXPIRING_TOKEN_TTL.toSeconds());
-			tokens.subList(start, end).forEach(request::add);
-			return this.server.run(LuaScript.RETIRE_TOKENS, request)
-				.thenApply((reply) -> Optional.of(end).filter((next) -> next < tokens.size()));
+			ScriptCall call = keys(queue).call(EXPIRE_OUTBOX_TOKENS)
+				.set("tokens", tokens.subList(start, end))
+				.set("keepSeconds", EXPIRING_TOKEN_TTL.toSeconds());
+			return this.server.run(call).thenApply((reply) -> Optional.of(end).filter((next) -> next < tokens.size()));
 		});
 	}
 
 	@Override
-	public CompletableFuture<TaskStatus> find(String id, @Nullable String queue) {
-		// A task leaves its queue only once the backend has its result, so looking in
-		// this order cannot miss both.
-		return inEach(queue, (name) -> locate(id, name)).thenCompose((found) -> {
-			Optional<TaskStatus> known = found.stream()
-				.filter((status) -> !(status instanceof TaskStatus.Unknown))
-				.findFirst();
-			if (known.isPresent()) {
-				return CompletableFuture.completedFuture(known.get());
-			}
-			TaskStatus unknown = new TaskStatus.Unknown(!found.contains(new TaskStatus.Unknown(false)));
-			return this.backend.getResult(id)
-				.thenApply((result) -> result.<TaskStatus>map(TaskStatus.Ended::new).orElse(unknown));
-		});
-	}
-
-	private CompletableFuture<TaskStatus> locate(String id, String queue) {
-		return this.server.run(LuaScript.LOCATE, keys(queue).request().add(id))
-			.thenApply((reply) -> switch (reply.text(0)) {
-				case "dead" -> new TaskStatus.DeadLettered(reply.text(1), reply.text(2));
-				case "ended" -> new TaskStatus.Ended(reply.bytes(1));
-				case "absent" -> new TaskStatus.Unknown(true);
-				case "unsure" -> new TaskStatus.Unknown(false);
-				default -> new TaskStatus.Live(TaskState.valueOf(reply.text(0)), queue);
-			});
+	public CompletableFuture<TaskStatus> find(String id, @Nullable String queue, boolean withDetails) {
+		return this.finder.find(id, queue, withDetails);
 	}
 
 	@Override
 	public CompletableFuture<Boolean> cancel(String id, @Nullable String queue, byte[] result) {
-		return inEach(queue, (name) -> cancelIn(name, id, result, true))
+		return this.directory.inOneOrAll(queue, (name) -> cancelInQueue(name, id, result, true))
 			.thenApply((cancelled) -> cancelled.contains(true));
 	}
 
-	private CompletableFuture<Boolean> cancelIn(String queue, String id, byte[] result, boolean runErrands) {
-		QueueKeys keys = keys(queue);
-		ScriptArguments request = this.results.addResult(this.results.addSettings(keys.request()).add(id), id, result);
-		return this.server.run(LuaScript.CANCEL, request).thenCompose((reply) -> {
-			boolean cancelled = reply.size() > 0;
-			Map<String, byte[]> stamped = (cancelled && this.results.isRemote())
-					? Map.of(id, ResultHeader.prepend(result, reply.instant(0))) : Map.of();
+	private CompletableFuture<Boolean> cancelInQueue(String queue, String id, byte[] result, boolean runFollowUps) {
+		QueueKeys queueKeys = keys(queue);
+		ScriptCall call = this.results.configure(queueKeys.call(CANCEL)).set("id", id);
+		this.results.writeResult(call.arguments(), id, result);
+		return this.server.run(call).thenCompose((reply) -> {
+			if (!reply.has("cancelledAt")) {
+				return CompletableFuture.completedFuture(false);
+			}
+			Map<String, byte[]> toForward = this.results.isRemote()
+					? Map.of(id, ResultHeader.prepend(result, reply.instant("cancelledAt"))) : Map.of();
 			return CompletableFuture
-				.allOf(this.results.forward(keys, stamped),
-						(cancelled && runErrands && reply.flag(1)) ? this.followUps.run(queue) : Futures.done())
-				.thenApply((done) -> cancelled);
+				.allOf(this.results.forward(queueKeys, toForward),
+						(runFollowUps && reply.flag("addedFollowUps")) ? this.followUps.run(queue) : Futures.done())
+				.thenApply((done) -> true);
 		});
-	}
-
-	private <T> CompletableFuture<List<T>> inEach(@Nullable String queue,
-			Function<String, CompletableFuture<T>> request) {
-		CompletableFuture<Set<String>> queues = (queue != null) ? CompletableFuture.completedFuture(Set.of(queue))
-				: queues();
-		return queues.thenCompose((names) -> Futures.all(names.stream().map(request).toList()));
 	}
 
 	@Override
 	public QueueConsumer openConsumer(String queue, String worker, List<Limit> limits,
 			QueueConsumer.QueueListener listener) {
-		QueueKeys keys = new QueueKeys(this.server, this.redis, queue, worker);
-		return new RedisConsumer(this.server, keys, worker, limits, this.settings, this.results,
-				new RedisConsumer.QueueMaintenance(() -> register(queue), () -> this.followUps.run(queue)),
-				new ReadyTaskWatcher(this.server, keys, this.redis.block(), listener));
+		QueueKeys queueKeys = new QueueKeys(this.server, this.redis, queue, worker);
+		ConsumerSettings consumer = new ConsumerSettings(worker, limits, this.settings.lease(),
+				this.settings.maxDeadLetters());
+		ReadyTaskWatcher watcher = new ReadyTaskWatcher(this.server, queueKeys.readyStreams(), this.redis.block(),
+				listener::onTaskReady);
+		QueueNotificationListener notifications = new QueueNotificationListener(this.server.subscriptions(),
+				queueKeys.notificationChannel(), listener);
+		QueueMaintenance maintenance = new QueueMaintenance(this.server, queueKeys, consumer, this.results,
+				() -> register(queue), () -> this.followUps.run(queue), notifications);
+		return new RedisConsumer(this.server, queueKeys, consumer, this.results, maintenance, watcher);
 	}
 
 	@Override
@@ -196,10 +179,11 @@ public final class RedisBroker implements Broker {
 	@Override
 	public CompletableFuture<QueueDepth> depth(String queue) {
 		this.eviction.check(queue);
-		return this.server.run(LuaScript.DEPTH, keys(queue).request())
-			.thenApply((reply) -> new QueueDepth(reply.number(0), reply.number(1), reply.number(6), reply.number(2),
-					reply.number(7), reply.number(3), Duration.ofMillis(reply.number(4)), reply.flag(5),
-					reply.flag(8)));
+		return this.server.run(keys(queue).call(COUNT_TASKS))
+			.thenApply((reply) -> new QueueDepth(reply.number("ready"), reply.number("delayed"),
+					reply.number("throttled"), reply.number("running"), reply.number("suspended"),
+					reply.number("deadLetters"), Duration.ofMillis(reply.number("oldestReadyMillis")),
+					reply.flag("hasActiveConsumer"), reply.flag("paused")));
 	}
 
 	@Override
@@ -232,6 +216,7 @@ public final class RedisBroker implements Broker {
 		return this.eviction.unsafePolicy();
 	}
 
+	/** Lists a queue in the directory, and checks the eviction policy of its server. */
 	private CompletableFuture<Void> register(String queue) {
 		this.eviction.check(queue);
 		return this.directory.add(queue);

@@ -9,7 +9,6 @@ import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.Function;
-import java.util.stream.IntStream;
 
 import org.jspecify.annotations.Nullable;
 
@@ -19,15 +18,24 @@ import io.chicory.internal.store.DeadLetterStore;
 import io.chicory.internal.store.Futures;
 import io.chicory.internal.store.redis.connection.RedisServer;
 import io.chicory.internal.store.redis.script.LuaScript;
-import io.chicory.internal.store.redis.script.ScriptArguments;
+import io.chicory.internal.store.redis.script.ScriptCall;
 import io.chicory.internal.store.redis.script.ScriptReply;
 import io.chicory.internal.support.Utf8;
 
 /**
- * The dead-letter streams. Any of an entry's fields may be missing or malformed, and it
- * can still be listed and deleted.
+ * Lists, replays and deletes dead letters, which Redis holds in one stream for each
+ * queue. A dead letter whose fields are missing or malformed can still be listed and
+ * deleted.
  */
 final class RedisDeadLetters implements DeadLetterStore {
+
+	private static final LuaScript LIST_DEAD_LETTERS = LuaScript.load("dead-letter/list-dead-letters");
+
+	private static final LuaScript FIND_DEAD_LETTER = LuaScript.load("dead-letter/find-dead-letter");
+
+	private static final LuaScript REPLAY_DEAD_LETTER = LuaScript.load("dead-letter/replay-dead-letter");
+
+	private static final LuaScript DELETE_DEAD_LETTERS = LuaScript.load("dead-letter/delete-dead-letters");
 
 	private final RedisServer server;
 
@@ -39,78 +47,83 @@ final class RedisDeadLetters implements DeadLetterStore {
 
 	RedisDeadLetters(RedisServer server, Function<String, QueueKeys> keys, ResultForwarder results,
 			FollowUpRelay followUps) {
-		this.followUps = followUps;
 		this.server = server;
 		this.keys = keys;
 		this.results = results;
+		this.followUps = followUps;
 	}
 
 	@Override
-	public CompletableFuture<List<DeadLetter>> list(String queue, @Nullable String after, int limit) {
-		return this.server
-			.run(LuaScript.LIST_DEAD_LETTERS, request(queue).add((after != null) ? after : "0-0").add(limit))
-			.thenApply((reply) -> letters(queue, reply));
+	public CompletableFuture<List<DeadLetter>> list(String queue, @Nullable String after, int pageSize) {
+		ScriptCall call = this.keys.apply(queue)
+			.call(LIST_DEAD_LETTERS)
+			.set("after", (after != null) ? after : "0-0")
+			.set("pageSize", pageSize);
+		return this.server.run(call)
+			.thenApply(
+					(reply) -> reply.recordList("deadLetters").stream().map((entry) -> parse(queue, entry)).toList());
 	}
 
 	@Override
 	public CompletableFuture<Optional<DeadLetter>> find(String queue, String id) {
-		return this.server.run(LuaScript.FIND_DEAD_LETTER, request(queue).add(id))
-			.thenApply((reply) -> letters(queue, reply).stream().findFirst());
+		return this.server.run(this.keys.apply(queue).call(FIND_DEAD_LETTER).set("id", id))
+			.thenApply((reply) -> reply.has("deadLetter") ? Optional.of(parse(queue, reply.record("deadLetter")))
+					: Optional.empty());
 	}
 
 	@Override
-	public CompletableFuture<Boolean> replay(DeadLetter letter, byte[] data) {
-		ScriptArguments request = this.results.addKey(request(letter.queue()), letter.taskId())
-			.add(letter.id())
-			.add(letter.taskId())
-			.add(data);
-		// The old result goes first: afterwards, it could be the new run's that went.
-		return this.results.releaseId(letter.taskId())
-			.thenCompose((released) -> this.server.run(LuaScript.REPLAY, request))
-			.thenApply((reply) -> reply.flag(0));
+	public CompletableFuture<Boolean> replay(DeadLetter deadLetter, byte[] data) {
+		ScriptCall call = this.keys.apply(deadLetter.queue())
+			.call(REPLAY_DEAD_LETTER)
+			.set("entry", deadLetter.id())
+			.set("id", deadLetter.taskId())
+			.set("message", data)
+			.set("resultKey", this.results.keyIfColocated(deadLetter.taskId()));
+		// A remote result is deleted first. Afterwards, the task might already have run
+		// again, and its new result would be the one that was deleted.
+		return this.results.releaseIdIfRemote(deadLetter.taskId())
+			.thenCompose((released) -> this.server.run(call))
+			.thenApply((reply) -> reply.flag("replayed"));
 	}
 
 	@Override
-	public CompletableFuture<Boolean> delete(DeadLetter letter) {
-		return this.server.run(LuaScript.DELETE_DEAD_LETTERS, request(letter.queue()).add(letter.id()).add(letter.id()))
-			.thenCompose((reply) -> this.followUps.run(letter.queue()).thenApply((done) -> reply.flag(0)));
+	public CompletableFuture<Boolean> delete(DeadLetter deadLetter) {
+		return deleteRange(deadLetter.queue(), deadLetter.id(), deadLetter.id()).thenCompose(
+				(reply) -> this.followUps.run(deadLetter.queue()).thenApply((done) -> reply.number("deleted") == 1));
 	}
 
 	@Override
 	public CompletableFuture<Long> purge(String queue) {
 		AtomicLong total = new AtomicLong();
-		return Futures
-			.forEachPage("", (last) -> this.server.run(LuaScript.DELETE_DEAD_LETTERS, request(queue).add("-").add(last))
-				.thenApply((reply) -> {
-					total.addAndGet(reply.number(0));
-					return (reply.number(0) > 0) ? Optional.of(reply.text(1)) : Optional.empty();
-				}))
-			.thenCompose((deleted) -> this.followUps.run(queue))
-			.thenApply((done) -> total.get());
+		return Futures.forEachPage("", (last) -> deleteRange(queue, "-", last).thenApply((reply) -> {
+			long deleted = reply.number("deleted");
+			total.addAndGet(deleted);
+			return (deleted > 0) ? Optional.of(reply.text("last")) : Optional.empty();
+		})).thenCompose((deleted) -> this.followUps.run(queue)).thenApply((done) -> total.get());
 	}
 
-	private ScriptArguments request(String queue) {
-		return this.keys.apply(queue).request();
+	private CompletableFuture<ScriptReply> deleteRange(String queue, String first, String last) {
+		return this.server.run(this.keys.apply(queue).call(DELETE_DEAD_LETTERS).set("first", first).set("last", last));
 	}
 
-	private static List<DeadLetter> letters(String queue, ScriptReply entries) {
-		return IntStream.range(0, entries.size())
-			.mapToObj(entries::list)
-			.map((entry) -> letter(queue, entry.text(0), entry.list(1).pairs()))
-			.toList();
+	/** Reads a dead letter from its stream entry. */
+	static DeadLetter parse(String queue, ScriptReply entry) {
+		String id = entry.text("id");
+		Map<String, byte[]> fields = entry.map("fields");
+		String taskId = text(fields, "task_id");
+		String retries = text(fields, "retry_count");
+		StoredError error = StoredError.parse(text(fields, "error"), text(fields, "trace"));
+		return new DeadLetter(id, taskId.isEmpty() ? id : taskId, text(fields, "task_name"), queue,
+				parseTime(text(fields, "failed_at")), retries.matches("\\d{1,9}") ? Integer.parseInt(retries) : 0,
+				error.type(), error.message(), error.trace(), fields.getOrDefault("data", new byte[0]));
 	}
 
-	private static DeadLetter letter(String queue, String id, Map<String, byte[]> fields) {
-		Function<String, String> text = (name) -> Utf8.text(fields.getOrDefault(name, new byte[0]));
-		String taskId = text.apply("task_id");
-		String retries = text.apply("retry_count");
-		StoredError failure = StoredError.parse(text.apply("error"), text.apply("trace"));
-		return new DeadLetter(id, taskId.isEmpty() ? id : taskId, text.apply("task_name"), queue,
-				failedAt(text.apply("failed_at")), retries.matches("\\d{1,9}") ? Integer.parseInt(retries) : 0,
-				failure.type(), failure.message(), failure.trace(), fields.getOrDefault("data", new byte[0]));
+	/** Reads a field of a dead letter's entry, which is empty if it is missing. */
+	static String text(Map<String, byte[]> fields, String name) {
+		return Utf8.text(fields.getOrDefault(name, new byte[0]));
 	}
 
-	private static Instant failedAt(String text) {
+	private static Instant parseTime(String text) {
 		try {
 			return OffsetDateTime.parse(text).toInstant();
 		}

@@ -4,11 +4,9 @@ import java.time.Instant;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
-import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.Function;
 import java.util.regex.Pattern;
-import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
 import org.springframework.util.Assert;
@@ -21,23 +19,37 @@ import io.chicory.internal.store.Journal;
 import io.chicory.internal.store.Limit;
 import io.chicory.internal.store.redis.connection.RedisServer;
 import io.chicory.internal.store.redis.script.LuaScript;
-import io.chicory.internal.store.redis.script.ScriptArguments;
+import io.chicory.internal.store.redis.script.ScriptCall;
 import io.chicory.internal.store.redis.script.ScriptReply;
 
 /**
- * Inspects queues on Redis.
+ * Searches, pauses and describes queues on Redis for the admin API and the dashboard, and
+ * keeps each queue's activity history.
  */
 final class RedisInspector implements BrokerInspector {
 
-	// As scan-tasks.lua names them.
+	private static final LuaScript SCAN_TASKS = LuaScript.load("admin/scan-tasks");
+
+	private static final LuaScript DELETE_FOREIGN_ENTRY = LuaScript.load("admin/delete-foreign-entry");
+
+	private static final LuaScript SET_PAUSED = LuaScript.load("admin/set-paused");
+
+	private static final LuaScript DESCRIBE_LIMIT = LuaScript.load("limit/describe-limit");
+
+	private static final LuaScript RECORD_ACTIVITY = LuaScript.load("admin/record-activity");
+
+	private static final LuaScript READ_ACTIVITY = LuaScript.load("admin/read-activity");
+
+	// The sections of a queue that hold the tasks of each state. See scan-tasks.lua.
 	private static final Map<TaskState, List<String>> SECTIONS = Map.of(TaskState.PENDING,
 			List.of("h+", "n+", "l+", "P", "D+", "W+"), TaskState.STARTED, List.of("h-", "n-", "l-", "s-", "a-"),
 			TaskState.SCHEDULED, List.of("D-"), TaskState.RETRY, List.of("D-"), TaskState.WAITING, List.of("W-"));
 
+	// A search's cursor is a section, a colon, and the script's cursor in that section.
 	private static final Pattern CURSOR = Pattern.compile(
 			"([hnlsa][+-]):(\\d{1,20}-\\d{1,20})?|([DW][+-]):(-?(inf|[\\d.]+(e[+-]?\\d+)?) .*)?|P:.*", Pattern.DOTALL);
 
-	private static final double NEVER = 1e12;
+	private static final double NEVER_SECONDS = 1e12;
 
 	private final RedisServer server;
 
@@ -56,94 +68,90 @@ final class RedisInspector implements BrokerInspector {
 	}
 
 	@Override
-	public CompletableFuture<Optional<TaskSnapshot>> inspect(String queue, String id) {
-		return this.server.run(LuaScript.INSPECT, request(queue).add(id))
-			.thenApply((reply) -> (reply.size() > 0) ? Optional.of(sighting(reply.list(0), reply.text(1)))
-					: Optional.empty());
-	}
-
-	@Override
-	public CompletableFuture<ScanResult> scan(String queue, TaskState state, String cursor, String text, int limit) {
+	public CompletableFuture<ScanResult> scan(String queue, TaskState state, String cursor, String text, int pageSize) {
 		List<String> sections = Objects.requireNonNull(SECTIONS.get(state));
 		String[] parts = cursor.isEmpty() ? new String[] { sections.get(0), "" } : cursor.split(":", 2);
-		int section = sections.indexOf(parts[0]);
-		Assert.isTrue(section >= 0 && (cursor.isEmpty() || CURSOR.matcher(cursor).matches()),
+		String section = parts[0];
+		int position = sections.indexOf(section);
+		Assert.isTrue(position >= 0 && (cursor.isEmpty() || CURSOR.matcher(cursor).matches()),
 				"That is not a cursor of this search");
-		return this.server.run(LuaScript.SCAN_TASKS, request(queue).add(parts[0]).add(parts[1]).add(text).add(limit))
-			.thenApply((reply) -> {
-				ScriptReply found = reply.list(2);
-				String next = !reply.text(0).isEmpty() ? parts[0] + ":" + reply.text(0)
-						: (section + 1 < sections.size()) ? sections.get(section + 1) + ":" : null;
-				return new ScanResult(
-						IntStream.range(0, found.size()).mapToObj((i) -> sighting(found.list(i), "")).toList(),
-						reply.number(1), next);
-			});
+		String nextSection = (position + 1 < sections.size()) ? sections.get(position + 1) + ":" : null;
+		ScriptCall call = call(queue, SCAN_TASKS).set("section", section)
+			.set("cursor", parts[1])
+			.set("text", text)
+			.set("pageSize", pageSize);
+		return this.server.run(call)
+			.thenApply((reply) -> new ScanResult(
+					reply.recordList("tasks").stream().map(RedisInspector::readSnapshot).toList(),
+					reply.number("examined"), reply.has("next") ? section + ":" + reply.text("next") : nextSection));
 	}
 
-	private static TaskSnapshot sighting(ScriptReply task, String worker) {
-		double seconds = Double.parseDouble(task.text(5));
-		return new TaskSnapshot(task.text(0), task.text(1), TaskState.valueOf(task.text(2)), task.text(1).equals("P"),
-				QueueKeys.priority(task.text(3)), task.bytes(4),
-				(seconds > 0 && seconds < NEVER) ? Instant.ofEpochMilli(Math.round(seconds * 1000)) : null,
-				worker.isEmpty() ? null : worker);
+	/** Reads a {@code TaskSnapshot} record of {@code task-snapshots.lua}. */
+	static TaskSnapshot readSnapshot(ScriptReply task) {
+		String location = task.text("location");
+		double seconds = Double.parseDouble(task.text("time"));
+		Instant time = (seconds > 0 && seconds < NEVER_SECONDS) ? Instant.ofEpochMilli(Math.round(seconds * 1000))
+				: null;
+		return new TaskSnapshot(task.text("indexKey"), location, TaskState.valueOf(task.text("state")),
+				location.equals("P"), StreamCodes.toPriority(task.text("priority")), task.bytes("message"), time,
+				task.optionalText("worker").orElse(null));
 	}
 
 	@Override
 	public CompletableFuture<Boolean> deleteForeignEntry(String queue, TaskSnapshot entry) {
-		return this.server.run(LuaScript.DROP, request(queue).add(entry.location()).add(entry.data()))
-			.thenApply((reply) -> reply.flag(0));
+		return this.server
+			.run(call(queue, DELETE_FOREIGN_ENTRY).set("location", entry.location()).set("message", entry.data()))
+			.thenApply((reply) -> reply.flag("deleted"));
 	}
 
 	@Override
 	public CompletableFuture<Journal> journal(String queue, String id, boolean ended) {
-		return this.journals.scan(queue, id, "", !ended).thenApply(JournalParser::parse);
+		return ended ? this.journals.readClosed(queue, id) : this.journals.read(queue, id, null);
 	}
 
 	@Override
 	public CompletableFuture<Boolean> setPaused(String queue, boolean paused) {
 		return this.directory.add(queue)
-			.thenCompose((added) -> this.server.run(LuaScript.PAUSE, request(queue).add(paused)))
-			.thenApply((reply) -> reply.flag(0));
+			.thenCompose((added) -> this.server.run(call(queue, SET_PAUSED).set("pause", paused)))
+			.thenApply((reply) -> reply.flag("changed"));
 	}
 
 	@Override
-	public CompletableFuture<LimitInfo> describeLimit(String queue, Limit limit, int count) {
-		return this.server.run(LuaScript.DESCRIBE_LIMIT, request(queue).add(limit.name()).add(count))
-			.thenApply((reply) -> {
-				ScriptReply gates = reply.list(2);
-				return limit.describe(queue, reply.number(0),
-						(reply.number(1) > 0) ? Instant.ofEpochMilli(reply.number(1)) : null,
-						IntStream.range(0, gates.size())
-							.mapToObj(gates::list)
-							.map((gate) -> new LimitInfo.Key(gate.text(0), gate.number(1), gate.number(2),
-									gate.number(3), gate.number(4)))
-							.toList());
-			});
+	public CompletableFuture<LimitInfo> describeLimit(String queue, Limit limit, int maxKeys) {
+		return this.server.run(call(queue, DESCRIBE_LIMIT).set("limit", limit.name()).set("maxBuckets", maxKeys))
+			.thenApply((reply) -> limit.describe(queue, reply.number("throttled"),
+					reply.has("pausedUntil") ? Instant.ofEpochMilli(reply.number("pausedUntil")) : null,
+					reply.recordList("buckets").stream().map(RedisInspector::readBucket).toList()));
+	}
+
+	private static LimitInfo.Key readBucket(ScriptReply bucket) {
+		return new LimitInfo.Key(bucket.text("limitKey"), bucket.number("throttled"), bucket.number("running"),
+				bucket.number("calls"), bucket.number("cost"));
 	}
 
 	@Override
 	public CompletableFuture<Void> recordActivity(String queue, long succeeded, long failed) {
-		return CompletableFuture.allOf(this.server.run(LuaScript.HISTORY, ring(queue).add(succeeded).add(failed)));
+		ScriptCall call = call(queue, RECORD_ACTIVITY).set("periodSeconds", Activity.PERIOD.toSeconds())
+			.set("periods", HISTORY_PERIODS)
+			.set("succeeded", succeeded)
+			.set("failed", failed);
+		return CompletableFuture.allOf(this.server.run(call));
 	}
 
 	@Override
 	public CompletableFuture<ActivityHistory> history(String queue) {
-		return this.server.run(LuaScript.HISTORY, ring(queue))
-			.thenApply((reply) -> new ActivityHistory(reply.instant(0), reply.list(1)
-				.texts()
-				.stream()
-				.map((period) -> Stream.of(period.split(" ", 4)).mapToLong(Long::parseLong).toArray())
-				.map((numbers) -> new Activity(Instant.ofEpochSecond(numbers[0]), numbers[1], numbers[2], numbers[3]))
-				.toList()));
+		return this.server.run(call(queue, READ_ACTIVITY))
+			.thenApply((reply) -> new ActivityHistory(reply.instant("now"),
+					reply.textList("periods").stream().map(RedisInspector::parsePeriod).toList()));
 	}
 
-	private ScriptArguments ring(String queue) {
-		QueueKeys names = this.keys.apply(queue);
-		return names.request().key(names.key("history", "")).add(Activity.PERIOD.toSeconds()).add(HISTORY_PERIODS);
+	private static Activity parsePeriod(String period) {
+		long[] numbers = Stream.of(period.split(" ", 4)).mapToLong(Long::parseLong).toArray();
+		return new Activity(Instant.ofEpochSecond(numbers[0]), numbers[1], numbers[2], numbers[3]);
 	}
 
-	private ScriptArguments request(String queue) {
-		return this.keys.apply(queue).request();
+	private ScriptCall call(String queue, LuaScript script) {
+		return this.keys.apply(queue).call(script);
 	}
 
 }

@@ -2,12 +2,10 @@ package io.chicory.internal.store.redis;
 
 import java.time.Duration;
 import java.util.List;
-import java.util.Locale;
 import java.util.Map;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.function.Function;
-import java.util.stream.Stream;
 
 import org.jspecify.annotations.Nullable;
 
@@ -21,16 +19,26 @@ import io.chicory.internal.store.StoreException;
 import io.chicory.internal.store.WaitInput;
 import io.chicory.internal.store.redis.connection.RedisServer;
 import io.chicory.internal.store.redis.script.LuaScript;
-import io.chicory.internal.store.redis.script.ScriptArguments;
+import io.chicory.internal.store.redis.script.ScriptCall;
 import io.chicory.internal.store.redis.script.ScriptReply;
 
 /**
- * Journals, as a hash for each task in its queue's slot.
+ * Stores workflow journals on Redis, as one hash for each task in its queue's hash slot.
+ * It records steps, opens waits, delivers inputs to waits and enqueues child tasks.
  */
 final class RedisJournals implements JournalStore {
 
-	// The fields that name a task's sets of children, for the errand that cancels them.
-	private static final String CHILD_GROUP_PREFIX = "#children ";
+	private static final LuaScript READ_JOURNAL = LuaScript.load("workflow/read-journal");
+
+	private static final LuaScript RECORD_STEP = LuaScript.load("workflow/record-step");
+
+	private static final LuaScript OPEN_WAIT = LuaScript.load("workflow/open-wait");
+
+	private static final LuaScript DELIVER_TO_WAIT = LuaScript.load("workflow/deliver-to-wait");
+
+	private static final LuaScript ENQUEUE_CHILDREN = LuaScript.load("workflow/enqueue-children");
+
+	private static final LuaScript LIST_APPROVALS = LuaScript.load("workflow/list-approvals");
 
 	private final RedisServer server;
 
@@ -49,147 +57,149 @@ final class RedisJournals implements JournalStore {
 
 	@Override
 	public CompletableFuture<Journal> read(String queue, String id, @Nullable String name) {
-		return scan(queue, id, prefixOf(name), true).thenApply(JournalParser::parse);
+		return readFields(queue, id, prefixOf(name), true, null).thenApply(JournalParser::parse);
 	}
 
 	@Override
 	public CompletableFuture<Journal> read(Lease lease, @Nullable String name) {
-		return scan(lease.queue(), lease.taskId(), prefixOf(name), true, lease.worker(), lease.receipt())
-			.thenApply(JournalParser::parse);
+		return readFields(lease.queue(), lease.taskId(), prefixOf(name), true, lease).thenApply(JournalParser::parse);
+	}
+
+	/** Reads the journal of a task that has ended. */
+	CompletableFuture<Journal> readClosed(String queue, String id) {
+		return readFields(queue, id, "", false, null).thenApply(JournalParser::parse);
+	}
+
+	/** Lists the child groups that the journal of an ended task names. */
+	CompletableFuture<List<ChildGroupRef>> childGroups(String queue, String id) {
+		return readFields(queue, id, ChildGroupRef.FIELD_PREFIX, false, null)
+			.thenApply((fields) -> fields.keySet().stream().map(ChildGroupRef::parse).toList());
 	}
 
 	private static String prefixOf(@Nullable String name) {
 		return (name != null) ? name + "\n" : "";
 	}
 
-	/**
-	 * Lists the sets of children that a closed journal names.
-	 */
-	CompletableFuture<List<ChildGroupRef>> childGroups(String queue, String id) {
-		return scan(queue, id, CHILD_GROUP_PREFIX, false)
-			.thenApply((fields) -> fields.keySet().stream().map(ChildGroupRef::parse).toList());
-	}
-
-	CompletableFuture<Map<String, byte[]>> scan(String queue, String id, String prefix, boolean open,
-			String... holder) {
+	private CompletableFuture<Map<String, byte[]>> readFields(String queue, String id, String prefix, boolean open,
+			@Nullable Lease lease) {
 		Map<String, byte[]> fields = new ConcurrentHashMap<>();
 		return Futures.forEachPage("0", (cursor) -> {
-			ScriptArguments request = this.keys.apply(queue)
-				.journal(id)
-				.add(cursor)
-				.add(prefix)
-				.add(open ? "open" : "closed");
-			Stream.of(holder).forEach(request::add);
-			return this.server.run(LuaScript.READ_JOURNAL, request).thenApply((reply) -> {
-				if (reply.text(0).equals("lost")) {
-					throw StoreException.leaseLost();
-				}
-				fields.putAll(reply.list(1).pairs());
-				return reply.cursor();
+			ScriptCall call = this.keys.apply(queue)
+				.callOnJournal(READ_JOURNAL, id)
+				.set("cursor", cursor)
+				.set("prefix", prefix)
+				.set("open", open);
+			if (lease != null) {
+				call.arguments().setRecord("holder").set("consumer", lease.worker()).set("receipt", lease.receipt());
+			}
+			return this.server.run(call).thenApply((reply) -> {
+				fields.putAll(requireLease(reply).map("fields"));
+				return reply.optionalText("next");
 			});
 		}).thenApply((done) -> fields);
 	}
 
 	@Override
 	public CompletableFuture<Void> recordStep(Lease lease, String name, String value) {
-		return record(lease, name + "\nv", value, name);
+		return recordField(lease, name + "\nv", value, name);
 	}
 
-	private CompletableFuture<Void> record(Lease lease, String field, String value, String name) {
-		return this.server
-			.run(LuaScript.RECORD,
-					this.keys.apply(lease.queue()).journal(lease).add(field).add(value).add(MAX_BYTES).add(name))
-			.thenAccept(RedisJournals::isStored);
+	private CompletableFuture<Void> recordField(Lease lease, String field, String value, @Nullable String name) {
+		ScriptCall call = this.keys.apply(lease.queue())
+			.callFenced(RECORD_STEP, lease)
+			.set("field", field)
+			.set("value", value)
+			.set("name", name)
+			.set("maxBytes", MAX_BYTES);
+		return this.server.run(call).thenAccept((reply) -> requireRoom(requireLease(reply)));
 	}
 
 	@Override
 	public CompletableFuture<Journal.WaitState> openWait(Lease lease, String name, int needed,
 			@Nullable Duration timeout, boolean approval) {
-		ScriptArguments request = this.keys.apply(lease.queue())
-			.journal(lease)
-			.add(name)
-			.add(needed)
-			.add((timeout != null) ? Long.toString(timeout.toMillis()) : "")
-			.add(approval);
-		return this.server.run(LuaScript.AWAIT, request).thenApply((reply) -> {
-			isStored(reply);
-			return JournalParser.parseWait(reply.text(1));
-		});
+		ScriptCall call = this.keys.apply(lease.queue())
+			.callFenced(OPEN_WAIT, lease)
+			.set("name", name)
+			.set("needed", needed)
+			.set("timeoutMillis", (timeout != null) ? timeout.toMillis() : null)
+			.set("approval", approval);
+		return this.server.run(call).thenApply((reply) -> JournalParser.parseWait(requireLease(reply).text("wait")));
 	}
 
 	@Override
-	public CompletableFuture<Boolean> deliverToWait(String queue, String id, WaitInput arrival) {
-		return arrive(queue, id, arrival, "", "");
+	public CompletableFuture<Boolean> deliverToWait(String queue, String id, WaitInput input) {
+		return deliver(deliveryCall(queue, id, input));
 	}
 
 	CompletableFuture<Boolean> deliverChildOutcome(String childQueue, ParentLink parent, WaitInput outcome) {
-		return arrive(parent.queue(), parent.id(), outcome, ParentLink.JOURNAL_FULL_OUTCOME,
-				new ChildGroupRef(childQueue, parent.childGroup()).field());
+		ScriptCall call = deliveryCall(parent.queue(), parent.id(), outcome);
+		call.arguments()
+			.setRecord("child")
+			.set("groupField", new ChildGroupRef(childQueue, parent.childGroup()).field())
+			.set("fallback", ParentLink.JOURNAL_FULL_OUTCOME);
+		return deliver(call);
 	}
 
-	private CompletableFuture<Boolean> arrive(String queue, String id, WaitInput arrival, String standIn,
-			String family) {
-		ScriptArguments request = this.keys.apply(queue)
-			.journal(id)
-			.add(arrival.waitName())
-			.add(arrival.key())
-			.add(arrival.value())
-			.add(arrival.effect().name().toLowerCase(Locale.ROOT))
-			.add(MAX_BYTES)
-			.add(standIn)
-			.add(family);
-		return this.server.run(LuaScript.ARRIVE, request).thenApply(RedisJournals::isStored);
+	private ScriptCall deliveryCall(String queue, String id, WaitInput input) {
+		return this.keys.apply(queue)
+			.callOnJournal(DELIVER_TO_WAIT, id)
+			.set("name", input.waitName())
+			.set("inputKey", input.key())
+			.set("value", input.value())
+			.set("endsWait", input.effect() == WaitInput.Effect.ENDS_WAIT)
+			.set("provisional", input.effect() == WaitInput.Effect.PROVISIONAL)
+			.set("maxBytes", MAX_BYTES);
+	}
+
+	private CompletableFuture<Boolean> deliver(ScriptCall call) {
+		return this.server.run(call).thenApply((reply) -> requireRoom(reply).flag("accepted"));
 	}
 
 	@Override
-	public CompletableFuture<Void> enqueueChildren(Lease lease, String name, String family, String queue,
+	public CompletableFuture<Void> enqueueChildren(Lease lease, String name, String childGroup, String queue,
 			Map<String, NewTask> children) {
-		ScriptArguments request = this.keys.apply(queue)
-			.children(family)
-			.add(String.join("\n", lease.queue(), lease.taskId(), name, family))
-			.add(this.maxLength);
-		children.forEach((key, task) -> TaskArguments.add(request.add(key), task));
-		// The parent learns of the set first, so that no child can escape its
-		// cancellation.
-		return record(lease, new ChildGroupRef(queue, family).field(), "", "")
+		QueueKeys queueKeys = this.keys.apply(queue);
+		ScriptCall call = queueKeys.call(ENQUEUE_CHILDREN)
+			.set("childGroup", queueKeys.childGroup(childGroup))
+			.set("parent", String.join("\n", lease.queue(), lease.taskId(), name, childGroup))
+			.set("maxLength", this.maxLength);
+		children.forEach((key, task) -> TaskArguments
+			.writeTask(call.arguments().addRecord("children").set("inputKey", key).setRecord("task"), task));
+		// The parent's journal names the group before any child exists. So if the parent
+		// is
+		// cancelled at any point, no child can escape the cancellation.
+		return recordField(lease, new ChildGroupRef(queue, childGroup).field(), "", null)
 			.thenCompose((recorded) -> this.directory.add(queue))
-			.thenCompose((added) -> this.server.run(LuaScript.SPAWN, request))
+			.thenCompose((added) -> this.server.run(call))
 			.thenAccept((reply) -> {
-				if (reply.text(0).equals("full")) {
+				if (reply.flag("full")) {
 					throw StoreException.queueFull(this.maxLength);
 				}
 			});
 	}
 
 	@Override
-	public CompletableFuture<List<OpenWait>> listApprovals(String queue, String after, int limit) {
-		return this.server.run(LuaScript.LIST_APPROVALS, this.keys.apply(queue).request().add(after).add(limit))
-			.thenApply((reply) -> reply.list(1)
-				.texts()
+	public CompletableFuture<List<OpenWait>> listApprovals(String queue, String after, int pageSize) {
+		return this.server
+			.run(this.keys.apply(queue).call(LIST_APPROVALS).set("after", after).set("pageSize", pageSize))
+			.thenApply((reply) -> reply.textList("approvals")
 				.stream()
-				.map((member) -> OpenWait.of(member, reply.instant(0)))
+				.map((approval) -> OpenWait.of(approval, reply.instant("now")))
 				.toList());
 	}
 
-	static boolean isStored(ScriptReply reply) {
-		return switch (reply.text(0)) {
-			case "lost" -> throw StoreException.leaseLost();
-			case "full" -> throw StoreException.journalFull();
-			default -> reply.text(0).equals("stored");
-		};
+	static ScriptReply requireLease(ScriptReply reply) {
+		if (reply.flag("leaseLost")) {
+			throw StoreException.leaseLost();
+		}
+		return reply;
 	}
 
-	record ChildGroupRef(String queue, String id) {
-
-		static ChildGroupRef parse(String field) {
-			String[] words = field.split(" ", 3);
-			return new ChildGroupRef(words[1], words[2]);
+	private static ScriptReply requireRoom(ScriptReply reply) {
+		if (reply.flag("full")) {
+			throw StoreException.journalFull();
 		}
-
-		String field() {
-			return CHILD_GROUP_PREFIX + this.queue + " " + this.id;
-		}
-
+		return reply;
 	}
 
 }

@@ -17,15 +17,20 @@ import io.chicory.internal.store.Futures;
 import io.chicory.internal.store.ResultBackend;
 import io.chicory.internal.store.redis.connection.RedisServer;
 import io.chicory.internal.store.redis.script.LuaScript;
-import io.chicory.internal.store.redis.script.ScriptArguments;
+import io.chicory.internal.store.redis.script.ScriptCall;
 import io.chicory.internal.support.Utf8;
 
 /**
- * Results and heartbeats as Redis strings that expire.
+ * Stores task results and worker heartbeats as Redis strings that expire, and notifies
+ * the callers that wait for a result through pub/sub.
  */
 public final class RedisResultBackend implements ResultBackend {
 
-	// The set of workers outlives each heartbeat, and goes after the last.
+	private static final LuaScript PUT_RESULT = LuaScript.load("result/put-result");
+
+	private static final LuaScript RELEASE_ID = LuaScript.load("result/release-id");
+
+	// The set of workers outlives each heartbeat, and expires a day after the last.
 	private static final Duration WORKERS_TTL = Duration.ofDays(1);
 
 	private final RedisServer server;
@@ -34,7 +39,7 @@ public final class RedisResultBackend implements ResultBackend {
 
 	private final Duration resultTtl;
 
-	private final String resultChannels;
+	private final String resultChannelPrefix;
 
 	private final byte[] workersKey;
 
@@ -44,17 +49,18 @@ public final class RedisResultBackend implements ResultBackend {
 		this.server = server;
 		this.keyPrefix = keyPrefix;
 		this.resultTtl = resultTtl;
-		this.resultChannels = server.channelPrefix(keyPrefix, "results");
+		this.resultChannelPrefix = server.channelPrefix(keyPrefix, "results");
 		this.workersKey = Utf8.bytes(keyPrefix + ":workers");
 	}
 
 	@Override
 	public CompletableFuture<Void> putResult(String id, byte[] result) {
-		ScriptArguments request = new ScriptArguments().key(resultKey(id))
-			.add(result)
-			.add(this.resultTtl.toMillis())
-			.add(this.resultChannels + id);
-		return CompletableFuture.allOf(this.server.run(LuaScript.PUT_RESULT, request));
+		ScriptCall call = PUT_RESULT.newCall()
+			.set("resultKey", resultKey(id))
+			.set("result", result)
+			.set("resultMillis", this.resultTtl.toMillis())
+			.set("resultChannel", this.resultChannelPrefix + id);
+		return CompletableFuture.allOf(this.server.run(call));
 	}
 
 	@Override
@@ -68,22 +74,22 @@ public final class RedisResultBackend implements ResultBackend {
 
 	@Override
 	public CompletableFuture<Void> releaseId(String id, double finishedBy) {
-		return CompletableFuture.allOf(this.server.run(LuaScript.RELEASE_ID,
-				new ScriptArguments().key(resultKey(id)).add(Double.toString(finishedBy))));
+		return CompletableFuture
+			.allOf(this.server.run(RELEASE_ID.newCall().set("resultKey", resultKey(id)).set("finishedBy", finishedBy)));
 	}
 
 	@Override
 	public void watch(String id, Consumer<byte @Nullable []> watcher) {
 		Consumer<byte[]> listener = (message) -> watcher.accept((message.length > 0) ? message : null);
 		this.watchers.put(id, listener);
-		this.server.subscriptions().add(this.resultChannels + id, listener).thenRun(() -> watcher.accept(null));
+		this.server.subscriptions().add(this.resultChannelPrefix + id, listener).thenRun(() -> watcher.accept(null));
 	}
 
 	@Override
 	public void unwatch(String id) {
 		Consumer<byte[]> listener = this.watchers.remove(id);
 		if (listener != null) {
-			this.server.subscriptions().remove(this.resultChannels + id, listener);
+			this.server.subscriptions().remove(this.resultChannelPrefix + id, listener);
 		}
 	}
 
@@ -109,7 +115,7 @@ public final class RedisResultBackend implements ResultBackend {
 		// heartbeat.
 		return this
 			.forEachWorker((id) -> get(heartbeatKey(id))
-				.thenCompose((json) -> json.isEmpty() ? unlist(id) : CompletableFuture.completedFuture(0L)))
+				.thenCompose((json) -> json.isEmpty() ? removeFromWorkers(id) : CompletableFuture.completedFuture(0L)))
 			.thenApply((removed) -> removed.stream().mapToLong(Long::longValue).sum());
 	}
 
@@ -117,11 +123,11 @@ public final class RedisResultBackend implements ResultBackend {
 	public CompletableFuture<Void> removeWorker(String worker) {
 		byte[] id = Utf8.bytes(worker);
 		byte[] key = heartbeatKey(id);
-		return CompletableFuture
-			.allOf(this.server.call(key, (commands) -> commands.del(key)).thenCompose((deleted) -> unlist(id)));
+		return CompletableFuture.allOf(
+				this.server.call(key, (commands) -> commands.del(key)).thenCompose((deleted) -> removeFromWorkers(id)));
 	}
 
-	private CompletableFuture<Long> unlist(byte[] worker) {
+	private CompletableFuture<Long> removeFromWorkers(byte[] worker) {
 		return this.server.call(this.workersKey, (commands) -> commands.srem(this.workersKey, worker));
 	}
 
@@ -144,8 +150,8 @@ public final class RedisResultBackend implements ResultBackend {
 		return this.resultTtl;
 	}
 
-	String resultChannels() {
-		return this.resultChannels;
+	String resultChannelPrefix() {
+		return this.resultChannelPrefix;
 	}
 
 	byte[] resultKey(String id) {

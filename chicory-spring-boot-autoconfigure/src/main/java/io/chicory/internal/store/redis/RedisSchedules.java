@@ -3,6 +3,7 @@ package io.chicory.internal.store.redis;
 import java.nio.ByteBuffer;
 import java.time.Instant;
 import java.util.List;
+import java.util.Map;
 import java.util.Objects;
 import java.util.UUID;
 import java.util.concurrent.CompletableFuture;
@@ -18,21 +19,34 @@ import io.chicory.internal.store.ScheduleStore;
 import io.chicory.internal.store.StoreException;
 import io.chicory.internal.store.redis.connection.RedisServer;
 import io.chicory.internal.store.redis.script.LuaScript;
-import io.chicory.internal.store.redis.script.ScriptArguments;
-import io.chicory.internal.store.redis.script.ScriptReply;
+import io.chicory.internal.store.redis.script.ScriptCall;
 import io.chicory.internal.support.Utf8;
 
 /**
- * Schedules on Redis. Each is stored as its version, its owner and its data, with a space
- * between.
+ * Stores recurring schedules on Redis, beside the queue that they fire into. A schedule
+ * is stored as its version, its owner and its data, with a space between each two.
  */
 final class RedisSchedules implements ScheduleStore {
 
-	// The scripts read a version in the same way, so that even a damaged entry can be
-	// replaced.
+	private static final LuaScript FIND_SCHEDULE = LuaScript.load("schedule/find-schedule");
+
+	private static final LuaScript LIST_SCHEDULES = LuaScript.load("schedule/list-schedules");
+
+	private static final LuaScript LIST_DECLARED = LuaScript.load("schedule/list-declared");
+
+	private static final LuaScript READ_DUE = LuaScript.load("schedule/read-due");
+
+	private static final LuaScript COMPARE_AND_SET = LuaScript.load("schedule/compare-and-set");
+
+	// compare-and-set.lua reads a version in the same way, so that even a damaged
+	// schedule
+	// can be replaced.
 	private static final Pattern VERSION = Pattern.compile("[0-9a-f-]*");
 
-	private static final Pattern WHOLE = Pattern.compile("([0-9a-f-]{36}) (\\S*) (.*)", Pattern.DOTALL);
+	private static final Pattern STORED = Pattern.compile("([0-9a-f-]{36}) (\\S*) (.*)", Pattern.DOTALL);
+
+	// A schedule that was made at run time belongs to no application.
+	private static final String NO_OWNER = "";
 
 	private final RedisServer server;
 
@@ -51,84 +65,88 @@ final class RedisSchedules implements ScheduleStore {
 
 	@Override
 	public CompletableFuture<SchedulePage> find(String queue, String id) {
-		return read(request(queue, "").add("one").add(id), "");
+		return readPage(this.keys.apply(queue).call(FIND_SCHEDULE).set("id", id), NO_OWNER);
 	}
 
 	@Override
-	public CompletableFuture<SchedulePage> list(String queue, String after, int limit) {
-		return read(request(queue, "").add("after").add(after).add(limit), "");
+	public CompletableFuture<SchedulePage> list(String queue, String after, int pageSize) {
+		return readPage(this.keys.apply(queue).call(LIST_SCHEDULES).set("after", after).set("pageSize", pageSize),
+				NO_OWNER);
 	}
 
 	@Override
 	public CompletableFuture<SchedulePage> declaredBy(String queue, String owner) {
-		return read(request(queue, owner).add("agenda").add(MAX_PAGE_SIZE), owner);
+		QueueKeys queueKeys = this.keys.apply(queue);
+		return readPage(
+				queueKeys.call(LIST_DECLARED).set("dueIndex", queueKeys.dueIndex(owner)).set("pageSize", MAX_PAGE_SIZE),
+				owner);
 	}
 
-	private CompletableFuture<SchedulePage> read(ScriptArguments request, String owner) {
-		return this.server.run(LuaScript.READ_SCHEDULES, request)
-			.thenApply((reply) -> new SchedulePage(reply.instant(0), entries(reply.list(1), owner).toList()));
-	}
-
-	@Override
-	public CompletableFuture<DueSchedules> due(String queue, String owner, int limit) {
-		return this.server
-			.run(LuaScript.DUE_SCHEDULES, request(queue, "").key(dueIndex(this.keys.apply(queue), owner)).add(limit))
-			.thenApply((reply) -> new DueSchedules(
-					new SchedulePage(reply.instant(0),
-							Stream.concat(entries(reply.list(1), owner), entries(reply.list(2), "")).toList()),
-					(reply.number(3) >= 0) ? Instant.ofEpochMilli(reply.number(3)) : null));
+	private CompletableFuture<SchedulePage> readPage(ScriptCall call, String owner) {
+		return this.server.run(call)
+			.thenApply(
+					(reply) -> new SchedulePage(reply.instant("now"), parse(reply.map("schedules"), owner).toList()));
 	}
 
 	@Override
-	public CompletableFuture<Boolean> compareAndSet(String queue, @Nullable ScheduleEntry read,
-			@Nullable ScheduleWrite changed, List<NewTask> tasks) {
-		ScriptArguments request = (changed != null) ? request(queue, changed.owner()).add(changed.id())
-				: request(queue, Objects.requireNonNull(read).owner()).add(read.id());
-		request.add((read != null) ? read.version() : "")
-			.add((changed != null) ? stored(changed) : new byte[0])
-			.add((changed != null && changed.due() != null) ? Long.toString(changed.due().toEpochMilli()) : "+inf")
-			.add(this.maxLength);
-		tasks.forEach((task) -> TaskArguments.add(request, task));
-		return this.directory.add(queue)
-			.thenCompose((added) -> this.server.run(LuaScript.CHANGE_SCHEDULE, request))
-			.thenApply((reply) -> {
-				if (reply.text(0).equals("full")) {
-					throw StoreException.queueFull(this.maxLength);
-				}
-				return reply.text(0).equals("changed");
-			});
+	public CompletableFuture<DueSchedules> due(String queue, String owner, int pageSize) {
+		QueueKeys queueKeys = this.keys.apply(queue);
+		ScriptCall call = queueKeys.call(READ_DUE)
+			.set("declaredIndex", queueKeys.dueIndex(owner))
+			.set("runTimeIndex", queueKeys.dueIndex(NO_OWNER))
+			.set("pageSize", pageSize);
+		return this.server.run(call).thenApply((reply) -> {
+			List<ScheduleEntry> due = Stream
+				.concat(parse(reply.map("declared"), owner), parse(reply.map("runTime"), NO_OWNER))
+				.toList();
+			return new DueSchedules(new SchedulePage(reply.instant("now"), due),
+					reply.has("nextDue") ? Instant.ofEpochMilli(reply.number("nextDue")) : null);
+		});
 	}
 
-	private ScriptArguments request(String queue, String owner) {
-		QueueKeys names = this.keys.apply(queue);
-		return names.request()
-			.key(names.key("schedules", ""))
-			.key(names.key("schedules", ":ids"))
-			.key(dueIndex(names, owner));
+	@Override
+	public CompletableFuture<Boolean> compareAndSet(String queue, @Nullable ScheduleEntry expected,
+			@Nullable ScheduleWrite replacement, List<NewTask> tasks) {
+		QueueKeys queueKeys = this.keys.apply(queue);
+		ScriptCall call = queueKeys.call(COMPARE_AND_SET)
+			.set("expectedVersion", (expected != null) ? expected.version() : "")
+			.set("maxLength", this.maxLength);
+		if (replacement != null) {
+			call.set("id", replacement.id())
+				.set("dueIndex", queueKeys.dueIndex(replacement.owner()))
+				.set("replacement", withNewVersion(replacement))
+				.set("dueAt", (replacement.due() != null) ? replacement.due().toEpochMilli() : null);
+		}
+		else {
+			call.set("id", Objects.requireNonNull(expected).id()).set("dueIndex", queueKeys.dueIndex(expected.owner()));
+		}
+		tasks.forEach((task) -> TaskArguments.writeTask(call.arguments().addRecord("tasks"), task));
+		return this.directory.add(queue).thenCompose((added) -> this.server.run(call)).thenApply((reply) -> {
+			if (reply.flag("full")) {
+				throw StoreException.queueFull(this.maxLength);
+			}
+			return reply.flag("changed");
+		});
 	}
 
-	private static byte[] dueIndex(QueueKeys names, String owner) {
-		return names.key("schedules", owner.isEmpty() ? ":due" : ":due:" + owner);
-	}
-
-	private static byte[] stored(ScheduleWrite change) {
-		byte[] head = Utf8.bytes(UUID.randomUUID() + " " + change.owner() + " ");
-		return ByteBuffer.allocate(head.length + change.data().length).put(head).put(change.data()).array();
+	private static byte[] withNewVersion(ScheduleWrite schedule) {
+		byte[] head = Utf8.bytes(UUID.randomUUID() + " " + schedule.owner() + " ");
+		return ByteBuffer.allocate(head.length + schedule.data().length).put(head).put(schedule.data()).array();
 	}
 
 	/**
-	 * Reads ids and schedules.
-	 * @param owner stands in for the owner of one that is too damaged to name its own
+	 * Parses stored schedules.
+	 * @param fallbackOwner the owner of a schedule that is too damaged to name its own
 	 */
-	private static Stream<ScheduleEntry> entries(ScriptReply pairs, String owner) {
-		return pairs.pairs().entrySet().stream().map((stored) -> {
+	private static Stream<ScheduleEntry> parse(Map<String, byte[]> byId, String fallbackOwner) {
+		return byId.entrySet().stream().map((stored) -> {
 			String text = Utf8.text(stored.getValue());
-			Matcher whole = WHOLE.matcher(text);
-			if (whole.matches()) {
-				return new ScheduleEntry(stored.getKey(), whole.group(2), whole.group(1), Utf8.bytes(whole.group(3)));
+			Matcher parts = STORED.matcher(text);
+			if (parts.matches()) {
+				return new ScheduleEntry(stored.getKey(), parts.group(2), parts.group(1), Utf8.bytes(parts.group(3)));
 			}
 			Matcher version = VERSION.matcher(text);
-			return new ScheduleEntry(stored.getKey(), owner, version.lookingAt() ? version.group() : "",
+			return new ScheduleEntry(stored.getKey(), fallbackOwner, version.lookingAt() ? version.group() : "",
 					stored.getValue());
 		});
 	}

@@ -1,22 +1,30 @@
 package io.chicory.internal.store.redis;
 
 import java.util.List;
+import java.util.Map;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.Consumer;
 import java.util.function.Function;
-import java.util.stream.IntStream;
+
+import org.jspecify.annotations.Nullable;
 
 import io.chicory.internal.store.Lease;
 import io.chicory.internal.store.UpdateStore;
 import io.chicory.internal.store.redis.connection.RedisServer;
 import io.chicory.internal.store.redis.script.LuaScript;
-import io.chicory.internal.store.redis.script.ScriptArguments;
+import io.chicory.internal.store.redis.script.ScriptCall;
 import io.chicory.internal.store.redis.script.ScriptReply;
+import io.chicory.internal.support.Utf8;
 
 /**
- * Updates, as a stream for each task beside its journal.
+ * Stores the progress and output that running tasks report, as one Redis stream for each
+ * task, and notifies the callers that follow a task.
  */
 final class RedisUpdates implements UpdateStore {
+
+	private static final LuaScript APPEND_UPDATES = LuaScript.load("workflow/append-updates");
+
+	private static final LuaScript READ_UPDATES = LuaScript.load("workflow/read-updates");
 
 	private static final String PROGRESS = "progress";
 
@@ -30,35 +38,42 @@ final class RedisUpdates implements UpdateStore {
 	}
 
 	@Override
-	public CompletableFuture<Void> append(Lease lease, String batch, List<Update> updates) {
-		ScriptArguments request = this.keys.apply(lease.queue())
-			.journal(lease)
-			.add(batch)
-			.add(MAX_UPDATES)
-			.add(MAX_UPDATE_BYTES);
-		updates.forEach((update) -> request.add(update.progress() ? PROGRESS : "output").add(update.json()));
-		return this.server.run(LuaScript.APPEND_UPDATES, request).thenAccept(RedisJournals::isStored);
+	public CompletableFuture<Void> append(Lease lease, String batchId, List<Update> updates) {
+		ScriptCall call = this.keys.apply(lease.queue())
+			.callFenced(APPEND_UPDATES, lease)
+			.set("batchId", batchId)
+			.set("maxUpdates", MAX_UPDATES)
+			.set("maxBytes", MAX_UPDATE_BYTES);
+		updates.forEach((update) -> call.arguments()
+			.addRecord("newUpdates")
+			.set("kind", update.progress() ? PROGRESS : "output")
+			.set("json", update.json()));
+		return this.server.run(call).thenAccept(RedisJournals::requireLease);
 	}
 
 	@Override
-	public CompletableFuture<UpdatePage> read(String queue, String id, long after, int limit) {
-		return this.server.run(LuaScript.READ_UPDATES, this.keys.apply(queue).journal(id).add(after).add(limit))
-			.thenApply((reply) -> {
-				String[] latest = reply.text(1).split(" ", 2);
-				ScriptReply entries = reply.list(2);
-				return new UpdatePage(reply.flag(0),
-						(latest.length == 2)
-								? new NumberedUpdate(Long.parseLong(latest[0]), new Update(true, latest[1])) : null,
-						IntStream.range(0, entries.size())
-							.mapToObj(entries::list)
-							.map(RedisUpdates::numbered)
-							.toList());
-			});
+	public CompletableFuture<UpdatePage> read(String queue, String id, long after, int pageSize) {
+		ScriptCall call = this.keys.apply(queue)
+			.callOnJournal(READ_UPDATES, id)
+			.set("after", after)
+			.set("pageSize", pageSize);
+		return this.server.run(call)
+			.thenApply((reply) -> new UpdatePage(reply.flag("live"),
+					reply.optionalText("progress").map(RedisUpdates::parseProgress).orElse(null),
+					reply.recordList("entries").stream().map(RedisUpdates::readEntry).toList()));
 	}
 
-	private static NumberedUpdate numbered(ScriptReply entry) {
-		return new NumberedUpdate(Long.parseLong(entry.text(0).substring("0-".length())),
-				new Update(entry.list(1).text(0).equals(PROGRESS), entry.list(1).text(1)));
+	private static @Nullable NumberedUpdate parseProgress(String stored) {
+		String[] numberAndJson = stored.split(" ", 2);
+		return (numberAndJson.length == 2)
+				? new NumberedUpdate(Long.parseLong(numberAndJson[0]), new Update(true, numberAndJson[1])) : null;
+	}
+
+	// An entry's id is '0-<number>', and its one field is the update's kind and JSON.
+	private static NumberedUpdate readEntry(ScriptReply entry) {
+		Map.Entry<String, byte[]> field = entry.map("fields").entrySet().iterator().next();
+		return new NumberedUpdate(Long.parseLong(entry.text("id").substring("0-".length())),
+				new Update(field.getKey().equals(PROGRESS), Utf8.text(field.getValue())));
 	}
 
 	@Override

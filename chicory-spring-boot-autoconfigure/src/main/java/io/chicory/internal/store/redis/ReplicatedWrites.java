@@ -12,13 +12,14 @@ import io.chicory.internal.store.StoreException;
 import io.chicory.internal.store.StoreException.Reason;
 import io.chicory.internal.store.redis.connection.RedisServer;
 import io.chicory.internal.store.redis.connection.Router;
-import io.chicory.internal.store.redis.script.LuaScript;
-import io.chicory.internal.store.redis.script.ScriptArguments;
+import io.chicory.internal.store.redis.script.EvalCommand;
+import io.chicory.internal.store.redis.script.ScriptCall;
 import io.chicory.internal.store.redis.script.ScriptReply;
 
 /**
- * Runs a script, and waits until enough replicas have what it wrote. {@code WAIT} covers
- * only its own connection's writes and blocks it, so this has one of its own.
+ * Runs a script, and waits until enough replicas have what the script wrote. {@code WAIT}
+ * covers only its own connection's writes and blocks that connection, so this class has
+ * connections of its own.
  */
 final class ReplicatedWrites {
 
@@ -34,15 +35,16 @@ final class ReplicatedWrites {
 		this.timeout = server.timeout();
 	}
 
-	CompletableFuture<ScriptReply> run(LuaScript script, ScriptArguments request) {
+	CompletableFuture<ScriptReply> run(ScriptCall call) {
+		EvalCommand command = call.toCommand();
 		return this.router
-			.call(request.firstKey(), this.timeout,
-					(commands) -> script.run(commands, request).thenCompose((reply) -> confirm(commands, reply)))
+			.call(command.routingKey(), this.timeout,
+					(commands) -> command.send(commands).thenCompose((reply) -> confirm(commands, reply)))
 			.thenCompose(Function.identity());
 	}
 
-	// The outcome is wrapped, since an error here must not read as a refusal of the
-	// script, which has run.
+	// The outcome is wrapped in a second future. An error from WAIT would otherwise be
+	// taken for a refusal of the script, although the script has run.
 	private CompletionStage<CompletableFuture<ScriptReply>> confirm(RedisAsyncCommands<byte[], byte[]> commands,
 			ScriptReply reply) {
 		return commands.waitForReplication(this.replicas, this.timeout.toMillis()).handle((count, failure) -> {

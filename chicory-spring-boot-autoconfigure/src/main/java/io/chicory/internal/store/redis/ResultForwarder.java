@@ -1,42 +1,44 @@
 package io.chicory.internal.store.redis;
 
 import java.util.ArrayList;
-import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.atomic.AtomicLong;
 
 import org.jspecify.annotations.Nullable;
 
+import io.chicory.internal.message.ResultHeader;
 import io.chicory.internal.store.Futures;
 import io.chicory.internal.store.ResultBackend;
 import io.chicory.internal.store.redis.connection.RedisServer;
 import io.chicory.internal.store.redis.script.LuaScript;
 import io.chicory.internal.store.redis.script.ScriptArguments;
+import io.chicory.internal.store.redis.script.ScriptCall;
 import io.chicory.internal.store.redis.script.ScriptReply;
 import io.chicory.internal.support.ThrottledLog;
 
 /**
- * How results get from the script that ends a task to the backend. Where the backend is
- * in the same database, that script stores them. Otherwise it leaves them in the queue's
- * outcomes hash, and they are copied over and then removed; whatever a crash or an outage
- * leaves there, any worker copies later.
+ * Gets task results from the script that ends a task to the result backend. A backend in
+ * the queue's own Redis database is colocated, and the script stores results there
+ * itself. A script cannot reach any other backend, so it leaves the results among the
+ * queue's pending results. This class copies those to the backend and then removes them.
+ * Whatever a crash or an outage leaves behind, any worker copies later.
  */
 final class ResultForwarder {
 
-	private static final byte[] NONE = new byte[0];
+	private static final LuaScript ACK_FORWARDED_RESULTS = LuaScript.load("result/ack-forwarded-results");
 
-	// Enough of a result to hold its stamp.
-	private static final int HEAD = 64;
-
-	// A copy is held in memory until the backend answers, and a frozen one takes a whole
-	// timeout to fail. Past this, results wait in the broker for a later round.
+	// A copy is held in memory until the backend replies, and a frozen backend takes a
+	// whole timeout to fail. Past this size, results wait in the broker for a later
+	// round.
 	private static final long MAX_BYTES_IN_FLIGHT = 16 << 20;
 
+	// This is roughly the memory that a request takes, apart from its result.
 	private static final int REQUEST_BYTES = 1024;
 
-	private static final String KEPT = "Results are kept in the broker until the backend takes them. ";
+	private static final String WARNING = "Results are kept in the broker until the backend takes them. ";
 
 	private final AtomicLong bytesInFlight = new AtomicLong();
 
@@ -55,74 +57,87 @@ final class ResultForwarder {
 				? redis : null;
 	}
 
-	/** Tells whether the queue's scripts can reach results. */
+	/** Tells whether results are kept at all. */
+	boolean isEnabled() {
+		return this.backend.isEnabled();
+	}
+
+	/** Tells whether a queue's scripts can reach the results' keys. */
 	boolean isColocated() {
 		return this.colocated != null;
 	}
 
-	/** Tells whether results are kept where the queue's scripts cannot reach them. */
+	/** Tells whether results are kept where a queue's scripts cannot reach them. */
 	boolean isRemote() {
-		return this.colocated == null && this.backend.isEnabled();
+		return !isColocated() && isEnabled();
 	}
 
-	/** Adds the arguments of {@code fragments/results.lua}. */
-	ScriptArguments addSettings(ScriptArguments request) {
-		return (this.colocated != null)
-				? request.add(this.colocated.resultTtl().toMillis()).add(this.colocated.resultChannels())
-				: request.add("").add("");
+	/** Sets the arguments that {@code store-result.lua} declares. */
+	ScriptCall configure(ScriptCall call) {
+		return (this.colocated == null) ? call : call.set("resultMillis", this.colocated.resultTtl().toMillis())
+			.set("resultChannelPrefix", this.colocated.resultChannelPrefix());
 	}
 
-	ScriptArguments addKey(ScriptArguments request, String id) {
-		return (this.colocated != null) ? request.key(this.colocated.resultKey(id)) : request;
+	byte[] colocatedKey(String id) {
+		return Objects.requireNonNull(this.colocated).resultKey(id);
 	}
 
-	ScriptArguments addResult(ScriptArguments request, String id, byte @Nullable [] result) {
-		return (result != null && this.backend.isEnabled()) ? addKey(request, id).add(result) : request.add(NONE);
+	byte @Nullable [] keyIfColocated(String id) {
+		return isColocated() ? colocatedKey(id) : null;
 	}
 
-	/** Frees an id of its result, unless a script will see to that. */
-	CompletableFuture<Void> releaseId(String id) {
+	/** Sets the result that a script should store, and its key if the script needs it. */
+	ScriptArguments writeResult(ScriptArguments arguments, String id, byte @Nullable [] result) {
+		return (result != null && isEnabled()) ? arguments.set("result", result).set("resultKey", keyIfColocated(id))
+				: arguments;
+	}
+
+	/** Deletes a remote result, so that its id can be used again. */
+	CompletableFuture<Void> releaseIdIfRemote(String id) {
 		return isRemote() ? this.backend.releaseId(id, Double.MAX_VALUE) : Futures.done();
 	}
 
-	/** Copies stamped results to the backend, and tells whether that worked. */
+	/**
+	 * Copies results to the backend, and tells whether that worked.
+	 * @param results by task id, each with its {@linkplain ResultHeader header}
+	 */
 	CompletableFuture<Boolean> forward(QueueKeys keys, Map<String, byte[]> results) {
 		if (results.isEmpty()) {
 			return CompletableFuture.completedFuture(true);
 		}
 		if (this.bytesInFlight.get() > MAX_BYTES_IN_FLIGHT) {
-			this.log.warn(KEPT + "It is slow to answer");
+			this.log.warn(WARNING + "It is slow to answer");
 			return CompletableFuture.completedFuture(false);
 		}
 		long bytes = results.values().stream().mapToLong((result) -> (long) result.length + REQUEST_BYTES).sum();
 		this.bytesInFlight.addAndGet(bytes);
-		return Futures.call(() -> write(keys, results)).handle((reply, failure) -> {
+		return Futures.call(() -> copyThenAcknowledge(keys, results)).handle((reply, failure) -> {
 			this.bytesInFlight.addAndGet(-bytes);
 			if (failure != null) {
-				this.log.warn(KEPT + Futures.unwrap(failure).getMessage());
+				this.log.warn(WARNING + Futures.unwrap(failure).getMessage());
 			}
 			return failure == null;
 		});
 	}
 
-	private CompletableFuture<ScriptReply> write(QueueKeys keys, Map<String, byte[]> results) {
-		ScriptArguments confirmation = keys.request();
+	private CompletableFuture<ScriptReply> copyThenAcknowledge(QueueKeys keys, Map<String, byte[]> results) {
+		ScriptCall ack = keys.call(ACK_FORWARDED_RESULTS);
 		List<CompletableFuture<Void>> writes = new ArrayList<>();
 		results.forEach((id, result) -> {
 			writes.add(this.backend.putResult(id, result));
-			confirmation.add(id).add(Arrays.copyOf(result, Math.min(result.length, HEAD)));
+			ack.arguments().addRecord("forwarded").set("id", id).set("header", ResultHeader.firstBytes(result));
 		});
-		return Futures.all(writes).thenCompose((written) -> this.server.run(LuaScript.CONFIRM_OUTCOMES, confirmation));
+		return Futures.all(writes).thenCompose((written) -> this.server.run(ack));
 	}
 
-	/** Copies what earlier attempts left, a few pages at most. */
+	/** Copies the results that earlier attempts have left, up to a number of pages. */
 	CompletableFuture<Void> forwardPending(QueueKeys keys, int pages) {
-		if (pages == 0 || !this.backend.isEnabled()) {
+		if (pages == 0 || !isEnabled()) {
 			return Futures.done();
 		}
-		return this.server.run(LuaScript.SAMPLE, keys.request().add("outcomes"))
-			.thenCompose((reply) -> forward(keys, reply.pairs())
-				.thenCompose((copied) -> forwardPending(keys, (copied && reply.size() > 0) ? pages - 1 : 0)));
+		return PendingTransfers.readPage(this.server, keys.key("pendingResults"))
+			.thenCompose((page) -> forward(keys, page)
+				.thenCompose((copied) -> forwardPending(keys, (copied && !page.isEmpty()) ? pages - 1 : 0)));
 	}
 
 }

@@ -1,5 +1,6 @@
 package io.chicory.internal.store.redis;
 
+import java.math.BigDecimal;
 import java.time.Duration;
 import java.time.Instant;
 
@@ -8,53 +9,51 @@ import io.chicory.internal.store.NewTask;
 import io.chicory.internal.store.PermitRequest;
 import io.chicory.internal.store.UniqueKey;
 import io.chicory.internal.store.redis.script.ScriptArguments;
-import io.chicory.internal.support.Durations;
 
 /**
- * Writes tasks and limits as the scripts read them.
+ * Writes new tasks and their permit requests as the records that the Lua scripts declare.
  */
 final class TaskArguments {
 
 	private TaskArguments() {
 	}
 
-	/**
-	 * Adds a task for {@code fragments/new-tasks.lua}.
-	 */
-	static void add(ScriptArguments request, NewTask task) {
+	/** Fills a {@code NewTask} record of {@code new-tasks.lua}. */
+	static void writeTask(ScriptArguments record, NewTask task) {
 		UniqueKey unique = task.uniqueKey();
-		PermitRequest ticket = task.permitRequest();
-		request.add(task.id())
-			.add(QueueKeys.streamCode(task.priority()))
-			.add(when(task))
-			.add(task.data())
-			.add((task.callerAssignedId() ? "c" : "") + ((unique == null) ? "" : unique.debounced() ? "d" : "u")
-					+ ((ticket != null) ? "g" : "") + ((task.outboxToken() != null) ? "t" : ""));
-		if (unique != null) {
-			request.add(unique.digest());
+		record.set("id", task.id())
+			.set("priority", StreamCodes.of(task.priority()))
+			.set("message", task.data())
+			.set("uniqueKey", (unique != null) ? unique.digest() : null)
+			.set("debounced", unique != null && unique.debounced())
+			.set("outboxToken", task.outboxToken());
+		if (task.eta() != null) {
+			record.set("dueAt", task.eta().isAfter(Instant.EPOCH) ? epochSeconds(task.eta()) : null);
 		}
-		if (ticket != null) {
-			add(request, ticket);
+		else if (!task.delay().isZero()) {
+			record.set("delay", seconds(task.delay()));
 		}
-		if (task.outboxToken() != null) {
-			request.add(task.outboxToken());
+		if (task.permitRequest() != null) {
+			writePermitRequest(record.setRecord("permit"), task.permitRequest());
 		}
 	}
 
-	static void add(ScriptArguments request, PermitRequest ticket) {
-		request.add(ticket.bucket()).add(rule(ticket.limit())).add(ticket.cost());
+	/** Fills a {@code PermitRequest} record of {@code permits.lua}. */
+	static void writePermitRequest(ScriptArguments record, PermitRequest request) {
+		record.set("bucket", request.bucket()).set("rule", rule(request.limit())).set("cost", request.cost());
 	}
 
+	/** Returns a limit's rule as a bucket stores it. */
 	static String rule(Limit limit) {
 		return limit.rate() + " " + limit.cost() + " " + limit.per().toMillis() + " " + limit.concurrency();
 	}
 
-	private static String when(NewTask task) {
-		if (task.eta() != null) {
-			return task.eta().isAfter(Instant.EPOCH)
-					? "@" + Durations.toSeconds(Duration.between(Instant.EPOCH, task.eta())) : "";
-		}
-		return task.delay().isZero() ? "" : "+" + Durations.toSeconds(task.delay());
+	static BigDecimal seconds(Duration duration) {
+		return BigDecimal.valueOf(duration.toSeconds()).add(BigDecimal.valueOf(duration.toNanosPart(), 9));
+	}
+
+	static BigDecimal epochSeconds(Instant time) {
+		return seconds(Duration.between(Instant.EPOCH, time));
 	}
 
 }

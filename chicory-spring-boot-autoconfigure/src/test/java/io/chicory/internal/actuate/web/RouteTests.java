@@ -124,7 +124,7 @@ class RouteTests {
 		String path = "queues/default/dead-letters";
 		JsonNode page = client.get(path + "?limit=3");
 		assertThat(page.at("/deadLetters/0/errorMessage").asString()).startsWith("Declined card");
-		assertThat(page.at("/deadLetters/0/trace").asString()).contains("Shop.charge");
+		assertThat(page.at("/deadLetters/0/trace").asString()).contains("ShopTasks.charge");
 		JsonNode last = client.get(path + "?limit=3&after=" + page.get("next").asString());
 		assertThat(last.get("deadLetters")).hasSize(3);
 		assertThat(last.get("next").isNull()).isTrue();

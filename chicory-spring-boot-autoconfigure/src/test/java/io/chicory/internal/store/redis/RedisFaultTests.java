@@ -29,7 +29,6 @@ import io.chicory.internal.store.StoreException;
 import io.chicory.internal.store.StoreException.Reason;
 import io.chicory.internal.store.StoreFixture;
 import io.chicory.internal.store.redis.connection.RedisServer;
-import io.chicory.internal.store.redis.script.LuaScript;
 import io.chicory.testing.DocumentedAcl;
 import io.chicory.testing.FaultyProxy;
 import io.chicory.testing.TestRedis;
@@ -215,10 +214,8 @@ class RedisFaultTests extends StoreFixture {
 
 	@Test
 	void deadLetterDatesAreRightOnEveryKindOfDay() throws IOException {
-		String calendar = "local function nextArg() return 0 end local time = { ARGV[1], '42' } "
-				+ new ClassPathResource("../lua/dead-letter/fragments/add-dead-letter.lua", LuaScript.class)
-					.getContentAsString(StandardCharsets.UTF_8)
-				+ " return isoNow()";
+		String calendar = new ClassPathResource("lua/dead-letter/fragments/iso-time.lua", RedisBroker.class)
+			.getContentAsString(StandardCharsets.UTF_8) + " return isoTime({ ARGV[1], '42' })";
 		for (String time : List.of("1970-01-01T00:00:00", "2000-02-29T23:59:59", "2026-12-31T23:59:59",
 				"2027-01-01T00:00:00", "2027-02-28T01:02:03", "2027-03-01T00:00:00", "2028-02-29T12:00:00",
 				"2100-03-01T00:00:00")) {

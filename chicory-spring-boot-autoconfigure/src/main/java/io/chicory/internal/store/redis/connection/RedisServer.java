@@ -9,8 +9,8 @@ import java.util.function.Function;
 
 import io.lettuce.core.api.async.RedisAsyncCommands;
 
-import io.chicory.internal.store.redis.script.LuaScript;
-import io.chicory.internal.store.redis.script.ScriptArguments;
+import io.chicory.internal.store.redis.script.EvalCommand;
+import io.chicory.internal.store.redis.script.ScriptCall;
 import io.chicory.internal.store.redis.script.ScriptReply;
 
 /**
@@ -69,8 +69,9 @@ public final class RedisServer implements AutoCloseable {
 		return this.subscriptions;
 	}
 
-	public CompletableFuture<ScriptReply> run(LuaScript script, ScriptArguments request) {
-		return call(request.firstKey(), (commands) -> script.run(commands, request));
+	public CompletableFuture<ScriptReply> run(ScriptCall call) {
+		EvalCommand command = call.toCommand();
+		return call(command.routingKey(), command::send);
 	}
 
 	/**

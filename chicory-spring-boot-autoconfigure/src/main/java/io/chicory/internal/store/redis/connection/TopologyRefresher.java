@@ -5,7 +5,7 @@ import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.TimeUnit;
 import java.util.function.Supplier;
 
-import io.chicory.internal.store.Futures;
+import io.chicory.internal.store.SingleFlight;
 
 /**
  * Coalesces requests to reload the Redis Cluster or Sentinel topology. Callers share the
@@ -20,23 +20,24 @@ final class TopologyRefresher {
 
 	private final NodeConnector connector;
 
-	private CompletableFuture<Void> latestRefresh = Futures.done();
+	private final SingleFlight refreshes = new SingleFlight(this::refresh);
 
-	private long nextRefreshAt = System.nanoTime();
+	private volatile long nextRefreshAt = System.nanoTime();
 
 	TopologyRefresher(Supplier<CompletableFuture<Void>> loader, NodeConnector connector) {
 		this.loader = loader;
 		this.connector = connector;
 	}
 
-	synchronized CompletableFuture<Void> requestRefresh() {
-		if (this.latestRefresh.isDone()) {
-			long now = System.nanoTime();
-			long delay = Math.max(0, this.nextRefreshAt - now);
-			this.nextRefreshAt = now + delay + MIN_INTERVAL_NANOS;
-			this.latestRefresh = this.connector.runAfter(Duration.ofNanos(delay), this.loader);
-		}
-		return this.latestRefresh;
+	CompletableFuture<Void> requestRefresh() {
+		return this.refreshes.joinOrStart();
+	}
+
+	private CompletableFuture<Void> refresh() {
+		long now = System.nanoTime();
+		long delay = Math.max(0, this.nextRefreshAt - now);
+		this.nextRefreshAt = now + delay + MIN_INTERVAL_NANOS;
+		return this.connector.runAfter(Duration.ofNanos(delay), this.loader);
 	}
 
 }

@@ -7,12 +7,13 @@ import io.lettuce.core.protocol.CommandArgs;
 import io.netty.buffer.ByteBuf;
 
 /**
- * A command's arguments, already in Redis's protocol. Lettuce would make an object of
- * each and write it in several checked steps, on the one thread that all requests share.
+ * Holds a command's arguments already encoded in Redis's wire protocol. Lettuce would
+ * make an object of each argument and write it in several checked steps, on the one I/O
+ * thread that all requests share.
  */
 final class EncodedArguments extends CommandArgs<byte[], byte[]> {
 
-	// '$', ten digits and two line ends.
+	// An argument's frame is a '$', up to ten digits for its length, and two line ends.
 	private static final int MAX_FRAME_BYTES = 15;
 
 	private final int count;
@@ -23,12 +24,12 @@ final class EncodedArguments extends CommandArgs<byte[], byte[]> {
 
 	EncodedArguments(List<byte[]> values) {
 		super(ByteArrayCodec.INSTANCE);
-		int room = 0;
+		int capacity = 0;
 		for (byte[] value : values) {
-			room += value.length + MAX_FRAME_BYTES;
+			capacity += value.length + MAX_FRAME_BYTES;
 		}
 		this.count = values.size();
-		this.encoded = new byte[room];
+		this.encoded = new byte[capacity];
 		for (byte[] value : values) {
 			put('$');
 			putDigits(value.length);

@@ -1,84 +1,96 @@
 package io.chicory.internal.store.redis.script;
 
-import java.io.IOException;
-import java.io.UncheckedIOException;
-import java.nio.charset.StandardCharsets;
 import java.util.List;
-import java.util.concurrent.CompletableFuture;
-import java.util.concurrent.CompletionStage;
+import java.util.function.Function;
+import java.util.function.UnaryOperator;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 
-import io.lettuce.core.RedisNoScriptException;
-import io.lettuce.core.api.async.RedisAsyncCommands;
 import io.lettuce.core.codec.Base16;
-import io.lettuce.core.codec.ByteArrayCodec;
-import io.lettuce.core.output.NestedMultiOutput;
-import io.lettuce.core.protocol.CommandType;
 
-import org.springframework.core.io.ClassPathResource;
-
-import io.chicory.internal.store.Futures;
+import io.chicory.internal.store.redis.script.ScriptSource.SourceLine;
 import io.chicory.internal.support.Utf8;
 
 /**
- * The Lua scripts. Each is a resource whose {@code --include} lines stand for shared
- * fragments.
+ * Holds one Lua script, assembled and ready to send to Redis, and starts calls of it. The
+ * class that uses a script loads it once, into a constant.
  */
-public enum LuaScript {
+public final class LuaScript {
 
-	ENQUEUE("queue/enqueue"), APPEND("queue/enqueue-fast"), CANCEL("queue/cancel"), LOCATE("queue/find-task"),
-	FIND_IDS("queue/find-taken-ids"), RETIRE_TOKENS("queue/expire-outbox-tokens"),
-	SAMPLE("queue/read-pending-transfers"), EXCHANGE("worker/settle-and-fetch"), RENEW("worker/renew-leases"),
-	RECOVER("worker/claim-expired-leases"), TIDY("worker/remove-stale-consumers"), APPLY_LIMIT("limit/apply-rule"),
-	DESCRIBE_LIMIT("limit/describe-limit"), ARRIVE("workflow/deliver-to-wait"), AWAIT("workflow/open-wait"),
-	RECORD("workflow/record-step"), SPAWN("workflow/enqueue-children"), DISOWN("workflow/close-child-group"),
-	FINISH_ERRAND("workflow/ack-follow-up"), READ_JOURNAL("workflow/read-journal"),
-	LIST_APPROVALS("workflow/list-approvals"), APPEND_UPDATES("workflow/append-updates"),
-	READ_UPDATES("workflow/read-updates"), CHANGE_SCHEDULE("schedule/compare-and-set"),
-	DUE_SCHEDULES("schedule/read-due"), READ_SCHEDULES("schedule/list-schedules"),
-	FIND_DEAD_LETTER("dead-letter/find-dead-letter"), LIST_DEAD_LETTERS("dead-letter/list-dead-letters"),
-	REPLAY("dead-letter/replay-dead-letter"), DELETE_DEAD_LETTERS("dead-letter/delete-dead-letters"),
-	PUT_RESULT("result/put-result"), RELEASE_ID("result/release-id"), CONFIRM_OUTCOMES("result/ack-forwarded-results"),
-	DEPTH("admin/count-tasks"), INSPECT("admin/inspect-task"), SCAN_TASKS("admin/scan-tasks"),
-	DROP("admin/delete-foreign-entry"), PAUSE("admin/set-paused"), HISTORY("admin/record-activity");
+	private static final Pattern ERROR_POSITION = Pattern.compile("@?user_script:(\\d{1,9})");
 
-	private final String source;
+	private final String name;
+
+	private final ScriptSignature signature;
+
+	private final int preludeLines;
+
+	private final List<String> positions;
+
+	private final String text;
 
 	private final String digest;
 
-	LuaScript(String path) {
-		this.source = assemble(path);
-		this.digest = Base16.digest(Utf8.bytes(this.source));
+	LuaScript(String path, UnaryOperator<String> reader) {
+		ScriptSource source = ScriptSource.assemble(path, reader);
+		this.name = path + ".lua";
+		this.signature = new ScriptSignature(this.name, source);
+		ScriptSource code = source.code();
+		List<String> prelude = LuaPrelude.generate(this.signature, code.text());
+		this.preludeLines = prelude.size();
+		this.positions = code.lines().stream().map(SourceLine::position).toList();
+		this.text = String.join("\n", prelude) + "\n" + code.text();
+		this.digest = Base16.digest(Utf8.bytes(this.text));
 	}
 
-	private static String assemble(String name) {
-		return Pattern.compile("^ *--include (\\S+)$", Pattern.MULTILINE)
-			.matcher(read(name))
-			.replaceAll((include) -> Matcher.quoteReplacement(assemble(include.group(1))));
+	/**
+	 * Loads a script from the class path.
+	 * @param path its path in the {@code lua} folder without {@code .lua}, such as
+	 * {@code queue/cancel}
+	 */
+	public static LuaScript load(String path) {
+		return new LuaScript(path, ScriptSource::readResource);
 	}
 
-	private static String read(String name) {
-		try {
-			return new ClassPathResource("../lua/" + name + ".lua", LuaScript.class)
-				.getContentAsString(StandardCharsets.UTF_8);
-		}
-		catch (IOException ex) {
-			throw new UncheckedIOException(ex);
-		}
+	/** Starts a call of a script that uses none of a queue's keys. */
+	public ScriptCall newCall() {
+		return newCall((key) -> {
+			throw new IllegalStateException(this.name + " uses a queue's key '" + key + "', but was given no queue");
+		});
 	}
 
-	public CompletionStage<ScriptReply> run(RedisAsyncCommands<byte[], byte[]> commands, ScriptArguments request) {
-		return send(commands, CommandType.EVALSHA, request.after(this.digest))
-			.exceptionallyCompose((failure) -> (Futures.unwrap(failure) instanceof RedisNoScriptException)
-					? send(commands, CommandType.EVAL, request.after(this.source))
-					: CompletableFuture.failedStage(failure))
-			.thenApply(ScriptReply::new);
+	/**
+	 * Starts a call.
+	 * @param queueKeys gives the Redis key for each name in the script's {@code @keys}
+	 */
+	public ScriptCall newCall(Function<String, byte[]> queueKeys) {
+		return new ScriptCall(this, queueKeys);
 	}
 
-	private static CompletionStage<List<Object>> send(RedisAsyncCommands<byte[], byte[]> commands, CommandType type,
-			EncodedArguments arguments) {
-		return commands.dispatch(type, new NestedMultiOutput<>(ByteArrayCodec.INSTANCE), arguments);
+	/**
+	 * Rewrites the positions in an error from Redis, which count the lines of the
+	 * assembled script, as the file and line that a developer can open.
+	 */
+	public String withSourcePositions(String error) {
+		return ERROR_POSITION.matcher(error)
+			.replaceAll((position) -> Matcher.quoteReplacement(positionOf(Integer.parseInt(position.group(1)))));
+	}
+
+	private String positionOf(int line) {
+		int index = line - this.preludeLines - 1;
+		return (index >= 0 && index < this.positions.size()) ? this.positions.get(index) : this.name;
+	}
+
+	ScriptSignature signature() {
+		return this.signature;
+	}
+
+	String text() {
+		return this.text;
+	}
+
+	String digest() {
+		return this.digest;
 	}
 
 }

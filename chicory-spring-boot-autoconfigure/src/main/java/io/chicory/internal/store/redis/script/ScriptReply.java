@@ -1,72 +1,121 @@
 package io.chicory.internal.store.redis.script;
 
-import java.nio.charset.StandardCharsets;
 import java.time.Instant;
 import java.time.temporal.ChronoUnit;
+import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
-import java.util.stream.IntStream;
+import java.util.function.Function;
+
+import io.chicory.internal.store.redis.script.ScriptField.ValueType;
+import io.chicory.internal.support.Utf8;
 
 /**
- * A script's answer: a list of numbers, strings and further lists.
- *
- * @param values the elements, as Lettuce gives them
+ * Reads a Lua script's reply by name, or the fields of one record in it. It refuses a
+ * name or a type that the script does not declare.
  */
-public record ScriptReply(List<?> values) {
+public final class ScriptReply {
 
-	public static String text(byte[] bytes) {
-		return new String(bytes, StandardCharsets.UTF_8);
+	private final ScriptSignature signature;
+
+	private final ScriptRecord record;
+
+	private final List<?> values;
+
+	ScriptReply(ScriptSignature signature, ScriptRecord record, List<?> values) {
+		this.signature = signature;
+		this.record = record;
+		this.values = values;
 	}
 
-	public int size() {
-		return this.values.size();
+	/** Tells whether an optional value is present. */
+	public boolean has(String name) {
+		return this.values.get(this.record.field(name).position()) != null;
 	}
 
-	public long number(int index) {
-		return (Long) this.values.get(index);
+	/** Reads a boolean. Redis sends Lua's true as 1, and its false as a null. */
+	public boolean flag(String name) {
+		return this.values.get(field(name, ValueType.BOOLEAN, false).position()) != null;
 	}
 
-	public boolean flag(int index) {
-		return number(index) == 1;
+	public long number(String name) {
+		return (Long) value(name, ValueType.NUMBER, false);
 	}
 
-	/** Reads epoch microseconds. */
-	public Instant instant(int index) {
-		return Instant.EPOCH.plus(number(index), ChronoUnit.MICROS);
+	/** Reads a number of epoch microseconds. */
+	public Instant instant(String name) {
+		return Instant.EPOCH.plus(number(name), ChronoUnit.MICROS);
 	}
 
-	public byte[] bytes(int index) {
-		return (byte[]) this.values.get(index);
+	public byte[] bytes(String name) {
+		return (byte[]) value(name, ValueType.STRING, false);
 	}
 
-	public String text(int index) {
-		return text(bytes(index));
+	public String text(String name) {
+		return Utf8.text(bytes(name));
 	}
 
-	public ScriptReply list(int index) {
-		return new ScriptReply((List<?>) this.values.get(index));
+	public Optional<String> optionalText(String name) {
+		return has(name) ? Optional.of(text(name)) : Optional.empty();
 	}
 
-	/**
-	 * Reads the first element as a scan's cursor, unless the scan is complete.
-	 */
-	public Optional<String> cursor() {
-		return Optional.of(text(0)).filter((cursor) -> !cursor.equals("0"));
+	public List<byte[]> bytesList(String name) {
+		return list(name, ValueType.STRING, byte[].class::cast);
 	}
 
-	public List<String> texts() {
-		return IntStream.range(0, size()).mapToObj(this::text).toList();
+	public List<String> textList(String name) {
+		return list(name, ValueType.STRING, ScriptReply::toText);
 	}
 
-	/** Reads names and values in turn. */
-	public Map<String, byte[]> pairs() {
-		Map<String, byte[]> pairs = new LinkedHashMap<>();
-		for (int i = 0; i < size(); i += 2) {
-			pairs.put(text(i), bytes(i + 1));
+	public ScriptReply record(String name) {
+		return nested(name, value(name, ValueType.RECORD, false));
+	}
+
+	public List<ScriptReply> recordList(String name) {
+		return list(name, ValueType.RECORD, (element) -> nested(name, element));
+	}
+
+	/** Reads names and values, in the order of the reply. */
+	public Map<String, byte[]> map(String name) {
+		List<?> pairs = (List<?>) value(name, ValueType.MAP, false);
+		Map<String, byte[]> map = new LinkedHashMap<>();
+		for (int i = 0; i < pairs.size(); i += 2) {
+			map.put(toText(pairs.get(i)), (byte[]) pairs.get(i + 1));
 		}
-		return pairs;
+		return map;
+	}
+
+	private ScriptReply nested(String name, Object fields) {
+		return new ScriptReply(this.signature, this.signature.recordOf(this.record.field(name)), (List<?>) fields);
+	}
+
+	private <T> List<T> list(String name, ValueType type, Function<Object, T> reader) {
+		List<?> elements = (List<?>) value(name, type, true);
+		List<T> list = new ArrayList<>(elements.size());
+		elements.forEach((element) -> list.add(reader.apply(element)));
+		return list;
+	}
+
+	private Object value(String name, ValueType type, boolean list) {
+		Object value = this.values.get(field(name, type, list).position());
+		if (value == null) {
+			throw this.record.misuse(name, "is absent");
+		}
+		return value;
+	}
+
+	private ScriptField field(String name, ValueType type, boolean list) {
+		ScriptField field = this.record.field(name);
+		if (field.type() != type || field.list() != list) {
+			throw this.record.misuse(name, "is not declared as " + type + (list ? "[]" : ""));
+		}
+		return field;
+	}
+
+	private static String toText(Object value) {
+		return (value instanceof byte[] bytes) ? Utf8.text(bytes) : value.toString();
 	}
 
 }

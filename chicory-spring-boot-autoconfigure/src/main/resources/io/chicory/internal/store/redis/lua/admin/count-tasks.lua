@@ -1,18 +1,35 @@
--- Counts a queue's tasks. XINFO's lag is missing or wrong on some versions; since settled
--- entries are deleted, whatever is in a stream and not leased is ready.
--- Returns ready, scheduled, running, dead, the oldest ready task's age in ms, 1 if a worker
--- attends, how many are parked and waiting, and 1 if it is paused.
---include queue/fragments/streams
-local ready, running, oldest, notDue = 0, redis.call('XLEN', STREAMS.s) + redis.call('XLEN', STREAMS.a), NOW, {}
-for i, set in ipairs({ DELAYED, WAITING }) do
-  local due = redis.call('ZCOUNT', set, '-inf', score(NOW))
-  ready, notDue[i] = ready + due, redis.call('ZCARD', set) - due
+-- Counts a queue's tasks by state, all at one moment. The lag that XINFO reports is missing or wrong on
+-- some versions of Redis. But settled entries are deleted, so whatever is in a stream and not leased is ready.
+--
+-- @include queue/fragments/clock
+-- @include queue/fragments/streams
+-- @include queue/fragments/consumer-group
+-- @keys delayed, suspended, throttled, deadLetters, activeSince, paused
+-- @reply ready              number   This includes delayed and suspended tasks whose time has come.
+-- @reply delayed            number
+-- @reply throttled          number
+-- @reply running            number
+-- @reply suspended          number
+-- @reply deadLetters        number
+-- @reply oldestReadyMillis  number   How long the oldest ready task has been ready.
+-- @reply hasActiveConsumer  boolean
+-- @reply paused             boolean
+
+local ready, running, oldest = 0, redis.call('XLEN', STREAMS.s) + redis.call('XLEN', STREAMS.a), NOW_SECONDS
+
+-- Counts a sorted set's due members as ready, and returns the number of the others.
+local function countNotDue(set)
+  local due = redis.call('ZCOUNT', set, '-inf', score(NOW_SECONDS))
+  ready = ready + due
   if due > 0 then
     oldest = math.min(oldest, math.max(0, tonumber(redis.call('ZRANGE', set, 0, 0, 'WITHSCORES')[2])))
   end
+  return redis.call('ZCARD', set) - due
 end
-for _, lane in ipairs(READY_STREAMS) do
-  local stream = STREAMS[lane]
+
+local delayed, suspended = countNotDue(keys.delayed), countNotDue(keys.suspended)
+for _, code in ipairs(READY_STREAMS) do
+  local stream = STREAMS[code]
   local length = redis.call('XLEN', stream)
   if length > 0 then
     local group = groupInfo(stream) or { pending = 0, ['last-delivered-id'] = '0-0' }
@@ -24,5 +41,7 @@ for _, lane in ipairs(READY_STREAMS) do
     end
   end
 end
-return { ready, notDue[1], running, redis.call('XLEN', DEAD), math.floor((NOW - oldest) * 1000),
-  redis.call('EXISTS', ATTENDED), redis.call('ZCARD', THROTTLED), notDue[2], redis.call('EXISTS', PAUSED) }
+return reply { ready = ready, delayed = delayed, throttled = redis.call('ZCARD', keys.throttled), running = running,
+  suspended = suspended, deadLetters = redis.call('XLEN', keys.deadLetters),
+  oldestReadyMillis = math.floor((NOW_SECONDS - oldest) * 1000),
+  hasActiveConsumer = redis.call('EXISTS', keys.activeSince) == 1, paused = redis.call('EXISTS', keys.paused) == 1 }

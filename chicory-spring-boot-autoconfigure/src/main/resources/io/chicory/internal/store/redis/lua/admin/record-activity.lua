@@ -1,23 +1,26 @@
--- Adds a worker's counts to the present period of a ring of periods, or reads the ring.
--- KEYS: the ring
--- ARGV: a period's seconds, how many the ring has; then to add, the successes and the failures
--- Returns now in microseconds, and when reading, each period as '<start> <successes> <failures> <backlog>'.
---include queue/fragments/streams
-local ring, seconds, periods, successes, failures = nextKey(), tonumber(nextArg()), tonumber(nextArg()), nextArg(), nextArg()
-if not successes then
-  return { NOW_MICROS, redis.call('HVALS', ring) }
-end
-local period = math.floor(NOW / seconds)
-local start, succeeded, failed = string.match(redis.call('HGET', ring, period % periods) or '', '^(%d+) (%d+) (%d+)')
-if tonumber(start) ~= period * seconds then
+-- Adds a worker's counts to a queue's history, and notes the backlog. The history is a ring of periods:
+-- a hash whose fields are reused, each with the value '<start> <succeeded> <failed> <backlog>'.
+--
+-- @include queue/fragments/clock
+-- @include queue/fragments/consumer-group
+-- @keys history, throttled, highStream, normalStream, lowStream
+-- @arg periodSeconds  number
+-- @arg periods        number  How many periods the ring has.
+-- @arg succeeded      number
+-- @arg failed         number
+
+local period = math.floor(NOW_SECONDS / args.periodSeconds)
+local field, start = period % args.periods, period * args.periodSeconds
+local storedStart, succeeded, failed = string.match(redis.call('HGET', keys.history, field) or '', '^(%d+) (%d+) (%d+)')
+if tonumber(storedStart) ~= start then
   succeeded, failed = 0, 0
 end
-local backlog = redis.call('ZCARD', THROTTLED)
-for _, lane in ipairs(READY_STREAMS) do
-  local length = redis.call('XLEN', STREAMS[lane])
-  backlog = backlog + (length > 0 and math.max(0, length - (groupInfo(STREAMS[lane]) or { pending = 0 }).pending) or 0)
+local backlog = redis.call('ZCARD', keys.throttled)
+for _, stream in ipairs({ keys.highStream, keys.normalStream, keys.lowStream }) do
+  local length = redis.call('XLEN', stream)
+  backlog = backlog + (length > 0 and math.max(0, length - (groupInfo(stream) or { pending = 0 }).pending) or 0)
 end
-redis.call('HSET', ring, period % periods,
-  string.format('%.0f %.0f %.0f %.0f', period * seconds, succeeded + successes, failed + failures, backlog))
-redis.call('EXPIRE', ring, seconds * periods)
-return { NOW_MICROS, {} }
+redis.call('HSET', keys.history, field,
+  string.format('%.0f %.0f %.0f %.0f', start, succeeded + args.succeeded, failed + args.failed, backlog))
+redis.call('EXPIRE', keys.history, args.periodSeconds * args.periods)
+return reply {}

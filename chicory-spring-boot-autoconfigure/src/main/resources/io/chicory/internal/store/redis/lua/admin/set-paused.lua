@@ -1,12 +1,15 @@
--- Pauses or resumes a queue.
--- ARGV: 1 to pause
--- Returns 1 if that changed anything.
---include queue/fragments/streams
-if nextArg() == '1' then
-  -- At maxmemory, Redis lets a script that has begun to write go on.
-  redis.call('XACK', STREAMS.n, GROUP, '0-0')
-  return { redis.call('SETNX', PAUSED, '') }
+-- Pauses or resumes a queue. Workers fetch nothing from a paused queue.
+--
+-- @include queue/fragments/maxmemory
+-- @include queue/fragments/notifications
+-- @keys paused
+-- @arg pause      boolean
+-- @reply changed  boolean
+
+if args.pause then
+  allowWritesAtMaxmemory()
+  return reply { changed = redis.call('SETNX', keys.paused, '') == 1 }
 end
-local changed = redis.call('DEL', PAUSED)
-redis.pcall('PUBLISH', CHANNEL, 'due')
-return { changed }
+local changed = redis.call('DEL', keys.paused) == 1
+notifyOfDueWork()
+return reply { changed = changed }

@@ -1,11 +1,15 @@
--- Finds a dead letter.
--- ARGV: its task's id, or its own
--- Returns its entry as XRANGE does, or nothing.
---include queue/fragments/streams
-local id = nextArg()
-local lane, entry = splitPrefix(locate(id) or '')
-if lane ~= 'd' then
-  entry = string.match(id, '^%d+%-%d+$')
+-- Finds a dead letter by its task's id, or else by the id of its own entry.
+--
+-- @include queue/fragments/index
+-- @include queue/fragments/stream-entry
+-- @keys deadLetters
+-- @arg id            string
+-- @reply deadLetter  StreamEntry?
+
+local code, entry = splitPrefix(locate(args.id) or '')
+if code ~= 'd' then
+  entry = string.match(args.id, '^%d+%-%d+$')
 end
-local found = entry and redis.pcall('XRANGE', DEAD, entry, entry)
-return found and not found.err and found or {}
+-- XRANGE fails on digits that are too many for an entry's id.
+local found = entry and redis.pcall('XRANGE', keys.deadLetters, entry, entry)
+return reply { deadLetter = found and found[1] }

@@ -1,15 +1,19 @@
--- Lists dead letters, oldest first, until there are enough or they take a few megabytes.
--- ARGV: the id to list after, how many at most
--- Returns their entries as XRANGE does.
---include queue/fragments/streams
-local after, limit = nextArg(), tonumber(nextArg())
-local entries, bytes = {}, 0
-while #entries < limit and bytes < 8388608 do
-  local entry = redis.call('XRANGE', DEAD, '(' .. after, '+', 'COUNT', 1)[1]
+-- Lists a page of dead letters, oldest first. The page ends early once its messages take 8 MB.
+--
+-- @include queue/fragments/parsing
+-- @include queue/fragments/stream-entry
+-- @keys deadLetters
+-- @arg after          string         The entry id to list after.
+-- @arg pageSize       number
+-- @reply deadLetters  StreamEntry[]
+
+local entries, after, bytes = {}, args.after, 0
+while #entries < args.pageSize and bytes < 8388608 do
+  local entry = redis.call('XRANGE', keys.deadLetters, '(' .. after, '+', 'COUNT', 1)[1]
   if not entry then
     break
   end
   entries[#entries + 1], after = entry, entry[1]
   bytes = bytes + #(toMap(entry[2]).data or '')
 end
-return entries
+return reply { deadLetters = entries }

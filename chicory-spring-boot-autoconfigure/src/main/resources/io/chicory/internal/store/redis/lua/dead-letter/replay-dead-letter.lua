@@ -1,22 +1,27 @@
--- Makes a dead letter ready, and removes its result.
--- KEYS: if results are here, the result's key
--- ARGV: the dead letter's id, its task's id, the message for the new run
--- Returns 1, or 0 if the dead letter is gone.
---include queue/fragments/streams
---include result/fragments/result-header
---include dead-letter/fragments/remove-dead-letter
-local entry, id, data, result = nextArg(), nextArg(), nextArg(), nextKey()
-local letter = readEntry(DEAD, entry)
-if not letter then
-  return { 0 }
+-- Makes a dead letter a ready task again, and deletes its DEAD_LETTERED result.
+--
+-- @include queue/fragments/parsing
+-- @include result/fragments/result-header
+-- @include dead-letter/fragments/remove-dead-letter
+-- @keys highStream, normalStream, lowStream, index, deadLetters, pendingResults
+-- @arg entry       string   The dead letter's own id.
+-- @arg id          string   Its task's id.
+-- @arg message     string   The message for the next attempt.
+-- @arg resultKey   key?     Given if results are in this database.
+-- @reply replayed  boolean  False if the dead letter is gone.
+
+local fields = readEntry(keys.deadLetters, args.entry)
+if not fields then
+  return reply {}
 end
-local lane = string.match(letter.priority or '', '^[hl]$') or 'n'
-local key = letter.index_key or id
-local ready = redis.call('XADD', STREAMS[lane], '*', 'data', data, 'task_id', key)
-removeDeadLetter(entry, letter)
-redis.call('HSETNX', INDEX, key, lane .. ready)
-redis.call('HDEL', PENDING_RESULTS, id)
-if result and not keepsId(readHeader(result)) then
-  redis.call('DEL', result)
+local priority = string.match(fields.priority or '', '^[hl]$') or 'n'
+local stream = ({ h = keys.highStream, n = keys.normalStream, l = keys.lowStream })[priority]
+local indexKey = fields.index_key or args.id
+local entry = redis.call('XADD', stream, '*', 'data', args.message, 'task_id', indexKey)
+removeDeadLetter(args.entry, fields)
+redis.call('HSETNX', keys.index, indexKey, priority .. entry)
+redis.call('HDEL', keys.pendingResults, args.id)
+if args.resultKey and not keepsId(readHeader(args.resultKey)) then
+  redis.call('DEL', args.resultKey)
 end
-return { 1 }
+return reply { replayed = true }

@@ -1,20 +1,24 @@
--- Reviews some of a limit's gates under a worker's rule, so that a raised limit need not wait for their alarms.
--- ARGV: the limit, its rule, the gate to go on from or ''
--- Returns the next gate, or nothing after the last.
---include queue/fragments/streams
---include limit/fragments/buckets
-local limit, rule, name = nextArg(), nextArg(), nextArg()
-ownRules[limit] = rule
-name = name ~= '' and name or limit .. '\t'
+-- Applies a worker's rule to up to 100 of a limit's buckets. A limit that has been raised then takes
+-- effect at once, and not only at each bucket's next review.
+--
+-- @include limit/fragments/buckets
+-- @keys limits
+-- @arg limit   string
+-- @arg rule    string
+-- @arg from    string   The bucket to go on from, or '' for the first.
+-- @reply next  string?  The bucket for the next call. Absent after the last.
+
+workerRules[args.limit] = args.rule
+local name = args.from ~= '' and args.from or args.limit .. '\t'
 for _ = 1, 100 do
-  local stored = redis.call('HGET', LIMITS, 'g' .. name)
-  if stored and cmsgpack.unpack(stored).rule ~= rule then
+  local stored = redis.call('HGET', keys.limits, 'g' .. name)
+  if stored and cmsgpack.unpack(stored).rule ~= args.rule then
     loadBucket(name)
   end
-  name = nextThrottledBucket(limit, name)
+  name = nextThrottledBucket(args.limit, name)
   if not name then
     break
   end
 end
 saveBuckets()
-return { name }
+return reply { next = name }

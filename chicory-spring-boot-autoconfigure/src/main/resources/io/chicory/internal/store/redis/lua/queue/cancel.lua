@@ -1,18 +1,20 @@
--- Ends a task that waits or runs.
--- KEYS: if results are here, the result's key
--- ARGV: the fragment's, the task's id, its result or ''
--- Returns the result's stamp in microseconds and 1 if it leaves errands, or nothing if there was no such task.
---include queue/fragments/streams
---include result/fragments/store-result
---include queue/fragments/on-task-ended
---include queue/fragments/remove-task
-local id, result = nextArg(), nextArg()
-local location = locate(id)
-if not location or splitPrefix(location) == 'd' then
-  return {}
+-- Cancels a task that waits or runs, and stores its CANCELLED result.
+--
+-- @include queue/fragments/index
+-- @include queue/fragments/remove-task
+-- @include result/fragments/store-result
+-- @arg id                string
+-- @arg result            string?  The result, unless there is no result backend.
+-- @arg resultKey         key?     The result's key, if results are in this database.
+-- @reply cancelledAt     number?  The result's finish time in epoch microseconds. Absent if there is no such task.
+-- @reply addedFollowUps  boolean
+
+local location = locate(args.id)
+if not isLive(location) then
+  return reply {}
 end
--- Removal comes first, as Redis allows that at maxmemory and then lets the script go on.
-removeTask(id, location)
-storeResult(id, resultKey(result), result)
+-- The removal comes first, since Redis allows it at maxmemory and then lets the script go on.
+removeTask(args.id, location)
+storeResult(args.id, args.resultKey, args.result)
 saveBuckets()
-return { NOW_MICROS, addedFollowUps }
+return reply { cancelledAt = NOW_MICROS, addedFollowUps = addedFollowUps }

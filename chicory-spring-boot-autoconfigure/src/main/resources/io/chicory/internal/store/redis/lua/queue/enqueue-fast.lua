@@ -1,20 +1,25 @@
--- Does what enqueue.lua would for the usual batch: tasks of one priority that are ready now, with
--- new ids, no traits and no cap. It costs Redis a third as much, for knowing of nothing else.
--- KEYS: the lane, the index, the memo
--- ARGV: sequence, the memo's TTL in ms, the lane's letter; then each task's id and message
--- Returns an N for each task.
-local STREAM, INDEX, REPLY_CACHE = KEYS[1], KEYS[2], KEYS[3]
-local sequence, cacheTtl, lane = ARGV[1], ARGV[2], ARGV[3]
---include queue/fragments/cached-enqueue-reply
+-- Enqueues the usual batch: tasks of one priority that are ready now, with generated ids and no other
+-- option, in a queue with no cap. It stores what enqueue.lua would, for a third of Redis's time.
+--
+-- @include queue/fragments/cached-enqueue-reply
+-- @keys index
+-- @arg stream    key       The stream of the tasks' priority.
+-- @arg priority  string    That stream's code.
+-- @arg ids       string[]
+-- @arg messages  string[]  The message for each id.
+
+local cached = cachedReply()
+if cached then
+  return cached
+end
 
 -- This fails on a key of the wrong type, before anything is written.
-redis.call('HLEN', INDEX)
-local locations = {}
-for i = 4, #ARGV, 2 do
-  locations[i - 3] = ARGV[i]
-  locations[i - 2] = lane .. redis.call('XADD', STREAM, '*', 'data', ARGV[i + 1], 'task_id', ARGV[i])
+redis.call('HLEN', keys.index)
+
+local stream, priority, ids, messages, locations = args.stream, args.priority, args.ids, args.messages, {}
+for i = 1, #ids do
+  locations[2 * i - 1] = ids[i]
+  locations[2 * i] = priority .. redis.call('XADD', stream, '*', 'data', messages[i], 'task_id', ids[i])
 end
-redis.call('HSET', INDEX, unpack(locations))
-local answer = string.rep('N', #locations / 2)
-redis.call('SET', REPLY_CACHE, sequence .. ':' .. answer, 'PX', cacheTtl)
-return { answer }
+redis.call('HSET', keys.index, unpack(locations))
+return cacheAndReply(string.rep('N', #ids))

@@ -1,102 +1,111 @@
--- Stores batches of tasks, each whole or not at all. A repeat gets the first call's answer.
--- KEYS: the tokens that have been seen; then for each task whose id the caller chose, its journal,
---       its updates and, if results are here, its result
--- ARGV: sequence, the memo's TTL in ms, the cap or 0, 1 if results are here; then for each
---       batch its size and its tasks
--- Returns a letter for each task: N(ew), D(uplicate id), K(ey is owned), T(aken by an earlier call) or
--- F(ull); then for each K a line with the owner's id.
---include queue/fragments/streams
---include result/fragments/result-header
---include queue/fragments/delays
---include queue/fragments/on-task-ended
---include queue/fragments/remove-task
---include queue/fragments/new-tasks
---include workflow/fragments/discard-journal
-local sequence, cacheTtl, cap, resultsHere = nextArg(), nextArg(), tonumber(nextArg()), nextArg() == '1'
+-- Enqueues batches of tasks with any options. Each batch comes from one caller, and is stored whole or
+-- not at all. A task is skipped if its id is taken or its unique key has an owner.
+--
+-- @include queue/fragments/cached-enqueue-reply
+-- @include queue/fragments/index
+-- @include queue/fragments/new-tasks
+-- @include queue/fragments/remove-task
+-- @include result/fragments/result-header
+-- @include workflow/fragments/discard-journal
+-- @keys uniqueKeys, workflowLinks, pendingResults, outboxTokens
+-- @arg batches  Batch[]
+--
+-- @record Batch
+-- @field tasks  NewTask[]
 
-local TOKENS, TOKEN_SECONDS = nextKey(), 30 * 86400
+local TOKEN_SECONDS = 30 * 86400
 
---include queue/fragments/cached-enqueue-reply
-
--- A debounced task that is running, or has a journal, can no longer take new arguments.
-local function ownerOf(task)
-  local owner = redis.call('HGET', UNIQUE, 'k' .. task.key)
-  local lane, entry = splitPrefix(owner and locate(owner) or 'd')
-  if lane == 'd' or not task.debounced then
-    return lane ~= 'd' and owner
-  end
-  return not (STREAMS[lane] and isLeased(STREAMS[lane], entry)) and redis.call('HEXISTS', WORKFLOW_LINKS, 'j' .. owner) == 0 and owner
+local cached = cachedReply()
+if cached then
+  return cached
 end
 
-local function classify(task, ids, owners)
-  if task.chosen then
-    task.journal, task.updates = nextKey(), nextKey()
+-- Returns the id of the live task that owns a new task's unique key. For a debounced task, an owner that
+-- is running or has a journal does not count, since it can no longer take new arguments.
+local function ownerOf(task)
+  local owner = redis.call('HGET', keys.uniqueKeys, 'k' .. task.uniqueKey)
+  local location = owner and locate(owner)
+  if not isLive(location) or not task.debounced then
+    return isLive(location) and owner
   end
-  task.resultKey = task.chosen and resultsHere and nextKey()
-  -- A new id is in the index only if this is a repeat, and Redis has evicted the memo.
-  if (task.token and redis.call('ZSCORE', TOKENS, task.token)) or (not task.chosen and locate(task.id)) then
+  local code, entry = splitPrefix(location)
+  local running = STREAMS[code] and isLeased(STREAMS[code], entry)
+  return not running and redis.call('HEXISTS', keys.workflowLinks, 'j' .. owner) == 0 and owner
+end
+
+local function isIdTaken(task)
+  return locate(task.id) or keepsId(redis.call('HGET', keys.pendingResults, task.id))
+    or (task.earlierUse.result and keepsId(readHeader(task.earlierUse.result)))
+end
+
+-- Decides a task's letter, and writes nothing. The two tables hold the ids and unique keys that earlier
+-- tasks of the same batch will take.
+local function classify(task, batchIds, batchOwners)
+  -- A generated id is in the index only if this request is a repeat, and Redis has evicted its cached reply.
+  if (task.outboxToken and redis.call('ZSCORE', keys.outboxTokens, task.outboxToken))
+      or (not task.earlierUse and locate(task.id)) then
     return 'T'
   end
-  if task.chosen and (ids[task.id] or locate(task.id) or keepsId(redis.call('HGET', PENDING_RESULTS, task.id))
-      or (task.resultKey and keepsId(readHeader(task.resultKey)))) then
+  if task.earlierUse and (batchIds[task.id] or isIdTaken(task)) then
     return 'D'
   end
-  if task.key then
-    task.owner = owners[task.key] or ownerOf(task)
-    owners[task.key] = task.owner or task.id
+  if task.uniqueKey then
+    task.owner = batchOwners[task.uniqueKey] or ownerOf(task)
+    batchOwners[task.uniqueKey] = task.owner or task.id
   end
-  ids[task.id] = not task.owner
+  batchIds[task.id] = not task.owner
   return task.owner and 'K' or 'N'
 end
 
-local function store(task)
-  storeTask(task)
-  if task.chosen then
-    -- What remains of an earlier, cancelled use of the id.
-    redis.call('HDEL', PENDING_RESULTS, task.id)
-    discardJournal(task.id, task.journal, task.updates)
-    if task.resultKey then
-      redis.call('DEL', task.resultKey)
-    end
+-- Removes what a cancelled task with the same id has left.
+local function discardEarlierUse(id, earlierUse)
+  redis.call('HDEL', keys.pendingResults, id)
+  discardJournal(id, earlierUse.journal, earlierUse.updates)
+  if earlierUse.result then
+    redis.call('DEL', earlierUse.result)
   end
 end
 
+-- A debounced task takes the owner's place and the owner's id. Scripts never parse a message, so the id
+-- is swapped where it first occurs.
 local function replaceOwner(task)
-  local from, to = string.find(task.data, task.id, 1, true)
-  task.id, task.data = task.owner, string.sub(task.data, 1, from - 1) .. task.owner .. string.sub(task.data, to + 1)
+  local from, to = string.find(task.message, task.id, 1, true)
+  task.id = task.owner
+  task.message = string.sub(task.message, 1, from - 1) .. task.owner .. string.sub(task.message, to + 1)
   removeTask(task.id, locate(task.id))
   storeTask(task)
 end
 
-local room, letters, lines = remainingCapacity(cap), {}, {}
-while ARGV[lastArg + 1] do
-  local tasks, ids, owners, new = {}, {}, {}, 0
-  for i = 1, tonumber(nextArg()) do
-    tasks[i] = readTask()
-    tasks[i].letter = classify(tasks[i], ids, owners)
-    new = new + (tasks[i].letter == 'N' and 1 or 0)
+local capacity, letters, ownerLines = remainingCapacity(), {}, {}
+for _, batch in ipairs(args.batches) do
+  local batchIds, batchOwners, batchLetters, new = {}, {}, {}, 0
+  for i, task in ipairs(batch.tasks) do
+    batchLetters[i] = classify(task, batchIds, batchOwners)
+    new = new + (batchLetters[i] == 'N' and 1 or 0)
   end
-  local full = new > 0 and new > room
-  room = full and room or room - new
-  for _, task in ipairs(tasks) do
-    local letter = full and 'F' or task.letter
+  local full = new > 0 and new > capacity
+  capacity = full and capacity or capacity - new
+
+  for i, task in ipairs(batch.tasks) do
+    local letter = full and 'F' or batchLetters[i]
     letters[#letters + 1] = letter
     if letter == 'N' then
-      store(task)
+      storeTask(task)
+      if task.earlierUse then
+        discardEarlierUse(task.id, task.earlierUse)
+      end
     elseif letter == 'K' then
-      lines[#lines + 1] = '\n' .. task.owner
+      ownerLines[#ownerLines + 1] = '\n' .. task.owner
       if task.debounced then
         replaceOwner(task)
       end
     end
-    if task.token and not full then
-      redis.call('ZADD', TOKENS, time[1] + TOKEN_SECONDS, task.token)
-      redis.call('EXPIRE', TOKENS, TOKEN_SECONDS)
+    if task.outboxToken and not full then
+      redis.call('ZADD', keys.outboxTokens, TIME[1] + TOKEN_SECONDS, task.outboxToken)
+      redis.call('EXPIRE', keys.outboxTokens, TOKEN_SECONDS)
     end
   end
 end
 notifyOfEarlierDelay()
 saveBuckets()
-local answer = table.concat(letters) .. table.concat(lines)
-redis.call('SET', REPLY_CACHE, sequence .. ':' .. answer, 'PX', cacheTtl)
-return { answer }
+return cacheAndReply(table.concat(letters) .. table.concat(ownerLines))

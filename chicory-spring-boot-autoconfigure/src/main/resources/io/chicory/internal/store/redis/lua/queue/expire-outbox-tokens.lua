@@ -1,17 +1,20 @@
--- Shortens the life of tokens that nobody should send again, and forgets some whose time is up.
--- KEYS: the tokens, by the epoch second until which each is kept
--- ARGV: how many seconds more to keep these, then the tokens
--- Returns nothing.
+-- Shortens the life of outbox tokens whose rows have been deleted, and removes some expired tokens.
+-- A token's score is the epoch second until which it is kept.
+--
+-- @keys outboxTokens
+-- @arg tokens       string[]
+-- @arg keepSeconds  number    How much longer to keep these tokens.
+
 local now = redis.call('TIME')[1]
-local expired = math.min(redis.call('ZCOUNT', KEYS[1], '-inf', now), 2 * #ARGV + 100)
+local expired = math.min(redis.call('ZCOUNT', keys.outboxTokens, '-inf', now), 2 * #args.tokens + 100)
 if expired > 0 then
-  redis.call('ZREMRANGEBYRANK', KEYS[1], 0, expired - 1)
+  redis.call('ZREMRANGEBYRANK', keys.outboxTokens, 0, expired - 1)
 end
-for i = 2, #ARGV do
-  redis.call('ZADD', KEYS[1], 'XX', now + ARGV[1], ARGV[i])
+for _, token in ipairs(args.tokens) do
+  redis.call('ZADD', keys.outboxTokens, 'XX', now + args.keepSeconds, token)
 end
-local last = redis.call('ZRANGE', KEYS[1], -1, -1, 'WITHSCORES')[2]
-if last then
-  redis.call('EXPIREAT', KEYS[1], last)
+local lastExpiry = redis.call('ZRANGE', keys.outboxTokens, -1, -1, 'WITHSCORES')[2]
+if lastExpiry then
+  redis.call('EXPIREAT', keys.outboxTokens, lastExpiry)
 end
-return {}
+return reply {}

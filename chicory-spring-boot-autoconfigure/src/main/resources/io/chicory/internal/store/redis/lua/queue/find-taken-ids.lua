@@ -1,9 +1,11 @@
--- Tells which of some ids belong to tasks or dead letters of this queue.
--- ARGV: the ids
--- Returns those that do.
---include queue/fragments/streams
-local found = {}
-for id in nextArg do
-  found[#found + 1] = locate(id) and id or nil
+-- Tells which of some ids belong to this queue's tasks or dead letters.
+--
+-- @include queue/fragments/index
+-- @arg ids      string[]
+-- @reply taken  string[]
+
+local taken = {}
+for _, id in ipairs(args.ids) do
+  taken[#taken + 1] = locate(id) and id or nil
 end
-return found
+return reply { taken = taken }

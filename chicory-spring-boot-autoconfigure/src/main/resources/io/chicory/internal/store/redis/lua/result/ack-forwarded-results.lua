@@ -1,11 +1,16 @@
--- Forgets results that the backend now has, but not a later one for the same id.
--- ARGV: for each, the task's id and the head of its result
--- Returns how many remain.
---include queue/fragments/streams
---include result/fragments/result-header
-for id in nextArg do
-  if finishedAt(redis.call('HGET', PENDING_RESULTS, id)) == finishedAt(nextArg()) then
-    redis.call('HDEL', PENDING_RESULTS, id)
+-- Removes the pending results that the result backend now has. A later result for the same id stays.
+--
+-- @include result/fragments/result-header
+-- @keys pendingResults
+-- @arg forwarded  ForwardedResult[]
+--
+-- @record ForwardedResult
+-- @field id      string
+-- @field header  string  The first bytes of the result, which hold its finish time.
+
+for _, forwarded in ipairs(args.forwarded) do
+  if finishedAt(redis.call('HGET', keys.pendingResults, forwarded.id)) == finishedAt(forwarded.header) then
+    redis.call('HDEL', keys.pendingResults, forwarded.id)
   end
 end
-return { redis.call('HLEN', PENDING_RESULTS) }
+return reply {}

@@ -1,9 +1,14 @@
--- Stores a result, unless the same or a later one is there, and tells its waiters to look.
--- KEYS: the result    ARGV: the stamped result, its TTL in ms, its channel
--- Returns nothing.
---include result/fragments/result-header
-if finishedAt(ARGV[1]) > finishedAt(readHeader(KEYS[1])) then
-  redis.call('SET', KEYS[1], ARGV[1], 'PX', ARGV[2])
+-- Stores a result in the result backend, unless the same or a later result is there, and notifies the
+-- callers that wait for it.
+--
+-- @include result/fragments/result-header
+-- @arg resultKey      key
+-- @arg result         string  The result, with its finish time.
+-- @arg resultMillis   string  How long it is kept.
+-- @arg resultChannel  string
+
+if finishedAt(args.result) > finishedAt(readHeader(args.resultKey)) then
+  redis.call('SET', args.resultKey, args.result, 'PX', args.resultMillis)
 end
-redis.pcall('PUBLISH', ARGV[3], '')
-return {}
+redis.pcall('PUBLISH', args.resultChannel, '')
+return reply {}

@@ -1,9 +1,12 @@
--- Deletes a result, unless it is a later one or keeps its task's id from being used again.
--- KEYS: the result    ARGV: the latest stamp that it may have, in epoch seconds
--- Returns nothing.
---include result/fragments/result-header
-local head = readHeader(KEYS[1])
-if not keepsId(head) and finishedAt(head) <= tonumber(ARGV[1]) then
-  redis.call('DEL', KEYS[1])
+-- Deletes the result of a cancelled or dead-lettered task, so that its id can be used again. A result
+-- that keeps its id stays, and so does one that is later than the caller has seen.
+--
+-- @include result/fragments/result-header
+-- @arg resultKey   key
+-- @arg finishedBy  number  The latest finish time that the result may have, in epoch seconds.
+
+local header = readHeader(args.resultKey)
+if not keepsId(header) and finishedAt(header) <= args.finishedBy then
+  redis.call('DEL', args.resultKey)
 end
-return {}
+return reply {}

@@ -1,36 +1,37 @@
--- Replaces or removes a schedule and stores the tasks that it fires, if nobody has changed it
--- since it was read. That is all that makes each slot fire once.
--- ARGV: its id, the version that was read or '', the new schedule or '', its due time in epoch
---       ms or '+inf', the queue's cap or 0, then the tasks
--- Returns 'changed', 'conflict' or 'full'.
---include queue/fragments/streams
---include schedule/fragments/schedules
---include queue/fragments/delays
---include queue/fragments/on-task-ended
---include queue/fragments/new-tasks
-local id, expected, replacement, due, cap = nextArg(), nextArg(), nextArg(), nextArg(), tonumber(nextArg())
-if string.match(redis.call('HGET', SCHEDULES, id) or '', '^[0-9a-f-]*') ~= expected then
-  return { 'conflict' }
+-- Replaces or removes a schedule and enqueues the tasks that it fires, provided that nobody has changed
+-- the schedule since the caller read it. That check alone makes each scheduled time fire once, however
+-- many workers try.
+--
+-- @include queue/fragments/new-tasks
+-- @keys schedules, scheduleIds
+-- @arg dueIndex         key        The ids of the owner's schedules, by due time.
+-- @arg id               string
+-- @arg expectedVersion  string     The version that the caller read, or '' if there was no schedule.
+-- @arg replacement      string?    The new schedule. Absent to remove the schedule.
+-- @arg dueAt            string?    Its due time in epoch ms, if it has one.
+-- @arg tasks            NewTask[]
+-- @reply changed        boolean
+-- @reply full           boolean    Whether nothing was changed, because the queue is at its cap.
+
+local id, tasks = args.id, args.tasks
+if string.match(redis.call('HGET', keys.schedules, id) or '', '^[0-9a-f-]*') ~= args.expectedVersion then
+  return reply {}
 end
-local tasks = {}
-while ARGV[lastArg + 1] do
-  tasks[#tasks + 1] = readTask()
-end
-if #tasks > 0 and #tasks > remainingCapacity(cap) then
-  return { 'full' }
+if #tasks > 0 and #tasks > remainingCapacity() then
+  return reply { full = true }
 end
 
 for _, task in ipairs(tasks) do
   storeTask(task)
 end
 saveBuckets()
-if replacement == '' then
-  redis.call('HDEL', SCHEDULES, id)
-  redis.call('ZREM', SCHEDULE_IDS, id)
-  redis.call('ZREM', DUE_INDEX, id)
+if args.replacement then
+  redis.call('HSET', keys.schedules, id, args.replacement)
+  redis.call('ZADD', keys.scheduleIds, 0, id)
+  redis.call('ZADD', args.dueIndex, args.dueAt or '+inf', id)
 else
-  redis.call('HSET', SCHEDULES, id, replacement)
-  redis.call('ZADD', SCHEDULE_IDS, 0, id)
-  redis.call('ZADD', DUE_INDEX, due, id)
+  redis.call('HDEL', keys.schedules, id)
+  redis.call('ZREM', keys.scheduleIds, id)
+  redis.call('ZREM', args.dueIndex, id)
 end
-return { 'changed' }
+return reply { changed = true }

@@ -1,14 +1,10 @@
--- Reads schedules.
--- ARGV: 'one' and an id; 'after', an id and a count; or 'agenda' and a count
--- Returns now in microseconds, and the schedules.
---include queue/fragments/streams
---include schedule/fragments/schedules
-local how, ids = nextArg(), nil
-if how == 'one' then
-  ids = { nextArg() }
-elseif how == 'after' then
-  ids = redis.call('ZRANGEBYLEX', SCHEDULE_IDS, '(' .. nextArg(), '+', 'LIMIT', 0, nextArg())
-else
-  ids = redis.call('ZRANGE', DUE_INDEX, 0, nextArg() - 1)
-end
-return { NOW_MICROS, readSchedules(ids) }
+-- Reads a page of a queue's schedules, in the order of their ids.
+--
+-- @include schedule/fragments/read-schedules
+-- @keys scheduleIds
+-- @arg after        string  The id to list after, or '' for the start.
+-- @arg pageSize     number
+-- @reply schedules  map
+
+local ids = redis.call('ZRANGEBYLEX', keys.scheduleIds, '(' .. args.after, '+', 'LIMIT', 0, args.pageSize)
+return reply { now = NOW_MICROS, schedules = readSchedules(ids) }

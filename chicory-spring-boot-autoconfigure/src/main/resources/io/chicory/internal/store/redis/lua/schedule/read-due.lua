@@ -1,19 +1,24 @@
--- Reads the schedules that are due, of one application's and of those made at run time.
--- KEYS: after the fragment's, that application's agenda
--- ARGV: how many at most from each
--- Returns now in microseconds, the two lists of schedules, and the next due time in epoch ms or -1.
---include queue/fragments/streams
---include schedule/fragments/schedules
-local count, now, nextDue = nextArg(), math.floor(NOW_MICROS / 1000), math.huge
+-- Reads the due schedules that a worker may fire: those that its own application has declared, and
+-- those that were made at run time. Each kind has a due index, which holds ids by due time in epoch ms.
+--
+-- @include schedule/fragments/read-schedules
+-- @arg declaredIndex  key
+-- @arg runTimeIndex   key
+-- @arg pageSize       number   The most to read from each index.
+-- @reply declared     map
+-- @reply runTime      map
+-- @reply nextDue      number?  When the first of the other schedules is due, in epoch ms.
 
-local function dueIn(agenda)
-  if redis.call('EXISTS', agenda) == 0 then
+local nextDue = math.huge
+
+local function readDue(dueIndex)
+  if redis.call('EXISTS', dueIndex) == 0 then
     return {}
   end
-  local later = redis.call('ZRANGEBYSCORE', agenda, now + 1, '(+inf', 'WITHSCORES', 'LIMIT', 0, 1)[2]
+  local later = redis.call('ZRANGEBYSCORE', dueIndex, NOW_MILLIS + 1, '(+inf', 'WITHSCORES', 'LIMIT', 0, 1)[2]
   nextDue = math.min(nextDue, tonumber(later) or math.huge)
-  return readSchedules(redis.call('ZRANGEBYSCORE', agenda, '-inf', now, 'LIMIT', 0, count))
+  return readSchedules(redis.call('ZRANGEBYSCORE', dueIndex, '-inf', NOW_MILLIS, 'LIMIT', 0, args.pageSize))
 end
 
-local own, common = dueIn(nextKey()), dueIn(DUE_INDEX)
-return { NOW_MICROS, own, common, nextDue < math.huge and nextDue or -1 }
+local declared, runTime = readDue(args.declaredIndex), readDue(args.runTimeIndex)
+return reply { now = NOW_MICROS, declared = declared, runTime = runTime, nextDue = nextDue < math.huge and nextDue }

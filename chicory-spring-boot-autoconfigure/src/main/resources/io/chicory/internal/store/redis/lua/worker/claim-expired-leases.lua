@@ -1,40 +1,51 @@
--- Takes over deliveries whose lease has run out.
--- ARGV: the consumer, the lease in ms, how many to take, the count of a last delivery, 1 to
---       take only those that reach it
--- Returns now in microseconds, 1 if more have expired, 1 if a suspect is left, how many
--- entries have vanished, and the deliveries.
---include queue/fragments/streams
---include worker/fragments/deliveries
---include queue/fragments/delays
---include limit/fragments/buckets
---include limit/fragments/permits
-local lease, wanted, lastDelivery, suspects = tonumber(nextArg()), tonumber(nextArg()), tonumber(nextArg()), nextArg() == '1'
-local PAGE = 512
+-- Takes over deliveries whose lease has expired, which is how the tasks of a dead worker run again.
+-- A task that would now reach its last allowed delivery is a suspect: it may be what killed the workers.
+-- A worker claims suspects apart from other tasks, so that it can run each suspect alone.
+--
+-- @include worker/fragments/leases
+-- @include worker/fragments/deliveries
+-- @include queue/fragments/held-messages
+-- @include limit/fragments/permits
+-- @keys activeSince, paused
+-- @arg leaseMillis       number
+-- @arg wanted            number      The most deliveries to claim.
+-- @arg lastDelivery      number      The count of a task's last allowed delivery.
+-- @arg suspects          boolean     Whether to claim only suspects, or only other tasks.
+-- @reply now             number      In epoch microseconds.
+-- @reply deliveries      Deliveries
+-- @reply moreExpired     boolean     Whether other leases have expired, apart from those of suspects.
+-- @reply suspectWaiting  boolean     Whether a suspect was left unclaimed.
+-- @reply deletedEntries  number      How many leased entries someone else had deleted.
 
--- After an outage every lease looks expired, so the living get half a lease to renew theirs.
-local attendedSince = tonumber(redis.call('GET', ATTENDED)) or NOW
-redis.call('SET', ATTENDED, score(math.min(attendedSince, NOW)), 'PX', math.ceil(lease / 2))
-if (NOW - attendedSince) * 1000 < lease / 2 or redis.call('EXISTS', PAUSED) == 1 then
-  return { NOW_MICROS, 0, 0, 0, deliveries() }
+local PAGE_SIZE = 512
+local lease = args.leaseMillis
+
+-- After an outage every lease looks expired. So nothing is claimed until workers have reached Redis without
+-- a break for half a lease, which gives the living ones time to renew.
+local activeSince = tonumber(redis.call('GET', keys.activeSince)) or NOW_SECONDS
+redis.call('SET', keys.activeSince, score(math.min(activeSince, NOW_SECONDS)), 'PX', math.ceil(lease / 2))
+if (NOW_SECONDS - activeSince) * 1000 < lease / 2 or redis.call('EXISTS', keys.paused) == 1 then
+  return reply { now = NOW_MICROS, deliveries = collectDeliveries(), deletedEntries = 0 }
 end
 
--- A limited task gives its permit back, and waits for a new one at the front of its line.
-local function throttleAgain(entry, count)
+-- A limited task gives its permit back, and waits for a new one at its old position in the waiting list.
+-- Returns false if the task already has that new permit, or has no limit.
+local function throttleAgain(entry, deliveryCount)
   local fields = readEntry(STREAMS.a, entry)
   local request = fields and permitRequestOf(fields.task_id)
   if not request or request.granted then
     return false
   end
   returnPermit(fields.task_id, request)
-  request.deliveries = count
-  hold(fields.task_id, request.lane, fields.unknown_since or '', fields.data)
+  request.deliveries = deliveryCount
+  holdMessage(fields.task_id, request.lane, fields.unknown_since, fields.data)
   throttle(fields.task_id, request)
   redis.call('XDEL', STREAMS.a, entry)
-  redis.call('XACK', STREAMS.a, GROUP, entry)
+  redis.call('XACK', STREAMS.a, args.group, entry)
   return true
 end
 
-local function usePermit(id)
+local function markPermitClaimed(id)
   local request = permitRequestOf(id)
   if request then
     request.granted = nil
@@ -42,34 +53,39 @@ local function usePermit(id)
   end
 end
 
-local more, suspectLeft, vanished = 0, 0, 0
-for _, lane in ipairs(ALL_STREAMS) do
-  local stream = STREAMS[lane]
-  if (lane == 'a' or lane == 's') and redis.call('XLEN', stream) > 0 then
-    -- No fetch reads these lanes, so if Redis forgets the group, nothing else would lease their entries again.
-    readNew(stream, PAGE)
+local moreExpired, suspectWaiting, deletedEntries = false, false, 0
+
+local function claim(code, entry, deliveryCount)
+  local stream, suspect = STREAMS[code], deliveryCount == args.lastDelivery and code ~= 's'
+  if suspect ~= args.suspects or delivered >= args.wanted then
+    suspectWaiting, moreExpired = suspectWaiting or suspect, moreExpired or not suspect
+    return
   end
-  local expired = groupInfo(stream) and redis.call('XPENDING', stream, GROUP, 'IDLE', lease, '-', '+', PAGE) or {}
+  local fields = readEntry(stream, entry)
+  if fields then
+    redis.call('XCLAIM', stream, args.group, args.consumer, 0, entry, 'RETRYCOUNT', deliveryCount, 'JUSTID')
+    deliver(code .. entry, fields, deliveryCount)
+    markPermitClaimed(code == 'a' and fields.task_id or '')
+  else
+    deletedEntries = deletedEntries + redis.call('XACK', stream, args.group, entry)
+  end
+end
+
+for _, code in ipairs(ALL_STREAMS) do
+  local stream = STREAMS[code]
+  if (code == 'a' or code == 's') and redis.call('XLEN', stream) > 0 then
+    -- No fetch reads these two streams. If Redis forgets the group, nothing else would lease their entries again.
+    leaseNewEntries(stream, PAGE_SIZE)
+  end
+  local expired = groupInfo(stream)
+    and redis.call('XPENDING', stream, args.group, 'IDLE', lease, '-', '+', PAGE_SIZE) or {}
   for _, pending in ipairs(expired) do
-    local entry, count = pending[1], pending[4] + 1
-    local suspect = count == lastDelivery and lane ~= 's'
-    if lane == 'a' and throttleAgain(entry, count - 1) then
-      -- It is taken when it has come through again.
-    elseif suspect == suspects and delivered < wanted then
-      local fields = readEntry(stream, entry)
-      if fields then
-        redis.call('XCLAIM', stream, GROUP, CONSUMER, 0, entry, 'RETRYCOUNT', count, 'JUSTID')
-        deliver(lane .. entry, fields, count)
-        usePermit(lane == 'a' and fields.task_id or '')
-      else
-        vanished = vanished + redis.call('XACK', stream, GROUP, entry)
-      end
-    elseif suspect then
-      suspectLeft = 1
-    else
-      more = 1
+    local entry, deliveryCount = pending[1], pending[4]
+    if not (code == 'a' and throttleAgain(entry, deliveryCount)) then
+      claim(code, entry, deliveryCount + 1)
     end
   end
 end
 saveBuckets()
-return { NOW_MICROS, more, suspectLeft, vanished, deliveries() }
+return reply { now = NOW_MICROS, deliveries = collectDeliveries(), moreExpired = moreExpired,
+  suspectWaiting = suspectWaiting, deletedEntries = deletedEntries }

@@ -1,24 +1,28 @@
--- Removes what departed workers, and entries deleted by hand, have left behind.
--- ARGV: the consumer, the lease in ms, 1 if this consumer is leaving
--- Returns nothing.
---include queue/fragments/streams
---include worker/fragments/deliveries
-local lease, leaving = tonumber(nextArg()), nextArg() == '1'
+-- Removes the consumers of workers that have gone. If the queue is empty, it also removes what entries
+-- that were deleted by hand have left in the index.
+--
+-- @include worker/fragments/leases
+-- @include queue/fragments/task-count
+-- @keys index, heldMessages, uniqueKeys, replyCache
+-- @arg leaseMillis  number
+-- @arg leaving      boolean  Whether this worker is stopping, so that its own consumer goes too.
 
-for _, lane in ipairs(ALL_STREAMS) do
-  local stream = STREAMS[lane]
-  for _, consumer in ipairs(groupInfo(stream) and redis.call('XINFO', 'CONSUMERS', stream, GROUP) or {}) do
-    consumer = toMap(consumer)
-    -- Deleting a consumer would strand its pending entries. A living one comes back when it next reads.
-    if consumer.pending == 0 and (consumer.idle > lease or (leaving and consumer.name == CONSUMER)) then
-      redis.call('XGROUP', 'DELCONSUMER', stream, GROUP, consumer.name)
+for _, code in ipairs(ALL_STREAMS) do
+  local stream = STREAMS[code]
+  for _, fields in ipairs(groupInfo(stream) and redis.call('XINFO', 'CONSUMERS', stream, args.group) or {}) do
+    local consumer = toMap(fields)
+    -- Deleting a consumer that holds leases would strand their entries. Deleting an idle, living consumer is
+    -- harmless, since its next read creates it again.
+    local gone = consumer.idle > args.leaseMillis or (args.leaving and consumer.name == args.consumer)
+    if gone and consumer.pending == 0 then
+      redis.call('XGROUP', 'DELCONSUMER', stream, args.group, consumer.name)
     end
   end
 end
 if countStored() == 0 then
-  redis.call('UNLINK', INDEX, HELD, UNIQUE)
+  redis.call('UNLINK', keys.index, keys.heldMessages, keys.uniqueKeys)
 end
-if leaving then
-  redis.call('DEL', REPLY_CACHE)
+if args.leaving then
+  redis.call('DEL', keys.replyCache)
 end
-return {}
+return reply {}

@@ -1,13 +1,15 @@
--- Renews the leases that this consumer still holds.
--- ARGV: the consumer, receipts...
--- Returns the receipts that it has lost.
---include queue/fragments/streams
---include worker/fragments/deliveries
+-- Renews the leases that a worker still holds.
+--
+-- @include queue/fragments/streams
+-- @include worker/fragments/leases
+-- @arg receipts  string[]
+-- @reply lost    string[]  The receipts whose lease the worker no longer holds.
+
 local lost = {}
-for receipt in nextArg do
-  local lane, entry = splitPrefix(receipt)
-  if not renewLease(STREAMS[lane], entry) then
+for _, receipt in ipairs(args.receipts) do
+  local code, entry = splitPrefix(receipt)
+  if not renewLease(STREAMS[code], entry) then
     lost[#lost + 1] = receipt
   end
 end
-return lost
+return reply { lost = lost }

@@ -1,93 +1,109 @@
--- A worker's one round trip: settles deliveries, makes due tasks ready and fetches more.
--- A repeat settles nothing, and gets the first call's verdicts and deliveries.
--- KEYS: if results are here, the key of each result
--- ARGV: the fragments', with sequence, the memo's TTL in ms, how many to fetch, how many
---       settlements there are for settle.lua and how many limits for admit.lua, in the order below
--- Returns now and the results' stamp in microseconds, the ms until a task is due or -1, the
--- dead letters dropped, the verdicts of finish.lua and of settle.lua, the deliveries, where to
--- watch the three lanes from, and 1 if it leaves errands.
---include queue/fragments/streams
---include worker/fragments/deliveries
---include result/fragments/store-result
-local sequence, cacheTtl, wanted, count = tonumber(nextArg()), nextArg(), tonumber(nextArg()), tonumber(nextArg())
-local OWN_LIMITS = tonumber(nextArg())
---include worker/fragments/settle-fast
---include worker/fragments/fetch
+-- Makes a worker's poll in one round trip: it settles deliveries, makes due tasks ready and fetches more.
+-- It is idempotent. A request that is sent again after a lost reply settles nothing, and gets the first
+-- request's results and deliveries from the reply cache.
+--
+-- @include worker/fragments/leases
+-- @include worker/fragments/settle-fast
+-- @include worker/fragments/fetch
+-- @keys replyCache, delayed, suspended, limits, dueBuckets, uniqueKeys, workflowLinks, paused
+-- @arg sequence              number      The request's number.
+-- @arg cacheMillis           string      How long the reply is cached.
+-- @arg wanted                number      The most tasks to fetch.
+-- @reply now                 number      In epoch microseconds.
+-- @reply finishedAt          number      The finish time of the results that it stored, in epoch microseconds.
+-- @reply fastAcksNotApplied  map         The result of each fast ack that was not applied, by its position.
+-- @reply settlementResults   string[]    The result of each of the other settlements.
+-- @reply deliveries          Deliveries
+-- @reply watchFrom           string[]    The entry ids after which to watch the ready streams, if they are empty.
+-- @reply nextDueMillis       number?     How long until a delayed task or a limit needs a worker.
+-- @reply droppedDeadLetters  number      How many old dead letters were deleted to stay within the cap.
+-- @reply addedFollowUps      boolean
 
+-- The cached reply is MessagePack. Its fields 'stamp', 'dropped', 'unfinished' and 'verdicts' are the
+-- reply's finishedAt, droppedDeadLetters, fastAcksNotApplied and settlementResults.
 local function cachedReply(cached)
-  -- A start that was confirmed long ago must not let a task run that has been given up for dead.
+  -- An at-most-once start that was confirmed long ago must not let a task run that has been taken for dead.
   for i, result in ipairs(cached.verdicts) do
-    local lane, entry = splitPrefix(result)
-    if lane == 's' and not renewLease(STREAMS.s, entry) then
+    local code, entry = splitPrefix(result)
+    if code == 's' and not renewLease(STREAMS.s, entry) then
       cached.verdicts[i] = LEASE_LOST
     end
   end
   for receipt in string.gmatch(cached.receipts, '%S+') do
-    local lane, entry = splitPrefix(receipt)
-    local fields = renewLease(STREAMS[lane], entry) and readEntry(STREAMS[lane], entry)
+    local code, entry = splitPrefix(receipt)
+    local fields = renewLease(STREAMS[code], entry) and readEntry(STREAMS[code], entry)
     if fields then
       deliver(receipt, fields, 1)
     end
   end
-  return { NOW_MICROS, cached.stamp, 0, cached.dropped, cached.unfinished, cached.verdicts, deliveries(), {}, 1 }
+  return reply { now = NOW_MICROS, finishedAt = cached.stamp, fastAcksNotApplied = cached.unfinished,
+    settlementResults = cached.verdicts, deliveries = collectDeliveries(), watchFrom = {}, nextDueMillis = 0,
+    droppedDeadLetters = cached.dropped, addedFollowUps = true }
 end
 
-local cached = redis.call('GET', REPLY_CACHE)
+local cached = redis.call('GET', keys.replyCache)
 cached = cached and cmsgpack.unpack(cached)
-if cached and cached.sequence > sequence then
-  return redis.error_reply('ERR this exchange was repeated before it arrived')
-elseif cached and cached.sequence == sequence then
+if cached and cached.sequence > args.sequence then
+  return redis.error_reply('ERR this poll was repeated before it arrived')
+elseif cached and cached.sequence == args.sequence then
   return cachedReply(cached)
 end
 
-local unfinished, results, nextDue, dropped, followUps = {}, {}, -1, 0, 0
-local ok, cursors
-if count + OWN_LIMITS == 0 and redis.call('EXISTS', DELAYED, WAITING, LIMITS, DUE_BUCKETS, UNIQUE, WORKFLOW_LINKS, PAUSED) == 0 then
-  unfinished = finish()
-  ok, cursors = pcall(fetch, wanted)
+local settlementResults, dropped = {}, 0
+local notApplied, fetched, watchFromOrError, nextDueMillis, hasFollowUps
+
+if #args.settlements + #args.limits == 0 and redis.call('EXISTS', keys.delayed, keys.suspended, keys.limits,
+    keys.dueBuckets, keys.uniqueKeys, keys.workflowLinks, keys.paused) == 0 then
+  -- This is the fast path, for a queue that holds only plain tasks.
+  notApplied = settleFast()
+  fetched, watchFromOrError = pcall(fetch, args.wanted)
 else
-  -- Lua makes a script's functions anew at each call, which for these takes longer than a short exchange.
-  --include queue/fragments/delays
-  --include queue/fragments/on-task-ended
-  --include dead-letter/fragments/remove-dead-letter
-  --include dead-letter/fragments/add-dead-letter
-  --include queue/fragments/make-ready
-  --include worker/fragments/promote
-  --include limit/fragments/admission
-  --include worker/fragments/settle
-  unfinished = finish(onTaskEnded)
-  results = settle(count)
-  ok, cursors = pcall(function()
-    nextDue = sooner(promote(DELAYED), hasWorkflowLinks() and promote(WAITING) or -1)
-    if nextDue == 0 then
-      -- Those that are still due may outrank the tasks that would fill the other slots.
-      wanted = math.min(wanted, PROMOTIONS)
+  -- Lua creates a script's functions anew on each call, which for these files takes longer than a short
+  -- poll. So they are included here, where the fast path does not pay for them.
+  -- @include worker/fragments/settle
+  -- @include worker/fragments/promote
+  -- @include limit/fragments/admission
+  notApplied = settleFast(onTaskEnded)
+  settlementResults = settleEach()
+  fetched, watchFromOrError = pcall(function()
+    local wanted = args.wanted
+    nextDueMillis = sooner(promote(keys.delayed), hasWorkflowLinks() and promote(keys.suspended))
+    if nextDueMillis == 0 then
+      -- The tasks that are still due may outrank those that would fill the worker's other slots.
+      wanted = math.min(wanted, MAX_PROMOTIONS)
     end
     if hasBuckets() then
       reviewDueBuckets()
     end
-    local paused = wanted > 0 and redis.call('EXISTS', PAUSED) == 1
-    local from = paused and { '$', '$', '$' } or fetch(wanted, wanted > 0 and hasOpenBuckets() and admitWhileFetching)
-    nextDue = sooner(nextDue, hasBuckets() and nextBucketDue() or -1)
-    return from
+    local paused = wanted > 0 and redis.call('EXISTS', keys.paused) == 1
+    local watchFrom = paused and { '$', '$', '$' }
+      or fetch(wanted, wanted > 0 and hasOpenBuckets() and admitWhileFetching)
+    nextDueMillis = sooner(nextDueMillis, hasBuckets() and millisToNextReview())
+    return watchFrom
   end)
   saveBuckets()
-  dropped, followUps = droppedDeadLetters, addedFollowUps
+  dropped, hasFollowUps = droppedDeadLetters, addedFollowUps
 end
 
-if deliveredBytes > FETCH_BYTES then
-  nextDue = 0
+if deliveredBytes > MAX_FETCH_BYTES then
+  nextDueMillis = 0
 end
 
--- Verdicts must reach the worker. A failure will come again in an exchange that has none.
-local described, fetched = pcall(deliveries)
-if not (ok and described) and count + FINISHES == 0 then
-  return redis.error_reply(reasonOf(ok and fetched or cursors))
+-- The results of settlements must reach the worker even if the fetch has failed. The failure is then left
+-- unreported, and comes again in a poll that settles nothing.
+local settledAny = args.fastAcks or #args.settlements > 0
+local collected, deliveries, deliveredReceipts = pcall(collectDeliveries)
+if not (fetched and collected) and not settledAny then
+  return redis.error_reply(errorMessage(fetched and deliveries or watchFromOrError))
 end
-fetched = described and fetched or { '', {}, {}, {} }
+if not collected then
+  deliveries, deliveredReceipts = Deliveries { receipts = '', indexKeys = {}, messages = {}, details = {} }, ''
+end
 
-if count + FINISHES > 0 or fetched[1] ~= '' then
-  redis.call('SET', REPLY_CACHE, cmsgpack.pack({ sequence = sequence, stamp = NOW_MICROS, dropped = dropped,
-    unfinished = unfinished, verdicts = results, receipts = fetched[1] }), 'PX', cacheTtl)
+if settledAny or deliveredReceipts ~= '' then
+  redis.call('SET', keys.replyCache, cmsgpack.pack({ sequence = args.sequence, stamp = NOW_MICROS, dropped = dropped,
+    unfinished = notApplied, verdicts = settlementResults, receipts = deliveredReceipts }), 'PX', args.cacheMillis)
 end
-return { NOW_MICROS, NOW_MICROS, nextDue, dropped, unfinished, results, fetched, ok and cursors or {}, followUps }
+return reply { now = NOW_MICROS, finishedAt = NOW_MICROS, fastAcksNotApplied = notApplied,
+  settlementResults = settlementResults, deliveries = deliveries, watchFrom = fetched and watchFromOrError or {},
+  nextDueMillis = nextDueMillis, droppedDeadLetters = dropped, addedFollowUps = hasFollowUps }

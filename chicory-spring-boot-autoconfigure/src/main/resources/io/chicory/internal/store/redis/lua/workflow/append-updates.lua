@@ -1,34 +1,40 @@
--- Adds to a running task's updates, and drops the oldest beyond the bounds. A repeat adds nothing.
--- ARGV: the fragment's, the batch's id, the most updates, their most bytes; then for each update
---       'progress' or 'output', and its JSON
--- Returns 'stored', or 'lost' if the lease is.
---include queue/fragments/streams
---include workflow/fragments/links
---include workflow/fragments/journal
-if not openAsOwner() then
-  return { 'lost' }
+-- Appends progress and output to a running task's updates, and deletes the oldest beyond the maximums.
+-- An update's entry id is '0-<its number>'. A batch that is sent again adds nothing.
+--
+-- @include queue/fragments/notifications
+-- @include workflow/fragments/fenced-write
+-- @arg batchId     string
+-- @arg newUpdates  Update[]
+-- @arg maxUpdates  number
+-- @arg maxBytes    number
+--
+-- @record Update
+-- @field kind  string  'progress' or 'output'.
+-- @field json  string
+
+if not openJournalIfLeased() then
+  return reply { leaseLost = true }
 end
-local batch, mostUpdates, mostBytes = nextArg(), tonumber(nextArg()), tonumber(nextArg())
-local state = redis.call('HMGET', JOURNAL, '#batch', '#updates', '#updateBytes')
-if state[1] == batch then
-  return { 'stored' }
+local lastBatchId, storedNumber, storedBytes =
+  unpack(redis.call('HMGET', args.journal, '#batch', '#updates', '#updateBytes'))
+if lastBatchId == args.batchId then
+  return reply {}
 end
 
-local number, bytes = tonumber(state[2]) or 0, tonumber(state[3]) or 0
-for kind in nextArg do
-  local json = nextArg()
-  number, bytes = number + 1, bytes + #json
-  redis.call('XADD', UPDATES, '0-' .. number, kind, json)
-  if kind == 'progress' then
-    redis.call('HSET', JOURNAL, '#progress', number .. ' ' .. json)
+local number, bytes = tonumber(storedNumber) or 0, tonumber(storedBytes) or 0
+for _, update in ipairs(args.newUpdates) do
+  number, bytes = number + 1, bytes + #update.json
+  redis.call('XADD', args.updates, '0-' .. number, update.kind, update.json)
+  if update.kind == 'progress' then
+    redis.call('HSET', args.journal, '#progress', number .. ' ' .. update.json)
   end
 end
-local length = redis.call('XLEN', UPDATES)
-while length > 1 and (length > mostUpdates or bytes > mostBytes) do
-  local oldest = redis.call('XRANGE', UPDATES, '-', '+', 'COUNT', 1)[1]
-  redis.call('XDEL', UPDATES, oldest[1])
+local length = redis.call('XLEN', args.updates)
+while length > 1 and (length > args.maxUpdates or bytes > args.maxBytes) do
+  local oldest = redis.call('XRANGE', args.updates, '-', '+', 'COUNT', 1)[1]
+  redis.call('XDEL', args.updates, oldest[1])
   length, bytes = length - 1, bytes - #oldest[2][2]
 end
-redis.call('HSET', JOURNAL, '#batch', batch, '#updates', number, '#updateBytes', bytes)
-notifyOfUpdate(ID)
-return { 'stored' }
+redis.call('HSET', args.journal, '#batch', args.batchId, '#updates', number, '#updateBytes', bytes)
+notifyOfUpdate(args.id)
+return reply {}

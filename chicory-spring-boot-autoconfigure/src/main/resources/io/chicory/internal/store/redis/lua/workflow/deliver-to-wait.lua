@@ -1,57 +1,73 @@
--- Gives a task's wait something that it needs, and wakes the task if that ends it. The wait need
--- not be open yet. Its deadline is checked here and in await.lua alone, so a race has one winner.
--- ARGV: the fragment's, the wait's name, the arrival's key and value, 'ends_wait', 'provisional'
---       or 'counts', the journal's most bytes; then for a child's outcome what stands in if it is
---       full and the field of its family
--- Returns 'stored', 'refused' or 'full'.
---include queue/fragments/streams
---include queue/fragments/delays
---include limit/fragments/buckets
---include limit/fragments/permits
---include queue/fragments/make-ready
---include workflow/fragments/links
---include workflow/fragments/journal
-local name, key, value, effect, limit, fallback = nextArg(), nextArg(), nextArg(), nextArg(), tonumber(nextArg()), nextArg()
-local fromChild, location, childGroup = fallback ~= '', locate(ID), nextArg()
--- The child may be that of an earlier task with this id.
-local ownChild = fromChild and isOpen() and redis.call('HEXISTS', JOURNAL, childGroup) == 1
-if not location or (fromChild and not ownChild) or (not fromChild and splitPrefix(location) == 'd') then
-  return { 'refused' }
-end
-if fromChild then
-  -- Work that is done must be able to finish at maxmemory.
-  redis.call('XACK', STREAMS.n, GROUP, '0-0')
+-- Adds an input to a task's wait: a signal, an approval decision or a child's outcome. If that ends the
+-- wait, the suspended task becomes ready. The task need not have opened the wait yet.
+--
+-- @include queue/fragments/index
+-- @include queue/fragments/maxmemory
+-- @include queue/fragments/make-ready
+-- @include workflow/fragments/write-journal
+-- @include workflow/fragments/waits
+-- @include workflow/fragments/links
+-- @keys workflowLinks, suspended
+-- @arg name         string        The wait's name.
+-- @arg inputKey     string        Of two inputs with one key, the first counts.
+-- @arg value        string
+-- @arg endsWait     boolean       Whether this input ends the wait, however many are needed.
+-- @arg provisional  boolean       Whether a later input with the same key may replace this one.
+-- @arg maxBytes     number        The journal's maximum size.
+-- @arg child        ChildSource?  Given if the input is a child's outcome.
+-- @reply accepted   boolean
+-- @reply full       boolean       Whether the input was refused because the journal is full.
+--
+-- @record ChildSource
+-- @field groupField  string  The field of the parent's journal that names the child's group.
+-- @field fallback    string  What to store instead of an outcome that does not fit.
+
+local id, name, child, provisional = args.id, args.name, args.child, args.provisional
+local location = locate(id)
+
+if child then
+  -- A parent that is a dead letter still takes outcomes, for its replay. But the child may belong to an
+  -- earlier task that had this id.
+  local ownChild = isJournalOpen() and redis.call('HEXISTS', args.journal, child.groupField) == 1
+  if not location or not ownChild then
+    return reply {}
+  end
+  -- Work that is done must be able to reach its parent on a full server.
+  allowWritesAtMaxmemory()
+elseif not isLive(location) then
+  return reply {}
 end
 openJournal()
 
-local field, wait = name .. '\na' .. key, waitOf(name)
-local number, replaceable = string.match(redis.call('HGET', JOURNAL, field) or '', '^%d+ (%d+) (%d)')
+local field, wait = name .. '\na' .. args.inputKey, readWait(name)
+local number, replaceable = string.match(redis.call('HGET', args.journal, field) or '', '^%d+ (%d+) (%d)')
 if number then
-  -- Once the task has gone past this wait, it must find the same there on every run.
-  if replaceable == '0' or effect == 'provisional' or redis.call('HGET', JOURNAL, '#last') ~= name then
-    return { 'refused' }
+  -- Once the task has gone past this wait, it must find the same inputs there each time that it resumes.
+  if replaceable == '0' or provisional or redis.call('HGET', args.journal, '#last') ~= name then
+    return reply {}
   end
 elseif wait.over or hasTimedOut(wait) then
-  return { 'refused' }
+  return reply {}
 else
-  wait.count, wait.over = wait.count + 1, effect == 'ends_wait'
+  wait.inputs, wait.over = wait.inputs + 1, args.endsWait
 end
 
-local head = MICROS .. ' ' .. (number or wait.count)
-if not putWithin(limit, field, head .. (effect == 'provisional' and ' 1 ' or ' 0 ') .. value) then
-  if not fromChild then
-    return { 'full' }
+local prefix = NOW_MICROS_TEXT .. ' ' .. (number or wait.inputs)
+if not putIfRoom(field, prefix .. (provisional and ' 1 ' or ' 0 ') .. args.value, args.maxBytes) then
+  if not child then
+    return reply { full = true }
   end
-  redis.call('HSET', JOURNAL, field, head .. ' 0 ' .. fallback)
+  redis.call('HSET', args.journal, field, prefix .. ' 0 ' .. child.fallback)
 end
 saveWait(name, wait)
 
-if wait.over and redis.call('HGET', WORKFLOW_LINKS, 'w' .. ID) == waitMember(name, wait) then
-  stopWaiting(ID)
+if wait.over and redis.call('HGET', keys.workflowLinks, 'w' .. id) == waitLink(name, wait) then
+  stopWaiting(id)
+  -- A task that is still running has yet to suspend. Its settlement will find the wait over.
   if location == 'W' then
-    makeReady(ID)
-    redis.call('ZREM', WAITING, '#' .. ID)
+    makeReady(id)
+    redis.call('ZREM', keys.suspended, '#' .. id)
     saveBuckets()
   end
 end
-return { 'stored' }
+return reply { accepted = true }

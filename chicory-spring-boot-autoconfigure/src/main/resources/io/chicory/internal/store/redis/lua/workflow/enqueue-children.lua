@@ -1,30 +1,32 @@
--- Stores children that have not been stored before. The set of a call's children outlives them, and
--- has an empty member once their parent has ended, so that no repeat or latecomer adds any.
--- KEYS: that set
--- ARGV: the parent's queue, id and wait and the family as lines, the queue's cap or 0; then for each child its
---       key in that wait and the task
--- Returns 'stored' or 'full'.
---include queue/fragments/streams
---include queue/fragments/delays
---include queue/fragments/on-task-ended
---include queue/fragments/new-tasks
-local children, parent, cap = nextKey(), nextArg(), tonumber(nextArg())
-local fresh, disowned = {}, redis.call('SISMEMBER', children, '') == 1
-for key in nextArg do
-  local task = readTask()
-  if not disowned and redis.call('SISMEMBER', children, task.id) == 0 then
-    task.parent = parent .. '\n' .. key
-    fresh[#fresh + 1] = task
+-- Enqueues a workflow's children, each at most once. The set of a child group holds the ids that have been
+-- enqueued, and outlives those tasks. It gains an empty member when the parent ends. So neither a
+-- repeated request nor a late one can add a child.
+--
+-- @include queue/fragments/new-tasks
+-- @keys workflowLinks
+-- @arg childGroup  key
+-- @arg parent      string   The parent's queue, id and wait, and the group's id, a line each.
+-- @arg children    Child[]
+-- @reply full      boolean  Whether nothing was stored, because the queue is at its cap.
+--
+-- @record Child
+-- @field inputKey  string   The key under which its outcome reaches the parent's wait.
+-- @field task      NewTask
+
+local new, closed = {}, redis.call('SISMEMBER', args.childGroup, '') == 1
+for _, child in ipairs(args.children) do
+  if not closed and redis.call('SISMEMBER', args.childGroup, child.task.id) == 0 then
+    new[#new + 1] = child
   end
 end
-if #fresh > 0 and #fresh > remainingCapacity(cap) then
-  return { 'full' }
+if #new > 0 and #new > remainingCapacity() then
+  return reply { full = true }
 end
-for _, task in ipairs(fresh) do
-  storeTask(task)
-  redis.call('HSET', WORKFLOW_LINKS, 'p' .. task.id, task.parent)
-  redis.call('SADD', children, task.id)
+for _, child in ipairs(new) do
+  storeTask(child.task)
+  redis.call('HSET', keys.workflowLinks, 'p' .. child.task.id, args.parent .. '\n' .. child.inputKey)
+  redis.call('SADD', args.childGroup, child.task.id)
 end
 notifyOfEarlierDelay()
 saveBuckets()
-return { 'stored' }
+return reply {}

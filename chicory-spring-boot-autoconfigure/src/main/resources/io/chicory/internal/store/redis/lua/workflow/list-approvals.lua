@@ -1,5 +1,11 @@
 -- Lists the approvals that tasks wait for, oldest first.
--- ARGV: the member to list after, how many at most
--- Returns now in microseconds, and the members.
---include queue/fragments/streams
-return { NOW_MICROS, redis.call('ZRANGEBYLEX', APPROVALS, '(' .. nextArg(), '+', 'LIMIT', 0, nextArg()) }
+--
+-- @include queue/fragments/clock
+-- @keys approvals
+-- @arg after        string    The approval to list after, or '' for the start.
+-- @arg pageSize     number
+-- @reply now        number    In epoch microseconds.
+-- @reply approvals  string[]  Each is '<opened at>\n<task id>\n<wait name>'.
+
+return reply { now = NOW_MICROS,
+  approvals = redis.call('ZRANGEBYLEX', keys.approvals, '(' .. args.after, '+', 'LIMIT', 0, args.pageSize) }

@@ -1,26 +1,32 @@
--- Opens a running task's wait, unless it is open, and ends it if its time is up.
--- ARGV: the fragment's, its name, the arrivals needed, its timeout in ms or '', 1 to list it as an approval
--- Returns 'stored' and the wait, or 'lost' if the lease is.
---include queue/fragments/streams
---include workflow/fragments/links
---include workflow/fragments/journal
-if not openAsOwner() then
-  return { 'lost' }
+-- Opens a running task's wait, unless it is open already, and ends the wait if its time is up.
+--
+-- @include workflow/fragments/fenced-write
+-- @include workflow/fragments/waits
+-- @include workflow/fragments/links
+-- @keys workflowLinks, approvals
+-- @arg name           string
+-- @arg needed         number   How many inputs end the wait.
+-- @arg timeoutMillis  number?
+-- @arg approval       boolean  Whether to list the wait among the open approvals.
+-- @reply wait         string?  The wait, as the journal holds it.
+
+if not openJournalIfLeased() then
+  return reply { leaseLost = true }
 end
-local name, needed, timeout, listed = nextArg(), tonumber(nextArg()), tonumber(nextArg()), nextArg() == '1'
-local wait = waitOf(name)
+local name = args.name
+local wait = readWait(name)
 if wait.needed == 0 then
-  wait.needed, wait.openedAt = needed, MICROS
-  wait.deadline = timeout and NOW_MICROS + timeout * 1000 or 0
+  wait.needed, wait.openedAt = args.needed, NOW_MICROS_TEXT
+  wait.deadline = args.timeoutMillis and NOW_MICROS + args.timeoutMillis * 1000 or 0
 end
 wait.over = wait.over or hasTimedOut(wait)
-local text = saveWait(name, wait)
-redis.call('HSET', JOURNAL, '#last', name)
-stopWaiting(ID)
+local stored = saveWait(name, wait)
+redis.call('HSET', args.journal, '#last', name)
+stopWaiting(args.id)
 if not wait.over then
-  redis.call('HSET', WORKFLOW_LINKS, 'w' .. ID, waitMember(name, wait))
-  if listed then
-    redis.call('ZADD', APPROVALS, 0, waitMember(name, wait))
+  redis.call('HSET', keys.workflowLinks, 'w' .. args.id, waitLink(name, wait))
+  if args.approval then
+    redis.call('ZADD', keys.approvals, 0, waitLink(name, wait))
   end
 end
-return { 'stored', text }
+return reply { wait = stored }

@@ -1,12 +1,20 @@
--- Reads a task's updates.
--- ARGV: the fragment's, the number to read after, how many at most
--- Returns 1 if the task has not ended, its latest progress or '', and the entries.
---include queue/fragments/streams
---include workflow/fragments/journal
-local after, count = nextArg(), tonumber(nextArg())
-local live = splitPrefix(locate(ID) or 'd') ~= 'd' and 1 or 0
-if not isCurrent() then
-  return { live, '', {} }
+-- Reads a page of a task's progress and output.
+--
+-- @include queue/fragments/index
+-- @include queue/fragments/stream-entry
+-- @include workflow/fragments/journal
+-- @arg updates     key
+-- @arg after       string         The number of the last update that the reader has.
+-- @arg pageSize    number
+-- @reply live      boolean        Whether the task is in this queue, and has not ended.
+-- @reply progress  string?        The latest progress, as '<number> <JSON>'.
+-- @reply entries   StreamEntry[]
+
+local location = locate(args.id)
+if location and not isJournalOpen() then
+  -- The task has written nothing yet, so whatever is there belongs to an earlier task with this id.
+  return reply { live = isLive(location), entries = {} }
 end
-return { live, redis.call('HGET', JOURNAL, '#progress') or '',
-  count > 0 and redis.call('XRANGE', UPDATES, '(0-' .. after, '+', 'COUNT', count) or {} }
+return reply { live = isLive(location), progress = redis.call('HGET', args.journal, '#progress'),
+  entries = args.pageSize > 0
+    and redis.call('XRANGE', args.updates, '(0-' .. args.after, '+', 'COUNT', args.pageSize) or {} }

@@ -1,17 +1,20 @@
--- Writes a field of a running task's journal, unless it is there.
--- ARGV: the fragment's, the field, its value, the journal's most bytes, and the name that the
---       task has now come to or ''
--- Returns 'stored', 'lost' if the lease is, or 'full'.
---include queue/fragments/streams
---include workflow/fragments/journal
-if not openAsOwner() then
-  return { 'lost' }
+-- Records a value in a running task's journal, unless the field already has one.
+--
+-- @include workflow/fragments/fenced-write
+-- @arg field     string
+-- @arg value     string
+-- @arg name      string?  The step that the task has now reached.
+-- @arg maxBytes  number   The journal's maximum size.
+-- @reply full    boolean  Whether nothing was written, because the journal is full.
+
+if not openJournalIfLeased() then
+  return reply { leaseLost = true }
 end
-local field, value, limit, name = nextArg(), nextArg(), tonumber(nextArg()), nextArg()
-if redis.call('HEXISTS', JOURNAL, field) == 0 and not putWithin(limit, field, MICROS .. ' ' .. value) then
-  return { 'full' }
+if redis.call('HEXISTS', args.journal, args.field) == 0
+    and not putIfRoom(args.field, NOW_MICROS_TEXT .. ' ' .. args.value, args.maxBytes) then
+  return reply { full = true }
 end
-if name ~= '' then
-  redis.call('HSET', JOURNAL, '#last', name)
+if args.name then
+  redis.call('HSET', args.journal, '#last', args.name)
 end
-return { 'stored' }
+return reply {}

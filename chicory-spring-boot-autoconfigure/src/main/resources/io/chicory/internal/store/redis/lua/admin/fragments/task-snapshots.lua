@@ -1,13 +1,43 @@
--- Describes a task in six values: its key or '', its place, its state, its lane, its message, and
--- the epoch seconds at which it became ready or will.
-local function snapshotOfEntry(lane, entry, fields, leased)
-  local id = fields.task_id or ''
-  return { redis.call('HGET', INDEX, id) == lane .. entry and id or '', lane .. entry, leased and 'STARTED' or 'PENDING',
-    priorityOf(lane, fields), fields.data or '', score(string.match(entry, '^%d+') / 1000) }
+-- Works out the state of a task that has not ended, and describes the task for operators.
+--
+-- @include queue/fragments/clock
+-- @include queue/fragments/streams
+-- @include queue/fragments/held-messages
+-- @keys index
+--
+-- @record TaskSnapshot
+-- @field indexKey  string   What the index holds the task under, or '' if it is not in the index.
+-- @field location  string   As in the index, or 'D' for a whole message that another program has delayed.
+-- @field state     string   Its TaskState.
+-- @field priority  string
+-- @field message   string
+-- @field time      string   When it became ready or will, in epoch seconds. 1e12 is never.
+-- @field worker    string?  The worker that holds its lease.
+
+local HELD_STATES = { S = 'SCHEDULED', R = 'RETRY', W = 'WAITING' }
+
+local function stateOfEntry(leased)
+  return leased and 'STARTED' or 'PENDING'
 end
 
-local function snapshotOfHeld(id, location, due)
-  local lane, fields = heldEntry(id)
-  local state = (location == 'P' or due <= NOW) and 'PENDING' or ({ S = 'SCHEDULED', R = 'RETRY', W = 'WAITING' })[location]
-  return { id, location, state or 'SCHEDULED', lane, fields and fields[2] or '', score(math.max(0, math.min(due, 1e12))) }
+-- A task that is throttled or already due waits only for a worker, so it is pending.
+local function stateOfHeld(location, dueAt)
+  return (location == 'P' or dueAt <= NOW_SECONDS) and 'PENDING' or HELD_STATES[location] or 'SCHEDULED'
+end
+
+local function snapshotTime(seconds)
+  return score(math.max(0, math.min(seconds, 1e12)))
+end
+
+local function snapshotOfEntry(code, entry, fields, leased, worker)
+  local id = fields.task_id or ''
+  return TaskSnapshot { indexKey = redis.call('HGET', keys.index, id) == code .. entry and id or '',
+    location = code .. entry, state = stateOfEntry(leased), priority = priorityOf(code, fields),
+    message = fields.data or '', time = score(string.match(entry, '^%d+') / 1000), worker = worker }
+end
+
+local function snapshotOfHeld(id, location, dueAt)
+  local priority, fields = readHeldMessage(id)
+  return TaskSnapshot { indexKey = id, location = location, state = stateOfHeld(location, dueAt), priority = priority,
+    message = fields and fields[2] or '', time = snapshotTime(dueAt) }
 end

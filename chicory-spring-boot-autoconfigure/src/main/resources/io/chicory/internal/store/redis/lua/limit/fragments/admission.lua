@@ -1,18 +1,30 @@
--- Lets tasks through their gates, as a worker has slots for them.
--- ARGV: the name and rule of each limit that this worker has in the queue
-for _ = 1, OWN_LIMITS do
-  local name = nextArg()
-  ownRules[name] = nextArg()
-end
--- Admitting a task and settling it take ten times as long as for a plain one.
-local reviewsLeft = 32
+-- Admits throttled tasks while a worker fetches: it grants each a permit and delivers it. A permit is
+-- granted only to a worker that has asked for a task, so no permit is held by a task that is not leased.
+--
+-- @include queue/fragments/held-messages
+-- @include limit/fragments/permits
+-- @include worker/fragments/fetch
+-- @keys index, heldMessages, throttled, dueBuckets
+-- @arg limits  LimitRule[]  The limits that this worker knows in the queue. Its rules replace the stored ones.
+--
+-- @record LimitRule
+-- @field name  string
+-- @field rule  string
 
+for _, limit in ipairs(args.limits) do
+  workerRules[limit.name] = limit.rule
+end
+
+-- Admitting and settling a limited task takes Redis ten times as long as a plain one, so a script admits few.
+local admissionsLeft = 32
+
+-- Reviews the closed buckets whose review time has come, and ends the pauses that are over.
 local function reviewDueBuckets()
-  for _, name in ipairs(redis.call('ZRANGEBYSCORE', DUE_BUCKETS, 0, NOW_MS, 'LIMIT', 0, 64)) do
+  for _, name in ipairs(redis.call('ZRANGEBYSCORE', keys.dueBuckets, 0, NOW_MILLIS, 'LIMIT', 0, 64)) do
     if string.find(name, '\t') then
       loadBucket(name)
     else
-      redis.call('ZREM', DUE_BUCKETS, name)
+      redis.call('ZREM', keys.dueBuckets, name)
     end
   end
   reviewChangedBuckets()
@@ -20,23 +32,25 @@ end
 
 local function grantPermit(id, request)
   local bucket = loadBucket(request.gate)
-  local _, _, per, concurrency = ruleOf(bucket)
-  local _, fields = heldEntry(id)
+  local _, _, period, concurrency = ruleOf(bucket)
+  local _, fields = readHeldMessage(id)
   table.insert(fields, 'priority')
   table.insert(fields, request.lane)
   local entry = redis.call('XADD', STREAMS.a, '*', unpack(fields))
-  readNew(STREAMS.a, 100)
-  redis.call('HSET', INDEX, id, 'a' .. entry)
-  redis.call('HDEL', HELD, id)
-  redis.call('ZREM', THROTTLED, throttledMember(id, request))
+  leaseNewEntries(STREAMS.a, 100)
+  redis.call('HSET', keys.index, id, 'a' .. entry)
+  redis.call('HDEL', keys.heldMessages, id)
+  redis.call('ZREM', keys.throttled, throttledMember(id, request))
 
   bucket.running, bucket.holder, request.permit = bucket.running + 1, concurrency == 1 and id or nil, true
-  if per > 0 then
+  if period > 0 then
     bucket.calls, bucket.spent, request.unbegun = bucket.calls + 1, bucket.spent + request.cost, true
   end
   if request.deliveries then
-    -- Its worker died. It goes back to recovery, which counts deliveries, with its new permit.
-    redis.call('XCLAIM', STREAMS.a, GROUP, CONSUMER, 0, entry, 'TIME', 1, 'RETRYCOUNT', request.deliveries, 'JUSTID')
+    -- This task's worker died. Its lease is made to look expired, so that claim-expired-leases.lua, which
+    -- counts deliveries, takes the task with its new permit.
+    redis.call('XCLAIM', STREAMS.a, args.group, args.consumer, 0, entry,
+      'TIME', 1, 'RETRYCOUNT', request.deliveries, 'JUSTID')
     request.granted, request.deliveries = true, nil
   else
     deliver('a' .. entry, toMap(fields), 1)
@@ -44,14 +58,15 @@ local function grantPermit(id, request)
   savePermitRequest(id, request)
 end
 
--- Takes tasks of one priority that joined their lines up to a time in epoch ms, oldest first.
-local function admit(wanted, lane, upTo)
-  while delivered < wanted and deliveredBytes <= FETCH_BYTES and reviewsLeft > 0 do
-    local name = redis.call('ZRANGEBYSCORE', DUE_BUCKETS, openScore(lane, 0), openScore(lane, math.min(upTo, 9e13)), 'LIMIT', 0, 1)[1]
+-- Admits tasks of one priority, oldest first, that were throttled no later than a time in epoch ms.
+local function admit(wanted, priority, upTo)
+  while canDeliverMore(wanted) and admissionsLeft > 0 do
+    local name = redis.call('ZRANGEBYSCORE', keys.dueBuckets,
+      openBucketScore(priority, 0), openBucketScore(priority, math.min(upTo, 9e13)), 'LIMIT', 0, 1)[1]
     if not name then
       return
     end
-    reviewsLeft = reviewsLeft - 1
+    admissionsLeft = admissionsLeft - 1
     local id, request = reviewBucket(name)
     if id then
       grantPermit(id, request)
@@ -61,30 +76,32 @@ local function admit(wanted, lane, upTo)
 end
 
 local function hasOpenBuckets()
-  return hasBuckets() and redis.call('ZCOUNT', DUE_BUCKETS, '-inf', '(0') > 0
+  return hasBuckets() and redis.call('ZCOUNT', keys.dueBuckets, '-inf', '(0') > 0
 end
 
+-- Returns when a stream's oldest ready entry was added, in epoch ms.
 local function oldestReady(stream)
   local group = groupInfo(stream)
   local first = redis.call('XRANGE', stream, '(' .. (group and group['last-delivered-id'] or '0-0'), '+', 'COUNT', 1)[1]
   return first and tonumber(string.match(first[1], '^%d+')) or math.huge
 end
 
--- Takes a lane's tasks from its gates and from its stream, by age. When the reviews run out, gates of
--- this priority may still be open, so the worker comes back for more at once.
-local function admitWhileFetching(lane, anyInStream, wanted, readStream)
+-- Takes one priority's tasks from its open buckets and from its stream, by age. Returns whether the fetch
+-- may go on to the next priority. It may not when the admissions have run out, since buckets of this
+-- priority may still be open. The worker then comes back for more at once.
+local function admitWhileFetching(priority, anyInStream, wanted, readStream)
   if anyInStream then
-    admit(wanted, lane, oldestReady(STREAMS[lane]))
+    admit(wanted, priority, oldestReady(STREAMS[priority]))
   end
-  if reviewsLeft > 0 then
+  if admissionsLeft > 0 then
     readStream()
   end
-  admit(wanted, lane, math.huge)
-  return reviewsLeft > 0
+  admit(wanted, priority, math.huge)
+  return admissionsLeft > 0
 end
 
--- Returns the milliseconds until a gate needs a worker, or -1.
-local function nextBucketDue()
-  local alarm = redis.call('ZRANGEBYSCORE', DUE_BUCKETS, 0, '+inf', 'WITHSCORES', 'LIMIT', 0, 1)[2]
-  return reviewsLeft == 0 and 0 or alarm and math.max(0, math.min(alarm - NOW_MS, 86400000)) or -1
+-- Returns the milliseconds until a bucket needs a worker, or nil if none will.
+local function millisToNextReview()
+  local due = redis.call('ZRANGEBYSCORE', keys.dueBuckets, 0, '+inf', 'WITHSCORES', 'LIMIT', 0, 1)[2]
+  return admissionsLeft == 0 and 0 or due and math.max(0, math.min(due - NOW_MILLIS, 86400000))
 end

@@ -1,45 +1,65 @@
--- A limited task has a ticket from enqueue until it ends: its gate, cost, lane and turn, and
--- whether it holds a permit.
+-- Keeps each limited task's permit request, from its enqueue until its end, and charges the task's bucket.
+-- A request is stored as MessagePack, with these fields:
+--
+--   gate        the bucket's name
+--   cost        the task's estimated cost
+--   lane        the code of the task's priority
+--   turn        its position in the waiting list, as epoch microseconds
+--   permit      true while the task holds a permit
+--   unbegun     true while its use counts against the rate, but its period has not begun
+--   begunAt     when that period began, until the cost has been corrected
+--   deliveries  the delivery count of a task whose worker died, while it waits for a new permit
+--   granted     true once such a task has that permit, until a worker claims it
+--
+-- @include limit/fragments/buckets
+-- @keys index, limits, throttled, usage
+--
+-- @record PermitRequest  What a task asks of its limit.
+-- @field bucket  string
+-- @field rule    string  The limit's rule, which is used if the bucket is new.
+-- @field cost    number
+
 local function savePermitRequest(id, request)
-  redis.call('HSET', LIMITS, 't' .. id, cmsgpack.pack(request))
+  redis.call('HSET', keys.limits, 't' .. id, cmsgpack.pack(request))
 end
 
-local function newPermitRequest(name, rule, cost, lane)
-  local bucket = loadBucket(name, rule)
+local function newPermitRequest(asked, priority)
+  local bucket = loadBucket(asked.bucket, asked.rule)
   anyBuckets, bucket.tickets = true, bucket.tickets + 1
-  return { gate = name, cost = tonumber(cost), lane = lane }
+  return { gate = asked.bucket, cost = asked.cost, lane = priority }
 end
 
 local function throttledMember(id, request)
-  return request.gate .. string.format('\n%d%016.0f', RANKS[request.lane], request.turn) .. id
+  return request.gate .. string.format('\n%d%016.0f', PRIORITY_RANKS[request.lane], request.turn) .. id
 end
 
--- Puts a task whose message is held in its line. One that was there before keeps its turn.
+-- Puts a task whose message is held in its bucket's waiting list. A task that was there before keeps its turn.
 local function throttle(id, request)
   local bucket = loadBucket(request.gate)
   if not request.turn then
     bucket.turn = math.max(bucket.turn + 1, NOW_MICROS)
     request.turn = bucket.turn
   end
-  redis.call('ZADD', THROTTLED, 0, throttledMember(id, request))
-  redis.call('HSET', INDEX, id, 'P')
+  redis.call('ZADD', keys.throttled, 0, throttledMember(id, request))
+  redis.call('HSET', keys.index, id, 'P')
   savePermitRequest(id, request)
 end
 
-local function useOf(id, request, at, calls, cost)
+local function usageMember(id, request, at, calls, cost)
   return request.gate .. string.format('\n%016.0f %d %.0f ', at, calls, cost) .. id
 end
 
--- A use counts from its admission, but its period begins only here, once the task is known to
--- have started. So a slow start cannot put two periods' tasks in one window.
+-- A use counts from the moment of the permit, but its period begins only here, once the task is known to
+-- have started. So a slow start cannot put the tasks of two periods in one window.
 local function beginUse(id, request)
   if request.unbegun then
     loadBucket(request.gate)
-    redis.call('ZADD', USES, 0, useOf(id, request, NOW_MICROS, 1, request.cost))
+    redis.call('ZADD', keys.usage, 0, usageMember(id, request, NOW_MICROS, 1, request.cost))
     request.unbegun, request.begunAt = nil, NOW_MICROS
   end
 end
 
+-- Takes back the use of a task that had a permit and never started.
 local function refundUse(request)
   if request.unbegun then
     local bucket = loadBucket(request.gate)
@@ -47,19 +67,21 @@ local function refundUse(request)
   end
 end
 
--- A refund goes to the window that was charged, and an excess to the present one.
+-- Replaces the estimated cost with the real one. A refund goes to the window that was charged, and an
+-- excess goes to the present window.
 local function correctUse(id, request, cost)
-  local bucket = loadBucket(request.gate)
-  if request.begunAt and cost > request.cost then
-    redis.call('ZADD', USES, 0, useOf(id, request, NOW_MICROS, 0, cost - request.cost))
-  elseif request.begunAt and redis.call('ZREM', USES, useOf(id, request, request.begunAt, 1, request.cost)) == 1 then
-    redis.call('ZADD', USES, 0, useOf(id, request, request.begunAt, 1, cost))
+  local bucket, begunAt = loadBucket(request.gate), request.begunAt
+  if begunAt and cost > request.cost then
+    redis.call('ZADD', keys.usage, 0, usageMember(id, request, NOW_MICROS, 0, cost - request.cost))
+  elseif begunAt and redis.call('ZREM', keys.usage, usageMember(id, request, begunAt, 1, request.cost)) == 1 then
+    redis.call('ZADD', keys.usage, 0, usageMember(id, request, begunAt, 1, cost))
   else
     return
   end
   bucket.spent, request.begunAt = bucket.spent + cost - request.cost, nil
 end
 
+-- Gives a task's permit back to its bucket. The caller saves the request or removes it.
 local function returnPermit(id, request)
   if request.permit then
     local bucket = loadBucket(request.gate)
@@ -74,9 +96,9 @@ local function removePermitRequest(id)
     local bucket = loadBucket(request.gate)
     returnPermit(id, request)
     bucket.tickets, bucket.holder = bucket.tickets - 1, bucket.holder ~= id and bucket.holder or nil
-    redis.call('HDEL', LIMITS, 't' .. id)
+    redis.call('HDEL', keys.limits, 't' .. id)
     if request.turn then
-      redis.call('ZREM', THROTTLED, throttledMember(id, request))
+      redis.call('ZREM', keys.throttled, throttledMember(id, request))
     end
   end
 end

@@ -1,47 +1,56 @@
--- ARGV for a task: id, lane, when, message, traits; then the key of a trait 'u'(nique) or
--- 'd'(ebounced), the gate, rule and cost of a trait 'g', and the token of a trait 't'. The trait 'c' is a chosen id.
--- 'when' is '', '+' and a delay in seconds, or '@' and epoch seconds.
-local function readTask()
-  local task = {}
-  task.id, task.lane, task.when, task.data = nextArg(), nextArg(), nextArg(), nextArg()
-  local traits = nextArg()
-  if traits ~= '' then
-    task.chosen, task.debounced = string.find(traits, 'c'), string.find(traits, 'd')
-    task.key = string.find(traits, '[ud]') and nextArg()
-    if string.find(traits, 'g') then
-      task.gate, task.rule, task.cost = nextArg(), nextArg(), nextArg()
-    end
-    task.token = string.find(traits, 't') and nextArg()
-  end
-  return task
-end
+-- Stores a new task as ready, delayed or throttled. Enqueueing, schedules and workflows all use this.
+--
+-- @include queue/fragments/streams
+-- @include queue/fragments/task-count
+-- @include queue/fragments/delays
+-- @include queue/fragments/unique-keys
+-- @include limit/fragments/permits
+-- @keys index, deadLetters
+-- @arg maxLength  number  The most tasks that the queue may hold, or 0 for no cap.
+--
+-- @record NewTask
+-- @field id           string
+-- @field priority     string          The code of its priority's stream.
+-- @field message      string
+-- @field delay        number?         How many seconds from now it is due.
+-- @field dueAt        number?         When it is due in epoch seconds, instead of a delay.
+-- @field uniqueKey    string?
+-- @field debounced    boolean         Whether it replaces the owner of its unique key.
+-- @field permit       PermitRequest?  What it asks of its limit.
+-- @field outboxToken  string?         The token of its outbox row.
+-- @field earlierUse   EarlierUse?     Given if the caller assigned the id.
+--
+-- @record EarlierUse  The keys that an earlier task with the same id may have left.
+-- @field journal  key
+-- @field updates  key
+-- @field result   key?  Given if results are in this database.
 
--- Redis refuses the first write here at maxmemory, so that nothing is left half done.
+-- At maxmemory Redis refuses the first write here, so nothing is left half done.
 local function storeTask(task)
-  local form, seconds = splitPrefix(task.when)
-  local due = form == '+' and NOW + seconds or tonumber(seconds)
-  local request = task.gate and newPermitRequest(task.gate, task.rule, task.cost, task.lane)
-  if due and due > NOW then
-    delay(task.id, task.lane, '', task.data, due)
-    redis.call('HSET', INDEX, task.id, 'S')
+  local dueAt = task.delay and NOW_SECONDS + task.delay or task.dueAt
+  local request = task.permit and newPermitRequest(task.permit, task.priority)
+  if dueAt and dueAt > NOW_SECONDS then
+    delay(task.id, task.priority, nil, task.message, dueAt)
+    redis.call('HSET', keys.index, task.id, 'S')
     if request then
       savePermitRequest(task.id, request)
     end
   elseif request then
-    hold(task.id, task.lane, '', task.data)
+    holdMessage(task.id, task.priority, nil, task.message)
     throttle(task.id, request)
   else
-    redis.call('HSET', INDEX, task.id,
-      task.lane .. redis.call('XADD', STREAMS[task.lane], '*', 'data', task.data, 'task_id', task.id))
+    local entry = redis.call('XADD', STREAMS[task.priority], '*', 'data', task.message, 'task_id', task.id)
+    redis.call('HSET', keys.index, task.id, task.priority .. entry)
   end
-  if task.key then
-    acquireUniqueKey(task.key, task.id)
+  if task.uniqueKey then
+    acquireUniqueKey(task.uniqueKey, task.id)
   end
 end
 
--- These fail on a key of the wrong type, before anything is written.
-local function remainingCapacity(cap)
-  redis.call('HLEN', INDEX)
-  local live = countStored() - redis.call('XLEN', DEAD)
-  return cap > 0 and cap - live or math.huge
+-- Returns how many more tasks fit. It reads the keys even where there is no cap, so that a key of the
+-- wrong type fails the script before anything is written.
+local function remainingCapacity()
+  redis.call('HLEN', keys.index)
+  local live = countStored() - redis.call('XLEN', keys.deadLetters)
+  return args.maxLength > 0 and args.maxLength - live or math.huge
 end

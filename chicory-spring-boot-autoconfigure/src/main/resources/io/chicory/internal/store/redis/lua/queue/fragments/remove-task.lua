@@ -1,15 +1,24 @@
--- Takes a task from wherever it waits or runs. A worker that holds it loses the lease, and is told.
+-- Removes a task from wherever it waits or runs, as a cancelled task. A worker that holds the task
+-- loses its lease, and is notified.
+--
+-- @include queue/fragments/streams
+-- @include queue/fragments/consumer-group
+-- @include queue/fragments/notifications
+-- @include queue/fragments/on-task-ended
+-- @include result/fragments/result-header
+-- @keys index, delayed, suspended, heldMessages
+
 local function removeTask(id, location)
-  redis.call('HDEL', INDEX, id)
-  local lane, entry = splitPrefix(location)
-  if STREAMS[lane] then
-    redis.call('XDEL', STREAMS[lane], entry)
-    if redis.call('XACK', STREAMS[lane], GROUP, entry) == 1 then
-      redis.pcall('PUBLISH', CHANNEL, 'cancel:' .. location)
+  redis.call('HDEL', keys.index, id)
+  local code, entry = splitPrefix(location)
+  if STREAMS[code] then
+    redis.call('XDEL', STREAMS[code], entry)
+    if redis.call('XACK', STREAMS[code], args.group, entry) == 1 then
+      notifyOfCancellation(location)
     end
   else
-    redis.call('ZREM', location == 'W' and WAITING or DELAYED, '#' .. id)
-    redis.call('HDEL', HELD, id)
+    redis.call('ZREM', location == 'W' and keys.suspended or keys.delayed, '#' .. id)
+    redis.call('HDEL', keys.heldMessages, id)
   end
-  onTaskEnded(id, '{"state":"CANCELLED"}')
+  onTaskEnded(id, CANCELLED_OUTCOME)
 end

@@ -1,20 +1,25 @@
--- The unique hash maps 'k<key>' to the id of the task that owns it, and 't<id>' back to the key.
-local anyKeys
+-- Records which task owns each unique key. The hash maps 'k<key>' to the owner's id, and 't<id>' back
+-- to the key.
+--
+-- @keys uniqueKeys
+
+local anyUniqueKeys
 
 local function acquireUniqueKey(key, id)
-  redis.call('HSET', UNIQUE, 'k' .. key, id, 't' .. id, key)
-  anyKeys = true
+  redis.call('HSET', keys.uniqueKeys, 'k' .. key, id, 't' .. id, key)
+  anyUniqueKeys = true
 end
 
 local function releaseUniqueKey(id)
-  if anyKeys == nil then
-    anyKeys = redis.call('EXISTS', UNIQUE) == 1
+  if anyUniqueKeys == nil then
+    anyUniqueKeys = redis.call('EXISTS', keys.uniqueKeys) == 1
   end
-  local key = anyKeys and redis.call('HGET', UNIQUE, 't' .. id)
+  local key = anyUniqueKeys and redis.call('HGET', keys.uniqueKeys, 't' .. id)
   if key then
-    redis.call('HDEL', UNIQUE, 't' .. id)
-    if redis.call('HGET', UNIQUE, 'k' .. key) == id then
-      redis.call('HDEL', UNIQUE, 'k' .. key)
+    redis.call('HDEL', keys.uniqueKeys, 't' .. id)
+    -- A debounced call takes the key over from an owner that is already running.
+    if redis.call('HGET', keys.uniqueKeys, 'k' .. key) == id then
+      redis.call('HDEL', keys.uniqueKeys, 'k' .. key)
     end
   end
 end

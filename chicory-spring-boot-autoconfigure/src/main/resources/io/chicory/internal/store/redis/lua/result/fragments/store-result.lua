@@ -1,24 +1,25 @@
--- A result is stored here if its key is within the script's reach. Otherwise it waits in the
--- outcomes hash until the backend has it, so that a task never ends without its result.
--- ARGV: the results' TTL in ms, or '' for the outcomes hash; the prefix of their channels
-local RESULT_TTL, RESULT_CHANNELS = nextArg(), nextArg()
-local STAMP = string.format('{"finished_at":%s.%06d,', time[1], time[2])
-local LARGEST_PUSHED = 16384
+-- Stores the result of a task that this script ends, so that a task never ends without its result.
+-- If the result backend is in this database, the result goes straight to its key. Otherwise it waits
+-- among the queue's pending results until ResultForwarder has copied it to the backend.
+--
+-- @include queue/fragments/clock
+-- @include result/fragments/result-header
+-- @keys pendingResults
+-- @arg resultMillis         string?  How long a result is kept, if results are in this database.
+-- @arg resultChannelPrefix  string?  What goes before a task's id in the channel that its waiters listen to.
 
--- Takes the key that goes with a result, if there is one.
-local function resultKey(result)
-  return RESULT_TTL ~= '' and result ~= '' and nextKey()
-end
+-- A waiter is sent a result of up to this size, and reads a larger one from its key.
+local MAX_PUBLISHED_BYTES = 16384
 
 local function storeResult(id, key, result)
-  if result == '' then
+  if not result then
     return
   end
-  local stamped = STAMP .. string.sub(result, 2)
+  local stored = withFinishTime(result, TIME)
   if key then
-    redis.call('SET', key, stamped, 'PX', RESULT_TTL)
-    redis.pcall('PUBLISH', RESULT_CHANNELS .. id, #stamped <= LARGEST_PUSHED and stamped or '')
+    redis.call('SET', key, stored, 'PX', args.resultMillis)
+    redis.pcall('PUBLISH', args.resultChannelPrefix .. id, #stored <= MAX_PUBLISHED_BYTES and stored or '')
   else
-    redis.call('HSET', PENDING_RESULTS, id, stamped)
+    redis.call('HSET', keys.pendingResults, id, stored)
   end
 end

@@ -1,13 +1,22 @@
--- Sizes show only once entries are leased, so a fetch goes in small reads and stops past this.
-local FETCH_BYTES, READ_SIZE = 1048576, 32
+-- Leases ready tasks to a worker, by priority and then by age.
+--
+-- @include worker/fragments/leases
+-- @include worker/fragments/deliveries
 
--- Returns the id of the last entry that it took, if any.
-local function takeNew(lane, wanted)
+-- An entry's size shows only once it is leased, so a fetch goes in small reads and stops past a size.
+local MAX_FETCH_BYTES, READ_SIZE = 1048576, 32
+
+local function canDeliverMore(wanted)
+  return delivered < wanted and deliveredBytes <= MAX_FETCH_BYTES
+end
+
+-- Returns the id of the last entry that it took, if it took any.
+local function fetchFromStream(code, wanted)
   local last
-  while delivered < wanted and deliveredBytes <= FETCH_BYTES do
+  while canDeliverMore(wanted) do
     local count = math.min(wanted - delivered, READ_SIZE)
-    local entries = readNew(STREAMS[lane], count)
-    last = deliverNew(lane, entries) or last
+    local entries = leaseNewEntries(STREAMS[code], count)
+    last = deliverNewEntries(code, entries) or last
     if #entries < count then
       break
     end
@@ -15,27 +24,27 @@ local function takeNew(lane, wanted)
   return last
 end
 
--- Fetches ready tasks by priority and then age. 'around' is given where limits have tasks to admit:
--- it takes those beside each lane's own, and says whether the next lane may have its turn.
--- Returns where to watch the lanes from, if the tasks are too few.
-local function fetch(wanted, around)
+-- Fetches up to a number of tasks. If that empties the queue, returns for each ready stream the entry id
+-- after which an idle worker should watch it. Otherwise returns an empty list.
+-- The caller gives admitWhileFetching (see admission.lua) where limits have tasks to admit.
+local function fetch(wanted, admitWhileFetching)
   local cursors = {}
-  for i, lane in ipairs(READY_STREAMS) do
-    local any = delivered < wanted and redis.call('XLEN', STREAMS[lane]) > 0
-    local function read()
-      cursors[i] = not any and '0-0' or takeNew(lane, wanted)
+  for i, code in ipairs(READY_STREAMS) do
+    local anyInStream = delivered < wanted and redis.call('XLEN', STREAMS[code]) > 0
+    local function readStream()
+      cursors[i] = not anyInStream and '0-0' or fetchFromStream(code, wanted)
     end
-    if not around then
-      read()
-    elseif not around(lane, any, wanted, read) then
+    if not admitWhileFetching then
+      readStream()
+    elseif not admitWhileFetching(code, anyInStream, wanted, readStream) then
       return {}
     end
-    if delivered >= wanted or deliveredBytes > FETCH_BYTES then
+    if not canDeliverMore(wanted) then
       return {}
     end
   end
-  for i, lane in ipairs(READY_STREAMS) do
-    cursors[i] = cursors[i] or groupInfo(STREAMS[lane])['last-delivered-id']
+  for i, code in ipairs(READY_STREAMS) do
+    cursors[i] = cursors[i] or groupInfo(STREAMS[code])['last-delivered-id']
   end
   return cursors
 end

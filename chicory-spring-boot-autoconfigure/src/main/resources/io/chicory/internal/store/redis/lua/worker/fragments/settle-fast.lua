@@ -1,62 +1,79 @@
--- Settles the usual deliveries together: those of one lane that have ended, and are in the index
--- under their own ids. Results are written first and the entries removed after, so that a failure
--- in between repeats a task and never loses one.
--- ARGV: how many; if any, their lane, the least and the greatest of their entries, 1 if some have
---       results; then their entries, their ids and any results or '', each as a column
+-- Settles the usual deliveries together: tasks that have ended, from one stream, and that the index holds
+-- under their own ids. Results are written first and the entries are removed last. A failure between the
+-- two repeats a task, where the other order would lose its result.
+--
+-- A settlement's result is '+' (applied), '-' (the lease is lost), or '!' and Redis's error.
+--
+-- @include queue/fragments/consumer-group
+-- @include queue/fragments/streams
+-- @include worker/fragments/leases
+-- @include result/fragments/store-result
+-- @keys index
+-- @arg fastAcks  FastAcks?
+--
+-- @record FastAcks
+-- @field stream      string    The code of the stream.
+-- @field minEntry    string    The range of the entries' ids.
+-- @field maxEntry    string
+-- @field entries     string[]
+-- @field ids         string[]  The task's id for each entry.
+-- @field results     string[]  The result for each entry or ''. The list is empty if no task has a result.
+-- @field resultKeys  key[]     The keys of the results that are not '', if results are in this database.
+
 local APPLIED, LEASE_LOST = '+', '-'
 
-local FINISHES = tonumber(nextArg())
-local finishLane, least, greatest, withResults, finishColumns
-if FINISHES > 0 then
-  finishLane, least, greatest, withResults = nextArg(), nextArg(), nextArg(), nextArg() == '1'
-  finishColumns = skipArgs(FINISHES * (withResults and 3 or 2))
-end
-
-local function reasonOf(failure)
+-- Returns the message of what pcall has caught.
+local function errorMessage(failure)
   return type(failure) == 'table' and failure.err or tostring(failure)
 end
 
-local function recordEnd(id, key, result, onTaskEnded)
-  storeResult(id, key, result)
+local function recordEnd(id, resultKey, result, onTaskEnded)
+  storeResult(id, resultKey, result)
   if onTaskEnded then
-    onTaskEnded(id, result)
+    onTaskEnded(id, result or '')
   end
 end
 
--- Returns the position, from 0, and the verdict of each that is not applied.
-local function finish(onTaskEnded)
-  if FINISHES == 0 then
+-- Returns the position, from 0, and the result of each settlement that is not applied. The caller gives
+-- onTaskEnded unless the queue has no unique key, limit or workflow.
+local function settleFast(onTaskEnded)
+  local acks = args.fastAcks
+  if not acks then
     return {}
   end
-  -- One look finds nearly all the leases. The rest, or an error, are met one by one.
-  local stream, held = STREAMS[finishLane], {}
-  for _, pending in ipairs(redis.pcall('XPENDING', stream, GROUP, least, greatest, 2 * FINISHES, CONSUMER)) do
-    held[pending[1]] = true
+  local stream = STREAMS[acks.stream]
+  local entries, ids, results, resultKeys = acks.entries, acks.ids, acks.results, acks.resultKeys
+
+  -- One XPENDING finds nearly all the leases. The rest are checked one by one, as all are after an error.
+  local pending = redis.pcall('XPENDING', stream, args.group, acks.minEntry, acks.maxEntry, 2 * #entries, args.consumer)
+  local held = {}
+  for i = 1, #pending do
+    held[pending[i][1]] = true
   end
-  local entries, ids, unfinished = {}, {}, {}
-  for i = 1, FINISHES do
-    local entry, id = ARGV[finishColumns + i], ARGV[finishColumns + FINISHES + i]
-    local result = withResults and ARGV[finishColumns + 2 * FINISHES + i] or ''
-    local key = resultKey(result)
+
+  local settledEntries, settledIds, notApplied, resultCount = {}, {}, {}, 0
+  for i = 1, #entries do
+    local entry, id, result = entries[i], ids[i], results[i] ~= '' and results[i]
+    resultCount = result and resultCount + 1 or resultCount
     local ok, leased = true, held[entry]
     if not leased then
-      ok, leased = pcall(isLeased, stream, entry, CONSUMER)
+      ok, leased = pcall(isLeased, stream, entry, args.consumer)
     end
     local failure = leased
-    if ok and leased and (onTaskEnded or result ~= '') then
-      ok, failure = pcall(recordEnd, id, key, result, onTaskEnded)
+    if ok and leased and (onTaskEnded or result) then
+      ok, failure = pcall(recordEnd, id, resultKeys[resultCount], result, onTaskEnded)
     end
     if ok and leased then
-      entries[#entries + 1], ids[#ids + 1] = entry, id
+      settledEntries[#settledEntries + 1], settledIds[#settledIds + 1] = entry, id
     else
-      unfinished[#unfinished + 1] = i - 1
-      unfinished[#unfinished + 1] = ok and LEASE_LOST or '!' .. reasonOf(failure)
+      notApplied[#notApplied + 1] = i - 1
+      notApplied[#notApplied + 1] = ok and LEASE_LOST or '!' .. errorMessage(failure)
     end
   end
-  if #entries > 0 then
-    redis.call('XDEL', stream, unpack(entries))
-    redis.call('XACK', stream, GROUP, unpack(entries))
-    redis.call('HDEL', INDEX, unpack(ids))
+  if #settledEntries > 0 then
+    redis.call('XDEL', stream, unpack(settledEntries))
+    redis.call('XACK', stream, args.group, unpack(settledEntries))
+    redis.call('HDEL', keys.index, unpack(settledIds))
   end
-  return unfinished
+  return notApplied
 end

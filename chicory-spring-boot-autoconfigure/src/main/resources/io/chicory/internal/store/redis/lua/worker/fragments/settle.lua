@@ -1,193 +1,221 @@
--- Settles any deliveries, one by one. As in finish.lua, each way writes its consequence first and
--- removes the entry after.
+-- Applies settlements of every kind, one by one. The Java type Settlement says what each kind means.
+-- A settlement applies only while the worker holds the lease, which fences off a worker that was taken
+-- for dead. As in settle-fast.lua, the consequence is written first and the entry is removed last.
+--
+-- @include queue/fragments/index
+-- @include queue/fragments/delays
+-- @include queue/fragments/make-ready
+-- @include queue/fragments/on-task-ended
+-- @include dead-letter/fragments/add-dead-letter
+-- @include worker/fragments/deliveries
+-- @include worker/fragments/settle-fast
+-- @keys index, suspended, workflowLinks, dueBuckets
+-- @arg settlements  Settlement[]
+--
+-- @record Settlement  The field that has the name of its kind holds the details. A 'start' has none.
+-- @field kind         string
+-- @field receipt      string
+-- @field indexKey     string        What the index holds the entry under, or '' if it is not in the index.
+-- @field finish       Finish?
+-- @field retryLater   RetryLater?
+-- @field postpone     Postpone?
+-- @field release      Release?
+-- @field suspend      Suspend?
+-- @field throttle     Throttle?
+-- @field reportUsage  ReportUsage?
+-- @field deadLetter   DeadLetter?
 
--- An entry that is not in the index takes its own id if that is free.
-local function indexKey(s)
-  if s.key ~= '' then
-    return s.key
+-- Each handler gets the settlement, its details and the entry's fields. It may return the settlement's result.
+local handlers = {}
+
+-- An entry that is not in the index joins it under its task's id if that is free, and else under a key of its own.
+local function indexKeyFor(settlement, id)
+  if settlement.indexKey ~= '' then
+    return settlement.indexKey
   end
-  return locate(s.id) and s.id .. '~' .. s.receipt or s.id
+  return locate(id) and id .. '~' .. settlement.receipt or id
 end
 
--- Each way reads its own arguments, and returns what to do if the lease holds.
-local settlements = {}
-
--- ARGV: task id, result
-function settlements.finish(s)
-  local id, result = nextArg(), nextArg()
-  local key = resultKey(result)
-  return function()
-    storeResult(id, key, result)
-    s.ended = s.key ~= ''
-    onTaskEnded(s.key, s.outcome or result)
-  end
-end
-
--- Finishes a child. ARGV: the outcome for its parent, then as for finish
-function settlements.report(s)
-  s.outcome = nextArg()
-  return settlements.finish(s)
-end
-
-local function releasePermit(key)
-  local request = permitRequestOf(key)
+local function releasePermit(indexKey)
+  local request = permitRequestOf(indexKey)
   if request then
-    returnPermit(key, request)
-    savePermitRequest(key, request)
+    returnPermit(indexKey, request)
+    savePermitRequest(indexKey, request)
   end
 end
 
--- ARGV: task id, seconds, 'R' and the new message or 'S' and the time since which it is unknown
-function settlements.delay(s)
-  s.id = nextArg()
-  local due, state, detail = NOW + nextArg(), nextArg(), nextArg()
-  return function(fields)
-    local key, retry = indexKey(s), state == 'R'
-    delay(key, priorityOf(s.lane, fields), retry and '' or detail, retry and detail or dataOf(fields), due)
-    redis.call('HSET', INDEX, key, state)
-    releasePermit(key)
-  end
-end
-
-local function move(s, fields, lane, unknownSince)
-  local moved = { 'data', dataOf(fields), 'task_id', s.key, 'priority', priorityOf(s.lane, fields) }
+-- Copies an entry to the end of another stream, and returns the copy's id.
+local function moveEntry(settlement, fields, code, unknownSince)
+  local moved = { 'data', messageOf(fields), 'task_id', settlement.indexKey,
+    'priority', priorityOf(settlement.code, fields) }
   if unknownSince then
     moved[7], moved[8] = 'unknown_since', unknownSince
   end
-  local entry = redis.call('XADD', STREAMS[lane], '*', unpack(moved))
-  if s.key ~= '' then
-    redis.call('HSET', INDEX, s.key, lane .. entry)
+  local entry = redis.call('XADD', STREAMS[code], '*', unpack(moved))
+  if settlement.indexKey ~= '' then
+    redis.call('HSET', keys.index, settlement.indexKey, code .. entry)
   end
   return entry
 end
 
--- A stream grows only at its end, so the high lane is what keeps a task ahead of the backlog.
--- ARGV: 1 if it had begun
-function settlements.back(s)
-  local begun = nextArg() == '1'
-  return function(fields)
-    local request, unknownSince = permitRequestOf(s.key), not begun and fields.unknown_since
-    if not request then
-      move(s, fields, 'h', unknownSince)
-      return
-    end
-    if not begun then
-      refundUse(request)
-    end
-    returnPermit(s.key, request)
-    hold(s.key, request.lane, unknownSince or '', dataOf(fields))
-    throttle(s.key, request)
+local function delayAgain(settlement, fields, id, seconds, location, unknownSince, message)
+  local indexKey = indexKeyFor(settlement, id)
+  delay(indexKey, priorityOf(settlement.code, fields), unknownSince, message, NOW_SECONDS + seconds)
+  redis.call('HSET', keys.index, indexKey, location)
+  releasePermit(indexKey)
+end
+
+-- @record Finish
+-- @field id         string
+-- @field result     string?
+-- @field resultKey  key?
+-- @field outcome    string?  What a child reports to its parent.
+function handlers.finish(settlement, finish)
+  storeResult(finish.id, finish.resultKey, finish.result)
+  onTaskEnded(settlement.indexKey, finish.outcome or finish.result or '')
+end
+
+-- @record RetryLater
+-- @field id       string
+-- @field delay    number  In seconds.
+-- @field message  string  The message for the next attempt.
+function handlers.retryLater(settlement, retry, fields)
+  delayAgain(settlement, fields, retry.id, retry.delay, 'R', nil, retry.message)
+end
+
+-- @record Postpone
+-- @field id            string
+-- @field delay         number   In seconds.
+-- @field unknownSince  string?  When a worker first did not know the task, in epoch ms.
+function handlers.postpone(settlement, postpone, fields)
+  delayAgain(settlement, fields, postpone.id, postpone.delay, 'S', postpone.unknownSince, messageOf(fields))
+end
+
+-- @record Release
+-- @field begun  boolean  Whether the task's method was called.
+function handlers.release(settlement, release, fields)
+  local indexKey, unknownSince = settlement.indexKey, not release.begun and fields.unknown_since
+  local request = permitRequestOf(indexKey)
+  if not request then
+    -- A stream grows only at its end, so only the high stream can keep the task ahead of the backlog.
+    moveEntry(settlement, fields, 'h', unknownSince)
+    return
+  end
+  if not release.begun then
+    refundUse(request)
+  end
+  returnPermit(indexKey, request)
+  holdMessage(indexKey, request.lane, unknownSince, messageOf(fields))
+  throttle(indexKey, request)
+end
+
+-- @record Suspend
+-- @field deadline  string  When its wait times out, in epoch seconds.
+function handlers.suspend(settlement, suspend, fields)
+  local indexKey = settlement.indexKey
+  holdMessage(indexKey, priorityOf(settlement.code, fields), nil, messageOf(fields))
+  releasePermit(indexKey)
+  if redis.call('HEXISTS', keys.workflowLinks, 'w' .. indexKey) == 1 then
+    redis.call('ZADD', keys.suspended, suspend.deadline, '#' .. indexKey)
+    redis.call('HSET', keys.index, indexKey, 'W')
+  else
+    -- The wait ended after the task opened it and before this settlement arrived.
+    makeReady(indexKey)
   end
 end
 
--- What it waits for may have come while it was unwinding. ARGV: the deadline in epoch seconds
-function settlements.suspend(s)
-  local deadline = nextArg()
-  return function(fields)
-    hold(s.key, priorityOf(s.lane, fields), '', dataOf(fields))
-    releasePermit(s.key)
-    if redis.call('HEXISTS', WORKFLOW_LINKS, 'w' .. s.key) == 1 then
-      redis.call('ZADD', WAITING, deadline, '#' .. s.key)
-      redis.call('HSET', INDEX, s.key, 'W')
-    else
-      makeReady(s.key)
-    end
-  end
+-- @record Throttle
+-- @field id      string
+-- @field permit  PermitRequest
+function handlers.throttle(settlement, throttled, fields)
+  local indexKey = indexKeyFor(settlement, throttled.id)
+  removePermitRequest(indexKey)
+  local request = newPermitRequest(throttled.permit, priorityOf(settlement.code, fields))
+  -- The task's turn is the time at which it became ready, which its entry's id holds.
+  local millis, number = string.match(settlement.entry, '^(%d+)-(%d+)')
+  request.turn = math.min(tonumber(millis), NOW_MILLIS) * 1000 + math.min(tonumber(number), 999)
+  holdMessage(indexKey, request.lane, nil, messageOf(fields))
+  throttle(indexKey, request)
 end
 
--- ARGV: task id, gate, rule, cost
-function settlements.throttle(s)
-  s.id = nextArg()
-  local bucket, rule, cost = nextArg(), nextArg(), nextArg()
-  return function(fields)
-    local key = indexKey(s)
-    removePermitRequest(key)
-    local request = newPermitRequest(bucket, rule, cost, priorityOf(s.lane, fields))
-    local millis, number = string.match(s.entry, '^(%d+)-(%d+)')
-    request.turn = math.min(tonumber(millis), NOW_MS) * 1000 + math.min(tonumber(number), 999)
-    hold(key, request.lane, '', dataOf(fields))
-    throttle(key, request)
+-- @record ReportUsage
+-- @field cost         number?  What the attempt really cost.
+-- @field pauseMillis  number   How long to pause the whole limit, or 0.
+function handlers.reportUsage(settlement, usage)
+  local indexKey = settlement.indexKey
+  local request = permitRequestOf(indexKey)
+  if not request then
+    return
   end
+  beginUse(indexKey, request)
+  if usage.cost then
+    correctUse(indexKey, request, usage.cost)
+  end
+  if usage.pauseMillis > 0 then
+    redis.call('ZADD', keys.dueBuckets, 'GT', NOW_MILLIS + 1 + usage.pauseMillis, limitOf(request.gate))
+  end
+  savePermitRequest(indexKey, request)
 end
 
--- ARGV: the real cost or '', the ms to pause the limit for
-function settlements.charge(s)
-  local cost, pause = tonumber(nextArg()), tonumber(nextArg())
-  s.goesOn = true
-  return function()
-    local request = permitRequestOf(s.key)
-    if not request then
-      return
-    end
-    beginUse(s.key, request)
-    if cost then
-      correctUse(s.key, request, cost)
-    end
-    if pause > 0 then
-      redis.call('ZADD', DUE_BUCKETS, 'GT', NOW_MS + 1 + pause, string.match(request.gate, '^[^\t]*'))
-    end
-    savePermitRequest(s.key, request)
-  end
+-- The result is the task's new receipt.
+function handlers.start(settlement, _, fields)
+  local entry = moveEntry(settlement, fields, 's')
+  leaseNewEntries(STREAMS.s, 100)
+  return 's' .. entry
 end
 
-function settlements.start(s)
-  return function(fields)
-    local entry = move(s, fields, 's')
-    readNew(STREAMS.s, 100)
-    return 's' .. entry
-  end
+-- @record DeadLetter
+-- @field id         string
+-- @field name       string
+-- @field retries    string
+-- @field error      string
+-- @field trace      string
+-- @field result     string?
+-- @field resultKey  key?
+function handlers.deadLetter(settlement, deadLetter, fields)
+  local indexKey = indexKeyFor(settlement, deadLetter.id)
+  addDeadLetter(indexKey, deadLetter, messageOf(fields), priorityOf(settlement.code, fields))
+  storeResult(deadLetter.id, deadLetter.resultKey, deadLetter.result)
+  onTaskEnded(settlement.indexKey, hasWorkflowLinks() and deadLetteredOutcome(deadLetter.error, deadLetter.trace), true)
 end
 
--- ARGV: task id, name, retries, error, trace, result
-function settlements.bury(s)
-  s.id = nextArg()
-  local letter = { id = s.id }
-  letter.name, letter.retries, letter.error, letter.trace = nextArg(), nextArg(), nextArg(), nextArg()
-  local result = nextArg()
-  local key = resultKey(result)
-  return function(fields)
-    letter.data, letter.priority = dataOf(fields), priorityOf(s.lane, fields)
-    addDeadLetter(indexKey(s), letter)
-    storeResult(s.id, key, result)
-    onTaskEnded(s.key, hasWorkflowLinks() and '{"state":"DEAD_LETTERED","error":' .. cjson.encode(letter.error) .. ',"traceback":'
-      .. cjson.encode(letter.trace) .. '}', true)
-  end
-end
-
-local function apply(s, action)
-  local stream = STREAMS[s.lane]
-  if not isLeased(stream, s.entry, CONSUMER) then
+local function applySettlement(settlement)
+  local stream, kind = STREAMS[settlement.code], settlement.kind
+  if not isLeased(stream, settlement.entry, args.consumer) then
     return LEASE_LOST
   end
-  local fields = s.way ~= 'finish' and s.way ~= 'report' and not s.goesOn and readEntry(stream, s.entry)
-  if fields == nil then
-    return LEASE_LOST
-  end
-  return action(fields) or APPLIED
-end
-
--- ARGV for each settlement: its way, the receipt, the index key, then the way's own
--- Returns for each: '+', '-', the new receipt of a start, or '!' and Redis's error.
-local function settle(count)
-  local results, settled, ended = {}, {}, {}
-  for i = 1, count do
-    local s = {}
-    s.way, s.receipt, s.key = nextArg(), nextArg(), nextArg()
-    s.lane, s.entry = splitPrefix(s.receipt)
-    local ok, result = pcall(apply, s, settlements[s.way](s))
-    results[i] = ok and result or '!' .. reasonOf(result)
-    if ok and result ~= LEASE_LOST and not s.goesOn then
-      settled[s.lane] = settled[s.lane] or {}
-      table.insert(settled[s.lane], s.entry)
-      ended[#ended + 1] = s.ended and s.key or nil
+  local fields
+  if kind ~= 'finish' and kind ~= 'reportUsage' then
+    fields = readEntry(stream, settlement.entry)
+    if not fields then
+      return LEASE_LOST
     end
   end
-  for lane, entries in pairs(settled) do
-    redis.call('XDEL', STREAMS[lane], unpack(entries))
-    redis.call('XACK', STREAMS[lane], GROUP, unpack(entries))
+  return handlers[kind](settlement, settlement[kind], fields) or APPLIED
+end
+
+-- Returns a result for each settlement. One that fails does not stop the others.
+local function settleEach()
+  local results, entriesByStream, endedIndexKeys = {}, {}, {}
+  for i, settlement in ipairs(args.settlements) do
+    settlement.code, settlement.entry = splitPrefix(settlement.receipt)
+    local ok, result = pcall(applySettlement, settlement)
+    results[i] = ok and result or '!' .. errorMessage(result)
+    -- A report of usage is the one settlement after which the lease goes on.
+    if ok and result ~= LEASE_LOST and not settlement.reportUsage then
+      entriesByStream[settlement.code] = entriesByStream[settlement.code] or {}
+      table.insert(entriesByStream[settlement.code], settlement.entry)
+      if settlement.finish and settlement.indexKey ~= '' then
+        table.insert(endedIndexKeys, settlement.indexKey)
+      end
+    end
   end
-  if #ended > 0 then
-    redis.call('HDEL', INDEX, unpack(ended))
+  for code, entries in pairs(entriesByStream) do
+    redis.call('XDEL', STREAMS[code], unpack(entries))
+    redis.call('XACK', STREAMS[code], args.group, unpack(entries))
+  end
+  if #endedIndexKeys > 0 then
+    redis.call('HDEL', keys.index, unpack(endedIndexKeys))
   end
   notifyOfEarlierDelay()
   return results

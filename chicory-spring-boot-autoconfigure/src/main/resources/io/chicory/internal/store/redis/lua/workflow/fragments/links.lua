@@ -1,54 +1,61 @@
--- What ties a task to a workflow, in the flows hash:
---   'j<id>' while its journal is open     'w<id>' the wait that it is in
---   'p<id>' its parent's queue, id and wait, and its family and key there, a line each
--- What must follow in another slot is left in the errands hash, for any worker to do:
---   'r<id>' report its outcome to its parent     'c<id>' close its journal
-local anyLinks
-local addedFollowUps = 0
+-- Ties tasks to their journals, waits and parents. These are the fields of the workflow links hash:
+--
+--   'j<id>'  is there while the task's journal is open
+--   'w<id>'  the wait that the task is in, as '<opened at>\n<id>\n<name>', which is also its member of the approvals
+--   'p<id>'  its parent's queue, id and wait, its child group and its key in that wait, a line each
+--
+-- A script can touch only one Cluster hash slot. So it records work for another slot as a follow-up, which
+-- FollowUpRelay does afterwards. A follow-up's value is a line with its time, and then its details:
+--
+--   'r<id>'  report the task's outcome to its parent
+--   'c<id>'  close the task's journal, and cancel its children
+--
+-- @include queue/fragments/clock
+-- @include queue/fragments/notifications
+-- @keys workflowLinks, followUps, approvals
+
+local anyWorkflowLinks
+local addedFollowUps = false
 
 local function hasWorkflowLinks()
-  if anyLinks == nil then
-    anyLinks = redis.call('EXISTS', WORKFLOW_LINKS) == 1
+  if anyWorkflowLinks == nil then
+    anyWorkflowLinks = redis.call('EXISTS', keys.workflowLinks) == 1
   end
-  return anyLinks
+  return anyWorkflowLinks
 end
 
 local function addFollowUp(name, details)
-  redis.call('HSET', FOLLOW_UPS, name, string.format('%016.0f\n', NOW_MICROS) .. details)
-  addedFollowUps = 1
+  redis.call('HSET', keys.followUps, name, string.format('%016.0f\n', NOW_MICROS) .. details)
+  addedFollowUps = true
 end
 
--- A wait is noted as '<opened at>\n<id>\n<name>', which is also its member of the approvals.
 local function stopWaiting(id)
-  local wait = redis.call('HGET', WORKFLOW_LINKS, 'w' .. id)
+  local wait = redis.call('HGET', keys.workflowLinks, 'w' .. id)
   if wait then
-    redis.call('HDEL', WORKFLOW_LINKS, 'w' .. id)
-    redis.call('ZREM', APPROVALS, wait)
+    redis.call('HDEL', keys.workflowLinks, 'w' .. id)
+    redis.call('ZREM', keys.approvals, wait)
   end
 end
 
--- Tells those who follow a task's updates to look again.
-local function notifyOfUpdate(id)
-  redis.pcall('PUBLISH', CHANNEL .. ':' .. id, '')
-end
-
+-- Passes the end of a task on to its parent and to the subscribers to its updates.
 local function reportOutcome(id, outcome)
-  local parent = redis.call('HGET', WORKFLOW_LINKS, 'p' .. id)
+  local parent = redis.call('HGET', keys.workflowLinks, 'p' .. id)
   if parent then
     addFollowUp('r' .. id, parent .. '\n' .. outcome)
   end
-  if redis.call('HEXISTS', WORKFLOW_LINKS, 'j' .. id) == 1 then
+  if redis.call('HEXISTS', keys.workflowLinks, 'j' .. id) == 1 then
     stopWaiting(id)
     notifyOfUpdate(id)
   end
 end
 
--- For a task that can never run again.
+-- Removes the links of a task that can never run again. It does nothing if it is given no id.
 local function closeWorkflow(id)
   if id and hasWorkflowLinks() then
-    redis.call('HDEL', WORKFLOW_LINKS, 'p' .. id)
-    if redis.call('HDEL', WORKFLOW_LINKS, 'j' .. id) == 1 then
-      addFollowUp('c' .. id, string.match(redis.call('HGET', FOLLOW_UPS, 'c' .. id) or '\n', '\n(.*)'))
+    redis.call('HDEL', keys.workflowLinks, 'p' .. id)
+    if redis.call('HDEL', keys.workflowLinks, 'j' .. id) == 1 then
+      -- An earlier task with this id may have left a follow-up whose details are still needed.
+      addFollowUp('c' .. id, string.match(redis.call('HGET', keys.followUps, 'c' .. id) or '\n', '\n(.*)'))
     end
   end
 end

@@ -1,0 +1,100 @@
+package io.chicory.internal.store.redis;
+
+import java.util.ArrayList;
+import java.util.List;
+
+import io.chicory.Priority;
+import io.chicory.internal.store.NewTask;
+import io.chicory.internal.store.redis.script.LuaScript;
+import io.chicory.internal.store.redis.script.ScriptArguments;
+import io.chicory.internal.store.redis.script.ScriptCall;
+
+/**
+ * Builds the script call for one request of an {@link EnqueueBatcher}, and chooses
+ * between the fast script for plain tasks and the full script for all others.
+ */
+final class EnqueueCalls {
+
+	private static final LuaScript ENQUEUE_FAST = LuaScript.load("queue/enqueue-fast");
+
+	private static final LuaScript ENQUEUE = LuaScript.load("queue/enqueue");
+
+	private final QueueKeys keys;
+
+	private final ResultForwarder results;
+
+	private final long maxLength;
+
+	EnqueueCalls(QueueKeys keys, ResultForwarder results, long maxLength) {
+		this.keys = keys;
+		this.results = results;
+		this.maxLength = maxLength;
+	}
+
+	long maxLength() {
+		return this.maxLength;
+	}
+
+	/**
+	 * Builds a call.
+	 * @param batches each caller's tasks
+	 * @param repeat whether the request has been sent before. Only the full script can
+	 * recognize a repeat whose cached reply Redis has evicted.
+	 */
+	ScriptCall build(long sequence, List<List<NewTask>> batches, boolean repeat) {
+		ScriptCall call = (!repeat && arePlainAndOfOnePriority(batches)) ? fastCall(batches) : fullCall(batches);
+		return call.set("sequence", sequence).set("cacheMillis", QueueKeys.REPLY_CACHE_TTL.toMillis());
+	}
+
+	private boolean arePlainAndOfOnePriority(List<List<NewTask>> batches) {
+		if (this.maxLength > 0 || batches.get(0).isEmpty()) {
+			return false;
+		}
+		Priority priority = batches.get(0).get(0).priority();
+		for (List<NewTask> batch : batches) {
+			for (NewTask task : batch) {
+				if (task.priority() != priority || !task.isPlain()) {
+					return false;
+				}
+			}
+		}
+		return true;
+	}
+
+	private ScriptCall fastCall(List<List<NewTask>> batches) {
+		List<String> ids = new ArrayList<>();
+		List<byte[]> messages = new ArrayList<>();
+		for (List<NewTask> batch : batches) {
+			for (NewTask task : batch) {
+				ids.add(task.id());
+				messages.add(task.data());
+			}
+		}
+		Priority priority = batches.get(0).get(0).priority();
+		return this.keys.call(ENQUEUE_FAST)
+			.set("stream", this.keys.stream(priority))
+			.set("priority", StreamCodes.of(priority))
+			.set("ids", ids)
+			.set("messages", messages);
+	}
+
+	private ScriptCall fullCall(List<List<NewTask>> batches) {
+		ScriptCall call = this.keys.call(ENQUEUE).set("maxLength", this.maxLength);
+		for (List<NewTask> batch : batches) {
+			ScriptArguments record = call.arguments().addRecord("batches");
+			batch.forEach((task) -> writeTask(record.addRecord("tasks"), task));
+		}
+		return call;
+	}
+
+	private void writeTask(ScriptArguments record, NewTask task) {
+		TaskArguments.writeTask(record, task);
+		if (task.callerAssignedId()) {
+			record.setRecord("earlierUse")
+				.set("journal", this.keys.journal(task.id()))
+				.set("updates", this.keys.updates(task.id()))
+				.set("result", this.results.keyIfColocated(task.id()));
+		}
+	}
+
+}

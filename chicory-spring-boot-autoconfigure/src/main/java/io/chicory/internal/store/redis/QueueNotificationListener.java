@@ -1,0 +1,55 @@
+package io.chicory.internal.store.redis;
+
+import java.util.concurrent.CompletableFuture;
+import java.util.function.Consumer;
+
+import io.chicory.internal.store.QueueConsumer;
+import io.chicory.internal.store.redis.connection.ChannelSubscriptions;
+import io.chicory.internal.support.Utf8;
+
+/**
+ * Subscribes a worker to a queue's Redis pub/sub channel, and passes on the two
+ * notifications that scripts publish there: that a running task was cancelled, and that
+ * something is due sooner than the worker expects.
+ */
+final class QueueNotificationListener {
+
+	private static final String CANCEL_PREFIX = "cancel:";
+
+	private final ChannelSubscriptions subscriptions;
+
+	private final String channel;
+
+	private final QueueConsumer.QueueListener listener;
+
+	private final Consumer<byte[]> subscriber = this::onNotification;
+
+	QueueNotificationListener(ChannelSubscriptions subscriptions, String channel,
+			QueueConsumer.QueueListener listener) {
+		this.subscriptions = subscriptions;
+		this.channel = channel;
+		this.listener = listener;
+		// A task may have been delayed before the subscription was in place.
+		subscriptions.add(channel, this.subscriber).thenRun(listener::onNextDueChanged);
+	}
+
+	/** Subscribes again, in case the connection has been lost. */
+	CompletableFuture<Void> resubscribe() {
+		return this.subscriptions.synchronize(this.channel);
+	}
+
+	private void onNotification(byte[] message) {
+		String notification = Utf8.text(message);
+		if (notification.startsWith(CANCEL_PREFIX)) {
+			this.listener.onTaskCancelled(notification.substring(CANCEL_PREFIX.length()));
+		}
+		else {
+			this.listener.onNextDueChanged();
+		}
+	}
+
+	void close() {
+		this.subscriptions.remove(this.channel, this.subscriber);
+	}
+
+}

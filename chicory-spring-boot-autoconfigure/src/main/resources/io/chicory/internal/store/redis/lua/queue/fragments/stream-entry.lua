@@ -1,0 +1,5 @@
+-- Declares a stream entry in the form that XRANGE returns, so that a script can pass entries on unchanged.
+--
+-- @record StreamEntry
+-- @field id      string
+-- @field fields  map
