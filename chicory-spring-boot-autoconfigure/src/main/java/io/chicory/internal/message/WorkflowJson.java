@@ -60,7 +60,7 @@ public final class WorkflowJson {
 				RawJson.string(reason, "its reason"));
 	}
 
-	public static String progress(double fraction, String message) {
+	public static String encodeProgress(double fraction, String message) {
 		return "{\"fraction\":" + fraction + ",\"message\":"
 				+ RawJson.quote(message.substring(0, Math.min(message.length(), MAX_TEXT_CHARS))) + "}";
 	}

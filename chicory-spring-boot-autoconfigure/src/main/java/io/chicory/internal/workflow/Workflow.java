@@ -132,7 +132,7 @@ public final class Workflow {
 	public void progress(double fraction, String message) {
 		Assert.isTrue(fraction >= 0 && fraction <= 1, () -> "fraction must be from 0 to 1, but is " + fraction);
 		Assert.notNull(message, "message must not be null");
-		send(new UpdateStore.Update(true, WorkflowJson.progress(fraction, message)));
+		send(new UpdateStore.Update(true, WorkflowJson.encodeProgress(fraction, message)));
 	}
 
 	public void emit(Object value) {

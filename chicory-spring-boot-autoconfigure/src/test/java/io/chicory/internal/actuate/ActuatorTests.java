@@ -55,7 +55,7 @@ class ActuatorTests {
 		this.app.run(TaskCall.of(Jobs::succeed));
 		this.app.failureOf(TaskCall.of(Jobs::fail));
 		this.app.enqueue(TaskCall.of(Jobs::hold));
-		gate().awaitCallers(1);
+		latch().awaitCallers(1);
 		this.app.tasks().enqueueAll(Collections.nCopies(2, TaskCall.of(Jobs::succeed)));
 		this.app.tasks().enqueueAll(Collections.nCopies(3, TaskCall.of(Jobs::succeed).withDelay(Duration.ofHours(1))));
 		this.app.tasks().enqueueAll(Collections.nCopies(4, TaskCall.of(Jobs::hold)));
@@ -67,7 +67,7 @@ class ActuatorTests {
 		assertThat(health.at("/details/queuesWithoutWorker").toString()).isEqualTo("[\"orphan\"]");
 		assertThat(health.at("/details/worker/id").asString()).isEqualTo(this.app.worker().stats().workerId());
 		await().untilAsserted(this::assertMeters);
-		gate().open();
+		latch().open();
 	}
 
 	private void assertOverview() throws Exception {
@@ -137,7 +137,7 @@ class ActuatorTests {
 		this.app.enqueue(stuck);
 		await().untilAsserted(() -> assertThat(health(503).at("/details/worker/stuckTasks").asInt()).isEqualTo(2));
 		assertThat(meter("task.stuck")).isEqualTo(2);
-		gate().open();
+		latch().open();
 		await().untilAsserted(() -> assertThat(health(200).at("/details/worker/stuckTasks").asInt()).isZero());
 	}
 
@@ -176,8 +176,8 @@ class ActuatorTests {
 			.start();
 	}
 
-	private TaskLatch gate() {
-		return this.app.bean(Jobs.class).gate;
+	private TaskLatch latch() {
+		return this.app.bean(Jobs.class).latch;
 	}
 
 	private JsonNode health(int status) throws Exception {
@@ -210,7 +210,7 @@ class ActuatorTests {
 
 	static class Jobs {
 
-		final TaskLatch gate = new TaskLatch();
+		final TaskLatch latch = new TaskLatch();
 
 		@ChicoryTask
 		void succeed() {
@@ -223,7 +223,7 @@ class ActuatorTests {
 
 		@ChicoryTask
 		void hold() {
-			this.gate.awaitOpenIgnoringInterrupts();
+			this.latch.awaitOpenIgnoringInterrupts();
 		}
 
 	}

@@ -74,21 +74,21 @@ class CommandProcessTests {
 	@Test
 	void sigtermDrainsAllWorkersTogetherAndNoServerStarts() throws Exception {
 		App producer = this.apps.with(ExecutionLog.class).producerOnly().start();
-		ExecutionLog ledger = producer.bean(ExecutionLog.class);
+		ExecutionLog log = producer.bean(ExecutionLog.class);
 		start("chicory worker --workers 2 -c 1 --shutdown-timeout 60 --server.port=0 --management.server.port=0 --server.address=127.0.0.1 --management.server.address=127.0.0.1");
 		List<TaskHandle<Object>> held = Stream.of("a", "b")
 			.map((name) -> producer.enqueue(TaskCall.named("hold", name)))
 			.toList();
 		await().atMost(TestTimeout.WAIT.multipliedBy(2))
-			.until(() -> ledger.count("holding") == 2 && read("out").contains("main went on"));
+			.until(() -> log.count("holding") == 2 && read("out").contains("main went on"));
 		TaskHandle<Object> next = producer.enqueue(TaskCall.named("hold", "c"));
 		this.process.destroy();
-		ledger.awaitLine("closing");
+		log.awaitLine("closing");
 		// Whichever worker this frees must stop while the other still runs its task.
-		ledger.add("a");
+		log.add("a");
 		await().until(() -> read("out").contains("has stopped"));
 		assertThat(held.get(1).state()).isEqualTo(TaskState.STARTED);
-		ledger.add("b");
+		log.add("b");
 		assertThat(this.process.waitFor()).isEqualTo(143);
 		assertThat(held).extracting(TaskHandle::state).containsOnly(TaskState.SUCCESS);
 		assertThat(next.state()).isEqualTo(TaskState.PENDING);
@@ -126,10 +126,10 @@ class CommandProcessTests {
 	@Import(ExecutionLog.class)
 	static class Shop {
 
-		private final ExecutionLog ledger;
+		private final ExecutionLog log;
 
-		Shop(ExecutionLog ledger) {
-			this.ledger = ledger;
+		Shop(ExecutionLog log) {
+			this.log = log;
 		}
 
 		public static void main(String[] args) {
@@ -139,8 +139,8 @@ class CommandProcessTests {
 
 		@ChicoryTask(name = "hold")
 		void hold(String until) {
-			this.ledger.add("holding");
-			await().atMost(TestTimeout.WAIT.multipliedBy(2)).until(() -> this.ledger.count(until) > 0);
+			this.log.add("holding");
+			await().atMost(TestTimeout.WAIT.multipliedBy(2)).until(() -> this.log.count(until) > 0);
 		}
 
 		// Stops after the workers have learned of the shutdown, but before they stop.
@@ -157,7 +157,7 @@ class CommandProcessTests {
 
 				@Override
 				public void stop() {
-					Shop.this.ledger.add("closing");
+					Shop.this.log.add("closing");
 					this.running = false;
 				}
 

@@ -260,7 +260,7 @@ class UniqueTaskTests {
 
 	}
 
-	record OtherProcess(TaskClient tasks, ExecutionLog ledger) implements CommandLineRunner {
+	record OtherProcess(TaskClient tasks, ExecutionLog log) implements CommandLineRunner {
 
 		// Each JVM gives these maps and sets an order of its own.
 		static final TaskCall<Void> CALL = TaskCall
@@ -269,7 +269,7 @@ class UniqueTaskTests {
 
 		@Override
 		public void run(String... args) {
-			this.ledger.add(this.tasks.enqueue(CALL).id());
+			this.log.add(this.tasks.enqueue(CALL).id());
 		}
 
 	}

@@ -24,15 +24,15 @@ class ScheduledRuns {
 
 	final TaskLatch latch = new TaskLatch();
 
-	private final ExecutionLog ledger;
+	private final ExecutionLog log;
 
-	ScheduledRuns(ExecutionLog ledger) {
-		this.ledger = ledger;
+	ScheduledRuns(ExecutionLog log) {
+		this.log = log;
 	}
 
 	@ChicoryTask(name = "note")
 	public void note(TaskContext task) {
-		this.ledger.add(String.join("|", task.headers().get("chicory.schedule"),
+		this.log.add(String.join("|", task.headers().get("chicory.schedule"),
 				task.headers().get("chicory.scheduled-at"), task.id(), task.queue()));
 	}
 
@@ -62,7 +62,7 @@ class ScheduledRuns {
 	 * listed once.
 	 */
 	List<RecordedRun> of(String schedule) {
-		return this.ledger.lines()
+		return this.log.lines()
 			.stream()
 			.distinct()
 			.map((line) -> line.split("\\|"))

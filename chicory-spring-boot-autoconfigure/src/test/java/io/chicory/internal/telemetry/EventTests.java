@@ -126,11 +126,11 @@ class EventTests {
 	@Test
 	void outcomeThatIsNotStoredIsNotHeardOf() {
 		App app = this.apps.with(BasicTasks.class, RecordingListener.class).set("chicory.worker.concurrency=1").start();
-		TaskLatch gate = app.bean(BasicTasks.class).latch;
+		TaskLatch latch = app.bean(BasicTasks.class).latch;
 		TaskHandle<String> handle = app.enqueue(TaskCall.of(BasicTasks::holdIgnoringInterrupts));
-		gate.awaitCallers(1);
+		latch.awaitCallers(1);
 		handle.cancel();
-		gate.open();
+		latch.open();
 		app.worker().stop();
 		assertThat(eventNames(app, handle.id())).containsExactlyInAnyOrder("Enqueued", "Started", "Cancelled");
 	}

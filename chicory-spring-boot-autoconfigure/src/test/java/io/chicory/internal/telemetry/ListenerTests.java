@@ -190,7 +190,7 @@ class ListenerTests {
 		BlockingListener hanging = app.bean(BlockingListener.class);
 		SpringTaskEventPublisher events = app.bean(SpringTaskEventPublisher.class);
 		app.enqueue(TaskCall.named("mail").withQueue("unserved"));
-		hanging.gate.awaitCallers(1);
+		hanging.latch.awaitCallers(1);
 		TaskEvent filler = new TaskEvent.Enqueued("a", "mail", "default");
 		IntStream.range(1, 100_000).forEach((i) -> events.publish(filler));
 		assertThat(events.dropped()).isZero();
@@ -198,7 +198,7 @@ class ListenerTests {
 		assertThat(app.run(TaskCall.of(BasicTasks::echo, "a"))).isEqualTo("a");
 		events.publish(new TaskEvent.DeadLettered("a", "mail", "default", 0, new IllegalStateException()));
 		assertThat(events.dropped()).isOne();
-		hanging.gate.open();
+		hanging.latch.open();
 		await().untilTrue(hanging.heardOfFailure);
 	}
 
@@ -339,13 +339,13 @@ class ListenerTests {
 
 	static class BlockingListener {
 
-		final TaskLatch gate = new TaskLatch();
+		final TaskLatch latch = new TaskLatch();
 
 		final AtomicBoolean heardOfFailure = new AtomicBoolean();
 
 		@EventListener(TaskEvent.Enqueued.class)
 		void hang() throws InterruptedException {
-			this.gate.awaitOpen();
+			this.latch.awaitOpen();
 		}
 
 		@EventListener(TaskEvent.DeadLettered.class)

@@ -153,7 +153,7 @@ class AccessTests {
 		order.signal("note", SECRET);
 		order.approve("ship", "clerk", SECRET);
 		app.tasks().enqueueAll(Collections.nCopies(3, TaskCall.of(ShopTasks::export).withLimitKey(SECRET)));
-		app.bean(ShopTasks.class).gate.awaitCallers(1);
+		app.bean(ShopTasks.class).latch.awaitCallers(1);
 		await().until(() -> order.state() == TaskState.WAITING);
 		return List.of("tasks", "tasks/echo", "tasks/charge", "tasks/order", "approvals", "limits",
 				"queues/default/dead-letters");

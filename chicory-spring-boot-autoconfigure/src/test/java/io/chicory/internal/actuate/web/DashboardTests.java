@@ -310,7 +310,7 @@ class DashboardTests {
 		this.app.tasks().enqueueAll(Collections.nCopies(2, TaskCall.of(ShopTasks::export).withLimitKey(MARKUP)));
 		this.app.admin().schedules().cron(MARKUP, "0 0 1 1 *", ZoneId.of("UTC"), TaskCall.of(ShopTasks::echo, "x"));
 		await().until(() -> !this.app.admin().approvals(null, 1).isEmpty());
-		this.app.bean(ShopTasks.class).gate.awaitCallers(1);
+		this.app.bean(ShopTasks.class).latch.awaitCallers(1);
 	}
 
 	private void visit(String route) {

@@ -60,7 +60,7 @@ public final class EndpointEntries {
 		app.failureOf(TaskCall.of(ShopTasks::charge, "card").withId("declined"));
 		TaskHandle<String> order = app.enqueue(TaskCall.of(ShopTasks::order, "tea").withId(ID));
 		app.enqueue(TaskCall.of(ShopTasks::export));
-		app.bean(ShopTasks.class).gate.awaitCallers(1);
+		app.bean(ShopTasks.class).latch.awaitCallers(1);
 		await().until(() -> !app.admin().approvals(null, 1).isEmpty() && !app.admin().workers().isEmpty());
 		order.approve("ship", "clerk", null);
 		await().until(() -> order.state() == TaskState.WAITING);

@@ -16,7 +16,7 @@ import io.chicory.testing.TaskLatch;
  */
 class ShopTasks {
 
-	final TaskLatch gate = new TaskLatch();
+	final TaskLatch latch = new TaskLatch();
 
 	volatile boolean chargesSucceed;
 
@@ -51,7 +51,7 @@ class ShopTasks {
 
 	@ChicoryTask(name = "export", queue = "exports", limit = "serial")
 	void export() throws InterruptedException {
-		this.gate.awaitOpen();
+		this.latch.awaitOpen();
 	}
 
 }

@@ -72,9 +72,9 @@ class FastPathTests extends StoreFixture {
 	@Test
 	void tasksFarApartAmongRunningOnesEndTogether() {
 		enqueue(IntStream.range(0, 30).mapToObj((i) -> plain("task " + i, Priority.NORMAL)).toArray(NewTask[]::new));
-		TestConsumer taker = consumer();
-		List<Delivery> held = taker.fetch(30);
-		assertThat(taker.poll(0, success(held.get(29), "29"), success(held.get(0), "0")).settlementResults())
+		TestConsumer consumer = consumer();
+		List<Delivery> held = consumer.fetch(30);
+		assertThat(consumer.poll(0, success(held.get(29), "29"), success(held.get(0), "0")).settlementResults())
 			.containsOnly(new SettlementResult.Applied());
 		assertThat(storedValue("task 29")).isEqualTo("29");
 		assertThat(depth().running()).isEqualTo(28);
@@ -84,15 +84,15 @@ class FastPathTests extends StoreFixture {
 	void eachOfAMixedBatchGetsItsOwnSettlementResultAlsoInARepeat() {
 		enqueue(plain("urgent", Priority.HIGH), plain("dies", Priority.NORMAL), plain("cancelled", Priority.NORMAL),
 				plain("quiet", Priority.NORMAL), plain("usual", Priority.NORMAL));
-		TestConsumer taker = consumer();
-		List<Delivery> held = taker.fetch(5);
+		TestConsumer consumer = consumer();
+		List<Delivery> held = consumer.fetch(5);
 		cancel("cancelled");
 		Settlement[] batch = { deadLetter(held.get(1)), success(held.get(2), "2"), success(held.get(0), "0"),
 				new Settlement.Finish(held.get(3), "quiet", null, null), success(held.get(4), "4") };
-		List<SettlementResult> results = taker.poll(0, batch).settlementResults();
+		List<SettlementResult> results = consumer.poll(0, batch).settlementResults();
 		assertThat(results).hasExactlyElementsOfTypes(SettlementResult.Applied.class, SettlementResult.LeaseLost.class,
 				SettlementResult.Applied.class, SettlementResult.Applied.class, SettlementResult.Applied.class);
-		assertThat(taker.repeatPoll(0, batch).settlementResults()).isEqualTo(results);
+		assertThat(consumer.repeatPoll(0, batch).settlementResults()).isEqualTo(results);
 		assertThat(Stream.of("urgent", "usual").map(this::storedValue)).containsExactly("0", "4");
 		assertThat(Stream.of("dies", "cancelled", "quiet").map(this::state)).containsExactly(TaskState.DEAD_LETTERED,
 				TaskState.CANCELLED, TaskState.UNKNOWN);
@@ -103,11 +103,11 @@ class FastPathTests extends StoreFixture {
 		enqueue(IntStream.range(0, 100)
 			.mapToObj((i) -> plain("task " + i, Priority.NORMAL).withData(new byte[40_000]))
 			.toArray(NewTask[]::new));
-		TestConsumer taker = consumer();
-		PollResult first = taker.poll(100);
+		TestConsumer consumer = consumer();
+		PollResult first = consumer.poll(100);
 		assertThat(first.deliveries()).hasSize(32);
 		assertThat(first.nextDue()).isZero();
-		assertThat(ids(taker.fetch(1))).containsExactly("task 32");
+		assertThat(ids(consumer.fetch(1))).containsExactly("task 32");
 	}
 
 	@Test
@@ -121,8 +121,8 @@ class FastPathTests extends StoreFixture {
 		assertThatExceptionOfType(StoreException.class)
 			.isThrownBy(() -> enqueue(task("a").withData(bytes("second use"))));
 		this.proxy.comeUp();
-		TestConsumer taker = consumer();
-		taker.settle(new Settlement.Finish(taker.next(), "a", null, null));
+		TestConsumer consumer = consumer();
+		consumer.settle(new Settlement.Finish(consumer.next(), "a", null, null));
 		assertThat(state("a")).isEqualTo(TaskState.UNKNOWN);
 	}
 
@@ -131,9 +131,9 @@ class FastPathTests extends StoreFixture {
 		String followUps = this.stores.prefix + ":errands:" + QUEUE;
 		this.redis.hset(followUps, "xa", "0000000000000001\n");
 		this.redis.hset(followUps, "cb", "0000000000000001\n");
-		TestConsumer taker = consumer();
+		TestConsumer consumer = consumer();
 		await().until(() -> {
-			taker.recover();
+			consumer.recover();
 			return !this.redis.hexists(followUps, "cb");
 		});
 		assertThat(this.redis.hkeys(followUps)).containsExactly("xa");

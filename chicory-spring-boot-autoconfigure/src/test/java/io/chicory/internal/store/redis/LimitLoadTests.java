@@ -60,23 +60,23 @@ class LimitLoadTests extends StoreFixture {
 	}
 
 	@Test
-	void hundredThousandParkedTasksCostWhatAHundredDo() {
-		TestConsumer taker = consumer(SERIAL);
+	void hundredThousandThrottledTasksCostWhatAHundredDo() {
+		TestConsumer consumer = consumer(SERIAL);
 		add(100, (i) -> new PermitRequest(SERIAL, "", 1));
-		Map<String, Long> few = costOfAdmitting(taker);
+		Map<String, Long> few = costOfAdmitting(consumer);
 		add(99_900, (i) -> new PermitRequest(SERIAL, "", 1));
-		assertThat(costOfAdmitting(taker)).isEqualTo(few).containsEntry("xadd", ROUNDS);
+		assertThat(costOfAdmitting(consumer)).isEqualTo(few).containsEntry("xadd", ROUNDS);
 		assertThat(total(few)).isLessThanOrEqualTo(62 * ROUNDS);
 	}
 
 	@Test
 	void tenThousandThrottledKeysCostWhatAHundredDo() {
-		TestConsumer taker = consumer(HOURLY);
-		throttleKeys(taker, 100);
-		Map<String, Long> few = costOfWaiting(taker);
-		throttleKeys(taker, 9_900);
+		TestConsumer consumer = consumer(HOURLY);
+		throttleKeys(consumer, 100);
+		Map<String, Long> few = costOfWaiting(consumer);
+		throttleKeys(consumer, 9_900);
 		assertThat(depth().throttled()).isEqualTo(10_000);
-		assertThat(costOfWaiting(taker)).isEqualTo(few).containsEntry("evalsha", ROUNDS);
+		assertThat(costOfWaiting(consumer)).isEqualTo(few).containsEntry("evalsha", ROUNDS);
 		assertThat(total(few)).isLessThanOrEqualTo(14 * ROUNDS);
 	}
 
@@ -88,21 +88,22 @@ class LimitLoadTests extends StoreFixture {
 		assertThat(REDIS.commands().hlen(this.stores.prefix + ":tasks:" + QUEUE)).isEqualTo(depth().deadLetters());
 	}
 
-	private void add(int count, IntFunction<PermitRequest> ticket) {
+	private void add(int count, IntFunction<PermitRequest> permitRequest) {
 		for (int left = count; left > 0; left -= Broker.MAX_BATCH) {
 			enqueue(Stream
 				.generate(() -> new NewTask("task " + this.enqueued, false, Priority.NORMAL, Duration.ZERO, null,
-						bytes("x"), null, ticket.apply(this.enqueued++)))
+						bytes("x"), null, permitRequest.apply(this.enqueued++)))
 				.limit(Math.min(left, Broker.MAX_BATCH))
 				.toArray(NewTask[]::new));
 		}
 	}
 
 	// Each key runs one task, and has another that waits for the hour to end.
-	private void throttleKeys(TestConsumer taker, int keys) {
+	private void throttleKeys(TestConsumer consumer, int keys) {
 		add(2 * keys, (i) -> new PermitRequest(HOURLY, "key " + i / 2, 1));
-		for (List<Delivery> taken = taker.fetch(100); !taken.isEmpty();) {
-			taken = taker.poll(100, taken.stream().map(LimitLoadTests::finish).toArray(Settlement[]::new)).deliveries();
+		for (List<Delivery> taken = consumer.fetch(100); !taken.isEmpty();) {
+			taken = consumer.poll(100, taken.stream().map(LimitLoadTests::finish).toArray(Settlement[]::new))
+				.deliveries();
 		}
 	}
 
@@ -110,13 +111,13 @@ class LimitLoadTests extends StoreFixture {
 		return new Settlement.Finish(delivery, text(delivery.indexKey()), null, null);
 	}
 
-	private Map<String, Long> costOfAdmitting(TestConsumer taker) {
-		return cost(() -> taker.settle(finish(taker.fetch(9).get(0))));
+	private Map<String, Long> costOfAdmitting(TestConsumer consumer) {
+		return cost(() -> consumer.settle(finish(consumer.fetch(9).get(0))));
 	}
 
-	private Map<String, Long> costOfWaiting(TestConsumer taker) {
+	private Map<String, Long> costOfWaiting(TestConsumer consumer) {
 		// The worker is not asked back before its own poll.
-		return cost(() -> assertThat(taker.poll(9).nextDue()).isGreaterThan(LONG.dividedBy(2)));
+		return cost(() -> assertThat(consumer.poll(9).nextDue()).isGreaterThan(LONG.dividedBy(2)));
 	}
 
 	private static long total(Map<String, Long> counts) {

@@ -78,7 +78,7 @@ class RedisFaultTests extends StoreFixture {
 	}
 
 	@Test
-	void enqueueThatGetsNoAnswerIsUnconfirmedAndTheNextReconnects() {
+	void enqueueThatGetsNoReplyIsUnconfirmedAndTheNextReconnects() {
 		openOn(this.stores.connect(this.proxy.url(), Duration.ofSeconds(1)));
 		enqueue(task("a"));
 		this.proxy.goSilent();
@@ -95,14 +95,14 @@ class RedisFaultTests extends StoreFixture {
 	}
 
 	@Test
-	void repeatedExchangeGetsTheFirstAnswerAndChangesNothing() {
+	void repeatedPollGetsTheFirstReplyAndChangesNothing() {
 		enqueue(task("retried"), task("started"), task("fetched"), task("left"));
-		TestConsumer taker = consumer();
-		List<Delivery> held = taker.fetch(2);
+		TestConsumer consumer = consumer();
+		List<Delivery> held = consumer.fetch(2);
 		Settlement[] settlements = { new Settlement.RetryLater(held.get(0), "retried", LONG, bytes("again")),
 				new Settlement.Start(held.get(1)) };
-		PollResult first = taker.poll(1, settlements);
-		PollResult repeat = taker.repeatPoll(5, settlements);
+		PollResult first = consumer.poll(1, settlements);
+		PollResult repeat = consumer.repeatPoll(5, settlements);
 		assertThat(repeat.settlementResults()).isEqualTo(first.settlementResults())
 			.hasExactlyElementsOfTypes(SettlementResult.Applied.class, SettlementResult.Started.class);
 		assertThat(ids(repeat.deliveries())).containsExactly("fetched");
@@ -151,9 +151,9 @@ class RedisFaultTests extends StoreFixture {
 				.matches((ex) -> ex.reason() == Reason.REFUSED);
 			assertThat(full.commands().hlen(key("tasks:work"))).isEqualTo(4);
 			assertThat(cancel("cancelled")).isTrue();
-			TestConsumer taker = consumer();
-			List<Delivery> taken = taker.fetch(9);
-			assertThat(taker
+			TestConsumer consumer = consumer();
+			List<Delivery> taken = consumer.fetch(9);
+			assertThat(consumer
 				.poll(0, success(taken.get(0), "1"), new Settlement.RetryLater(taken.get(1), "fails", LONG, bytes("x")),
 						deadLetter(taken.get(2)))
 				.settlementResults()).containsOnly(new SettlementResult.Applied());
@@ -166,10 +166,10 @@ class RedisFaultTests extends StoreFixture {
 	@Test
 	void settlementThatRedisRefusesLosesNothingAndSparesTheOthers() {
 		enqueue(task("dies"), task("succeeds"));
-		TestConsumer taker = consumer();
-		List<Delivery> taken = taker.fetch(2);
+		TestConsumer consumer = consumer();
+		List<Delivery> taken = consumer.fetch(2);
 		this.redis.set(key("dlq:work"), "not a stream");
-		assertThat(taker.poll(0, deadLetter(taken.get(0)), success(taken.get(1), "1")).settlementResults())
+		assertThat(consumer.poll(0, deadLetter(taken.get(0)), success(taken.get(1), "1")).settlementResults())
 			.hasExactlyElementsOfTypes(SettlementResult.Refused.class, SettlementResult.Applied.class);
 		assertThat(text(consumer().awaitRecovered().indexKey())).isEqualTo("dies");
 	}

@@ -47,16 +47,16 @@ class SeparateBackendStoreTests extends StoreContract {
 
 		String megabyte = '"' + "x".repeat(1 << 20) + '"';
 		List<String> ids = IntStream.range(0, 24).mapToObj(Integer::toString).toList();
-		TestConsumer taker = consumer();
+		TestConsumer consumer = consumer();
 		for (String id : ids) {
 			enqueue(task(id));
-			taker.settle(success(taker.next(), megabyte));
+			consumer.settle(success(consumer.next(), megabyte));
 		}
 		int held = copies.get();
 		thaw.complete(null);
 		assertThat(held).isEqualTo(16);
 		await().until(() -> {
-			taker.recover();
+			consumer.recover();
 			return ids.stream().allMatch((id) -> real.getResult(id).join().isPresent());
 		});
 	}

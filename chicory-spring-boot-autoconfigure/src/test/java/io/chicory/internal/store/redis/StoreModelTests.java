@@ -34,8 +34,8 @@ import io.chicory.Priority;
 import io.chicory.internal.store.BrokerSettings;
 import io.chicory.internal.store.memory.MemoryBroker;
 import io.chicory.internal.store.memory.MemoryResultBackend;
-import io.chicory.internal.store.redis.DrivenStore.Offer;
-import io.chicory.internal.store.redis.DrivenStore.Way;
+import io.chicory.internal.store.redis.ModelStore.EnqueueRequest;
+import io.chicory.internal.store.redis.ModelStore.SettlementKind;
 import io.chicory.internal.store.redis.connection.RedisServer;
 import io.chicory.testing.FaultTestScale;
 import io.chicory.testing.TestRedis;
@@ -54,7 +54,7 @@ class StoreModelTests {
 	@Property(seed = "1")
 	@AddLifecycleHook(ScaledTries.class)
 	void redisAndMemoryAgree(@ForAll("operations") ActionChain<Twins> operations) {
-		operations.withInvariant((twins) -> twins.compare(DrivenStore::view)).run();
+		operations.withInvariant((twins) -> twins.compare(ModelStore::view)).run();
 	}
 
 	@AfterTry
@@ -65,30 +65,30 @@ class StoreModelTests {
 
 	@Provide
 	Arbitrary<ActionChain<Twins>> operations() {
-		Arbitrary<String> ids = Arbitraries.of(DrivenStore.IDS);
+		Arbitrary<String> ids = Arbitraries.of(ModelStore.IDS);
 		Arbitrary<Integer> picks = Arbitraries.integers().between(0, 3);
 		Arbitrary<String> names = Arbitraries.of("x", "y");
-		Arbitrary<Offer> offers = Combinators
+		Arbitrary<EnqueueRequest> offers = Combinators
 			.combine(ids.list().ofMinSize(1).ofMaxSize(2), Arbitraries.of(Priority.class),
 					Arbitraries.frequency(Tuple.of(9, false), Tuple.of(1, true)),
 					Arbitraries.of("unique", "debounced").injectNull(0.7), Arbitraries.of(1, 2).injectNull(0.5),
 					Arbitraries.of("", "key"))
-			.as(Offer::new);
+			.as(EnqueueRequest::new);
 		return ActionChain.startWith(this::twins)
-			.withAction(8, action("enqueue", offers, DrivenStore::enqueue))
-			.withAction(8, action("fetch", picks, DrivenStore::fetch))
-			.withAction(12, action("settle", Arbitraries.of(Way.class), picks, DrivenStore::settle))
-			.withAction(2, action("cancel", ids, DrivenStore::cancelTask))
-			.withAction(2, action("replay", picks, DrivenStore::replay))
-			.withAction(1, action("delete", picks, DrivenStore::delete))
+			.withAction(8, action("enqueue", offers, ModelStore::enqueue))
+			.withAction(8, action("fetch", picks, ModelStore::fetch))
+			.withAction(12, action("settle", Arbitraries.of(SettlementKind.class), picks, ModelStore::settle))
+			.withAction(2, action("cancel", ids, ModelStore::cancelTask))
+			.withAction(2, action("replay", picks, ModelStore::replay))
+			.withAction(1, action("delete", picks, ModelStore::delete))
 			.withAction(1,
-					action("pause", Arbitraries.frequency(Tuple.of(2, false), Tuple.of(1, true)), DrivenStore::pause))
-			.withAction(2, action("record", picks, names, DrivenStore::record))
-			.withAction(2, action("await", picks, names, DrivenStore::openWait))
-			.withAction(4, action("arrive", ids, names, DrivenStore::arrive))
-			.withAction(3, action("expire", picks, DrivenStore::expireLeases))
-			.withAction(4, action("recover", picks, DrivenStore::recover))
-			.withAction(2, action("renew", picks, DrivenStore::renew))
+					action("pause", Arbitraries.frequency(Tuple.of(2, false), Tuple.of(1, true)), ModelStore::pause))
+			.withAction(2, action("record", picks, names, ModelStore::recordStep))
+			.withAction(2, action("await", picks, names, ModelStore::openWait))
+			.withAction(4, action("arrive", ids, names, ModelStore::deliverToWait))
+			.withAction(3, action("expire", picks, ModelStore::expireLeases))
+			.withAction(4, action("recover", picks, ModelStore::recover))
+			.withAction(2, action("renew", picks, ModelStore::renew))
 			.withMaxTransformations(100);
 	}
 
@@ -96,14 +96,14 @@ class StoreModelTests {
 		RedisStores stores = new RedisStores();
 		this.opened.add(stores);
 		RedisServer server = stores.connect(TestRedis.shared().url());
-		BrokerSettings settings = new BrokerSettings(DrivenStore.MODEL_LEASE, 6, 3, DrivenStore.NEVER);
+		BrokerSettings settings = new BrokerSettings(ModelStore.MODEL_LEASE, 6, 3, ModelStore.NEVER);
 		AtomicReference<Duration> ahead = new AtomicReference<>(Duration.ZERO);
 		InstantSource time = () -> Instant.now().plus(ahead.get());
 		Clock clock = time.withZone(ZoneOffset.UTC);
 		return new Twins(
-				new DrivenStore(stores.broker(server, settings, stores.backend(server, DrivenStore.NEVER)),
+				new ModelStore(stores.broker(server, settings, stores.backend(server, ModelStore.NEVER)),
 						(step) -> age(stores.prefix, step)),
-				new DrivenStore(new MemoryBroker(clock, settings, new MemoryResultBackend(clock, DrivenStore.NEVER)),
+				new ModelStore(new MemoryBroker(clock, settings, new MemoryResultBackend(clock, ModelStore.NEVER)),
 						(step) -> ahead.accumulateAndGet(step, Duration::plus)));
 	}
 
@@ -130,22 +130,22 @@ class StoreModelTests {
 	}
 
 	private static <A> Action.Independent<Twins> action(String name, Arbitrary<A> arguments,
-			BiFunction<DrivenStore, A, Object> operation) {
+			BiFunction<ModelStore, A, Object> operation) {
 		return () -> arguments.map((argument) -> Transformer.mutate(name + " " + argument,
 				(twins) -> twins.compare((store) -> operation.apply(store, argument))));
 	}
 
 	private static <A, B> Action.Independent<Twins> action(String name, Arbitrary<A> first, Arbitrary<B> second,
-			Combinators.F3<DrivenStore, A, B, Object> operation) {
+			Combinators.F3<ModelStore, A, B, Object> operation) {
 		return action(name, Combinators.combine(first, second).as(Tuple::of),
 				(store, both) -> operation.apply(store, both.get1(), both.get2()));
 	}
 
-	record Twins(DrivenStore redis, DrivenStore memory) {
+	record Twins(ModelStore redis, ModelStore memory) {
 
-		void compare(Function<DrivenStore, Object> operation) {
-			assertThat(this.redis.answer(operation)).as("Redis, against memory")
-				.isEqualTo(this.memory.answer(operation));
+		void compare(Function<ModelStore, Object> operation) {
+			assertThat(this.redis.resultOf(operation)).as("Redis, against memory")
+				.isEqualTo(this.memory.resultOf(operation));
 			// Redis tells ages apart by the millisecond, where memory counts.
 			long done = System.currentTimeMillis();
 			while (System.currentTimeMillis() == done) {

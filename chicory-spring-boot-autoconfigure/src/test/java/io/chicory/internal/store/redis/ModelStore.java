@@ -39,7 +39,7 @@ import io.chicory.internal.store.WaitInput;
  * One side of {@link StoreModelTests}. Its operations answer without receipts and times,
  * in which stores may differ.
  */
-final class DrivenStore extends StoreFixture {
+final class ModelStore extends StoreFixture {
 
 	static final List<String> IDS = List.of("a", "b", "c", "d", "e", "f", "g", "h");
 
@@ -49,12 +49,12 @@ final class DrivenStore extends StoreFixture {
 
 	private static final int SUSPECT_DELIVERY = 3;
 
-	private final List<TestConsumer> takers;
+	private final List<TestConsumer> workers;
 
 	private final Consumer<Duration> time;
 
 	// A cancelled task stays here, so that its former owner goes on trying.
-	private final List<Held> held = new ArrayList<>();
+	private final List<HeldDelivery> held = new ArrayList<>();
 
 	private final Map<String, Integer> generations = new HashMap<>();
 
@@ -64,10 +64,10 @@ final class DrivenStore extends StoreFixture {
 	 * Takes over a store.
 	 * @param time makes its leases older
 	 */
-	DrivenStore(Broker broker, Consumer<Duration> time) {
+	ModelStore(Broker broker, Consumer<Duration> time) {
 		this.time = time;
 		this.broker = broker;
-		this.takers = List.of(consumer(), consumer());
+		this.workers = List.of(consumer(), consumer());
 	}
 
 	@Override
@@ -75,7 +75,7 @@ final class DrivenStore extends StoreFixture {
 		throw new UnsupportedOperationException("It is given its broker");
 	}
 
-	Object answer(Function<DrivenStore, Object> operation) {
+	Object resultOf(Function<ModelStore, Object> operation) {
 		try {
 			return operation.apply(this);
 		}
@@ -89,25 +89,25 @@ final class DrivenStore extends StoreFixture {
 		return name + this.generations.getOrDefault(name, 0);
 	}
 
-	Object enqueue(Offer offer) {
-		PermitRequest ticket = (offer.concurrency() != null)
-				? new PermitRequest(new Limit("limit" + offer.concurrency(), 0, 0, Duration.ZERO, offer.concurrency()),
-						offer.limitKey(), 1)
+	Object enqueue(EnqueueRequest call) {
+		PermitRequest permitRequest = (call.concurrency() != null)
+				? new PermitRequest(new Limit("limit" + call.concurrency(), 0, 0, Duration.ZERO, call.concurrency()),
+						call.limitKey(), 1)
 				: null;
-		boolean debounced = "debounced".equals(offer.unique());
-		UniqueKey key = (offer.unique() != null) ? new UniqueKey(offer.unique(), debounced) : null;
+		boolean debounced = "debounced".equals(call.unique());
+		UniqueKey key = (call.unique() != null) ? new UniqueKey(call.unique(), debounced) : null;
 		List<NewTask> tasks = new ArrayList<>();
-		for (String name : offer.ids()) {
+		for (String name : call.ids()) {
 			// A debounced call never has a chosen id.
 			String id = debounced ? "made" + this.serial : id(name);
-			tasks.add(new NewTask(id, !debounced, offer.priority(), offer.delayed() ? NEVER : Duration.ZERO, null,
-					bytes(id + " #" + this.serial++), key, ticket));
+			tasks.add(new NewTask(id, !debounced, call.priority(), call.delayed() ? NEVER : Duration.ZERO, null,
+					bytes(id + " #" + this.serial++), key, permitRequest));
 		}
-		List<String> reused = offer.ids()
+		List<String> reused = call.ids()
 			.stream()
 			.filter((name) -> status(name) instanceof TaskStatus.Ended ended && !ended.keepsId())
 			.toList();
-		Object answer = answer((store) -> enqueueForResults(tasks.toArray(NewTask[]::new)));
+		Object answer = resultOf((store) -> enqueueForResults(tasks.toArray(NewTask[]::new)));
 		// A broker whose backend is apart from it frees an id first, so a call that it
 		// then does not store has still removed the old result.
 		reused.stream().filter((name) -> !(status(name) instanceof TaskStatus.Live)).forEach(this::retire);
@@ -123,33 +123,33 @@ final class DrivenStore extends StoreFixture {
 	}
 
 	Object fetch(int pick) {
-		TestConsumer taker = this.takers.get(pick % 2);
+		TestConsumer consumer = this.workers.get(pick % 2);
 		// Within one fetch, Redis takes a run of plain tasks without looking for an older
 		// limited one.
-		List<Delivery> deliveries = (depth().throttled() == 0) ? taker.fetch(pick + 1)
-				: IntStream.rangeClosed(0, pick).mapToObj((i) -> taker.fetch(1)).flatMap(List::stream).toList();
-		return hold(taker, deliveries);
+		List<Delivery> deliveries = (depth().throttled() == 0) ? consumer.fetch(pick + 1)
+				: IntStream.rangeClosed(0, pick).mapToObj((i) -> consumer.fetch(1)).flatMap(List::stream).toList();
+		return hold(consumer, deliveries);
 	}
 
 	/**
 	 * Lets one to four times three tenths of a lease pass, while a worker patrols.
 	 */
 	Object expireLeases(int pick) {
-		TestConsumer patrol = this.takers.get(0);
-		RecoveryResult found = patrol.delegate.claimExpiredLeases(0, SUSPECT_DELIVERY, false).join();
+		TestConsumer scanner = this.workers.get(0);
+		RecoveryResult found = scanner.delegate.claimExpiredLeases(0, SUSPECT_DELIVERY, false).join();
 		for (int step = 0; step <= pick; step++) {
 			this.time.accept(MODEL_LEASE.multipliedBy(3).dividedBy(10));
-			found = patrol.delegate.claimExpiredLeases(0, SUSPECT_DELIVERY, false).join();
+			found = scanner.delegate.claimExpiredLeases(0, SUSPECT_DELIVERY, false).join();
 		}
 		return List.of(found.moreExpired(), found.suspectWaiting());
 	}
 
 	// It takes all that there is, as the stores go through leases in different orders.
 	Object recover(int pick) {
-		TestConsumer taker = this.takers.get(pick % 2);
-		RecoveryResult found = taker.delegate.claimExpiredLeases(99, SUSPECT_DELIVERY, pick == 3).join();
+		TestConsumer consumer = this.workers.get(pick % 2);
+		RecoveryResult found = consumer.delegate.claimExpiredLeases(99, SUSPECT_DELIVERY, pick == 3).join();
 		return List.of(found.moreExpired(), found.suspectWaiting(), found.deletedEntries(),
-				hold(taker,
+				hold(consumer,
 						found.deliveries()
 							.stream()
 							.sorted(Comparator.comparing((delivery) -> text(delivery.indexKey())))
@@ -157,13 +157,13 @@ final class DrivenStore extends StoreFixture {
 	}
 
 	Object renew(int pick) {
-		return withHeld(pick, (task) -> task.taker().renew(task.delivery()).size());
+		return withHeld(pick, (task) -> task.consumer().renew(task.delivery()).size());
 	}
 
 	// Of a recovered task that has a limit, only memory still knows whether it was
 	// admitted before its start.
-	private Object hold(TestConsumer taker, List<Delivery> deliveries) {
-		deliveries.forEach((delivery) -> this.held.add(new Held(taker, delivery)));
+	private Object hold(TestConsumer consumer, List<Delivery> deliveries) {
+		deliveries.forEach((delivery) -> this.held.add(new HeldDelivery(consumer, delivery)));
 		return deliveries.stream()
 			.map((delivery) -> Arrays.asList(text(delivery.indexKey()), text(delivery.data()), delivery.priority(),
 					delivery.deliveryCount(), delivery.started(), delivery.holdsPermit() && !delivery.started(),
@@ -171,48 +171,48 @@ final class DrivenStore extends StoreFixture {
 			.toList();
 	}
 
-	private Object withHeld(int pick, Function<Held, Object> operation) {
+	private Object withHeld(int pick, Function<HeldDelivery, Object> operation) {
 		return this.held.isEmpty() ? "nothing held" : operation.apply(this.held.get(pick % this.held.size()));
 	}
 
-	Object settle(Way way, int pick) {
+	Object settle(SettlementKind kind, int pick) {
 		return withHeld(pick, (task) -> {
-			if (!way.suits(task.delivery())) {
+			if (!kind.suits(task.delivery())) {
 				return "no worker would";
 			}
-			if (way == Way.SUSPEND) {
-				answer((store) -> openWait(pick, "x"));
+			if (kind == SettlementKind.SUSPEND) {
+				resultOf((store) -> openWait(pick, "x"));
 			}
-			SettlementResult verdict = task.taker().settle(settlement(way, task.delivery()));
-			if (way != Way.CHARGE) {
+			SettlementResult result = task.consumer().settle(settlement(kind, task.delivery()));
+			if (kind != SettlementKind.REPORT_USAGE) {
 				this.held.remove(task);
 			}
-			if (verdict instanceof SettlementResult.Started started) {
-				this.held.add(new Held(task.taker(), task.delivery().startedAs(started.receipt())));
+			if (result instanceof SettlementResult.Started started) {
+				this.held.add(new HeldDelivery(task.consumer(), task.delivery().startedAs(started.receipt())));
 			}
-			if (way == Way.SUCCEED && pick > 0) {
+			if (kind == SettlementKind.SUCCEED && pick > 0) {
 				retire(text(task.delivery().indexKey()).substring(0, 1));
 			}
-			return verdict.getClass();
+			return result.getClass();
 		});
 	}
 
-	private Settlement settlement(Way way, Delivery delivery) {
+	private Settlement settlement(SettlementKind kind, Delivery delivery) {
 		String id = text(delivery.indexKey());
-		return switch (way) {
+		return switch (kind) {
 			case SUCCEED -> success(delivery, "1");
 			case FINISH_SILENTLY -> new Settlement.Finish(delivery, id, null, null);
-			case BURY -> deadLetter(delivery);
+			case DEAD_LETTER -> deadLetter(delivery);
 			case RETRY_NOW -> new Settlement.RetryLater(delivery, id, Duration.ZERO, bytes(id + " #" + this.serial++));
 			case RETRY_LATER -> new Settlement.RetryLater(delivery, id, NEVER, delivery.data());
 			case POSTPONE -> new Settlement.Postpone(delivery, id, Duration.ZERO, Instant.ofEpochSecond(1_000));
-			case HAND_BACK -> new Settlement.Release(delivery, true);
-			case HAND_BACK_UNTRIED -> new Settlement.Release(delivery, false);
+			case RELEASE -> new Settlement.Release(delivery, true);
+			case RELEASE_UNTRIED -> new Settlement.Release(delivery, false);
 			case START -> new Settlement.Start(delivery);
 			case SUSPEND -> new Settlement.Suspend(delivery, null);
 			case THROTTLE -> new Settlement.Throttle(delivery, id,
 					new PermitRequest(new Limit("limit1", 0, 0, Duration.ZERO, 1), "", 1));
-			case CHARGE -> new Settlement.ReportUsage(delivery, null, Duration.ZERO);
+			case REPORT_USAGE -> new Settlement.ReportUsage(delivery, null, Duration.ZERO);
 		};
 	}
 
@@ -221,13 +221,13 @@ final class DrivenStore extends StoreFixture {
 	}
 
 	private Object withDeadLetter(int pick, Function<DeadLetter, CompletableFuture<Boolean>> operation) {
-		List<DeadLetter> letters = deadLetters();
-		return letters.isEmpty() ? "no dead letter"
-				: Futures.await(operation.apply(letters.get(pick % letters.size())));
+		List<DeadLetter> deadLetters = deadLetters();
+		return deadLetters.isEmpty() ? "no dead letter"
+				: Futures.await(operation.apply(deadLetters.get(pick % deadLetters.size())));
 	}
 
 	Object replay(int pick) {
-		return withDeadLetter(pick, (letter) -> this.broker.deadLetters().replay(letter, letter.data()));
+		return withDeadLetter(pick, (deadLetter) -> this.broker.deadLetters().replay(deadLetter, deadLetter.data()));
 	}
 
 	Object delete(int pick) {
@@ -238,7 +238,7 @@ final class DrivenStore extends StoreFixture {
 		return Futures.await(this.broker.inspector().setPaused(QUEUE, paused));
 	}
 
-	Object record(int pick, String name) {
+	Object recordStep(int pick, String name) {
 		return withHeld(pick, (task) -> {
 			Futures.await(this.broker.journals().recordStep(task.lease(), "step " + name, "#" + this.serial++));
 			return describe(Futures.await(this.broker.journals().read(task.lease(), null)));
@@ -250,7 +250,7 @@ final class DrivenStore extends StoreFixture {
 			.await(this.broker.journals().openWait(task.lease(), name, name.equals("x") ? 1 : 2, null, true))));
 	}
 
-	Object arrive(String name, String wait) {
+	Object deliverToWait(String name, String wait) {
 		int number = this.serial++;
 		return Futures.await(this.broker.journals()
 			.deliverToWait(QUEUE, id(name),
@@ -271,7 +271,9 @@ final class DrivenStore extends StoreFixture {
 		return List.of(Futures.all(tasks).join(),
 				List.of(depth.ready(), depth.delayed(), depth.throttled(), depth.running(), depth.suspended(),
 						depth.deadLetters(), depth.paused()),
-				deadLetters().stream().map((letter) -> letter.taskId() + " " + text(letter.data())).toList(),
+				deadLetters().stream()
+					.map((deadLetter) -> deadLetter.taskId() + " " + text(deadLetter.data()))
+					.toList(),
 				this.broker.journals()
 					.listApprovals(QUEUE, "", 99)
 					.join()
@@ -284,7 +286,7 @@ final class DrivenStore extends StoreFixture {
 		Map<String, String> entries = new TreeMap<>();
 		journal.entries()
 			.forEach((name, entry) -> entries.put(name, entry.value() + " " + describe(entry.waitState()) + " "
-					+ entry.inputs().stream().map((arrived) -> arrived.key() + arrived.value()).toList()));
+					+ entry.inputs().stream().map((input) -> input.key() + input.value()).toList()));
 		return entries + journal.lastWrittenName();
 	}
 
@@ -292,32 +294,32 @@ final class DrivenStore extends StoreFixture {
 		return wait.inputCount() + " of " + wait.needed() + (wait.over() ? ", over" : "");
 	}
 
-	record Offer(List<String> ids, Priority priority, boolean delayed, String unique, Integer concurrency,
+	record EnqueueRequest(List<String> ids, Priority priority, boolean delayed, String unique, Integer concurrency,
 			String limitKey) {
 	}
 
-	private record Held(TestConsumer taker, Delivery delivery) {
+	private record HeldDelivery(TestConsumer consumer, Delivery delivery) {
 
 		Lease lease() {
-			return this.taker.lease(this.delivery);
+			return this.consumer.lease(this.delivery);
 		}
 
 	}
 
-	enum Way {
+	enum SettlementKind {
 
-		SUCCEED, FINISH_SILENTLY, BURY, RETRY_NOW, RETRY_LATER, POSTPONE, HAND_BACK, HAND_BACK_UNTRIED, START, SUSPEND,
-		THROTTLE, CHARGE;
+		SUCCEED, FINISH_SILENTLY, DEAD_LETTER, RETRY_NOW, RETRY_LATER, POSTPONE, RELEASE, RELEASE_UNTRIED, START,
+		SUSPEND, THROTTLE, REPORT_USAGE;
 
 		boolean suits(Delivery delivery) {
 			// An at-most-once task that was recovered after its start can only fail.
 			if (delivery.started() && delivery.deliveryCount() > 1) {
-				return this == BURY || this == FINISH_SILENTLY;
+				return this == DEAD_LETTER || this == FINISH_SILENTLY;
 			}
 			return switch (this) {
 				case START -> !delivery.started();
 				case THROTTLE -> !delivery.started() && !delivery.holdsPermit();
-				case CHARGE -> delivery.holdsPermit();
+				case REPORT_USAGE -> delivery.holdsPermit();
 				default -> true;
 			};
 		}
