@@ -31,6 +31,10 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatExceptionOfType;
 import static org.awaitility.Awaitility.await;
 
+/**
+ * Checks that the ACL in the manual grants all that Chicory needs, and that a missing
+ * right is named.
+ */
 class AclTests {
 
 	private final TestRedis redis = TestRedis.start();

@@ -38,8 +38,9 @@ import static org.assertj.core.api.Assertions.assertThatExceptionOfType;
 import static org.awaitility.Awaitility.await;
 
 /**
- * Each test that ends a master takes one that still has a replica, so they can share a
- * cluster in any order.
+ * Checks that work goes on when a Cluster master fails or a hash slot moves. Each test
+ * that ends a master takes one that still has a replica, so the tests can share a cluster
+ * in any order.
  */
 class ClusterFaultTests {
 

@@ -13,6 +13,7 @@ import io.chicory.testing.DocumentedAcl;
 import io.chicory.testing.TestCluster;
 import io.chicory.testing.TestRedis;
 
+/** Runs the store contract on a Redis Cluster. */
 class ClusterStoreTests extends StoreContract {
 
 	@AutoClose

@@ -20,6 +20,10 @@ import static org.assertj.core.api.Assertions.assertThatException;
 import static org.assertj.core.api.Assertions.assertThatExceptionOfType;
 import static org.assertj.core.api.Assertions.assertThatIllegalArgumentException;
 
+/**
+ * Runs an application on a healthy Redis Cluster, and checks the errors for a wrong
+ * set-up.
+ */
 class ClusterTests {
 
 	private final TestCluster cluster = TestCluster.shared();

@@ -27,6 +27,7 @@ import io.chicory.testing.TestRedis;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
+/** Checks what Chicory reports and what it keeps when Redis evicts keys. */
 @ExtendWith(OutputCaptureExtension.class)
 class EvictionTests {
 

@@ -28,8 +28,8 @@ import static org.assertj.core.api.Assertions.assertThatExceptionOfType;
 import static org.awaitility.Awaitility.await;
 
 /**
- * The scripts' short paths for the usual tasks, where they must give way to the full
- * ones.
+ * Checks the scripts' fast paths for plain tasks, and the cases in which those must give
+ * way to the full paths.
  */
 class FastPathTests extends StoreFixture {
 

@@ -29,8 +29,8 @@ import io.chicory.testing.TestRedis;
 import static org.assertj.core.api.Assertions.assertThat;
 
 /**
- * What throttled tasks cost Redis, by the commands that a server of its own counts, those
- * within scripts included.
+ * Checks that throttled tasks cost Redis no work while they wait. Each test counts the
+ * commands on a server of its own, including the commands within scripts.
  */
 class LimitLoadTests extends StoreFixture {
 
@@ -54,7 +54,8 @@ class LimitLoadTests extends StoreFixture {
 	protected void open(BrokerSettings settings, Duration resultTtl) {
 		RedisServer server = this.stores.connect(REDIS.url());
 		this.backend = this.stores.backend(server, resultTtl);
-		// No lease runs out, and no patrol is skipped for an outage, however slow the
+		// No lease runs out, and no recovery scan is skipped for an outage, however slow
+		// the
 		// test is.
 		this.broker = this.stores.broker(server, new BrokerSettings(LONG, 0, 0, Duration.ofHours(1)), this.backend);
 	}

@@ -36,8 +36,8 @@ import io.chicory.internal.store.UniqueKey;
 import io.chicory.internal.store.WaitInput;
 
 /**
- * One side of {@link StoreModelTests}. Its operations answer without receipts and times,
- * in which stores may differ.
+ * Applies the random operations of {@link StoreModelTests} to one store. Its results
+ * leave out receipts and times, in which stores may differ.
  */
 final class ModelStore extends StoreFixture {
 
@@ -98,7 +98,7 @@ final class ModelStore extends StoreFixture {
 		UniqueKey key = (call.unique() != null) ? new UniqueKey(call.unique(), debounced) : null;
 		List<NewTask> tasks = new ArrayList<>();
 		for (String name : call.ids()) {
-			// A debounced call never has a chosen id.
+			// A debounced call never has a caller-assigned id.
 			String id = debounced ? "made" + this.serial : id(name);
 			tasks.add(new NewTask(id, !debounced, call.priority(), call.delayed() ? NEVER : Duration.ZERO, null,
 					bytes(id + " #" + this.serial++), key, permitRequest));
@@ -107,11 +107,11 @@ final class ModelStore extends StoreFixture {
 			.stream()
 			.filter((name) -> status(name) instanceof TaskStatus.Ended ended && !ended.keepsId())
 			.toList();
-		Object answer = resultOf((store) -> enqueueForResults(tasks.toArray(NewTask[]::new)));
+		Object result = resultOf((store) -> enqueueForResults(tasks.toArray(NewTask[]::new)));
 		// A broker whose backend is apart from it frees an id first, so a call that it
 		// then does not store has still removed the old result.
 		reused.stream().filter((name) -> !(status(name) instanceof TaskStatus.Live)).forEach(this::retire);
-		return answer;
+		return result;
 	}
 
 	private TaskStatus status(String name) {
@@ -132,7 +132,8 @@ final class ModelStore extends StoreFixture {
 	}
 
 	/**
-	 * Lets one to four times three tenths of a lease pass, while a worker patrols.
+	 * Lets one to four times three tenths of a lease pass, while a worker scans for
+	 * expired leases.
 	 */
 	Object expireLeases(int pick) {
 		TestConsumer scanner = this.workers.get(0);

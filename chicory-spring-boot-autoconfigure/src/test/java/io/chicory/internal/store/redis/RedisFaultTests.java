@@ -38,7 +38,8 @@ import static org.assertj.core.api.Assertions.assertThatExceptionOfType;
 import static org.awaitility.Awaitility.await;
 
 /**
- * What the Redis stores do when answers are lost, and when Redis forgets or refuses.
+ * Checks what the Redis stores do when replies are lost, and when Redis loses data or
+ * refuses a command.
  */
 class RedisFaultTests extends StoreFixture {
 

@@ -9,6 +9,7 @@ import io.chicory.internal.store.StoreContract;
 import io.chicory.internal.store.redis.connection.RedisServer;
 import io.chicory.testing.TestRedis;
 
+/** Runs the store contract on one Redis server that also holds the results. */
 class RedisStoreTests extends StoreContract {
 
 	@AutoClose

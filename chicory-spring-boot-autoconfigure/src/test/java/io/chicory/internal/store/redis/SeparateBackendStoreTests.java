@@ -21,6 +21,7 @@ import static org.mockito.ArgumentMatchers.any;
 import static org.mockito.BDDMockito.willAnswer;
 import static org.mockito.Mockito.mock;
 
+/** Runs the store contract with the results outside the broker's database. */
 class SeparateBackendStoreTests extends StoreContract {
 
 	@AutoClose

@@ -43,9 +43,9 @@ import io.chicory.testing.TestRedis;
 import static org.assertj.core.api.Assertions.assertThat;
 
 /**
- * Drives the Redis and memory stores with the same operations. Each must get the same
- * answer from both, and leave both looking the same. Leases run out only when an
- * operation says so, and no delay or period does.
+ * Drives the Redis and memory stores with the same random operations. Each operation must
+ * get the same result from both stores, and leave both in the same state. Leases expire
+ * only when an operation says so, and no delay or period ends.
  */
 class StoreModelTests {
 
