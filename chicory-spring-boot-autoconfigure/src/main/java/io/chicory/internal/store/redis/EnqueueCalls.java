@@ -88,7 +88,7 @@ final class EnqueueCalls {
 	}
 
 	private void writeTask(ScriptArguments record, NewTask task) {
-		TaskArguments.writeTask(record, task);
+		NewTaskWriter.writeTask(record, task);
 		if (task.callerAssignedId()) {
 			record.setRecord("earlierUse")
 				.set("journal", this.keys.journal(task.id()))

@@ -94,7 +94,7 @@ final class QueueMaintenance {
 		return Futures.forEachPage("", (from) -> {
 			ScriptCall call = this.keys.call(APPLY_RULE)
 				.set("limit", limit.name())
-				.set("rule", TaskArguments.rule(limit))
+				.set("rule", NewTaskWriter.rule(limit))
 				.set("from", from);
 			return this.server.run(call).thenApply((reply) -> reply.optionalText("next"));
 		});

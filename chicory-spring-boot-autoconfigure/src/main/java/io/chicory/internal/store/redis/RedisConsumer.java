@@ -67,7 +67,7 @@ final class RedisConsumer implements QueueConsumer {
 			.set("wanted", wanted)
 			.set("maxDeadLetters", this.settings.maxDeadLetters());
 		for (Limit limit : this.settings.limits()) {
-			call.arguments().addRecord("limits").set("name", limit.name()).set("rule", TaskArguments.rule(limit));
+			call.arguments().addRecord("limits").set("name", limit.name()).set("rule", NewTaskWriter.rule(limit));
 		}
 		FastAckBatch batch = new FastAckBatch(settlements);
 		batch.writeTo(call.arguments(), this.results);

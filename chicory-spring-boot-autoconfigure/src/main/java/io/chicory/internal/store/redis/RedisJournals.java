@@ -163,7 +163,7 @@ final class RedisJournals implements JournalStore {
 			.set("childGroup", queueKeys.childGroup(childGroup))
 			.set("parent", String.join("\n", lease.queue(), lease.taskId(), name, childGroup))
 			.set("maxLength", this.maxLength);
-		children.forEach((key, task) -> TaskArguments
+		children.forEach((key, task) -> NewTaskWriter
 			.writeTask(call.arguments().addRecord("children").set("inputKey", key).setRecord("task"), task));
 		// The parent's journal names the group before any child exists. So if the parent
 		// is

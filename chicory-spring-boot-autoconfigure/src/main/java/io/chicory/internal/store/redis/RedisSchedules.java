@@ -120,7 +120,7 @@ final class RedisSchedules implements ScheduleStore {
 		else {
 			call.set("id", Objects.requireNonNull(expected).id()).set("dueIndex", queueKeys.dueIndex(expected.owner()));
 		}
-		tasks.forEach((task) -> TaskArguments.writeTask(call.arguments().addRecord("tasks"), task));
+		tasks.forEach((task) -> NewTaskWriter.writeTask(call.arguments().addRecord("tasks"), task));
 		return this.directory.add(queue).thenCompose((added) -> this.server.run(call)).thenApply((reply) -> {
 			if (reply.flag("full")) {
 				throw StoreException.queueFull(this.maxLength);

@@ -36,14 +36,14 @@ final class SettlementWriter implements Settlement.Visitor<ScriptArguments> {
 	@Override
 	public ScriptArguments retryLater(Settlement.RetryLater retry) {
 		return details("retryLater").set("id", retry.taskId())
-			.set("delay", TaskArguments.seconds(retry.delay()))
+			.set("delay", NewTaskWriter.seconds(retry.delay()))
 			.set("message", retry.data());
 	}
 
 	@Override
 	public ScriptArguments postpone(Settlement.Postpone postpone) {
 		return details("postpone").set("id", postpone.taskId())
-			.set("delay", TaskArguments.seconds(postpone.delay()))
+			.set("delay", NewTaskWriter.seconds(postpone.delay()))
 			.set("unknownSince", (postpone.unknownSince() != null) ? postpone.unknownSince().toEpochMilli() : null);
 	}
 
@@ -68,13 +68,13 @@ final class SettlementWriter implements Settlement.Visitor<ScriptArguments> {
 	@Override
 	public ScriptArguments suspend(Settlement.Suspend suspend) {
 		return details("suspend").set("deadline",
-				(suspend.deadline() != null) ? TaskArguments.epochSeconds(suspend.deadline()) : NEVER);
+				(suspend.deadline() != null) ? NewTaskWriter.epochSeconds(suspend.deadline()) : NEVER);
 	}
 
 	@Override
 	public ScriptArguments throttle(Settlement.Throttle throttle) {
 		ScriptArguments details = details("throttle").set("id", throttle.taskId());
-		TaskArguments.writePermitRequest(details.setRecord("permit"), throttle.permitRequest());
+		NewTaskWriter.writePermitRequest(details.setRecord("permit"), throttle.permitRequest());
 		return details;
 	}
 

@@ -13,9 +13,9 @@ import io.chicory.internal.store.redis.script.ScriptArguments;
 /**
  * Writes new tasks and their permit requests as the records that the Lua scripts declare.
  */
-final class TaskArguments {
+final class NewTaskWriter {
 
-	private TaskArguments() {
+	private NewTaskWriter() {
 	}
 
 	/** Fills a {@code NewTask} record of {@code new-tasks.lua}. */
