@@ -13,6 +13,7 @@ import static org.mockito.Mockito.times;
 import static org.mockito.Mockito.verify;
 import static org.mockito.Mockito.verifyNoMoreInteractions;
 
+/** Checks when a worker reports its counts for the activity history. */
 class ActivityReporterTests {
 
 	private final BrokerInspector inspector = mock(BrokerInspector.class, (call) -> Futures.done());

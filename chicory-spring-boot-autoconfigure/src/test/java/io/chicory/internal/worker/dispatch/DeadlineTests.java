@@ -6,6 +6,7 @@ import static io.chicory.internal.worker.dispatch.DispatchFixtures.at;
 import static io.chicory.internal.worker.dispatch.DispatchFixtures.millis;
 import static org.assertj.core.api.Assertions.assertThat;
 
+/** Checks when a deadline is due, and how long it lets the dispatcher sleep. */
 class DeadlineTests {
 
 	private final Deadline deadline = new Deadline();

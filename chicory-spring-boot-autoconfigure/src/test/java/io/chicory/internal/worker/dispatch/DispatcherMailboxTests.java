@@ -8,6 +8,7 @@ import org.junit.jupiter.api.Test;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+/** Checks the order in which mailbox messages run, and the time that they are given. */
 class DispatcherMailboxTests {
 
 	private final AtomicLong clock = new AtomicLong();

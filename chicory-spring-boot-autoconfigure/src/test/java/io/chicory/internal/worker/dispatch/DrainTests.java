@@ -11,6 +11,7 @@ import static io.chicory.internal.worker.dispatch.DispatchFixtures.at;
 import static io.chicory.internal.worker.dispatch.DispatchFixtures.task;
 import static org.assertj.core.api.Assertions.assertThat;
 
+/** Checks the stages of a worker's shutdown and their timeouts. */
 class DrainTests {
 
 	private final LeasedTask running = task("a");

@@ -17,6 +17,7 @@ import static io.chicory.internal.worker.dispatch.DispatchFixtures.at;
 import static io.chicory.internal.worker.dispatch.DispatchFixtures.delivery;
 import static org.assertj.core.api.Assertions.assertThat;
 
+/** Checks when a worker polls a queue, and when it watches the queue instead. */
 class FetchSchedulerTests {
 
 	private final AtomicInteger watches = new AtomicInteger();

@@ -17,6 +17,7 @@ import static io.chicory.internal.worker.dispatch.DispatchFixtures.millis;
 import static io.chicory.internal.worker.dispatch.DispatchFixtures.task;
 import static org.assertj.core.api.Assertions.assertThat;
 
+/** Checks when leases are renewed, and what happens to a task that loses its lease. */
 class LeaseKeeperTests {
 
 	private final List<List<String>> renewals = new ArrayList<>();

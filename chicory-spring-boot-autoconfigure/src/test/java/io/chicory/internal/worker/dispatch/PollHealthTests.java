@@ -11,6 +11,7 @@ import static io.chicory.internal.worker.dispatch.DispatchFixtures.at;
 import static io.chicory.internal.worker.dispatch.DispatchFixtures.millis;
 import static org.assertj.core.api.Assertions.assertThat;
 
+/** Checks the backoff after failed polls, and when a queue counts as stalled. */
 class PollHealthTests {
 
 	private static final Throwable FAILURE = new IllegalStateException("Redis is down");

@@ -12,6 +12,7 @@ import static io.chicory.internal.worker.dispatch.DispatchFixtures.millis;
 import static io.chicory.internal.worker.dispatch.DispatchFixtures.task;
 import static org.assertj.core.api.Assertions.assertThat;
 
+/** Checks how many tasks a worker decides to fetch beyond its concurrency. */
 class PrefetchSizeTests {
 
 	private final Prefetch prefetch = new Prefetch(null, 4, at(0));

@@ -11,6 +11,7 @@ import static io.chicory.internal.worker.dispatch.DispatchFixtures.at;
 import static io.chicory.internal.worker.dispatch.DispatchFixtures.task;
 import static org.assertj.core.api.Assertions.assertThat;
 
+/** Checks that a task that is suspected of crashing the JVM runs alone. */
 class QuarantineTests {
 
 	private final Quarantine quarantine = new Quarantine(Duration.ofSeconds(1));

@@ -11,6 +11,7 @@ import org.junit.jupiter.api.Test;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+/** Checks how free worker slots are divided among queues. */
 class SlotAllocatorTests {
 
 	@Test

@@ -11,6 +11,7 @@ import io.chicory.internal.store.Delivery;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+/** Checks how a leased task is stopped, and when it counts as stuck. */
 class LeasedTaskTests {
 
 	private static final long SECOND = TimeUnit.SECONDS.toNanos(1);
