@@ -3,8 +3,8 @@ package io.chicory;
 import java.util.List;
 
 /**
- * Thrown when a call is refused because its queue already holds
- * {@code chicory.broker.redis.max-stream-length} tasks.
+ * Thrown when a call is refused because it would take its queue past
+ * {@code chicory.broker.redis.max-stream-length} unfinished tasks.
  */
 public class QueueFullException extends EnqueueException {
 

@@ -7,7 +7,8 @@ package io.chicory.admin;
  * @param ready the number of tasks that wait only for a worker
  * @param scheduled the number of delayed tasks and retries that are not due yet
  * @param throttled the number of tasks that wait for a rate or concurrency limit
- * @param running the number of tasks that workers hold, including prefetched tasks
+ * @param running the number of tasks that workers hold, including prefetched tasks, and a
+ * dead worker's tasks until their leases expire
  * @param waiting the number of suspended workflows
  * @param deadLetters the number of dead letters
  * @param paused whether the queue is paused, so that workers fetch nothing from it

@@ -30,9 +30,9 @@ import io.chicory.internal.support.InvalidConfigurationException;
  * maximum, Python's log levels, and an empty value for the default.
  * <p>
  * The handler also rejects misspelt settings of a task or a limit, which Spring would
- * silently ignore, and keeps a misplaced URL's password out of the error message. It is a
- * bind handler because a converter bean would change the binding of the whole
- * application.
+ * silently ignore, and keeps a password out of the error message when a URL is given to a
+ * property that takes none. It is a bind handler because a converter bean would change
+ * the binding of the whole application.
  */
 final class LenientBindHandler extends AbstractBindHandler {
 

@@ -13,6 +13,7 @@ import io.chicory.internal.support.Names;
  */
 public enum JournalEntryKind {
 
+	// A CALL is a wait for child tasks.
 	STEP, SLEEP, SIGNAL, APPROVAL, CALL;
 
 	private final String prefix = name().toLowerCase(Locale.ROOT) + " ";

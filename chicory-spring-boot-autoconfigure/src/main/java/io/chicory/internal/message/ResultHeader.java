@@ -53,7 +53,10 @@ public final class ResultHeader {
 		return header.lookingAt() ? Double.parseDouble(header.group(1)) : 0;
 	}
 
-	/** Tells whether this result keeps its task's id from being used again. */
+	/**
+	 * Tells whether this result keeps its task's id from being used again, as a
+	 * {@code SUCCESS} and a {@code FAILURE} do.
+	 */
 	public static boolean keepsId(byte[] stored) {
 		Matcher header = match(stored);
 		return header.lookingAt() && (header.group(2).equals("SUCCESS") || header.group(2).equals("FAILURE"));

@@ -24,9 +24,9 @@ public interface QueueConsumer {
 	 * @param sequence a number that rises with each poll, and makes the poll idempotent.
 	 * After a failure the caller sends the same sequence and settlements again. If the
 	 * first request did apply, the caller gets its cached reply.
-	 * @param maxDeliveries how many tasks to fetch at most
+	 * @param wanted how many tasks to fetch at most
 	 */
-	CompletableFuture<PollResult> settleAndFetch(long sequence, List<Settlement> settlements, int maxDeliveries);
+	CompletableFuture<PollResult> settleAndFetch(long sequence, List<Settlement> settlements, int wanted);
 
 	/**
 	 * Asks for one call of {@link QueueListener#onTaskReady} as soon as a task becomes
@@ -48,12 +48,12 @@ public interface QueueConsumer {
 	 * A worker must call this several times in each lease period. If no consumer has
 	 * called it for half a lease, nothing is claimed for another half. The broker may
 	 * have been unreachable, and live workers get that time to renew their leases.
-	 * @param maxDeliveries how many tasks to claim at most
+	 * @param wanted how many tasks to claim at most
 	 * @param lastDelivery the delivery count of a task's last allowed delivery. A task
 	 * that would now reach exactly that count is suspected of crashing its workers.
 	 * @param suspects whether to claim only the suspected tasks, or only the others
 	 */
-	CompletableFuture<RecoveryResult> claimExpiredLeases(int maxDeliveries, int lastDelivery, boolean suspects);
+	CompletableFuture<RecoveryResult> claimExpiredLeases(int wanted, int lastDelivery, boolean suspects);
 
 	/** Closes this consumer. Leases that it still holds expire by themselves. */
 	CompletableFuture<Void> close();

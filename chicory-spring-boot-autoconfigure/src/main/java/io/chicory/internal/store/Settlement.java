@@ -7,11 +7,12 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * Tells the broker what to do with a {@link Delivery}: finish the task, retry it,
- * dead-letter it, release it and so on. This is the acknowledgement of other message
- * queues, with one record for each outcome.
+ * dead-letter it, release it and so on. Other message queues call this an
+ * acknowledgement. There is one record for each kind.
  * <p>
  * A worker sends settlements with {@link QueueConsumer#settleAndFetch}. Every kind ends
- * the lease, except for {@link Start} and {@link ReportUsage}.
+ * the lease, except that {@link ReportUsage} keeps it, and {@link Start} replaces it with
+ * a lease under a new receipt.
  */
 public sealed interface Settlement {
 
@@ -87,8 +88,9 @@ public sealed interface Settlement {
 	 * @param delivery the delivery to settle
 	 * @param taskId the task's id
 	 * @param delay how long the task is delayed
-	 * @param unknownSince when a worker first did not know the task, if that is the
-	 * reason for postponing it
+	 * @param unknownSince when a worker first found that it could not run the task,
+	 * because it did not know the task's name or format. It is given only if that is the
+	 * reason for postponing.
 	 */
 	record Postpone(Delivery delivery, String taskId, Duration delay,
 			@Nullable Instant unknownSince) implements Settlement {

@@ -34,8 +34,8 @@ public final class SingleFlight {
 		}
 		CompletableFuture<Void> previous = this.latestRun;
 		CompletableFuture<Void> next = new CompletableFuture<>();
-		// The fields are set first, as the work may start at once and ask for another
-		// run.
+		// The fields are set first, since the work may start at once and may itself ask
+		// for another run.
 		this.latestRun = next;
 		this.latestRunHasStarted = false;
 		Futures.forward(Futures.ignoreFailure(previous).thenCompose((done) -> start()), next);

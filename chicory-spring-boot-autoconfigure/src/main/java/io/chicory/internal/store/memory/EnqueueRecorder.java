@@ -29,7 +29,7 @@ final class EnqueueRecorder {
 	 * holds the queue's lock.
 	 */
 	List<EnqueueResult> record(MemoryQueue queue, List<NewTask> tasks, Supplier<List<EnqueueResult>> enqueue) {
-		// The enqueue stores the outbox tokens, so repeats can only be recognised before.
+		// Repeats are found first, because the enqueue stores the outbox tokens.
 		List<Boolean> repeats = tasks.stream()
 			.map((task) -> queue.outboxTokens.containsKey(task.outboxToken()))
 			.toList();

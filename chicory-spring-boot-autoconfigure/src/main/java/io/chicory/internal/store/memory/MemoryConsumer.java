@@ -49,8 +49,7 @@ final class MemoryConsumer implements QueueConsumer {
 	}
 
 	@Override
-	public CompletableFuture<PollResult> settleAndFetch(long sequence, List<Settlement> settlements,
-			int maxDeliveries) {
+	public CompletableFuture<PollResult> settleAndFetch(long sequence, List<Settlement> settlements, int wanted) {
 		PollResult reply;
 		synchronized (this.queue) {
 			Instant now = this.broker.now();
@@ -58,16 +57,16 @@ final class MemoryConsumer implements QueueConsumer {
 			int dropped = (this.settings.maxDeadLetters() > 0) ? this.broker.discardDeadLetters(this.queue,
 					this.queue.deadLetters.trimTo(this.settings.maxDeadLetters())) : 0;
 			this.queue.promoteDue(now);
-			reply = new PollResult(results, fetch(maxDeliveries, now), this.queue.nextDue(now), dropped);
+			reply = new PollResult(results, fetch(wanted, now), this.queue.nextDue(now), dropped);
 		}
 		this.broker.runFollowUps(this.queue);
 		return CompletableFuture.completedFuture(reply);
 	}
 
-	private List<Delivery> fetch(int maxDeliveries, Instant now) {
+	private List<Delivery> fetch(int wanted, Instant now) {
 		List<Delivery> deliveries = new ArrayList<>();
 		this.queue.buckets.firstEligible(this.limits, now);
-		while (deliveries.size() < maxDeliveries && !this.queue.paused) {
+		while (deliveries.size() < wanted && !this.queue.paused) {
 			StoredTask task = this.queue.leaseNext(this.limits, now);
 			if (task == null) {
 				break;
@@ -144,7 +143,7 @@ final class MemoryConsumer implements QueueConsumer {
 	}
 
 	@Override
-	public CompletableFuture<RecoveryResult> claimExpiredLeases(int maxDeliveries, int lastDelivery, boolean suspects) {
+	public CompletableFuture<RecoveryResult> claimExpiredLeases(int wanted, int lastDelivery, boolean suspects) {
 		List<Delivery> claimed = new ArrayList<>();
 		boolean moreExpired = false;
 		boolean suspectLeft = false;
@@ -163,7 +162,7 @@ final class MemoryConsumer implements QueueConsumer {
 					this.queue.makeReady(task, now);
 					task.deliveryCount = deliveryCount;
 				}
-				else if (suspect == suspects && claimed.size() < maxDeliveries) {
+				else if (suspect == suspects && claimed.size() < wanted) {
 					claimed.add(deliver(task, now));
 				}
 				else {

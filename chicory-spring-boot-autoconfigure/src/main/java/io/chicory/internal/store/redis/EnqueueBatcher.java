@@ -119,8 +119,7 @@ final class EnqueueBatcher {
 		List<WaitingBatch> unsent = List.of();
 		if (failure != null && !StoreException.hasReason(StoreException.Reason.REFUSED, failure)) {
 			// Redis is out of reach. The waiting batches fail now, as each would
-			// otherwise
-			// wait out a timeout of its own.
+			// otherwise wait out a timeout of its own.
 			synchronized (this) {
 				unsent = List.copyOf(this.waiting);
 				this.waiting.clear();

@@ -19,8 +19,9 @@ import io.chicory.internal.store.redis.connection.RedisServer;
 
 /**
  * Warns if Redis's {@code maxmemory-policy} lets it delete whole queues when it is full,
- * and keeps the finding for the health check. It needs the {@code INFO} command, and
- * stays silent where that is denied.
+ * and keeps the finding for the health check. It has no timer: it checks when a queue is
+ * used, at most once a minute. It needs the {@code INFO} command, and stays silent where
+ * that is denied.
  */
 final class EvictionPolicyMonitor {
 

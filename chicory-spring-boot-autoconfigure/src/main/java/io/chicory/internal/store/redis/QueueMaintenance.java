@@ -27,7 +27,7 @@ final class QueueMaintenance {
 
 	private static final int MAX_PENDING_RESULT_PAGES = 40;
 
-	private final SingleFlight rounds = new SingleFlight(this::runRound);
+	private final SingleFlight rounds = new SingleFlight(() -> Futures.ignoreFailure(runRound()));
 
 	private final RedisServer server;
 
@@ -65,7 +65,11 @@ final class QueueMaintenance {
 	}
 
 	void runUnlessInFlight() {
-		this.rounds.joinOrStart();
+		CompletableFuture<Void> round = this.rounds.joinOrStart();
+		// Failed requests are ignored, so this is a bug in starting the round.
+		if (round.isCompletedExceptionally()) {
+			Futures.await(round);
+		}
 	}
 
 	/** Runs the follow-ups that a poll has just added, without waiting for a round. */

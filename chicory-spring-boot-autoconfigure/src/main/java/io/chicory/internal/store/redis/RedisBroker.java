@@ -99,9 +99,8 @@ public final class RedisBroker implements Broker {
 		if (tasks.stream().noneMatch(NewTask::callerAssignedId)) {
 			return batcher.enqueue(tasks);
 		}
-		// The script sees neither other queues nor a remote backend. Either may hold an
-		// id
-		// that the caller has assigned, so both are checked first.
+		// The script sees neither other queues nor a remote backend. Either may hold
+		// an id that the caller has assigned, so both are checked first.
 		List<String> ids = tasks.stream().filter(NewTask::callerAssignedId).map(NewTask::id).toList();
 		CompletableFuture<Map<String, String>> takenElsewhere = this.directory.add(queue)
 			.thenCompose((added) -> this.finder.findTakenInOtherQueues(ids, queue));

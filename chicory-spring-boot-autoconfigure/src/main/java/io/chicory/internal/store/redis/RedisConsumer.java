@@ -20,9 +20,9 @@ import io.chicory.internal.store.redis.script.LuaScript;
 import io.chicory.internal.store.redis.script.ScriptCall;
 
 /**
- * Polls one queue on Redis for one worker: it settles and fetches deliveries, renews
- * their leases, and claims the expired leases of dead workers. Each of these is one Lua
- * script.
+ * Polls one queue on Redis for one worker. One Lua script settles deliveries and fetches
+ * more, a second renews their leases, and a third claims the expired leases of dead
+ * workers.
  */
 final class RedisConsumer implements QueueConsumer {
 

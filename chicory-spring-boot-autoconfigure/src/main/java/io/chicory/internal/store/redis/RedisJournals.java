@@ -165,9 +165,8 @@ final class RedisJournals implements JournalStore {
 			.set("maxLength", this.maxLength);
 		children.forEach((key, task) -> NewTaskWriter
 			.writeTask(call.arguments().addRecord("children").set("inputKey", key).setRecord("task"), task));
-		// The parent's journal names the group before any child exists. So if the parent
-		// is
-		// cancelled at any point, no child can escape the cancellation.
+		// The parent's journal names the group before any child exists. So whenever
+		// the parent is cancelled, no child can escape the cancellation.
 		return recordField(lease, new ChildGroupRef(queue, childGroup).field(), "", null)
 			.thenCompose((recorded) -> this.directory.add(queue))
 			.thenCompose((added) -> this.server.run(call))

@@ -39,8 +39,7 @@ final class RedisSchedules implements ScheduleStore {
 	private static final LuaScript COMPARE_AND_SET = LuaScript.load("schedule/compare-and-set");
 
 	// compare-and-set.lua reads a version in the same way, so that even a damaged
-	// schedule
-	// can be replaced.
+	// schedule can be replaced.
 	private static final Pattern VERSION = Pattern.compile("[0-9a-f-]*");
 
 	private static final Pattern STORED = Pattern.compile("([0-9a-f-]{36}) (\\S*) (.*)", Pattern.DOTALL);

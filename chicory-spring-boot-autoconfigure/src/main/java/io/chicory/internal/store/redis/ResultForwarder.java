@@ -30,9 +30,8 @@ final class ResultForwarder {
 
 	private static final LuaScript ACK_FORWARDED_RESULTS = LuaScript.load("result/ack-forwarded-results");
 
-	// A copy is held in memory until the backend replies, and a frozen backend takes a
-	// whole timeout to fail. Past this size, results wait in the broker for a later
-	// round.
+	// A copy is held in memory until the backend replies, and a frozen backend takes
+	// a whole timeout to fail. Past this size, results wait in the broker instead.
 	private static final long MAX_BYTES_IN_FLIGHT = 16 << 20;
 
 	// This is roughly the memory that a request takes, apart from its result.

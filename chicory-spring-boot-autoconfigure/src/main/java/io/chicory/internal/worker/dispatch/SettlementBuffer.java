@@ -57,7 +57,8 @@ final class SettlementBuffer {
 	}
 
 	/**
-	 * Queues a usage report, which unlike other settlements does not end the lease.
+	 * Queues a usage report, which unlike other settlements leaves the lease and its
+	 * receipt as they are.
 	 */
 	void addUsageReport(LeasedTask task, Settlement.ReportUsage usage) {
 		if (this.leases.holds(task) && !task.isSettling()) {

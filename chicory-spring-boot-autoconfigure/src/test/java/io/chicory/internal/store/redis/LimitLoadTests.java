@@ -54,9 +54,8 @@ class LimitLoadTests extends StoreFixture {
 	protected void open(BrokerSettings settings, Duration resultTtl) {
 		RedisServer server = this.stores.connect(REDIS.url());
 		this.backend = this.stores.backend(server, resultTtl);
-		// No lease runs out, and no recovery scan is skipped for an outage, however slow
-		// the
-		// test is.
+		// However slow the test is, no lease expires, and no recovery scan is skipped
+		// as it would be after an outage.
 		this.broker = this.stores.broker(server, new BrokerSettings(LONG, 0, 0, Duration.ofHours(1)), this.backend);
 	}
 

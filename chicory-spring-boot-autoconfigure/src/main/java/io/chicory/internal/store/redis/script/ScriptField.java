@@ -17,9 +17,9 @@ record ScriptField(String name, int position, ValueType type, @Nullable String r
 		boolean optional) {
 
 	/**
-	 * Tells whether an argument has a flag, which is a boolean's value or says whether an
-	 * optional value is present. A record's flags travel together as one argument, so an
-	 * absent value costs Redis nothing.
+	 * Tells whether the field is a boolean or optional. All such fields of a record share
+	 * one argument, a string with a 0 or a 1 for each. So an absent value costs Redis
+	 * nothing.
 	 */
 	boolean hasFlag() {
 		return this.optional || this.type == ValueType.BOOLEAN;
@@ -28,7 +28,7 @@ record ScriptField(String name, int position, ValueType type, @Nullable String r
 	/** The types that a script can declare. */
 	enum ValueType {
 
-		/** Text or bytes. Java may also give a number, which Lua gets as its digits. */
+		/** Text or bytes. Java may also give a number, which is sent as its text. */
 		STRING,
 
 		/** A Lua number. In a reply, Redis cuts off any fraction. */

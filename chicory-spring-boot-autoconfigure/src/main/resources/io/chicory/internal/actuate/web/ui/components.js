@@ -24,7 +24,7 @@ export const taskName = (name) => name || '(no name)';
 export const pill = (text, tone = 'neutral') => h(`span.pill.${tone}`, text);
 export const stateName = (state) => STATES[state]?.[0] ?? humanize(state);
 export const statePill = (state, throttled) => (throttled ? pill('Throttled', 'warning') : pill(stateName(state), STATES[state]?.[1]));
-export const formatCount = (value) => (value ? formatNumber(value) : h('span.faint', '0'));
+export const countCell = (value) => (value ? formatNumber(value) : h('span.faint', '0'));
 export const twoLines = (primary, secondary) => h('div.two-lines', h('div.primary-line', primary), secondary && h('div.secondary-line', secondary));
 export const progressBar = (value, max, label) => h('progress', { value, max, 'aria-label': label });
 export const hiddenValue = () => h('span.hidden-value', { title: 'See management.endpoint.chicory.show-values' }, icon('lock'), 'Hidden');

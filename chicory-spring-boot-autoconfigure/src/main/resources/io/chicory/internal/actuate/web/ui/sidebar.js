@@ -31,7 +31,7 @@ function applyTheme(theme) {
   refreshCharts();
 }
 
-function nextTheme() {
+function cycleTheme() {
   applyTheme(THEMES[(THEMES.indexOf(document.documentElement.dataset.theme) + 1) % THEMES.length]);
   drawSidebar();
   withStorage((storage) => storage.setItem('chicory-theme', document.documentElement.dataset.theme));
@@ -72,7 +72,7 @@ export function drawSidebar(current = section) {
     h('div.toggles',
       h('button', { type: 'button', onclick: toggleLive, title: 'Switch automatic updates on or off' },
         h(refreshSettings.live ? 'span.dot.success' : 'span.dot'), refreshSettings.live ? 'Live' : 'Frozen'),
-      h('button', { type: 'button', onclick: nextTheme, title: 'Change the theme' },
+      h('button', { type: 'button', onclick: cycleTheme, title: 'Change the theme' },
         icon('theme'), h('span.visually-hidden', 'Theme: '), humanize(document.documentElement.dataset.theme))));
 }
 

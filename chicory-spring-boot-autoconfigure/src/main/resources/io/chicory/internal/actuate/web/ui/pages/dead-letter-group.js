@@ -1,7 +1,7 @@
 // Renders the page of one dead-letter group: the dead letters of a queue that share a task name and an error
 // type. The user can replay or delete a selection, or the whole group.
 import { session } from '../api.js';
-import { card, emptyState, formatCount, link, pageHeader, queueLink, sensitiveValue, table, taskName } from '../components.js';
+import { card, countCell, emptyState, link, pageHeader, queueLink, sensitiveValue, table, taskName } from '../components.js';
 import { h } from '../dom.js';
 import { pluralize, relativeTime } from '../format.js';
 import { searchFooter, searchTasks } from '../task-search.js';
@@ -25,7 +25,7 @@ export default ({ queue = 'default', name = '', errorType = '' }, { draw }) => {
     ['Task', (task) => link('task', { id: task.id }, h('code', task.id)), 'col-primary'],
     ['Message', (task) => sensitiveValue(task.errorMessage, (text) => h('span.truncate', { title: text }, text)), 'col-wide'],
     ['Arguments', argumentsCell, 'col-wide'],
-    ['Retries', (task) => formatCount(task.retries), 'col-numeric'],
+    ['Retries', (task) => countCell(task.retries), 'col-numeric'],
     ['Failed', (task) => relativeTime(task.time), 'col-numeric'],
   ]);
 

@@ -1,6 +1,6 @@
 // Renders the Limits page, which shows each rate or concurrency limit and how much of it each limit key uses.
 import { get, session } from '../api.js';
-import { card, cardBody, emptyState, formatCount, pageHeader, pill, progressBar, queueLink, sensitiveValue, table } from '../components.js';
+import { card, cardBody, countCell, emptyState, pageHeader, pill, progressBar, queueLink, sensitiveValue, table } from '../components.js';
 import { h } from '../dom.js';
 import { formatDuration, formatNumber, relativeTime } from '../format.js';
 
@@ -23,7 +23,7 @@ function limitCard(limit) {
       usageColumn('Running', 'running', limit.concurrency),
       usageColumn('Starts', 'calls', limit.rate),
       usageColumn('Cost', 'cost', limit.cost),
-      ['Throttled', (key) => formatCount(key.throttled), 'col-numeric'],
+      ['Throttled', (key) => countCell(key.throttled), 'col-numeric'],
     ]),
   ], limit.pausedUntil ? pill('Paused', 'warning')
     : limit.throttled ? pill(`${formatNumber(limit.throttled)} throttled`, 'warning') : pill('None throttled', 'success'));

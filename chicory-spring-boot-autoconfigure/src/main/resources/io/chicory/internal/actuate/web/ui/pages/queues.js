@@ -2,7 +2,7 @@
 import { confirmAction, performAction } from '../actions.js';
 import { get, session } from '../api.js';
 import {
-  actionButtons, button, card, emptyState, formatCount, href, link, pageHeader, pill, queueLink, statTiles,
+  actionButtons, button, card, countCell, emptyState, href, link, pageHeader, pill, queueLink, statTiles,
   table,
 } from '../components.js';
 import { h } from '../dom.js';
@@ -50,7 +50,7 @@ export function stateTiles(queues, queue) {
 
 export function queueTable(queues, workers, withActions) {
   if (!queues.length) return emptyState('queues', 'No queues yet', 'A queue appears once a task is declared for it or sent to it.');
-  const countColumn = (title, field) => [title, (queue) => formatCount(queue[field]), 'col-numeric'];
+  const countColumn = (title, field) => [title, (queue) => countCell(queue[field]), 'col-numeric'];
   return table(queues, (queue) => queue.name, [
     ['Queue', (queue) => queueLink(queue.name), 'col-primary'],
     ['Status', (queue) => queueStatus(queue, workers)],
@@ -60,7 +60,7 @@ export function queueTable(queues, workers, withActions) {
     countColumn('Scheduled', 'scheduled'),
     countColumn('Waiting', 'waiting'),
     ['Dead', (queue) => (queue.deadLetters ? link('dead-letters', { queue: queue.name }, h('span.error', formatNumber(queue.deadLetters)))
-      : formatCount(0)), 'col-numeric'],
+      : countCell(0)), 'col-numeric'],
     ['Oldest', (queue) => (queue.oldestReadySeconds ? formatSeconds(queue.oldestReadySeconds) : h('span.faint', '–')), 'col-numeric'],
     withActions && session.actions && ['Actions', queueActions, 'col-actions'],
   ]);

@@ -3,7 +3,7 @@
 import { confirmAction, formField } from '../actions.js';
 import { get, session } from '../api.js';
 import {
-  actionButtons, button, card, emptyState, formatCount, href, link, pageHeader, queueLink, sensitiveValue,
+  actionButtons, button, card, countCell, emptyState, href, link, pageHeader, queueLink, sensitiveValue,
   stateName, statePill, table, taskName, twoLines,
 } from '../components.js';
 import { h } from '../dom.js';
@@ -58,7 +58,7 @@ const resultTable = (tasks) => table(tasks, (task) => task.id, [
   ['State', (task) => twoLines(statePill(task.state, task.throttled), task.errorType && simpleName(task.errorType))],
   ['Queue', (task) => queueLink(task.queue)],
   ['Arguments', argumentsCell, 'col-wide'],
-  ['Retries', (task) => formatCount(task.retries), 'col-numeric'],
+  ['Retries', (task) => countCell(task.retries), 'col-numeric'],
   ['When', (task) => relativeTime(task.time), 'col-numeric'],
 ]);
 

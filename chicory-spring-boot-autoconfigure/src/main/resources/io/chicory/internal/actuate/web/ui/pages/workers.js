@@ -2,7 +2,7 @@
 import { confirmAction, formField } from '../actions.js';
 import { get } from '../api.js';
 import {
-  actionButtons, button, card, emptyState, formatCount, pageHeader, pill, progressBar, queueLink, table,
+  actionButtons, button, card, countCell, emptyState, pageHeader, pill, progressBar, queueLink, table,
   twoLines,
 } from '../components.js';
 import { h } from '../dom.js';
@@ -43,8 +43,8 @@ export default () => ({
           ['Queues', (worker) => h('div.tags', worker.queues.map(queueLink))],
           ['Slots', (worker) =>
             h('div.gauge', progressBar(worker.activeTasks, worker.concurrency, 'Busy slots'), `${worker.activeTasks} / ${worker.concurrency}`)],
-          ['Attempts', (worker) => formatCount(worker.tasksProcessed), 'col-numeric'],
-          ['Failed', (worker) => formatCount(worker.tasksFailed), 'col-numeric'],
+          ['Attempts', (worker) => countCell(worker.tasksProcessed), 'col-numeric'],
+          ['Failed', (worker) => countCell(worker.tasksFailed), 'col-numeric'],
           ['Started', (worker) => relativeTime(worker.startedAt), 'col-numeric'],
           ['Heartbeat', (worker) => relativeTime(worker.lastHeartbeat), 'col-numeric'],
         ])),

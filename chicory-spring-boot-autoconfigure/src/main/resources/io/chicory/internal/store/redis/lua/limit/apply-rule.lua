@@ -1,5 +1,6 @@
 -- Applies a worker's rule to up to 100 of a limit's buckets. A limit that has been raised then takes
--- effect at once, and not only at each bucket's next review.
+-- effect at once, and not only at each bucket's next review. It visits the bucket for tasks with no limit
+-- key, and then the buckets that have throttled tasks. buckets.lua describes buckets and rules.
 --
 -- @include limit/fragments/buckets
 -- @keys limits
@@ -13,6 +14,7 @@ local name = args.from ~= '' and args.from or args.limit .. '\t'
 for _ = 1, 100 do
   local stored = redis.call('HGET', keys.limits, 'g' .. name)
   if stored and cmsgpack.unpack(stored).rule ~= args.rule then
+    -- Loading gives the bucket the worker's rule, and saveBuckets then reviews and stores it.
     loadBucket(name)
   end
   name = nextThrottledBucket(args.limit, name)

@@ -5,9 +5,9 @@
 -- @arg declaredIndex  key
 -- @arg runTimeIndex   key
 -- @arg pageSize       number   The most to read from each index.
--- @reply declared     map
--- @reply runTime      map
--- @reply nextDue      number?  When the first of the other schedules is due, in epoch ms.
+-- @reply declared     map      The due schedules of the first kind, as stored, by id.
+-- @reply runTime      map      The same for the second kind.
+-- @reply nextDue      number?  The earliest due time that has not come yet, in epoch ms.
 
 local nextDue = math.huge
 

@@ -2,6 +2,14 @@
 -- It is idempotent. A request that is sent again after a lost reply settles nothing, and gets the first
 -- request's results and deliveries from the reply cache.
 --
+-- These fragments do the work, and each declares its own arguments:
+--
+--   settle-fast.lua  settles plain tasks that have ended, together          args.fastAcks
+--   settle.lua       applies all other settlements, one by one              args.settlements
+--   promote.lua      makes due tasks ready
+--   admission.lua    grants permits to throttled tasks                      args.limits
+--   fetch.lua        leases ready tasks, which deliveries.lua collects
+--
 -- @include worker/fragments/leases
 -- @include worker/fragments/settle-fast
 -- @include worker/fragments/fetch
@@ -19,10 +27,12 @@
 -- @reply droppedDeadLetters  number      How many old dead letters were deleted to stay within the cap.
 -- @reply addedFollowUps      boolean
 
--- The cached reply is MessagePack. Its fields 'stamp', 'dropped', 'unfinished' and 'verdicts' are the
--- reply's finishedAt, droppedDeadLetters, fastAcksNotApplied and settlementResults.
+-- The cached reply is MessagePack, whose field names belong to the stored format. The fields
+-- 'stamp', 'dropped', 'unfinished' and 'verdicts' are the reply's finishedAt, droppedDeadLetters,
+-- fastAcksNotApplied and settlementResults.
 local function cachedReply(cached)
-  -- An at-most-once start that was confirmed long ago must not let a task run that has been taken for dead.
+  -- The result of an at-most-once start is a receipt. If that lease has expired since, another worker may
+  -- have failed the task. The lease is then reported as lost, so that the task does not start.
   for i, result in ipairs(cached.verdicts) do
     local code, entry = splitPrefix(result)
     if code == 's' and not renewLease(STREAMS.s, entry) then
@@ -36,6 +46,7 @@ local function cachedReply(cached)
       deliver(receipt, fields, 1)
     end
   end
+  -- The cache does not say what was due or whether follow-ups were added, so the worker is told to check both.
   return reply { now = NOW_MICROS, finishedAt = cached.stamp, fastAcksNotApplied = cached.unfinished,
     settlementResults = cached.verdicts, deliveries = collectDeliveries(), watchFrom = {}, nextDueMillis = 0,
     droppedDeadLetters = cached.dropped, addedFollowUps = true }
@@ -44,28 +55,29 @@ end
 local cached = redis.call('GET', keys.replyCache)
 cached = cached and cmsgpack.unpack(cached)
 if cached and cached.sequence > args.sequence then
-  return redis.error_reply('ERR this poll was repeated before it arrived')
+  return redis.error_reply('ERR this poll is stale, since a later poll has been applied')
 elseif cached and cached.sequence == args.sequence then
   return cachedReply(cached)
 end
 
+-- The fetch runs under pcall, which gives either its watchFrom list or its error.
 local settlementResults, dropped = {}, 0
-local notApplied, fetched, watchFromOrError, nextDueMillis, hasFollowUps
+local notApplied, fetchOk, watchFromOrError, nextDueMillis, hasFollowUps
 
 if #args.settlements + #args.limits == 0 and redis.call('EXISTS', keys.delayed, keys.suspended, keys.limits,
     keys.dueBuckets, keys.uniqueKeys, keys.workflowLinks, keys.paused) == 0 then
-  -- This is the fast path, for a queue that holds only plain tasks.
+  -- The queue holds only plain tasks, so none of the fragments below is needed.
   notApplied = settleFast()
-  fetched, watchFromOrError = pcall(fetch, args.wanted)
+  fetchOk, watchFromOrError = pcall(fetch, args.wanted)
 else
   -- Lua creates a script's functions anew on each call, which for these files takes longer than a short
-  -- poll. So they are included here, where the fast path does not pay for them.
+  -- poll. So they are included here, where a queue of plain tasks does not pay for them.
   -- @include worker/fragments/settle
   -- @include worker/fragments/promote
   -- @include limit/fragments/admission
   notApplied = settleFast(onTaskEnded)
   settlementResults = settleEach()
-  fetched, watchFromOrError = pcall(function()
+  fetchOk, watchFromOrError = pcall(function()
     local wanted = args.wanted
     nextDueMillis = sooner(promote(keys.delayed), hasWorkflowLinks() and promote(keys.suspended))
     if nextDueMillis == 0 then
@@ -75,6 +87,7 @@ else
     if hasBuckets() then
       reviewDueBuckets()
     end
+    -- A worker watches a paused queue from '$', its end, so that the backlog does not wake the worker.
     local paused = wanted > 0 and redis.call('EXISTS', keys.paused) == 1
     local watchFrom = paused and { '$', '$', '$' }
       or fetch(wanted, wanted > 0 and hasOpenBuckets() and admitWhileFetching)
@@ -93,8 +106,8 @@ end
 -- unreported, and comes again in a poll that settles nothing.
 local settledAny = args.fastAcks or #args.settlements > 0
 local collected, deliveries, deliveredReceipts = pcall(collectDeliveries)
-if not (fetched and collected) and not settledAny then
-  return redis.error_reply(errorMessage(fetched and deliveries or watchFromOrError))
+if not (fetchOk and collected) and not settledAny then
+  return redis.error_reply(errorMessage(fetchOk and deliveries or watchFromOrError))
 end
 if not collected then
   deliveries, deliveredReceipts = Deliveries { receipts = '', indexKeys = {}, messages = {}, details = {} }, ''
@@ -105,5 +118,5 @@ if settledAny or deliveredReceipts ~= '' then
     unfinished = notApplied, verdicts = settlementResults, receipts = deliveredReceipts }), 'PX', args.cacheMillis)
 end
 return reply { now = NOW_MICROS, finishedAt = NOW_MICROS, fastAcksNotApplied = notApplied,
-  settlementResults = settlementResults, deliveries = deliveries, watchFrom = fetched and watchFromOrError or {},
+  settlementResults = settlementResults, deliveries = deliveries, watchFrom = fetchOk and watchFromOrError or {},
   nextDueMillis = nextDueMillis, droppedDeadLetters = dropped, addedFollowUps = hasFollowUps }

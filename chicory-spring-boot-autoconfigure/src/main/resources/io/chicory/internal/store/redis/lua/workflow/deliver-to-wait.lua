@@ -1,5 +1,6 @@
 -- Adds an input to a task's wait: a signal, an approval decision or a child's outcome. If that ends the
 -- wait, the suspended task becomes ready. The task need not have opened the wait yet.
+-- journal.lua describes the fields that this script reads and writes.
 --
 -- @include queue/fragments/index
 -- @include queue/fragments/maxmemory
@@ -35,6 +36,7 @@ if child then
   -- Work that is done must be able to reach its parent on a full server.
   allowWritesAtMaxmemory()
 elseif not isLive(location) then
+  -- The task has ended, or is unknown.
   return reply {}
 end
 openJournal()
@@ -42,11 +44,13 @@ openJournal()
 local field, wait = name .. '\na' .. args.inputKey, readWait(name)
 local number, replaceable = string.match(redis.call('HGET', args.journal, field) or '', '^%d+ (%d+) (%d)')
 if number then
-  -- Once the task has gone past this wait, it must find the same inputs there each time that it resumes.
+  -- An input with this key is there already. Only a provisional input can be replaced, and only while the
+  -- task is still at this wait. Once the task has gone past it, each resumption must find the same inputs.
   if replaceable == '0' or provisional or redis.call('HGET', args.journal, '#last') ~= name then
     return reply {}
   end
 elseif wait.over or hasTimedOut(wait) then
+  -- The input has come too late.
   return reply {}
 else
   wait.inputs, wait.over = wait.inputs + 1, args.endsWait
@@ -61,12 +65,14 @@ if not putIfRoom(field, prefix .. (provisional and ' 1 ' or ' 0 ') .. args.value
 end
 saveWait(name, wait)
 
+-- The task is woken only if this is the wait that it is in now.
 if wait.over and redis.call('HGET', keys.workflowLinks, 'w' .. id) == waitLink(name, wait) then
   stopWaiting(id)
   -- A task that is still running has yet to suspend. Its settlement will find the wait over.
   if location == 'W' then
     makeReady(id)
     redis.call('ZREM', keys.suspended, '#' .. id)
+    -- A limited task has gone back to its bucket's waiting list.
     saveBuckets()
   end
 end

@@ -1,4 +1,4 @@
--- Reads a page of a task's progress and output.
+-- Reads a page of a task's progress and output. An update's entry id is '0-<its number>'.
 --
 -- @include queue/fragments/index
 -- @include queue/fragments/stream-entry

@@ -8,7 +8,7 @@
 --   dueBuckets  An open bucket, which can admit a task now, has a negative score by priority and then age.
 --               A closed bucket has its review time in epoch ms. So has a paused limit, under its own name.
 --
--- A bucket is stored as MessagePack, with these fields:
+-- A bucket is stored as MessagePack. Its field names belong to the stored format, and mean this:
 --
 --   rule          '<rate> <cost> <period in ms> <concurrency>', where 0 is no bound
 --   tickets       how many permit requests refer to the bucket

@@ -1,5 +1,5 @@
 -- Keeps each limited task's permit request, from its enqueue until its end, and charges the task's bucket.
--- A request is stored as MessagePack, with these fields:
+-- A request is stored as MessagePack. Its field names belong to the stored format, and mean this:
 --
 --   gate        the bucket's name
 --   cost        the task's estimated cost

@@ -16,7 +16,7 @@ local function cachedReply()
     redis.call('PEXPIRE', keys.replyCache, args.cacheMillis)
     return reply { outcomes = outcomes }
   elseif sequence and tonumber(sequence) > tonumber(args.sequence) then
-    return redis.error_reply('ERR this enqueue was given up before it arrived')
+    return redis.error_reply('ERR this enqueue is stale, since a later enqueue has been applied')
   end
 end
 

@@ -8,7 +8,8 @@ local function holdMessage(id, priority, unknownSince, message)
   redis.call('HSET', keys.heldMessages, id, priority .. (unknownSince or '') .. '|' .. message)
 end
 
--- Returns a held task's priority and, if the task is held, the fields for its stream entry as a list.
+-- Returns a held task's priority, and the fields for its stream entry as a list. For a task that is not
+-- held, it returns normal priority and no fields.
 local function readHeldMessage(id)
   local held = redis.call('HGET', keys.heldMessages, id)
   local priority, unknownSince, start = string.match(held or '', '^([hnl])(%d*)|()')

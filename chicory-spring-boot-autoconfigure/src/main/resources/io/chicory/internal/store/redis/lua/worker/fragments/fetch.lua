@@ -26,7 +26,8 @@ end
 
 -- Fetches up to a number of tasks. If that empties the queue, returns for each ready stream the entry id
 -- after which an idle worker should watch it. Otherwise returns an empty list.
--- The caller gives admitWhileFetching (see admission.lua) where limits have tasks to admit.
+-- Where limits have tasks to admit, the caller gives admitWhileFetching from admission.lua. That function
+-- then decides when each stream is read, and whether the fetch goes on to the next priority.
 local function fetch(wanted, admitWhileFetching)
   local cursors = {}
   for i, code in ipairs(READY_STREAMS) do

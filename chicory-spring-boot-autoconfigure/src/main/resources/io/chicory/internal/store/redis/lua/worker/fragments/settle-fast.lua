@@ -1,6 +1,6 @@
--- Settles the usual deliveries together: tasks that have ended, from one stream, and that the index holds
--- under their own ids. Results are written first and the entries are removed last. A failure between the
--- two repeats a task, where the other order would lose its result.
+-- Settles the usual deliveries together. Each is a "fast ack": a task with no limit and no parent that has
+-- ended. All are from one stream. Results are written first and the entries are removed last. A failure
+-- between the two repeats a task, where the other order would lose its result.
 --
 -- A settlement's result is '+' (applied), '-' (the lease is lost), or '!' and Redis's error.
 --
@@ -44,7 +44,8 @@ local function settleFast(onTaskEnded)
   local stream = STREAMS[acks.stream]
   local entries, ids, results, resultKeys = acks.entries, acks.ids, acks.results, acks.resultKeys
 
-  -- One XPENDING finds nearly all the leases. The rest are checked one by one, as all are after an error.
+  -- One XPENDING finds nearly all the leases. It asks for twice as many, since the range also holds tasks
+  -- that still run. A lease that it misses is checked by itself, as all are if this XPENDING fails.
   local pending = redis.pcall('XPENDING', stream, args.group, acks.minEntry, acks.maxEntry, 2 * #entries, args.consumer)
   local held = {}
   for i = 1, #pending do
@@ -55,12 +56,13 @@ local function settleFast(onTaskEnded)
   for i = 1, #entries do
     local entry, id, result = entries[i], ids[i], results[i] ~= '' and results[i]
     resultCount = result and resultCount + 1 or resultCount
-    local ok, leased = true, held[entry]
+    local ok, leased, failure = true, held[entry], nil
     if not leased then
-      ok, leased = pcall(isLeased, stream, entry, args.consumer)
+      local leasedOrError
+      ok, leasedOrError = pcall(isLeased, stream, entry, args.consumer)
+      leased, failure = ok and leasedOrError, leasedOrError
     end
-    local failure = leased
-    if ok and leased and (onTaskEnded or result) then
+    if leased and (onTaskEnded or result) then
       ok, failure = pcall(recordEnd, id, resultKeys[resultCount], result, onTaskEnded)
     end
     if ok and leased then

@@ -201,7 +201,7 @@ local function settleEach()
     settlement.code, settlement.entry = splitPrefix(settlement.receipt)
     local ok, result = pcall(applySettlement, settlement)
     results[i] = ok and result or '!' .. errorMessage(result)
-    -- A report of usage is the one settlement after which the lease goes on.
+    -- A report of usage is the one settlement that leaves its entry in place.
     if ok and result ~= LEASE_LOST and not settlement.reportUsage then
       entriesByStream[settlement.code] = entriesByStream[settlement.code] or {}
       table.insert(entriesByStream[settlement.code], settlement.entry)

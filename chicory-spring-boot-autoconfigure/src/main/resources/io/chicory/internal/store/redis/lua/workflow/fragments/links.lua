@@ -2,7 +2,8 @@
 --
 --   'j<id>'  is there while the task's journal is open
 --   'w<id>'  the wait that the task is in, as '<opened at>\n<id>\n<name>', which is also its member of the approvals
---   'p<id>'  its parent's queue, id and wait, its child group and its key in that wait, a line each
+--   'p<id>'  five lines: the parent's queue, the parent's id, the wait's name, the child group's id, and the
+--            key under which this child's outcome reaches the wait
 --
 -- A script can touch only one Cluster hash slot. So it records work for another slot as a follow-up, which
 -- FollowUpRelay does afterwards. A follow-up's value is a line with its time, and then its details:
@@ -49,7 +50,8 @@ local function reportOutcome(id, outcome)
   end
 end
 
--- Removes the links of a task that can never run again. It does nothing if it is given no id.
+-- Removes the links of a task that can never run again. If the task has a journal, it also adds the follow-up
+-- that cancels the task's children. It does nothing if it is given no id.
 local function closeWorkflow(id)
   if id and hasWorkflowLinks() then
     redis.call('HDEL', keys.workflowLinks, 'p' .. id)
