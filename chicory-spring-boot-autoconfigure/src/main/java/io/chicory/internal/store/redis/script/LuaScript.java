@@ -39,7 +39,7 @@ public final class LuaScript {
 		List<String> prelude = LuaPrelude.generate(this.signature, code.text());
 		this.preludeLines = prelude.size();
 		this.positions = code.lines().stream().map(SourceLine::position).toList();
-		this.text = String.join("\n", prelude) + "\n" + code.text();
+		this.text = String.join("\n", prelude) + "\n" + LuaPrelude.resolveKeys(this.signature, code.text());
 		this.digest = Base16.digest(Utf8.bytes(this.text));
 	}
 

@@ -20,6 +20,9 @@ public final class ScriptArguments {
 
 	private static final byte FLAG_CLEAR = '0';
 
+	// Lua reads such a list with unpack, which fails at about 8,000 values.
+	private static final int MAX_STRINGS_IN_LIST = 7_000;
+
 	private final ScriptSignature signature;
 
 	private final ScriptRecord record;
@@ -87,6 +90,9 @@ public final class ScriptArguments {
 			Object value = this.values[field.position()];
 			if (field.list()) {
 				List<?> elements = elementsOf(field, value);
+				if (field.type() == ValueType.STRING && elements.size() > MAX_STRINGS_IN_LIST) {
+					throw this.record.misuse(field.name(), "has more than " + MAX_STRINGS_IN_LIST + " elements");
+				}
 				argv.add(Utf8.bytes(Integer.toString(elements.size())));
 				elements.forEach((element) -> write(field, element, keys, argv));
 			}

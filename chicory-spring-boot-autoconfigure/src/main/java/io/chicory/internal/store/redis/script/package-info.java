@@ -11,8 +11,8 @@
  * </pre>
  *
  * Both sides of the call are derived from that header.
- * {@link io.chicory.internal.store.redis.script.LuaPrelude} generates the Lua that
- * defines {@code keys}, {@code args} and {@code reply}, and
+ * {@link io.chicory.internal.store.redis.script.LuaPrelude} generates the Lua behind
+ * {@code keys}, {@code args} and {@code reply}, and
  * {@link io.chicory.internal.store.redis.script.ScriptArguments} and
  * {@link io.chicory.internal.store.redis.script.ScriptReply} check each name that Java
  * uses. {@link io.chicory.internal.store.redis.script.ScriptSignature} describes the

@@ -1,5 +1,6 @@
 package io.chicory.internal.store.redis.script;
 
+import java.util.Collections;
 import java.util.List;
 import java.util.Map;
 import java.util.UUID;
@@ -112,6 +113,19 @@ class LuaScriptTests {
 	}
 
 	@Test
+	void listOfStringsArrivesWholeOrIsRefused() {
+		ScriptCall call = echo().set("text", "").set("urgent", false);
+		ScriptArguments order = call.arguments().addRecord("orders").set("text", "");
+
+		order.set("items", Collections.nCopies(7_000, "a"));
+		assertThat(run(call).recordList("totals").get(0).textList("items")).hasSize(7_000);
+
+		order.set("items", Collections.nCopies(7_001, "a"));
+		assertThatIllegalStateException().isThrownBy(call::toCommand)
+			.withMessage("'items' in the record Order of main.lua has more than 7000 elements");
+	}
+
+	@Test
 	void readThatDisagreesWithTheDeclarationIsRefused() {
 		ScriptReply reply = run(echo().set("text", "").set("urgent", false));
 
@@ -176,6 +190,13 @@ class LuaScriptTests {
 		assertThatIllegalStateException()
 			.isThrownBy(() -> new LuaScript("main", (path) -> "-- @arg id string\n" + declaration))
 			.withMessage("main.lua:2: " + problem);
+	}
+
+	@Test
+	void undeclaredKeyIsRefusedWhenTheScriptLoads() {
+		assertThatIllegalStateException()
+			.isThrownBy(() -> new LuaScript("main", (path) -> "-- @keys index\nreturn redis.call('GET', keys.paused)"))
+			.withMessage("keys.paused is used, but no @keys line declares it");
 	}
 
 	private static ScriptCall echo() {

@@ -15,7 +15,7 @@ local function cachedReply()
     -- This is a write, so that a WAIT for replicas that follows it covers the first request too.
     redis.call('PEXPIRE', keys.replyCache, args.cacheMillis)
     return reply { outcomes = outcomes }
-  elseif sequence and tonumber(sequence) > tonumber(args.sequence) then
+  elseif sequence and sequence - args.sequence > 0 then
     return redis.error_reply('ERR this enqueue is stale, since a later enqueue has been applied')
   end
 end
