@@ -4,7 +4,6 @@ import org.springframework.stereotype.Service;
 
 import io.chicory.ChicoryTask;
 
-/** The task of the getting-started page. */
 /** Declares the task of getting-started.md. */
 @Service
 public class Greetings {

@@ -3,7 +3,6 @@ package com.example.hello;
 import org.springframework.boot.SpringApplication;
 import org.springframework.boot.autoconfigure.SpringBootApplication;
 
-/** The application that the getting-started page builds. */
 /** Starts the application that getting-started.md builds. */
 @SpringBootApplication
 public class HelloApplication {
