@@ -50,7 +50,7 @@ record ScheduleDefinition(ScheduleTrigger trigger, Overlap overlap, Missed misse
 		Assert.isTrue(
 				options.id() == null && options.delay() == null && options.eta() == null && !options.isUnique()
 						&& !options.isDebounced(),
-				"its call cannot have an id, a delay, an eta or a unique key, as each slot enqueues a new task at once");
+				"its call cannot have an id, a delay, an eta or a unique key, as each firing enqueues a new task at once");
 		EncodedCall encoded = encoder.encode(call.withId("-"));
 		NewTask task = encoded.task();
 		return new ScheduleDefinition(trigger, overlap, missed, encoded.name(), encoded.queue(), task.priority(),

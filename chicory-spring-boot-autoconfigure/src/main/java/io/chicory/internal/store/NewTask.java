@@ -53,7 +53,7 @@ public record NewTask(String id, boolean callerAssignedId, Priority priority, Du
 
 	public NewTask withData(byte[] message) {
 		return new NewTask(this.id, this.callerAssignedId, this.priority, this.delay, this.eta, message, this.uniqueKey,
-				this.permitRequest);
+				this.permitRequest, this.outboxToken);
 	}
 
 }
