@@ -11,11 +11,13 @@ import io.chicory.internal.store.redis.script.ScriptCall;
 
 /**
  * Builds the script call for one request of an {@link EnqueueBatcher}, and chooses
- * between the fast script for plain tasks and the full script for all others.
+ * between the fast scripts for plain tasks and the full script for all others.
  */
 final class EnqueueCalls {
 
-	private static final LuaScript ENQUEUE_FAST = LuaScript.load("queue/enqueue-fast");
+	private static final LuaScript ENQUEUE_PLAIN = LuaScript.load("queue/enqueue-plain");
+
+	private static final LuaScript ENQUEUE_PLAIN_BATCH = LuaScript.load("queue/enqueue-plain-batch");
 
 	private static final LuaScript ENQUEUE = LuaScript.load("queue/enqueue");
 
@@ -62,6 +64,17 @@ final class EnqueueCalls {
 	}
 
 	private ScriptCall fastCall(List<List<NewTask>> batches) {
+		NewTask first = batches.get(0).get(0);
+		ScriptCall call = (batches.size() == 1 && batches.get(0).size() == 1) ? plainCall(first)
+				: plainBatchCall(batches);
+		return call.set("stream", this.keys.stream(first.priority())).set("priority", StreamCodes.of(first.priority()));
+	}
+
+	private ScriptCall plainCall(NewTask task) {
+		return this.keys.call(ENQUEUE_PLAIN).set("id", task.id()).set("message", task.data());
+	}
+
+	private ScriptCall plainBatchCall(List<List<NewTask>> batches) {
 		List<String> ids = new ArrayList<>();
 		List<byte[]> messages = new ArrayList<>();
 		for (List<NewTask> batch : batches) {
@@ -70,12 +83,7 @@ final class EnqueueCalls {
 				messages.add(task.data());
 			}
 		}
-		Priority priority = batches.get(0).get(0).priority();
-		return this.keys.call(ENQUEUE_FAST)
-			.set("stream", this.keys.stream(priority))
-			.set("priority", StreamCodes.of(priority))
-			.set("ids", ids)
-			.set("messages", messages);
+		return this.keys.call(ENQUEUE_PLAIN_BATCH).set("ids", ids).set("messages", messages);
 	}
 
 	private ScriptCall fullCall(List<List<NewTask>> batches) {

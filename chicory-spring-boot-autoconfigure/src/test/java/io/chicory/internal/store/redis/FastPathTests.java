@@ -8,6 +8,8 @@ import java.util.stream.Stream;
 import io.lettuce.core.api.sync.RedisCommands;
 import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
 
 import io.chicory.Priority;
 import io.chicory.TaskState;
@@ -67,6 +69,27 @@ class FastPathTests extends StoreFixture {
 		assertThat(enqueue(plain("once", Priority.NORMAL))).containsExactly(true);
 		assertThat(this.proxy.droppedReplies()).isOne();
 		assertThat(ids(consumer().fetch(9))).containsExactly("warm", "once");
+	}
+
+	@ParameterizedTest
+	@ValueSource(ints = { 1, 3 })
+	void repeatAfterALostReplyStoresEachTaskOnce(int count) {
+		// Redis has then cached the script, so the reply that is lost is the script's
+		// own.
+		enqueue(plainTasks("warm", count));
+		this.proxy.dropReplyTo("data of once 0", () -> {
+		});
+		assertThat(enqueue(plainTasks("once", count))).hasSize(count).containsOnly(true);
+		assertThat(this.proxy.droppedReplies()).isOne();
+		assertThat(ids(consumer().fetch(9))).hasSize(2 * count).doesNotHaveDuplicates();
+	}
+
+	@ParameterizedTest
+	@ValueSource(ints = { 1, 3 })
+	void indexOfTheWrongTypeFailsAnEnqueueBeforeItWrites(int count) {
+		this.redis.set(this.stores.prefix + ":tasks:" + QUEUE, "not a hash");
+		assertThatExceptionOfType(StoreException.class).isThrownBy(() -> enqueue(plainTasks("task", count)));
+		assertThat(this.redis.xlen(this.stores.prefix + ":stream:" + QUEUE)).isZero();
 	}
 
 	@Test
@@ -137,6 +160,12 @@ class FastPathTests extends StoreFixture {
 			return !this.redis.hexists(followUps, "cb");
 		});
 		assertThat(this.redis.hkeys(followUps)).containsExactly("xa");
+	}
+
+	private static NewTask[] plainTasks(String name, int count) {
+		return IntStream.range(0, count)
+			.mapToObj((i) -> plain(name + " " + i, Priority.NORMAL))
+			.toArray(NewTask[]::new);
 	}
 
 	private static NewTask plain(String id, Priority priority) {

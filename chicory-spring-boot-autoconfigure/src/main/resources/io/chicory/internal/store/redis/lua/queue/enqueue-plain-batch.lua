@@ -1,5 +1,5 @@
--- Enqueues the usual batch: tasks of one priority that are ready now, with generated ids and no other
--- option, in a queue with no cap. It stores what enqueue.lua would, for a third of Redis's time.
+-- Enqueues plain tasks of one priority, in a queue with no cap. A plain task is ready now, and has a
+-- generated id and no other option. The script stores what enqueue.lua would, in a third of the time.
 --
 -- @include queue/fragments/cached-enqueue-reply
 -- @keys index
