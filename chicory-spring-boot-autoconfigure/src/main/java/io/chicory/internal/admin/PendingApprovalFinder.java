@@ -1,6 +1,5 @@
 package io.chicory.internal.admin;
 
-import java.nio.charset.StandardCharsets;
 import java.util.ArrayList;
 import java.util.Base64;
 import java.util.Comparator;
@@ -17,6 +16,7 @@ import io.chicory.internal.store.Futures;
 import io.chicory.internal.store.Journal;
 import io.chicory.internal.store.JournalStore;
 import io.chicory.internal.support.Names;
+import io.chicory.internal.support.Utf8;
 import io.chicory.internal.workflow.ApprovalDecisions;
 
 /**
@@ -68,16 +68,16 @@ final class PendingApprovalFinder {
 		if (entry.value() == null || wait.deadline() == null || wait.over() || wait.hasTimedOut(open.readAt())) {
 			return Optional.empty();
 		}
-		return Optional.of(new PendingApproval(
-				Base64.getUrlEncoder().withoutPadding().encodeToString(open.cursor().getBytes(StandardCharsets.UTF_8)),
-				open.taskId(), WorkflowJson.approvalTaskName(entry.value()), queue,
-				JournalEntryKind.APPROVAL.nameOf(open.waitName()), WorkflowJson.approvalDescription(entry.value()),
-				wait.needed(), wait.openedAt(), wait.deadline(), ApprovalDecisions.of(entry)));
+		return Optional
+			.of(new PendingApproval(Base64.getUrlEncoder().withoutPadding().encodeToString(Utf8.bytes(open.cursor())),
+					open.taskId(), WorkflowJson.approvalTaskName(entry.value()), queue,
+					JournalEntryKind.APPROVAL.nameOf(open.waitName()), WorkflowJson.approvalDescription(entry.value()),
+					wait.needed(), wait.openedAt(), wait.deadline(), ApprovalDecisions.of(entry)));
 	}
 
 	private static String decodeCursor(@Nullable String cursor) {
 		try {
-			return (cursor != null) ? new String(Base64.getUrlDecoder().decode(cursor), StandardCharsets.UTF_8) : "";
+			return (cursor != null) ? Utf8.text(Base64.getUrlDecoder().decode(cursor)) : "";
 		}
 		catch (IllegalArgumentException ex) {
 			throw new IllegalArgumentException(

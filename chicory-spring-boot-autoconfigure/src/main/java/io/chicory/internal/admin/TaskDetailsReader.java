@@ -1,6 +1,5 @@
 package io.chicory.internal.admin;
 
-import java.nio.charset.StandardCharsets;
 import java.time.Instant;
 import java.util.ArrayList;
 import java.util.Comparator;
@@ -28,6 +27,7 @@ import io.chicory.internal.store.Journal;
 import io.chicory.internal.store.TaskStatus;
 import io.chicory.internal.store.UpdateStore;
 import io.chicory.internal.support.Names;
+import io.chicory.internal.support.Utf8;
 import io.chicory.internal.workflow.ApprovalDecisions;
 import io.chicory.internal.workflow.ChildGroup;
 
@@ -138,8 +138,7 @@ final class TaskDetailsReader {
 					String id = group.childId(i);
 					String outcome = outcomes.get(Integer.toString(i));
 					children.add(((outcome != null)
-							? CompletableFuture.<TaskStatus>completedFuture(
-									new TaskStatus.Ended(outcome.getBytes(StandardCharsets.UTF_8)))
+							? CompletableFuture.<TaskStatus>completedFuture(new TaskStatus.Ended(Utf8.bytes(outcome)))
 							: this.broker.find(id, null))
 						.thenApply((status) -> new TaskDetails.Child(JournalEntryKind.CALL.nameOf(entry.getKey()), id,
 								status.stateOf(id))));

@@ -1,6 +1,5 @@
 package io.chicory.internal.admin;
 
-import java.nio.charset.StandardCharsets;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.Base64;
@@ -26,6 +25,7 @@ import io.chicory.internal.store.Broker;
 import io.chicory.internal.store.BrokerInspector;
 import io.chicory.internal.store.Futures;
 import io.chicory.internal.support.Names;
+import io.chicory.internal.support.Utf8;
 
 /**
  * Scans the broker for the tasks that match a {@link TaskQuery}, queue by queue and state
@@ -66,7 +66,7 @@ final class TaskSearch {
 
 	private void resume(String cursor) {
 		Matcher decoded = CURSOR.matcher(cursor.matches("[\\w-]+") && cursor.length() % 4 != 1
-				? new String(Base64.getUrlDecoder().decode(cursor), StandardCharsets.UTF_8) : "");
+				? Utf8.text(Base64.getUrlDecoder().decode(cursor)) : "");
 		boolean readable = decoded.matches();
 		while (readable && !isDone()
 				&& !this.segments.element().toString().equals(decoded.group(1) + " " + decoded.group(2))) {
@@ -100,7 +100,7 @@ final class TaskSearch {
 		return isDone() ? null
 				: Base64.getUrlEncoder()
 					.withoutPadding()
-					.encodeToString((this.segments.element() + " " + this.position).getBytes(StandardCharsets.UTF_8));
+					.encodeToString(Utf8.bytes(this.segments.element() + " " + this.position));
 	}
 
 	/**

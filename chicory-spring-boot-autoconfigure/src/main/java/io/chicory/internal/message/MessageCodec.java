@@ -1,6 +1,5 @@
 package io.chicory.internal.message;
 
-import java.nio.charset.StandardCharsets;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.ArrayList;
@@ -20,6 +19,7 @@ import io.chicory.Backoff;
 import io.chicory.RetryPolicy;
 import io.chicory.internal.support.Durations;
 import io.chicory.internal.support.Names;
+import io.chicory.internal.support.Utf8;
 
 /**
  * Encodes a task's {@link Message} as the JSON that the broker stores, and decodes it.
@@ -79,7 +79,7 @@ public final class MessageCodec {
 		if (message.cost() != null) {
 			json.append(",\"cost\":").append(message.cost());
 		}
-		return json.append('}').toString().getBytes(StandardCharsets.UTF_8);
+		return Utf8.bytes(json.append('}').toString());
 	}
 
 	/**
@@ -135,7 +135,7 @@ public final class MessageCodec {
 				.summary()) + "}");
 		fields.put("attempts",
 				RawJson.array(attempts.subList(Math.max(0, attempts.size() - MAX_RECORDED_ATTEMPTS), attempts.size())));
-		return RawJson.object(fields).getBytes(StandardCharsets.UTF_8);
+		return Utf8.bytes(RawJson.object(fields));
 	}
 
 	/**
@@ -148,7 +148,7 @@ public final class MessageCodec {
 		headers.forEach((name, value) -> allHeaders.put(name, RawJson.quote(value)));
 		fields.put("id", RawJson.quote(id));
 		fields.put("headers", RawJson.object(allHeaders));
-		return RawJson.object(fields).getBytes(StandardCharsets.UTF_8);
+		return Utf8.bytes(RawJson.object(fields));
 	}
 
 	/**
@@ -166,7 +166,7 @@ public final class MessageCodec {
 		}
 		Map<String, String> fields = RawJson.fields(RawJson.decodeUtf8(data), "it");
 		fields.put("retries", "0");
-		return RawJson.object(fields).getBytes(StandardCharsets.UTF_8);
+		return Utf8.bytes(RawJson.object(fields));
 	}
 
 	/**

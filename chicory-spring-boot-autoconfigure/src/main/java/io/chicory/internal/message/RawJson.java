@@ -23,6 +23,8 @@ import tools.jackson.core.json.JsonFactory;
 
 import org.springframework.util.Assert;
 
+import io.chicory.internal.support.Utf8;
+
 /**
  * Splits JSON into its fields or elements and joins them again, one level at a time,
  * leaving the text of each value exactly as it was. Bad input causes an
@@ -53,7 +55,7 @@ final class RawJson {
 
 	static String decodeUtf8(byte[] data) {
 		try {
-			String text = new String(data, StandardCharsets.UTF_8);
+			String text = Utf8.text(data);
 			// The String constructor is fast, but silently replaces invalid UTF-8. The
 			// strict decoder runs only if there is a replacement character.
 			if (text.indexOf('\uFFFD') >= 0) {

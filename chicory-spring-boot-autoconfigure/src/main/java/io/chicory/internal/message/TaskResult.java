@@ -1,6 +1,5 @@
 package io.chicory.internal.message;
 
-import java.nio.charset.StandardCharsets;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Objects;
@@ -9,6 +8,7 @@ import org.jspecify.annotations.Nullable;
 
 import io.chicory.ChicoryException;
 import io.chicory.TaskState;
+import io.chicory.internal.support.Utf8;
 
 /**
  * Holds how a task ended, and converts that to and from the JSON that the result backend
@@ -69,7 +69,7 @@ public record TaskResult(TaskState state, String value, @Nullable StoredError fa
 				+ ",\"traceback\":" + RawJson.quote((this.failure != null) ? this.failure.trace() : null)
 				+ (this.warnings.isEmpty() ? "" : ",\"warnings\":" + RawJson.strings(this.warnings))
 				+ ((metadata != null) ? metadata.toJsonFields() : "") + "}";
-		return json.getBytes(StandardCharsets.UTF_8);
+		return Utf8.bytes(json);
 	}
 
 	@Override

@@ -23,6 +23,7 @@ import org.springframework.core.NestedExceptionUtils;
 import org.springframework.util.function.SingletonSupplier;
 
 import io.chicory.internal.support.Names;
+import io.chicory.internal.support.Utf8;
 
 /**
  * Converts task arguments, results and other users' values to and from JSON, by their
@@ -121,9 +122,8 @@ public final class ValueCodec {
 			chars += json.length();
 		}
 		// A char takes at most three bytes in UTF-8, so most calls need no exact count.
-		if (chars * 3 > this.maxBytes && values.stream()
-			.mapToLong((json) -> json.getBytes(StandardCharsets.UTF_8).length)
-			.sum() > this.maxBytes) {
+		if (chars * 3 > this.maxBytes
+				&& values.stream().mapToLong((json) -> Utf8.bytes(json).length).sum() > this.maxBytes) {
 			throw tooLarge();
 		}
 	}

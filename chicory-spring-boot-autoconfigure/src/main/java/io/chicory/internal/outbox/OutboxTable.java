@@ -27,6 +27,7 @@ import org.springframework.transaction.support.TransactionTemplate;
 
 import io.chicory.ChicoryException;
 import io.chicory.internal.store.Broker;
+import io.chicory.internal.support.Utf8;
 
 /**
  * Runs the SQL that creates the outbox table and inserts, reads and deletes its rows.
@@ -68,9 +69,9 @@ public final class OutboxTable {
 				.getContentAsString(StandardCharsets.UTF_8);
 			String script = schema.replace(DEFAULT_TABLE + "_task", this.table.replace('.', '_') + "_task")
 				.replaceAll("\\b" + DEFAULT_TABLE + "\\b", this.table);
-			this.ownTransaction.executeWithoutResult((status) -> new ResourceDatabasePopulator(
-					new ByteArrayResource(script.getBytes(StandardCharsets.UTF_8)))
-				.execute(Objects.requireNonNull(this.jdbc.getDataSource())));
+			this.ownTransaction.executeWithoutResult(
+					(status) -> new ResourceDatabasePopulator(new ByteArrayResource(Utf8.bytes(script)))
+						.execute(Objects.requireNonNull(this.jdbc.getDataSource())));
 		}
 		catch (IOException ex) {
 			throw new UncheckedIOException(ex);

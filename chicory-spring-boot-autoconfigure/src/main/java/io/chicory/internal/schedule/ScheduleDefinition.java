@@ -1,6 +1,5 @@
 package io.chicory.internal.schedule;
 
-import java.nio.charset.StandardCharsets;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.Map;
@@ -20,6 +19,7 @@ import io.chicory.internal.message.MessageCodec;
 import io.chicory.internal.message.TaskIds;
 import io.chicory.internal.store.NewTask;
 import io.chicory.internal.store.PermitRequest;
+import io.chicory.internal.support.Utf8;
 
 /**
  * Describes a recurring schedule as its author defined it: which task to enqueue, when,
@@ -54,7 +54,7 @@ record ScheduleDefinition(ScheduleTrigger trigger, Overlap overlap, Missed misse
 		EncodedCall encoded = encoder.encode(call.withId("-"));
 		NewTask task = encoded.task();
 		return new ScheduleDefinition(trigger, overlap, missed, encoded.name(), encoded.queue(), task.priority(),
-				new String(task.data(), StandardCharsets.UTF_8), task.permitRequest());
+				Utf8.text(task.data()), task.permitRequest());
 	}
 
 	/**

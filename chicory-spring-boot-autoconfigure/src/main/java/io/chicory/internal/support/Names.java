@@ -1,6 +1,5 @@
 package io.chicory.internal.support;
 
-import java.nio.charset.StandardCharsets;
 import java.util.Arrays;
 import java.util.Comparator;
 import java.util.regex.Pattern;
@@ -23,8 +22,8 @@ public final class Names {
 	 * Orders text as Redis does, by its UTF-8 bytes. This differs from
 	 * {@link String#compareTo} for characters beyond U+FFFF.
 	 */
-	public static final Comparator<String> UTF8_ORDER = Comparator
-		.comparing((text) -> text.getBytes(StandardCharsets.UTF_8), Arrays::compareUnsigned);
+	public static final Comparator<String> UTF8_ORDER = Comparator.comparing((text) -> Utf8.bytes(text),
+			Arrays::compareUnsigned);
 
 	private static final int MAX_IDENTIFIER_LENGTH = 200;
 

@@ -3,7 +3,7 @@ package io.chicory.internal.support;
 import java.nio.charset.StandardCharsets;
 
 /**
- * Converts between strings and the UTF-8 bytes in which Redis holds them.
+ * Converts between strings and their UTF-8 bytes.
  */
 public final class Utf8 {
 

@@ -1,11 +1,11 @@
 package io.chicory.internal.telemetry;
 
-import java.nio.charset.StandardCharsets;
 import java.util.LinkedHashMap;
 import java.util.Map;
 
 import io.chicory.internal.message.MessageCodec;
 import io.chicory.internal.store.NewTask;
+import io.chicory.internal.support.Utf8;
 
 /**
  * Bundles the event publisher and the tracing support, so that the client, the worker and
@@ -32,9 +32,7 @@ public record Telemetry(TaskEventPublisher events, Tracing tracing) {
 		Map<String, String> headers = new LinkedHashMap<>();
 		SafeObservation observation = this.tracing.startEnqueue(task.id(), name, queue, headers);
 		return new EnqueueObservation(name, queue,
-				headers.isEmpty() ? task
-						: task.withData(
-								MessageCodec.copy(new String(task.data(), StandardCharsets.UTF_8), task.id(), headers)),
+				headers.isEmpty() ? task : task.withData(MessageCodec.copy(Utf8.text(task.data()), task.id(), headers)),
 				observation, this.events);
 	}
 

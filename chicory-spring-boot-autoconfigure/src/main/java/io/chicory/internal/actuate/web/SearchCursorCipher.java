@@ -1,7 +1,6 @@
 package io.chicory.internal.actuate.web;
 
 import java.nio.ByteBuffer;
-import java.nio.charset.StandardCharsets;
 import java.security.GeneralSecurityException;
 import java.security.ProviderException;
 import java.security.SecureRandom;
@@ -14,6 +13,8 @@ import javax.crypto.spec.GCMParameterSpec;
 import javax.crypto.spec.SecretKeySpec;
 
 import org.springframework.util.Assert;
+
+import io.chicory.internal.support.Utf8;
 
 /**
  * Encrypts the paging cursors of a task search that could reveal task data, for callers
@@ -46,7 +47,7 @@ final class SearchCursorCipher {
 		}
 		try {
 			byte[] nonce = randomBytes(NONCE_BYTES);
-			byte[] ciphertext = cipher(Cipher.ENCRYPT_MODE, nonce).doFinal(cursor.getBytes(StandardCharsets.UTF_8));
+			byte[] ciphertext = cipher(Cipher.ENCRYPT_MODE, nonce).doFinal(Utf8.bytes(cursor));
 			return ENCRYPTED_PREFIX + Base64.getUrlEncoder()
 				.withoutPadding()
 				.encodeToString(
@@ -67,9 +68,8 @@ final class SearchCursorCipher {
 		try {
 			byte[] bytes = Base64.getUrlDecoder().decode(cursor.substring(ENCRYPTED_PREFIX.length()));
 			Assert.isTrue(bytes.length > 2 * NONCE_BYTES, "Too short");
-			return new String(
-					cipher(Cipher.DECRYPT_MODE, bytes).doFinal(bytes, NONCE_BYTES, bytes.length - NONCE_BYTES),
-					StandardCharsets.UTF_8);
+			return Utf8
+				.text(cipher(Cipher.DECRYPT_MODE, bytes).doFinal(bytes, NONCE_BYTES, bytes.length - NONCE_BYTES));
 		}
 		catch (GeneralSecurityException | IllegalArgumentException | ProviderException ex) {
 			throw new IllegalArgumentException("That cursor was not made by this instance. Start the search again", ex);
@@ -78,8 +78,7 @@ final class SearchCursorCipher {
 
 	private static boolean hasOnlyIds(String cursor) {
 		return cursor.matches("[\\w-]+") && cursor.length() % 4 != 1
-				&& ONLY_IDS.matcher(new String(Base64.getUrlDecoder().decode(cursor), StandardCharsets.UTF_8))
-					.matches();
+				&& ONLY_IDS.matcher(Utf8.text(Base64.getUrlDecoder().decode(cursor))).matches();
 	}
 
 	private Cipher cipher(int mode, byte[] nonce) throws GeneralSecurityException {

@@ -1,6 +1,5 @@
 package io.chicory.internal.store.memory;
 
-import java.nio.charset.StandardCharsets;
 import java.time.Instant;
 import java.util.ArrayList;
 import java.util.Comparator;
@@ -16,6 +15,7 @@ import io.chicory.admin.LimitInfo;
 import io.chicory.internal.store.BrokerInspector;
 import io.chicory.internal.store.Journal;
 import io.chicory.internal.store.Limit;
+import io.chicory.internal.support.Utf8;
 
 /**
  * Searches, pauses and describes the queues of the in-memory broker for the admin API,
@@ -46,7 +46,7 @@ final class MemoryInspector implements BrokerInspector {
 			int examined = 0;
 			while (examined < Math.min(candidates.size(), MAX_EXAMINED) && found.size() < pageSize) {
 				StoredTask task = candidates.get(examined++);
-				if (new String(task.data, StandardCharsets.UTF_8).contains(text)) {
+				if (Utf8.text(task.data).contains(text)) {
 					found.add(task.snapshot(now));
 				}
 			}

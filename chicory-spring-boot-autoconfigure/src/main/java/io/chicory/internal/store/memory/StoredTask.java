@@ -1,6 +1,5 @@
 package io.chicory.internal.store.memory;
 
-import java.nio.charset.StandardCharsets;
 import java.time.Instant;
 
 import org.jspecify.annotations.Nullable;
@@ -9,6 +8,7 @@ import io.chicory.Priority;
 import io.chicory.TaskState;
 import io.chicory.internal.store.BrokerInspector.TaskSnapshot;
 import io.chicory.internal.store.Delivery;
+import io.chicory.internal.support.Utf8;
 
 /**
  * Holds the mutable state of one task in the in-memory broker: its message, its place in
@@ -84,8 +84,8 @@ final class StoredTask {
 	}
 
 	Delivery toDelivery(Instant now) {
-		return new Delivery(receipt(), this.id.getBytes(StandardCharsets.UTF_8), this.priority, this.data,
-				this.deliveryCount, this.started, this.bucket != null, this.readyAt, now, this.unknownSince);
+		return new Delivery(receipt(), Utf8.bytes(this.id), this.priority, this.data, this.deliveryCount, this.started,
+				this.bucket != null, this.readyAt, now, this.unknownSince);
 	}
 
 	TaskSnapshot snapshot(Instant now) {

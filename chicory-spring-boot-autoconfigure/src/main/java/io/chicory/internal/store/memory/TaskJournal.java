@@ -1,6 +1,5 @@
 package io.chicory.internal.store.memory;
 
-import java.nio.charset.StandardCharsets;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.HashSet;
@@ -18,6 +17,7 @@ import io.chicory.internal.store.JournalStore;
 import io.chicory.internal.store.ParentLink;
 import io.chicory.internal.store.StoreException;
 import io.chicory.internal.store.WaitInput;
+import io.chicory.internal.support.Utf8;
 
 /**
  * Holds one workflow's journal in the in-memory broker: its recorded steps, its waits and
@@ -112,7 +112,7 @@ final class TaskJournal {
 
 	/** Counts text against the journal's maximum size, and tells whether it fits. */
 	private boolean reserve(String text) {
-		long size = (long) text.getBytes(StandardCharsets.UTF_8).length + FIELD_OVERHEAD_BYTES;
+		long size = (long) Utf8.bytes(text).length + FIELD_OVERHEAD_BYTES;
 		boolean fits = this.bytes + size <= JournalStore.MAX_BYTES;
 		this.bytes += fits ? size : 0;
 		return fits;

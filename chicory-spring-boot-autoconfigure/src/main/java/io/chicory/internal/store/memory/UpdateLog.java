@@ -1,6 +1,5 @@
 package io.chicory.internal.store.memory;
 
-import java.nio.charset.StandardCharsets;
 import java.util.List;
 import java.util.NavigableMap;
 import java.util.TreeMap;
@@ -9,6 +8,7 @@ import org.jspecify.annotations.Nullable;
 
 import io.chicory.internal.store.UpdateStore;
 import io.chicory.internal.store.UpdateStore.NumberedUpdate;
+import io.chicory.internal.support.Utf8;
 
 /**
  * Holds the latest progress reports and output of one task in the in-memory broker, and
@@ -49,7 +49,7 @@ final class UpdateLog {
 	}
 
 	private static int size(NumberedUpdate numbered) {
-		return numbered.update().json().getBytes(StandardCharsets.UTF_8).length;
+		return Utf8.bytes(numbered.update().json()).length;
 	}
 
 }

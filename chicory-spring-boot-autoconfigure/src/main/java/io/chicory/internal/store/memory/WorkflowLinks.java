@@ -1,6 +1,5 @@
 package io.chicory.internal.store.memory;
 
-import java.nio.charset.StandardCharsets;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.HashMap;
@@ -19,6 +18,7 @@ import org.jspecify.annotations.Nullable;
 
 import io.chicory.internal.store.ParentLink;
 import io.chicory.internal.support.Names;
+import io.chicory.internal.support.Utf8;
 
 /**
  * Holds the workflow state of one in-memory queue: its tasks' journals, the links from
@@ -92,7 +92,7 @@ final class WorkflowLinks {
 		ParentLink parent = this.parents.get(id);
 		if (parent != null) {
 			this.followUps.add((journals) -> journals.deliverChildOutcome(parent,
-					parent.toWaitInput(new String(outcome, StandardCharsets.UTF_8), deadLetter)));
+					parent.toWaitInput(Utf8.text(outcome), deadLetter)));
 		}
 		Optional.ofNullable(journal(id)).ifPresent(this::stopWaiting);
 		notifyWatchers(id);
