@@ -5,13 +5,10 @@ import java.util.List;
 import java.util.concurrent.CopyOnWriteArrayList;
 
 import io.micrometer.common.KeyValue;
-import io.micrometer.observation.Observation;
-import io.micrometer.observation.ObservationRegistry;
 import org.junit.jupiter.api.Test;
 
 import org.springframework.beans.factory.annotation.Autowired;
 import org.springframework.boot.test.context.SpringBootTest;
-import org.springframework.context.annotation.Bean;
 import org.springframework.context.annotation.Import;
 import org.springframework.context.event.EventListener;
 
@@ -28,7 +25,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 /** Runs the examples of events.md. */
 @SpringBootTest
 @AutoConfigureTaskTester
-@Import({ EventExampleTests.Alerts.class, EventExampleTests.Spans.class, TenantSpans.class })
+@Import({ EventExampleTests.Alerts.class, Spans.class, TenantSpans.class })
 class EventExampleTests {
 
 	@Autowired
@@ -73,19 +70,6 @@ class EventExampleTests {
 		@ChicoryTask
 		public void fail() {
 			throw new IllegalStateException("Broken");
-		}
-
-	}
-
-	static class Spans {
-
-		private final List<Observation.Context> seen = new CopyOnWriteArrayList<>();
-
-		@Bean
-		ObservationRegistry observations() {
-			ObservationRegistry registry = ObservationRegistry.create();
-			registry.observationConfig().observationHandler(this.seen::add);
-			return registry;
 		}
 
 	}

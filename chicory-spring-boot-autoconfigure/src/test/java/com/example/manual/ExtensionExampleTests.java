@@ -12,7 +12,6 @@ import java.util.concurrent.CopyOnWriteArrayList;
 import com.example.manual.Extensions.Pager;
 import com.example.manual.Extensions.Sku;
 import io.micrometer.observation.Observation;
-import io.micrometer.observation.ObservationRegistry;
 import jakarta.validation.constraints.Positive;
 import org.aopalliance.intercept.MethodInterceptor;
 import org.junit.jupiter.api.Test;
@@ -47,7 +46,7 @@ import static org.assertj.core.api.Assertions.assertThatExceptionOfType;
 @SpringBootTest
 @AutoConfigureTaskTester
 @ImportAutoConfiguration(JacksonAutoConfiguration.class)
-@Import({ Extensions.class, ExtensionExampleTests.Stock.class, ExtensionExampleTests.Spans.class })
+@Import({ Extensions.class, ExtensionExampleTests.Stock.class, Spans.class })
 class ExtensionExampleTests {
 
 	private final TaskTester tester;
@@ -173,19 +172,6 @@ class ExtensionExampleTests {
 		@BillingTask
 		public String settings(TaskContext task) {
 			return task.queue() + ", " + task.maxRetries() + " retries";
-		}
-
-	}
-
-	static class Spans {
-
-		private final List<Observation.Context> seen = new CopyOnWriteArrayList<>();
-
-		@Bean
-		ObservationRegistry observations() {
-			ObservationRegistry registry = ObservationRegistry.create();
-			registry.observationConfig().observationHandler(this.seen::add);
-			return registry;
 		}
 
 	}
