@@ -46,6 +46,10 @@ public final class CallOptions {
 
 	@Nullable Long cost;
 
+	@Nullable String fairnessKey;
+
+	@Nullable Duration expiry;
+
 	final Map<String, String> headers = new LinkedHashMap<>();
 
 	private CallOptions() {
@@ -64,6 +68,8 @@ public final class CallOptions {
 		this.uniqueKey = other.uniqueKey;
 		this.limitKey = other.limitKey;
 		this.cost = other.cost;
+		this.fairnessKey = other.fairnessKey;
+		this.expiry = other.expiry;
 		this.headers.putAll(other.headers);
 	}
 
@@ -143,6 +149,20 @@ public final class CallOptions {
 		return this.cost;
 	}
 
+	/**
+	 * Returns the value of {@link TaskCall#withFairnessKey}.
+	 */
+	public @Nullable String fairnessKey() {
+		return this.fairnessKey;
+	}
+
+	/**
+	 * Returns the value of {@link TaskCall#withExpiry}.
+	 */
+	public @Nullable Duration expiry() {
+		return this.expiry;
+	}
+
 	void setKey(@Nullable String key, boolean debounce) {
 		this.unique = !debounce;
 		this.uniqueKey = key;
@@ -162,7 +182,7 @@ public final class CallOptions {
 	private List<@Nullable Object> values() {
 		return Arrays.<@Nullable Object>asList(this.queue, this.priority, this.delay, this.eta, this.retry,
 				this.timeout, this.id, this.headers, this.unique, this.debounced, this.uniqueKey, this.limitKey,
-				this.cost);
+				this.cost, this.fairnessKey, this.expiry);
 	}
 
 }

@@ -400,6 +400,33 @@ public final class TaskCall<R extends @Nullable Object> {
 		return with((draft) -> draft.cost = cost);
 	}
 
+	/**
+	 * Sets the key under which the call takes turns with the other calls of its queue and
+	 * priority. A free worker slot goes to the next key that has a task, so one tenant's
+	 * backlog does not hold up another tenant. All calls without a key take their turn as
+	 * one more key. A task that has a {@linkplain ChicoryTask#limit() limit} takes turns
+	 * by its {@linkplain #withLimitKey limit key} instead. A workflow's children inherit
+	 * the fairness key.
+	 * @param key 1 to 200 characters, such as a tenant's id
+	 * @return a copy of this call
+	 */
+	public TaskCall<R> withFairnessKey(String key) {
+		Assert.notNull(key, "key must not be null");
+		return with((draft) -> draft.fairnessKey = key);
+	}
+
+	/**
+	 * Sets how long the task may wait for its first start. A task that has not started in
+	 * time is not run, and ends as {@link TaskState#CANCELLED}.
+	 * @param expiry from a millisecond to 100 years
+	 * @return a copy of this call
+	 */
+	public TaskCall<R> withExpiry(Duration expiry) {
+		ArgumentChecks.duration("expiry", expiry);
+		Assert.isTrue(expiry.toMillis() > 0, () -> "expiry must be a millisecond or more, but is " + expiry);
+		return with((draft) -> draft.expiry = expiry);
+	}
+
 	private TaskCall<R> with(Consumer<CallOptions> change) {
 		CallOptions draft = new CallOptions(this.options);
 		change.accept(draft);

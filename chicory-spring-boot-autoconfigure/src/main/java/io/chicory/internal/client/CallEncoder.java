@@ -111,6 +111,9 @@ public final class CallEncoder {
 		if (options.limitKey() != null && !Names.isIdentifier(options.limitKey())) {
 			throw invalidCall(name, "its limit key must be " + Names.IDENTIFIER_RULE);
 		}
+		if (options.fairnessKey() != null && !Names.isIdentifier(options.fairnessKey())) {
+			throw invalidCall(name, "its fairness key must be " + Names.IDENTIFIER_RULE);
+		}
 		long headerChars = 0;
 		for (Map.Entry<String, String> header : options.headers().entrySet()) {
 			if (!Names.isIdentifier(header.getKey())) {

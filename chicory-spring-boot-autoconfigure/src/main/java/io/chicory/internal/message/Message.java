@@ -30,17 +30,29 @@ import io.chicory.RetryPolicy;
  * its rate or concurrency limit
  * @param cost the estimated cost that the task counts against that limit
  * @param parent the id of the workflow that waits for this task
+ * @param fairnessKey the key, such as a tenant, under which the task takes turns with
+ * others
+ * @param expiresAt the time by which the task must have started
  */
 public record Message(String id, String name, int version, List<String> args, Map<String, String> kwargs, int retries,
 		@Nullable Instant eta, Map<String, String> headers, @Nullable RetryPolicy retry, @Nullable Duration timeout,
-		@Nullable String limitKey, @Nullable Long cost, @Nullable String parent) {
+		@Nullable String limitKey, @Nullable Long cost, @Nullable String parent, @Nullable String fairnessKey,
+		@Nullable Instant expiresAt) {
 
-	/** The format that this code reads and writes. */
-	public static final int VERSION = 1;
+	/** The format of a message that a worker of any release can run. */
+	public static final int FIRST_VERSION = 1;
+
+	/**
+	 * The newest format that this code reads. A message has this format only if an older
+	 * worker would run it wrongly.
+	 */
+	public static final int VERSION = 2;
 
 	public static Message of(String id, String name, List<String> args, CallOptions options, @Nullable String parent) {
-		return new Message(id, name, VERSION, args, Map.of(), 0, null, options.headers(), options.retry(),
-				options.timeout(), options.limitKey(), options.cost(), parent);
+		Instant expiresAt = (options.expiry() != null) ? Instant.now().plus(options.expiry()) : null;
+		return new Message(id, name, (expiresAt != null) ? VERSION : FIRST_VERSION, args, Map.of(), 0, null,
+				options.headers(), options.retry(), options.timeout(), options.limitKey(), options.cost(), parent,
+				options.fairnessKey(), expiresAt);
 	}
 
 	@Override

@@ -79,6 +79,15 @@ public final class MessageCodec {
 		if (message.cost() != null) {
 			json.append(",\"cost\":").append(message.cost());
 		}
+		if (message.fairnessKey() != null) {
+			json.append(",\"fairness_key\":").append(RawJson.quote(message.fairnessKey()));
+		}
+		if (message.expiresAt() != null) {
+			json.append(",\"expires_at\":").append(RawJson.quote(message.expiresAt().toString()));
+		}
+		if (message.version() != Message.FIRST_VERSION) {
+			json.append(",\"v\":").append(message.version());
+		}
 		return Utf8.bytes(json.append('}').toString());
 	}
 
@@ -99,10 +108,10 @@ public final class MessageCodec {
 			JsonFields fields = new JsonFields(RawJson.decodeUtf8(data), "it");
 			id = identifier(fields, "id");
 			name = identifier(fields, "name");
-			int version = fields.nonNegativeInt("v", Message.VERSION);
+			int version = fields.nonNegativeInt("v", Message.FIRST_VERSION);
 			if (version > Message.VERSION) {
 				return new Message(id, name, version, List.of(), Map.of(), 0, null, Map.of(), null, null, null, null,
-						null);
+						null, null, null);
 			}
 			Duration timeout = fields.seconds("timeout");
 			Assert.isTrue(timeout == null || !timeout.isZero(), "its 'timeout' is less than a millisecond");
@@ -110,7 +119,9 @@ public final class MessageCodec {
 					fields.nonNegativeInt("retries", 0), fields.instant("eta"), headers(fields),
 					decodePolicy(fields.raw("retry_policy")), timeout,
 					(fields.raw("limit_key") != null) ? identifier(fields, "limit_key") : null,
-					fields.nonNegativeLong("cost"), fields.string("parent_id"));
+					fields.nonNegativeLong("cost"), fields.string("parent_id"),
+					(fields.raw("fairness_key") != null) ? identifier(fields, "fairness_key") : null,
+					fields.instant("expires_at"));
 		}
 		catch (IllegalArgumentException ex) {
 			throw new UnreadableMessageException(String.valueOf(ex.getMessage()), id, name);

@@ -1,5 +1,6 @@
 package io.chicory.internal.store;
 
+import java.time.Duration;
 import java.time.Instant;
 
 import org.jspecify.annotations.Nullable;
@@ -27,14 +28,23 @@ import io.chicory.Priority;
  * @param deliveredAt when the task was fetched
  * @param unknownSince when a worker first {@linkplain Settlement.Postpone postponed} the
  * task because it did not know the task
+ * @param usagePeriod the period for which the permit counts, if the task's limit key has
+ * a rule of its own with a rate or a cost
  */
 public record Delivery(String receipt, byte[] indexKey, Priority priority, byte[] data, int deliveryCount,
-		boolean started, boolean holdsPermit, Instant readyAt, Instant deliveredAt, @Nullable Instant unknownSince) {
+		boolean started, boolean holdsPermit, Instant readyAt, Instant deliveredAt, @Nullable Instant unknownSince,
+		@Nullable Duration usagePeriod) {
+
+	public Delivery(String receipt, byte[] indexKey, Priority priority, byte[] data, int deliveryCount, boolean started,
+			boolean holdsPermit, Instant readyAt, Instant deliveredAt, @Nullable Instant unknownSince) {
+		this(receipt, indexKey, priority, data, deliveryCount, started, holdsPermit, readyAt, deliveredAt, unknownSince,
+				null);
+	}
 
 	/** Returns this delivery as it is after {@link Settlement.Start}. */
 	public Delivery startedAs(String newReceipt) {
 		return new Delivery(newReceipt, this.indexKey, this.priority, this.data, this.deliveryCount, true,
-				this.holdsPermit, this.readyAt, this.deliveredAt, this.unknownSince);
+				this.holdsPermit, this.readyAt, this.deliveredAt, this.unknownSince, this.usagePeriod);
 	}
 
 }

@@ -20,15 +20,22 @@ public final class PermitRequestJson {
 	public static void write(ObjectNode call, @Nullable PermitRequest permitRequest) {
 		if (permitRequest != null) {
 			Limit limit = permitRequest.limit();
-			call.putObject("ticket")
+			ObjectNode json = call.putObject("ticket")
 				.put("key", permitRequest.limitKey())
 				.put("estimate", permitRequest.cost())
-				.put("limit", limit.name())
-				.put("rate", limit.rate())
-				.put("cost", limit.cost())
-				.put("per", limit.per().toString())
-				.put("concurrency", limit.concurrency());
+				.put("limit", limit.name());
+			writeBounds(json, limit);
+			if (limit.total() != null) {
+				writeBounds(json.putObject("total"), limit.total());
+			}
 		}
+	}
+
+	private static void writeBounds(ObjectNode json, Limit limit) {
+		json.put("rate", limit.rate())
+			.put("cost", limit.cost())
+			.put("per", limit.per().toString())
+			.put("concurrency", limit.concurrency());
 	}
 
 	/**
@@ -40,11 +47,15 @@ public final class PermitRequestJson {
 		if (json == null) {
 			return null;
 		}
-		return new PermitRequest(
-				new Limit(json.required("limit").asString(), json.required("rate").asLong(),
-						json.required("cost").asLong(), Duration.parse(json.required("per").asString()),
-						json.required("concurrency").asInt()),
-				json.required("key").asString(), json.required("estimate").asLong());
+		String name = json.required("limit").asString();
+		Limit total = json.has("total") ? readBounds(json.get("total"), name, null) : null;
+		return new PermitRequest(readBounds(json, name, total), json.required("key").asString(),
+				json.required("estimate").asLong());
+	}
+
+	private static Limit readBounds(JsonNode json, String name, @Nullable Limit total) {
+		return new Limit(name, json.required("rate").asLong(), json.required("cost").asLong(),
+				Duration.parse(json.required("per").asString()), json.required("concurrency").asInt(), total);
 	}
 
 }

@@ -208,8 +208,14 @@ public sealed interface Settlement {
 	 * @param cost the attempt's actual cost, which replaces the estimate; reported at
 	 * most once
 	 * @param pause how long the limit grants no permits, for any limit key
+	 * @param keyPause how long the task's own bucket grants no permits
 	 */
-	record ReportUsage(Delivery delivery, @Nullable Long cost, Duration pause) implements Settlement {
+	record ReportUsage(Delivery delivery, @Nullable Long cost, Duration pause,
+			Duration keyPause) implements Settlement {
+
+		public ReportUsage(Delivery delivery, @Nullable Long cost, Duration pause) {
+			this(delivery, cost, pause, Duration.ZERO);
+		}
 
 		@Override
 		public <R> R accept(Visitor<R> visitor) {

@@ -67,25 +67,29 @@ public final class LimitRegistry {
 
 	/**
 	 * Returns the permit that a message needs before it may run, or {@code null} if its
-	 * task has no limit.
+	 * task has neither a limit nor a fairness key.
 	 * @throws TaskValidationException if the limit could never grant that permit
 	 */
 	public @Nullable PermitRequest permitRequest(TaskInfo task, String queue, Message message) {
 		Limit limit = (task.limit() != null) ? this.limits.get(task.limit()) : null;
 		if (limit == null) {
-			return null;
+			return (message.fairnessKey() != null) ? new PermitRequest(Limit.FAIRNESS, message.fairnessKey(), 1) : null;
 		}
 		long cost = Objects.requireNonNullElse(message.cost(), 1L);
 		if (!queue.equals(task.queue())) {
 			throw new TaskValidationException("Task '" + task.name() + "': its limit '" + limit.name()
 					+ "' belongs to queue '" + task.queue() + "', so it cannot run in '" + queue + "'.");
 		}
-		long maxCost = (limit.cost() > 0) ? limit.cost() : Limit.MAX_COST;
+		long maxCost = Math.min(maxCost(limit), maxCost(limit.total()));
 		if (cost > maxCost) {
 			throw new TaskValidationException("Task '" + task.name() + "': its cost of " + cost + " is above the "
 					+ maxCost + " that limit '" + limit.name() + "' allows.");
 		}
 		return new PermitRequest(limit, Objects.requireNonNullElse(message.limitKey(), ""), cost);
+	}
+
+	private static long maxCost(@Nullable Limit limit) {
+		return (limit != null && limit.cost() > 0) ? limit.cost() : Limit.MAX_COST;
 	}
 
 }

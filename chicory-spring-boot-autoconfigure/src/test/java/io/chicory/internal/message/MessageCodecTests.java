@@ -69,13 +69,13 @@ class MessageCodecTests {
 			.bytes("""
 					{"id": "abc", "name": "invoices.render", "args": [42], "kwargs": {"locale": "en-GB"}, "retries": 0, "eta": null}"""));
 		assertThat(message).isEqualTo(new Message("abc", "invoices.render", 1, List.of("42"),
-				Map.of("locale", "\"en-GB\""), 0, null, Map.of(), null, null, null, null, null));
+				Map.of("locale", "\"en-GB\""), 0, null, Map.of(), null, null, null, null, null, null, null));
 	}
 
 	@Test
 	void onlyIdAndNameAreRequired() {
-		assertThat(MessageCodec.decode(JsonSamples.bytes("{\"id\":\"abc\",\"name\":\"n\"}"))).isEqualTo(
-				new Message("abc", "n", 1, List.of(), Map.of(), 0, null, Map.of(), null, null, null, null, null));
+		assertThat(MessageCodec.decode(JsonSamples.bytes("{\"id\":\"abc\",\"name\":\"n\"}"))).isEqualTo(new Message(
+				"abc", "n", 1, List.of(), Map.of(), 0, null, Map.of(), null, null, null, null, null, null, null));
 		assertThat(decodeFailure(JsonSamples.bytes("{\"name\":\"n\"}"))).hasMessageContaining("it has no 'id'");
 		UnreadableMessageException nameless = decodeFailure(JsonSamples.bytes("{\"id\":\"abc\"}"));
 		assertThat(nameless).hasMessageContaining("it has no 'name'");
@@ -132,7 +132,7 @@ class MessageCodecTests {
 
 	@Test
 	void ofANewerFormatOnlyIdAndNameAreRead() {
-		byte[] data = with("\"v\":2,\"args\":\"another shape\",\"retries\":{}");
+		byte[] data = with("\"v\":3,\"args\":\"another shape\",\"retries\":{}");
 		assertThat(MessageCodec.decode(data)).extracting(Message::id, Message::name, Message::version)
 			.containsExactly("abc", "n", 2);
 		assertThat(MessageCodec.withRetriesReset(data)).isEqualTo(data);
@@ -185,7 +185,7 @@ class MessageCodecTests {
 					Arbitraries.maps(JsonSamples.names(), JsonSamples.texts()).ofMaxSize(2), policies.injectNull(0.3),
 					durations.injectNull(0.3))
 			.as((id, name, args, headers, retry, timeout) -> new Message(id, name, 1, args, Map.of(), 0, null, headers,
-					retry, timeout, null, null, null));
+					retry, timeout, null, null, null, null, null));
 	}
 
 	@Provide

@@ -119,10 +119,10 @@ class ForeignEntryTests {
 	void unknownNameOrNewerFormatIsDeadLetteredInTheEnd() {
 		App app = this.apps.with(BasicTasks.class).set("chicory.worker.unknown-task-timeout=200ms").start();
 		add("{\"id\":\"a\",\"name\":\"nobody.knows\"}");
-		add("{\"v\":2,\"id\":\"b\",\"name\":\"echo\",\"args\":{}}");
+		add("{\"v\":3,\"id\":\"b\",\"name\":\"echo\",\"args\":{}}");
 		assertThat(app.awaitDeadLetters(2)).extracting(DeadLetter::errorMessage)
 			.satisfiesExactlyInAnyOrder((error) -> assertThat(error).contains("knows its name"),
-					(error) -> assertThat(error).contains("reads format 2"));
+					(error) -> assertThat(error).contains("reads format 3"));
 	}
 
 	@Test

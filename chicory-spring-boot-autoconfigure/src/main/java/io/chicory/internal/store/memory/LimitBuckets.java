@@ -111,7 +111,8 @@ final class LimitBuckets {
 			.toList();
 		Instant pausedUntil = this.pauses.getOrDefault(limit.name(), Instant.MIN);
 		return limit.describe(queue, keys.stream().mapToLong(LimitInfo.Key::throttled).sum(),
-				pausedUntil.isAfter(now) ? pausedUntil : null, keys.stream().limit(maxKeys).toList());
+				pausedUntil.isAfter(now) ? pausedUntil : null, keys.stream().limit(maxKeys).toList(),
+				new LimitInfo.Usage(0, 0, 0));
 	}
 
 	/**

@@ -121,7 +121,8 @@ final class RedisInspector implements BrokerInspector {
 		return this.server.run(call(queue, DESCRIBE_LIMIT).set("limit", limit.name()).set("maxBuckets", maxKeys))
 			.thenApply((reply) -> limit.describe(queue, reply.number("throttled"),
 					reply.has("pausedUntil") ? Instant.ofEpochMilli(reply.number("pausedUntil")) : null,
-					reply.recordList("buckets").stream().map(RedisInspector::readBucket).toList()));
+					reply.recordList("buckets").stream().map(RedisInspector::readBucket).toList(),
+					new LimitInfo.Usage(0, 0, 0)));
 	}
 
 	private static LimitInfo.Key readBucket(ScriptReply bucket) {

@@ -81,7 +81,9 @@ final class SettlementWriter implements Settlement.Visitor<ScriptArguments> {
 
 	@Override
 	public ScriptArguments reportUsage(Settlement.ReportUsage usage) {
-		return details("reportUsage").set("cost", usage.cost()).set("pauseMillis", usage.pause().toMillis());
+		return details("reportUsage").set("cost", usage.cost())
+			.set("pauseMillis", usage.pause().toMillis())
+			.set("keyPauseMillis", usage.keyPause().toMillis());
 	}
 
 	@Override

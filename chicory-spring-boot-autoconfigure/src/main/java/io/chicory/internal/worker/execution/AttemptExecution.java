@@ -61,8 +61,10 @@ final class AttemptExecution {
 		this.observation = hooks.telemetry().tracing().startExecution(attempt);
 		// A rate limit's period begins when the broker learns that the task has surely
 		// started. A short task's settlement tells it that, and a longer task reports it.
-		this.startReportTimer = (limit != null && limit.hasWindow()) ? timer.schedule(attempt::reportStart,
-				Durations.min(MAX_START_REPORT_DELAY, limit.per().dividedBy(20)).toNanos(), TimeUnit.NANOSECONDS)
+		this.startReportTimer = (limit != null && !limit.shortestPeriod().isZero())
+				? timer.schedule(attempt::reportStart,
+						Durations.min(MAX_START_REPORT_DELAY, limit.shortestPeriod().dividedBy(20)).toNanos(),
+						TimeUnit.NANOSECONDS)
 				: null;
 		Duration timeout = attempt.timeout();
 		this.timeoutTimer = (timeout != null) ? timer.schedule(this::timeOut, timeout.toNanos(), TimeUnit.NANOSECONDS)

@@ -12,7 +12,7 @@
 --   granted     true once such a task has that permit, until a worker claims it
 --
 -- @include limit/fragments/buckets
--- @keys index, limits, throttled, usage
+-- @keys index, limits, throttled, usage, dueBuckets
 --
 -- @record PermitRequest  What a task asks of its limit.
 -- @field bucket  string
@@ -79,6 +79,21 @@ local function correctUse(id, request, cost)
     return
   end
   bucket.spent, request.begunAt = bucket.spent + cost - request.cost, nil
+end
+
+local function reportUsage(id, usage)
+  local request = permitRequestOf(id)
+  if not request then
+    return
+  end
+  beginUse(id, request)
+  if usage.cost then
+    correctUse(id, request, usage.cost)
+  end
+  if usage.pauseMillis > 0 then
+    redis.call('ZADD', keys.dueBuckets, 'GT', NOW_MILLIS + 1 + usage.pauseMillis, limitOf(request.gate))
+  end
+  savePermitRequest(id, request)
 end
 
 -- Gives a task's permit back to its bucket. The caller saves the request or removes it.

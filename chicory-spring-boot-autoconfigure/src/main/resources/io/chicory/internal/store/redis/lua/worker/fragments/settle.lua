@@ -10,7 +10,7 @@
 -- @include limit/fragments/cancelled-runs
 -- @include worker/fragments/deliveries
 -- @include worker/fragments/settle-fast
--- @keys index, suspended, workflowLinks, dueBuckets
+-- @keys index, suspended, workflowLinks
 -- @arg settlements  Settlement[]
 --
 -- @record Settlement  The field that has the name of its kind holds the details. 'start' and 'reportStop' have none.
@@ -153,22 +153,11 @@ function handlers.throttle(settlement, throttled, fields)
 end
 
 -- @record ReportUsage
--- @field cost         number?  What the attempt really cost.
--- @field pauseMillis  number   How long to pause the whole limit, or 0.
+-- @field cost            number?  What the attempt really cost.
+-- @field pauseMillis     number   How long to pause the whole limit, or 0.
+-- @field keyPauseMillis  number   How long to pause the task's bucket, or 0.
 function handlers.reportUsage(settlement, usage)
-  local indexKey = settlement.indexKey
-  local request = permitRequestOf(indexKey)
-  if not request then
-    return
-  end
-  beginUse(indexKey, request)
-  if usage.cost then
-    correctUse(indexKey, request, usage.cost)
-  end
-  if usage.pauseMillis > 0 then
-    redis.call('ZADD', keys.dueBuckets, 'GT', NOW_MILLIS + 1 + usage.pauseMillis, limitOf(request.gate))
-  end
-  savePermitRequest(indexKey, request)
+  reportUsage(settlement.indexKey, usage)
 end
 
 -- The result is the task's new receipt.
