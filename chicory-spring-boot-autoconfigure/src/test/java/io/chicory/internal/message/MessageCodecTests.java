@@ -134,7 +134,7 @@ class MessageCodecTests {
 	void ofANewerFormatOnlyIdAndNameAreRead() {
 		byte[] data = with("\"v\":3,\"args\":\"another shape\",\"retries\":{}");
 		assertThat(MessageCodec.decode(data)).extracting(Message::id, Message::name, Message::version)
-			.containsExactly("abc", "n", 2);
+			.containsExactly("abc", "n", 3);
 		assertThat(MessageCodec.withRetriesReset(data)).isEqualTo(data);
 	}
 
