@@ -131,10 +131,57 @@ public interface TaskAdmin {
 	TaskSchedules schedules();
 
 	/**
-	 * Lists the rate and concurrency limits that this application's tasks use.
+	 * Lists the rate and concurrency limits that this application's tasks use, including
+	 * the tasks that it only configures under {@code chicory.tasks}.
 	 * @return each limit's settings and current usage, ordered by name
 	 */
 	List<LimitInfo> limits();
+
+	/**
+	 * Describes one key of a limit. The key need not be in use.
+	 * @param limit the name of one of the {@link #limits()}
+	 * @param key the limit key, or an empty string for the calls without a key
+	 * @return the key's usage, its own numbers if it has any, and whether it is paused
+	 */
+	LimitInfo.Key limitKey(String limit, String key);
+
+	/**
+	 * Gives one key of a limit numbers of its own, at once and for all workers, until
+	 * they are cleared. The rule replaces any earlier rule of the key. The limit's total
+	 * still applies.
+	 * @param limit the name of one of the {@link #limits()}
+	 * @param key the limit key, or an empty string for the calls without a key
+	 * @param rule the numbers that replace the limit's; a rate or a cost needs a period,
+	 * from the rule or from the limit
+	 * @return {@code false} if the key already had this rule
+	 */
+	boolean setLimit(String limit, String key, LimitRule rule);
+
+	/**
+	 * Removes the rule that {@link #setLimit} gave a key, so that the key has the limit's
+	 * numbers again.
+	 * @param limit the name of one of the {@link #limits()}
+	 * @param key the limit key, or an empty string for the calls without a key
+	 * @return {@code false} if the key had no rule
+	 */
+	boolean clearLimit(String limit, String key);
+
+	/**
+	 * Stops a limit from giving permits to one key's tasks, until the key is resumed.
+	 * Tasks that have a permit still finish, and new tasks can still be enqueued.
+	 * @param limit the name of one of the {@link #limits()}
+	 * @param key the limit key, or an empty string for the calls without a key
+	 * @return {@code false} if this method had already paused the key
+	 */
+	boolean pauseKey(String limit, String key);
+
+	/**
+	 * Ends a key's pause, whether {@link #pauseKey} or a task asked for it.
+	 * @param limit the name of one of the {@link #limits()}
+	 * @param key the limit key, or an empty string for the calls without a key
+	 * @return {@code false} if the key was not paused
+	 */
+	boolean resumeKey(String limit, String key);
 
 	/**
 	 * Lists the workers whose last heartbeat has not expired.
@@ -157,6 +204,15 @@ public interface TaskAdmin {
 	 * @return each task's settings, ordered by name
 	 */
 	List<TaskInfo> declaredTasks();
+
+	/**
+	 * Returns the settings of the task that a call refers to, without asking the broker.
+	 * An {@code EnqueueInterceptor} can use them to learn a task's name or limit.
+	 * @param call the call, whose own options are not applied
+	 * @return the settings; for a task that this application does not declare, those that
+	 * the {@code chicory.*} properties give
+	 */
+	TaskInfo taskInfo(TaskCall<?> call);
 
 	/**
 	 * Lists the oldest dead letters.

@@ -27,6 +27,7 @@ import io.chicory.admin.Activity;
 import io.chicory.admin.DeadLetter;
 import io.chicory.admin.DeadLetterGroup;
 import io.chicory.admin.LimitInfo;
+import io.chicory.admin.LimitRule;
 import io.chicory.admin.PendingApproval;
 import io.chicory.admin.QueueInfo;
 import io.chicory.admin.TaskAdmin;
@@ -42,6 +43,7 @@ import io.chicory.internal.store.Futures;
 import io.chicory.internal.store.ResultBackend;
 import io.chicory.internal.support.Durations;
 import io.chicory.internal.support.Names;
+import io.chicory.internal.task.TaskDefinition;
 import io.chicory.internal.task.TaskRegistry;
 import io.chicory.internal.telemetry.TaskEventPublisher;
 
@@ -56,8 +58,6 @@ public final class BrokerTaskAdmin implements TaskAdmin {
 	// Bounds the work of one search, or of one grouping of dead letters.
 	private static final int MAX_EXAMINED = 10_000;
 
-	private static final int MAX_LIMIT_KEYS = 100;
-
 	private final Broker broker;
 
 	private final ResultBackend backend;
@@ -70,6 +70,8 @@ public final class BrokerTaskAdmin implements TaskAdmin {
 
 	private final BulkTaskActions bulk;
 
+	private final LimitAdmin limits;
+
 	private final TaskEventPublisher events;
 
 	public BrokerTaskAdmin(Broker broker, ResultBackend backend, TaskRegistry registry, Supplier<TaskClient> client,
@@ -78,6 +80,7 @@ public final class BrokerTaskAdmin implements TaskAdmin {
 		this.client = client;
 		this.schedules = schedules;
 		this.bulk = new BulkTaskActions(broker, events);
+		this.limits = new LimitAdmin(broker, registry);
 		this.broker = broker;
 		this.backend = backend;
 		this.registry = registry;
@@ -168,14 +171,32 @@ public final class BrokerTaskAdmin implements TaskAdmin {
 
 	@Override
 	public List<LimitInfo> limits() {
-		return this.registry.queues()
-			.stream()
-			.flatMap((queue) -> this.registry.limits()
-				.forQueue(queue)
-				.stream()
-				.map((limit) -> Futures.await(this.broker.inspector().describeLimit(queue, limit, MAX_LIMIT_KEYS))))
-			.sorted(Comparator.comparing(LimitInfo::name))
-			.toList();
+		return this.limits.list();
+	}
+
+	@Override
+	public LimitInfo.Key limitKey(String limit, String key) {
+		return this.limits.describe(limit, key);
+	}
+
+	@Override
+	public boolean setLimit(String limit, String key, LimitRule rule) {
+		return this.limits.setRule(limit, key, rule);
+	}
+
+	@Override
+	public boolean clearLimit(String limit, String key) {
+		return this.limits.clearRule(limit, key);
+	}
+
+	@Override
+	public boolean pauseKey(String limit, String key) {
+		return this.limits.pause(limit, key);
+	}
+
+	@Override
+	public boolean resumeKey(String limit, String key) {
+		return this.limits.resume(limit, key);
 	}
 
 	@Override
@@ -199,6 +220,13 @@ public final class BrokerTaskAdmin implements TaskAdmin {
 	@Override
 	public List<TaskInfo> declaredTasks() {
 		return this.registry.tasks();
+	}
+
+	@Override
+	public TaskInfo taskInfo(TaskCall<?> call) {
+		Assert.notNull(call, "call must not be null");
+		TaskDefinition definition = this.registry.definition(call.target());
+		return (definition != null) ? definition.info() : this.registry.undeclaredTaskInfo(call.target().toString());
 	}
 
 	@Override

@@ -1,5 +1,6 @@
 package io.chicory.internal.task;
 
+import java.util.Comparator;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
@@ -9,6 +10,8 @@ import java.util.function.Function;
 import java.util.stream.Collectors;
 
 import org.jspecify.annotations.Nullable;
+
+import org.springframework.util.Assert;
 
 import io.chicory.TaskValidationException;
 import io.chicory.admin.TaskInfo;
@@ -46,7 +49,7 @@ public final class LimitRegistry {
 		if (!this.limits.containsKey(name)) {
 			throw new InvalidConfigurationException(
 					"Task '" + task.name() + "' has the limit " + Names.quote(name) + ", but chicory.limits has "
-							+ (this.limits.isEmpty() ? "none" : "only " + new TreeSet<>(this.limits.keySet())) + ".",
+							+ describeNames() + ".",
 					"Correct the name, or give the limit a rate, a cost or a concurrency under chicory.limits.");
 		}
 		TaskInfo first = this.firstTaskByLimit.computeIfAbsent(name, (key) -> task);
@@ -58,11 +61,34 @@ public final class LimitRegistry {
 		}
 	}
 
+	private String describeNames() {
+		return this.limits.isEmpty() ? "none" : "only " + new TreeSet<>(this.limits.keySet());
+	}
+
+	/** Lists the configured limits, sorted by name. */
+	public List<Limit> all() {
+		return this.limits.values().stream().sorted(Comparator.comparing(Limit::name)).toList();
+	}
+
+	/**
+	 * Returns a configured limit.
+	 * @throws IllegalArgumentException if there is no such limit
+	 */
+	public Limit get(String name) {
+		Limit limit = this.limits.get(name);
+		Assert.isTrue(limit != null,
+				() -> "There is no limit " + Names.quote(name) + ": chicory.limits has " + describeNames());
+		return limit;
+	}
+
+	/** Returns the queue that a limit is bound to, if a task has named the limit yet. */
+	@Nullable String queueOf(String name) {
+		TaskInfo task = this.firstTaskByLimit.get(name);
+		return (task != null) ? task.queue() : null;
+	}
+
 	public List<Limit> forQueue(String queue) {
-		return this.limits.values().stream().filter((limit) -> {
-			TaskInfo task = this.firstTaskByLimit.get(limit.name());
-			return task != null && task.queue().equals(queue);
-		}).toList();
+		return this.limits.values().stream().filter((limit) -> queue.equals(queueOf(limit.name()))).toList();
 	}
 
 	/**

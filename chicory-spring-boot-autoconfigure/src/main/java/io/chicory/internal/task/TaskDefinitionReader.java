@@ -122,6 +122,14 @@ public final class TaskDefinitionReader {
 		return info;
 	}
 
+	/**
+	 * Resolves each entry under {@code chicory.tasks} from the properties alone, without
+	 * binding its limit to its queue.
+	 */
+	List<TaskInfo> configuredTasks() {
+		return this.defaults.overrides().keySet().stream().map(this.defaults::resolve).toList();
+	}
+
 	LimitRegistry limits() {
 		return this.defaults.limits();
 	}

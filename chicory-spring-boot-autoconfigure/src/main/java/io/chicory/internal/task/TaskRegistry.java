@@ -4,6 +4,8 @@ import java.util.Comparator;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
+import java.util.TreeSet;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.function.Function;
 import java.util.function.Supplier;
@@ -132,6 +134,25 @@ public final class TaskRegistry {
 
 	public LimitRegistry limits() {
 		return this.reader.limits();
+	}
+
+	/**
+	 * Finds the queue that a limit belongs to. If no task has been declared or enqueued
+	 * with the limit, the entries under {@code chicory.tasks} decide, and they may name
+	 * no queue or several.
+	 */
+	public Set<String> queuesOfLimit(String limit) {
+		String bound = tasks().stream()
+			.filter((task) -> limit.equals(task.limit()))
+			.map(TaskInfo::queue)
+			.findFirst()
+			.orElseGet(() -> limits().queueOf(limit));
+		return (bound != null) ? Set.of(bound)
+				: this.reader.configuredTasks()
+					.stream()
+					.filter((task) -> limit.equals(task.limit()))
+					.map(TaskInfo::queue)
+					.collect(Collectors.toCollection(TreeSet::new));
 	}
 
 	/**
