@@ -7,6 +7,8 @@ import java.util.Map;
 import java.util.Objects;
 import java.util.stream.Stream;
 
+import org.apache.commons.logging.Log;
+import org.apache.commons.logging.LogFactory;
 import org.jspecify.annotations.Nullable;
 
 import org.springframework.boot.context.properties.bind.AbstractBindHandler;
@@ -20,6 +22,7 @@ import org.springframework.boot.context.properties.source.IterableConfigurationP
 import org.springframework.boot.convert.DurationUnit;
 import org.springframework.boot.logging.LogLevel;
 import org.springframework.core.convert.ConversionFailedException;
+import org.springframework.core.convert.ConverterNotFoundException;
 
 import io.chicory.internal.support.Durations;
 import io.chicory.internal.support.InvalidConfigurationException;
@@ -30,14 +33,18 @@ import io.chicory.internal.support.InvalidConfigurationException;
  * maximum, Python's log levels, and an empty value for the default. Durations can also be
  * written as {@code 1h30m} or {@code 1.5h}.
  * <p>
- * The handler also rejects misspelt settings of a task or a limit, which Spring would
- * silently ignore, and keeps a password out of the error message when a URL is given to a
- * property that takes none. It is a bind handler because a converter bean would change
- * the binding of the whole application.
+ * The handler also rejects misspelt settings of a task, a limit or a queue, which Spring
+ * would silently ignore, and keeps a password out of the error message when a URL is
+ * given to a property that takes none. It is a bind handler because a converter bean
+ * would change the binding of the whole application.
  */
 final class LenientBindHandler extends AbstractBindHandler {
 
+	private static final Log logger = LogFactory.getLog(LenientBindHandler.class);
+
 	private static final ConfigurationPropertyName ROOT = ConfigurationPropertyName.of("chicory");
+
+	private static final ConfigurationPropertyName QUEUES = ROOT.append("worker.queues");
 
 	private static final Map<String, LogLevel> PYTHON_LOG_LEVELS = Map.of("warning", LogLevel.WARN, "critical",
 			LogLevel.FATAL);
@@ -62,7 +69,10 @@ final class LenientBindHandler extends AbstractBindHandler {
 			@Nullable Object result) throws Exception {
 		Class<?> type = target.getType().toClass();
 		if (type == LimitProperties.class) {
-			rejectUnknownLimitSettings(name, context);
+			rejectUnknownSettings(name, type, "a limit", context);
+		}
+		if (type == QueueProperties.class) {
+			rejectUnknownSettings(name, type, "a queue", context);
 		}
 		if (result == null && type == TaskProperties.class) {
 			for (ConfigurationPropertySource source : context.getSources()) {
@@ -75,16 +85,16 @@ final class LenientBindHandler extends AbstractBindHandler {
 		super.onFinish(name, target, context, result);
 	}
 
-	// Spring would ignore a misspelt setting, and the limit would not be enforced.
-	private static void rejectUnknownLimitSettings(ConfigurationPropertyName limit, BindContext context) {
-		List<String> known = Stream.of(LimitProperties.class.getRecordComponents())
-			.map(RecordComponent::getName)
-			.toList();
+	// Spring would ignore a misspelt setting, and the limit or cap would not be enforced.
+	private static void rejectUnknownSettings(ConfigurationPropertyName entry, Class<?> type, String what,
+			BindContext context) {
+		List<String> known = Stream.of(type.getRecordComponents()).map(RecordComponent::getName).toList();
 		for (ConfigurationPropertySource source : context.getSources()) {
 			if (source instanceof IterableConfigurationPropertySource names) {
-				names.filter(limit::isAncestorOf).forEach((setting) -> {
-					if (known.stream().map(limit::append).noneMatch(setting::equals)) {
-						throw new InvalidConfigurationException("Property " + setting + " is not a setting of a limit.",
+				names.filter(entry::isAncestorOf).forEach((setting) -> {
+					if (known.stream().map(entry::append).noneMatch(setting::equals)) {
+						throw new InvalidConfigurationException(
+								"Property " + setting + " is not a setting of " + what + ".",
 								"Use " + known + ", and put a name that has dots in square brackets.");
 					}
 				});
@@ -103,6 +113,10 @@ final class LenientBindHandler extends AbstractBindHandler {
 	@Override
 	public @Nullable Object onFailure(ConfigurationPropertyName name, Bindable<?> target, BindContext context,
 			Exception error) throws Exception {
+		if (error instanceof ConverterNotFoundException && (QUEUES.equals(name) || QUEUES.isParentOf(name))) {
+			onValueInPlaceOfQueueSettings(name);
+			return null;
+		}
 		if (!ROOT.isAncestorOf(name) || !(error instanceof ConversionFailedException failed)) {
 			return super.onFailure(name, target, context, error);
 		}
@@ -131,6 +145,16 @@ final class LenientBindHandler extends AbstractBindHandler {
 			.stream()
 			.anyMatch((word) -> word.getValue().equals(text) && name.equals(name.getParent().append(word.getKey())));
 		return unset ? null : super.onFailure(name, target, context, error);
+	}
+
+	// A list of names is a misspelling of chicory.worker.queue. Like other unknown
+	// properties, it does not stop start-up.
+	private static void onValueInPlaceOfQueueSettings(ConfigurationPropertyName name) {
+		if (QUEUES.isParentOf(name) && !name.isNumericIndex(name.getNumberOfElements() - 1)) {
+			throw new InvalidConfigurationException("Property " + name + " takes settings, and not a value.",
+					"Set " + name + ".concurrency to cap the queue.");
+		}
+		logger.warn("Property " + name + " is ignored. To choose a worker's queues, list them in chicory.worker.queue");
 	}
 
 }

@@ -3,7 +3,9 @@ package io.chicory.autoconfigure;
 import java.time.Duration;
 import java.time.temporal.ChronoUnit;
 import java.util.List;
+import java.util.Map;
 import java.util.Objects;
+import java.util.TreeMap;
 
 import org.jspecify.annotations.Nullable;
 
@@ -12,6 +14,7 @@ import org.springframework.boot.convert.DurationUnit;
 import org.springframework.boot.logging.LogLevel;
 
 import io.chicory.internal.support.Durations;
+import io.chicory.internal.support.Names;
 import io.chicory.internal.worker.WorkerSettings;
 
 /**
@@ -22,6 +25,8 @@ import io.chicory.internal.worker.WorkerSettings;
  * application that has no tasks.
  * @param queue Queues to take tasks from. By default every queue that the application's
  * tasks name.
+ * @param queues Settings of single queues, by queue name. Put a name that contains dots
+ * in square brackets. An entry does not change which queues the worker serves.
  * @param concurrency Maximum number of tasks that run at once. By default the number of
  * cores plus 4, and at most 32.
  * @param prefetch Number of tasks to fetch in addition to the running tasks. By default
@@ -38,7 +43,8 @@ import io.chicory.internal.worker.WorkerSettings;
  * @param logLevel Log level of the io.chicory loggers.
  */
 record WorkerProperties(@DefaultValue("true") boolean enabled, @DefaultValue List<String> queue,
-		@Nullable Integer concurrency, @Nullable Integer prefetch, @DefaultValue("true") boolean useDeadLetterQueue,
+		@DefaultValue Map<String, QueueProperties> queues, @Nullable Integer concurrency, @Nullable Integer prefetch,
+		@DefaultValue("true") boolean useDeadLetterQueue,
 		@DefaultValue("10s") @DurationUnit(ChronoUnit.SECONDS) Duration heartbeatInterval,
 		@DefaultValue("30s") @DurationUnit(ChronoUnit.SECONDS) Duration heartbeatTtl,
 		@DefaultValue("30s") @DurationUnit(ChronoUnit.SECONDS) Duration shutdownTimeout,
@@ -51,6 +57,12 @@ record WorkerProperties(@DefaultValue("true") boolean enabled, @DefaultValue Lis
 	WorkerProperties {
 		queue.forEach((name) -> PropertyChecks.queue("worker.queue", name));
 		PropertyChecks.between("worker.concurrency", concurrency, 1, MAX_HELD_TASKS);
+		queues.forEach((name, settings) -> {
+			PropertyChecks.check("worker.queues", name, Names.isQueueName(name),
+					"entries whose names are " + Names.QUEUE_NAME_RULE);
+			PropertyChecks.between("worker.queues[" + name + "].concurrency", settings.concurrency(), 1,
+					MAX_HELD_TASKS);
+		});
 		PropertyChecks.between("worker.prefetch", prefetch, 0, MAX_HELD_TASKS);
 		PropertyChecks.between("worker.heartbeat-interval", heartbeatInterval, Duration.ofMillis(10),
 				Duration.ofDays(1));
@@ -68,9 +80,15 @@ record WorkerProperties(@DefaultValue("true") boolean enabled, @DefaultValue Lis
 	WorkerSettings toSettings(Duration lease, boolean virtualThreads) {
 		int workerSlots = Objects.requireNonNullElse(this.concurrency,
 				Math.min(32, Runtime.getRuntime().availableProcessors() + 4));
-		return new WorkerSettings(this.queue.stream().distinct().toList(), workerSlots, this.prefetch, virtualThreads,
-				lease, this.heartbeatInterval, this.heartbeatTtl, this.shutdownTimeout, this.useDeadLetterQueue,
-				this.maxDeliveries, this.unknownTaskTimeout);
+		Map<String, Integer> caps = new TreeMap<>();
+		this.queues.forEach((name, settings) -> {
+			if (settings.concurrency() != null) {
+				caps.put(name, settings.concurrency());
+			}
+		});
+		return new WorkerSettings(this.queue.stream().distinct().toList(), workerSlots, caps, this.prefetch,
+				virtualThreads, lease, this.heartbeatInterval, this.heartbeatTtl, this.shutdownTimeout,
+				this.useDeadLetterQueue, this.maxDeliveries, this.unknownTaskTimeout);
 	}
 
 }

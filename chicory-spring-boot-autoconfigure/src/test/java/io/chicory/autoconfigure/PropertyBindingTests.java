@@ -225,7 +225,8 @@ class PropertyBindingTests {
 	void metadataDescribesEveryPropertyWithItsDefault() throws IOException {
 		Map<String, JsonNode> metadata = metadata();
 		assertThat(metadata.keySet()).containsExactlyInAnyOrderElementsOf(
-				Stream.concat(ROWS.stream().map((row) -> row.get(0)), Stream.of("tasks", "limits")).toList());
+				Stream.concat(ROWS.stream().map((row) -> row.get(0)), Stream.of("tasks", "limits", "worker.queues"))
+					.toList());
 		Map<String, Object> defaults = new HashMap<>();
 		metadata.forEach((name, property) -> {
 			assertThat(property.path("description").asString("")).as(name).endsWith(".");

@@ -18,6 +18,7 @@ import io.chicory.ChicoryWorker;
 import io.chicory.WorkerStats;
 import io.chicory.internal.store.Broker;
 import io.chicory.internal.store.ResultBackend;
+import io.chicory.internal.support.InvalidConfigurationException;
 import io.chicory.internal.task.TaskRegistry;
 import io.chicory.internal.worker.execution.WorkerHooks;
 import io.chicory.internal.workflow.WorkflowServices;
@@ -46,6 +47,7 @@ public final class Worker implements ChicoryWorker, ApplicationContextAware, App
 	@Override
 	public synchronized void start() {
 		if (!isRunning() && !this.dependencies.registry().tasks().isEmpty()) {
+			this.dependencies.checkQueueCaps();
 			startSession();
 		}
 	}
@@ -158,6 +160,19 @@ public final class Worker implements ChicoryWorker, ApplicationContextAware, App
 
 		List<String> queues() {
 			return this.settings.queues().isEmpty() ? this.registry.queues() : this.settings.queues();
+		}
+
+		// A queue that a task names passes even if this worker does not serve it, so that
+		// workers of different queues can share one configuration.
+		void checkQueueCaps() {
+			for (String queue : this.settings.queueCaps().keySet()) {
+				if (!this.settings.queues().contains(queue) && !this.registry.queues().contains(queue)) {
+					throw new InvalidConfigurationException(
+							"Property chicory.worker.queues[" + queue
+									+ "] caps a queue that this worker does not serve and that no task names.",
+							"Correct the name, or list the queue in chicory.worker.queue. A cap does not select a queue.");
+				}
+			}
 		}
 
 		WorkerStats statsBeforeStart() {

@@ -273,7 +273,7 @@ public final class Dispatcher implements Runnable {
 		// up the slots that it reserves until it times out.
 		for (QueuePoller poller : this.idleQueues.active()) {
 			if (poller.isFailing() && poller.maySend(now)) {
-				poller.sendNextRequest((free-- > 0) ? 1 : 0, now);
+				poller.sendNextRequest((!poller.isAtCap() && free-- > 0) ? 1 : 0, now);
 			}
 		}
 		// A queue with a request in flight gets a share too, which stays free for the
@@ -281,7 +281,13 @@ public final class Dispatcher implements Runnable {
 		List<QueuePoller> fetching = new ArrayList<>(this.idleQueues.active());
 		fetching.removeIf((poller) -> !poller.wantsSlots() || poller.isFailing());
 		fetching.sort(Comparator.comparingLong((poller) -> poller.lastFetchAt() - now));
-		int[] shares = SlotAllocator.allocate(free, fetching.stream().mapToInt(QueuePoller::load).toArray());
+		int[] loads = new int[fetching.size()];
+		int[] caps = new int[loads.length];
+		for (int i = 0; i < loads.length; i++) {
+			loads[i] = fetching.get(i).load();
+			caps[i] = fetching.get(i).cap();
+		}
+		int[] shares = SlotAllocator.allocate(free, loads, caps);
 		for (int i = 0; i < shares.length; i++) {
 			if (shares[i] > 0 && fetching.get(i).maySend(now)) {
 				fetching.get(i).sendNextRequest(shares[i], now);

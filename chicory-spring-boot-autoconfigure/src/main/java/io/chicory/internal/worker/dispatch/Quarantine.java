@@ -15,7 +15,7 @@ import io.chicory.internal.worker.execution.LeasedTask;
  * <p>
  * The worker stops fetching until its other tasks have ended, and again while the suspect
  * runs. Each pause lasts one lease at most, so that a long task cannot hold the worker
- * up.
+ * up. The first pause does not begin while the suspect's queue is at its cap.
  */
 final class Quarantine {
 
@@ -72,6 +72,10 @@ final class Quarantine {
 		if (this.waitingQueue.isFailing()) {
 			this.waitingQueue = null;
 		}
+		else if (this.waitingQueue.isAtCap()) {
+			this.timeout.setIn(this.timeoutNanos, now);
+			return true;
+		}
 		else if ((workerEmpty || (slotFree && this.timeout.isDue(now))) && this.waitingQueue.maySend(now)) {
 			this.waitingQueue.claimSuspect(now);
 		}
@@ -83,6 +87,9 @@ final class Quarantine {
 
 		/** Tells whether the queue's requests have been failing. */
 		boolean isFailing();
+
+		/** Tells whether the worker holds as many of the queue's tasks as it may. */
+		boolean isAtCap();
 
 		/** Tells whether no request is in flight and no backoff is running. */
 		boolean maySend(long now);

@@ -30,6 +30,9 @@ import io.chicory.internal.worker.execution.LeasedTask;
  * <p>
  * Batches form by themselves, from the tasks that end while a request is in flight. The
  * {@link Dispatcher} has one poller for each queue, and calls it only inside a turn.
+ * <p>
+ * A queue's cap bounds the tasks that the worker holds, and not only those that run. So a
+ * fetched task never waits for the cap, and the backlog stays with the broker.
  */
 final class QueuePoller implements Quarantine.SuspectQueue {
 
@@ -40,6 +43,8 @@ final class QueuePoller implements Quarantine.SuspectQueue {
 	private final ThrottledLog log = new ThrottledLog(QueuePoller.class);
 
 	private final String queue;
+
+	private final int cap;
 
 	private final int maxDeliveries;
 
@@ -87,6 +92,7 @@ final class QueuePoller implements Quarantine.SuspectQueue {
 	QueuePoller(String queue, List<Limit> limits, Broker broker, DispatchContext context, long now) {
 		DispatchSettings settings = context.settings();
 		this.queue = queue;
+		this.cap = settings.capOf(queue);
 		this.maxDeliveries = settings.maxDeliveries();
 		this.mailbox = context.mailbox();
 		this.slots = context.slots();
@@ -117,6 +123,16 @@ final class QueuePoller implements Quarantine.SuspectQueue {
 		return this.tasks.count() + this.request.reservedSlots();
 	}
 
+	/** Returns the most that the queue's {@link #load} may be. */
+	int cap() {
+		return this.cap;
+	}
+
+	@Override
+	public boolean isAtCap() {
+		return this.tasks.count() >= this.cap;
+	}
+
 	long lastFetchAt() {
 		return this.lastFetchAt;
 	}
@@ -126,7 +142,7 @@ final class QueuePoller implements Quarantine.SuspectQueue {
 	}
 
 	boolean isRecovering() {
-		return this.leasesExpired;
+		return this.leasesExpired && !isAtCap();
 	}
 
 	boolean hasSettlements() {
@@ -187,7 +203,10 @@ final class QueuePoller implements Quarantine.SuspectQueue {
 
 	@Override
 	public void claimSuspect(long now) {
-		recover(1, true, now);
+		// A poll that has to be repeated may have fetched tasks up to the cap already.
+		if (this.cap == DispatchSettings.NO_CAP || !this.settlements.needsPoll()) {
+			recover(1, true, now);
+		}
 	}
 
 	/** Does the due work that need not wait for the request in flight. */

@@ -3,6 +3,7 @@ package io.chicory.internal.worker.dispatch;
 import java.time.Duration;
 import java.util.Collections;
 import java.util.List;
+import java.util.Map;
 import java.util.Set;
 import java.util.concurrent.BlockingQueue;
 import java.util.concurrent.CompletableFuture;
@@ -124,9 +125,9 @@ class IoThreadRuleTests {
 			given(broker.inspector()).willReturn(inspector);
 			given(broker.openConsumer(any(), any(), any(), any())).willReturn(consumer);
 			this.seen.recordLog();
-			return new Dispatcher(new DispatchSettings("worker", 1, 0, Duration.ofMinutes(1), TestTimeout.WAIT, 5),
-					broker, List.of("default"), (queue) -> List.of(), this.runner,
-					(work) -> this.taskThreads.execute(work),
+			return new Dispatcher(
+					new DispatchSettings("worker", 1, Map.of(), 0, Duration.ofMinutes(1), TestTimeout.WAIT, 5), broker,
+					List.of("default"), (queue) -> List.of(), this.runner, (work) -> this.taskThreads.execute(work),
 					new CompletionRecorder(TaskEventPublisher.NONE, this.seen));
 		}
 

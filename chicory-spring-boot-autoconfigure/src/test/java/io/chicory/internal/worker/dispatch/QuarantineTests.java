@@ -73,9 +73,24 @@ class QuarantineTests {
 		assertThat(this.queue.claims).isZero();
 	}
 
+	@Test
+	void queueAtItsCapHoldsUpNoOtherAndThenGetsTheWholePause() {
+		this.quarantine.onRecovery(this.queue, true, List.of(), at(0));
+		this.queue.atCap = true;
+		assertThat(this.quarantine.step(at(1), false, true)).isTrue();
+		assertThat(this.quarantine.step(at(5_000), false, true)).isTrue();
+		this.queue.atCap = false;
+		assertThat(this.quarantine.step(at(5_999), false, true)).isFalse();
+		assertThat(this.queue.claims).isZero();
+		this.quarantine.step(at(6_000), false, true);
+		assertThat(this.queue.claims).isOne();
+	}
+
 	private static final class FakeQueue implements Quarantine.SuspectQueue {
 
 		boolean failing;
+
+		boolean atCap;
 
 		boolean holding = true;
 
@@ -86,6 +101,11 @@ class QuarantineTests {
 		@Override
 		public boolean isFailing() {
 			return this.failing;
+		}
+
+		@Override
+		public boolean isAtCap() {
+			return this.atCap;
 		}
 
 		@Override
