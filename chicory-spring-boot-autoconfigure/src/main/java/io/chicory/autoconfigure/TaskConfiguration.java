@@ -21,7 +21,9 @@ import org.springframework.context.annotation.Configuration;
 import org.springframework.core.env.Environment;
 import org.springframework.util.function.SingletonSupplier;
 
+import io.chicory.EnqueueInterceptor;
 import io.chicory.internal.client.CallEncoder;
+import io.chicory.internal.client.EnqueueInterceptors;
 import io.chicory.internal.conflict.TaskNameMonitor;
 import io.chicory.internal.message.ValueCodec;
 import io.chicory.internal.scan.TaskScanner;
@@ -67,17 +69,23 @@ class TaskConfiguration {
 	}
 
 	@Bean
-	CallEncoder chicoryCallEncoder(TaskRegistry registry, ValueCodec values) {
-		return new CallEncoder(registry, values);
+	EnqueueInterceptors chicoryEnqueueInterceptors(ObjectProvider<EnqueueInterceptor> interceptors) {
+		return new EnqueueInterceptors(() -> interceptors.orderedStream().toList());
+	}
+
+	@Bean
+	CallEncoder chicoryCallEncoder(TaskRegistry registry, ValueCodec values, EnqueueInterceptors interceptors) {
+		return new CallEncoder(registry, values, interceptors);
 	}
 
 	@Bean
 	SmartInitializingSingleton chicoryTaskRegistration(ConfigurableListableBeanFactory beans,
 			TaskDefinitionReader reader, TaskRegistry registry, DeclaredSchedules declarations,
-			ChicoryProperties properties) {
+			EnqueueInterceptors interceptors, ChicoryProperties properties) {
 		return () -> {
 			boolean runnable = properties.worker().enabled();
 			new TaskScanner(beans, reader).register(registry, runnable);
+			interceptors.initialize();
 			declarations.read(registry.definitions());
 			Set<String> unmatched = new TreeSet<>(properties.tasks().keySet());
 			registry.tasks().forEach((task) -> unmatched.remove(task.name()));

@@ -6,6 +6,7 @@ import java.util.concurrent.CompletableFuture;
 import org.jspecify.annotations.Nullable;
 
 import org.springframework.core.ParameterizedTypeReference;
+import org.springframework.util.Assert;
 
 import io.chicory.ChicoryException;
 import io.chicory.TaskCall;
@@ -39,15 +40,23 @@ public final class BrokerTaskClient implements TaskClient, AutoCloseable {
 
 	@Override
 	public <R extends @Nullable Object> TaskHandle<R> enqueue(TaskCall<R> call) {
-		PendingEnqueue pending = this.submitter.prepare(encode(call));
+		PendingEnqueue pending = this.submitter.prepare(encode(this.encoder.intercept(call)));
 		Futures.await(this.submitter.submit(List.of(pending)));
 		return new StoredTaskHandle<>(this.operations, pending);
 	}
 
 	@Override
 	public <R extends @Nullable Object> CompletableFuture<TaskHandle<R>> enqueueAsync(TaskCall<R> call) {
+		Assert.notNull(call, "call must not be null");
+		InterceptedCall intercepted;
 		try {
-			PendingEnqueue pending = this.submitter.prepare(encode(call));
+			intercepted = this.encoder.intercept(call);
+		}
+		catch (RuntimeException ex) {
+			return CompletableFuture.failedFuture(ex);
+		}
+		try {
+			PendingEnqueue pending = this.submitter.prepare(encode(intercepted));
 			CompletableFuture<Void> sent = this.submitter.submit(List.of(pending));
 			TaskHandle<R> handle = new StoredTaskHandle<>(this.operations, pending);
 			return sent.isDone() ? sent.thenApply((none) -> handle)
@@ -62,7 +71,7 @@ public final class BrokerTaskClient implements TaskClient, AutoCloseable {
 	public <R extends @Nullable Object> List<TaskHandle<R>> enqueueAll(List<? extends TaskCall<? extends R>> calls) {
 		// Every call is validated before any observation starts, so that an invalid call
 		// leaves no observation open.
-		List<EncodedCall> encoded = CallBatches.encodeAll(calls, (call, index) -> encode(call));
+		List<EncodedCall> encoded = CallBatches.encodeAll(calls, (call, index) -> encode(this.encoder.intercept(call)));
 		List<PendingEnqueue> pendingCalls = encoded.stream().map(this.submitter::prepare).toList();
 		Futures.await(this.submitter.submit(pendingCalls));
 		return pendingCalls.stream()
@@ -72,7 +81,7 @@ public final class BrokerTaskClient implements TaskClient, AutoCloseable {
 
 	// The queue is remembered while the new id is still in the processor's cache.
 	// Doing so after a large batch has been sent is measurably slower.
-	private EncodedCall encode(TaskCall<?> call) {
+	private EncodedCall encode(InterceptedCall call) {
 		EncodedCall encoded = this.encoder.encode(call);
 		this.operations.rememberQueue(encoded);
 		return encoded;

@@ -3,15 +3,14 @@ package io.chicory.internal.client;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
-import java.util.Map;
 import java.util.Objects;
+import java.util.function.Function;
 
 import org.jspecify.annotations.Nullable;
 
 import org.springframework.util.Assert;
 
 import io.chicory.CallOptions;
-import io.chicory.RetryPolicy;
 import io.chicory.TaskCall;
 import io.chicory.TaskValidationException;
 import io.chicory.admin.TaskInfo;
@@ -35,27 +34,44 @@ import io.chicory.internal.task.TaskRegistry;
  */
 public final class CallEncoder {
 
-	private static final int MAX_HEADER_CHARS = 8192;
-
-	private static final int MAX_RETRY_CLASSES = 64;
-
 	private final TaskRegistry registry;
 
 	private final ValueCodec values;
 
-	public CallEncoder(TaskRegistry registry, ValueCodec values) {
+	private final EnqueueInterceptors interceptors;
+
+	public CallEncoder(TaskRegistry registry, ValueCodec values, EnqueueInterceptors interceptors) {
 		this.registry = registry;
 		this.values = values;
+		this.interceptors = interceptors;
+	}
+
+	/**
+	 * Passes a call through the application's interceptors. Do this once for each call
+	 * that is to be enqueued, on the caller's thread.
+	 */
+	public InterceptedCall intercept(TaskCall<?> call) {
+		Assert.notNull(call, "call must not be null");
+		return this.interceptors.apply(call);
+	}
+
+	/**
+	 * Encodes a call as it is, for a comparison. No interceptor sees the call.
+	 * @throws TaskValidationException if the call's options or arguments are invalid
+	 */
+	public EncodedCall encode(TaskCall<?> call) {
+		Assert.notNull(call, "call must not be null");
+		return encode(new InterceptedCall(call, call));
 	}
 
 	/**
 	 * Encodes a call, with a new id unless the caller has assigned one.
 	 * @throws TaskValidationException if the call's options or arguments are invalid
 	 */
-	public EncodedCall encode(TaskCall<?> call) {
-		Assert.notNull(call, "call must not be null");
-		CurrentTask.warnIfOwnId(call.options().id());
-		return encode(call, Objects.requireNonNullElseGet(call.options().id(), TaskIds::next), null);
+	EncodedCall encode(InterceptedCall call) {
+		String assignedId = call.call().options().id();
+		CurrentTask.warnIfOwnId(assignedId);
+		return encode(call, Objects.requireNonNullElseGet(assignedId, TaskIds::next), null);
 	}
 
 	/**
@@ -63,24 +79,33 @@ public final class CallEncoder {
 	 * @param parent the id of the workflow that waits for the child
 	 * @throws TaskValidationException if the call's options or arguments are invalid
 	 */
-	public EncodedCall encodeChild(TaskCall<?> call, String id, String parent) {
+	public EncodedCall encodeChild(InterceptedCall call, String id, String parent) {
 		EncodedCall encoded = encode(call, id, parent);
-		if (call.options().id() != null || call.options().isUnique() || call.options().isDebounced()) {
-			throw invalidCall(encoded.name(), "a child cannot have an id or a unique key, as it belongs to one parent");
-		}
+		check(encoded.name(), call, CallRules::forChild);
 		return encoded;
 	}
 
-	private EncodedCall encode(TaskCall<?> call, String id, @Nullable String parent) {
+	/**
+	 * Encodes the call that a schedule's runs copy, with a placeholder for their ids.
+	 * @throws TaskValidationException if the call's options or arguments are invalid
+	 */
+	public EncodedCall encodeForSchedule(InterceptedCall call) {
+		return encode(call, "-", null);
+	}
+
+	private EncodedCall encode(InterceptedCall intercepted, String id, @Nullable String parent) {
+		TaskCall<?> call = intercepted.call();
 		TaskDefinition definition = this.registry.definition(call.target());
 		TaskInfo task = (definition != null) ? definition.info()
 				: this.registry.undeclaredTaskInfo(call.target().toString());
-		CallOptions options = call.options();
-		checkOptions(task.name(), options);
-
-		if (definition != null && task.limit() == null && (options.limitKey() != null || options.cost() != null)) {
-			throw invalidCall(task.name(), "it has no limit, so a limit key or a cost would do nothing");
+		if (!Names.isIdentifier(task.name())) {
+			throw invalidCall(task.name(), "its name must be " + Names.IDENTIFIER_RULE);
 		}
+		check(task.name(), intercepted, CallRules::forAnyCall);
+		if (definition != null && task.limit() == null) {
+			check(task.name(), intercepted, CallRules::forTaskWithoutLimit);
+		}
+		CallOptions options = call.options();
 		String queue = Objects.requireNonNullElse(options.queue(), task.queue());
 		List<EncodedValue> encoded = (definition != null) ? definition.writeArguments(call.arguments())
 				: writeUntyped(task.name(), call.arguments());
@@ -92,42 +117,15 @@ public final class CallEncoder {
 				Objects.requireNonNullElse(options.priority(), task.priority()),
 				Objects.requireNonNullElse(options.delay(), Duration.ZERO), options.eta(), MessageCodec.encode(message),
 				key, this.registry.limits().permitRequest(task, queue, message));
-		return new EncodedCall(task.name(), queue, stored, resultDecoder(call, definition, task));
+		TaskCall<?> original = intercepted.original();
+		return new EncodedCall(task.name(), queue, stored, original.target().equals(call.target())
+				? resultDecoder(original, definition, task) : resultDecoder(original));
 	}
 
-	private static void checkOptions(String name, CallOptions options) {
-		if (!Names.isIdentifier(name)) {
-			throw invalidCall(name, "its name must be " + Names.IDENTIFIER_RULE);
-		}
-		if (options.queue() != null && !Names.isQueueName(options.queue())) {
-			throw invalidCall(name, "the queue " + Names.quote(options.queue()) + " must be " + Names.QUEUE_NAME_RULE);
-		}
-		if (options.id() != null && !Names.isIdentifier(options.id())) {
-			throw invalidCall(name, "the id " + Names.quote(options.id()) + " must be " + Names.IDENTIFIER_RULE);
-		}
-		if (options.id() != null && options.isDebounced()) {
-			throw invalidCall(name, "a debounced call cannot have an id, as it takes that of the task which waits");
-		}
-		if (options.limitKey() != null && !Names.isIdentifier(options.limitKey())) {
-			throw invalidCall(name, "its limit key must be " + Names.IDENTIFIER_RULE);
-		}
-		if (options.fairnessKey() != null && !Names.isIdentifier(options.fairnessKey())) {
-			throw invalidCall(name, "its fairness key must be " + Names.IDENTIFIER_RULE);
-		}
-		long headerChars = 0;
-		for (Map.Entry<String, String> header : options.headers().entrySet()) {
-			if (!Names.isIdentifier(header.getKey())) {
-				throw invalidCall(name,
-						"the header name " + Names.quote(header.getKey()) + " must be " + Names.IDENTIFIER_RULE);
-			}
-			headerChars += (long) header.getKey().length() + header.getValue().length();
-		}
-		if (headerChars > MAX_HEADER_CHARS) {
-			throw invalidCall(name, "its headers have more than " + MAX_HEADER_CHARS + " characters");
-		}
-		RetryPolicy retry = options.retry();
-		if (retry != null && retry.retryOn().size() + retry.ignoreOn().size() > MAX_RETRY_CLASSES) {
-			throw invalidCall(name, "its retry policy names more than " + MAX_RETRY_CLASSES + " exceptions");
+	private static void check(String name, InterceptedCall call, Function<CallOptions, @Nullable String> rule) {
+		String problem = call.findProblem(rule);
+		if (problem != null) {
+			throw invalidCall(name, problem);
 		}
 	}
 

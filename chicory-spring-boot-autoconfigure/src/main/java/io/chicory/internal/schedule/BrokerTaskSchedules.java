@@ -25,6 +25,7 @@ import io.chicory.TaskHandle;
 import io.chicory.TaskSchedules;
 import io.chicory.TaskValidationException;
 import io.chicory.internal.client.CallEncoder;
+import io.chicory.internal.client.InterceptedCall;
 import io.chicory.internal.store.Broker;
 import io.chicory.internal.store.NewTask;
 import io.chicory.internal.support.Names;
@@ -64,8 +65,7 @@ public final class BrokerTaskSchedules implements TaskSchedules {
 	public Schedule cron(String id, String expression, ZoneId zone, TaskCall<?> call, Overlap overlap, Missed missed) {
 		Assert.notNull(expression, "expression must not be null");
 		Assert.notNull(zone, "zone must not be null");
-		Schedule schedule = register(id, () -> ScheduleDefinition.of(new CronScheduleTrigger(expression, zone), overlap,
-				missed, call, this.encoder));
+		Schedule schedule = register(id, () -> new CronScheduleTrigger(expression, zone), call, overlap, missed);
 		this.warnings.check(id, expression, zone);
 		return schedule;
 	}
@@ -73,16 +73,17 @@ public final class BrokerTaskSchedules implements TaskSchedules {
 	@Override
 	public Schedule every(String id, Duration interval, TaskCall<?> call, Overlap overlap, Missed missed) {
 		Assert.notNull(interval, "interval must not be null");
-		return register(id, () -> ScheduleDefinition.of(new IntervalScheduleTrigger(interval), overlap, missed, call,
-				this.encoder));
+		return register(id, () -> new IntervalScheduleTrigger(interval), call, overlap, missed);
 	}
 
-	private Schedule register(String id, Supplier<ScheduleDefinition> definitionFactory) {
+	private Schedule register(String id, Supplier<ScheduleTrigger> trigger, TaskCall<?> call, Overlap overlap,
+			Missed missed) {
 		Assert.notNull(id, "id must not be null");
+		InterceptedCall intercepted = this.encoder.intercept(call);
 		ScheduleDefinition definition;
 		try {
 			Assert.isTrue(Names.isIdentifier(id), "its id must be " + Names.IDENTIFIER_RULE);
-			definition = definitionFactory.get();
+			definition = ScheduleDefinition.of(trigger.get(), overlap, missed, intercepted, this.encoder);
 		}
 		catch (IllegalArgumentException ex) {
 			throw new TaskValidationException("Schedule " + Names.quote(id) + ": " + ex.getMessage() + ".");

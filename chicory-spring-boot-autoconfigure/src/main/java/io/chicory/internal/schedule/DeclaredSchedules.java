@@ -20,6 +20,7 @@ import io.chicory.Recurring;
 import io.chicory.TaskCall;
 import io.chicory.TaskValidationException;
 import io.chicory.internal.client.CallEncoder;
+import io.chicory.internal.client.InterceptedCall;
 import io.chicory.internal.store.ScheduleStore;
 import io.chicory.internal.support.Durations;
 import io.chicory.internal.support.InvalidConfigurationException;
@@ -68,7 +69,7 @@ public final class DeclaredSchedules {
 				ScheduleTrigger trigger = (recurring != null) ? trigger(idOf(task.name()), recurring) : null;
 				if (recurring != null && trigger != null) {
 					declared.put(idOf(task.name()), ScheduleDefinition.of(trigger, recurring.overlap(),
-							recurring.missed(), TaskCall.named(task.name()), this.encoder));
+							recurring.missed(), intercept(task), this.encoder));
 				}
 			}
 			catch (IllegalArgumentException ex) {
@@ -88,6 +89,19 @@ public final class DeclaredSchedules {
 					"Register some through TaskSchedules.");
 		}
 		this.definitions = declared;
+	}
+
+	private InterceptedCall intercept(TaskDefinition task) {
+		try {
+			return this.encoder.intercept(TaskCall.named(task.name()));
+		}
+		catch (RuntimeException ex) {
+			InvalidConfigurationException failure = new InvalidConfigurationException(
+					"An EnqueueInterceptor refused the call of @Recurring on " + task.signature() + ": " + ex,
+					"Let it accept a call that is made at start-up, outside any request.");
+			failure.initCause(ex);
+			throw failure;
+		}
 	}
 
 	private @Nullable ScheduleTrigger trigger(String id, Recurring recurring) {
@@ -141,11 +155,13 @@ public final class DeclaredSchedules {
 	 * Tells whether this instance may fire a stored schedule. Any instance may fire a
 	 * schedule that was registered at run time. A declared schedule is fired only by
 	 * instances with an identical annotation, so a changed or removed schedule stops with
-	 * the last instance that has it.
+	 * the last instance that has it. Headers do not count, because an interceptor may
+	 * give each instance different ones.
 	 */
 	boolean mayFire(StoredSchedule stored) {
 		ScheduleDefinition declared = this.definitions.get(stored.id());
-		return stored.entry().owner().isEmpty() || (declared != null && stored.hasDefinition(declared));
+		return stored.entry().owner().isEmpty() || (declared != null
+				&& stored.state().filter((state) -> state.definition().equalsIgnoringHeaders(declared)).isPresent());
 	}
 
 }

@@ -5,6 +5,8 @@ import java.time.Instant;
 import java.util.Map;
 
 import org.jspecify.annotations.Nullable;
+import tools.jackson.databind.json.JsonMapper;
+import tools.jackson.databind.node.ObjectNode;
 
 import org.springframework.util.Assert;
 
@@ -12,9 +14,9 @@ import io.chicory.CallOptions;
 import io.chicory.Missed;
 import io.chicory.Overlap;
 import io.chicory.Priority;
-import io.chicory.TaskCall;
 import io.chicory.internal.client.CallEncoder;
 import io.chicory.internal.client.EncodedCall;
+import io.chicory.internal.client.InterceptedCall;
 import io.chicory.internal.message.MessageCodec;
 import io.chicory.internal.message.TaskIds;
 import io.chicory.internal.store.NewTask;
@@ -42,19 +44,37 @@ record ScheduleDefinition(ScheduleTrigger trigger, Overlap overlap, Missed misse
 	 * Validates and encodes a call, and returns a definition that repeats the call.
 	 * @throws IllegalArgumentException if the call has an option that cannot recur
 	 */
-	static ScheduleDefinition of(ScheduleTrigger trigger, Overlap overlap, Missed missed, TaskCall<?> call,
+	static ScheduleDefinition of(ScheduleTrigger trigger, Overlap overlap, Missed missed, InterceptedCall call,
 			CallEncoder encoder) {
 		Assert.notNull(overlap, "overlap must not be null");
 		Assert.notNull(missed, "missed must not be null");
-		CallOptions options = call.options();
-		Assert.isTrue(
-				options.id() == null && options.delay() == null && options.eta() == null && !options.isUnique()
-						&& !options.isDebounced(),
-				"its call cannot have an id, a delay, an eta or a unique key, as each firing enqueues a new task at once");
-		EncodedCall encoded = encoder.encode(call.withId("-"));
+		String problem = call.findProblem(ScheduleDefinition::findOptionThatCannotRecur);
+		if (problem != null) {
+			throw new IllegalArgumentException(problem);
+		}
+		EncodedCall encoded = encoder.encodeForSchedule(call);
 		NewTask task = encoded.task();
 		return new ScheduleDefinition(trigger, overlap, missed, encoded.name(), encoded.queue(), task.priority(),
 				Utf8.text(task.data()), task.permitRequest());
+	}
+
+	private static @Nullable String findOptionThatCannotRecur(CallOptions options) {
+		boolean recurs = options.id() == null && options.delay() == null && options.eta() == null && !options.isUnique()
+				&& !options.isDebounced();
+		return recurs ? null
+				: "its call cannot have an id, a delay, an eta or a unique key, as each firing enqueues a new task at once";
+	}
+
+	/** Tells whether another definition differs from this one in nothing but headers. */
+	boolean equalsIgnoringHeaders(ScheduleDefinition other) {
+		return equals(other) || withoutHeaders().equals(other.withoutHeaders());
+	}
+
+	private ScheduleDefinition withoutHeaders() {
+		ObjectNode fields = JsonMapper.shared().readValue(this.message, ObjectNode.class);
+		fields.remove("headers");
+		return new ScheduleDefinition(this.trigger, this.overlap, this.missed, this.task, this.queue, this.priority,
+				fields.toString(), this.permitRequest);
 	}
 
 	/**

@@ -35,13 +35,13 @@ public record Telemetry(TaskEventPublisher events, Tracing tracing) {
 				this.events);
 	}
 
-	// An MDC header that the call has of its own says whom the task is for, so the
-	// calling thread's value must not replace it.
+	// A header that the call has of its own may say whom the task is for. So neither the
+	// calling thread's MDC nor its baggage, which a remote caller can set, replaces it.
 	private static NewTask withHeaders(NewTask task, Map<String, String> headers) {
 		String message = Utf8.text(task.data());
-		if (message.contains(Tracing.MDC_HEADER_PREFIX)) {
+		if (message.contains("\"headers\":") && !headers.keySet().stream().allMatch(Tracing::isTraceContext)) {
 			Map<String, String> own = MessageCodec.decode(task.data()).headers();
-			headers.keySet().removeIf((name) -> name.startsWith(Tracing.MDC_HEADER_PREFIX) && own.containsKey(name));
+			headers.keySet().removeIf((name) -> own.containsKey(name) && !Tracing.isTraceContext(name));
 		}
 		return task.withData(MessageCodec.copy(message, task.id(), headers));
 	}

@@ -4,6 +4,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.function.Supplier;
+import java.util.regex.Pattern;
 
 import io.micrometer.observation.ObservationRegistry;
 import org.jspecify.annotations.Nullable;
@@ -33,7 +34,11 @@ public final class Tracing {
 
 	private static final ExecutionObservationConvention DEFAULT_EXECUTION_CONVENTION = new DefaultExecutionObservationConvention();
 
-	static final String MDC_HEADER_PREFIX = "chicory.mdc.";
+	private static final String MDC_HEADER_PREFIX = "chicory.mdc.";
+
+	// These are the names of W3C and B3, and such as uber-trace-id and X-Amzn-Trace-Id.
+	private static final Pattern TRACE_CONTEXT_HEADER = Pattern
+		.compile("traceparent|tracestate|baggage|b3|x-b3-.+|[a-z-]+-trace-(id|context)", Pattern.CASE_INSENSITIVE);
 
 	private static final int MAX_MDC_VALUE_LENGTH = 1_000;
 
@@ -66,6 +71,14 @@ public final class Tracing {
 	/** Tells whether an enqueue may add trace or MDC headers to a task. */
 	boolean propagatesContext() {
 		return !this.mdcKeys.isEmpty() || isObserving();
+	}
+
+	/**
+	 * Tells whether a header carries the trace itself, unlike an MDC value or a baggage
+	 * field that has a header of its own.
+	 */
+	static boolean isTraceContext(String header) {
+		return TRACE_CONTEXT_HEADER.matcher(header).matches();
 	}
 
 	/** Starts to observe an enqueue, and adds this thread's context to the headers. */

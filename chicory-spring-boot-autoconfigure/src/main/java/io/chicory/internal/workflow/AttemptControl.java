@@ -20,6 +20,11 @@ public interface AttemptControl {
 
 	String queue();
 
+	/** Returns the task's fairness key, which its children inherit. */
+	default @Nullable String fairnessKey() {
+		return null;
+	}
+
 	/** Returns the lease that fences the workflow's writes against a stale worker. */
 	Lease lease();
 

@@ -11,6 +11,7 @@ import org.jspecify.annotations.Nullable;
 
 import io.chicory.TaskCall;
 import io.chicory.internal.client.CallBatches;
+import io.chicory.internal.client.CallEncoder;
 import io.chicory.internal.client.EncodedCall;
 import io.chicory.internal.store.PermitRequest;
 import io.chicory.internal.support.Names;
@@ -66,6 +67,18 @@ final class ChildTaskCaller {
 		return Collections.unmodifiableList(results);
 	}
 
+	private EncodedCall encode(TaskCall<?> call, String id) {
+		CallEncoder encoder = this.services.encoder();
+		EncodedCall child = encoder.encodeChild(encoder.intercept(inheritFairnessKey(call)), id, this.attempt.taskId());
+		checkCanStart(child);
+		return child;
+	}
+
+	private TaskCall<?> inheritFairnessKey(TaskCall<?> call) {
+		String key = this.attempt.fairnessKey();
+		return (key != null && call.options().fairnessKey() == null) ? call.withFairnessKey(key) : call;
+	}
+
 	// Under a limit with a concurrency of 1, a suspended task keeps its permit, so that
 	// tasks stay in order. A child with the same limit key would deadlock its parent.
 	private void checkCanStart(EncodedCall child) {
@@ -79,8 +92,7 @@ final class ChildTaskCaller {
 	}
 
 	private void enqueue(String entry, ChildGroup group, List<? extends TaskCall<?>> calls) {
-		IntFunction<EncodedCall> encoder = (index) -> this.services.encoder()
-			.encodeChild(calls.get(index), group.childId(index), this.attempt.taskId());
+		IntFunction<EncodedCall> encoder = (index) -> encode(calls.get(index), group.childId(index));
 		if (this.journal.stored(entry).enqueuedChildren() != null) {
 			// An earlier attempt has validated the calls. A large call may wait for room
 			// many times, so only the children that are sent are encoded again.
@@ -89,7 +101,6 @@ final class ChildTaskCaller {
 		}
 		// Every call is validated before any child is enqueued.
 		List<EncodedCall> children = CallBatches.encodeAll(calls, (call, index) -> encoder.apply(index));
-		children.forEach(this::checkCanStart);
 		// Only the queue that received a child can recognise it as a duplicate. So each
 		// child goes to the queue that the first attempt chose, even if a deploy has
 		// changed that.
