@@ -48,7 +48,7 @@ final class CancelledRuns {
 
 	private void setExpiry(StoredTask task, Instant expiry, Instant now) {
 		task.leaseExpiresAt = expiry;
-		this.buckets.update(task, now, (bucket) -> bucket.stopping.add(task));
+		this.buckets.update(task, now, (bucket) -> bucket.charge((counter) -> counter.addStopping(task)));
 	}
 
 }

@@ -27,7 +27,7 @@ record ChildRoom(MemoryQueue queue, @Nullable StoredTask parent, Instant now) {
 			return room;
 		}
 		// The throttled tasks may be waiting for the parent to end.
-		boolean stuck = this.queue.buckets.throttledCount() > 0
+		boolean stuck = this.queue.buckets.waitingCount() > 0
 				&& this.queue.tasks().noneMatch((task) -> !task.equals(this.parent) && isAhead(task, firstChild));
 		return stuck ? 1 : 0;
 	}
@@ -35,8 +35,8 @@ record ChildRoom(MemoryQueue queue, @Nullable StoredTask parent, Instant now) {
 	private boolean isAhead(StoredTask task, NewTask child) {
 		LimitBucket bucket = task.bucket;
 		return switch (task.state) {
-			case PENDING -> bucket == null || bucket.eligible != null
-					|| (child.permitRequest() != null && child.permitRequest().bucket().equals(bucket.name));
+			case PENDING -> bucket == null || (bucket.eligible != null && bucket.limit.eligible != null)
+					|| (child.permitRequest() != null && bucket.serves(child.permitRequest()));
 			case SCHEDULED, RETRY ->
 				!task.readyAt.isAfter((child.eta() != null) ? child.eta() : this.now.plus(child.delay()));
 			default -> task.state == TaskState.STARTED;

@@ -10,8 +10,10 @@ import java.util.Optional;
 
 import org.jspecify.annotations.Nullable;
 
+import io.chicory.admin.LimitRule;
 import io.chicory.internal.store.Broker;
 import io.chicory.internal.store.BrokerSettings;
+import io.chicory.internal.store.Limit;
 import io.chicory.internal.store.NewTask;
 import io.chicory.internal.store.NoOpResultBackend;
 import io.chicory.internal.store.ResultBackend;
@@ -55,7 +57,7 @@ public final class ManualStore {
 		return this.broker.read(queueName, (queue) -> {
 			Instant now = this.broker.now();
 			queue.promoteDue(now);
-			boolean permitAvailable = queue.buckets.firstEligible(Map.of(), now) != null;
+			boolean permitAvailable = queue.buckets.firstTurn(now) != null;
 			return queue.hasReady() || (permitAvailable && !queue.paused);
 		}).join();
 	}
@@ -67,15 +69,16 @@ public final class ManualStore {
 	}
 
 	/**
-	 * Remembers the present tasks, schedules and paused queues as the baseline for
-	 * {@link #restore}. Only the first call has an effect.
+	 * Remembers the present tasks, schedules, paused queues, and the rules and pauses of
+	 * limit keys as the baseline for {@link #restore}. Only the first call has an effect.
 	 */
 	public void mark() {
 		if (this.baseline == null) {
 			List<QueueState> queues = new ArrayList<>();
 			for (MemoryQueue queue : this.broker.selectQueues(null)) {
 				synchronized (queue) {
-					queues.add(new QueueState(queue.name, Map.copyOf(queue.schedules), queue.paused));
+					queues.add(new QueueState(queue.name, Map.copyOf(queue.schedules), queue.paused,
+							queue.buckets.all().map(KeyState::of).toList()));
 				}
 			}
 			this.baseline = new Baseline(queues, calls().stream()
@@ -98,6 +101,7 @@ public final class ManualStore {
 		marked.queues().forEach((state) -> this.broker.write(state.queueName(), (queue) -> {
 			queue.schedules.putAll(state.schedules());
 			queue.paused = state.paused();
+			state.keys().forEach((key) -> key.restore(queue.buckets, this.broker.now()));
 			return queue;
 		}).join());
 		marked.calls()
@@ -129,9 +133,23 @@ public final class ManualStore {
 	private record Baseline(List<QueueState> queues, List<EnqueueCall> calls) {
 	}
 
-	/** Holds one queue's schedules, and whether the queue was paused. */
-	private record QueueState(String queueName, Map<String, MemorySchedules.IndexedSchedule> schedules,
-			boolean paused) {
+	/** Holds one queue's schedules and limit keys, and whether the queue was paused. */
+	private record QueueState(String queueName, Map<String, MemorySchedules.IndexedSchedule> schedules, boolean paused,
+			List<KeyState> keys) {
+	}
+
+	/** Holds what an operator has set for one limit key. */
+	private record KeyState(Limit limit, String key, @Nullable LimitRule rule, boolean paused) {
+
+		static KeyState of(LimitBucket bucket) {
+			return new KeyState(bucket.limit.settings, bucket.key, bucket.rule, bucket.paused);
+		}
+
+		void restore(LimitBuckets buckets, Instant now) {
+			buckets.setRule(this.limit, this.key, this.rule, now);
+			buckets.setPaused(this.limit, this.key, this.paused, now);
+		}
+
 	}
 
 }

@@ -4,10 +4,7 @@ import java.time.Duration;
 import java.time.Instant;
 import java.util.ArrayList;
 import java.util.List;
-import java.util.Map;
 import java.util.concurrent.CompletableFuture;
-import java.util.function.Function;
-import java.util.stream.Collectors;
 
 import io.chicory.Priority;
 import io.chicory.internal.store.BrokerSettings;
@@ -35,7 +32,7 @@ final class MemoryConsumer implements QueueConsumer {
 
 	private final String worker;
 
-	private final Map<String, Limit> limits;
+	private final List<Limit> limits;
 
 	private final QueueListener listener;
 
@@ -43,7 +40,7 @@ final class MemoryConsumer implements QueueConsumer {
 
 	MemoryConsumer(MemoryBroker broker, MemoryQueue queue, BrokerSettings settings, String worker, List<Limit> limits,
 			QueueListener listener) {
-		this.limits = limits.stream().collect(Collectors.toMap(Limit::name, Function.identity()));
+		this.limits = limits;
 		this.broker = broker;
 		this.queue = queue;
 		this.settings = settings;
@@ -68,9 +65,9 @@ final class MemoryConsumer implements QueueConsumer {
 
 	private List<Delivery> fetch(int wanted, Instant now) {
 		List<Delivery> deliveries = new ArrayList<>();
-		this.queue.buckets.firstEligible(this.limits, now);
+		this.queue.buckets.applyLimits(this.limits, now);
 		while (deliveries.size() < wanted && !this.queue.paused) {
-			StoredTask task = this.queue.leaseNext(this.limits, now);
+			StoredTask task = this.queue.leaseNext(now);
 			if (task == null) {
 				break;
 			}
@@ -176,7 +173,7 @@ final class MemoryConsumer implements QueueConsumer {
 		synchronized (this.queue) {
 			Instant now = this.broker.now();
 			boolean mayClaim = this.queue.recordRecoveryScan(now, this.settings.lease().dividedBy(2));
-			Priority highestReady = this.queue.highestReadyPriority();
+			Priority highestReady = this.queue.highestReadyPriority(now);
 			for (StoredTask task : this.queue.leasedByPriority()) {
 				if (!mayClaim || this.queue.paused || task.leaseExpiresAt.isAfter(now)) {
 					continue;

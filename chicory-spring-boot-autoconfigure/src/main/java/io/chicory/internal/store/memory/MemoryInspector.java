@@ -7,11 +7,14 @@ import java.util.List;
 import java.util.Objects;
 import java.util.concurrent.CompletableFuture;
 
+import org.jspecify.annotations.Nullable;
+
 import org.springframework.util.Assert;
 
 import io.chicory.TaskState;
 import io.chicory.admin.Activity;
 import io.chicory.admin.LimitInfo;
+import io.chicory.admin.LimitRule;
 import io.chicory.internal.store.BrokerInspector;
 import io.chicory.internal.store.Journal;
 import io.chicory.internal.store.Limit;
@@ -82,8 +85,24 @@ final class MemoryInspector implements BrokerInspector {
 
 	@Override
 	public CompletableFuture<LimitInfo> describeLimit(String queueName, Limit limit, int maxKeys) {
+		return this.broker.read(queueName, (queue) -> queue.buckets.find(limit, this.broker.now())
+			.describe(queueName, limit, maxKeys, this.broker.now()));
+	}
+
+	@Override
+	public CompletableFuture<LimitInfo.Key> describeKey(String queueName, Limit limit, String key) {
 		return this.broker.read(queueName,
-				(queue) -> queue.buckets.describe(queueName, limit, maxKeys, this.broker.now()));
+				(queue) -> queue.buckets.find(limit, this.broker.now()).describe(key, this.broker.now()));
+	}
+
+	@Override
+	public CompletableFuture<Boolean> setKeyRule(String queueName, Limit limit, String key, @Nullable LimitRule rule) {
+		return this.broker.write(queueName, (queue) -> queue.buckets.setRule(limit, key, rule, this.broker.now()));
+	}
+
+	@Override
+	public CompletableFuture<Boolean> setKeyPaused(String queueName, Limit limit, String key, boolean paused) {
+		return this.broker.write(queueName, (queue) -> queue.buckets.setPaused(limit, key, paused, this.broker.now()));
 	}
 
 	@Override

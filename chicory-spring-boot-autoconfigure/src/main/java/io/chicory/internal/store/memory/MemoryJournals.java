@@ -152,7 +152,7 @@ final class MemoryJournals implements JournalStore {
 			RoomWaitingList waitingList = queue.workflowLinks.roomWaitingList(childQueue);
 			waitingList.remove(queue.leasedJournal(lease));
 			Stream.generate(waitingList::poll)
-				.limit((queue.backlog() - queue.buckets.throttledCount() < ENOUGH_READY) ? 2 : 1)
+				.limit((queue.backlog() - queue.buckets.waitingCount() < ENOUGH_READY) ? 2 : 1)
 				.filter(Objects::nonNull)
 				.forEach((next) -> wake(queue, next.taskId, next.journal));
 			return queue;

@@ -23,7 +23,6 @@ import io.chicory.admin.Activity;
 import io.chicory.admin.DeadLetter;
 import io.chicory.internal.message.StoredError;
 import io.chicory.internal.store.Lease;
-import io.chicory.internal.store.Limit;
 import io.chicory.internal.store.QueueDepth;
 import io.chicory.internal.store.StoreException;
 import io.chicory.internal.store.TaskStatus;
@@ -53,7 +52,9 @@ final class MemoryQueue {
 
 	final UniqueKeyOwners uniqueKeys = new UniqueKeyOwners();
 
-	final LimitBuckets buckets = new LimitBuckets(this::notifyNextDueChanged);
+	private final Turn.Sequence turns = new Turn.Sequence();
+
+	final LimitBuckets buckets = new LimitBuckets(this.turns, this::notifyNextDueChanged);
 
 	final CancelledRuns cancelledRuns = new CancelledRuns(this.buckets);
 
@@ -69,10 +70,7 @@ final class MemoryQueue {
 	/** Every task that has not ended, by id. */
 	private final Map<String, StoredTask> live = new HashMap<>();
 
-	private final NavigableSet<StoredTask> ready = new TreeSet<>(
-			Comparator.<StoredTask, Priority>comparing((task) -> task.priority)
-				.thenComparing((task) -> !task.released)
-				.thenComparingLong((task) -> task.sequence));
+	private final UnkeyedTasks ready = new UnkeyedTasks(this.turns);
 
 	/** The delayed, retrying and suspended tasks, soonest first. */
 	private final NavigableSet<StoredTask> delayed = new TreeSet<>(
@@ -105,11 +103,11 @@ final class MemoryQueue {
 	}
 
 	boolean hasReady() {
-		return !this.paused && !this.ready.isEmpty();
+		return !this.paused && this.ready.size() > 0;
 	}
 
 	long backlog() {
-		return (long) this.ready.size() + this.buckets.throttledCount();
+		return (long) this.ready.size() + this.buckets.waitingCount();
 	}
 
 	Stream<StoredTask> tasks() {
@@ -147,7 +145,7 @@ final class MemoryQueue {
 		return (owner != null && key.debounced() && this.workflowLinks.journal(owner.id) != null) ? null : owner;
 	}
 
-	/** Makes a task ready, or adds it to its bucket's waiting list if it has a limit. */
+	/** Makes a task ready, or adds it to its bucket's waiting list if it has one. */
 	void makeReady(StoredTask task, Instant now) {
 		makeReady(task, now, false);
 	}
@@ -244,35 +242,32 @@ final class MemoryQueue {
 	}
 
 	/**
-	 * Leases the first task, by priority and then by age, that is ready or may be granted
-	 * a permit.
+	 * Leases the task whose {@link Turn} it is, among those that are ready or may be
+	 * granted a permit.
 	 */
-	@Nullable StoredTask leaseNext(Map<String, Limit> limits, Instant now) {
-		StoredTask plain = this.ready.isEmpty() ? null : this.ready.first();
-		StoredTask limited = this.buckets.firstEligible(limits, now);
-		StoredTask task = (limited == null || (plain != null && isBefore(plain, limited))) ? plain : limited;
-		if (task != null) {
-			this.ready.remove(task);
-			this.buckets.update(task, now, (bucket) -> bucket.grantPermit(task));
-			task.state = TaskState.STARTED;
-			this.leased.put(task.receipt(), task);
+	@Nullable StoredTask leaseNext(Instant now) {
+		Turn turn = firstTurn(now);
+		if (turn == null) {
+			return null;
 		}
+		StoredTask task = turn.equals(this.ready.firstTurn()) ? this.ready.takeFirst() : this.buckets.takeFirst(now);
+		task.state = TaskState.STARTED;
+		this.leased.put(task.receipt(), task);
 		return task;
 	}
 
-	private static boolean isBefore(StoredTask plain, StoredTask limited) {
-		return (plain.priority != limited.priority) ? plain.priority.compareTo(limited.priority) < 0
-				: plain.released || plain.sequence < limited.waitingOrder;
+	private @Nullable Turn firstTurn(Instant now) {
+		Turn unkeyed = this.ready.firstTurn();
+		Turn keyed = this.buckets.firstTurn(now);
+		return (keyed == null || (unkeyed != null && unkeyed.compareTo(keyed) < 0)) ? unkeyed : keyed;
 	}
 
 	/**
 	 * Returns the priority of the task that a fetch would take, or the lowest if none.
 	 */
-	Priority highestReadyPriority() {
-		return Stream.concat(this.ready.stream().limit(1), this.buckets.eligibleTasks().limit(1))
-			.map((task) -> task.priority)
-			.min(Comparator.naturalOrder())
-			.orElse(Priority.LOW);
+	Priority highestReadyPriority(Instant now) {
+		Turn turn = firstTurn(now);
+		return (turn != null) ? turn.priority() : Priority.LOW;
 	}
 
 	List<StoredTask> leasedByPriority() {
@@ -311,16 +306,17 @@ final class MemoryQueue {
 			.concat(this.ready.stream(), this.delayed.stream().takeWhile((task) -> !task.readyAt.isAfter(now)))
 			.map((task) -> task.readyAt)
 			.toList();
-		Duration oldest = readySince.stream()
+		Duration oldest = Stream.concat(readySince.stream(), this.buckets.oldestReadySince(now).stream())
 			.min(Comparator.naturalOrder())
 			.map((since) -> Duration.between(since, now))
 			.orElse(Duration.ZERO);
 		long suspended = this.delayed.stream()
 			.filter((task) -> task.state == TaskState.WAITING && task.readyAt.isAfter(now))
 			.count();
-		return new QueueDepth(readySince.size(),
-				size() - readySince.size() - suspended - this.buckets.throttledCount() - this.leased.size(),
-				this.buckets.throttledCount(), this.leased.size(), suspended, this.deadLetters.size(), oldest,
+		long permitted = this.buckets.readyCount(now);
+		return new QueueDepth(readySince.size() + permitted,
+				size() - readySince.size() - suspended - this.buckets.waitingCount() - this.leased.size(),
+				this.buckets.waitingCount() - permitted, this.leased.size(), suspended, this.deadLetters.size(), oldest,
 				now.isBefore(this.scannedUntil), this.paused);
 	}
 

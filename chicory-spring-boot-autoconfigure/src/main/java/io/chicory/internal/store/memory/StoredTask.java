@@ -82,13 +82,14 @@ final class StoredTask {
 
 	Delivery toDelivery(Instant now) {
 		return new Delivery(receipt(), Utf8.bytes(this.id), this.priority, this.data, this.deliveryCount, this.started,
-				this.bucket != null, this.readyAt, now, this.unknownSince);
+				this.bucket != null, this.readyAt, now, this.unknownSince,
+				(this.bucket != null) ? this.bucket.ownPeriod() : null);
 	}
 
 	TaskSnapshot snapshot(Instant now) {
 		return new TaskSnapshot(this.id, receipt(), stateAt(now),
-				this.bucket != null && this.state == TaskState.PENDING, this.priority, this.data,
-				this.readyAt.equals(Instant.MAX) ? null : this.readyAt,
+				this.bucket != null && !this.bucket.isForFairness() && this.state == TaskState.PENDING, this.priority,
+				this.data, this.readyAt.equals(Instant.MAX) ? null : this.readyAt,
 				(this.state == TaskState.STARTED) ? this.owner : null);
 	}
 
