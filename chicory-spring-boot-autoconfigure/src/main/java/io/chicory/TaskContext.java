@@ -15,9 +15,9 @@ import org.springframework.core.ParameterizedTypeReference;
  * report progress and run as a workflow. A task receives the context by declaring it as
  * its first parameter.
  * <p>
- * {@link #retry()} and {@link #fail} do not return. They throw an {@link Error}, which
- * passes through {@code catch (Exception e)} and rolls back a transaction. The decision
- * stands even if the task catches the error.
+ * {@link #retry()}, {@link #snooze} and {@link #fail} do not return. They throw an
+ * {@link Error}, which passes through {@code catch (Exception e)} and rolls back a
+ * transaction. The decision stands even if the task catches the error.
  *
  * <h2>Workflows</h2>
  *
@@ -129,6 +129,25 @@ public interface TaskContext {
 	 * @param delay the delay before the retry, which is also the length of the pause
 	 */
 	void retryAndPauseLimit(Duration delay);
+
+	/**
+	 * Retries as {@link #retry(Duration)} does, and also pauses the task's own key for
+	 * the same time. That is its {@linkplain TaskCall#withLimitKey limit key} if the task
+	 * has a limit, and otherwise its {@linkplain TaskCall#withFairnessKey fairness key}.
+	 * During the pause no task of that key starts, and other keys go on. Use this method
+	 * when a service responds with HTTP 429 for one tenant. A task with neither a limit
+	 * nor a fairness key is only retried.
+	 * @param delay the delay before the retry, which is also the length of the pause
+	 */
+	void retryAndPauseKey(Duration delay);
+
+	/**
+	 * Ends this attempt, and runs the task again from its start after the given delay.
+	 * This spends no retry and does not count as a failure, so a task can snooze any
+	 * number of times. Use this method when the task cannot do its work yet.
+	 * @param delay how long the task waits, in the state {@link TaskState#SCHEDULED}
+	 */
+	void snooze(Duration delay);
 
 	/**
 	 * Reports what this attempt really cost, to correct the estimate of

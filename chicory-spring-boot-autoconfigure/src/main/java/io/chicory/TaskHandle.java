@@ -1,6 +1,7 @@
 package io.chicory;
 
 import java.time.Duration;
+import java.time.Instant;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.Consumer;
@@ -9,7 +10,7 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * Refers to an enqueued task, and lets the caller wait for its result, read its state,
- * cancel it, or send it a signal or an approval.
+ * cancel or move it, or send it a signal or an approval.
  *
  * <pre>{@code
  * TaskHandle<String> handle = tasks.enqueue(TaskCall.of(Invoices::render, 42L, Locale.UK));
@@ -74,6 +75,29 @@ public interface TaskHandle<R extends @Nullable Object> {
 	 * @throws TaskStoreException if the store cannot be reached, or refuses the request
 	 */
 	boolean cancel();
+
+	/**
+	 * Makes the task ready at once, if it waits only for a time: it is delayed or
+	 * snoozed, waits for a retry, or is a workflow that {@linkplain TaskContext#sleep
+	 * sleeps}. The task then waits for a worker and for its limit, as any ready task
+	 * does. The change is made at once, even inside a transaction.
+	 * @return {@code false} if the task does not wait for a time: it is ready, runs, has
+	 * ended, is unknown, has not yet been sent by its transaction or the outbox, or waits
+	 * for a signal, an approval or children
+	 * @throws TaskStoreException if the store cannot be reached, or refuses the request
+	 */
+	boolean runNow();
+
+	/**
+	 * Moves the task to an earlier or a later time, if it waits only for a time. This
+	 * applies to the same tasks as {@link #runNow()}, and an
+	 * {@linkplain TaskCall#withExpiry expiry} moves with the task.
+	 * @param time when the task is due, at most 100 years from now; a time in the past
+	 * means at once
+	 * @return {@code false} if the task does not wait for a time
+	 * @throws TaskStoreException if the store cannot be reached, or refuses the request
+	 */
+	boolean reschedule(Instant time);
 
 	/**
 	 * Tells whether the call added no task, because its {@linkplain TaskCall#withId id}

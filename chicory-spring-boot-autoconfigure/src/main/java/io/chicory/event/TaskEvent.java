@@ -70,7 +70,10 @@ public sealed interface TaskEvent {
 
 	}
 
-	/** Groups the events that report a change to a whole queue. */
+	/**
+	 * Groups the events that report a change to a whole queue, or to a key of one of its
+	 * limits.
+	 */
 	sealed interface OfQueue extends TaskEvent {
 
 		/** Returns the queue. */
@@ -144,6 +147,18 @@ public sealed interface TaskEvent {
 	}
 
 	/**
+	 * Published when a task has snoozed, and so runs again later without spending a
+	 * retry.
+	 *
+	 * @param taskId the task's id
+	 * @param taskName the task's name
+	 * @param queue the task's queue
+	 * @param delay the delay before the next attempt
+	 */
+	record Snoozed(String taskId, String taskName, String queue, Duration delay) implements OfTask {
+	}
+
+	/**
 	 * Published when a task has failed for good and is not kept as a dead letter, because
 	 * {@code chicory.worker.use-dead-letter-queue} is false.
 	 *
@@ -211,6 +226,18 @@ public sealed interface TaskEvent {
 	 * @param queue the task's queue
 	 */
 	record Cancelled(String taskId, String taskName, String queue) implements OfTask {
+	}
+
+	/**
+	 * Published when a task that waited for a time has been moved, with {@code runNow} or
+	 * {@code reschedule}.
+	 *
+	 * @param taskId the task's id
+	 * @param taskName the task's name
+	 * @param queue the task's queue
+	 * @param dueAt when the task is due
+	 */
+	record Rescheduled(String taskId, String taskName, String queue, Instant dueAt) implements OfTask {
 	}
 
 	/**
@@ -359,6 +386,54 @@ public sealed interface TaskEvent {
 	 * @param queue the queue
 	 */
 	record QueueResumed(String queue) implements OfQueue {
+	}
+
+	/**
+	 * Published when an operator has paused a limit key.
+	 *
+	 * @param queue the limit's queue
+	 * @param limit the limit's name
+	 * @param key the limit key, which is task data
+	 */
+	record LimitKeyPaused(String queue, String limit, String key) implements OfQueue {
+
+		@Override
+		public String toString() {
+			return "LimitKeyPaused[queue=" + this.queue + ", limit=" + this.limit + "]";
+		}
+
+	}
+
+	/**
+	 * Published when an operator has resumed a paused limit key.
+	 *
+	 * @param queue the limit's queue
+	 * @param limit the limit's name
+	 * @param key the limit key, which is task data
+	 */
+	record LimitKeyResumed(String queue, String limit, String key) implements OfQueue {
+
+		@Override
+		public String toString() {
+			return "LimitKeyResumed[queue=" + this.queue + ", limit=" + this.limit + "]";
+		}
+
+	}
+
+	/**
+	 * Published when a limit key's own numbers have been set or cleared.
+	 *
+	 * @param queue the limit's queue
+	 * @param limit the limit's name
+	 * @param key the limit key, which is task data
+	 */
+	record LimitKeyChanged(String queue, String limit, String key) implements OfQueue {
+
+		@Override
+		public String toString() {
+			return "LimitKeyChanged[queue=" + this.queue + ", limit=" + this.limit + "]";
+		}
+
 	}
 
 	/**

@@ -22,8 +22,8 @@ import io.chicory.internal.support.Unchecked;
 
 /**
  * Keeps the state of one task run under a {@link TestTaskContext}: the stubbed results of
- * the waits, the step and wait names used so far, and whether the task chose to retry or
- * to fail.
+ * the waits, the step and wait names used so far, and whether the task chose to retry, to
+ * snooze or to fail.
  */
 final class StubbedRun {
 
@@ -48,7 +48,7 @@ final class StubbedRun {
 
 	/**
 	 * Begins a step or a wait. As in a worker, an invalid or repeated name fails the
-	 * task, and a task that has already chosen to retry or fail cannot continue.
+	 * task, and a task that has already chosen its outcome cannot continue.
 	 */
 	void enter(JournalEntryKind kind, String name) {
 		outcome().ifPresent((chosen) -> {
@@ -65,11 +65,15 @@ final class StubbedRun {
 
 	Error retry(@Nullable Duration delay, boolean lastAttempt) {
 		return lastAttempt ? fail(new ChicoryException("The task asked for a retry, but had none left."))
-				: end(new ChosenOutcome(delay, null));
+				: end(new ChosenOutcome(Kind.RETRY, delay, null));
+	}
+
+	Error snooze(Duration delay) {
+		return end(new ChosenOutcome(Kind.SNOOZE, delay, null));
 	}
 
 	Error fail(Throwable cause) {
-		return end(new ChosenOutcome(null, cause));
+		return end(new ChosenOutcome(Kind.FAILURE, null, cause));
 	}
 
 	// The first choice stands, even if the task catches the error.
@@ -78,8 +82,12 @@ final class StubbedRun {
 		return new StubbedRunEnded(this.outcome);
 	}
 
-	synchronized Optional<ChosenOutcome> outcome() {
+	private synchronized Optional<ChosenOutcome> outcome() {
 		return Optional.ofNullable(this.outcome);
+	}
+
+	Optional<ChosenOutcome> outcome(Kind kind) {
+		return outcome().filter((chosen) -> chosen.kind() == kind);
 	}
 
 	void run(TaskContext.Action task) {
@@ -104,21 +112,32 @@ final class StubbedRun {
 		return (T) value;
 	}
 
-	/**
-	 * Records whether a task under test chose to retry or to fail.
-	 *
-	 * @param delay the delay that the task chose for its retry, if any
-	 * @param failure why the task failed for good, or {@code null} for a retry
-	 */
-	record ChosenOutcome(@Nullable Duration delay, @Nullable Throwable failure) {
+	/** Lists the ways in which a task can end its own attempt. */
+	enum Kind {
+
+		RETRY, SNOOZE, FAILURE
+
 	}
 
-	/** Unwinds a task under test that has called {@code retry} or {@code fail}. */
+	/**
+	 * Records how a task under test chose to end its attempt.
+	 *
+	 * @param kind whether the task retries, snoozes or fails
+	 * @param delay the delay that the task chose for its next attempt, if any
+	 * @param failure why the task failed for good, if it did
+	 */
+	record ChosenOutcome(Kind kind, @Nullable Duration delay, @Nullable Throwable failure) {
+	}
+
+	/** Unwinds a task under test that has chosen its outcome. */
 	private static final class StubbedRunEnded extends Error {
 
 		StubbedRunEnded(ChosenOutcome outcome) {
-			super("The task " + ((outcome.failure() != null) ? "failed for good" : "asked for a retry")
-					+ ". If the test expects that, call it through TestTaskContext.run.", outcome.failure());
+			super("The task " + switch (outcome.kind()) {
+				case RETRY -> "asked for a retry";
+				case SNOOZE -> "snoozed";
+				case FAILURE -> "failed for good";
+			} + ". If the test expects that, call it through TestTaskContext.run.", outcome.failure());
 		}
 
 	}

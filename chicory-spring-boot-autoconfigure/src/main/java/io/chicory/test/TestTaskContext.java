@@ -46,8 +46,8 @@ import io.chicory.internal.support.Unchecked;
  * at once. Any other wait returns the value that a {@code with} method has stubbed for
  * its name, and throws an {@link AssertionError} if there is no stub.
  * <p>
- * {@link #retry()} and {@link #fail} throw an {@link Error}, as they do in a worker. Call
- * a task that may use them through {@link #run}:
+ * {@link #retry()}, {@link #snooze} and {@link #fail} throw an {@link Error}, as they do
+ * in a worker. Call a task that may use them through {@link #run}:
  *
  * <pre>{@code
  * TestTaskContext context = new TestTaskContext();
@@ -95,6 +95,8 @@ public final class TestTaskContext implements TaskContext {
 	private volatile @Nullable Long cost;
 
 	private volatile @Nullable Duration limitPause;
+
+	private volatile @Nullable Duration keyPause;
 
 	/**
 	 * Creates the context of a first attempt, with all the retries of the default policy
@@ -228,8 +230,8 @@ public final class TestTaskContext implements TaskContext {
 
 	/**
 	 * Calls a task, and returns normally even if the task ends its attempt with
-	 * {@link #retry()} or {@link #fail}. Any other exception is rethrown unchanged, even
-	 * a checked exception.
+	 * {@link #retry()}, {@link #snooze} or {@link #fail}. Any other exception is rethrown
+	 * unchanged, even a checked exception.
 	 * @param task the call, such as {@code () -> webhooks.send(context, event)}
 	 * @return this context
 	 */
@@ -309,7 +311,7 @@ public final class TestTaskContext implements TaskContext {
 	 * @return {@code true} if a worker would run the task again
 	 */
 	public boolean isRetried() {
-		return this.stubbedRun.outcome().filter((outcome) -> outcome.failure() == null).isPresent();
+		return this.stubbedRun.outcome(StubbedRun.Kind.RETRY).isPresent();
 	}
 
 	/**
@@ -318,7 +320,15 @@ public final class TestTaskContext implements TaskContext {
 	 * policy
 	 */
 	public Optional<Duration> retryDelay() {
-		return this.stubbedRun.outcome().map(StubbedRun.ChosenOutcome::delay);
+		return this.stubbedRun.outcome(StubbedRun.Kind.RETRY).map(StubbedRun.ChosenOutcome::delay);
+	}
+
+	/**
+	 * Returns the delay that the task passed to {@link #snooze}.
+	 * @return the delay; empty if the task did not end its attempt by snoozing
+	 */
+	public Optional<Duration> snoozeDelay() {
+		return this.stubbedRun.outcome(StubbedRun.Kind.SNOOZE).map(StubbedRun.ChosenOutcome::delay);
 	}
 
 	/**
@@ -330,13 +340,21 @@ public final class TestTaskContext implements TaskContext {
 	}
 
 	/**
+	 * Returns the pause that the task passed to {@link #retryAndPauseKey}.
+	 * @return the pause, if any
+	 */
+	public Optional<Duration> keyPause() {
+		return Optional.ofNullable(this.keyPause);
+	}
+
+	/**
 	 * Returns why the task failed for good through this context: it called {@link #fail},
 	 * asked for a retry with none left, or gave a step or wait an invalid or repeated
 	 * name.
 	 * @return the cause; empty if the task did not fail in one of these ways
 	 */
 	public Optional<Throwable> failure() {
-		return this.stubbedRun.outcome().map(StubbedRun.ChosenOutcome::failure);
+		return this.stubbedRun.outcome(StubbedRun.Kind.FAILURE).map(StubbedRun.ChosenOutcome::failure);
 	}
 
 	@Override
@@ -388,6 +406,17 @@ public final class TestTaskContext implements TaskContext {
 	public void retryAndPauseLimit(Duration delay) {
 		this.limitPause = Durations.clamp("delay", delay);
 		retry(delay);
+	}
+
+	@Override
+	public void retryAndPauseKey(Duration delay) {
+		this.keyPause = Durations.clamp("delay", delay);
+		retry(delay);
+	}
+
+	@Override
+	public void snooze(Duration delay) {
+		throw this.stubbedRun.snooze(Durations.clamp("delay", delay));
 	}
 
 	@Override

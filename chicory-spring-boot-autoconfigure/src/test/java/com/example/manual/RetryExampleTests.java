@@ -30,7 +30,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 @SpringBootTest
 @AutoConfigureTaskTester
 @Import({ RetryExampleTests.Webhooks.class, RetryExampleTests.Receiver.class, RetryExampleTests.Callbacks.class,
-		RetryExampleTests.Partner.class })
+		RetryExampleTests.Partner.class, RetryExampleTests.Exports.class })
 class RetryExampleTests {
 
 	@Autowired
@@ -74,6 +74,27 @@ class RetryExampleTests {
 		assertThat(partner.posts).hasValue(2);
 	}
 
+	@Test
+	void taskSnoozesMoreOftenThanItCouldRetry(@Autowired TaskClient tasks) {
+		TaskHandle<String> export = tasks.enqueue(TaskCall.of(Exports::collect, "june"));
+		this.tester.advance(Duration.ofSeconds(299));
+		assertThat(export.state()).isEqualTo(TaskState.SCHEDULED);
+		this.tester.advance(Duration.ofSeconds(1));
+		assertThat(export.get(Duration.ZERO)).isEqualTo("Export june");
+	}
+
+	record Exports(Partner partner) {
+
+		@ChicoryTask
+		public String collect(TaskContext task, String exportId) {
+			if (!this.partner.isReady(exportId)) {
+				task.snooze(Duration.ofSeconds(30));
+			}
+			return this.partner.download(exportId);
+		}
+
+	}
+
 	record Callbacks(Partner partner) {
 
 		@ChicoryTask
@@ -89,10 +110,23 @@ class RetryExampleTests {
 
 	}
 
-	/** Answers the first request with HTTP 503, and later requests with 410. */
+	/**
+	 * Answers the first post with HTTP 503, and later posts with 410. An export is ready
+	 * after ten checks.
+	 */
 	static class Partner {
 
 		final AtomicInteger posts = new AtomicInteger();
+
+		private final AtomicInteger checks = new AtomicInteger();
+
+		boolean isReady(String exportId) {
+			return this.checks.incrementAndGet() > 10;
+		}
+
+		String download(String exportId) {
+			return "Export " + exportId;
+		}
 
 		int post(String url) {
 			return (this.posts.incrementAndGet() == 1) ? 503 : 410;

@@ -1,6 +1,7 @@
 package com.example.manual;
 
 import java.time.Duration;
+import java.time.Instant;
 import java.time.YearMonth;
 import java.util.ArrayList;
 import java.util.List;
@@ -54,6 +55,18 @@ class TaskExampleTests {
 		this.tester.advance(Duration.ofHours(1));
 		assertThat(invoice.state()).isEqualTo(TaskState.SUCCESS);
 		assertThat(results()).containsExactly("Invoice 42", "Reminded 7", "Invoice 1.042");
+	}
+
+	@Test
+	void delayedTaskIsMovedAndThenRunAtOnce(@Autowired TaskClient tasks) {
+		long userId = 7;
+		TaskHandle<?> reminder = tasks.enqueue(TaskCall.of(Mailer::remind, userId).withDelay(Duration.ofDays(1)));
+		reminder.reschedule(Instant.now().plus(Duration.ofDays(7)));
+		boolean moved = reminder.runNow();
+
+		this.tester.runUntilIdle();
+		assertThat(moved).isTrue();
+		assertThat(results()).containsExactly("Reminded 7");
 	}
 
 	@Test

@@ -2,6 +2,7 @@ package io.chicory.internal.client;
 
 import java.lang.reflect.Type;
 import java.time.Duration;
+import java.time.Instant;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ExecutionException;
@@ -28,8 +29,8 @@ import io.chicory.internal.support.Names;
 
 /**
  * Implements {@link TaskHandle} for one task: reads its state, waits for its result,
- * cancels it and sends it signals, all through the broker and the result backend. A
- * handle also works while a transaction still defers the call.
+ * cancels or moves it and sends it signals, all through the broker and the result
+ * backend. A handle also works while a transaction still defers the call.
  *
  * @param <R> the type of the result
  */
@@ -209,6 +210,21 @@ final class StoredTaskHandle<R extends @Nullable Object> implements TaskHandle<R
 		// cancel a task before it has arrived.
 		Futures.await(Futures.ignoreFailure(this.enqueueResult));
 		return !isDiscarded() && this.operations.cancel(address());
+	}
+
+	@Override
+	public boolean runNow() {
+		return reschedule(Instant.EPOCH);
+	}
+
+	@Override
+	public boolean reschedule(Instant time) {
+		Assert.notNull(time, "time must not be null");
+		Assert.isTrue(time.isBefore(Instant.now().plus(Durations.MAX_DURATION)),
+				() -> "time must be at most 100 years from now, but is " + time);
+		// Until the call is sent, a task with its id in the broker would be another
+		// call's.
+		return this.enqueueResult.isDone() && !isDiscarded() && this.operations.reschedule(address(), time);
 	}
 
 	private boolean isDiscarded() {

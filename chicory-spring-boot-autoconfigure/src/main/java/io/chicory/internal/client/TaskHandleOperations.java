@@ -1,5 +1,6 @@
 package io.chicory.internal.client;
 
+import java.time.Instant;
 import java.util.Map;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
@@ -21,8 +22,9 @@ import io.chicory.internal.telemetry.TaskEventPublisher;
 
 /**
  * Carries out the requests of task handles against the broker and the result backend:
- * finding a task's status, waiting for its end, cancelling it and decoding its result.
- * All the handles of a client share one instance, and with it the background threads.
+ * finding a task's status, waiting for its end, cancelling or moving it and decoding its
+ * result. All the handles of a client share one instance, and with it the background
+ * threads.
  */
 final class TaskHandleOperations {
 
@@ -51,6 +53,8 @@ final class TaskHandleOperations {
 
 	private final TaskCanceller canceller;
 
+	private final TaskMover mover;
+
 	private final boolean manualBroker;
 
 	TaskHandleOperations(Broker broker, ResultBackend backend, ValueCodec values, TaskEventPublisher events,
@@ -59,6 +63,7 @@ final class TaskHandleOperations {
 		this.locator = new TaskLocator(broker, this.hints);
 		this.largeResults = new LargeResultReader(broker, backend, this.callbacks);
 		this.canceller = new TaskCanceller(broker, events);
+		this.mover = new TaskMover(broker, events);
 		this.manualBroker = broker.isManual();
 		this.backend = backend;
 		this.values = values;
@@ -128,6 +133,10 @@ final class TaskHandleOperations {
 
 	boolean cancel(TaskAddress task) {
 		return this.locator.change(task, (queue) -> this.canceller.cancel(new TaskAddress(task.id(), queue)));
+	}
+
+	boolean reschedule(TaskAddress task, Instant time) {
+		return this.locator.change(task, (queue) -> this.mover.move(task.id(), queue, time));
 	}
 
 	/**

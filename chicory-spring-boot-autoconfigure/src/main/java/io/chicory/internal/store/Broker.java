@@ -1,6 +1,7 @@
 package io.chicory.internal.store;
 
 import java.time.Duration;
+import java.time.Instant;
 import java.util.List;
 import java.util.Optional;
 import java.util.Set;
@@ -91,6 +92,16 @@ public interface Broker {
 	 * @return whether there was such a task
 	 */
 	CompletableFuture<Boolean> cancel(String id, @Nullable String queue, byte[] result);
+
+	/**
+	 * Changes the due time of a task that waits only for a time: a delayed task, a retry
+	 * or a sleeping workflow. A task that is due already is not moved.
+	 * @param dueAt the new time; a time in the past means at once
+	 * @param rewrite a change to the task's message that goes with the move, if any
+	 * @return when the task is due, or nothing if it was not moved
+	 */
+	CompletableFuture<Optional<Instant>> reschedule(String id, String queue, Instant dueAt,
+			@Nullable MessageRewrite rewrite);
 
 	/**
 	 * Opens a consumer through which one worker fetches from one queue. This succeeds

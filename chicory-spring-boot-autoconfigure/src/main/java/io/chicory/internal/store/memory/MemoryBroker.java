@@ -5,6 +5,7 @@ import java.time.Instant;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
+import java.util.Optional;
 import java.util.Set;
 import java.util.TreeSet;
 import java.util.concurrent.CompletableFuture;
@@ -27,6 +28,7 @@ import io.chicory.internal.store.EnqueueResult;
 import io.chicory.internal.store.Futures;
 import io.chicory.internal.store.JournalStore;
 import io.chicory.internal.store.Limit;
+import io.chicory.internal.store.MessageRewrite;
 import io.chicory.internal.store.NewTask;
 import io.chicory.internal.store.QueueConsumer;
 import io.chicory.internal.store.QueueDepth;
@@ -139,6 +141,12 @@ public final class MemoryBroker implements Broker {
 			return runFollowUps(queue).thenApply((copied) -> true);
 		}
 		return CompletableFuture.completedFuture(false);
+	}
+
+	@Override
+	public CompletableFuture<Optional<Instant>> reschedule(String id, String queueName, Instant dueAt,
+			@Nullable MessageRewrite rewrite) {
+		return read(queueName, (queue) -> new MoveOperation(queue, now()).move(id, dueAt, rewrite));
 	}
 
 	@Override

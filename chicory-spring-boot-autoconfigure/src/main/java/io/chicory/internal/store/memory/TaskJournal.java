@@ -10,6 +10,7 @@ import java.util.Set;
 
 import org.jspecify.annotations.Nullable;
 
+import io.chicory.internal.message.JournalEntryKind;
 import io.chicory.internal.store.Journal;
 import io.chicory.internal.store.Journal.ReceivedInput;
 import io.chicory.internal.store.Journal.WaitState;
@@ -87,6 +88,24 @@ final class TaskJournal {
 				entry.waitState.over(), needed, now, (timeout != null) ? now.plus(timeout) : null);
 		this.lastWrittenName = name;
 		return entry.update(wait, wait.inputCount(), wait.hasTimedOut(now));
+	}
+
+	/**
+	 * Changes the deadline of the sleep that the task is in, and tells whether it is in
+	 * one.
+	 */
+	boolean moveSleep(Instant deadline) {
+		String name = this.lastWrittenName;
+		// A wait for room does not count as written, so the last name may be an earlier
+		// sleep's.
+		if (this.currentWaitCursor == null || !this.currentWaitCursor.endsWith("\n" + name)
+				|| JournalEntryKind.of(name) != JournalEntryKind.SLEEP) {
+			return false;
+		}
+		MutableEntry entry = entry(name);
+		WaitState wait = entry.waitState;
+		entry.waitState = new WaitState(wait.inputCount(), wait.over(), wait.needed(), wait.openedAt(), deadline);
+		return true;
 	}
 
 	/**

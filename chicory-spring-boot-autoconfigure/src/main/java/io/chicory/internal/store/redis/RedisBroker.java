@@ -1,6 +1,7 @@
 package io.chicory.internal.store.redis;
 
 import java.time.Duration;
+import java.time.Instant;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -28,6 +29,7 @@ import io.chicory.internal.store.EnqueueResult;
 import io.chicory.internal.store.Futures;
 import io.chicory.internal.store.JournalStore;
 import io.chicory.internal.store.Limit;
+import io.chicory.internal.store.MessageRewrite;
 import io.chicory.internal.store.NewTask;
 import io.chicory.internal.store.QueueConsumer;
 import io.chicory.internal.store.QueueDepth;
@@ -47,6 +49,8 @@ import io.chicory.internal.store.redis.script.ScriptCall;
 public final class RedisBroker implements Broker {
 
 	private static final LuaScript CANCEL = LuaScript.load("queue/cancel");
+
+	private static final LuaScript RESCHEDULE = LuaScript.load("queue/reschedule");
 
 	private static final LuaScript COUNT_TASKS = LuaScript.load("admin/count-tasks");
 
@@ -204,6 +208,20 @@ public final class RedisBroker implements Broker {
 						(runFollowUps && reply.flag("addedFollowUps")) ? this.followUps.run(queue) : Futures.done())
 				.thenApply((done) -> true);
 		});
+	}
+
+	@Override
+	public CompletableFuture<Optional<Instant>> reschedule(String id, String queue, Instant dueAt,
+			@Nullable MessageRewrite rewrite) {
+		ScriptCall call = keys(queue).callOnJournal(RESCHEDULE, id).set("dueAt", NewTaskWriter.epochSeconds(dueAt));
+		if (rewrite != null) {
+			call.arguments()
+				.setRecord("rewrite")
+				.set("expected", rewrite.expected())
+				.set("replacement", rewrite.replacement());
+		}
+		return this.server.run(call)
+			.thenApply((reply) -> reply.has("movedTo") ? Optional.of(reply.instant("movedTo")) : Optional.empty());
 	}
 
 	@Override

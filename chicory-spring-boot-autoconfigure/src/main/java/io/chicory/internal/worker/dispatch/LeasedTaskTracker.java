@@ -1,6 +1,5 @@
 package io.chicory.internal.worker.dispatch;
 
-import java.time.Duration;
 import java.util.ArrayList;
 import java.util.HashSet;
 import java.util.List;
@@ -9,8 +8,6 @@ import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.BooleanSupplier;
 import java.util.function.Consumer;
-
-import org.jspecify.annotations.Nullable;
 
 import io.chicory.internal.store.Delivery;
 import io.chicory.internal.store.Lease;
@@ -173,9 +170,8 @@ final class LeasedTaskTracker implements TaskSource {
 	}
 
 	@Override
-	public void reportUsage(LeasedTask task, @Nullable Long cost, Duration pause) {
-		this.mailbox.execute((now) -> this.settlements.addUsageReport(task,
-				new Settlement.ReportUsage(task.delivery(), cost, pause)));
+	public void reportUsage(LeasedTask task, Settlement.ReportUsage usage) {
+		this.mailbox.execute((now) -> this.settlements.addUsageReport(task, usage));
 	}
 
 	@Override

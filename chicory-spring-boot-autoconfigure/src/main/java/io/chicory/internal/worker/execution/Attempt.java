@@ -7,10 +7,8 @@ import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
 import java.util.concurrent.Callable;
-import java.util.concurrent.TimeoutException;
 import java.util.function.Supplier;
 import java.util.random.RandomGenerator;
-import java.util.stream.Stream;
 
 import org.jspecify.annotations.Nullable;
 
@@ -19,16 +17,16 @@ import org.springframework.util.Assert;
 
 import io.chicory.Approval;
 import io.chicory.ApprovalRequest;
-import io.chicory.ChicoryException;
-import io.chicory.RetryPolicy;
 import io.chicory.TaskCall;
 import io.chicory.TaskContext;
 import io.chicory.admin.TaskInfo;
 import io.chicory.internal.message.Message;
 import io.chicory.internal.store.CallingTask;
+import io.chicory.internal.store.Delivery;
 import io.chicory.internal.store.Lease;
 import io.chicory.internal.store.Limit;
 import io.chicory.internal.store.PermitRequest;
+import io.chicory.internal.store.Settlement;
 import io.chicory.internal.support.Durations;
 import io.chicory.internal.task.TaskDefinition;
 import io.chicory.internal.workflow.AttemptControl;
@@ -36,16 +34,12 @@ import io.chicory.internal.workflow.Workflow;
 import io.chicory.internal.workflow.WorkflowServices;
 
 /**
- * Implements the {@link TaskContext} that a task is given for one attempt, and decides
- * the attempt's {@link Outcome} when the task's method ends. Steps, waits, child tasks
- * and updates go to a {@link Workflow}, which is created on first use, so a plain task
- * pays nothing for them.
+ * Implements the {@link TaskContext} that a task is given for one attempt. What the task
+ * chooses as its outcome goes to an {@link OutcomeDecider}. Steps, waits, child tasks and
+ * updates go to a {@link Workflow}, which is created on first use, so a plain task pays
+ * nothing for them.
  */
 final class Attempt implements TaskContext, CallingTask {
-
-	private static final int MAX_WARNINGS = 100;
-
-	private static final int MAX_WARNING_LENGTH = 2_000;
 
 	private final LeasedTask task;
 
@@ -55,23 +49,17 @@ final class Attempt implements TaskContext, CallingTask {
 
 	private final TaskDefinition definition;
 
-	private final RetryPolicy policy;
+	private final OutcomeDecider outcome;
 
 	private final WorkflowServices workflowServices;
 
-	private final Supplier<RandomGenerator> jitter;
-
 	private volatile @Nullable Workflow workflow;
-
-	// Replaced on each warning, so that a task with no warnings allocates no list.
-	private List<String> warnings = List.of();
-
-	// Set when the task ends its own attempt: by retry(), fail() or a suspension.
-	private @Nullable Outcome chosenOutcome;
 
 	private volatile @Nullable Long reportedCost;
 
 	private volatile Duration limitPause = Duration.ZERO;
+
+	private volatile Duration keyPause = Duration.ZERO;
 
 	private long bytesPastMaxmemory;
 
@@ -80,10 +68,9 @@ final class Attempt implements TaskContext, CallingTask {
 		this.task = task;
 		this.source = source;
 		this.workflowServices = workflowServices;
-		this.jitter = jitter;
 		this.message = message;
 		this.definition = definition;
-		this.policy = Objects.requireNonNullElse(message.retry(), definition.info().retry());
+		this.outcome = new OutcomeDecider(message, definition, jitter);
 	}
 
 	TaskDescriptor descriptor() {
@@ -95,56 +82,12 @@ final class Attempt implements TaskContext, CallingTask {
 	}
 
 	@Nullable Duration timeout() {
-		return (this.message.timeout() != null) ? this.message.timeout() : info().timeout();
+		return this.outcome.timeout();
 	}
 
-	/**
-	 * Decides how the attempt ended. A stop takes precedence over an outcome that the
-	 * task chose through its context, and that over what the method returned or threw.
-	 */
-	Outcome outcome(LeasedTask.@Nullable StopReason stop, @Nullable Object value, @Nullable Throwable thrown) {
-		// A task that has suspended itself has finished this attempt's work, so a late
-		// timeout or shutdown changes nothing.
-		if (stop != LeasedTask.StopReason.LEASE_LOST && chosenOutcome() instanceof Outcome.Suspended suspended) {
-			return suspended;
-		}
-		if (stop == LeasedTask.StopReason.TIMEOUT) {
-			return afterFailure(timedOut(thrown));
-		}
-		if (stop != null) {
-			return new Outcome.Interrupted();
-		}
-		List<String> warned;
-		synchronized (this) {
-			if (this.chosenOutcome != null) {
-				return this.chosenOutcome;
-			}
-			warned = this.warnings;
-		}
-		if (thrown != null) {
-			return afterFailure(thrown);
-		}
-		try {
-			return new Outcome.Succeeded(this.definition.writeResult(value), warned);
-		}
-		catch (RuntimeException ex) {
-			// A retry would repeat finished work, and fail on its result again.
-			return new Outcome.Failed(ex);
-		}
-	}
-
-	private Throwable timedOut(@Nullable Throwable thrown) {
-		TimeoutException timeout = new TimeoutException(
-				"The task ran longer than " + Durations.describe(Objects.requireNonNull(timeout())) + ".");
-		if (thrown != null) {
-			// The stack trace of this exception shows where the task was interrupted.
-			timeout.addSuppressed(thrown);
-		}
-		return timeout;
-	}
-
-	private Outcome afterFailure(Throwable cause) {
-		return Retries.afterFailure(cause, this.policy, retries(), this.jitter.get());
+	/** Decides how the attempt ended, given what its method returned or threw. */
+	Outcome outcome(@Nullable Object value, @Nullable Throwable thrown) {
+		return this.outcome.decide(this.task.stopReason(), value, thrown);
 	}
 
 	@Override
@@ -174,7 +117,7 @@ final class Attempt implements TaskContext, CallingTask {
 
 	@Override
 	public int maxRetries() {
-		return this.policy.maxRetries();
+		return this.outcome.maxRetries();
 	}
 
 	@Override
@@ -184,21 +127,31 @@ final class Attempt implements TaskContext, CallingTask {
 
 	@Override
 	public void retry() {
-		retry(isLastAttempt() ? Duration.ZERO : Retries.delay(this.policy, retries() + 1, this.jitter.get()));
+		throw this.outcome.chooseRetry(null);
 	}
 
 	@Override
 	public void retry(Duration delay) {
-		Duration wait = Durations.clamp("delay", delay);
-		throw choose(isLastAttempt()
-				? new Outcome.Failed(new ChicoryException("The task asked for a retry, but had none left."))
-				: new Outcome.RetryLater(wait, new ChicoryException("The task asked for a retry.")));
+		throw this.outcome.chooseRetry(Durations.clamp("delay", delay));
 	}
 
 	@Override
 	public void retryAndPauseLimit(Duration delay) {
 		this.limitPause = Durations.clamp("delay", delay);
 		retry(delay);
+	}
+
+	@Override
+	public void retryAndPauseKey(Duration delay) {
+		this.keyPause = Durations.clamp("delay", delay);
+		retry(delay);
+	}
+
+	@Override
+	public void snooze(Duration delay) {
+		Duration wait = Durations.clamp("delay", delay);
+		// A task that has timed out must not escape the failure by snoozing.
+		throw isCancelled() ? new AttemptEnded() : this.outcome.choose(new Outcome.Snoozed(wait));
 	}
 
 	@Override
@@ -220,42 +173,29 @@ final class Attempt implements TaskContext, CallingTask {
 
 	/** Tells the task's limit that the task has started. */
 	void reportStart() {
-		this.source.reportUsage(this.task, null, Duration.ZERO);
+		this.source.reportUsage(this.task, new Settlement.ReportUsage(this.task.delivery(), null, Duration.ZERO));
 	}
 
-	/**
-	 * Sends the task's limit the cost and the pause that the task reported, if any.
-	 */
+	/** Sends the task's bucket the cost and the pauses that the task reported, if any. */
 	void reportUsage() {
-		if (this.task.delivery().holdsPermit() && (this.reportedCost != null || !this.limitPause.isZero())) {
-			this.source.reportUsage(this.task, this.reportedCost, this.limitPause);
+		Delivery delivery = this.task.delivery();
+		if (delivery.holdsPermit()
+				&& (this.reportedCost != null || !this.limitPause.isZero() || !this.keyPause.isZero())) {
+			this.source.reportUsage(this.task,
+					new Settlement.ReportUsage(delivery, this.reportedCost, this.limitPause, this.keyPause));
 		}
 	}
 
 	@Override
 	public void fail(Throwable cause) {
 		Assert.notNull(cause, "cause must not be null");
-		throw choose(new Outcome.Failed(cause));
-	}
-
-	private synchronized @Nullable Outcome chosenOutcome() {
-		return this.chosenOutcome;
-	}
-
-	private synchronized AttemptEnded choose(Outcome outcome) {
-		if (this.chosenOutcome == null) {
-			this.chosenOutcome = outcome;
-		}
-		return new AttemptEnded();
+		throw this.outcome.choose(new Outcome.Failed(cause));
 	}
 
 	@Override
-	public synchronized void warn(String warning) {
+	public void warn(String warning) {
 		Assert.notNull(warning, "warning must not be null");
-		if (this.warnings.size() < MAX_WARNINGS) {
-			String shortened = warning.substring(0, Math.min(warning.length(), MAX_WARNING_LENGTH));
-			this.warnings = Stream.concat(this.warnings.stream(), Stream.of(shortened)).toList();
-		}
+		this.outcome.warn(warning);
 	}
 
 	@Override
@@ -347,6 +287,11 @@ final class Attempt implements TaskContext, CallingTask {
 		}
 
 		@Override
+		public @Nullable String fairnessKey() {
+			return Attempt.this.message.fairnessKey();
+		}
+
+		@Override
 		public Lease lease() {
 			return Attempt.this.source.lease(Attempt.this.task);
 		}
@@ -364,37 +309,25 @@ final class Attempt implements TaskContext, CallingTask {
 
 		@Override
 		public void throwIfEnded() {
-			if (isCancelled() || chosenOutcome() != null) {
+			if (isCancelled() || Attempt.this.outcome.hasChosen()) {
 				throw new AttemptEnded();
 			}
 		}
 
 		@Override
 		public Error suspend(@Nullable Instant deadline) {
-			return choose(new Outcome.Suspended(deadline));
+			return Attempt.this.outcome.choose(new Outcome.Suspended(deadline));
 		}
 
 		@Override
 		public Error failWithoutRetry(Throwable cause) {
-			return choose(new Outcome.Failed(cause));
+			return Attempt.this.outcome.choose(new Outcome.Failed(cause));
 		}
 
 		@Override
 		public Error leaseLost() {
 			Attempt.this.task.stop(LeasedTask.StopReason.LEASE_LOST, System.nanoTime());
 			return new AttemptEnded();
-		}
-
-	}
-
-	/**
-	 * Unwinds the method of a task whose attempt has ended. It is an {@link Error} so
-	 * that it passes through the task's {@code catch (Exception)} blocks.
-	 */
-	private static final class AttemptEnded extends Error {
-
-		AttemptEnded() {
-			super("The task has ended its attempt through its TaskContext", null, false, false);
 		}
 
 	}

@@ -61,14 +61,25 @@ final class AttemptExecution {
 		this.observation = hooks.telemetry().tracing().startExecution(attempt);
 		// A rate limit's period begins when the broker learns that the task has surely
 		// started. A short task's settlement tells it that, and a longer task reports it.
-		this.startReportTimer = (limit != null && !limit.shortestPeriod().isZero())
-				? timer.schedule(attempt::reportStart,
-						Durations.min(MAX_START_REPORT_DELAY, limit.shortestPeriod().dividedBy(20)).toNanos(),
-						TimeUnit.NANOSECONDS)
-				: null;
+		Duration period = usagePeriod(task.delivery(), limit);
+		this.startReportTimer = period.isZero() ? null : timer.schedule(attempt::reportStart,
+				Durations.min(MAX_START_REPORT_DELAY, period.dividedBy(20)).toNanos(), TimeUnit.NANOSECONDS);
 		Duration timeout = attempt.timeout();
 		this.timeoutTimer = (timeout != null) ? timer.schedule(this::timeOut, timeout.toNanos(), TimeUnit.NANOSECONDS)
 				: null;
+	}
+
+	/**
+	 * Returns the shortest period for which the permit counts, or zero if it has none.
+	 */
+	private static Duration usagePeriod(Delivery delivery, @Nullable Limit limit) {
+		Duration configured = (limit != null) ? limit.shortestPeriod() : Duration.ZERO;
+		Duration ofKey = delivery.usagePeriod();
+		if (ofKey == null) {
+			return configured;
+		}
+		// A key's own rule does not replace the total, whose period may be the shorter.
+		return configured.isZero() ? ofKey : Durations.min(ofKey, configured);
 	}
 
 	CompletableFuture<Completion> run(DeliveryValidator.Accepted call) {
@@ -176,7 +187,7 @@ final class AttemptExecution {
 		}
 		this.attempt.reportUsage();
 		long ranNanos = System.nanoTime() - this.startedAt;
-		Outcome outcome = this.attempt.outcome(this.task.stopReason(), value, thrown);
+		Outcome outcome = this.attempt.outcome(value, thrown);
 		if (outcome.cause() != null) {
 			this.source.reportFailure(outcome.cause());
 		}

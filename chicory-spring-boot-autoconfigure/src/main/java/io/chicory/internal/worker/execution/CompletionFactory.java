@@ -48,6 +48,12 @@ public final class CompletionFactory {
 							() -> new TaskEvent.Suspended(descriptor.id(), descriptor.name(), task.queue(),
 									suspended.deadline())));
 		}
+		if (outcome instanceof Outcome.Snoozed snoozed) {
+			return new Completion(new Settlement.Postpone(task.delivery(), descriptor.id(), snoozed.delay(), null),
+					Completion.Tally.NONE,
+					this.events.createIfListening(TaskEvent.Snoozed.class, () -> new TaskEvent.Snoozed(descriptor.id(),
+							descriptor.name(), task.queue(), snoozed.delay())));
+		}
 		if (outcome instanceof Outcome.RetryLater retry) {
 			return retry(task, descriptor, retry, attempt.maxRetries());
 		}

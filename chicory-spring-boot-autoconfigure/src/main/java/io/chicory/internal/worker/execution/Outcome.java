@@ -8,7 +8,7 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * Describes how one attempt of a task ended: it succeeded, will be retried, failed for
- * the last time, was suspended or was interrupted.
+ * the last time, snoozed, was suspended or was interrupted.
  */
 sealed interface Outcome {
 
@@ -36,6 +36,16 @@ sealed interface Outcome {
 		@Override
 		public String label() {
 			return "retry";
+		}
+
+	}
+
+	/** The task asked to run again after a delay, which is not a failure. */
+	record Snoozed(Duration delay) implements Outcome {
+
+		@Override
+		public String label() {
+			return "snoozed";
 		}
 
 	}

@@ -1,11 +1,9 @@
 package io.chicory.internal.worker.execution;
 
-import java.time.Duration;
 import java.util.concurrent.CompletableFuture;
 
-import org.jspecify.annotations.Nullable;
-
 import io.chicory.internal.store.Lease;
+import io.chicory.internal.store.Settlement;
 
 /**
  * Lets a running attempt send requests to the queue that its task came from. The
@@ -26,12 +24,8 @@ public interface TaskSource {
 	 */
 	CompletableFuture<Boolean> acknowledge(LeasedTask task);
 
-	/**
-	 * Tells a task's limit that the task has started, and what it has used.
-	 * @param cost the cost that replaces the estimate, if the task reported one
-	 * @param pause how long the limit should let no task start
-	 */
-	void reportUsage(LeasedTask task, @Nullable Long cost, Duration pause);
+	/** Tells a task's limit that the task has started, and what it has used. */
+	void reportUsage(LeasedTask task, Settlement.ReportUsage usage);
 
 	/** Tells the worker what an attempt failed with, which may show damage to the JVM. */
 	void reportFailure(Throwable failure);

@@ -20,7 +20,7 @@ public interface WorkerMetrics {
 
 	/**
 	 * Records the end of an attempt.
-	 * @param outcome success, retry, failure, suspended or interrupted
+	 * @param outcome success, retry, failure, snoozed, suspended or interrupted
 	 */
 	default void attemptEnded(String task, String queue, String outcome, long ranNanos) {
 	}
