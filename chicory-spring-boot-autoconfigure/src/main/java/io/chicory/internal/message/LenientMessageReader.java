@@ -61,6 +61,14 @@ public final class LenientMessageReader {
 		return string("parent_id");
 	}
 
+	public @Nullable String limitKey() {
+		return string("limit_key");
+	}
+
+	public @Nullable String fairnessKey() {
+		return string("fairness_key");
+	}
+
 	/**
 	 * Returns the error, without its stack trace, that caused a message's latest retry.
 	 */

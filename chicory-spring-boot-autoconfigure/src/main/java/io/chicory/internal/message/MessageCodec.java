@@ -181,6 +181,28 @@ public final class MessageCodec {
 	}
 
 	/**
+	 * Splits a JSON array into the JSON of each argument.
+	 * @throws IllegalArgumentException if the text is not one array of storable values
+	 */
+	public static List<String> splitArguments(String array) {
+		List<String> arguments = RawJson.elements(array, "it");
+		arguments.forEach(RawJson::checkValue);
+		return arguments;
+	}
+
+	/**
+	 * Replaces all of a message's arguments with positional ones.
+	 * @throws UnreadableMessageException if the message cannot be decoded
+	 */
+	public static byte[] withArguments(byte[] data, List<String> arguments) {
+		decode(data);
+		Map<String, String> fields = RawJson.fields(RawJson.decodeUtf8(data), "it");
+		fields.put("args", RawJson.array(arguments));
+		fields.remove("kwargs");
+		return Utf8.bytes(RawJson.object(fields));
+	}
+
+	/**
 	 * Tells whether every JSON writer stores this text without escapes, so that a store
 	 * can find it in a message with a plain substring search.
 	 */
