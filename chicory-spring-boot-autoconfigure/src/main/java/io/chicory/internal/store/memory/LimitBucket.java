@@ -121,10 +121,6 @@ final class LimitBucket {
 		charge((counter) -> counter.grant(task));
 	}
 
-	void reportUsage(StoredTask task, @Nullable Long cost, Instant now) {
-		charge((counter) -> counter.reportUsage(task, cost, now));
-	}
-
 	/** Takes back the permit of a task that never started. */
 	void refund(StoredTask task) {
 		charge((counter) -> counter.refund(task));

@@ -108,18 +108,14 @@ final class LimitBuckets {
 
 	void reportUsage(StoredTask task, Settlement.ReportUsage usage, Instant now) {
 		update(task, now, (bucket) -> {
-			bucket.reportUsage(task, usage.cost(), now);
+			bucket.charge((counter) -> counter.reportUsage(task, usage.cost(), now));
 			if (!usage.keyPause().isZero()) {
 				bucket.pausedUntil = latest(bucket.pausedUntil, now.plus(usage.keyPause()));
 			}
 			if (!usage.pause().isZero() && !bucket.isForFairness()) {
-				pause(bucket.limit, now.plus(usage.pause()));
+				bucket.limit.pausedUntil = latest(bucket.limit.pausedUntil, now.plus(usage.pause()));
 			}
 		});
-	}
-
-	void pause(LimitState limit, Instant until) {
-		limit.pausedUntil = latest(limit.pausedUntil, until);
 	}
 
 	/** Sets or clears a key's own rule, and tells whether that changed anything. */

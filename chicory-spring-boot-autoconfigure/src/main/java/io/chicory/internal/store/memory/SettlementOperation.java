@@ -111,10 +111,7 @@ final class SettlementOperation implements Settlement.Visitor<SettlementResult> 
 
 	@Override
 	public SettlementResult reportUsage(Settlement.ReportUsage usage) {
-		this.queue.buckets.update(this.task, this.now, (bucket) -> {
-			bucket.reportUsage(this.task, usage.cost(), this.now);
-			this.queue.buckets.pause(bucket.limit, this.now.plus(usage.pause()));
-		});
+		this.queue.buckets.reportUsage(this.task, usage, this.now);
 		return APPLIED;
 	}
 
