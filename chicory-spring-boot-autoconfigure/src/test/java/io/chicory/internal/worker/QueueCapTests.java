@@ -17,7 +17,6 @@ import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
-import org.junit.jupiter.params.provider.ValueSource;
 
 import io.chicory.ChicoryTask;
 import io.chicory.TaskCall;
@@ -42,6 +41,8 @@ class QueueCapTests {
 	private static final String GROUP = "chicory-workers";
 
 	private static final int CAP = 2;
+
+	private static final Duration SHORT_LEASE = Duration.ofSeconds(1);
 
 	private static final TaskCall<Integer> LONG_TASK = TaskCall.of(BasicTasks::hold).withQueue("pdf");
 
@@ -114,29 +115,42 @@ class QueueCapTests {
 		latch(app).open();
 	}
 
+	@Test
+	void deadWorkersTasksAreRecoveredWithinTheCap() {
+		List<TaskHandle<Integer>> handles = leaseToADeadWorker(this.apps.with(BasicTasks.class).producerOnly().start());
+		App app = worker().lease(SHORT_LEASE).start();
+		latch(app).awaitCallers(CAP);
+		assertOnlyOtherQueuesGoOn(app, handles);
+	}
+
 	// With a maximum of two deliveries, each of the dead worker's tasks is a suspect.
-	@ParameterizedTest
-	@ValueSource(ints = { 5, 2 })
+	@Test
+	void suspectsOfACrashWaitForTheCapAndHoldUpNoOtherQueue() {
+		App app = worker().lease(SHORT_LEASE).set("chicory.worker.max-deliveries=2").start();
+		fill(app, CAP, LONG_TASK);
+		latch(app).awaitCallers(CAP);
+		assertOnlyOtherQueuesGoOn(app, leaseToADeadWorker(app));
+	}
+
 	@SuppressWarnings("unchecked")
-	void deadWorkersTasksAreRecoveredWithinTheCapAndHoldUpNoOtherQueue(int maxDeliveries) {
+	private List<TaskHandle<Integer>> leaseToADeadWorker(App producer) {
 		RedisCommands<String, String> redis = TestRedis.shared().commands();
 		String stream = this.apps.key("stream:pdf");
-		App producer = this.apps.with(BasicTasks.class).producerOnly().start();
-		List<TaskHandle<Integer>> handles = fill(producer, 6, LONG_TASK);
-		redis.xgroupCreate(XReadArgs.StreamOffset.from(stream, "0"), GROUP);
+		List<TaskHandle<Integer>> handles = fill(producer, 4, LONG_TASK);
+		if (redis.xinfoGroups(stream).isEmpty()) {
+			redis.xgroupCreate(XReadArgs.StreamOffset.from(stream, "0"), GROUP);
+		}
 		redis.xreadgroup(Consumer.from(GROUP, "dead"), XReadArgs.StreamOffset.lastConsumed(stream));
-		Duration lease = Duration.ofMillis(600);
-		App app = worker().lease(lease).set("chicory.worker.max-deliveries=" + maxDeliveries).start();
-		latch(app).awaitCallers(1);
-		fill(producer, 1, LONG_TASK);
-		latch(app).awaitCallers(CAP);
+		return handles;
+	}
 
-		await().during(lease.multipliedBy(3)).until(() -> {
+	private static void assertOnlyOtherQueuesGoOn(App app, List<TaskHandle<Integer>> waiting) {
+		await().during(SHORT_LEASE.multipliedBy(3)).until(() -> {
 			runShortTasks(app, 1);
 			return latch(app).callers() == CAP;
 		});
 		latch(app).open();
-		handles.forEach((handle) -> handle.get(TestTimeout.WAIT));
+		waiting.forEach((handle) -> handle.get(TestTimeout.WAIT));
 	}
 
 	@Test
