@@ -41,6 +41,9 @@ public final class Benchmarks implements Callable<Integer> {
 	@Option(names = "--studies", split = ",", arity = "0..1", description = "The scenarios to run on Chicory alone.")
 	Set<ChicoryScenarios.Scenario> scenarios = EnumSet.allOf(ChicoryScenarios.Scenario.class);
 
+	@Option(names = "--tenant-tasks", description = "How many tasks each row of the study 'tenants' runs.")
+	int tenantTasks = 50_000;
+
 	@Option(names = "--baseline",
 			description = "An earlier jar of chicory-spring-boot-autoconfigure, to compare in every measure and in the study 'costs'.")
 	@Nullable Path baseline;
@@ -62,6 +65,7 @@ public final class Benchmarks implements Callable<Integer> {
 	@Override
 	public Integer call() throws IOException, InterruptedException {
 		Assert.isTrue(this.rounds > 0, "--rounds must be 1 or more");
+		Assert.isTrue(this.tenantTasks >= 100, "--tenant-tasks must be 100 or more");
 		Assert.isTrue(this.baseline != null || !this.contenders.contains(ContenderType.BASELINE),
 				"The contender 'baseline' needs --baseline");
 		String baselineClassPath = (this.baseline != null) ? Baseline.classPathWith(this.baseline) : null;
@@ -74,18 +78,28 @@ public final class Benchmarks implements Callable<Integer> {
 			if (!this.contenders.isEmpty()) {
 				compare(environment, report);
 			}
-			if (!this.scenarios.isEmpty()) {
-				report.add(MarkdownReport
-					.scenarios(new ChicoryScenarios(environment, this.rounds).run(this.scenarios, this.java25)));
-				if (this.java25 == null) {
-					report.add(
-							"Virtual threads were not measured, as neither --java25 nor JAVA25_HOME names a JDK 25.\n");
-				}
-			}
+			study(environment, report);
 		}
 		Files.writeString(Path.of("target", "performance.md"), report.toString());
 		System.out.println(report);
 		return 0;
+	}
+
+	private void study(BenchmarkEnvironment environment, StringJoiner report) throws IOException, InterruptedException {
+		Set<ChicoryScenarios.Scenario> others = new LinkedHashSet<>(this.scenarios);
+		boolean tenants = others.remove(ChicoryScenarios.Scenario.TENANTS);
+		if (!others.isEmpty()) {
+			report
+				.add(MarkdownReport.scenarios(new ChicoryScenarios(environment, this.rounds).run(others, this.java25)));
+			if (this.java25 == null) {
+				report.add("Virtual threads were not measured, as neither --java25 nor JAVA25_HOME names a JDK 25.\n");
+			}
+		}
+		if (tenants) {
+			try (TenantScenarios study = new TenantScenarios(environment, this.tenantTasks)) {
+				report.add(study.run(this.rounds));
+			}
+		}
 	}
 
 	private void compare(BenchmarkEnvironment environment, StringJoiner report)

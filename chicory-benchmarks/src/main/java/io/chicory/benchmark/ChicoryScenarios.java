@@ -69,6 +69,7 @@ final class ChicoryScenarios {
 					case FAIRNESS -> fairness(chicory);
 					case VIRTUAL_THREADS -> virtualThreads(java25);
 					case IDLE -> idle(chicory);
+					case TENANTS -> throw new IllegalArgumentException("TenantScenarios runs " + scenario);
 				}
 			}
 		}
@@ -249,7 +250,7 @@ final class ChicoryScenarios {
 	/** Lists the scenarios, whose names are the values of {@code --studies}. */
 	enum Scenario {
 
-		COSTS, GROWTH, PUNCTUALITY, FAIRNESS, VIRTUAL_THREADS, IDLE
+		COSTS, GROWTH, PUNCTUALITY, FAIRNESS, VIRTUAL_THREADS, IDLE, TENANTS
 
 	}
 

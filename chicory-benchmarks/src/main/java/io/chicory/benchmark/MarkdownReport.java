@@ -12,6 +12,8 @@ final class MarkdownReport {
 
 	private static final double TARGET_SHARE_OF_BARE_LOOP = 0.65;
 
+	private static final double TARGET_OVER_PLAIN = 4;
+
 	private static final String OVER_BASELINE = "Chicory over baseline";
 
 	private MarkdownReport() {
@@ -54,7 +56,7 @@ final class MarkdownReport {
 		Samples ratio = ours.over(theirs);
 		boolean met = measure.isRate() ? ratio.median() >= target : ratio.median() <= target;
 		return row(List.of(withoutUnit(measure), peer.label, ratio.toString(),
-				Samples.format(target) + (measure.isRate() ? " or more" : " or less"), met ? "yes" : "**no**"));
+				Samples.format(target) + (measure.isRate() ? " or more" : " or less"), verdict(met)));
 	}
 
 	/** Formats the ratio of the present build to the baseline for each measure. */
@@ -82,6 +84,29 @@ final class MarkdownReport {
 			table.append(row(cells));
 		});
 		return table.toString();
+	}
+
+	/** Formats the Redis CPU of each kind of task, and its ratio to a plain task's. */
+	static String overPlain(Samples plain, Map<String, Samples> costs) {
+		StringBuilder table = header(List.of("Task", "Redis CPU, µs", "Over a plain task", "Target", "Met"));
+		table.append(row(List.of("A plain task", plain.toString(), "", "", "")));
+		costs.forEach((label, samples) -> {
+			Samples ratio = samples.over(plain);
+			table.append(row(List.of(label, samples.toString(), ratio.toString(),
+					Samples.format(TARGET_OVER_PLAIN) + " or less", verdict(ratio.median() <= TARGET_OVER_PLAIN))));
+		});
+		return table.toString();
+	}
+
+	/** Formats figures that have neither a baseline nor a target. */
+	static String figures(Map<String, Samples> figures) {
+		StringBuilder table = header(List.of("Measure", "Chicory"));
+		figures.forEach((label, samples) -> table.append(row(List.of(label, samples.toString()))));
+		return table.toString();
+	}
+
+	private static String verdict(boolean met) {
+		return met ? "yes" : "**no**";
 	}
 
 	private static String ratioToBaseline(Map<ContenderType, Samples> samples) {

@@ -66,6 +66,8 @@ final class ChicoryContender implements Contender {
 			case DELAYED_BY_A_DAY -> TaskCall.of(Orders::ship, order).withDelay(Duration.ofDays(1));
 			case AT_DUE_TIME -> TaskCall.of(Orders::ship, order).withEta(Instant.ofEpochMilli(order.due()));
 			case LIMITED -> TaskCall.of(Orders::pick, order);
+			case LIMITED_BY_CUSTOMER -> TaskCall.of(Orders::pick, order).withLimitKey(order.customer());
+			case FAIR -> TaskCall.of(Orders::ship, order).withFairnessKey(order.customer());
 			case STEPS -> TaskCall.of(Orders::fulfil, order);
 			case SHORT_SLEEP -> TaskCall.of(Orders::await, order, 100);
 			case LONG_SLEEP -> TaskCall.of(Orders::await, order, 1_000);

@@ -51,7 +51,9 @@ public final class ContenderMain {
 		int amount = (words.length > 1) ? Integer.parseInt(words[1]) : 0;
 		return switch (words[0]) {
 			case "clear" -> trials.clear();
-			case "bulk" -> trials.bulk(amount, TaskKind.valueOf(words[2]));
+			case "bulk" -> trials.bulk(amount, TaskKind.valueOf(words[2]),
+					(words.length > 3) ? Integer.parseInt(words[3]) : Integer.MAX_VALUE);
+			case "quietWait" -> trials.quietWait(amount, TaskKind.valueOf(words[2]));
 			case "single" -> trials.single(amount, Integer.parseInt(words[2]));
 			case "waiting" -> (double) contender.waiting();
 			case "drain" -> trials.drain(amount);

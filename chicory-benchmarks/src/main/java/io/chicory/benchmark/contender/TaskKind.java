@@ -24,6 +24,12 @@ public enum TaskKind {
 	/** Does nothing, under a concurrency limit that is never reached. */
 	LIMITED,
 
+	/** Does nothing, under a limit, with its order's customer as the limit key. */
+	LIMITED_BY_CUSTOMER,
+
+	/** Does nothing, with its order's customer as the fairness key. */
+	FAIR,
+
 	/** Runs as a workflow of {@link Orders#STEPS} steps. */
 	STEPS,
 

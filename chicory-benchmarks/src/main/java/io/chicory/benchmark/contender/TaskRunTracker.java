@@ -1,8 +1,8 @@
 package io.chicory.benchmark.contender;
 
-import java.util.Queue;
-import java.util.concurrent.ConcurrentLinkedQueue;
+import java.util.concurrent.BlockingQueue;
 import java.util.concurrent.CountDownLatch;
+import java.util.concurrent.LinkedBlockingQueue;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.concurrent.atomic.AtomicLongArray;
@@ -58,7 +58,7 @@ final class TaskRunTracker {
 
 		static final long TIMEOUT_MINUTES = 3;
 
-		final Queue<Long> millisLate = new ConcurrentLinkedQueue<>();
+		final BlockingQueue<Long> millisLate = new LinkedBlockingQueue<>();
 
 		private final AtomicInteger ran = new AtomicInteger();
 

@@ -43,10 +43,12 @@ final class Trials {
 		return 0;
 	}
 
-	double bulk(int count, TaskKind kind) {
+	/** Enqueues tasks for so many customers in turn, and returns the rate. */
+	double bulk(int count, TaskKind kind, int customers) {
 		long start = System.nanoTime();
 		for (int left = count; left > 0; left -= BULK_SIZE) {
-			this.contender.enqueueAll(Stream.generate(this::nextOrder).limit(Math.min(left, BULK_SIZE)).toList(), kind);
+			this.contender.enqueueAll(
+					Stream.generate(() -> nextOrder(customers)).limit(Math.min(left, BULK_SIZE)).toList(), kind);
 		}
 		return perSecond(count, start);
 	}
@@ -125,8 +127,26 @@ final class Trials {
 		});
 	}
 
-	double start() {
+	/**
+	 * Returns how long one customer's task waits to start while the worker is busy with
+	 * another customer's backlog.
+	 */
+	double quietWait(int backlog, TaskKind kind) throws Exception {
+		// The worker gets up to speed on these, and so prefetches all that it may.
+		int warmUp = backlog / 10;
+		bulk(warmUp + backlog, kind, 1);
+		TaskRunTracker.ExpectedRuns expected = this.tracker.expect(warmUp);
+		return withWorker(() -> {
+			expected.await();
+			this.contender.enqueue(Order.ofCustomer(1, this.enqueued.getAndIncrement(), System.currentTimeMillis()),
+					kind);
+			Long waited = expected.millisLate.poll(TaskRunTracker.ExpectedRuns.TIMEOUT_MINUTES, TimeUnit.MINUTES);
+			Assert.state(waited != null, "The quiet customer's task never started");
+			return waited.doubleValue();
+		});
+	}
 
+	double start() {
 		this.contender.startWorker();
 		return 0;
 	}
@@ -172,6 +192,11 @@ final class Trials {
 
 	private Order nextOrder() {
 		return Order.numbered(this.enqueued.getAndIncrement(), 0);
+	}
+
+	private Order nextOrder(int customers) {
+		int number = this.enqueued.getAndIncrement();
+		return Order.ofCustomer(number % customers, number, 0);
 	}
 
 	private static double perSecond(int count, long sinceNanos) {
