@@ -26,7 +26,7 @@ import static org.awaitility.Awaitility.await;
 /**
  * Tests workflow journals, waits and updates, as part of the {@link StoreContract}.
  */
-public abstract class JournalContract extends LimitContract {
+public abstract class JournalContract extends LimitTrafficContract {
 
 	static final String MEGABYTE = "x".repeat(1 << 20);
 

@@ -8,8 +8,6 @@ import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
 import org.junit.jupiter.api.Test;
-import org.junit.jupiter.params.ParameterizedTest;
-import org.junit.jupiter.params.provider.ValueSource;
 
 import io.chicory.Priority;
 import io.chicory.TaskState;
@@ -35,12 +33,54 @@ public abstract class LimitContract extends PriorityContract {
 		return limited(id, new PermitRequest(HUNDRED_TOKENS, "", cost), Priority.NORMAL, Duration.ZERO);
 	}
 
-	private static NewTask limited(String id, PermitRequest permitRequest, Priority priority, Duration delay) {
+	protected static NewTask limited(String id, PermitRequest permitRequest, Priority priority, Duration delay) {
 		return new NewTask(id, true, priority, delay, null, bytes("data of " + id), null, permitRequest);
 	}
 
-	private static Settlement started(Delivery delivery) {
+	/** Returns tasks of one key, whose ids are the key and a number from 1. */
+	protected static NewTask[] backlog(Limit limit, String key, int count) {
+		return IntStream.rangeClosed(1, count).mapToObj((i) -> limited(key + i, limit, key)).toArray(NewTask[]::new);
+	}
+
+	protected static Limit concurrency(String name, int concurrency) {
+		return new Limit(name, 0, 0, Duration.ZERO, concurrency);
+	}
+
+	protected static Settlement started(Delivery delivery) {
 		return new Settlement.ReportUsage(delivery, null, Duration.ZERO);
+	}
+
+	protected static Settlement pauseKey(Delivery delivery, Duration pause) {
+		return new Settlement.ReportUsage(delivery, null, Duration.ZERO, pause);
+	}
+
+	/** Names what the store still keeps for waiting tasks, limits and turns. */
+	protected abstract List<String> leftovers();
+
+	/** Waits until a worker's polls have removed all that the ended tasks needed. */
+	protected void awaitNothingLeft(TestConsumer consumer) {
+		await().untilAsserted(() -> {
+			assertThat(consumer.fetch(9)).isEmpty();
+			assertThat(leftovers()).isEmpty();
+		});
+	}
+
+	/**
+	 * Waits for the notifications that are on their way to a consumer, and forgets them.
+	 * They come in order, so this causes one more and waits for that.
+	 */
+	protected void awaitEarlierNotifications(TestConsumer consumer) {
+		enqueue(task("marker", Priority.HIGH, Duration.ZERO));
+		Delivery marker = consumer.next();
+		cancel("marker");
+		await().until(() -> consumer.notifications.contains(marker.receipt()));
+		consumer.notifications.clear();
+	}
+
+	protected void assertWaiting(long ready, long throttled) {
+		assertThat(depth()).as("ready and throttled")
+			.extracting(QueueDepth::ready, QueueDepth::throttled)
+			.containsExactly(ready, throttled);
 	}
 
 	@Test
@@ -56,7 +96,8 @@ public abstract class LimitContract extends PriorityContract {
 			.extracting(QueueDepth::ready, QueueDepth::delayed, QueueDepth::throttled, QueueDepth::running)
 			.containsExactly(0L, 0L, 1L, 4L);
 		assertThat(List.of(state("a1"), state("a3"))).containsExactly(TaskState.STARTED, TaskState.PENDING);
-		assertThat(ids(consumer.poll(9, success(taken.get(0), "1")).deliveries())).containsExactly("a3");
+		Delivery first = taken.get(ids(taken).indexOf("a1"));
+		assertThat(ids(consumer.poll(9, success(first, "1")).deliveries())).containsExactly("a3");
 	}
 
 	@Test
@@ -68,25 +109,6 @@ public abstract class LimitContract extends PriorityContract {
 		assertThat(Stream.generate(consumer::next).limit(3))
 			.extracting((delivery) -> text(delivery.indexKey()), Delivery::priority)
 			.containsExactly(tuple("high", Priority.HIGH), tuple("plain", Priority.NORMAL), tuple("low", Priority.LOW));
-	}
-
-	@Test
-	void limitedAndPlainTasksTakeTurnsByAge() {
-		Limit many = new Limit("many", 0, 0, Duration.ZERO, 9);
-		for (NewTask task : List.of(task("1"), limited("2", many, ""), task("3"), limited("4", many, ""))) {
-			enqueue(task);
-			await().pollDelay(Duration.ofMillis(3)).until(() -> state(task.id()) == TaskState.PENDING);
-		}
-		assertThat(ids(Stream.generate(consumer()::next).limit(4).toList())).containsExactly("1", "2", "3", "4");
-	}
-
-	@Test
-	void youngerPlainTasksDoNotOvertakeManyThrottledTasksThatMayRun() {
-		Limit many = new Limit("many", 0, 0, Duration.ZERO, 999);
-		enqueue(IntStream.range(0, 100).mapToObj((i) -> limited("limited " + i, many, "")).toArray(NewTask[]::new));
-		await().pollDelay(Duration.ofMillis(3)).until(() -> depth().throttled() == 100);
-		enqueue(task("plain"));
-		assertThat(ids(consumer().fetch(100))).isNotEmpty().doesNotContain("plain");
 	}
 
 	@Test
@@ -271,7 +293,8 @@ public abstract class LimitContract extends PriorityContract {
 		assertThat(depth().throttled()).isEqualTo(120);
 		TestConsumer raised = consumer(new Limit("rate", 2, 0, LONG, 0));
 		raised.recover();
-		await().until(() -> raised.fetch(200).isEmpty() && depth().throttled() == 0);
+		await().until(() -> raised.fetch(200).isEmpty() && depth().running() == 120);
+		assertWaiting(0, 0);
 	}
 
 	@Test
@@ -286,14 +309,6 @@ public abstract class LimitContract extends PriorityContract {
 			.deliveries())
 			.extracting((delivery) -> text(delivery.data()), Delivery::holdsPermit, Delivery::deliveryCount)
 			.containsExactly(tuple("data of a", true, 1));
-	}
-
-	@ParameterizedTest
-	@ValueSource(longs = { 1, 2, 3 })
-	void randomTrafficKeepsToEveryLimitAndKey(long seed) {
-		new RandomTraffic(this, seed, ONE_AT_A_TIME, new Limit("pair", 0, 0, Duration.ZERO, 2),
-				new Limit("budget", 12, 60, LONG, 3))
-			.run();
 	}
 
 	@Test

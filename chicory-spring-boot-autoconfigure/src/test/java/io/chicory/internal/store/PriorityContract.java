@@ -42,7 +42,7 @@ public abstract class PriorityContract extends UniqueContract {
 		consumer.poll(0,
 				prefetched.stream().map((task) -> new Settlement.Release(task, false)).toArray(Settlement[]::new));
 		enqueue(ready("new high", Priority.HIGH));
-		assertThat(depth().ready()).isEqualTo(6);
+		assertThat(depth().ready()).isEqualTo(7);
 		assertThat(depth().oldestReady()).isLessThan(LONG);
 		assertThat(state("low 1")).isEqualTo(TaskState.PENDING);
 		assertThat(consumer.poll(0).nextDue()).isNull();

@@ -2,35 +2,42 @@ package io.chicory.internal.store;
 
 import java.time.Duration;
 import java.util.ArrayList;
-import java.util.Comparator;
-import java.util.HashMap;
 import java.util.List;
-import java.util.Map;
+import java.util.Objects;
 import java.util.Random;
+import java.util.function.Consumer;
+import java.util.stream.Stream;
 
 import io.chicory.Priority;
+import io.chicory.TaskState;
+import io.chicory.admin.LimitInfo;
+import io.chicory.admin.LimitRule;
+import io.chicory.internal.store.LimitModel.Key;
+import io.chicory.internal.store.LimitModel.Place;
+import io.chicory.internal.store.LimitModel.Task;
 import io.chicory.internal.store.StoreFixture.TestConsumer;
 
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.awaitility.Awaitility.await;
 
 /**
- * Enqueues, fetches, settles and cancels tasks at random, and checks each reply of the
- * broker against a simple model of limits and unique keys. The limits' periods must be
- * long enough that none ends during the run.
+ * Enqueues, fetches, settles and cancels tasks and changes their keys' rules at random,
+ * and checks each reply of the broker against a {@link LimitModel} and a simple model of
+ * unique keys. The limits' periods must be long enough that none ends during the run.
  */
 public final class RandomTraffic {
 
 	private static final int STEPS = 600;
 
-	private final List<ModelTask> live = new ArrayList<>();
+	private static final int STEPS_BETWEEN_CRASHES = 150;
 
-	private final Map<String, Long> calls = new HashMap<>();
-
-	private final Map<String, Long> spent = new HashMap<>();
+	private static final String QUEUE = StoreFixture.QUEUE;
 
 	private final StoreFixture store;
 
 	private final List<Limit> limits;
+
+	private final LimitModel model;
 
 	private final List<TestConsumer> consumers;
 
@@ -38,162 +45,350 @@ public final class RandomTraffic {
 
 	private final long seed;
 
+	private boolean crashes;
+
+	private int step;
+
 	public RandomTraffic(StoreFixture store, long seed, Limit... limits) {
 		this.store = store;
 		this.seed = seed;
 		this.limits = List.of(limits);
+		this.model = new LimitModel(this.limits, List.of("", "a", "ab"));
 		this.consumers = List.of(store.consumer(limits), store.consumer(limits));
 		this.random = new Random(seed);
 	}
 
-	/** Runs the random steps, and then cancels the remaining tasks. */
+	/** Runs the traffic, and lets all leases expire a few times. They must be short. */
+	void runWithCrashes() {
+		this.crashes = true;
+		run();
+	}
+
+	/**
+	 * Runs the random steps, and then ends the remaining tasks. No lease may end
+	 * meanwhile.
+	 */
 	public void run() {
-		for (int step = 0; step < STEPS; step++) {
-			int choice = this.random.nextInt(10);
-			if (choice < 4 || this.live.isEmpty()) {
-				enqueue("task " + step);
+		try {
+			for (this.step = 1; this.step <= STEPS; this.step++) {
+				takeStep();
+				this.model.noteClosedKeys();
 			}
-			else if (choice < 6) {
-				fetch();
-			}
-			else if (choice < 9) {
-				settle();
-			}
-			else {
-				cancel(pick(this.live));
-			}
+			drain();
 		}
-		List.copyOf(this.live).forEach(this::cancel);
-		assertThat(this.store.depth())
-			.extracting(QueueDepth::ready, QueueDepth::delayed, QueueDepth::throttled, QueueDepth::running)
-			.containsOnly(0L);
+		catch (AssertionError ex) {
+			throw new AssertionError("At step %d of seed %d: %s".formatted(this.step, this.seed, ex.getMessage()), ex);
+		}
+	}
+
+	private void takeStep() {
+		int choice = this.random.nextInt(100);
+		if (this.crashes && this.step % STEPS_BETWEEN_CRASHES == 0) {
+			crash();
+		}
+		else if (choice < 30) {
+			enqueue("task " + this.step);
+		}
+		else if (choice < 55) {
+			fetch(1 + this.random.nextInt(4));
+		}
+		else if (choice < 83) {
+			withAny(delivered(), this::settle);
+		}
+		else if (choice < 88) {
+			withAny(this.model.live, this::cancel);
+		}
+		else if (choice < 91) {
+			withAny(this.model.stopping, this::reportStop);
+		}
+		else if (choice < 94) {
+			withAny(this.model.tasksThatAre(Place.SUSPENDED), this::wake);
+		}
+		else if (choice < 97) {
+			withAny(this.model.keys, (key) -> setRule(key, randomRule(key.limit)));
+		}
+		else {
+			List<Key> paused = this.model.keys.stream().filter((key) -> key.paused || key.pausedByTask).toList();
+			withAny(paused.isEmpty() ? this.model.keys : paused, (key) -> setPaused(key, paused.isEmpty()));
+		}
 	}
 
 	private <T> T pick(List<T> options) {
 		return options.get(this.random.nextInt(options.size()));
 	}
 
+	private <T> void withAny(List<T> options, Consumer<T> action) {
+		if (!options.isEmpty()) {
+			action.accept(pick(options));
+		}
+	}
+
+	private List<Task> delivered() {
+		return this.model.live.stream().filter((task) -> task.delivery != null).toList();
+	}
+
+	private Task live(Delivery delivery) {
+		String id = StoreFixture.text(delivery.indexKey());
+		return this.model.live.stream()
+			.filter((task) -> task.id.equals(id))
+			.findFirst()
+			.orElseThrow(() -> new AssertionError(id + " was delivered after its end"));
+	}
+
 	private void enqueue(String id) {
-		PermitRequest permitRequest = new PermitRequest(pick(this.limits), pick(List.of("", "a", "ab")),
-				this.random.nextInt(10));
-		int key = this.random.nextInt(16);
-		UniqueKey unique = (key < 4) ? new UniqueKey("key " + key, key < 2) : null;
-		Priority priority = pick(List.of(Priority.values()));
-		ModelTask owner = this.live.stream()
-			.filter((task) -> unique != null && unique.equals(task.key))
+		Key key = pick(this.model.keys);
+		long cost = this.random.nextInt(10);
+		Priority priority = pick(
+				List.of(Priority.HIGH, Priority.NORMAL, Priority.NORMAL, Priority.NORMAL, Priority.LOW));
+		int kind = this.random.nextInt(20);
+		UniqueKey unique = (kind < 4) ? new UniqueKey("key " + kind, kind < 2) : null;
+		Duration delay = (kind == 4) ? Duration.ofMillis(1) : Duration.ZERO;
+		Task owner = this.model.live.stream()
+			.filter((task) -> unique != null && unique.equals(task.uniqueKey))
 			.findFirst()
 			.orElse(null);
-		if (owner != null && unique.debounced() && owner.delivery != null) {
-			owner.key = null;
+		if (owner != null && unique.debounced() && owner.place == Place.RUNNING) {
+			owner.uniqueKey = null;
 			owner = null;
 		}
-		assertThat(this.store.enqueueForResults(
-				new NewTask(id, false, priority, Duration.ZERO, null, StoreFixture.bytes(id), unique, permitRequest)))
-			.as("seed %d", this.seed)
-			.containsExactly(new EnqueueResult((owner != null) ? owner.id : id, owner == null));
+		String storedId = (owner != null) ? owner.id : id;
+		assertThat(this.store.enqueueForResults(new NewTask(id, false, priority, delay, null, StoreFixture.bytes(id),
+				unique, new PermitRequest(key.limit, key.name, cost))))
+			.containsExactly(new EnqueueResult(storedId, owner == null));
+		if (owner != null && unique.debounced()) {
+			this.model.end(owner);
+			owner.key.forgetPlace();
+			this.model.noteClosedKeys();
+		}
 		if (owner == null || unique.debounced()) {
-			this.live.remove(owner);
-			this.live.add(new ModelTask((owner != null) ? owner.id : id, priority, permitRequest, unique));
+			Task task = new Task(storedId, key, priority, cost);
+			task.uniqueKey = unique;
+			this.model.live.add(task);
+		}
+		if (!delay.isZero()) {
+			awaitJoined(id);
 		}
 	}
 
-	// Each fetched task must be next in its bucket, and no task that may run is left.
-	private void fetch() {
+	// A task that has become due joins its key's waiting list at the next poll.
+	private void awaitJoined(String id) {
+		await().until(() -> this.store.state(id) == TaskState.PENDING);
+		pick(this.consumers).poll(0);
+	}
+
+	private void fetch(int wanted) {
 		TestConsumer consumer = pick(this.consumers);
-		int wanted = 1 + this.random.nextInt(4);
-		List<Delivery> deliveries = consumer.fetch(wanted);
+		List<Task> abandoned = this.model.tasksThatAre(Place.WAITING)
+			.stream()
+			.filter((task) -> task.abandoned)
+			.toList();
+		int asked = abandoned.isEmpty() ? wanted : 1;
+		List<Delivery> deliveries = consumer.fetch(asked);
+		// A dead worker's task gets its new permit in a fetch, but is not delivered by
+		// it.
+		this.model.grantInAnyOrder(
+				abandoned.stream().filter((task) -> this.store.state(task.id) == TaskState.STARTED).toList());
 		for (Delivery delivery : deliveries) {
-			List<ModelTask> eligible = this.live.stream().filter(this::mayRun).toList();
-			String id = StoreFixture.text(delivery.indexKey());
-			assertThat(eligible).as("seed %d", this.seed).extracting((task) -> task.id).contains(id);
-			ModelTask task = eligible.stream().filter((other) -> other.id.equals(id)).findFirst().orElseThrow();
-			assertThat(eligible).as("seed %d", this.seed)
-				.noneMatch((other) -> other.priority.compareTo(task.priority) < 0
-						&& !other.permitRequest.bucket().equals(task.permitRequest.bucket()));
+			Task task = live(delivery);
+			this.model.grant(task);
 			task.delivery = delivery;
 			task.consumer = consumer;
-			task.begun = true;
-			this.calls.merge(task.permitRequest.bucket(), 1L, Long::sum);
-			this.spent.merge(task.permitRequest.bucket(), task.permitRequest.cost(), Long::sum);
 		}
-		if (deliveries.size() < wanted) {
-			assertThat(this.live).as("seed %d", this.seed).noneMatch(this::mayRun);
+		if (deliveries.size() < asked) {
+			this.model.assertNothingMayRun();
 		}
-		assertThat(this.store.depth().throttled())
-			.isEqualTo(this.live.stream().filter((task) -> task.delivery == null).count());
+		checkCounts();
 	}
 
-	private boolean mayRun(ModelTask task) {
-		Limit limit = task.permitRequest.limit();
-		String bucket = task.permitRequest.bucket();
-		List<ModelTask> sameBucket = this.live.stream()
-			.filter((other) -> other.permitRequest.bucket().equals(bucket))
-			.toList();
-		ModelTask next = sameBucket.stream()
-			.filter((other) -> other.delivery == null)
-			.min(Comparator.<ModelTask, Boolean>comparing((other) -> !(other.begun && limit.concurrency() == 1))
-				.thenComparing((other) -> other.priority))
-			.orElse(null);
-		return task.equals(next)
-				&& (limit.concurrency() == 0
-						|| sameBucket.stream().filter((other) -> other.delivery != null).count() < limit.concurrency())
-				&& (limit.rate() == 0 || this.calls.getOrDefault(bucket, 0L) < limit.rate()) && (limit.cost() == 0
-						|| this.spent.getOrDefault(bucket, 0L) + task.permitRequest.cost() <= limit.cost());
+	private void checkCounts() {
+		QueueDepth depth = this.store.depth();
+		assertThat(List.of(depth.ready() + depth.throttled(), depth.running(), depth.delayed(), depth.suspended()))
+			.as("the waiting, running, delayed and suspended tasks")
+			.isEqualTo(Stream.of(Place.values()).map((place) -> (long) this.model.tasksThatAre(place).size()).toList());
+		if (this.limits.stream().noneMatch(Limit::hasWindow)) {
+			assertThat(depth.ready()).as("ready").isEqualTo(this.limits.stream().mapToLong(this.model::ready).sum());
+		}
+		Key key = pick(this.model.keys);
+		BrokerInspector inspector = this.store.broker.inspector();
+		LimitInfo.Key found = inspector.describeKey(QUEUE, key.limit, key.name).join();
+		assertThat(found.pausedUntil() != null).as("paused by a task").isEqualTo(key.pausedByTask);
+		assertThat(found).isEqualTo(key.expectedUsage(found.pausedUntil()));
+		if (key.limit.total() != null) {
+			assertThat(inspector.describeLimit(QUEUE, key.limit, 1).join().total().usage())
+				.isEqualTo(key.expectedTotal());
+		}
 	}
 
-	private void settle() {
-		List<ModelTask> running = this.live.stream().filter((task) -> task.delivery != null).toList();
-		if (running.isEmpty()) {
+	private void settle(Task task) {
+		Delivery delivery = task.delivery;
+		int choice = this.random.nextInt(20);
+		if (choice < 2 && !delivery.started()) {
+			SettlementResult started = task.consumer.settle(new Settlement.Start(delivery));
+			task.delivery = delivery.startedAs(((SettlementResult.Started) started).receipt());
 			return;
 		}
-		ModelTask task = pick(running);
-		if (this.random.nextBoolean()) {
-			long real = this.random.nextInt(10);
-			task.consumer.settle(new Settlement.ReportUsage(task.delivery, real, Duration.ZERO));
-			this.spent.merge(task.permitRequest.bucket(), real - task.permitRequest.cost(), Long::sum);
+		if (choice < 4 && !delivery.started()) {
+			task.key.charge(-1, -task.cost);
+			apply(task, new Settlement.Release(delivery, false), Place.WAITING);
+			return;
 		}
-		Settlement settlement = pick(List.of(StoreFixture.success(task.delivery, "1"),
-				StoreFixture.deadLetter(task.delivery), new Settlement.Release(task.delivery, true),
-				new Settlement.RetryLater(task.delivery, task.id, Duration.ZERO, task.delivery.data())));
+		if (this.random.nextBoolean()) {
+			reportUsage(task);
+		}
+		// Whether a debounced call replaces a task that is away is not modelled.
+		boolean mayStayAway = task.uniqueKey == null;
+		if (choice == 4 && mayStayAway) {
+			this.store.broker.journals()
+				.openWait(task.consumer.lease(delivery), "wait " + this.step, 1, null, false)
+				.join();
+			task.waitName = "wait " + this.step;
+			apply(task, new Settlement.Suspend(delivery, null), Place.SUSPENDED);
+		}
+		else if (choice == 5 && mayStayAway && task.key.bounds().concurrency() != 1) {
+			apply(task, new Settlement.RetryLater(delivery, task.id, StoreFixture.LONG, delivery.data()),
+					Place.DELAYED);
+		}
+		else {
+			apply(task,
+					pick(List.of(finish(task), finish(task), StoreFixture.deadLetter(delivery),
+							new Settlement.Release(delivery, true),
+							new Settlement.RetryLater(delivery, task.id, Duration.ZERO, delivery.data()))),
+					Place.WAITING);
+		}
+	}
+
+	private static Settlement finish(Task task) {
+		return StoreFixture.success(task.delivery, "1");
+	}
+
+	private void reportUsage(Task task) {
+		long cost = this.random.nextInt(10);
+		boolean pauses = this.random.nextInt(15) == 0;
+		task.consumer.settle(new Settlement.ReportUsage(task.delivery, cost, Duration.ZERO,
+				pauses ? StoreFixture.LONG : Duration.ZERO));
+		task.key.charge(0, cost - task.cost);
+		task.key.pausedByTask |= pauses;
+		this.model.noteClosedKeys();
+	}
+
+	private void apply(Task task, Settlement settlement, Place unlessEnded) {
 		assertThat(task.consumer.settle(settlement)).isEqualTo(new SettlementResult.Applied());
 		task.delivery = null;
+		task.place = unlessEnded;
 		if (settlement instanceof Settlement.Ending) {
-			this.live.remove(task);
+			this.model.end(task);
 		}
 	}
 
-	private void cancel(ModelTask task) {
-		assertThat(this.store.cancel(task.id)).as("seed %d", this.seed).isTrue();
+	private void wake(Task task) {
+		this.store.broker.journals()
+			.deliverToWait(QUEUE, task.id, new WaitInput(task.waitName, "key", "1", WaitInput.Effect.COUNTS))
+			.join();
+		awaitJoined(task.id);
+		task.place = Place.WAITING;
+	}
+
+	private void cancel(Task task) {
+		// Until a worker has claimed such a task, the stores differ in how long it keeps
+		// its permit.
+		if (task.abandoned && task.place == Place.RUNNING) {
+			return;
+		}
+		assertThat(this.store.cancel(task.id)).isTrue();
+		this.model.end(task);
 		if (task.delivery != null) {
-			task.consumer.settle(new Settlement.ReportStop(task.delivery));
+			this.model.stopping.add(task);
+			// The run would expire with its short lease, at a moment that the model
+			// cannot
+			// know.
+			if (this.crashes) {
+				reportStop(task);
+			}
 		}
-		this.live.remove(task);
 	}
 
-	/** Holds the state that the model expects a live task to have. */
-	private static final class ModelTask {
+	private void reportStop(Task task) {
+		task.consumer.settle(new Settlement.ReportStop(task.delivery));
+		this.model.stopping.remove(task);
+	}
 
-		final String id;
-
-		final Priority priority;
-
-		final PermitRequest permitRequest;
-
-		UniqueKey key;
-
-		Delivery delivery;
-
-		TestConsumer consumer;
-
-		boolean begun;
-
-		ModelTask(String id, Priority priority, PermitRequest permitRequest, UniqueKey key) {
-			this.id = id;
-			this.priority = priority;
-			this.permitRequest = permitRequest;
-			this.key = key;
+	private LimitRule randomRule(Limit limit) {
+		List<LimitRule> rules = new ArrayList<>();
+		rules.add(null);
+		if (!limit.equals(Limit.FAIRNESS)) {
+			rules.add(LimitRule.ofConcurrency(1 + this.random.nextInt(3)));
 		}
+		if (limit.hasWindow()) {
+			rules.add(LimitRule.ofRate(1 + this.random.nextInt(40)).withCost(1 + this.random.nextInt(200)));
+		}
+		return pick(rules);
+	}
 
+	private void setRule(Key key, LimitRule rule) {
+		assertThat(this.store.broker.inspector().setKeyRule(QUEUE, key.limit, key.name, rule).join())
+			.isEqualTo(!Objects.equals(key.rule, rule));
+		key.rule = rule;
+	}
+
+	private void setPaused(Key key, boolean paused) {
+		assertThat(this.store.broker.inspector().setKeyPaused(QUEUE, key.limit, key.name, paused).join())
+			.isEqualTo(paused || key.paused || key.pausedByTask);
+		key.paused = paused;
+		key.pausedByTask = false;
+	}
+
+	/**
+	 * Lets every lease expire. A task that a scan claims is finished at once, and the
+	 * others wait for new permits.
+	 */
+	private void crash() {
+		TestConsumer successor = pick(this.consumers);
+		await().pollInterval(Duration.ofMillis(2)).pollInSameThread().until(() -> {
+			for (Delivery claimed : successor.recover().deliveries()) {
+				Task task = live(claimed);
+				assertThat(claimed.started() || (task.abandoned && task.place == Place.RUNNING))
+					.as("%s has started or has a new permit", task)
+					.isTrue();
+				task.consumer = successor;
+				task.delivery = claimed;
+				apply(task, finish(task), Place.WAITING);
+			}
+			return this.store.depth().running() == 0;
+		});
+		for (Task task : this.model.tasksThatAre(Place.RUNNING)) {
+			task.place = Place.WAITING;
+			task.delivery = null;
+			task.abandoned = true;
+		}
+		this.model.keys.forEach(Key::forgetPlace);
+	}
+
+	/** Runs all that can still run, and cancels what a period or a long delay holds. */
+	private void drain() {
+		List.copyOf(this.model.stopping).forEach(this::reportStop);
+		this.model.tasksThatAre(Place.DELAYED).forEach(this::cancel);
+		this.model.tasksThatAre(Place.SUSPENDED).forEach(this::wake);
+		for (Key key : this.model.keys) {
+			setRule(key, null);
+			setPaused(key, false);
+			key.forgetPlace();
+		}
+		do {
+			delivered().forEach((task) -> {
+				apply(task, finish(task), Place.WAITING);
+				this.model.noteClosedKeys();
+			});
+			if (!this.model.tasksThatAre(Place.RUNNING).isEmpty()) {
+				crash();
+			}
+			this.model.noteClosedKeys();
+			fetch(8);
+		}
+		while (!this.model.tasksThatAre(Place.RUNNING).isEmpty());
+		assertThat(this.model.live).allMatch((task) -> task.key.limit.hasWindow());
+		List.copyOf(this.model.live).forEach(this::cancel);
+		this.store.broker.deadLetters().purge(QUEUE).join();
+		checkCounts();
 	}
 
 }

@@ -27,4 +27,9 @@ class ClusterStoreTests extends StoreContract {
 		this.broker = this.stores.broker(server, settings, this.backend);
 	}
 
+	@Override
+	protected List<String> leftovers() {
+		return this.stores.leftovers();
+	}
+
 }

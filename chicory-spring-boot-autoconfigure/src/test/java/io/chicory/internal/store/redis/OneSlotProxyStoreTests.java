@@ -26,4 +26,9 @@ class OneSlotProxyStoreTests extends StoreContract {
 		this.broker = this.stores.broker(server, settings, this.backend, true);
 	}
 
+	@Override
+	protected List<String> leftovers() {
+		return this.stores.leftovers();
+	}
+
 }

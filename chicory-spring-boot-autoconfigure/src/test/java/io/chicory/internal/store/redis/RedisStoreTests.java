@@ -1,6 +1,7 @@
 package io.chicory.internal.store.redis;
 
 import java.time.Duration;
+import java.util.List;
 
 import org.junit.jupiter.api.AutoClose;
 
@@ -20,6 +21,11 @@ class RedisStoreTests extends StoreContract {
 		RedisServer server = this.stores.connect(TestRedis.shared().url());
 		this.backend = this.stores.backend(server, resultTtl);
 		this.broker = this.stores.broker(server, settings, this.backend);
+	}
+
+	@Override
+	protected List<String> leftovers() {
+		return this.stores.leftovers();
 	}
 
 }

@@ -3,6 +3,7 @@ package io.chicory.internal.store.redis;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Set;
 
 import io.chicory.internal.store.Broker;
 import io.chicory.internal.store.BrokerSettings;
@@ -20,6 +21,8 @@ import static org.assertj.core.api.Assertions.assertThat;
  * lets the refusal pass.
  */
 final class RedisStores implements AutoCloseable {
+
+	private static final Set<String> LASTING_KINDS = Set.of("queues", "stream", "result", "memo", "attended");
 
 	final String prefix = DocumentedAcl.freshPrefix();
 
@@ -62,6 +65,15 @@ final class RedisStores implements AutoCloseable {
 	Broker broker(RedisServer server, BrokerSettings settings, ResultBackend backend, boolean hashTags) {
 		return new RedisBroker(server, settings,
 				new RedisSettings(this.prefix, "workers", hashTags, Duration.ofMinutes(5), 0), backend);
+	}
+
+	/** Lists the keys that should be gone once every task has ended. */
+	List<String> leftovers() {
+		return this.nodes.stream()
+			.flatMap((node) -> node.commands().keys(this.prefix + ":*").stream())
+			.map((key) -> key.substring(this.prefix.length() + 1))
+			.filter((key) -> !LASTING_KINDS.contains(key.split(":")[0]))
+			.toList();
 	}
 
 	@Override

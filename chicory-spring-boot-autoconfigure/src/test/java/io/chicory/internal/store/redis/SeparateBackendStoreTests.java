@@ -33,6 +33,11 @@ class SeparateBackendStoreTests extends StoreContract {
 		this.broker = this.stores.broker(this.stores.connect(TestRedis.shared().url()), settings, this.backend);
 	}
 
+	@Override
+	protected List<String> leftovers() {
+		return this.stores.leftovers();
+	}
+
 	@Test
 	void resultsForASlowBackendWaitInTheBrokerAndNotInTheWorker() {
 		CompletableFuture<Void> thaw = new CompletableFuture<>();
