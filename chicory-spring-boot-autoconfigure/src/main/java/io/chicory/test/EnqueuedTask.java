@@ -57,6 +57,19 @@ public interface EnqueuedTask {
 	Map<String, String> headers();
 
 	/**
+	 * Returns the task's limit key.
+	 * @return the key, or {@code null} if the call has none
+	 */
+	@Nullable String limitKey();
+
+	/**
+	 * Returns the task's fairness key.
+	 * @return the key that the call has or a child has inherited, or {@code null} if
+	 * there is none
+	 */
+	@Nullable String fairnessKey();
+
+	/**
 	 * Returns how long the task was delayed, counted from when it was enqueued.
 	 * @return the delay, or the time until the eta; zero if the task was ready at once
 	 */

@@ -73,6 +73,12 @@ class ExtensionExampleTests {
 	}
 
 	@Test
+	void enqueueInterceptorPassesTheTenantOnToAChild() {
+		assertThat(run(TaskCall.of(Stock::tenantOfChild).withHeader("tenant", "acme")).get(Duration.ZERO))
+			.isEqualTo("acme");
+	}
+
+	@Test
 	void innerInterceptorSkipsTheTaskOfAClosedAccount() {
 		TaskHandle<String> skipped = run(TaskCall.of(Stock::tenant).withHeader("tenant", "gone"));
 		assertThat(skipped.get(Duration.ZERO)).isNull();
@@ -162,6 +168,11 @@ class ExtensionExampleTests {
 		@ChicoryTask
 		public String tenant() {
 			return TenantInterceptor.TENANT.get();
+		}
+
+		@ChicoryTask
+		public String tenantOfChild(TaskContext task) {
+			return task.call("child", TaskCall.of(Stock::tenant));
 		}
 
 		@ChicoryTask

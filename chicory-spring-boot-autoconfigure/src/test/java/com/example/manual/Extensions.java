@@ -17,6 +17,7 @@ import org.springframework.context.event.EventListener;
 import org.springframework.core.annotation.Order;
 
 import io.chicory.DeadLetterListener;
+import io.chicory.EnqueueInterceptor;
 import io.chicory.TaskInterceptor;
 import io.chicory.TaskRetryListener;
 import io.chicory.event.TaskEvent;
@@ -41,6 +42,14 @@ class Extensions {
 	@Bean
 	TenantInterceptor tenantInterceptor() {
 		return new TenantInterceptor();
+	}
+
+	@Bean
+	EnqueueInterceptor passTenantOn() {
+		return (call) -> {
+			String tenant = TenantInterceptor.TENANT.get();
+			return (tenant != null) ? call.withHeader("tenant", tenant) : call;
+		};
 	}
 
 	@Bean

@@ -93,6 +93,15 @@ public final class CallEncoder {
 		return encode(call, "-", null);
 	}
 
+	/**
+	 * Returns the JSON of each argument for a stored task, such as a dead letter that is
+	 * replayed with other arguments.
+	 * @throws TaskValidationException if the arguments are invalid
+	 */
+	public List<String> encodeArguments(String name, List<@Nullable Object> arguments) {
+		return jsonOf(name, write(name, this.registry.definition(new TaskCall.Target.Named(name)), arguments));
+	}
+
 	private EncodedCall encode(InterceptedCall intercepted, String id, @Nullable String parent) {
 		TaskCall<?> call = intercepted.call();
 		TaskDefinition definition = this.registry.definition(call.target());
@@ -107,8 +116,7 @@ public final class CallEncoder {
 		}
 		CallOptions options = call.options();
 		String queue = Objects.requireNonNullElse(options.queue(), task.queue());
-		List<EncodedValue> encoded = (definition != null) ? definition.writeArguments(call.arguments())
-				: writeUntyped(task.name(), call.arguments());
+		List<EncodedValue> encoded = write(task.name(), definition, call.arguments());
 		List<String> arguments = jsonOf(task.name(), encoded);
 		Message message = Message.of(id, task.name(), arguments, options, parent);
 		UniqueKey key = UniqueKeyFactory.create(task.name(), options,
@@ -143,6 +151,11 @@ public final class CallEncoder {
 			}
 		}
 		return texts;
+	}
+
+	private List<EncodedValue> write(String name, @Nullable TaskDefinition definition,
+			List<@Nullable Object> arguments) {
+		return (definition != null) ? definition.writeArguments(arguments) : writeUntyped(name, arguments);
 	}
 
 	private List<String> jsonOf(String name, List<EncodedValue> arguments) {

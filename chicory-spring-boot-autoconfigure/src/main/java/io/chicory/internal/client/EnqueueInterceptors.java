@@ -88,11 +88,11 @@ public final class EnqueueInterceptors {
 			if (!(ex.getMostSpecificCause() instanceof BeanCurrentlyInCreationException cycle)) {
 				throw ex;
 			}
-			// The cause is left out, or Spring Boot would report it in place of this.
 			throw new InvalidConfigurationException(
 					"A task was enqueued while bean '" + cycle.getBeanName()
 							+ "' was being created, but an EnqueueInterceptor needs that bean.",
-					"Enqueue later, as in an ApplicationRunner, or inject the bean into the interceptor with @Lazy.");
+					"Enqueue later, as in an ApplicationRunner, or inject the bean into the interceptor with @Lazy.",
+					ex);
 		}
 	}
 

@@ -96,11 +96,9 @@ public final class DeclaredSchedules {
 			return this.encoder.intercept(TaskCall.named(task.name()));
 		}
 		catch (RuntimeException ex) {
-			InvalidConfigurationException failure = new InvalidConfigurationException(
-					"An EnqueueInterceptor refused the call of @Recurring on " + task.signature() + ": " + ex,
-					"Let it accept a call that is made at start-up, outside any request.");
-			failure.initCause(ex);
-			throw failure;
+			throw new InvalidConfigurationException("An EnqueueInterceptor refused the call of @Recurring on "
+					+ task.signature() + ", with " + ex + ".",
+					"Let it accept a call that is made at start-up, outside any request.", ex);
 		}
 	}
 

@@ -21,6 +21,11 @@ public final class InvalidConfigurationException extends ChicoryConfigurationExc
 		this.fix = fix;
 	}
 
+	public InvalidConfigurationException(String problem, String fix, Throwable cause) {
+		this(problem, fix);
+		initCause(cause);
+	}
+
 	/**
 	 * Creates the exception for a property with an invalid value.
 	 * @param name the property's name after {@code chicory.}

@@ -3,6 +3,7 @@ package io.chicory.internal.telemetry;
 import java.util.LinkedHashMap;
 import java.util.Map;
 
+import io.chicory.internal.message.LenientMessageReader;
 import io.chicory.internal.message.MessageCodec;
 import io.chicory.internal.store.NewTask;
 import io.chicory.internal.support.Utf8;
@@ -40,7 +41,7 @@ public record Telemetry(TaskEventPublisher events, Tracing tracing) {
 	private static NewTask withHeaders(NewTask task, Map<String, String> headers) {
 		String message = Utf8.text(task.data());
 		if (message.contains("\"headers\":") && !headers.keySet().stream().allMatch(Tracing::isTraceContext)) {
-			Map<String, String> own = MessageCodec.decode(task.data()).headers();
+			Map<String, String> own = LenientMessageReader.of(task.data()).headers();
 			headers.keySet().removeIf((name) -> own.containsKey(name) && !Tracing.isTraceContext(name));
 		}
 		return task.withData(MessageCodec.copy(message, task.id(), headers));

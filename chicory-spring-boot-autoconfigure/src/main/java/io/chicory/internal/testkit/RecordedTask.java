@@ -87,6 +87,16 @@ final class RecordedTask implements EnqueuedTask {
 	}
 
 	@Override
+	public @Nullable String limitKey() {
+		return this.message.limitKey();
+	}
+
+	@Override
+	public @Nullable String fairnessKey() {
+		return this.message.fairnessKey();
+	}
+
+	@Override
 	public Duration delay() {
 		Instant eta = this.call.task().eta();
 		return (eta != null) ? Durations.max(Duration.between(this.call.at(), eta), Duration.ZERO)
@@ -120,7 +130,8 @@ final class RecordedTask implements EnqueuedTask {
 		same.put("key", matches(expected.task().uniqueKey(), this.call.task().uniqueKey()));
 		same.put("retry policy", matches(wanted.retry(), this.message.retry()));
 		same.put("timeout", matches(wanted.timeout(), this.message.timeout()));
-		same.put("limit key", matches(wanted.limitKey(), this.message.limitKey()));
+		same.put("limit key", matches(wanted.limitKey(), limitKey()));
+		same.put("fairness key", matches(wanted.fairnessKey(), fairnessKey()));
 		same.put("cost", matches(wanted.cost(), this.message.cost()));
 		same.values().removeIf(Boolean::booleanValue);
 		return List.copyOf(same.keySet());

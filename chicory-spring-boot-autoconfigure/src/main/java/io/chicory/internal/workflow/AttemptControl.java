@@ -21,9 +21,7 @@ public interface AttemptControl {
 	String queue();
 
 	/** Returns the task's fairness key, which its children inherit. */
-	default @Nullable String fairnessKey() {
-		return null;
-	}
+	@Nullable String fairnessKey();
 
 	/** Returns the lease that fences the workflow's writes against a stale worker. */
 	Lease lease();
