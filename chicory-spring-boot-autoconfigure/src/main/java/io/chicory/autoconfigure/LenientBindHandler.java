@@ -71,6 +71,9 @@ final class LenientBindHandler extends AbstractBindHandler {
 		if (type == LimitProperties.class) {
 			rejectUnknownSettings(name, type, "a limit", context);
 		}
+		if (type == LimitProperties.Total.class) {
+			rejectUnknownSettings(name, type, "a limit's total", context);
+		}
 		if (type == QueueProperties.class) {
 			rejectUnknownSettings(name, type, "a queue", context);
 		}
@@ -92,7 +95,8 @@ final class LenientBindHandler extends AbstractBindHandler {
 		for (ConfigurationPropertySource source : context.getSources()) {
 			if (source instanceof IterableConfigurationPropertySource names) {
 				names.filter(entry::isAncestorOf).forEach((setting) -> {
-					if (known.stream().map(entry::append).noneMatch(setting::equals)) {
+					if (Stream.of(type.getRecordComponents())
+						.noneMatch((component) -> binds(component, entry, setting))) {
 						throw new InvalidConfigurationException(
 								"Property " + setting + " is not a setting of " + what + ".",
 								"Use " + known + ", and put a name that has dots in square brackets.");
@@ -100,6 +104,13 @@ final class LenientBindHandler extends AbstractBindHandler {
 				});
 			}
 		}
+	}
+
+	// The settings within a nested record are checked when that record is bound.
+	private static boolean binds(RecordComponent component, ConfigurationPropertyName entry,
+			ConfigurationPropertyName setting) {
+		ConfigurationPropertyName name = entry.append(component.getName());
+		return name.equals(setting) || (component.getType().isRecord() && name.isAncestorOf(setting));
 	}
 
 	private static void rejectUnlessEmpty(@Nullable ConfigurationProperty setting) {

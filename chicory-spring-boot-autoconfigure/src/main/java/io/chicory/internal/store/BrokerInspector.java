@@ -55,27 +55,21 @@ public interface BrokerInspector {
 	CompletableFuture<LimitInfo> describeLimit(String queue, Limit limit, int maxKeys);
 
 	/** Describes one limit key, which need not be in use. */
-	default CompletableFuture<LimitInfo.Key> describeKey(String queue, Limit limit, String key) {
-		return CompletableFuture.failedFuture(new UnsupportedOperationException());
-	}
+	CompletableFuture<LimitInfo.Key> describeKey(String queue, Limit limit, String key);
 
 	/**
 	 * Gives a limit key a rule of its own, in place of any that it had.
 	 * @param rule the rule, or {@code null} for the key to have the limit's numbers again
 	 * @return whether that changed anything
 	 */
-	default CompletableFuture<Boolean> setKeyRule(String queue, Limit limit, String key, @Nullable LimitRule rule) {
-		return CompletableFuture.failedFuture(new UnsupportedOperationException());
-	}
+	CompletableFuture<Boolean> setKeyRule(String queue, Limit limit, String key, @Nullable LimitRule rule);
 
 	/**
 	 * Pauses a limit key until it is resumed. Resuming also ends a pause that a task has
 	 * asked for.
 	 * @return whether that changed anything
 	 */
-	default CompletableFuture<Boolean> setKeyPaused(String queue, Limit limit, String key, boolean paused) {
-		return CompletableFuture.failedFuture(new UnsupportedOperationException());
-	}
+	CompletableFuture<Boolean> setKeyPaused(String queue, Limit limit, String key, boolean paused);
 
 	/**
 	 * Adds a worker's counts to the current period of the queue's activity history, and

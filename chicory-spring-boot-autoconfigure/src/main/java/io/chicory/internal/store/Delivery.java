@@ -30,21 +30,28 @@ import io.chicory.Priority;
  * task because it did not know the task
  * @param usagePeriod the period for which the permit counts, if the task's limit key has
  * a rule of its own with a rate or a cost
+ * @param fairnessOnly whether the permit is only a fairness key's, and is no limit's
  */
 public record Delivery(String receipt, byte[] indexKey, Priority priority, byte[] data, int deliveryCount,
 		boolean started, boolean holdsPermit, Instant readyAt, Instant deliveredAt, @Nullable Instant unknownSince,
-		@Nullable Duration usagePeriod) {
+		@Nullable Duration usagePeriod, boolean fairnessOnly) {
 
 	public Delivery(String receipt, byte[] indexKey, Priority priority, byte[] data, int deliveryCount, boolean started,
 			boolean holdsPermit, Instant readyAt, Instant deliveredAt, @Nullable Instant unknownSince) {
 		this(receipt, indexKey, priority, data, deliveryCount, started, holdsPermit, readyAt, deliveredAt, unknownSince,
-				null);
+				null, false);
+	}
+
+	/** Tells whether the task must join a waiting list before it may run. */
+	public boolean lacksPermitFor(PermitRequest request) {
+		return !this.holdsPermit || (this.fairnessOnly && !request.limit().equals(Limit.FAIRNESS));
 	}
 
 	/** Returns this delivery as it is after {@link Settlement.Start}. */
 	public Delivery startedAs(String newReceipt) {
 		return new Delivery(newReceipt, this.indexKey, this.priority, this.data, this.deliveryCount, true,
-				this.holdsPermit, this.readyAt, this.deliveredAt, this.unknownSince, this.usagePeriod);
+				this.holdsPermit, this.readyAt, this.deliveredAt, this.unknownSince, this.usagePeriod,
+				this.fairnessOnly);
 	}
 
 }

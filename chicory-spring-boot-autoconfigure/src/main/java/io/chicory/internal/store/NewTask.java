@@ -45,13 +45,21 @@ public record NewTask(String id, boolean callerAssignedId, Priority priority, Du
 	 * store it by its fast path.
 	 */
 	public boolean isPlain() {
+		return this.permitRequest == null && isPlainButForKey();
+	}
+
+	/** Tells whether the task is plain, or would be without its limit or fairness key. */
+	public boolean isPlainButForKey() {
 		return !this.callerAssignedId && this.eta == null && this.delay.isZero() && this.uniqueKey == null
-				&& this.permitRequest == null && this.outboxToken == null;
+				&& this.outboxToken == null;
 	}
 
 	/** Estimates the work of storing this task, counted in plain tasks. */
 	public int weight() {
-		return isPlain() ? 1 : 4;
+		if (!isPlainButForKey()) {
+			return 4;
+		}
+		return (this.permitRequest == null) ? 1 : 2;
 	}
 
 	public NewTask withOutboxToken(String newToken) {

@@ -83,7 +83,8 @@ final class StoredTask {
 	Delivery toDelivery(Instant now) {
 		return new Delivery(receipt(), Utf8.bytes(this.id), this.priority, this.data, this.deliveryCount, this.started,
 				this.bucket != null, this.readyAt, now, this.unknownSince,
-				(this.bucket != null) ? this.bucket.ownPeriod() : null);
+				(this.bucket != null) ? this.bucket.ownPeriod() : null,
+				this.bucket != null && this.bucket.isForFairness());
 	}
 
 	TaskSnapshot snapshot(Instant now) {

@@ -1,7 +1,9 @@
 package io.chicory.internal.store.redis;
 
+import java.time.Duration;
 import java.time.Instant;
 import java.util.ArrayList;
+import java.util.BitSet;
 import java.util.List;
 import java.util.StringTokenizer;
 
@@ -30,26 +32,31 @@ final class DeliveryReader {
 		@Nullable ScriptReply[] details = new ScriptReply[indexKeys.size()];
 		columns.recordList("details").forEach((each) -> details[(int) each.number("position")] = each);
 
+		BitSet unlimited = new BitSet();
+		columns.numberList("unlimited").forEach((position) -> unlimited.set(position.intValue()));
 		List<Delivery> deliveries = new ArrayList<>(indexKeys.size());
 		for (int i = 0; i < indexKeys.size(); i++) {
-			deliveries.add(delivery(receipts.nextToken(), indexKeys.get(i), messages.get(i), details[i], now));
+			deliveries.add(delivery(receipts.nextToken(), indexKeys.get(i), messages.get(i), details[i],
+					unlimited.get(i), now));
 		}
 		return deliveries;
 	}
 
 	private static Delivery delivery(String receipt, byte[] indexKey, byte[] message, @Nullable ScriptReply details,
-			Instant now) {
+			boolean fairnessOnly, Instant now) {
 		char stream = receipt.charAt(0);
 		Priority priority = StreamCodes.toPriority(stream);
 		int deliveryCount = 1;
 		Instant unknownSince = null;
+		Duration usagePeriod = null;
 		if (details != null) {
 			priority = StreamCodes.toPriority(details.text("priority"));
 			deliveryCount = (int) details.number("deliveryCount");
 			unknownSince = details.has("unknownSince") ? Instant.ofEpochMilli(details.number("unknownSince")) : null;
+			usagePeriod = details.has("usageMillis") ? Duration.ofMillis(details.number("usageMillis")) : null;
 		}
 		return new Delivery(receipt, indexKey, priority, message, deliveryCount, stream == StreamCodes.STARTED,
-				stream == StreamCodes.ADMITTED, readyAt(receipt, now), now, unknownSince);
+				stream == StreamCodes.ADMITTED, readyAt(receipt, now), now, unknownSince, usagePeriod, fairnessOnly);
 	}
 
 	// An entry's id begins with its time, unless another program chose the id.

@@ -1,23 +1,30 @@
 package io.chicory.internal.store.redis;
 
 import java.util.ArrayList;
+import java.util.HashSet;
 import java.util.List;
+import java.util.Set;
 
 import io.chicory.Priority;
+import io.chicory.internal.store.Limit;
 import io.chicory.internal.store.NewTask;
+import io.chicory.internal.store.PermitRequest;
 import io.chicory.internal.store.redis.script.LuaScript;
 import io.chicory.internal.store.redis.script.ScriptArguments;
 import io.chicory.internal.store.redis.script.ScriptCall;
 
 /**
  * Builds the script call for one request of an {@link EnqueueSender}, and chooses between
- * the fast scripts for plain tasks and the full script for all others.
+ * the fast scripts for plain tasks, with or without a limit or a fairness key, and the
+ * full script for all others.
  */
 final class EnqueueCalls {
 
 	private static final LuaScript ENQUEUE_PLAIN = LuaScript.load("queue/enqueue-plain");
 
 	private static final LuaScript ENQUEUE_PLAIN_BATCH = LuaScript.load("queue/enqueue-plain-batch");
+
+	private static final LuaScript ENQUEUE_KEYED_BATCH = LuaScript.load("queue/enqueue-keyed-batch");
 
 	private static final LuaScript ENQUEUE = LuaScript.load("queue/enqueue");
 
@@ -57,7 +64,7 @@ final class EnqueueCalls {
 		Priority priority = batches.get(0).get(0).priority();
 		for (List<NewTask> batch : batches) {
 			for (NewTask task : batch) {
-				if (task.priority() != priority || !task.isPlain()) {
+				if (task.priority() != priority || !task.isPlainButForKey()) {
 					return false;
 				}
 			}
@@ -67,8 +74,8 @@ final class EnqueueCalls {
 
 	private ScriptCall fastCall(List<List<NewTask>> batches) {
 		NewTask first = batches.get(0).get(0);
-		ScriptCall call = (batches.size() == 1 && batches.get(0).size() == 1) ? plainCall(first)
-				: plainBatchCall(batches);
+		ScriptCall call = (batches.size() == 1 && batches.get(0).size() == 1 && first.isPlain()) ? plainCall(first)
+				: batchCall(batches);
 		return call.set("stream", this.keys.stream(first.priority())).set("priority", StreamCodes.of(first.priority()));
 	}
 
@@ -76,16 +83,40 @@ final class EnqueueCalls {
 		return this.keys.call(ENQUEUE_PLAIN).set("id", task.id()).set("message", task.data());
 	}
 
-	private ScriptCall plainBatchCall(List<List<NewTask>> batches) {
+	private ScriptCall batchCall(List<List<NewTask>> batches) {
 		List<String> ids = new ArrayList<>();
 		List<byte[]> messages = new ArrayList<>();
+		boolean keyed = false;
 		for (List<NewTask> batch : batches) {
 			for (NewTask task : batch) {
 				ids.add(task.id());
 				messages.add(task.data());
+				keyed |= task.permitRequest() != null;
 			}
 		}
-		return this.keys.call(ENQUEUE_PLAIN_BATCH).set("ids", ids).set("messages", messages);
+		return (keyed ? keyedCall(batches) : this.keys.call(ENQUEUE_PLAIN_BATCH)).set("ids", ids)
+			.set("messages", messages);
+	}
+
+	private ScriptCall keyedCall(List<List<NewTask>> batches) {
+		List<String> buckets = new ArrayList<>();
+		List<String> costs = new ArrayList<>();
+		Set<Limit> limits = new HashSet<>();
+		for (List<NewTask> batch : batches) {
+			for (NewTask task : batch) {
+				PermitRequest request = task.permitRequest();
+				buckets.add((request != null) ? request.bucket() : "");
+				costs.add((request != null) ? Long.toString(request.cost()) : "1");
+				if (request != null) {
+					limits.add(request.limit());
+				}
+			}
+		}
+		ScriptCall call = this.keys.call(ENQUEUE_KEYED_BATCH)
+			.set("buckets", buckets)
+			.set("costs", costs.stream().allMatch("1"::equals) ? List.of() : costs);
+		NewTaskWriter.writeRules(call.arguments(), limits);
+		return call;
 	}
 
 	private ScriptCall fullCall(List<List<NewTask>> batches) {

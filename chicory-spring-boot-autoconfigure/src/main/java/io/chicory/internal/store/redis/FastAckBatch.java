@@ -4,10 +4,11 @@ import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.BitSet;
 import java.util.Iterator;
+import java.util.LinkedHashMap;
 import java.util.List;
+import java.util.Map;
 import java.util.Objects;
 
-import io.chicory.internal.store.Delivery;
 import io.chicory.internal.store.Settlement;
 import io.chicory.internal.store.SettlementResult;
 import io.chicory.internal.store.redis.script.ScriptArguments;
@@ -17,8 +18,8 @@ import io.chicory.internal.support.Utf8;
 /**
  * Splits one poll's settlements into the fast acks, which {@code settle-fast.lua} takes
  * together, and the others, which {@code settle.lua} takes one by one. A fast ack is a
- * plain task that has simply ended. When the reply comes, this class puts the results of
- * both groups back in the caller's order.
+ * task with no parent that has simply ended. When the reply comes, this class puts the
+ * results of both kinds back in the caller's order.
  */
 final class FastAckBatch {
 
@@ -26,49 +27,49 @@ final class FastAckBatch {
 
 	private static final byte[] NO_RESULT = new byte[0];
 
-	private final List<Settlement.Finish> fastAcks = new ArrayList<>();
+	private final List<Settlement> settlements;
 
-	private final List<Settlement> others = new ArrayList<>();
+	// The fast acks of each stream, by the stream's code.
+	private final Map<Character, Group> groups = new LinkedHashMap<>();
 
-	private final BitSet isFastAck = new BitSet();
+	private final List<Integer> otherPositions = new ArrayList<>();
 
 	FastAckBatch(List<Settlement> settlements) {
+		this.settlements = settlements;
 		for (int i = 0; i < settlements.size(); i++) {
 			if (settlements.get(i) instanceof Settlement.Finish finish && qualifies(finish)) {
-				this.fastAcks.add(finish);
-				this.isFastAck.set(i);
+				Group group = this.groups.computeIfAbsent(finish.delivery().receipt().charAt(0),
+						(stream) -> new Group(new ArrayList<>(), new BitSet()));
+				group.acks().add(finish);
+				group.positions().set(i);
 			}
 			else {
-				this.others.add(settlements.get(i));
+				this.otherPositions.add(i);
 			}
 		}
 	}
 
-	// A limited task does not qualify. Its usage report may be among the others, and must
-	// be applied before its end.
-	private boolean qualifies(Settlement.Finish finish) {
-		Delivery delivery = finish.delivery();
-		return finish.outcome() == null && !delivery.holdsPermit()
-				&& Arrays.equals(delivery.indexKey(), Utf8.bytes(finish.taskId())) && (this.fastAcks.isEmpty()
-						|| delivery.receipt().charAt(0) == this.fastAcks.get(0).delivery().receipt().charAt(0));
+	private static boolean qualifies(Settlement.Finish finish) {
+		return finish.outcome() == null && Arrays.equals(finish.delivery().indexKey(), Utf8.bytes(finish.taskId()));
 	}
 
-	/** Writes both groups to a poll's arguments. */
+	/** Writes all the settlements to a poll's arguments. */
 	void writeTo(ScriptArguments poll, ResultForwarder results) {
-		if (!this.fastAcks.isEmpty()) {
-			ScriptArguments record = poll.setRecord("fastAcks");
-			writeEntries(record);
-			writeResults(record, results);
+		for (Group group : this.groups.values()) {
+			ScriptArguments record = poll.addRecord("fastAcks");
+			writeEntries(record, group.acks());
+			writeResults(record, group.acks(), results);
 		}
-		this.others.forEach((other) -> SettlementWriter.write(poll.addRecord("settlements"), other, results));
+		this.otherPositions
+			.forEach((i) -> SettlementWriter.write(poll.addRecord("settlements"), this.settlements.get(i), results));
 	}
 
-	private void writeEntries(ScriptArguments record) {
-		List<String> entries = new ArrayList<>(this.fastAcks.size());
-		List<byte[]> ids = new ArrayList<>(this.fastAcks.size());
-		String min = this.fastAcks.get(0).delivery().receipt();
+	private static void writeEntries(ScriptArguments record, List<Settlement.Finish> acks) {
+		List<String> entries = new ArrayList<>(acks.size());
+		List<byte[]> ids = new ArrayList<>(acks.size());
+		String min = acks.get(0).delivery().receipt();
 		String max = min;
-		for (Settlement.Finish finish : this.fastAcks) {
+		for (Settlement.Finish finish : acks) {
 			String receipt = finish.delivery().receipt();
 			min = isBefore(receipt, min) ? receipt : min;
 			max = isBefore(max, receipt) ? receipt : max;
@@ -82,11 +83,11 @@ final class FastAckBatch {
 			.set("ids", ids);
 	}
 
-	private void writeResults(ScriptArguments record, ResultForwarder forwarder) {
+	private static void writeResults(ScriptArguments record, List<Settlement.Finish> acks, ResultForwarder forwarder) {
 		List<byte[]> results = new ArrayList<>();
 		List<byte[]> resultKeys = new ArrayList<>();
-		if (forwarder.isEnabled() && this.fastAcks.stream().anyMatch((finish) -> finish.result() != null)) {
-			for (Settlement.Finish finish : this.fastAcks) {
+		if (forwarder.isEnabled() && acks.stream().anyMatch((finish) -> finish.result() != null)) {
+			for (Settlement.Finish finish : acks) {
 				results.add(Objects.requireNonNullElse(finish.result(), NO_RESULT));
 				if (finish.result() != null && forwarder.isColocated()) {
 					resultKeys.add(forwarder.colocatedKey(finish.taskId()));
@@ -105,19 +106,19 @@ final class FastAckBatch {
 
 	/** Reads a result for each settlement from a poll's reply. */
 	List<SettlementResult> readResults(ScriptReply poll) {
-		SettlementResult[] ofFastAcks = new SettlementResult[this.fastAcks.size()];
-		Arrays.fill(ofFastAcks, APPLIED);
-		poll.map("fastAcksNotApplied")
-			.forEach((position, result) -> ofFastAcks[Integer.parseInt(position)] = parse(Utf8.text(result)));
-		Iterator<String> ofOthers = poll.textList("settlementResults").iterator();
-
-		int total = this.fastAcks.size() + this.others.size();
-		List<SettlementResult> results = new ArrayList<>(total);
-		int fastAck = 0;
-		for (int i = 0; i < total; i++) {
-			results.add(this.isFastAck.get(i) ? ofFastAcks[fastAck++] : parse(ofOthers.next()));
+		SettlementResult[] results = new SettlementResult[this.settlements.size()];
+		Arrays.fill(results, APPLIED);
+		Map<String, byte[]> notApplied = poll.map("fastAcksNotApplied");
+		if (!notApplied.isEmpty()) {
+			int[] positions = this.groups.values()
+				.stream()
+				.flatMapToInt((group) -> group.positions().stream())
+				.toArray();
+			notApplied.forEach((sent, result) -> results[positions[Integer.parseInt(sent)]] = parse(Utf8.text(result)));
 		}
-		return results;
+		Iterator<String> ofOthers = poll.textList("settlementResults").iterator();
+		this.otherPositions.forEach((i) -> results[i] = parse(ofOthers.next()));
+		return Arrays.asList(results);
 	}
 
 	private static SettlementResult parse(String result) {
@@ -128,6 +129,10 @@ final class FastAckBatch {
 				new SettlementResult.Refused(RedisConsumer.SETTLE_AND_FETCH.withSourcePositions(result.substring(1)));
 			default -> new SettlementResult.Started(result);
 		};
+	}
+
+	/** Holds one stream's fast acks, and their positions among the poll's settlements. */
+	private record Group(List<Settlement.Finish> acks, BitSet positions) {
 	}
 
 }

@@ -3,6 +3,7 @@ package io.chicory.internal.store.redis;
 import java.math.BigDecimal;
 import java.time.Duration;
 import java.time.Instant;
+import java.util.Collection;
 
 import io.chicory.internal.store.Limit;
 import io.chicory.internal.store.NewTask;
@@ -46,7 +47,15 @@ final class NewTaskWriter {
 
 	/** Returns a limit's rule as a bucket stores it. */
 	static String rule(Limit limit) {
-		return limit.rate() + " " + limit.cost() + " " + limit.per().toMillis() + " " + limit.concurrency();
+		String bounds = limit.rate() + " " + limit.cost() + " " + limit.per().toMillis() + " " + limit.concurrency();
+		return (limit.total() != null) ? bounds + " " + rule(limit.total()) : bounds;
+	}
+
+	/**
+	 * Adds a {@code LimitRule} record for each limit to a script's list {@code limits}.
+	 */
+	static void writeRules(ScriptArguments script, Collection<Limit> limits) {
+		limits.forEach((limit) -> script.addRecord("limits").set("name", limit.name()).set("rule", rule(limit)));
 	}
 
 	static BigDecimal seconds(Duration duration) {

@@ -50,6 +50,10 @@ final class QueueKeys {
 			Map.entry("throttled", "parked:<queue>"),
 			Map.entry("usage", "uses:<queue>"),
 			Map.entry("dueBuckets", "gates:<queue>"),
+			Map.entry("rotation", "rotation:<queue>"),
+			Map.entry("controlledKeys", "controlled:<queue>"),
+			Map.entry("totalPermits", "totals:<queue>"),
+			Map.entry("awaitingTotal", "totals:<queue>:awaiting"),
 			// Workflows
 			Map.entry("suspended", "waiting:<queue>"),
 			Map.entry("workflowLinks", "flows:<queue>"),

@@ -12,7 +12,6 @@ import org.jspecify.annotations.Nullable;
 import io.chicory.internal.message.ResultHeader;
 import io.chicory.internal.store.Futures;
 import io.chicory.internal.store.IdleCheck;
-import io.chicory.internal.store.Limit;
 import io.chicory.internal.store.PollResult;
 import io.chicory.internal.store.QueueConsumer;
 import io.chicory.internal.store.RecoveryResult;
@@ -78,9 +77,7 @@ final class RedisConsumer implements QueueConsumer {
 			.set("consumer", this.settings.worker())
 			.set("wanted", wanted)
 			.set("maxDeadLetters", this.settings.maxDeadLetters());
-		for (Limit limit : this.settings.limits()) {
-			call.arguments().addRecord("limits").set("name", limit.name()).set("rule", NewTaskWriter.rule(limit));
-		}
+		NewTaskWriter.writeRules(call.arguments(), this.settings.limits());
 		FastAckBatch batch = new FastAckBatch(settlements);
 		batch.writeTo(call.arguments(), this.results);
 		return this.server.run(call).exceptionallyCompose(this.polls::onFailure).thenApply((reply) -> {

@@ -9,11 +9,14 @@ import java.util.function.Function;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
 
+import org.jspecify.annotations.Nullable;
+
 import org.springframework.util.Assert;
 
 import io.chicory.TaskState;
 import io.chicory.admin.Activity;
 import io.chicory.admin.LimitInfo;
+import io.chicory.admin.LimitRule;
 import io.chicory.internal.store.BrokerInspector;
 import io.chicory.internal.store.Journal;
 import io.chicory.internal.store.Limit;
@@ -33,8 +36,6 @@ final class RedisInspector implements BrokerInspector {
 	private static final LuaScript DELETE_FOREIGN_ENTRY = LuaScript.load("admin/delete-foreign-entry");
 
 	private static final LuaScript SET_PAUSED = LuaScript.load("admin/set-paused");
-
-	private static final LuaScript DESCRIBE_LIMIT = LuaScript.load("limit/describe-limit");
 
 	private static final LuaScript RECORD_ACTIVITY = LuaScript.load("admin/record-activity");
 
@@ -59,12 +60,15 @@ final class RedisInspector implements BrokerInspector {
 
 	private final RedisJournals journals;
 
+	private final RedisLimits limits;
+
 	RedisInspector(RedisServer server, Function<String, QueueKeys> keys, QueueDirectory directory,
 			RedisJournals journals) {
 		this.server = server;
 		this.keys = keys;
 		this.directory = directory;
 		this.journals = journals;
+		this.limits = new RedisLimits(server, keys);
 	}
 
 	@Override
@@ -93,7 +97,7 @@ final class RedisInspector implements BrokerInspector {
 		Instant time = (seconds > 0 && seconds < NEVER_SECONDS) ? Instant.ofEpochMilli(Math.round(seconds * 1000))
 				: null;
 		return new TaskSnapshot(task.text("indexKey"), location, TaskState.valueOf(task.text("state")),
-				location.equals("P"), StreamCodes.toPriority(task.text("priority")), task.bytes("message"), time,
+				task.flag("limited"), StreamCodes.toPriority(task.text("priority")), task.bytes("message"), time,
 				task.optionalText("worker").orElse(null));
 	}
 
@@ -118,16 +122,22 @@ final class RedisInspector implements BrokerInspector {
 
 	@Override
 	public CompletableFuture<LimitInfo> describeLimit(String queue, Limit limit, int maxKeys) {
-		return this.server.run(call(queue, DESCRIBE_LIMIT).set("limit", limit.name()).set("maxBuckets", maxKeys))
-			.thenApply((reply) -> limit.describe(queue, reply.number("throttled"),
-					reply.has("pausedUntil") ? Instant.ofEpochMilli(reply.number("pausedUntil")) : null,
-					reply.recordList("buckets").stream().map(RedisInspector::readBucket).toList(),
-					new LimitInfo.Usage(0, 0, 0)));
+		return this.limits.describe(queue, limit, maxKeys);
 	}
 
-	private static LimitInfo.Key readBucket(ScriptReply bucket) {
-		return new LimitInfo.Key(bucket.text("limitKey"), bucket.number("throttled"), bucket.number("running"),
-				bucket.number("calls"), bucket.number("cost"));
+	@Override
+	public CompletableFuture<LimitInfo.Key> describeKey(String queue, Limit limit, String key) {
+		return this.limits.describeKey(queue, limit, key);
+	}
+
+	@Override
+	public CompletableFuture<Boolean> setKeyRule(String queue, Limit limit, String key, @Nullable LimitRule rule) {
+		return this.directory.add(queue).thenCompose((added) -> this.limits.setKeyRule(queue, limit, key, rule));
+	}
+
+	@Override
+	public CompletableFuture<Boolean> setKeyPaused(String queue, Limit limit, String key, boolean paused) {
+		return this.directory.add(queue).thenCompose((added) -> this.limits.setKeyPaused(queue, limit, key, paused));
 	}
 
 	@Override

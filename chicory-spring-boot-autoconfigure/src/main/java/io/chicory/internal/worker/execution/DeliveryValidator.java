@@ -117,7 +117,7 @@ public final class DeliveryValidator {
 				.permitRequest(handler.definition().info(), task.queue(), message);
 			// A producer that does not know the task does not know its limit either, and
 			// has enqueued the task without a permit request.
-			if (permitRequest != null && !delivery.holdsPermit()) {
+			if (permitRequest != null && delivery.lacksPermitFor(permitRequest)) {
 				return new Declined(Completion.of(new Settlement.Throttle(delivery, descriptor.id(), permitRequest)));
 			}
 			// A workflow's journal needs its task to be in the queue's index. An entry

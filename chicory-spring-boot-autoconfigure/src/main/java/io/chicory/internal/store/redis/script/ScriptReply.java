@@ -69,6 +69,10 @@ public final class ScriptReply {
 		return list(name, ValueType.STRING, ScriptReply::toText);
 	}
 
+	public List<Long> numberList(String name) {
+		return list(name, ValueType.NUMBER, Long.class::cast);
+	}
+
 	public ScriptReply record(String name) {
 		return nested(name, value(name, ValueType.RECORD, false));
 	}

@@ -26,6 +26,8 @@ record ScriptSource(List<SourceLine> lines) {
 
 	private static final String INCLUDE = "-- @include ";
 
+	private static final String EXPORTS = "-- @exports ";
+
 	/**
 	 * Assembles a script.
 	 * @param path the script's path, without {@code .lua}
@@ -42,15 +44,31 @@ record ScriptSource(List<SourceLine> lines) {
 		if (!included.add(path)) {
 			return;
 		}
+		String file = path + ".lua";
 		int number = 0;
+		boolean exports = false;
+		boolean inBlock = false;
 		for (String text : reader.apply(path).lines().map(String::strip).toList()) {
 			number++;
 			if (text.startsWith(INCLUDE)) {
 				include(text.substring(INCLUDE.length()).strip(), reader, included, lines);
 			}
-			else if (!text.isEmpty()) {
-				lines.add(new SourceLine(path + ".lua", number, text));
+			else if (text.startsWith(EXPORTS)) {
+				lines.add(new SourceLine(file, number, "local " + text.substring(EXPORTS.length())));
+				exports = true;
 			}
+			else if (!text.isEmpty()) {
+				// Lua allows a script 200 local names. A block ends the scope of a file's
+				// own.
+				if (exports && !inBlock) {
+					lines.add(new SourceLine(file, number, "do"));
+					inBlock = true;
+				}
+				lines.add(new SourceLine(file, number, text));
+			}
+		}
+		if (inBlock) {
+			lines.add(new SourceLine(file, number, "end"));
 		}
 	}
 

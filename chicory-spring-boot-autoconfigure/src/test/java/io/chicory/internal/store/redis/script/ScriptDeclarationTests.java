@@ -94,7 +94,7 @@ class ScriptDeclarationTests {
 		assertThat(distinct("\\b(?:set|setIfDeclared|setRecord|addRecord|details)\\(\"(\\w+)\"", javaSources()))
 			.containsExactlyElementsOf(arguments);
 		assertThat(distinct(
-				"\\.(?:has|flag|number|instant|bytes|text|optionalText|bytesList|textList|record|recordList|map)\\(\"(\\w+)\"",
+				"\\.(?:has|flag|number|instant|bytes|text|optionalText|bytesList|textList|numberList|record|recordList|map)\\(\"(\\w+)\"",
 				javaSources()))
 			.containsExactlyElementsOf(replies);
 	}

@@ -5,8 +5,10 @@
 -- @include queue/fragments/streams
 -- @include queue/fragments/consumer-group
 -- @include queue/fragments/released-scores
+-- @include limit/fragments/ready-in-buckets
 -- @keys delayed, suspended, throttled, deadLetters, activeSince, paused
--- @reply ready              number   This includes delayed and suspended tasks whose time has come.
+-- @reply ready              number   This includes delayed and suspended tasks whose time has come, and
+--                                    tasks that could have a permit now.
 -- @reply delayed            number
 -- @reply throttled          number
 -- @reply running            number
@@ -16,7 +18,9 @@
 -- @reply hasActiveConsumer  boolean
 -- @reply paused             boolean
 
-local ready, running, oldest = 0, redis.call('XLEN', STREAMS.s) + redis.call('XLEN', STREAMS.a), NOW_SECONDS
+local running = redis.call('XLEN', STREAMS.s) + redis.call('XLEN', STREAMS.a)
+local ready, oldest = countReadyInBuckets()
+local throttled = redis.call('ZCARD', keys.throttled) - ready
 
 -- Counts a sorted set's due members as ready, and returns the number of the others.
 local function countNotDue(set)
@@ -46,7 +50,7 @@ for _, code in ipairs(READY_STREAMS) do
     end
   end
 end
-return reply { ready = ready, delayed = delayed, throttled = redis.call('ZCARD', keys.throttled), running = running,
+return reply { ready = ready, delayed = delayed, throttled = throttled, running = running,
   suspended = suspended, deadLetters = redis.call('XLEN', keys.deadLetters),
   oldestReadyMillis = math.floor((NOW_SECONDS - oldest) * 1000),
   hasActiveConsumer = redis.call('EXISTS', keys.activeSince) == 1, paused = redis.call('EXISTS', keys.paused) == 1 }

@@ -1,36 +1,33 @@
--- Describes a limit for operators: its bucket for tasks with no limit key, and the first buckets that
--- have throttled tasks.
+-- Describes a limit for operators: its total, its bucket for tasks with no limit key, the buckets that are
+-- paused or have a rule of their own, and the first buckets that have waiting tasks.
 --
--- @include limit/fragments/buckets
--- @keys limits, throttled, dueBuckets
+-- @include limit/fragments/bucket-info
+-- @include limit/fragments/key-controls
+-- @include limit/fragments/limit-keys
+-- @include limit/fragments/totals
 -- @arg limit          string
 -- @arg maxBuckets     number
--- @reply throttled    number        The throttled tasks of all its buckets.
+-- @reply throttled    number        The waiting tasks of all its buckets.
 -- @reply pausedUntil  number?       In epoch ms, if the limit is paused.
 -- @reply buckets      BucketInfo[]
---
--- @record BucketInfo
--- @field limitKey   string
--- @field throttled  number
--- @field running    number
--- @field calls      number  The starts in the present window.
--- @field cost       number  What those starts cost.
+-- @reply total        BucketInfo
 
-local limit = args.limit
-local buckets, name = {}, limit .. '\t'
-while name and #buckets < args.maxBuckets do
-  local stored = redis.call('HGET', keys.limits, 'g' .. name)
-  if stored then
-    local bucket = cmsgpack.unpack(stored)
-    buckets[#buckets + 1] = BucketInfo {
-      limitKey = string.sub(name, #limit + 2),
-      throttled = redis.call('ZLEXCOUNT', keys.throttled, '[' .. name .. '\n', '(' .. name .. '\v'),
-      running = bucket.running + countStopping(bucket), calls = bucket.calls, cost = bucket.spent }
+local limit, infos, described = args.limit, {}, {}
+
+local function add(name)
+  if #infos < args.maxBuckets and not described[name] and getCached(buckets, name) then
+    infos[#infos + 1], described[name] = describeBucket(name), true
   end
+end
+
+local name = limit .. '\t'
+add(name)
+for _, controlled in ipairs(controlledBucketsOf(limit, args.maxBuckets)) do
+  add(controlled)
+end
+while name and #infos < args.maxBuckets do
+  add(name)
   name = nextThrottledBucket(limit, name)
 end
-local pausedUntil = tonumber(redis.call('ZSCORE', keys.dueBuckets, limit)) or 0
-return reply {
-  throttled = redis.call('ZLEXCOUNT', keys.throttled, '[' .. limit .. '\t', '(' .. limit .. '\n'),
-  pausedUntil = pausedUntil > NOW_SECONDS * 1000 and pausedUntil,
-  buckets = buckets }
+return reply { throttled = countWaitingUnder(limit), pausedUntil = limitPausedUntil(limit), buckets = infos,
+  total = describeBucket(TOTAL_PREFIX .. limit) }

@@ -2,7 +2,7 @@
 -- runs this in place of its polls and recovery scans, so an empty queue costs only two commands here.
 --
 -- @include queue/fragments/streams
--- @keys delayed, suspended, dueBuckets, followUps, pendingResults, paused, activeSince
+-- @keys delayed, suspended, dueBuckets, followUps, pendingResults, paused, activeSince, totalPermits
 -- @arg validMillis      string   How long the queue counts as served without another request.
 -- @reply idle           boolean
 -- @reply paused         boolean  Whether the queue is idle only because it is paused.
@@ -14,10 +14,10 @@ if hasEntries and redis.call('EXISTS', keys.paused) == 0 then
   return reply { idle = false }
 end
 if not hasEntries and redis.call('EXISTS', keys.delayed, keys.suspended, keys.dueBuckets, keys.followUps,
-    keys.pendingResults) == 0 then
+    keys.pendingResults, keys.totalPermits) == 0 then
   return reply { idle = true }
 end
-if redis.call('EXISTS', keys.followUps, keys.pendingResults) > 0 then
+if redis.call('EXISTS', keys.followUps, keys.pendingResults, keys.totalPermits) > 0 then
   return reply { idle = false }
 end
 

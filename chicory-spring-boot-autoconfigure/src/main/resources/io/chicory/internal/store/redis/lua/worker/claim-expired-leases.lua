@@ -7,7 +7,7 @@
 -- @include worker/fragments/deliveries
 -- @include worker/fragments/ready-priority
 -- @include queue/fragments/held-messages
--- @include limit/fragments/permits
+-- @include limit/fragments/leftovers
 -- @keys activeSince, paused
 -- @arg leaseMillis       number
 -- @arg wanted            number      The most deliveries to claim.
@@ -100,6 +100,7 @@ for _, code in ipairs(ALL_STREAMS) do
     end
   end
 end
+removeLeftovers()
 saveBuckets()
 return reply { now = NOW_MICROS, deliveries = collectDeliveries(), moreExpired = moreExpired,
   suspectWaiting = suspectWaiting, deletedEntries = deletedEntries }

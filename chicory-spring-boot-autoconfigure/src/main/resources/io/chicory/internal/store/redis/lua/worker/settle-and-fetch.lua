@@ -4,10 +4,10 @@
 --
 -- These fragments do the work, and each declares its own arguments:
 --
---   settle-fast.lua     settles plain tasks that have ended, together          args.fastAcks
+--   settle-fast.lua     settles tasks that have simply ended, together         args.fastAcks
 --   settle.lua          applies all other settlements, one by one              args.settlements
 --   promote.lua         makes due tasks ready
---   admission.lua       grants permits to throttled tasks                      args.limits
+--   admission.lua       lets limit and fairness keys take turns                args.limits
 --   fetch.lua           leases ready tasks, which deliveries.lua collects
 --   fetch-released.lua  leases the tasks that workers have given back
 --
@@ -67,7 +67,7 @@ end
 local settlementResults, dropped = {}, 0
 local notApplied, fetchOk, watchFromOrError, nextDueMillis, hasFollowUps
 
-if #args.settlements + #args.limits == 0 and redis.call('EXISTS', keys.delayed, keys.suspended, keys.limits,
+if #args.settlements == 0 and redis.call('EXISTS', keys.delayed, keys.suspended, keys.limits,
     keys.dueBuckets, keys.uniqueKeys, keys.workflowLinks, keys.paused) == 0 then
   -- The queue holds only plain tasks, so none of the fragments below is needed.
   notApplied = settleFast()
@@ -75,12 +75,21 @@ if #args.settlements + #args.limits == 0 and redis.call('EXISTS', keys.delayed, 
 else
   -- Lua creates a script's functions anew on each call, which for these files takes longer than a short
   -- poll. So they are included here, where a queue of plain tasks does not pay for them.
-  -- @include worker/fragments/settle
+  -- @include queue/fragments/make-ready
+  -- @include queue/fragments/released-scores
+  -- @include workflow/fragments/links
+  useWorkerRules(args.limits)
+  -- Lua allows a script 200 local names, so this block ends the scope of those that only settling needs.
+  do
+    -- @include worker/fragments/settle
+    -- A task's report of usage is among the other settlements, and must come before the task's end.
+    settlementResults = settleEach()
+    notApplied = settleFast(prepareToEnd, removeCancelledRun)
+    dropped, hasFollowUps = droppedDeadLetters, addedFollowUps
+  end
   -- @include worker/fragments/promote
   -- @include worker/fragments/fetch-released
   -- @include limit/fragments/admission
-  notApplied = settleFast(onTaskEnded, removeCancelledRun)
-  settlementResults = settleEach()
   fetchOk, watchFromOrError = pcall(function()
     local wanted = args.wanted
     nextDueMillis = sooner(promote(keys.delayed), hasWorkflowLinks() and promote(keys.suspended))
@@ -94,12 +103,12 @@ else
     -- A worker watches a paused queue from '$', its end, so that the backlog does not wake the worker.
     local paused = wanted > 0 and redis.call('EXISTS', keys.paused) == 1
     local watchFrom = paused and { '$', '$', '$' }
-      or fetch(wanted, wanted > 0 and hasOpenBuckets() and admitWhileFetching, anyReleased and fetchReleased)
+      or fetch(wanted, wanted > 0 and hasOpenBuckets() and admitInTurns, anyReleased and fetchReleased)
     nextDueMillis = sooner(nextDueMillis, hasBuckets() and millisToNextReview())
     return watchFrom
   end)
+  saveGrants()
   saveBuckets()
-  dropped, hasFollowUps = droppedDeadLetters, addedFollowUps
 end
 
 if deliveredBytes > MAX_FETCH_BYTES then
@@ -108,13 +117,14 @@ end
 
 -- The results of settlements must reach the worker even if the fetch has failed. The failure is then left
 -- unreported, and comes again in a poll that settles nothing.
-local settledAny = args.fastAcks or #args.settlements > 0
+local settledAny = #args.fastAcks + #args.settlements > 0
 local collected, deliveries, deliveredReceipts = pcall(collectDeliveries)
 if not (fetchOk and collected) and not settledAny then
   return redis.error_reply(errorMessage(fetchOk and deliveries or watchFromOrError))
 end
 if not collected then
-  deliveries, deliveredReceipts = Deliveries { receipts = '', indexKeys = {}, messages = {}, details = {} }, ''
+  deliveries = Deliveries { receipts = '', indexKeys = {}, messages = {}, unlimited = {}, details = {} }
+  deliveredReceipts = ''
 end
 
 if settledAny or deliveredReceipts ~= '' then

@@ -4,12 +4,13 @@
 -- @include queue/fragments/streams
 -- @include queue/fragments/held-messages
 -- @include queue/fragments/released-scores
--- @keys index
+-- @keys index, limits
 --
 -- @record TaskSnapshot
 -- @field indexKey  string   What the index holds the task under, or '' if it is not in the index.
 -- @field location  string   As in the index, or 'D' for a whole message that another program has delayed.
 -- @field state     string   Its TaskState.
+-- @field limited   boolean  Whether it is in the waiting list of a limit, and not only of a fairness key.
 -- @field priority  string
 -- @field message   string
 -- @field time      string   When it became ready or will, in epoch seconds. 1e12 is never.
@@ -39,6 +40,8 @@ end
 
 local function snapshotOfHeld(id, location, dueAt)
   local priority, fields = readHeldMessage(id)
+  local request = location == 'P' and redis.call('HGET', keys.limits, 't' .. id)
+  local limited = request and string.sub(cmsgpack.unpack(request).gate, 1, 1) ~= '*'
   return TaskSnapshot { indexKey = id, location = location, state = stateOfHeld(location, dueAt), priority = priority,
-    message = fields and fields[2] or '', time = snapshotTime(dueAt) }
+    message = fields and fields[2] or '', time = snapshotTime(dueAt), limited = limited }
 end

@@ -1,106 +1,132 @@
--- Keeps the state of rate and concurrency limits. A bucket is one limit for one limit key, and is named
--- '<limit>\t<limit key>'. Its throttled tasks are in a waiting list, where they cost nothing until the
--- bucket is reviewed. That happens when one of its tasks moves, or when its review time is due.
+-- Reads the state of rate and concurrency limits. A bucket is one limit for one limit key, and is named
+-- '<limit>\t<limit key>'. Its tasks are in a waiting list, where they cost nothing until the bucket is
+-- reviewed. Tasks that have only a fairness key are in buckets of the limit '*', which has no bounds.
 --
---   limits      'g<bucket>' is a bucket, and 't<id>' a task's permit request (see permits.lua).
---   throttled   A member is '<bucket>\n<rank><turn><id>', so a waiting list is a range of members.
---   usage       A member is '<bucket>\n<time> <calls> <cost> <id>', and counts against a rate.
---   dueBuckets  An open bucket, which can admit a task now, has a negative score by priority and then age.
---               A closed bucket has its review time in epoch ms. So has a paused limit, under its own name.
+--   limits     'g<bucket>' is a bucket, and 't<id>' a task's permit request (see permits.lua).
+--   throttled  A member is '<bucket>\n<rank><turn><id>', so a waiting list is a range of members.
 --
 -- A bucket is stored as MessagePack. Its field names belong to the stored format, and mean this:
 --
---   rule          '<rate> <cost> <period in ms> <concurrency>', where 0 is no bound
---   tickets       how many permit requests refer to the bucket
+--   rule          '<rate> <cost> <period in ms> <concurrency>', where 0 is no bound; then the same for a total
+--   tickets       how many permit requests refer to the bucket, and one more while it is listed
 --   running       how many of those hold a permit
 --   calls, spent  the starts, and their cost, in the present window
---   turn          the last turn that was given out
+--   oldestUse     a time in epoch microseconds before which none of those began (see usage.lua)
+--   turn          the last position in the waiting list that was given out
 --   holder        under a concurrency of 1, the task that has begun
 --   stopping      when each cancelled run expires in epoch ms, by its receipt (see cancelled-runs.lua)
+--   override      the key's own four numbers, where 0 keeps the number of the rule
+--   paused        true while an operator has paused the key
+--   pausedUntil   when a pause that a task asked for ends, in epoch ms
+--   listed        true while the bucket has one of the last three fields (see key-controls.lua)
+--   awaiting      its member of the list of keys that wait for their total (see totals.lua)
+--
+-- A worker of format 1 keeps the fields that it does not know, but ignores them.
 --
 -- @include queue/fragments/clock
--- @include queue/fragments/notifications
--- @keys index, limits, throttled, usage, dueBuckets
+-- @include limit/fragments/hash-cache
+-- @keys limits, throttled, dueBuckets
+-- @exports FAIRNESS, isFairnessBucket, PRIORITY_RANKS, useWorkerRules, buckets, requests, unreviewed, parsedRules, anyBuckets
+-- @exports hasBuckets, limitOf, touchBucket, loadBucket, ruleOf, permitRequestOf, throttledMember, parseThrottled
+-- @exports firstMembersOf, countWaiting, countStopping, freePermits
 
-local PRIORITY_RANKS = { h = 1, n = 2, l = 3 }
+FAIRNESS = '*'
+PRIORITY_RANKS = { h = 1, n = 2, l = 3 }
 
 -- The calling worker's rules, by the limit's name. A bucket of any other limit keeps the rule that it last had.
 local workerRules = {}
-local loadedBuckets, changedBuckets = {}, {}
-local anyBuckets, earliestReview
+buckets, requests = newCache(keys.limits, 'g'), newCache(keys.limits, 't')
+-- The buckets that reviews.lua has yet to review, as a set of names.
+unreviewed = {}
+parsedRules, anyBuckets = {}, nil
 
-local function hasBuckets()
+function hasBuckets()
   if anyBuckets == nil then
     anyBuckets = redis.call('EXISTS', keys.limits, keys.dueBuckets) > 0
   end
   return anyBuckets
 end
 
-local function limitOf(bucketName)
+-- @record LimitRule
+-- @field name  string
+-- @field rule  string
+function useWorkerRules(limits)
+  for _, limit in ipairs(limits) do
+    workerRules[limit.name] = limit.rule
+  end
+end
+
+function isFairnessBucket(name)
+  return string.sub(name, 1, 1) == FAIRNESS
+end
+
+function limitOf(bucketName)
   return string.match(bucketName, '^[^\t]*')
 end
 
-local function openBucketScore(priority, millis)
-  return string.format('%.0f', (PRIORITY_RANKS[priority] - 4) * 1e14 + millis)
-end
-
--- Reads a bucket or creates it, and marks it for saveBuckets to review and store.
-local function loadBucket(name, rule)
-  local bucket = loadedBuckets[name]
-  if not bucket then
-    local stored = redis.call('HGET', keys.limits, 'g' .. name)
-    bucket = stored and cmsgpack.unpack(stored)
-      or { rule = rule or '0 0 0 0', tickets = 0, running = 0, calls = 0, spent = 0, turn = 0 }
-    bucket.rule = workerRules[limitOf(name)] or bucket.rule
-    loadedBuckets[name] = bucket
+-- Reads a bucket or creates it, and marks it to be stored. The caller must know that its change cannot open
+-- or close the bucket, or else use loadBucket.
+function touchBucket(name, rule)
+  local bucket = getCached(buckets, name)
+  if not (bucket and buckets.changed[name]) then
+    bucket = bucket or { rule = rule or '0 0 0 0', tickets = 0, running = 0, calls = 0, spent = 0, turn = 0 }
+    bucket.rule = next(workerRules) and workerRules[limitOf(name)] or bucket.rule
+    setCached(buckets, name, bucket)
   end
-  changedBuckets[name] = true
   return bucket
 end
 
--- Returns the rate, the cost, the period in microseconds and the concurrency.
-local function ruleOf(bucket)
-  local rate, cost, period, concurrency = string.match(bucket.rule, '^(%d+) (%d+) (%d+) (%d+)')
-  return tonumber(rate), tonumber(cost), period * 1000, tonumber(concurrency)
+-- Reads a bucket or creates it, and marks it to be reviewed and stored.
+function loadBucket(name, rule)
+  unreviewed[name] = true
+  return touchBucket(name, rule)
 end
 
-local function permitRequestOf(id)
-  local stored = hasBuckets() and redis.call('HGET', keys.limits, 't' .. id)
-  return stored and cmsgpack.unpack(stored)
-end
-
--- Returns a bucket's first member of a sorted set, without the bucket's name. '\v' sorts just after '\n'.
-local function firstMemberOf(set, name)
-  local member = redis.call('ZRANGEBYLEX', set, '[' .. name .. '\n', '(' .. name .. '\v', 'LIMIT', 0, 1)[1]
-  return member and string.sub(member, #name + 2)
-end
-
--- Returns the name of a limit's next bucket that has throttled tasks, if there is one.
-local function nextThrottledBucket(limit, after)
-  local member = redis.call('ZRANGEBYLEX', keys.throttled, '[' .. after .. '\v', '(' .. limit .. '\n', 'LIMIT', 0, 1)[1]
-  return string.match(member or '', '^([^\n]*)\n')
-end
-
--- Removes up to 32 uses that have left the window, and returns the time of the oldest use that remains.
-local function expireUsage(name, bucket, period)
-  for removed = 0, 32 do
-    local use = (bucket.calls > 0 or bucket.spent > 0) and firstMemberOf(keys.usage, name)
-    if not use then
-      return nil
+-- Returns the bucket's rate, cost, period in microseconds and concurrency, and the text of its total's rule.
+function ruleOf(bucket)
+  local text = bucket.override and bucket.rule .. '/' .. bucket.override or bucket.rule
+  local rule = parsedRules[text]
+  if not rule then
+    local numbers = { string.match(bucket.rule, '^(%d+) (%d+) (%d+) (%d+) ?(.*)') }
+    for i, own in ipairs({ string.match(bucket.override or '', '^(%d+) (%d+) (%d+) (%d+)') }) do
+      numbers[i] = own ~= '0' and own or numbers[i]
     end
-    local at, calls, cost = string.match(use, '^(%d+) (%d) (%d+)')
-    if at + period > NOW_MICROS or removed == 32 then
-      return tonumber(at)
-    end
-    redis.call('ZREM', keys.usage, name .. '\n' .. use)
-    bucket.calls, bucket.spent = bucket.calls - calls, bucket.spent - cost
+    rule = { rate = numbers[1] + 0, cost = numbers[2] + 0, period = numbers[3] * 1000, concurrency = numbers[4] + 0,
+      total = numbers[5] ~= '' and numbers[5] }
+    parsedRules[text] = rule
   end
+  return rule
+end
+
+function permitRequestOf(id)
+  return hasBuckets() and getCached(requests, id)
+end
+
+function throttledMember(id, request)
+  return request.gate .. string.format('\n%d%016.0f', PRIORITY_RANKS[request.lane], request.turn) .. id
+end
+
+-- Returns the priority's rank and the task's id from a member of a bucket's waiting list.
+function parseThrottled(name, member)
+  return string.byte(member, #name + 2) - 48, string.sub(member, #name + 19)
+end
+
+-- Returns a bucket's first members of a sorted set. '\v' sorts just after '\n'.
+function firstMembersOf(set, name, count)
+  return redis.call('ZRANGEBYLEX', set, '[' .. name .. '\n', '(' .. name .. '\v', 'LIMIT', '0', count)
+end
+
+function countWaiting(name)
+  return redis.call('ZLEXCOUNT', keys.throttled, '[' .. name .. '\n', '(' .. name .. '\v')
 end
 
 -- Forgets a bucket's cancelled runs that have expired. Returns how many remain, and when the first expires.
-local function countStopping(bucket)
+function countStopping(bucket)
+  if not bucket.stopping then
+    return 0
+  end
   local count, firstExpiry = 0, nil
-  for receipt, expiry in pairs(bucket.stopping or {}) do
+  for receipt, expiry in pairs(bucket.stopping) do
     if expiry > NOW_MILLIS then
       count, firstExpiry = count + 1, math.min(firstExpiry or expiry, expiry)
     else
@@ -111,64 +137,16 @@ local function countStopping(bucket)
   return count, firstExpiry
 end
 
--- Returns the id of the task whose turn it is. Under a concurrency of 1, a task that has begun keeps its
--- turn until it ends, so that no other task overtakes it between two attempts.
-local function nextThrottledTask(name, bucket, concurrency)
-  if bucket.holder and concurrency == 1 then
-    return redis.call('HGET', keys.index, bucket.holder) == 'P' and bucket.holder
+-- Returns how many more tasks of a given cost the bucket's numbers allow now. A cost above the bound counts
+-- as the whole bound, so that such a task runs once the window is empty.
+function freePermits(bucket, rule, cost)
+  local free = rule.concurrency > 0 and rule.concurrency - bucket.running - countStopping(bucket) or math.huge
+  if rule.rate > 0 and rule.rate - bucket.calls < free then
+    free = rule.rate - bucket.calls
   end
-  local first = firstMemberOf(keys.throttled, name)
-  return first and string.sub(first, 18)
-end
-
--- Decides whether a bucket is open or when to review it next, and stores the bucket.
--- If the bucket is open, returns the id and the permit request of the task that may run.
-local function reviewBucket(name)
-  local bucket = loadBucket(name)
-  local rate, cost, period, concurrency = ruleOf(bucket)
-  local oldestUse = expireUsage(name, bucket, period)
-  local stopping, firstExpiry = countStopping(bucket)
-  local id = nextThrottledTask(name, bucket, concurrency)
-  local request = id and permitRequestOf(id)
-  local due, open
-  if not request or (rate > 0 and bucket.calls >= rate)
-      or (cost > 0 and bucket.spent + math.min(request.cost, cost) > cost) then
-    due = oldestUse and math.ceil((oldestUse + period) / 1000)
-  elseif concurrency == 0 or bucket.running + stopping < concurrency then
-    local pausedUntil = tonumber(redis.call('ZSCORE', keys.dueBuckets, limitOf(name))) or 0
-    open = pausedUntil <= NOW_MILLIS
-    due = open and openBucketScore(request.lane, math.floor(request.turn / 1000)) or pausedUntil
+  if rule.cost > 0 then
+    local left = rule.cost - bucket.spent
+    free = math.min(free, cost > 0 and math.floor(left / math.min(cost, rule.cost)) or left < 0 and 0 or free)
   end
-  if firstExpiry and not open then
-    due = math.min(due or firstExpiry, firstExpiry)
-  end
-
-  if not due then
-    redis.call('ZREM', keys.dueBuckets, name)
-  elseif redis.call('ZADD', keys.dueBuckets, 'CH', due, name) == 1 then
-    earliestReview = math.min(earliestReview or math.huge, open and 0 or due)
-  end
-  if bucket.tickets == 0 and stopping == 0 and not oldestUse then
-    redis.call('HDEL', keys.limits, 'g' .. name)
-  else
-    redis.call('HSET', keys.limits, 'g' .. name, cmsgpack.pack(bucket))
-  end
-  changedBuckets[name] = nil
-  return open and id, request
-end
-
-local function reviewChangedBuckets()
-  for name in pairs(changedBuckets) do
-    reviewBucket(name)
-  end
-end
-
--- Every script that may have loaded a bucket must call this before it returns. Workers are notified only
--- of a bucket that is still open, or of a review time that is now the first.
-local function saveBuckets()
-  reviewChangedBuckets()
-  local first = earliestReview and tonumber(redis.call('ZRANGE', keys.dueBuckets, 0, 0, 'WITHSCORES')[2])
-  if first and (first == earliestReview or (first < 0 and earliestReview == 0)) then
-    notifyOfDueWork()
-  end
+  return free
 end

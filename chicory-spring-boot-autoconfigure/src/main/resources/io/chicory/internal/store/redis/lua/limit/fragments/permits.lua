@@ -10,110 +10,136 @@
 --   begunAt     when that period began, until the cost has been corrected
 --   deliveries  the delivery count of a task whose worker died, while it waits for a new permit
 --   granted     true once such a task has that permit, until a worker claims it
+--   total       the task's id, while it also holds a permit of its limit's total
 --
--- @include limit/fragments/buckets
--- @keys index, limits, throttled, usage, dueBuckets
+-- A permit of a total has the fields 'gate', 'cost', 'unbegun' and 'begunAt' too.
+--
+-- @include limit/fragments/reviews
+-- @keys index, throttled
+-- @exports savePermitRequest, newPermitRequest, nextPosition, throttle, refundUse, reportUsage, returnTotalPermit
+-- @exports returnPermit, removePermitRequest, preloadPermits
 --
 -- @record PermitRequest  What a task asks of its limit.
 -- @field bucket  string
 -- @field rule    string  The limit's rule, which is used if the bucket is new.
 -- @field cost    number
 
-local function savePermitRequest(id, request)
-  redis.call('HSET', keys.limits, 't' .. id, cmsgpack.pack(request))
+function savePermitRequest(id, request)
+  setCached(requests, id, request)
 end
 
-local function newPermitRequest(asked, priority)
+function newPermitRequest(asked, priority)
   local bucket = loadBucket(asked.bucket, asked.rule)
   anyBuckets, bucket.tickets = true, bucket.tickets + 1
   return { gate = asked.bucket, cost = asked.cost, lane = priority }
 end
 
-local function throttledMember(id, request)
-  return request.gate .. string.format('\n%d%016.0f', PRIORITY_RANKS[request.lane], request.turn) .. id
+-- Gives out the position at the end of a bucket's waiting list.
+function nextPosition(bucket)
+  bucket.turn = math.max(bucket.turn + 1, NOW_MICROS)
+  return bucket.turn
 end
 
--- Puts a task whose message is held in its bucket's waiting list. A task that was there before keeps its turn.
-local function throttle(id, request)
+-- Puts a task whose message is held in its bucket's waiting list. A task that was there before keeps its position.
+function throttle(id, request)
   local bucket = loadBucket(request.gate)
-  if not request.turn then
-    bucket.turn = math.max(bucket.turn + 1, NOW_MICROS)
-    request.turn = bucket.turn
-  end
+  request.turn = request.turn or nextPosition(bucket)
   redis.call('ZADD', keys.throttled, 0, throttledMember(id, request))
   redis.call('HSET', keys.index, id, 'P')
   savePermitRequest(id, request)
 end
 
-local function usageMember(id, request, at, calls, cost)
-  return request.gate .. string.format('\n%016.0f %d %.0f ', at, calls, cost) .. id
-end
-
--- A use counts from the moment of the permit, but its period begins only here, once the task is known to
--- have started. So a slow start cannot put the tasks of two periods in one window.
-local function beginUse(id, request)
-  if request.unbegun then
-    loadBucket(request.gate)
-    redis.call('ZADD', keys.usage, 0, usageMember(id, request, NOW_MICROS, 1, request.cost))
-    request.unbegun, request.begunAt = nil, NOW_MICROS
+-- Returns the permit that a task holds of its limit's total, if any, and marks it to be stored.
+local function totalPermitOf(request)
+  local permit = request.total and getCached(totalPermits, request.total)
+  if permit then
+    setCached(totalPermits, request.total, permit)
   end
+  return permit
 end
 
 -- Takes back the use of a task that had a permit and never started.
-local function refundUse(request)
-  if request.unbegun then
-    local bucket = loadBucket(request.gate)
-    bucket.calls, bucket.spent, request.unbegun = bucket.calls - 1, bucket.spent - request.cost, nil
-  end
+function refundUse(request)
+  refundPermit(request)
+  refundPermit(totalPermitOf(request) or {})
 end
 
--- Replaces the estimated cost with the real one. A refund goes to the window that was charged, and an
--- excess goes to the present window.
-local function correctUse(id, request, cost)
-  local bucket, begunAt = loadBucket(request.gate), request.begunAt
-  if begunAt and cost > request.cost then
-    redis.call('ZADD', keys.usage, 0, usageMember(id, request, NOW_MICROS, 0, cost - request.cost))
-  elseif begunAt and redis.call('ZREM', keys.usage, usageMember(id, request, begunAt, 1, request.cost)) == 1 then
-    redis.call('ZADD', keys.usage, 0, usageMember(id, request, begunAt, 1, cost))
-  else
-    return
-  end
-  bucket.spent, request.begunAt = bucket.spent + cost - request.cost, nil
-end
-
-local function reportUsage(id, usage)
+-- Begins the periods of a task's permits, and applies the cost and the pauses that the task has reported.
+function reportUsage(id, usage)
   local request = permitRequestOf(id)
   if not request then
     return
   end
-  beginUse(id, request)
-  if usage.cost then
-    correctUse(id, request, usage.cost)
+  for _, permit in ipairs({ request, totalPermitOf(request) or nil }) do
+    beginUse(id, permit)
+    if usage.cost then
+      correctUse(id, permit, usage.cost)
+    end
   end
-  if usage.pauseMillis > 0 then
-    redis.call('ZADD', keys.dueBuckets, 'GT', NOW_MILLIS + 1 + usage.pauseMillis, limitOf(request.gate))
+  if usage.pauseMillis > 0 and not isFairnessBucket(request.gate) then
+    pauseLimit(limitOf(request.gate), NOW_MILLIS + 1 + usage.pauseMillis)
+  end
+  if usage.keyPauseMillis > 0 then
+    local bucket = loadBucket(request.gate)
+    bucket.pausedUntil = math.max(bucket.pausedUntil or 0, NOW_MILLIS + 1 + usage.keyPauseMillis)
   end
   savePermitRequest(id, request)
 end
 
--- Gives a task's permit back to its bucket. The caller saves the request or removes it.
-local function returnPermit(id, request)
-  if request.permit then
-    local bucket = loadBucket(request.gate)
-    beginUse(id, request)
-    bucket.running, request.permit, request.begunAt, request.granted = bucket.running - 1, nil, nil, nil
+function returnTotalPermit(id)
+  local permit = getCached(totalPermits, id)
+  if permit then
+    local total = loadBucket(permit.gate)
+    beginUse(id, permit)
+    total.running, total.tickets = total.running - 1, total.tickets - 1
+    setCached(totalPermits, id, false)
   end
 end
 
-local function removePermitRequest(id)
+-- Gives a task's permits back. The caller saves the request or removes it.
+function returnPermit(id, request)
+  if request.permit then
+    local bucket = touchBucket(request.gate)
+    local concurrency = ruleOf(bucket).concurrency
+    -- A bucket that had a permit to spare stays as open or as closed as it was.
+    if bucket.holder or bucket.stopping or (concurrency > 0 and bucket.running >= concurrency) then
+      unreviewed[request.gate] = true
+    end
+    beginUse(id, request)
+    bucket.running, request.permit, request.begunAt, request.granted = bucket.running - 1, nil, nil, nil
+  end
+  if request.total then
+    returnTotalPermit(id)
+    request.total = nil
+  end
+end
+
+function removePermitRequest(id)
   local request = permitRequestOf(id)
   if request then
-    local bucket = loadBucket(request.gate)
+    local bucket, mayWait = touchBucket(request.gate), not request.permit
     returnPermit(id, request)
     bucket.tickets, bucket.holder = bucket.tickets - 1, bucket.holder ~= id and bucket.holder or nil
-    redis.call('HDEL', keys.limits, 't' .. id)
-    if request.turn then
+    setCached(requests, id, false)
+    if mayWait and request.turn then
       redis.call('ZREM', keys.throttled, throttledMember(id, request))
     end
+    if mayWait or bucket.tickets <= (bucket.listed and 1 or 0) then
+      unreviewed[request.gate] = true
+    end
   end
+end
+
+-- Reads what removePermitRequest needs for many tasks, in a few commands.
+function preloadPermits(ids)
+  preload(requests, ids)
+  local names, underTotal = {}, {}
+  for i = 1, #ids do
+    local request = requests.values[ids[i]]
+    if request then
+      names[#names + 1], underTotal[#underTotal + 1] = request.gate, request.total
+    end
+  end
+  preload(buckets, names)
+  preload(totalPermits, underTotal)
 end

@@ -10,11 +10,15 @@ local function acquireUniqueKey(key, id)
   anyUniqueKeys = true
 end
 
-local function releaseUniqueKey(id)
+local function hasUniqueKeys()
   if anyUniqueKeys == nil then
     anyUniqueKeys = redis.call('EXISTS', keys.uniqueKeys) == 1
   end
-  local key = anyUniqueKeys and redis.call('HGET', keys.uniqueKeys, 't' .. id)
+  return anyUniqueKeys
+end
+
+local function releaseUniqueKey(id)
+  local key = hasUniqueKeys() and redis.call('HGET', keys.uniqueKeys, 't' .. id)
   if key then
     redis.call('HDEL', keys.uniqueKeys, 't' .. id)
     -- A successor or a debounced call may have taken the key over while this task ran.

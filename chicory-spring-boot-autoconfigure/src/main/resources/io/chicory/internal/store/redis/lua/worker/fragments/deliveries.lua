@@ -9,16 +9,19 @@
 -- @field receipts   string             The receipts, with a space between each two.
 -- @field indexKeys  string[]           What the index holds each entry under, or '' if it is not in the index.
 -- @field messages   string[]
+-- @field unlimited  number[]           The positions, from 0, of the tasks that were admitted by a fairness key.
 -- @field details    DeliveryDetails[]  A first delivery with the priority of its stream needs none.
+--                                      The admitted stream's priority is normal.
 --
 -- @record DeliveryDetails
 -- @field position       number   Which delivery this describes, from 0.
 -- @field priority       string
 -- @field deliveryCount  number
 -- @field unknownSince   number?  When a worker first did not know the task, in epoch ms.
+-- @field usageMillis    number?  The period of the permit, if the task's limit key has a rule of its own.
 
 local delivered, deliveredBytes = 0, 0
-local receipts, indexKeys, messages, deliveryDetails = {}, {}, {}, {}
+local receipts, indexKeys, messages, deliveryDetails, unlimited = {}, {}, {}, {}, {}
 
 -- An entry with no data field is unreadable. All its fields become its message, so its dead letter loses nothing.
 local function messageOf(fields)
@@ -28,10 +31,19 @@ end
 local function deliver(receipt, fields, deliveryCount)
   local unknownSince = tonumber(string.match(fields.unknown_since or '', '^%d+$')) or 0
   deliveryDetails[#deliveryDetails + 1] = DeliveryDetails { position = delivered, deliveryCount = deliveryCount,
-    priority = priorityOf(string.sub(receipt, 1, 1), fields), unknownSince = unknownSince > 0 and unknownSince }
+    priority = priorityOf(string.sub(receipt, 1, 1), fields), unknownSince = unknownSince > 0 and unknownSince,
+    usageMillis = tonumber(string.match(fields.usage_millis or '', '^%d+$')) }
+  unlimited[#unlimited + 1] = fields.unlimited and delivered or nil
   delivered = delivered + 1
   receipts[delivered], indexKeys[delivered], messages[delivered] = receipt, fields.task_id or '', messageOf(fields)
   deliveredBytes = deliveredBytes + #messages[delivered]
+end
+
+-- Delivers a task that needs no details.
+local function deliverUsual(receipt, id, message)
+  delivered = delivered + 1
+  receipts[delivered], indexKeys[delivered], messages[delivered] = receipt, id, message
+  deliveredBytes = deliveredBytes + #message
 end
 
 -- Delivers entries that have just been leased from one stream, and returns the id of the last.
@@ -39,10 +51,7 @@ local function deliverNewEntries(code, entries)
   for i = 1, #entries do
     local receipt, fields = code .. entries[i][1], entries[i][2]
     if fields[1] == 'data' and fields[3] == 'task_id' and not fields[5] then
-      -- This is the usual entry, which needs no table of fields and no details.
-      delivered = delivered + 1
-      receipts[delivered], indexKeys[delivered], messages[delivered] = receipt, fields[4], fields[2]
-      deliveredBytes = deliveredBytes + #fields[2]
+      deliverUsual(receipt, fields[4], fields[2])
     else
       deliver(receipt, toMap(fields), 1)
     end
@@ -62,5 +71,6 @@ local function collectDeliveries()
     end
   end
   local joined = table.concat(receipts, ' ')
-  return Deliveries { receipts = joined, indexKeys = indexKeys, messages = messages, details = deliveryDetails }, joined
+  return Deliveries { receipts = joined, indexKeys = indexKeys, messages = messages, unlimited = unlimited,
+    details = deliveryDetails }, joined
 end

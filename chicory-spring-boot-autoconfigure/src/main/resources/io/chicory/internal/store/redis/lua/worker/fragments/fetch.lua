@@ -28,24 +28,19 @@ end
 
 -- Fetches up to a number of tasks. If that empties the queue, returns for each ready stream the entry id
 -- after which an idle worker should watch it. Otherwise returns an empty list.
--- Where limits have tasks to admit, the caller gives admitWhileFetching from admission.lua. That function
--- then decides when each stream is read, and whether the fetch goes on to the next priority.
+-- Where buckets are open, the caller gives admitInTurns from admission.lua.
 -- Where tasks have been released, the caller gives fetchReleased from fetch-released.lua.
-local function fetch(wanted, admitWhileFetching, fetchReleased)
+local function fetch(wanted, admitInTurns, fetchReleased)
   local cursors = {}
   for i, code in ipairs(READY_STREAMS) do
     if fetchReleased and code ~= 'h' then
       cursors[1] = fetchReleased(code, wanted) or cursors[1]
     end
     local anyInStream = delivered < wanted and redis.call('XLEN', STREAMS[code]) > 0
-    local function readStream()
-      cursors[i] = not anyInStream and '0-0' or fetchFromStream(code, wanted)
-    end
-    if not admitWhileFetching then
-      readStream()
-    elseif not admitWhileFetching(code, anyInStream, wanted, readStream) then
+    if admitInTurns and not admitInTurns(code, anyInStream, wanted) then
       return {}
     end
+    cursors[i] = not anyInStream and '0-0' or fetchFromStream(code, wanted)
     if not canDeliverMore(wanted) then
       return {}
     end

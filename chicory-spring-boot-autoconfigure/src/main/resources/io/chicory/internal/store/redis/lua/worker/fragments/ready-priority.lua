@@ -4,13 +4,14 @@
 -- @include queue/fragments/consumer-group
 -- @include queue/fragments/released-scores
 -- @include limit/fragments/buckets
+-- @include limit/fragments/due-buckets
 -- @keys delayed, dueBuckets
 
 local function hasReadyTask(priority)
   local stream = STREAMS[priority]
   return redis.call('XLEN', stream) > (groupInfo(stream) or { pending = 0 }).pending
     or (priority ~= 'h' and redis.call('ZCOUNT', keys.delayed, releasedRange(priority)) > 0)
-    or redis.call('ZCOUNT', keys.dueBuckets, openBucketScore(priority, 0), openBucketScore(priority, 9e13)) > 0
+    or redis.call('ZCOUNT', keys.dueBuckets, rotationRange(PRIORITY_RANKS[priority])) > 0
 end
 
 local highestReady

@@ -1,6 +1,6 @@
--- Settles the usual deliveries together. Each is a "fast ack": a task with no limit and no parent that has
--- ended. All are from one stream. Results are written first and the entries are removed last. A failure
--- between the two repeats a task, where the other order would lose its result.
+-- Settles the usual deliveries together. Each is a "fast ack": a task with no parent that has ended.
+-- They come in a group for each stream. Results are written first and the entries are removed last.
+-- A failure between the two repeats a task, where the other order would lose its result.
 --
 -- A settlement's result is '+' (applied), '-' (the lease is lost), or '!' and Redis's error.
 --
@@ -9,7 +9,7 @@
 -- @include worker/fragments/leases
 -- @include result/fragments/store-result
 -- @keys index
--- @arg fastAcks  FastAcks?
+-- @arg fastAcks  FastAcks[]
 --
 -- @record FastAcks
 -- @field stream      string    The code of the stream.
@@ -34,13 +34,7 @@ local function recordEnd(id, resultKey, result, onTaskEnded)
   end
 end
 
--- Returns the position, from 0, and the result of each settlement that is not applied. The caller gives
--- both functions unless the queue has no unique key, limit, workflow or cancelled run.
-local function settleFast(onTaskEnded, onLeaseLost)
-  local acks = args.fastAcks
-  if not acks then
-    return {}
-  end
+local function settleGroup(acks, offset, notApplied, onTaskEnded, onLeaseLost)
   local stream = STREAMS[acks.stream]
   local entries, ids, results, resultKeys = acks.entries, acks.ids, acks.results, acks.resultKeys
 
@@ -52,7 +46,7 @@ local function settleFast(onTaskEnded, onLeaseLost)
     held[pending[i][1]] = true
   end
 
-  local settledEntries, settledIds, notApplied, resultCount = {}, {}, {}, 0
+  local settledEntries, settledIds, resultCount = {}, {}, 0
   for i = 1, #entries do
     local entry, id, result = entries[i], ids[i], results[i] ~= '' and results[i]
     resultCount = result and resultCount + 1 or resultCount
@@ -68,7 +62,7 @@ local function settleFast(onTaskEnded, onLeaseLost)
     if ok and leased then
       settledEntries[#settledEntries + 1], settledIds[#settledIds + 1] = entry, id
     else
-      notApplied[#notApplied + 1] = i - 1
+      notApplied[#notApplied + 1] = offset + i - 1
       notApplied[#notApplied + 1] = ok and LEASE_LOST or '!' .. errorMessage(failure)
       if ok and onLeaseLost then
         onLeaseLost(acks.stream .. entry)
@@ -79,6 +73,16 @@ local function settleFast(onTaskEnded, onLeaseLost)
     redis.call('XDEL', stream, unpack(settledEntries))
     redis.call('XACK', stream, args.group, unpack(settledEntries))
     redis.call('HDEL', keys.index, unpack(settledIds))
+  end
+end
+
+-- Returns the position over all groups, from 0, and the result of each settlement that is not applied. The caller
+-- gives both functions unless the queue has no unique key, limit, workflow or cancelled run.
+local function settleFast(prepareToEnd, onLeaseLost)
+  local notApplied, offset = {}, 0
+  for _, acks in ipairs(args.fastAcks) do
+    settleGroup(acks, offset, notApplied, prepareToEnd and prepareToEnd(acks.stream, acks.ids), onLeaseLost)
+    offset = offset + #acks.entries
   end
   return notApplied
 end
