@@ -13,6 +13,7 @@ import org.junit.jupiter.params.provider.ValueSource;
 
 import io.chicory.Priority;
 import io.chicory.TaskState;
+import io.chicory.internal.store.BrokerInspector.ScanResult;
 import io.chicory.internal.store.BrokerInspector.TaskSnapshot;
 
 import static org.assertj.core.api.Assertions.assertThat;
@@ -41,6 +42,16 @@ public abstract class FairnessContract extends LimitContract {
 			fetched.addAll(ids(deliveries));
 		}
 		return fetched;
+	}
+
+	private List<TaskSnapshot> pendingTasks() {
+		List<TaskSnapshot> found = new ArrayList<>();
+		for (String cursor = ""; cursor != null;) {
+			ScanResult page = this.broker.inspector().scan(QUEUE, TaskState.PENDING, cursor, "", 99).join();
+			found.addAll(page.tasks());
+			cursor = page.nextCursor();
+		}
+		return found;
 	}
 
 	@ParameterizedTest
@@ -147,13 +158,12 @@ public abstract class FairnessContract extends LimitContract {
 	void fairnessKeyHasNoBoundAndIsNeverThrottled() {
 		enqueue(backlog(Limit.FAIRNESS, "a", 20));
 		assertWaiting(20, 0);
-		assertThat(this.broker.inspector().scan(QUEUE, TaskState.PENDING, "", "", 99).join().tasks()).hasSize(20)
-			.noneMatch(TaskSnapshot::throttled);
+		assertThat(pendingTasks()).hasSize(20).noneMatch(TaskSnapshot::throttled);
 		TestConsumer consumer = consumer();
 		List<Delivery> running = consumer.fetch(99);
 		assertThat(running).hasSize(20)
-			.extracting(Delivery::holdsPermit, Delivery::usagePeriod)
-			.containsOnly(tuple(true, null));
+			.extracting(Delivery::holdsPermit, Delivery::fairnessOnly, Delivery::usagePeriod)
+			.containsOnly(tuple(true, true, null));
 		consumer.poll(0, running.stream().map((task) -> success(task, "1")).toArray(Settlement[]::new));
 		awaitNothingLeft(consumer);
 	}
@@ -176,9 +186,27 @@ public abstract class FairnessContract extends LimitContract {
 		consumer().next();
 		TestConsumer successor = consumer();
 		Delivery recovered = successor.awaitReadmitted();
-		assertThat(recovered.deliveryCount()).isEqualTo(2);
+		assertThat(recovered).extracting(Delivery::deliveryCount, Delivery::fairnessOnly).containsExactly(2, true);
 		successor.settle(success(recovered, "1"));
 		awaitNothingLeft(successor);
+	}
+
+	@Test
+	void taskThatCameWithOnlyAFairnessKeyMovesToItsLimit() {
+		enqueue(backlog(Limit.FAIRNESS, "a", 2));
+		TestConsumer consumer = consumer();
+		List<Delivery> unlimited = consumer.fetch(9);
+		PermitRequest request = new PermitRequest(ONE_AT_A_TIME, "", 1);
+		assertThat(unlimited).allMatch((delivery) -> delivery.lacksPermitFor(request));
+		List<Delivery> running = consumer
+			.poll(9, new Settlement.Throttle(unlimited.get(1), "a2", request),
+					new Settlement.Throttle(unlimited.get(0), "a1", request))
+			.deliveries();
+		assertThat(ids(running)).containsExactly("a1");
+		assertThat(running.get(0).lacksPermitFor(request)).isFalse();
+		consumer.settle(success(running.get(0), "1"));
+		consumer.settle(success(consumer.next(), "1"));
+		awaitNothingLeft(consumer);
 	}
 
 	@Test

@@ -92,9 +92,10 @@ public abstract class LimitedBacklogContract extends KeyRuleContract {
 		}
 	}
 
-	@Test
-	void backlogThatOnlyItsLimitHoldsBackAgesFromItsNextFreePermit() {
-		enqueue(backlog(ONE_AT_A_TIME, "a", 3));
+	@ParameterizedTest
+	@ValueSource(booleans = { true, false })
+	void backlogThatOnlyItsLimitHoldsBackAgesFromItsNextFreePermit(boolean byTotal) {
+		enqueue(backlog(byTotal ? withTotal(ROOMY, 0, 0, Duration.ZERO, 1) : ONE_AT_A_TIME, "a", 3));
 		TestConsumer consumer = consumer();
 		Delivery running = consumer.next();
 		assertDoesNotAge();

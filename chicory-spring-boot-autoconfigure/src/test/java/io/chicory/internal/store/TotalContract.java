@@ -64,6 +64,21 @@ public abstract class TotalContract extends FairnessContract {
 	}
 
 	@Test
+	void eachOfManyKeysUnderATotalHasOneTurnBeforeAnyHasItsSecond() {
+		Limit limit = withTotal(concurrency("ten", 0), 0, 0, Duration.ZERO, 10);
+		enqueue(IntStream.range(0, 480)
+			.mapToObj((i) -> limited(i / 2 + " #" + i % 2, limit, "key " + i / 2))
+			.toArray(NewTask[]::new));
+		TestConsumer consumer = consumer();
+		List<Delivery> running = List.of();
+		for (int started = 0; started < 240; started += running.size()) {
+			running = consumer.poll(200, running.stream().map((task) -> success(task, "1")).toArray(Settlement[]::new))
+				.deliveries();
+			assertThat(ids(running)).hasSize(10).allMatch((id) -> id.endsWith("#0"));
+		}
+	}
+
+	@Test
 	void fullTotalHoldsUpNoOtherLimitAndNoTaskWithoutOne() {
 		enqueue(IntStream.range(0, 150)
 			.mapToObj((i) -> limited("held " + i, new PermitRequest(ONE_IN_ALL, "key " + i, 1), Priority.HIGH,

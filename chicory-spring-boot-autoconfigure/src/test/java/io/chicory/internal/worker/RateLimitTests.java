@@ -19,6 +19,7 @@ import io.chicory.TaskCall;
 import io.chicory.TaskContext;
 import io.chicory.TaskHandle;
 import io.chicory.TaskState;
+import io.chicory.admin.LimitRule;
 import io.chicory.admin.QueueInfo;
 import io.chicory.testing.App;
 import io.chicory.testing.Apps;
@@ -98,6 +99,21 @@ class RateLimitTests {
 			.enqueueAll(List.of(TaskCall.of(Api::hold), TaskCall.of(Api::holdAtMostOnce), TaskCall.of(Api::hold)));
 		this.api.latch.awaitCallers(3);
 		this.api.latch.open();
+		TestWorkers.awaitNothingLeft(this.apps);
+	}
+
+	@ParameterizedTest
+	@EnumSource
+	void tasksThatStillRunDoNotStretchThePeriodOfAKeysOwnRule(TestWorkers fleet) {
+		App app = start(fleet, "concurrency=9");
+		app.admin().setLimit("api", "a", LimitRule.ofRate(1).withPer(Duration.ofMillis(100)));
+		app.tasks()
+			.enqueueAll(Stream.of(TaskCall.of(Api::hold), TaskCall.of(Api::holdAtMostOnce), TaskCall.of(Api::hold))
+				.map((call) -> call.withLimitKey("a"))
+				.toList());
+		this.api.latch.awaitCallers(3);
+		this.api.latch.open();
+		app.admin().clearLimit("api", "a");
 		TestWorkers.awaitNothingLeft(this.apps);
 	}
 

@@ -23,6 +23,7 @@ import io.chicory.admin.Activity;
 import io.chicory.admin.DeadLetter;
 import io.chicory.internal.message.StoredError;
 import io.chicory.internal.store.Lease;
+import io.chicory.internal.store.PermitRequest;
 import io.chicory.internal.store.QueueDepth;
 import io.chicory.internal.store.StoreException;
 import io.chicory.internal.store.TaskStatus;
@@ -148,6 +149,18 @@ final class MemoryQueue {
 	/** Makes a task ready, or adds it to its bucket's waiting list if it has one. */
 	void makeReady(StoredTask task, Instant now) {
 		makeReady(task, now, false);
+	}
+
+	/**
+	 * Moves a leased task to a bucket's waiting list. The task leaves the bucket of its
+	 * fairness key, if it came from one.
+	 */
+	void throttle(StoredTask task, PermitRequest permitRequest, Instant now) {
+		releasePermit(task, now);
+		this.buckets.update(task, now, (bucket) -> bucket.unregister(task));
+		task.waitingOrder = task.sequence;
+		this.buckets.register(task, permitRequest);
+		makeReady(task, now);
 	}
 
 	void release(StoredTask task, boolean begun, Instant now) {

@@ -103,9 +103,7 @@ final class SettlementOperation implements Settlement.Visitor<SettlementResult> 
 
 	@Override
 	public SettlementResult throttle(Settlement.Throttle throttle) {
-		this.task.waitingOrder = this.task.sequence;
-		this.queue.buckets.register(this.task, throttle.permitRequest());
-		this.queue.makeReady(this.task, this.now);
+		this.queue.throttle(this.task, throttle.permitRequest(), this.now);
 		return APPLIED;
 	}
 

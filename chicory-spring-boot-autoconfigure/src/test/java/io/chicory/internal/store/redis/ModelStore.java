@@ -6,19 +6,24 @@ import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Comparator;
 import java.util.HashMap;
+import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
 import java.util.TreeMap;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.Consumer;
 import java.util.function.Function;
-import java.util.stream.IntStream;
 
 import io.chicory.Priority;
+import io.chicory.TaskState;
 import io.chicory.admin.DeadLetter;
+import io.chicory.admin.LimitRule;
 import io.chicory.internal.store.Broker;
+import io.chicory.internal.store.BrokerInspector;
 import io.chicory.internal.store.BrokerSettings;
 import io.chicory.internal.store.Delivery;
+import io.chicory.internal.store.EnqueueResult;
 import io.chicory.internal.store.Futures;
 import io.chicory.internal.store.Journal;
 import io.chicory.internal.store.Lease;
@@ -47,6 +52,11 @@ final class ModelStore extends StoreFixture {
 
 	static final Duration NEVER = Duration.ofDays(300);
 
+	static final List<Limit> LIMITS = List.of(new Limit("one", 0, 0, Duration.ZERO, 1),
+			new Limit("two", 0, 0, Duration.ZERO, 2), Limit.FAIRNESS);
+
+	static final List<String> KEYS = List.of("", "key");
+
 	private static final int SUSPECT_DELIVERY = 3;
 
 	private final List<TestConsumer> workers;
@@ -57,6 +67,9 @@ final class ModelStore extends StoreFixture {
 	private final List<HeldDelivery> held = new ArrayList<>();
 
 	private final Map<String, Integer> generations = new HashMap<>();
+
+	/** The ids that have been used by a task with a limit or a fairness key. */
+	private final Set<String> keyedIds = new HashSet<>();
 
 	private int serial;
 
@@ -90,9 +103,7 @@ final class ModelStore extends StoreFixture {
 	}
 
 	Object enqueue(EnqueueRequest call) {
-		PermitRequest permitRequest = (call.concurrency() != null)
-				? new PermitRequest(new Limit("limit" + call.concurrency(), 0, 0, Duration.ZERO, call.concurrency()),
-						call.limitKey(), 1)
+		PermitRequest permitRequest = (call.limit() != null) ? new PermitRequest(call.limit(), call.limitKey(), 1)
 				: null;
 		boolean debounced = "debounced".equals(call.unique());
 		UniqueKey key = (call.unique() != null) ? new UniqueKey(call.unique(), debounced) : null;
@@ -107,7 +118,13 @@ final class ModelStore extends StoreFixture {
 			.stream()
 			.filter((name) -> status(name) instanceof TaskStatus.Ended ended && !ended.keepsId())
 			.toList();
-		Object result = resultOf((store) -> enqueueForResults(tasks.toArray(NewTask[]::new)));
+		Object result = resultOf((store) -> {
+			List<EnqueueResult> results = enqueueForResults(tasks.toArray(NewTask[]::new));
+			if (permitRequest != null) {
+				results.forEach((stored) -> this.keyedIds.add(stored.id()));
+			}
+			return results;
+		});
 		// A broker whose backend is apart from it frees an id first, so a call that it
 		// then does not store has still removed the old result.
 		reused.stream().filter((name) -> !(status(name) instanceof TaskStatus.Live)).forEach(this::retire);
@@ -124,11 +141,16 @@ final class ModelStore extends StoreFixture {
 
 	Object fetch(int pick) {
 		TestConsumer consumer = this.workers.get(pick % 2);
-		// Within one fetch, Redis takes a run of plain tasks without looking for an older
-		// limited one.
-		List<Delivery> deliveries = (depth().throttled() == 0) ? consumer.fetch(pick + 1)
-				: IntStream.rangeClosed(0, pick).mapToObj((i) -> consumer.fetch(1)).flatMap(List::stream).toList();
-		return hold(consumer, deliveries);
+		if (this.keyedIds.stream().noneMatch((id) -> state(id) == TaskState.PENDING)) {
+			return hold(consumer, consumer.fetch(pick + 1));
+		}
+		// The stores may put keys in the rotation in different orders. So this takes all
+		// that can run, and keeps the order of only the priorities and the plain tasks.
+		List<Delivery> deliveries = consumer.fetch(99);
+		return List.of(deliveries.stream().map(Delivery::priority).toList(),
+				hold(consumer, deliveries.stream()
+					.sorted(Comparator.comparing((delivery) -> delivery.holdsPermit() ? text(delivery.indexKey()) : ""))
+					.toList()));
 	}
 
 	/**
@@ -184,6 +206,9 @@ final class ModelStore extends StoreFixture {
 			if (kind == SettlementKind.SUSPEND) {
 				resultOf((store) -> openWait(pick, "x"));
 			}
+			if (kind == SettlementKind.THROTTLE) {
+				this.keyedIds.add(text(task.delivery().indexKey()));
+			}
 			SettlementResult result = task.consumer().settle(settlement(kind, task.delivery()));
 			if (kind != SettlementKind.REPORT_USAGE) {
 				this.held.remove(task);
@@ -211,8 +236,7 @@ final class ModelStore extends StoreFixture {
 			case RELEASE_UNTRIED -> new Settlement.Release(delivery, false);
 			case START -> new Settlement.Start(delivery);
 			case SUSPEND -> new Settlement.Suspend(delivery, null);
-			case THROTTLE -> new Settlement.Throttle(delivery, id,
-					new PermitRequest(new Limit("limit1", 0, 0, Duration.ZERO, 1), "", 1));
+			case THROTTLE -> new Settlement.Throttle(delivery, id, new PermitRequest(LIMITS.get(0), "", 1));
 			case REPORT_USAGE -> new Settlement.ReportUsage(delivery, null, Duration.ZERO);
 			case REPORT_STOP -> new Settlement.ReportStop(delivery);
 		};
@@ -238,6 +262,15 @@ final class ModelStore extends StoreFixture {
 
 	Object pause(boolean paused) {
 		return Futures.await(this.broker.inspector().setPaused(QUEUE, paused));
+	}
+
+	/** Pauses or resumes a key of the first limit, or sets or clears the key's rule. */
+	Object controlKey(int pick, String key) {
+		BrokerInspector inspector = this.broker.inspector();
+		Limit limit = LIMITS.get(0);
+		boolean changed = Futures.await((pick < 2) ? inspector.setKeyPaused(QUEUE, limit, key, pick == 0)
+				: inspector.setKeyRule(QUEUE, limit, key, (pick == 2) ? LimitRule.ofConcurrency(2) : null));
+		return List.of(changed, inspector.describeKey(QUEUE, limit, key).join());
 	}
 
 	Object recordStep(int pick, String name) {
@@ -296,7 +329,7 @@ final class ModelStore extends StoreFixture {
 		return wait.inputCount() + " of " + wait.needed() + (wait.over() ? ", over" : "");
 	}
 
-	record EnqueueRequest(List<String> ids, Priority priority, boolean delayed, String unique, Integer concurrency,
+	record EnqueueRequest(List<String> ids, Priority priority, boolean delayed, String unique, Limit limit,
 			String limitKey) {
 	}
 
@@ -320,7 +353,7 @@ final class ModelStore extends StoreFixture {
 			}
 			return switch (this) {
 				case START -> !delivery.started();
-				case THROTTLE -> !delivery.started() && !delivery.holdsPermit();
+				case THROTTLE -> !delivery.started() && (!delivery.holdsPermit() || delivery.fairnessOnly());
 				case REPORT_USAGE -> delivery.holdsPermit();
 				default -> true;
 			};

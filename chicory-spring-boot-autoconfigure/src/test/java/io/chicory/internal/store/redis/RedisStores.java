@@ -22,7 +22,8 @@ import static org.assertj.core.api.Assertions.assertThat;
  */
 final class RedisStores implements AutoCloseable {
 
-	private static final Set<String> LASTING_KINDS = Set.of("queues", "stream", "result", "memo", "attended");
+	private static final Set<String> LASTING_KINDS = Set.of("queues", "stream", "dlq", "result", "journal", "memo",
+			"attended");
 
 	final String prefix = DocumentedAcl.freshPrefix();
 

@@ -71,8 +71,8 @@ class StoreModelTests {
 		Arbitrary<EnqueueRequest> offers = Combinators
 			.combine(ids.list().ofMinSize(1).ofMaxSize(2), Arbitraries.of(Priority.class),
 					Arbitraries.frequency(Tuple.of(9, false), Tuple.of(1, true)),
-					Arbitraries.of("unique", "debounced").injectNull(0.7), Arbitraries.of(1, 2).injectNull(0.5),
-					Arbitraries.of("", "key"))
+					Arbitraries.of("unique", "debounced").injectNull(0.7),
+					Arbitraries.of(ModelStore.LIMITS).injectNull(0.5), Arbitraries.of(ModelStore.KEYS))
 			.as(EnqueueRequest::new);
 		return ActionChain.startWith(this::twins)
 			.withAction(8, action("enqueue", offers, ModelStore::enqueue))
@@ -83,6 +83,7 @@ class StoreModelTests {
 			.withAction(1, action("delete", picks, ModelStore::delete))
 			.withAction(1,
 					action("pause", Arbitraries.frequency(Tuple.of(2, false), Tuple.of(1, true)), ModelStore::pause))
+			.withAction(2, action("control", picks, Arbitraries.of(ModelStore.KEYS), ModelStore::controlKey))
 			.withAction(2, action("record", picks, names, ModelStore::recordStep))
 			.withAction(2, action("await", picks, names, ModelStore::openWait))
 			.withAction(4, action("arrive", ids, names, ModelStore::deliverToWait))
