@@ -185,6 +185,17 @@ public abstract class LimitContract extends PriorityContract {
 	}
 
 	@Test
+	void cancellingADeadWorkersTaskFreesItsNewPermitAtOnce() {
+		enqueue(backlog(ONE_AT_A_TIME, "a", 2));
+		consumer().next();
+		TestConsumer successor = consumer();
+		await().until(() -> successor.recover().deliveries().isEmpty() && depth().running() == 0);
+		assertThat(successor.fetch(9)).isEmpty();
+		cancel("a1");
+		assertThat(ids(successor.fetch(9))).containsExactly("a2");
+	}
+
+	@Test
 	void cancelledRunWithNoLimitIsStoppingUntilItsWorkerSettlesIt() {
 		open(new BrokerSettings(LONG, 0, 0, LONG), LONG);
 		enqueue(task("runs"), task("waits"));

@@ -289,11 +289,6 @@ public final class RandomTraffic {
 	}
 
 	private void cancel(Task task) {
-		// Until a worker has claimed such a task, the stores differ in how long it keeps
-		// its permit.
-		if (task.abandoned && task.place == Place.RUNNING) {
-			return;
-		}
 		assertThat(this.store.cancel(task.id)).isTrue();
 		this.model.end(task);
 		if (task.delivery != null) {

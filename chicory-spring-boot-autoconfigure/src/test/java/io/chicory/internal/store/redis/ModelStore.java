@@ -18,6 +18,7 @@ import java.util.function.Function;
 import io.chicory.Priority;
 import io.chicory.TaskState;
 import io.chicory.admin.DeadLetter;
+import io.chicory.admin.LimitInfo;
 import io.chicory.admin.LimitRule;
 import io.chicory.internal.store.Broker;
 import io.chicory.internal.store.BrokerInspector;
@@ -268,9 +269,8 @@ final class ModelStore extends StoreFixture {
 	Object controlKey(int pick, String key) {
 		BrokerInspector inspector = this.broker.inspector();
 		Limit limit = LIMITS.get(0);
-		boolean changed = Futures.await((pick < 2) ? inspector.setKeyPaused(QUEUE, limit, key, pick == 0)
+		return Futures.await((pick < 2) ? inspector.setKeyPaused(QUEUE, limit, key, pick == 0)
 				: inspector.setKeyRule(QUEUE, limit, key, (pick == 2) ? LimitRule.ofConcurrency(2) : null));
-		return List.of(changed, inspector.describeKey(QUEUE, limit, key).join());
 	}
 
 	Object recordStep(int pick, String name) {
@@ -302,8 +302,11 @@ final class ModelStore extends StoreFixture {
 				.thenCombine(this.broker.journals().read(QUEUE, id, null),
 						(status, journal) -> id + " " + status.stateOf(id) + " " + describe(journal)))
 			.toList();
+		List<CompletableFuture<LimitInfo.Key>> keys = KEYS.stream()
+			.map((key) -> this.broker.inspector().describeKey(QUEUE, LIMITS.get(0), key))
+			.toList();
 		QueueDepth depth = depth();
-		return List.of(Futures.all(tasks).join(),
+		return List.of(Futures.all(tasks).join(), Futures.all(keys).join(),
 				List.of(depth.ready(), depth.delayed(), depth.throttled(), depth.running(), depth.suspended(),
 						depth.deadLetters(), depth.paused()),
 				deadLetters().stream()

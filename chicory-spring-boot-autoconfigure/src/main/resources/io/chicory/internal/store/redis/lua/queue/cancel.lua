@@ -16,10 +16,11 @@ if not isLive(location) then
   return reply {}
 end
 local request = permitRequestOf(args.id) or {}
+-- A task that has been granted a new permit after its worker died is leased, but runs nowhere yet.
+local runsNowhere = request.granted
 -- The removal comes first, since Redis allows it at maxmemory and then lets the script go on.
 local leased = removeTask(args.id, location)
--- A task that has been granted a new permit after its worker died is leased, but runs nowhere yet.
-if leased and not request.granted then
+if leased and not runsNowhere then
   addCancelledRun(location, args.id, request.gate, args.leaseMillis)
 end
 storeResult(args.id, args.resultKey, args.result)
