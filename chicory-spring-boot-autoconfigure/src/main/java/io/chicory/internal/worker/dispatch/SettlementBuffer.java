@@ -26,8 +26,8 @@ import io.chicory.internal.worker.execution.LeasedTask;
  */
 final class SettlementBuffer {
 
-	// Any settlement but a plain finish costs Redis several times as much. Giving it more
-	// weight keeps a batch's script from blocking Redis for long.
+	// Any settlement but the finish of a task without a parent costs Redis several times
+	// as much. Giving it more weight keeps a batch's script from blocking Redis for long.
 	private static final int SLOW_PATH_WEIGHT = 4;
 
 	private final ThrottledLog log = new ThrottledLog(SettlementBuffer.class);
@@ -101,7 +101,7 @@ final class SettlementBuffer {
 			while (!this.unsent.isEmpty() && weight < QueueConsumer.MAX_BATCH && bytes < Broker.MAX_BATCH_BYTES) {
 				Settlement settlement = this.unsent.element().settlement();
 				bytes += settlement.size();
-				weight += (settlement instanceof Settlement.Finish && !settlement.delivery().holdsPermit()) ? 1
+				weight += (settlement instanceof Settlement.Finish finish && finish.outcome() == null) ? 1
 						: SLOW_PATH_WEIGHT;
 				batch.add(this.unsent.remove());
 			}
