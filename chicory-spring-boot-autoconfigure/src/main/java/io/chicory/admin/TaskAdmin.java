@@ -13,6 +13,7 @@ import io.chicory.TaskHandle;
 import io.chicory.TaskSchedules;
 import io.chicory.TaskState;
 import io.chicory.TaskStoreException;
+import io.chicory.TaskValidationException;
 
 /**
  * Inspects and manages queues, tasks, dead letters, limits and workers, from any process.
@@ -108,8 +109,8 @@ public interface TaskAdmin {
 	long cancelTasks(TaskQuery query, LongConsumer progress);
 
 	/**
-	 * Returns a handle with which to cancel, signal, approve or reject a task, or to wait
-	 * for it.
+	 * Returns a handle with which to cancel, move, signal, approve or reject a task, or
+	 * to wait for it.
 	 * @param id the task's id
 	 * @return the handle, whose state is {@link TaskState#UNKNOWN} if there is no such
 	 * task
@@ -252,6 +253,21 @@ public interface TaskAdmin {
 	 * @return {@code false} if there is no such dead letter
 	 */
 	boolean replayDeadLetter(String queue, String id, boolean resetRetries);
+
+	/**
+	 * Replays a dead letter with corrected arguments. The task keeps its id, priority,
+	 * headers and keys. A workflow also keeps its journal, so its finished steps do not
+	 * run again.
+	 * @param queue the queue
+	 * @param id the task's id, or the {@link DeadLetter#id()}
+	 * @param resetRetries whether the task gets all its retries back
+	 * @param arguments all the task's arguments, in the order of its parameters
+	 * @return {@code false} if there is no such dead letter
+	 * @throws TaskValidationException if the arguments are too large, if this application
+	 * declares the task and they do not fit it, or if the rest of the stored message
+	 * cannot be read; the dead letter then stays as it is
+	 */
+	boolean replayDeadLetter(String queue, String id, boolean resetRetries, List<? extends @Nullable Object> arguments);
 
 	/**
 	 * Replays every dead letter that matches.

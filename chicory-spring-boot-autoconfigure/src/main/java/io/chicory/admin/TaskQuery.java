@@ -27,16 +27,20 @@ import io.chicory.TaskState;
  * @param argument a whole string or number that is one of the task's arguments, or is
  * nested anywhere inside an argument
  * @param errorType the full class name of the task's last error
+ * @param limitKey the limit key of the task's call
+ * @param fairnessKey the fairness key of the task's call, whether or not the task also
+ * has a limit
  */
 public record TaskQuery(@Nullable String queue, @Nullable TaskState state, @Nullable String name,
-		@Nullable String argument, @Nullable String errorType) {
+		@Nullable String argument, @Nullable String errorType, @Nullable String limitKey,
+		@Nullable String fairnessKey) {
 
 	private static final int MAX_TEXT_LENGTH = 1_000;
 
 	/**
 	 * Creates a query.
-	 * @throws IllegalArgumentException if the state cannot be searched for, or the name,
-	 * argument or error type is longer than 1,000 characters
+	 * @throws IllegalArgumentException if the state cannot be searched for, or a text is
+	 * longer than 1,000 characters
 	 */
 	public TaskQuery {
 		Assert.isTrue(
@@ -44,9 +48,17 @@ public record TaskQuery(@Nullable String queue, @Nullable TaskState state, @Null
 						&& state != TaskState.UNKNOWN,
 				() -> "Tasks in the state " + state + " are in no queue, so they can be found only by id");
 		Assert.isTrue(
-				Stream.of(name, argument, errorType)
+				Stream.of(name, argument, errorType, limitKey, fairnessKey)
 					.allMatch((text) -> text == null || text.length() <= MAX_TEXT_LENGTH),
 				"A query's text must have at most " + MAX_TEXT_LENGTH + " characters");
+	}
+
+	/**
+	 * Creates a query that matches tasks whatever their keys.
+	 */
+	public TaskQuery(@Nullable String queue, @Nullable TaskState state, @Nullable String name,
+			@Nullable String argument, @Nullable String errorType) {
+		this(queue, state, name, argument, errorType, null, null);
 	}
 
 	/**
@@ -60,21 +72,24 @@ public record TaskQuery(@Nullable String queue, @Nullable TaskState state, @Null
 	 * Returns a copy that matches only the tasks in this queue.
 	 */
 	public TaskQuery withQueue(@Nullable String queue) {
-		return new TaskQuery(queue, this.state, this.name, this.argument, this.errorType);
+		return new TaskQuery(queue, this.state, this.name, this.argument, this.errorType, this.limitKey,
+				this.fairnessKey);
 	}
 
 	/**
 	 * Returns a copy that matches only the tasks in this state.
 	 */
 	public TaskQuery withState(@Nullable TaskState state) {
-		return new TaskQuery(this.queue, state, this.name, this.argument, this.errorType);
+		return new TaskQuery(this.queue, state, this.name, this.argument, this.errorType, this.limitKey,
+				this.fairnessKey);
 	}
 
 	/**
 	 * Returns a copy that matches only the tasks with this name.
 	 */
 	public TaskQuery withName(@Nullable String name) {
-		return new TaskQuery(this.queue, this.state, name, this.argument, this.errorType);
+		return new TaskQuery(this.queue, this.state, name, this.argument, this.errorType, this.limitKey,
+				this.fairnessKey);
 	}
 
 	/**
@@ -82,7 +97,8 @@ public record TaskQuery(@Nullable String queue, @Nullable TaskState state, @Null
 	 * arguments.
 	 */
 	public TaskQuery withArgument(@Nullable String argument) {
-		return new TaskQuery(this.queue, this.state, this.name, argument, this.errorType);
+		return new TaskQuery(this.queue, this.state, this.name, argument, this.errorType, this.limitKey,
+				this.fairnessKey);
 	}
 
 	/**
@@ -90,11 +106,28 @@ public record TaskQuery(@Nullable String queue, @Nullable TaskState state, @Null
 	 * class name.
 	 */
 	public TaskQuery withErrorType(@Nullable String errorType) {
-		return new TaskQuery(this.queue, this.state, this.name, this.argument, errorType);
+		return new TaskQuery(this.queue, this.state, this.name, this.argument, errorType, this.limitKey,
+				this.fairnessKey);
 	}
 
 	/**
-	 * Leaves out the argument, so that a query is safe to log.
+	 * Returns a copy that matches only the tasks with this limit key, under any limit.
+	 */
+	public TaskQuery withLimitKey(@Nullable String limitKey) {
+		return new TaskQuery(this.queue, this.state, this.name, this.argument, this.errorType, limitKey,
+				this.fairnessKey);
+	}
+
+	/**
+	 * Returns a copy that matches only the tasks with this fairness key.
+	 */
+	public TaskQuery withFairnessKey(@Nullable String fairnessKey) {
+		return new TaskQuery(this.queue, this.state, this.name, this.argument, this.errorType, this.limitKey,
+				fairnessKey);
+	}
+
+	/**
+	 * Leaves out the argument and the keys, so that a query is safe to log.
 	 */
 	@Override
 	public String toString() {

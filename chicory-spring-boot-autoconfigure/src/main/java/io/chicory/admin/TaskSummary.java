@@ -1,5 +1,6 @@
 package io.chicory.admin;
 
+import java.time.Duration;
 import java.time.Instant;
 
 import org.jspecify.annotations.Nullable;
@@ -22,15 +23,30 @@ import io.chicory.TaskState;
  * it ended; by the broker's clock
  * @param arguments the JSON of the task's arguments, cut at 2,000 characters; arguments
  * are not kept after a success
- * @param errorType the class name of the task's last error
+ * @param errorType the class name of the task's last error; for a task that was cancelled
+ * because it expired, that of {@code TaskExpiredException}
  * @param errorMessage the message of the task's last error
+ * @param limitKey the call's limit key, while the task waits, runs or is a dead letter
+ * @param fairnessKey the call's fairness key, while the task waits, runs or is a dead
+ * letter
+ * @param expiry how long the call may wait for its first start, while the task waits,
+ * runs or is a dead letter
  */
 public record TaskSummary(String id, @Nullable String name, @Nullable String queue, TaskState state,
 		@Nullable Priority priority, boolean throttled, int retries, @Nullable Instant time, @Nullable String arguments,
-		@Nullable String errorType, @Nullable String errorMessage) {
+		@Nullable String errorType, @Nullable String errorMessage, @Nullable String limitKey,
+		@Nullable String fairnessKey, @Nullable Duration expiry) {
+
+	/** Summarizes a task that has no keys and no expiry. */
+	public TaskSummary(String id, @Nullable String name, @Nullable String queue, TaskState state,
+			@Nullable Priority priority, boolean throttled, int retries, @Nullable Instant time,
+			@Nullable String arguments, @Nullable String errorType, @Nullable String errorMessage) {
+		this(id, name, queue, state, priority, throttled, retries, time, arguments, errorType, errorMessage, null, null,
+				null);
+	}
 
 	/**
-	 * Leaves out the arguments and the error, so that the text is safe to log.
+	 * Leaves out the arguments, the keys and the error, so that the text is safe to log.
 	 */
 	@Override
 	public String toString() {

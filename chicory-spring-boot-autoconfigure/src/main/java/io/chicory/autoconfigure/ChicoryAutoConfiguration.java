@@ -80,9 +80,10 @@ public final class ChicoryAutoConfiguration {
 	@Bean
 	@ConditionalOnMissingBean
 	TaskAdmin chicoryTaskAdmin(Broker broker, ResultBackend backend, TaskRegistry registry,
-			ObjectProvider<TaskClient> client, ObjectProvider<TaskSchedules> schedules, Telemetry telemetry) {
+			ObjectProvider<TaskClient> client, ObjectProvider<TaskSchedules> schedules,
+			ObjectProvider<CallEncoder> encoder, Telemetry telemetry) {
 		return new BrokerTaskAdmin(broker, backend, registry, client::getObject, schedules::getObject,
-				telemetry.events());
+				encoder::getObject, telemetry.events());
 	}
 
 	@Bean

@@ -54,6 +54,8 @@ final class MeterEntries {
 			await().until(() -> nap.state() == TaskState.WAITING);
 			nap.signal("wake", "now");
 			nap.get(TestTimeout.WAIT);
+			TaskHandle<Void> snoozed = app.enqueue(TaskCall.of(MeteredTasks::snooze));
+			await().until(() -> snoozed.state() == TaskState.SCHEDULED);
 			app.failureOf(TaskCall.of(MeteredTasks::fail));
 			app.failureOf(TaskCall.of(MeteredTasks::fail));
 			app.enqueue(TaskCall.of(MeteredTasks::block));
@@ -107,6 +109,11 @@ final class MeterEntries {
 		@ChicoryTask
 		void nap(TaskContext task) {
 			task.awaitSignal("wake", String.class, Duration.ofHours(1));
+		}
+
+		@ChicoryTask
+		void snooze(TaskContext task) {
+			task.snooze(Duration.ofHours(1));
 		}
 
 		@ChicoryTask(retry = @Retry(maxRetries = 1))

@@ -38,6 +38,7 @@ import io.chicory.admin.TaskQuery;
 import io.chicory.admin.TaskSummary;
 import io.chicory.admin.WorkerInfo;
 import io.chicory.event.TaskEvent;
+import io.chicory.internal.client.CallEncoder;
 import io.chicory.internal.store.Broker;
 import io.chicory.internal.store.Futures;
 import io.chicory.internal.store.ResultBackend;
@@ -72,15 +73,18 @@ public final class BrokerTaskAdmin implements TaskAdmin {
 
 	private final LimitAdmin limits;
 
+	private final ArgumentCorrector corrector;
+
 	private final TaskEventPublisher events;
 
 	public BrokerTaskAdmin(Broker broker, ResultBackend backend, TaskRegistry registry, Supplier<TaskClient> client,
-			Supplier<TaskSchedules> schedules, TaskEventPublisher events) {
+			Supplier<TaskSchedules> schedules, Supplier<CallEncoder> encoder, TaskEventPublisher events) {
 		this.events = events;
 		this.client = client;
 		this.schedules = schedules;
 		this.bulk = new BulkTaskActions(broker, events);
-		this.limits = new LimitAdmin(broker, registry);
+		this.limits = new LimitAdmin(broker, registry, events);
+		this.corrector = new ArgumentCorrector(encoder);
 		this.broker = broker;
 		this.backend = backend;
 		this.registry = registry;
@@ -241,6 +245,16 @@ public final class BrokerTaskAdmin implements TaskAdmin {
 	@Override
 	public boolean replayDeadLetter(String queue, String id, boolean resetRetries) {
 		return findDeadLetter(queue, id).map((deadLetter) -> Futures.await(this.bulk.replay(deadLetter, resetRetries)))
+			.orElse(false);
+	}
+
+	@Override
+	public boolean replayDeadLetter(String queue, String id, boolean resetRetries,
+			List<? extends @Nullable Object> arguments) {
+		Assert.notNull(arguments, "arguments must not be null");
+		return findDeadLetter(queue, id)
+			.map((deadLetter) -> Futures
+				.await(this.bulk.replay(deadLetter, this.corrector.correct(deadLetter, arguments), resetRetries)))
 			.orElse(false);
 	}
 

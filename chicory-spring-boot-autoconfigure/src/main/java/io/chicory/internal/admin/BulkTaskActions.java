@@ -46,17 +46,25 @@ final class BulkTaskActions {
 	long cancel(TaskQuery query, boolean includeRunning, LongConsumer progress) {
 		Assert.isTrue(query.state() != TaskState.DEAD_LETTERED,
 				"A dead letter has ended, so it cannot be cancelled. Delete it");
-		return forEachMatch(query,
-				includeRunning ? Set.of(TaskState.DEAD_LETTERED) : Set.of(TaskState.DEAD_LETTERED, TaskState.STARTED),
-				progress, (match) -> {
-					BrokerInspector.TaskSnapshot task = Objects.requireNonNull(match.snapshot());
-					return this.events.publishIfChanged(
-							task.indexKey().isEmpty() ? this.broker.inspector().deleteForeignEntry(match.queue(), task)
-									: this.broker.cancel(task.indexKey(), match.queue(),
-											TaskResult.cancelled().encode(task.indexKey())),
-							TaskEvent.Cancelled.class, () -> new TaskEvent.Cancelled(match.summary().id(),
-									Objects.requireNonNullElse(match.summary().name(), ""), match.queue()));
-				});
+		// Running tasks go last. Cancelling one frees its slot and its permit for a
+		// waiting
+		// task, which would start where the scan has already been.
+		long waiting = forEachMatch(query, Set.of(TaskState.DEAD_LETTERED, TaskState.STARTED), progress, this::cancel);
+		if (!includeRunning || (query.state() != null && query.state() != TaskState.STARTED)) {
+			return waiting;
+		}
+		return waiting + forEachMatch(query.withState(TaskState.STARTED), Set.of(),
+				(running) -> progress.accept(waiting + running), this::cancel);
+	}
+
+	private CompletableFuture<Boolean> cancel(TaskMatch match) {
+		BrokerInspector.TaskSnapshot task = Objects.requireNonNull(match.snapshot());
+		return this.events.publishIfChanged(
+				task.indexKey().isEmpty() ? this.broker.inspector().deleteForeignEntry(match.queue(), task)
+						: this.broker.cancel(task.indexKey(), match.queue(),
+								TaskResult.cancelled().encode(task.indexKey())),
+				TaskEvent.Cancelled.class, () -> new TaskEvent.Cancelled(match.summary().id(),
+						Objects.requireNonNullElse(match.summary().name(), ""), match.queue()));
 	}
 
 	long replay(TaskQuery query, boolean resetRetries, LongConsumer progress) {
@@ -65,7 +73,12 @@ final class BulkTaskActions {
 	}
 
 	CompletableFuture<Boolean> replay(DeadLetter deadLetter, boolean resetRetries) {
-		byte[] data = FailureHistory.withLastFailure(deadLetter.data(),
+		return replay(deadLetter, deadLetter.data(), resetRetries);
+	}
+
+	/** Replays a dead letter with this message in place of its own. */
+	CompletableFuture<Boolean> replay(DeadLetter deadLetter, byte[] message, boolean resetRetries) {
+		byte[] data = FailureHistory.withLastFailure(message,
 				new StoredError(deadLetter.errorType(), deadLetter.errorMessage(), deadLetter.trace()),
 				deadLetter.failedAt());
 		return this.events.publishIfChanged(

@@ -3,15 +3,19 @@ package io.chicory.internal.admin;
 import java.util.List;
 import java.util.Set;
 
+import org.jspecify.annotations.Nullable;
+
 import org.springframework.util.Assert;
 
 import io.chicory.admin.LimitInfo;
 import io.chicory.admin.LimitRule;
+import io.chicory.event.TaskEvent;
 import io.chicory.internal.store.Broker;
 import io.chicory.internal.store.Futures;
 import io.chicory.internal.store.Limit;
 import io.chicory.internal.support.Names;
 import io.chicory.internal.task.TaskRegistry;
+import io.chicory.internal.telemetry.TaskEventPublisher;
 
 /**
  * Describes this application's limits for operators, and changes, pauses and resumes
@@ -26,9 +30,12 @@ final class LimitAdmin {
 
 	private final TaskRegistry registry;
 
-	LimitAdmin(Broker broker, TaskRegistry registry) {
+	private final TaskEventPublisher events;
+
+	LimitAdmin(Broker broker, TaskRegistry registry, TaskEventPublisher events) {
 		this.broker = broker;
 		this.registry = registry;
+		this.events = events;
 	}
 
 	List<LimitInfo> list() {
@@ -56,22 +63,32 @@ final class LimitAdmin {
 						+ "' has a period for each key. Give the rule a period, with per");
 		Assert.isTrue(needsPeriod || rule.per() == null, () -> "The rule has a period, but neither it nor limit '"
 				+ name + "' has a rate or a cost for each key. Give the rule one of them, or leave out per");
-		return Futures.await(this.broker.inspector().setKeyRule(target.queue(), target.limit(), key, rule));
+		return storeRule(target, key, rule);
 	}
 
 	boolean clearRule(String name, String key) {
-		Target target = find(name, key);
-		return Futures.await(this.broker.inspector().setKeyRule(target.queue(), target.limit(), key, null));
+		return storeRule(find(name, key), key, null);
+	}
+
+	private boolean storeRule(Target target, String key, @Nullable LimitRule rule) {
+		return Futures.await(this.events.publishIfChanged(
+				this.broker.inspector().setKeyRule(target.queue(), target.limit(), key, rule),
+				TaskEvent.LimitKeyChanged.class,
+				() -> new TaskEvent.LimitKeyChanged(target.queue(), target.limit().name(), key)));
 	}
 
 	boolean pause(String name, String key) {
 		Target target = find(name, key);
-		return Futures.await(this.broker.inspector().setKeyPaused(target.queue(), target.limit(), key, true));
+		return Futures.await(this.events.publishIfChanged(
+				this.broker.inspector().setKeyPaused(target.queue(), target.limit(), key, true),
+				TaskEvent.LimitKeyPaused.class, () -> new TaskEvent.LimitKeyPaused(target.queue(), name, key)));
 	}
 
 	boolean resume(String name, String key) {
 		Target target = find(name, key);
-		return Futures.await(this.broker.inspector().setKeyPaused(target.queue(), target.limit(), key, false));
+		return Futures.await(this.events.publishIfChanged(
+				this.broker.inspector().setKeyPaused(target.queue(), target.limit(), key, false),
+				TaskEvent.LimitKeyResumed.class, () -> new TaskEvent.LimitKeyResumed(target.queue(), name, key)));
 	}
 
 	private Target find(String name, String key) {

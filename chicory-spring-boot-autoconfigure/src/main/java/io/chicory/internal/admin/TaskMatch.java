@@ -35,15 +35,17 @@ record TaskMatch(TaskSummary summary, LenientMessageReader message, String queue
 				: Objects.requireNonNullElse(message.id(), task.location());
 		return new TaskMatch(new TaskSummary(id, message.name(), queue, task.state(), task.priority(), task.throttled(),
 				message.retries(), task.time(), truncate(message.arguments(), MAX_SUMMARY_CHARS),
-				(lastError != null) ? lastError.type() : null, (lastError != null) ? lastError.message() : null),
-				message, queue, task, null);
+				(lastError != null) ? lastError.type() : null, (lastError != null) ? lastError.message() : null,
+				message.limitKey(), message.fairnessKey(), null), message, queue, task, null);
 	}
 
 	static TaskMatch of(DeadLetter deadLetter) {
 		LenientMessageReader message = LenientMessageReader.of(deadLetter.data());
-		return new TaskMatch(new TaskSummary(deadLetter.taskId(), deadLetter.taskName(), deadLetter.queue(),
-				TaskState.DEAD_LETTERED, null, false, deadLetter.retries(), deadLetter.failedAt(),
-				truncate(message.arguments(), MAX_SUMMARY_CHARS), deadLetter.errorType(), deadLetter.errorMessage()),
+		return new TaskMatch(
+				new TaskSummary(deadLetter.taskId(), deadLetter.taskName(), deadLetter.queue(), TaskState.DEAD_LETTERED,
+						null, false, deadLetter.retries(), deadLetter.failedAt(),
+						truncate(message.arguments(), MAX_SUMMARY_CHARS), deadLetter.errorType(),
+						deadLetter.errorMessage(), message.limitKey(), message.fairnessKey(), null),
 				message, deadLetter.queue(), null, deadLetter);
 	}
 
@@ -59,6 +61,8 @@ record TaskMatch(TaskSummary summary, LenientMessageReader message, String queue
 	boolean matches(TaskQuery query) {
 		return (query.name() == null || query.name().equals(this.summary.name()))
 				&& (query.errorType() == null || query.errorType().equals(this.summary.errorType()))
+				&& (query.limitKey() == null || query.limitKey().equals(this.summary.limitKey()))
+				&& (query.fairnessKey() == null || query.fairnessKey().equals(this.summary.fairnessKey()))
 				&& (query.argument() == null || this.message.hasArgument(query.argument()));
 	}
 

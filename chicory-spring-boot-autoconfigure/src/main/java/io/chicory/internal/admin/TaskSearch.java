@@ -29,8 +29,8 @@ import io.chicory.internal.support.Utf8;
 
 /**
  * Scans the broker for the tasks that match a {@link TaskQuery}, queue by queue and state
- * by state, and can resume from a cursor. There is no index by name or argument, because
- * every enqueue would have to pay for it.
+ * by state, and can resume from a cursor. There is no index by name, argument or key,
+ * because every enqueue would have to pay for it.
  */
 final class TaskSearch {
 
@@ -115,7 +115,9 @@ final class TaskSearch {
 	private List<TaskMatch> nextTasks(Segment segment, int maxMatches) {
 		// The store narrows the scan by a substring, which only saves transfer. The exact
 		// filters are applied below.
-		String text = Stream.of(this.query.argument(), this.query.name(), this.query.errorType())
+		String text = Stream
+			.of(this.query.argument(), this.query.limitKey(), this.query.fairnessKey(), this.query.name(),
+					this.query.errorType())
 			.filter((each) -> each != null && MessageCodec.isStoredVerbatim(each))
 			.findFirst()
 			.orElse("");

@@ -47,6 +47,12 @@ final class DeadLetterFilter {
 			description = "Only with this string or number among the arguments.")
 	@Nullable String argument;
 
+	@Option(names = "--limit-key", paramLabel = "KEY", description = "Only with this limit key.")
+	@Nullable String limitKey;
+
+	@Option(names = "--fairness-key", paramLabel = "KEY", description = "Only with this fairness key.")
+	@Nullable String fairnessKey;
+
 	@Option(names = "--all", description = "Every dead letter, or with --queue every one in that queue.")
 	boolean all;
 
@@ -70,11 +76,13 @@ final class DeadLetterFilter {
 	}
 
 	private boolean filtersByContent() {
-		return this.task != null || this.error != null || this.argument != null;
+		return this.task != null || this.error != null || this.argument != null || this.limitKey != null
+				|| this.fairnessKey != null;
 	}
 
 	TaskQuery query() {
-		return new TaskQuery(this.queue, TaskState.DEAD_LETTERED, this.task, this.argument, this.error);
+		return new TaskQuery(this.queue, TaskState.DEAD_LETTERED, this.task, this.argument, this.error, this.limitKey,
+				this.fairnessKey);
 	}
 
 	List<QueueInfo> queues(TaskAdmin admin) {

@@ -15,6 +15,7 @@ import org.springframework.util.StringUtils;
 import io.chicory.admin.TaskAdmin;
 import io.chicory.admin.TaskDetails;
 import io.chicory.admin.TaskSummary;
+import io.chicory.internal.support.Durations;
 import io.chicory.internal.support.Names;
 
 /**
@@ -53,7 +54,10 @@ final class StatusCommand extends AdminCommand {
 		row.accept("Queue", summary.queue());
 		row.accept("State", summary.state() + (summary.throttled() ? " (throttled)" : ""));
 		row.accept("Time", summary.time());
+		row.accept("Expiry", (summary.expiry() != null) ? Durations.describe(summary.expiry()) : null);
 		row.accept("Priority", summary.priority());
+		row.accept("Limit key", summary.limitKey());
+		row.accept("Fairness key", summary.fairnessKey());
 		row.accept("Retries", summary.retries());
 		row.accept("Worker", task.workerId());
 		row.accept("Parent", task.parentId());

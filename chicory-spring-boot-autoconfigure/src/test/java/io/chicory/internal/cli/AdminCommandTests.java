@@ -97,6 +97,19 @@ class AdminCommandTests {
 	}
 
 	@Test
+	void deadLettersAreChosenByKey() {
+		this.app.failureOf(TaskCall.named("fail", "x").withId("a").withFairnessKey("acme"));
+		this.app.failureOf(TaskCall.named("fail", "x").withId("b").withFairnessKey("other"));
+		assertThat(listed("--fairness-key acme")).containsExactly("a");
+		assertThat(this.shell.run("chicory status a").out()).containsIgnoringWhitespaces("Fairness key acme");
+		assertThat(this.shell.run("chicory dlq delete --limit-key acme --yes").assertExitCode(0).out())
+			.contains("Deleted 0 ");
+		assertThat(this.shell.run("chicory dlq delete --fairness-key acme --yes").assertExitCode(0).out())
+			.contains("Deleted 1 ");
+		assertThat(listed("--all")).containsExactly("b");
+	}
+
+	@Test
 	void deadLettersAreChosenByIdOrFilter() {
 		createDeadLetters("fail", "a", "b", "c");
 		createDeadLetters("bounce", "d", "e");

@@ -14,7 +14,6 @@ import org.springframework.util.Assert;
 import io.chicory.TaskHandle;
 import io.chicory.TaskSchedules;
 import io.chicory.admin.TaskAdmin;
-import io.chicory.admin.TaskQuery;
 import io.chicory.internal.support.Names;
 
 /**
@@ -27,9 +26,8 @@ final class ActionRoutes {
 		.enable(DeserializationFeature.USE_BIG_DECIMAL_FOR_FLOATS)
 		.build();
 
-	private static final List<String> FILTERS = List.of("queue", "state", "name", "argument", "errorType");
-
-	private static final int MAX_IDS = 1_000;
+	private static final List<String> FILTERS = List.of("queue", "state", "name", "argument", "errorType", "limitKey",
+			"fairnessKey");
 
 	private final RouteTable routes = new RouteTable("POST");
 
@@ -37,11 +35,14 @@ final class ActionRoutes {
 
 	ActionRoutes(TaskAdmin admin) {
 		this.admin = admin;
+		DeadLetterActions deadLetters = new DeadLetterActions(admin);
+		LimitRoutes limits = new LimitRoutes(admin);
 		this.routes.add("queues/{queue}", this::onQueue);
-		this.routes.add("queues/{queue}/dead-letters", this::onDeadLetters);
+		this.routes.add("queues/{queue}/dead-letters", (request) -> changed(deadLetters.act(request)));
 		this.routes.add("tasks", this::onTasks);
 		this.routes.add("tasks/{id}", this::onTask);
 		this.routes.add("schedules/{id}", this::onSchedule);
+		this.routes.add("limits/{limit}", (request) -> changed(limits.act(request) ? 1 : 0));
 		this.routes.add("workers", this::onWorkers);
 	}
 
@@ -60,51 +61,15 @@ final class ActionRoutes {
 		});
 	}
 
-	private Object onDeadLetters(EndpointRequest request) {
-		boolean replay = request.oneOf("action", "replay", "delete").equals("replay");
-		boolean reset = request.flag("resetRetries", true);
-		String queue = request.queue(this.admin).name();
-		if (!request.has("id") && !request.has("ids")) {
-			request.allowOnly("action", "name", "argument", "errorType", "all", "resetRetries");
-			TaskQuery query = bulkQuery(request, List.of("name", "argument", "errorType")).withQueue(queue);
-			return changed(replay ? this.admin.replayDeadLetters(query, reset, ActionRoutes::ignoreProgress)
-					: this.admin.deleteDeadLetters(query, ActionRoutes::ignoreProgress));
-		}
-		Assert.isTrue(!request.has("id") || !request.has("ids"), "Give id or ids, not both");
-		request.allowOnly("action", "id", "ids", "resetRetries");
-		// Actuator operations take no arrays, so the ids are sent one on each line. No id
-		// contains a line break.
-		List<String> ids = request.has("id") ? List.of(request.required("id"))
-				: request.required("ids").lines().toList();
-		Assert.isTrue(ids.size() <= MAX_IDS, "ids must have at most " + MAX_IDS + " lines");
-		long count = 0;
-		for (String id : ids) {
-			count += (replay ? this.admin.replayDeadLetter(queue, id, reset) : this.admin.deleteDeadLetter(queue, id))
-					? 1 : 0;
-		}
-		if (count == 0 && request.has("id")) {
-			throw RequestRejectedException.notFound("dead letter", ids.get(0));
-		}
-		return changed(count);
-	}
-
 	// This action is not named "cancel". Otherwise a request to cancel one task that
 	// lacked its id would arrive here and cancel every matching task.
 	private Object onTasks(EndpointRequest request) {
 		request.oneOf("action", "cancel-matching");
-		request.allowOnly("action", "queue", "state", "name", "argument", "errorType", "all");
-		return changed(this.admin.cancelTasks(bulkQuery(request, FILTERS), ActionRoutes::ignoreProgress));
-	}
-
-	// A request whose filter was left out by mistake must not select every task.
-	private TaskQuery bulkQuery(EndpointRequest request, List<String> filters) {
-		Assert.isTrue(request.flag("all", false) || filters.stream().anyMatch(request::has),
-				() -> "Say which with " + String.join(", ", filters) + ", or give \"all\": true");
-		return request.query(this.admin);
+		return changed(this.admin.cancelTasks(request.bulkQuery(this.admin, FILTERS), ActionRoutes::ignoreProgress));
 	}
 
 	private Object onTask(EndpointRequest request) {
-		String action = request.oneOf("action", "cancel", "signal", "approve", "reject");
+		String action = request.oneOf("action", "cancel", "signal", "approve", "reject", "run-now", "reschedule");
 		String id = request.id();
 		if (!Names.isIdentifier(id)) {
 			throw RequestRejectedException.notFound("task", id);
@@ -112,6 +77,8 @@ final class ActionRoutes {
 		TaskHandle<Object> task = this.admin.handle(id);
 		boolean done = switch (action) {
 			case "cancel" -> task.cancel();
+			case "run-now" -> runNow(task, request);
+			case "reschedule" -> reschedule(task, request);
 			case "signal" -> task.signal(request.required("name"), signalValue(request));
 			case "approve" -> task.approve(request.required("name"), approver(request), request.optional("reason"));
 			default -> task.reject(request.required("name"), approver(request), request.optional("reason"));
@@ -125,10 +92,22 @@ final class ActionRoutes {
 				RequestRejectedException.conflict("Task " + Names.quote(id) + " has ended");
 			default -> RequestRejectedException.conflict(switch (action) {
 				case "cancel" -> "Task " + Names.quote(id) + " had ended, and has been enqueued again";
+				case "run-now", "reschedule" ->
+					"Task " + Names.quote(id) + " is not delayed, between retries or in a sleep, so it cannot be moved";
 				case "signal" -> "The task already has this signal, or its wait has timed out";
 				default -> "The approval is over, or this person has already approved it";
 			});
 		};
+	}
+
+	private static boolean runNow(TaskHandle<?> task, EndpointRequest request) {
+		request.allowOnly("action", "id");
+		return task.runNow();
+	}
+
+	private static boolean reschedule(TaskHandle<?> task, EndpointRequest request) {
+		request.allowOnly("action", "id", "at");
+		return task.reschedule(request.instant("at"));
 	}
 
 	private static String approver(EndpointRequest request) {
@@ -185,7 +164,7 @@ final class ActionRoutes {
 		return changed(this.admin.removeStaleWorkers(Duration.ofSeconds(request.number("staleSeconds"))));
 	}
 
-	private static void ignoreProgress(long count) {
+	static void ignoreProgress(long count) {
 	}
 
 	private static Object changed(long count) {

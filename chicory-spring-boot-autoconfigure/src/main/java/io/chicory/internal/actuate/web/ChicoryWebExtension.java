@@ -74,7 +74,8 @@ public class ChicoryWebExtension implements OperationInvokerAdvisor {
 	public WebEndpointResponse<byte[]> read(SecurityContext security,
 			@Selector(match = Selector.Match.ALL_REMAINING) String[] path, @Nullable String id, @Nullable String queue,
 			@Nullable String state, @Nullable String name, @Nullable String argument, @Nullable String errorType,
-			@Nullable String after, @Nullable String limit) {
+			@Nullable String after, @Nullable String limit, @Nullable String limitKey, @Nullable String fairnessKey,
+			@Nullable String key) {
 		if (path.length == 0) {
 			return overview();
 		}
@@ -86,7 +87,10 @@ public class ChicoryWebExtension implements OperationInvokerAdvisor {
 			.with("argument", argument)
 			.with("errorType", errorType)
 			.with("after", after)
-			.with("limit", limit);
+			.with("limit", limit)
+			.with("limitKey", limitKey)
+			.with("fairnessKey", fairnessKey)
+			.with("key", key);
 		return this.files.find(request.path()).orElseGet(() -> respond(() -> this.reads.handle(request)));
 	}
 
@@ -98,7 +102,9 @@ public class ChicoryWebExtension implements OperationInvokerAdvisor {
 			@Nullable String ids, @Nullable String queue, @Nullable String state, @Nullable String name,
 			@Nullable String argument, @Nullable String errorType, @Nullable String all, @Nullable String resetRetries,
 			@Nullable String staleSeconds, @Nullable String by, @Nullable String reason, @Nullable String value,
-			@Nullable String json) {
+			@Nullable String json, @Nullable String limitKey, @Nullable String fairnessKey, @Nullable String arguments,
+			@Nullable String at, @Nullable String key, @Nullable String rate, @Nullable String cost,
+			@Nullable String per, @Nullable String concurrency) {
 		EndpointRequest request = new EndpointRequest(List.of(path), this.permissions.callerFor(security))
 			.with("action", action)
 			.with("id", id)
@@ -114,7 +120,16 @@ public class ChicoryWebExtension implements OperationInvokerAdvisor {
 			.with("by", by)
 			.with("reason", reason)
 			.with("value", value)
-			.with("json", json);
+			.with("json", json)
+			.with("limitKey", limitKey)
+			.with("fairnessKey", fairnessKey)
+			.with("arguments", arguments)
+			.with("at", at)
+			.with("key", key)
+			.with("rate", rate)
+			.with("cost", cost)
+			.with("per", per)
+			.with("concurrency", concurrency);
 		return respond(() -> this.actions.handle(request));
 	}
 

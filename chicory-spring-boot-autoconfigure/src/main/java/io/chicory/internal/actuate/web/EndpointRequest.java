@@ -1,5 +1,10 @@
 package io.chicory.internal.actuate.web;
 
+import java.time.DateTimeException;
+import java.time.Duration;
+import java.time.Instant;
+import java.time.OffsetDateTime;
+import java.time.temporal.ChronoUnit;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
@@ -16,6 +21,7 @@ import io.chicory.TaskState;
 import io.chicory.admin.QueueInfo;
 import io.chicory.admin.TaskAdmin;
 import io.chicory.admin.TaskQuery;
+import io.chicory.internal.support.Durations;
 import io.chicory.internal.support.Names;
 
 /**
@@ -60,6 +66,9 @@ final class EndpointRequest {
 		List<String> parts = new ArrayList<>(this.path);
 		if (parts.size() > 1 && parts.get(0).equals("queues")) {
 			parts.set(1, "{queue}");
+		}
+		else if (parts.size() > 1 && parts.get(0).equals("limits")) {
+			parts.set(1, "{limit}");
 		}
 		else if (!parts.isEmpty() && Set.of("tasks", "schedules").contains(parts.get(0))
 				&& (parts.size() > 1 || has("id"))) {
@@ -138,26 +147,81 @@ final class EndpointRequest {
 	}
 
 	int number(String name) {
+		return Integer.parseInt(digits(name, 9));
+	}
+
+	long longNumber(String name) {
+		return Long.parseLong(digits(name, 18));
+	}
+
+	private String digits(String name, int maxDigits) {
 		String value = required(name);
-		Assert.isTrue(value.matches("[0-9]{1,9}"),
-				() -> name + " must be a whole number of at most 9 digits, but is " + Names.quote(value));
-		return Integer.parseInt(value);
+		Assert.isTrue(value.matches("[0-9]{1," + maxDigits + "}"), () -> name + " must be a whole number of at most "
+				+ maxDigits + " digits, but is " + Names.quote(value));
+		return value;
+	}
+
+	Duration duration(String name) {
+		String value = required(name);
+		try {
+			return Durations.parse(value, ChronoUnit.SECONDS);
+		}
+		catch (IllegalArgumentException | ArithmeticException ex) {
+			throw new IllegalArgumentException(
+					name + " must be a duration such as 30s or PT1M, but is " + Names.quote(value), ex);
+		}
+	}
+
+	Instant instant(String name) {
+		String value = required(name);
+		try {
+			return OffsetDateTime.parse(value).toInstant();
+		}
+		catch (DateTimeException ex) {
+			throw new IllegalArgumentException(
+					name + " must be a time with an offset, such as 2030-01-31T09:00:00Z, but is " + Names.quote(value),
+					ex);
+		}
 	}
 
 	int pageSize() {
 		return has("limit") ? number("limit") : DEFAULT_PAGE_SIZE;
 	}
 
+	/**
+	 * Rejects parameters that hold task data, unless the caller may see such data.
+	 * Otherwise the caller could discover hidden values by guessing, or replace them.
+	 */
+	void refuseWhileValuesAreHidden(String... names) {
+		for (String name : names) {
+			Assert.isTrue(this.caller.values() || !has(name), () -> name
+					+ " is task data, so it cannot be given while values are hidden. See management.endpoint.chicory.show-values");
+		}
+	}
+
+	/**
+	 * Reads the query of an action on many tasks. A request whose filter was left out by
+	 * mistake must not select every task, so the request needs a filter or {@code all}.
+	 * @param options the action's parameters that are not filters
+	 */
+	TaskQuery bulkQuery(TaskAdmin admin, List<String> filters, String... options) {
+		allowOnly(Stream.of(List.of("action"), filters, List.of("all"), List.of(options))
+			.flatMap(List::stream)
+			.toArray(String[]::new));
+		Assert.isTrue(flag("all", false) || filters.stream().anyMatch(this::has),
+				() -> "Say which with " + String.join(", ", filters) + ", or give \"all\": true");
+		return query(admin);
+	}
+
 	TaskQuery query(TaskAdmin admin) {
-		// Filtering by argument would let a caller discover hidden values by guessing.
-		Assert.isTrue(this.caller.values() || !has("argument"),
-				"Tasks cannot be chosen by argument while values are hidden. See management.endpoint.chicory.show-values");
+		refuseWhileValuesAreHidden("argument", "limitKey", "fairnessKey");
 		TaskState state = has("state")
 				? TaskState
 					.valueOf(oneOf("state", Stream.of(TaskState.values()).map(TaskState::name).toArray(String[]::new)))
 				: null;
 		String queue = has("queue") ? knownQueue(admin, required("queue")).name() : null;
-		return new TaskQuery(queue, state, optional("name"), optional("argument"), optional("errorType"));
+		return new TaskQuery(queue, state, optional("name"), optional("argument"), optional("errorType"),
+				optional("limitKey"), optional("fairnessKey"));
 	}
 
 }

@@ -45,8 +45,9 @@ final class ReadRoutes {
 		this.routes.add("schedules", this::schedules);
 		this.routes.add("schedules/{id}", this::schedule);
 		this.routes.add("approvals", this::approvals);
-		this.routes.add("limits",
-				(request) -> Map.of("limits", admin.limits().stream().map(request.sanitizer()::sanitize).toList()));
+		LimitRoutes limits = new LimitRoutes(admin);
+		this.routes.add("limits", limits::list);
+		this.routes.add("limits/{limit}", limits::describe);
 	}
 
 	Object handle(EndpointRequest request) {
@@ -90,9 +91,11 @@ final class ReadRoutes {
 
 	private Object schedules(EndpointRequest request) {
 		request.allowOnly("name", "after", "limit");
+		ScheduleFilter filter = request.has("name") ? ScheduleFilter.all().withTaskName(request.required("name"))
+				: ScheduleFilter.all();
 		return page("schedules", request,
 				(after, limit) -> this.admin.schedules()
-					.list(new ScheduleFilter(null, request.optional("name"), null, null, after, limit)),
+					.list(((after != null) ? filter.withAfter(after) : filter).withLimit(limit)),
 				Schedule::id, (schedule) -> schedule);
 	}
 

@@ -18,7 +18,7 @@ import io.chicory.admin.TaskSummary;
 /**
  * Masks task data, such as arguments, results and error messages, in the {@code chicory}
  * endpoint's responses unless the caller may see it. Each record is copied field by
- * field, so a new field does not compile until someone has decided whether to mask it.
+ * field, so a new field is not served until someone has decided whether to mask it.
  *
  * @param showValues whether the caller may see task data
  */
@@ -31,7 +31,8 @@ record TaskDataSanitizer(boolean showValues) {
 	TaskSummary sanitize(TaskSummary task) {
 		return new TaskSummary(task.id(), task.name(), task.queue(), task.state(), task.priority(), task.throttled(),
 				task.retries(), task.time(), maskNullable(task.arguments()), task.errorType(),
-				maskNullable(task.errorMessage()));
+				maskNullable(task.errorMessage()), maskNullable(task.limitKey()), maskNullable(task.fairnessKey()),
+				task.expiry());
 	}
 
 	TaskDetails sanitize(TaskDetails task) {
@@ -55,12 +56,8 @@ record TaskDataSanitizer(boolean showValues) {
 
 	LimitInfo sanitize(LimitInfo limit) {
 		return new LimitInfo(limit.name(), limit.queue(), limit.rate(), limit.cost(), limit.per(), limit.concurrency(),
-				limit.throttled(), limit.pausedUntil(),
-				limit.keys()
-					.stream()
-					.map((key) -> new LimitInfo.Key(mask(key.key()), key.throttled(), key.running(), key.calls(),
-							key.cost()))
-					.toList());
+				limit.throttled(), limit.pausedUntil(), limit.keys().stream().map(this::sanitize).toList(),
+				limit.total());
 	}
 
 	DeadLetterView sanitize(DeadLetter deadLetter) {
@@ -70,6 +67,11 @@ record TaskDataSanitizer(boolean showValues) {
 		return new DeadLetterView(deadLetter.id(), deadLetter.taskId(), deadLetter.taskName(), deadLetter.queue(),
 				deadLetter.failedAt(), deadLetter.retries(), deadLetter.errorType(), mask(deadLetter.errorMessage()),
 				mask(deadLetter.trace()), mask(message));
+	}
+
+	private LimitInfo.Key sanitize(LimitInfo.Key key) {
+		return new LimitInfo.Key(mask(key.key()), key.throttled(), key.running(), key.calls(), key.cost(), key.rule(),
+				key.paused(), key.pausedUntil());
 	}
 
 	private TaskDetails.Attempt sanitize(TaskDetails.Attempt attempt) {

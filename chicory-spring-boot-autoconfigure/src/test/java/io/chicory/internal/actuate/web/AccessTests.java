@@ -82,11 +82,14 @@ class AccessTests {
 		for (String route : routesWithSecrets(app)) {
 			assertThat(client.get(route).toString()).as(route).doesNotContain(SECRET).contains("******");
 		}
-		assertThat(client.get("tasks?argument=" + SECRET, 400).get("error").asString()).contains("show-values");
+		for (String guess : List.of("tasks?argument=", "tasks?limitKey=", "tasks?fairnessKey=", "limits/serial?key=")) {
+			assertThat(client.get(guess + SECRET, 400).get("error").asString()).contains("show-values");
+		}
 		assertThat(client.get("session").get("caller").toString())
 			.isEqualTo("{\"user\":null,\"actions\":false,\"values\":false}");
 		client.post("queues/default", 405, "action", "pause");
 		assertThat(app.admin().queue("default").paused()).isFalse();
+		client.post("limits/serial", 405, "action", "pause-key", "key", SECRET);
 
 		List<String> found = new ArrayList<>();
 		for (String after = ""; after != null;) {
@@ -117,6 +120,13 @@ class AccessTests {
 		anonymous.get("ui", 401);
 		assertThat(anonymous.get("session").at("/caller/user").isNull()).isTrue();
 		operator.post("tasks", 400, "action", "cancel-matching", "argument", SECRET);
+		operator.post("tasks", 400, "action", "cancel-matching", "limitKey", SECRET);
+		operator.post("queues/default/dead-letters", 400, "action", "delete", "fairnessKey", SECRET);
+		assertThat(operator
+			.post("queues/default/dead-letters", 400, "action", "replay", "id", "charge", "arguments", "[\"x\"]")
+			.get("error")
+			.asString()).contains("show-values");
+		assertThat(operator.postAndCountChanges("limits/serial", "action", "pause-key", "key", SECRET)).isOne();
 
 		anonymous.with("Authorization", EndpointClient.basic("operator"))
 			.post("tasks/order", 403, "action", "approve", "name", "ship");
@@ -147,7 +157,10 @@ class AccessTests {
 
 	private static List<String> routesWithSecrets(App app) {
 		app.run(TaskCall.of(ShopTasks::echo, SECRET).withId("echo"));
-		app.failureOf(TaskCall.of(ShopTasks::charge, SECRET).withId("charge").withHeader("token", SECRET));
+		app.failureOf(TaskCall.of(ShopTasks::charge, SECRET)
+			.withId("charge")
+			.withHeader("token", SECRET)
+			.withFairnessKey(SECRET));
 		TaskHandle<String> order = app.enqueue(TaskCall.of(ShopTasks::order, SECRET).withId("order"));
 		await().until(() -> !app.admin().approvals(null, 1).isEmpty());
 		order.signal("note", SECRET);
@@ -155,7 +168,7 @@ class AccessTests {
 		app.tasks().enqueueAll(Collections.nCopies(3, TaskCall.of(ShopTasks::export).withLimitKey(SECRET)));
 		app.bean(ShopTasks.class).latch.awaitCallers(1);
 		await().until(() -> order.state() == TaskState.WAITING);
-		return List.of("tasks", "tasks/echo", "tasks/charge", "tasks/order", "approvals", "limits",
+		return List.of("tasks", "tasks/echo", "tasks/charge", "tasks/order", "approvals", "limits", "limits/serial",
 				"queues/default/dead-letters");
 	}
 

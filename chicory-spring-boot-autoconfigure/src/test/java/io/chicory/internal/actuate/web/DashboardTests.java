@@ -1,6 +1,7 @@
 package io.chicory.internal.actuate.web;
 
 import java.io.IOException;
+import java.math.BigDecimal;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.time.ZoneId;
@@ -204,6 +205,52 @@ class DashboardTests {
 		click("main", "Purge");
 		click("dialog", "Purge queue");
 		expect("#toasts").containsText("Cancelled 1 task");
+	}
+
+	@Test
+	void keyIsPausedAndGivenItsOwnNumbersAndTasksAreMovedAndCorrected() {
+		start(servlet().set(EndpointClient.ALLOW_ACTIONS, EndpointClient.SHOW_VALUES,
+				"chicory.limits.serial.total.concurrency=9"));
+		visit("limits");
+		this.page.getByLabel("Limit key").fill(MARKUP);
+		click("main", "Find");
+		click("main", "Pause");
+		expect("tbody .pill").hasText("Paused");
+		this.app.tasks().enqueueAll(Collections.nCopies(3, TaskCall.of(ShopTasks::export).withLimitKey(MARKUP)));
+		this.app.enqueue(TaskCall.of(ShopTasks::export).withDelay(Duration.ofHours(1)));
+		click("main", "Edit");
+		expect("dialog").containsText(MARKUP);
+		this.page.locator("dialog [name=rate]").fill("5");
+		click("dialog", "Set numbers");
+		expect("dialog .form-error").containsText("period");
+		this.page.locator("dialog [name=rate]").fill("");
+		this.page.locator("dialog [name=concurrency]").fill("2");
+		click("dialog", "Set numbers");
+		expect("main").containsText("Its own numbers: 2 at once");
+		click("main", "Resume");
+		expect("[data-key=total]").containsText("2 / 9");
+		click("main", "Reset");
+		click("dialog", "Reset");
+		expect("main").containsText("2 / 1");
+		this.page.locator("td.col-primary a").click();
+		expect("input[name=limitKey]").hasValue(MARKUP);
+		expect("tbody tr").hasCount(3);
+
+		TaskHandle<String> late = this.app.enqueue(
+				TaskCall.of(ShopTasks::refund, BigDecimal.ZERO).withDelay(Duration.ofHours(1)).withFairnessKey(MARKUP));
+		visit("task?id=" + late.id());
+		expect("[data-key='Fairness key'] a").hasText(MARKUP);
+		expect("#mark").hasCount(0);
+		click("main", "Reschedule");
+		this.page.locator("dialog input").fill("2099-06-15T09:00");
+		click("dialog", "Reschedule");
+		expect("[data-key=Due] time").hasAttribute("datetime", Pattern.compile("2099-06-1"));
+		click("main", "Run now");
+		click("main", "Edit and replay");
+		expect("textarea").hasValue("[0]");
+		this.page.locator("textarea").fill("[9007199254740993]");
+		click("dialog", "Replay");
+		expect("[data-key=Result]").containsText("9007199254740993");
 	}
 
 	@Test

@@ -17,6 +17,7 @@ import org.springframework.boot.actuate.endpoint.annotation.WriteOperation;
 import io.chicory.TaskCall;
 import io.chicory.TaskHandle;
 import io.chicory.TaskState;
+import io.chicory.admin.LimitRule;
 import io.chicory.testing.App;
 import io.chicory.testing.Apps;
 
@@ -43,7 +44,8 @@ public final class EndpointEntries {
 	public static List<String> read() {
 		try (Apps apps = new Apps()) {
 			App app = EndpointClient.appBuilder(apps, WebApplicationType.SERVLET)
-				.set(EndpointClient.ALLOW_ACTIONS, EndpointClient.SHOW_VALUES)
+				.set(EndpointClient.ALLOW_ACTIONS, EndpointClient.SHOW_VALUES,
+						"chicory.limits.serial.total.concurrency=9")
 				.start();
 			fill(app);
 			EndpointEntries endpoint = new EndpointEntries(EndpointClient.of(app));
@@ -59,6 +61,7 @@ public final class EndpointEntries {
 		app.admin().schedules().every(ID, Duration.ofHours(1), TaskCall.of(ShopTasks::echo, "x"));
 		app.failureOf(TaskCall.of(ShopTasks::charge, "card").withId("declined"));
 		TaskHandle<String> order = app.enqueue(TaskCall.of(ShopTasks::order, "tea").withId(ID));
+		app.admin().setLimit("serial", "", LimitRule.ofConcurrency(2));
 		app.enqueue(TaskCall.of(ShopTasks::export));
 		app.bean(ShopTasks.class).latch.awaitCallers(1);
 		await().until(() -> !app.admin().approvals(null, 1).isEmpty() && !app.admin().workers().isEmpty());
@@ -111,7 +114,7 @@ public final class EndpointEntries {
 	}
 
 	private static String path(String route) {
-		return route.replace("{queue}", "default").replace("{id}", ID);
+		return route.replace("{queue}", "default").replace("{id}", ID).replace("{limit}", "serial");
 	}
 
 	private static List<String> choices(JsonNode refusal, String pattern) {

@@ -1,5 +1,6 @@
 package io.chicory.internal.actuate.web;
 
+import java.math.BigDecimal;
 import java.net.URI;
 import java.net.http.HttpRequest;
 import java.net.http.HttpResponse;
@@ -27,6 +28,7 @@ import org.springframework.boot.WebApplicationType;
 import io.chicory.TaskCall;
 import io.chicory.TaskHandle;
 import io.chicory.TaskState;
+import io.chicory.admin.LimitInfo;
 import io.chicory.admin.QueueInfo;
 import io.chicory.admin.TaskAdmin;
 import io.chicory.testing.App;
@@ -98,6 +100,100 @@ class RouteTests {
 		assertThat(client.postAndCountChanges("tasks", "action", "cancel-matching", "queue", "search", "argument", "c"))
 			.isEqualTo(2);
 		assertThat(app.admin().queue("search").ready()).isEqualTo(3);
+	}
+
+	@Test
+	void limitKeyIsChangedPausedAndRestored() {
+		String key = "eu/acme & co";
+		String route = "limits/serial?key=" + EndpointClient.encode(key);
+		assertThat(client.postAndCountChanges("limits/serial", "action", "set-limit", "key", key, "rate", 5, "cost",
+				1_000_000_000_000L, "per", "1m"))
+			.isOne();
+		assertThat(client.postAndCountChanges("limits/serial", "action", "pause-key", "key", key)).isOne();
+		assertThat(client.postAndCountChanges("limits/serial", "action", "pause-key", "key", key)).isZero();
+		JsonNode limit = client.get(route);
+		assertThat(limit.get("concurrency").asInt()).isOne();
+		assertThat(limit.at("/keys/0/paused").asBoolean()).isTrue();
+		assertThat(limit.at("/keys/0/rule").toString())
+			.isEqualTo("{\"rate\":5,\"cost\":1000000000000,\"per\":\"PT1M\",\"concurrency\":null}");
+		assertThat(client.get("limits").findValuesAsString("key")).contains(key);
+		assertThat(client.postAndCountChanges("limits/serial", "action", "resume-key", "key", key)).isOne();
+		assertThat(client.postAndCountChanges("limits/serial", "action", "clear-limit", "key", key)).isOne();
+		assertThat(app.admin().limitKey("serial", key)).isEqualTo(new LimitInfo.Key(key, 0, 0, 0, 0));
+	}
+
+	@Test
+	void badChangeToALimitKeyIsRefusedWithItsCause() {
+		client.get("limits/cereal", 404);
+		client.post("limits/cereal", 404, "action", "pause-key", "key", "bad");
+		assertThat(refusal("limits/serial", "action", "pause-key")).contains("key is required");
+		assertThat(refusal("limits/serial", "action", "pause-key", "key", "a\tb")).contains("control character");
+		assertThat(refusal("limits/serial", "action", "pause-key", "key", "bad", "per", "1m")).contains("not take per");
+		assertThat(refusal("limits/serial", "action", "set-limit", "key", "bad")).contains("must have a rate");
+		assertThat(refusal("limits/serial", "action", "set-limit", "key", "bad", "rate", 5)).contains("period");
+		assertThat(refusal("limits/serial", "action", "set-limit", "key", "bad", "rate", 1.5)).contains("whole number");
+		assertThat(refusal("limits/serial", "action", "set-limit", "key", "bad", "concurrency", 0))
+			.contains("pause it");
+		assertThat(refusal("limits/serial", "action", "set-limit", "key", "bad", "rate", 5, "per", "soon"))
+			.contains("per must be a duration");
+		assertThat(app.admin().limitKey("serial", "bad")).isEqualTo(new LimitInfo.Key("bad", 0, 0, 0, 0));
+	}
+
+	@Test
+	void tasksAreFoundAndCancelledByKey() {
+		TaskCall<Void> export = TaskCall.of(ShopTasks::export).withDelay(LATER);
+		app.tasks().enqueueAll(List.of(export.withLimitKey("k1").withFairnessKey("k2"), export.withLimitKey("k2")));
+		JsonNode found = client.get("tasks?limitKey=k1").get("tasks");
+		assertThat(found).singleElement()
+			.extracting((task) -> List.of(task.get("limitKey").asString(), task.get("fairnessKey").asString()))
+			.isEqualTo(List.of("k1", "k2"));
+		assertThat(client.get("tasks?fairnessKey=k2").get("tasks")).isEqualTo(found);
+		assertThat(client.postAndCountChanges("tasks", "action", "cancel-matching", "fairnessKey", "k2")).isOne();
+		assertThat(client.postAndCountChanges("tasks", "action", "cancel-matching", "limitKey", "k2")).isOne();
+	}
+
+	@Test
+	void delayedTaskIsRescheduledAndRunNow() {
+		TaskHandle<String> task = app.enqueue(TaskCall.of(ShopTasks::echo, "x").withDelay(LATER));
+		String route = "tasks/" + task.id();
+		assertThat(refusal(route, "action", "reschedule", "at", "2099-01-31T09:00")).contains("with an offset");
+		assertThat(refusal(route, "action", "run-now", "at", "2099-01-31T09:00Z")).contains("not take at");
+		assertThat(client.postAndCountChanges(route, "action", "reschedule", "at", "2099-01-31T09:00+01:00")).isOne();
+		assertThat(client.get(route).at("/summary/time").asString()).isEqualTo("2099-01-31T08:00:00Z");
+		assertThat(client.postAndCountChanges(route, "action", "run-now")).isOne();
+		assertThat(task.get(TestTimeout.WAIT)).isEqualTo("x");
+		assertThat(client.post(route, 409, "action", "run-now").get("error").asString()).contains("has ended");
+		client.post("tasks/nobody", 404, "action", "run-now");
+		TaskHandle<String> ready = app.enqueue(TaskCall.of(ShopTasks::echo, "x").withQueue("unmoved"));
+		assertThat(client.post("tasks/" + ready.id(), 409, "action", "run-now").get("error").asString())
+			.contains("cannot be moved");
+	}
+
+	@Test
+	void correctedArgumentsKeepEveryDigitAndCannotSetAHeader() {
+		String route = "queues/default/dead-letters";
+		app.failureOf(
+				TaskCall.of(ShopTasks::refund, BigDecimal.ONE.negate()).withId("refund").withHeader("tenant", "acme"));
+		for (String arguments : List.of("[1],\"headers\":{\"tenant\":\"other\"}", "{\"amount\":1}", "1", "[1", "")) {
+			assertThat(refusal(route, "action", "replay", "id", "refund", "arguments", arguments))
+				.contains("text of a JSON array");
+		}
+		assertThat(refusal(route, "action", "replay", "id", "refund", "arguments", "[true]"))
+			.contains("argument 1 (amount)");
+		assertThat(refusal(route, "action", "replay", "id", "refund", "arguments", "[1]", "headers", "{}"))
+			.contains("'headers'");
+		assertThat(refusal(route, "action", "replay", "all", true, "arguments", "[1]"))
+			.contains("one dead letter's id");
+		assertThat(refusal(route, "action", "delete", "id", "refund", "arguments", "[1]")).contains("action replay");
+		client.post(route, 404, "action", "replay", "id", "nobody", "arguments", "[1]");
+		assertThat(client.postAndCountChanges(route, "action", "replay", "id", "refund", "arguments",
+				" [ 0.12345678901234567890 ]\n"))
+			.isOne();
+		assertThat(app.admin().handle("refund").get(TestTimeout.WAIT)).isEqualTo("0.12345678901234567890 for acme");
+	}
+
+	private static String refusal(String route, Object... fields) {
+		return client.post(route, 400, fields).get("error").asString();
 	}
 
 	@Test

@@ -1,6 +1,9 @@
 package io.chicory.internal.actuate.web;
 
+import java.math.BigDecimal;
 import java.time.Duration;
+
+import org.springframework.util.Assert;
 
 import io.chicory.Approval;
 import io.chicory.ApprovalRequest;
@@ -32,6 +35,12 @@ class ShopTasks {
 			throw new IllegalStateException("Declined " + card);
 		}
 		return card;
+	}
+
+	@ChicoryTask(name = "refund", retry = @Retry(maxRetries = 0))
+	String refund(TaskContext task, BigDecimal amount) {
+		Assert.isTrue(amount.signum() > 0, "Nothing to refund");
+		return amount + " for " + task.headers().get("tenant");
 	}
 
 	@ChicoryTask(name = "order")

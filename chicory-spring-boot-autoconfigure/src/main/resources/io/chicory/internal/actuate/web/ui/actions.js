@@ -40,9 +40,10 @@ export const formField = (label, control) => h('label.field', h('span', label), 
 
 /**
  * Opens a confirmation dialog, and posts the action when the user submits it. The values of `fields` are
- * added to `body`. After an error the dialog stays open, so that the user can correct the values.
+ * added to `body`, after `readFields` has converted them. After an error the dialog stays open, so that the user
+ * can correct the values.
  */
-export function confirmAction({ title, text, label, tone = 'danger', fields, path, body, successMessage }) {
+export function confirmAction({ title, text, label, tone = 'danger', fields, readFields = (values) => values, path, body, successMessage }) {
   const errorMessage = h('p.form-error', { role: 'alert' });
   const submitButton = h(`button.button.${tone}`, label);
   const closeButton = button('Go back', () => dialog.close());
@@ -53,7 +54,7 @@ export function confirmAction({ title, text, label, tone = 'danger', fields, pat
     render(submitButton, 'Working…');
     render(closeButton, 'Close');
     try {
-      const response = await post(path, { ...body, ...formValues });
+      const response = await post(path, { ...body, ...readFields(formValues) });
       dialog.close();
       reportSuccess(successMessage(response));
     } catch (error) {

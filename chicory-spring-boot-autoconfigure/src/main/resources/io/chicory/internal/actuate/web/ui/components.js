@@ -29,6 +29,17 @@ export const twoLines = (primary, secondary) => h('div.two-lines', h('div.primar
 export const progressBar = (value, max, label) => h('progress', { value, max, 'aria-label': label });
 export const hiddenValue = () => h('span.hidden-value', { title: 'See management.endpoint.chicory.show-values' }, icon('lock'), 'Hidden');
 
+/** Returns a submit handler that opens a page with the form's values as its parameters. */
+export function navigateOnSubmit(page, refresh) {
+  return (event) => {
+    event.preventDefault();
+    const address = href(page, Object.fromEntries([...new FormData(event.target)].filter(([, value]) => value)));
+    // An unchanged hash fires no hashchange event.
+    if (address === location.hash) refresh();
+    location.hash = address;
+  };
+}
+
 /** Formats task data, or shows "Hidden" if the user may not see task data. */
 export const sensitiveValue = (value, format = (text) => text) => (!value ? null : session.values ? format(value) : hiddenValue());
 

@@ -1,12 +1,13 @@
 // Renders the page of one task: its state, error, progress, workflow steps, result, arguments and children.
-import { confirmAction, performAction, showToast } from '../actions.js';
+import { showToast } from '../actions.js';
 import { get, session } from '../api.js';
 import {
-  actionButtons, button, card, cardBody, definitionList, link, pageHeader, progressBar, queueLink,
+  button, card, cardBody, definitionList, link, pageHeader, progressBar, queueLink,
   sensitiveValue, statePill, table, taskName, twoLines,
 } from '../components.js';
 import { h } from '../dom.js';
-import { humanize, jsonBlock, relativeTime, simpleName } from '../format.js';
+import { formatDuration, humanize, jsonBlock, relativeTime, simpleName } from '../format.js';
+import { taskActions } from './task-actions.js';
 import { stepTimeline } from './workflow-steps.js';
 
 /** The label of a task's timestamp, for each state in which the task has not ended. */
@@ -14,30 +15,6 @@ const TIME_LABELS = { PENDING: 'Ready', STARTED: 'Ready', SCHEDULED: 'Due', RETR
 const LIBRARY_FRAME = /^\s+(at (java|jdk|jakarta|org\.springframework|io\.micrometer|io\.chicory\.internal)\.|\.\.\. \d)/;
 
 const isActive = (state) => Object.hasOwn(TIME_LABELS, state);
-
-function taskActions({ id, name, queue, state }) {
-  const path = `/queues/${queue}/dead-letters`;
-  return actionButtons(
-    state === 'DEAD_LETTERED' && [
-      button('Replay', () => performAction(path, { action: 'replay', id }, () => 'Replayed the task'), 'primary'),
-      button('Delete', () => confirmAction({
-        title: 'Delete this dead letter?',
-        text: `${taskName(name)} can then never be replayed.`,
-        label: 'Delete',
-        path,
-        body: { action: 'delete', id },
-        successMessage: () => 'Deleted the dead letter',
-      }), 'danger-outline'),
-    ],
-    isActive(state) && button('Cancel task', () => confirmAction({
-      title: 'Cancel this task?',
-      text: `${taskName(name)} will be interrupted if it is running, and will not run again.`,
-      label: 'Cancel task',
-      path: '/tasks',
-      body: { action: 'cancel', id },
-      successMessage: () => 'Cancelled the task',
-    }), 'danger-outline'));
-}
 
 function copyButton(text) {
   // Browsers offer the clipboard only over HTTPS and on localhost.
@@ -51,7 +28,7 @@ function stackTrace(text) {
 }
 
 function errorCard({ summary, trace }) {
-  return summary.errorType && card(isActive(summary.state) ? 'Last error' : 'Error', [
+  return summary.errorType && card(isActive(summary.state) ? 'Last error' : summary.state === 'CANCELLED' ? 'Reason' : 'Error', [
     cardBody(h('code.error', summary.errorType), h('p.message', sensitiveValue(summary.errorMessage))),
     trace && h('details', { open: true }, h('summary', 'Stack trace'), sensitiveValue(trace, stackTrace)),
   ]);
@@ -75,10 +52,14 @@ const childTable = (children) => table(children, (child) => child.id, [
 ]);
 
 function detailList({ summary, workerId, parentId }) {
+  const keyLink = (filter) => sensitiveValue(summary[filter], (key) => link('tasks', { [filter]: key }, h('code', key)));
   return definitionList([
     ['Id', h('code', summary.id)],
     ['Queue', summary.queue && queueLink(summary.queue)],
     ['Priority', summary.priority && humanize(summary.priority)],
+    ['Limit key', keyLink('limitKey')],
+    ['Fairness key', keyLink('fairnessKey')],
+    ['Expiry', summary.expiry && formatDuration(summary.expiry)],
     ['Retries', summary.retries],
     [TIME_LABELS[summary.state] ?? 'Ended', summary.time && relativeTime(summary.time)],
     ['Worker', workerId && link('workers', {}, h('code', workerId))],
@@ -98,7 +79,7 @@ export default ({ id = '' }) => ({
       pageHeader(taskName(summary.name), {
         back: summary.state === 'DEAD_LETTERED' ? ['dead-letters', 'Dead letters'] : ['tasks', 'Tasks'],
         badge: statePill(summary.state, summary.throttled),
-        controls: taskActions(summary),
+        controls: taskActions(task, isActive(summary.state)),
       }),
       h('div.columns',
         h('div.column',

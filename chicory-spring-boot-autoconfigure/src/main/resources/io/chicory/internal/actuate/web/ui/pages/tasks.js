@@ -3,7 +3,7 @@
 import { confirmAction, formField } from '../actions.js';
 import { get, session } from '../api.js';
 import {
-  actionButtons, button, card, countCell, emptyState, href, link, pageHeader, queueLink, sensitiveValue,
+  actionButtons, button, card, countCell, emptyState, link, navigateOnSubmit, pageHeader, queueLink, sensitiveValue,
   stateName, statePill, table, taskName, twoLines,
 } from '../components.js';
 import { h } from '../dom.js';
@@ -11,19 +11,9 @@ import { pluralize, relativeTime, simpleName } from '../format.js';
 import { searchFooter, searchTasks } from '../task-search.js';
 
 const STATES = ['PENDING', 'STARTED', 'RETRY', 'SCHEDULED', 'WAITING', 'DEAD_LETTERED'];
+const FILTER_LABELS = { limitKey: 'limit key', fairnessKey: 'fairness key' };
 
 export const argumentsCell = (task) => sensitiveValue(task.arguments, (text) => h('code.truncate', { title: text }, text));
-
-/** Returns a submit handler that opens a page with the form's values as its parameters. */
-function navigateOnSubmit(page, refresh) {
-  return (event) => {
-    event.preventDefault();
-    const address = href(page, Object.fromEntries([...new FormData(event.target)].filter(([, value]) => value)));
-    // An unchanged hash fires no hashchange event.
-    if (address === location.hash) refresh();
-    location.hash = address;
-  };
-}
 
 function selectBox(name, chosen, values, label = (value) => value) {
   return h('select', { name }, h('option', { value: '' }, 'Any'),
@@ -37,12 +27,14 @@ function filterForm(filter, { queues, tasks }, refresh) {
     formField('Name', h('input', { name: 'name', value: filter.name, list: 'names', placeholder: 'Any', autocomplete: 'off' })),
     session.values && formField('Argument',
       h('input', { name: 'argument', value: filter.argument, placeholder: 'An exact value', autocomplete: 'off' })),
+    session.values && formField('Limit key', h('input', { name: 'limitKey', value: filter.limitKey, placeholder: 'Any', autocomplete: 'off' })),
+    session.values && formField('Fairness key', h('input', { name: 'fairnessKey', value: filter.fairnessKey, placeholder: 'Any', autocomplete: 'off' })),
     h('datalist', { id: 'names' }, tasks.map((task) => h('option', { value: task.name }))),
     h('button.button.primary', 'Search'));
 }
 
 function cancelMatching(filter) {
-  const terms = Object.entries(filter).filter(([, value]) => value).map(([name, value]) => `${name} “${name === 'state' ? stateName(value) : value}”`);
+  const terms = Object.entries(filter).filter(([, value]) => value).map(([name, value]) => `${FILTER_LABELS[name] ?? name} “${name === 'state' ? stateName(value) : value}”`);
   confirmAction({
     title: terms.length ? 'Cancel all matching tasks?' : 'Cancel every task in every queue?',
     text: `This cancels every task${terms.length ? ` with ${terms.join(' and ')}` : ''}, whether or not it is listed here, and interrupts those that run. It cannot be undone.`,
@@ -62,8 +54,8 @@ const resultTable = (tasks) => table(tasks, (task) => task.id, [
   ['When', (task) => relativeTime(task.time), 'col-numeric'],
 ]);
 
-export default ({ queue, state, name, argument }, { draw, refresh }) => {
-  const filter = { queue, state, name, argument };
+export default ({ queue, state, name, argument, limitKey, fairnessKey }, { draw, refresh }) => {
+  const filter = { queue, state, name, argument, limitKey, fairnessKey };
   return {
     title: 'Tasks',
     section: 'tasks',
