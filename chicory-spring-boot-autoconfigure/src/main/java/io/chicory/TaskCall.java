@@ -417,7 +417,10 @@ public final class TaskCall<R extends @Nullable Object> {
 
 	/**
 	 * Sets how long the task may wait for its first start. A task that has not started in
-	 * time is not run, and ends as {@link TaskState#CANCELLED}.
+	 * time is not run, and ends as {@link TaskState#CANCELLED} with a
+	 * {@link TaskExpiredException}. The time counts from when the task is due: from when
+	 * it is stored, or from the end of its delay or its eta. A task that has started once
+	 * never expires.
 	 * @param expiry from a millisecond to 100 years
 	 * @return a copy of this call
 	 */

@@ -52,7 +52,7 @@ public interface TaskHandle<R extends @Nullable Object> {
 	 * @return the value that the task returned
 	 * @throws TaskFailedException if the task failed for good
 	 * @throws TaskCancelledException if the task was cancelled, or the transaction that
-	 * enqueued it rolled back
+	 * enqueued it rolled back; a {@link TaskExpiredException} if it did not start in time
 	 * @throws ResultTimeoutException if the task has not ended in time; the task
 	 * continues
 	 * @throws ChicoryException without waiting, if no result can come: results are not

@@ -229,6 +229,17 @@ public sealed interface TaskEvent {
 	}
 
 	/**
+	 * Published when a task has not started within its expiry, and so has ended as
+	 * cancelled. Such a task has no {@link Cancelled} event.
+	 *
+	 * @param taskId the task's id
+	 * @param taskName the task's name
+	 * @param queue the task's queue
+	 */
+	record Expired(String taskId, String taskName, String queue) implements OfTask {
+	}
+
+	/**
 	 * Published when a task that waited for a time has been moved, with {@code runNow} or
 	 * {@code reschedule}.
 	 *

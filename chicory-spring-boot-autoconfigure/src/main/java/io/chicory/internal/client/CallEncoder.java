@@ -124,7 +124,8 @@ public final class CallEncoder {
 		NewTask stored = new NewTask(id, options.id() != null,
 				Objects.requireNonNullElse(options.priority(), task.priority()),
 				Objects.requireNonNullElse(options.delay(), Duration.ZERO), options.eta(), MessageCodec.encode(message),
-				key, this.registry.limits().permitRequest(task, queue, message));
+				key, this.registry.limits().permitRequest(task, queue, message))
+			.withExpiry(options.expiry());
 		TaskCall<?> original = intercepted.original();
 		return new EncodedCall(task.name(), queue, stored, original.target().equals(call.target())
 				? resultDecoder(original, definition, task) : resultDecoder(original));

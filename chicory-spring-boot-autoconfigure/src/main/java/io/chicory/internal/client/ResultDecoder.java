@@ -8,6 +8,7 @@ import java.util.concurrent.CompletionStage;
 import org.jspecify.annotations.Nullable;
 
 import io.chicory.TaskCancelledException;
+import io.chicory.TaskExpiredException;
 import io.chicory.TaskState;
 import io.chicory.TaskValidationException;
 import io.chicory.internal.message.StoredError;
@@ -36,7 +37,10 @@ public record ResultDecoder(Type type, boolean wrapInStage, boolean ignored) {
 	public @Nullable Object decode(String id, byte[] stored, ValueCodec values) {
 		TaskResult result = TaskResult.decode(id, stored);
 		if (result.state() == TaskState.CANCELLED) {
-			throw new TaskCancelledException(id, "Task " + id + " was cancelled.");
+			// Of the cancelled tasks, only one that has expired has an error.
+			throw (result.failure() != null)
+					? new TaskExpiredException(id, "Task " + id + " has expired. " + result.failure().message())
+					: new TaskCancelledException(id, "Task " + id + " was cancelled.");
 		}
 		if (result.state() != TaskState.SUCCESS) {
 			throw Objects.requireNonNullElse(result.failure(), new StoredError(result.state().name(), "", ""))

@@ -6,8 +6,10 @@ import java.util.Optional;
 
 import io.chicory.event.TaskEvent;
 import io.chicory.internal.message.LenientMessageReader;
+import io.chicory.internal.message.MessageCodec;
 import io.chicory.internal.store.Broker;
 import io.chicory.internal.store.Futures;
+import io.chicory.internal.store.MessageRewrite;
 import io.chicory.internal.store.TaskStatus;
 import io.chicory.internal.telemetry.TaskEventPublisher;
 
@@ -32,7 +34,10 @@ final class TaskMover {
 			return false;
 		}
 		byte[] message = Objects.requireNonNull(live.snapshot()).data();
-		Optional<Instant> dueAt = Futures.await(this.broker.reschedule(id, queue, time, null));
+		// A worker would postpone the task again until an eta that its message has.
+		byte[] withoutEta = MessageCodec.withoutEta(message);
+		Optional<Instant> dueAt = Futures.await(this.broker.reschedule(id, queue, time,
+				(withoutEta != null) ? new MessageRewrite(message, withoutEta) : null));
 		dueAt.ifPresent((due) -> this.events.publish(TaskEvent.Rescheduled.class, () -> new TaskEvent.Rescheduled(id,
 				Objects.requireNonNullElse(LenientMessageReader.of(message).name(), ""), queue, due)));
 		return dueAt.isPresent();

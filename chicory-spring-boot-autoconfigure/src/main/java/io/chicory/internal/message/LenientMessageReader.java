@@ -1,5 +1,6 @@
 package io.chicory.internal.message;
 
+import java.time.Duration;
 import java.time.Instant;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -67,6 +68,16 @@ public final class LenientMessageReader {
 
 	public @Nullable String fairnessKey() {
 		return string("fairness_key");
+	}
+
+	public @Nullable Duration expiry() {
+		return raw("expiry")
+			.flatMap((json) -> tryRead(() -> Duration.ofMillis(Math.round(RawJson.number(json, "expiry") * 1000))))
+			.orElse(null);
+	}
+
+	boolean hasEta() {
+		return raw("eta").isPresent();
 	}
 
 	/**

@@ -32,12 +32,13 @@ import io.chicory.RetryPolicy;
  * @param parent the id of the workflow that waits for this task
  * @param fairnessKey the key, such as a tenant, under which the task takes turns with
  * others
- * @param expiresAt the time by which the task must have started
+ * @param expiry how long the task may wait for its first start; the broker keeps the
+ * deadline
  */
 public record Message(String id, String name, int version, List<String> args, Map<String, String> kwargs, int retries,
 		@Nullable Instant eta, Map<String, String> headers, @Nullable RetryPolicy retry, @Nullable Duration timeout,
 		@Nullable String limitKey, @Nullable Long cost, @Nullable String parent, @Nullable String fairnessKey,
-		@Nullable Instant expiresAt) {
+		@Nullable Duration expiry) {
 
 	/** The format of a message that a worker of any release can run. */
 	public static final int FIRST_VERSION = 1;
@@ -49,10 +50,9 @@ public record Message(String id, String name, int version, List<String> args, Ma
 	public static final int VERSION = 2;
 
 	public static Message of(String id, String name, List<String> args, CallOptions options, @Nullable String parent) {
-		Instant expiresAt = (options.expiry() != null) ? Instant.now().plus(options.expiry()) : null;
-		return new Message(id, name, (expiresAt != null) ? VERSION : FIRST_VERSION, args, Map.of(), 0, null,
+		return new Message(id, name, (options.expiry() != null) ? VERSION : FIRST_VERSION, args, Map.of(), 0, null,
 				options.headers(), options.retry(), options.timeout(), options.limitKey(), options.cost(), parent,
-				options.fairnessKey(), expiresAt);
+				options.fairnessKey(), options.expiry());
 	}
 
 	@Override

@@ -82,8 +82,8 @@ public final class MessageCodec {
 		if (message.fairnessKey() != null) {
 			json.append(",\"fairness_key\":").append(RawJson.quote(message.fairnessKey()));
 		}
-		if (message.expiresAt() != null) {
-			json.append(",\"expires_at\":").append(RawJson.quote(message.expiresAt().toString()));
+		if (message.expiry() != null) {
+			json.append(",\"expiry\":").append(Durations.toSeconds(message.expiry()));
 		}
 		if (message.version() != Message.FIRST_VERSION) {
 			json.append(",\"v\":").append(message.version());
@@ -121,7 +121,7 @@ public final class MessageCodec {
 					(fields.raw("limit_key") != null) ? identifier(fields, "limit_key") : null,
 					fields.nonNegativeLong("cost"), fields.string("parent_id"),
 					(fields.raw("fairness_key") != null) ? identifier(fields, "fairness_key") : null,
-					fields.instant("expires_at"));
+					fields.seconds("expiry"));
 		}
 		catch (IllegalArgumentException ex) {
 			throw new UnreadableMessageException(String.valueOf(ex.getMessage()), id, name);
@@ -199,6 +199,19 @@ public final class MessageCodec {
 		Map<String, String> fields = RawJson.fields(RawJson.decodeUtf8(data), "it");
 		fields.put("args", RawJson.array(arguments));
 		fields.remove("kwargs");
+		return Utf8.bytes(RawJson.object(fields));
+	}
+
+	/**
+	 * Removes the {@code eta} that another program has written into a message.
+	 * @return the new message, or {@code null} if the message has no eta
+	 */
+	public static byte @Nullable [] withoutEta(byte[] data) {
+		if (!LenientMessageReader.of(data).hasEta()) {
+			return null;
+		}
+		Map<String, String> fields = RawJson.fields(RawJson.decodeUtf8(data), "it");
+		fields.remove("eta");
 		return Utf8.bytes(RawJson.object(fields));
 	}
 

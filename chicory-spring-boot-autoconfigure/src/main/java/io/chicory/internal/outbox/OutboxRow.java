@@ -6,6 +6,7 @@ import java.time.Instant;
 import java.util.Objects;
 import java.util.Optional;
 
+import org.jspecify.annotations.Nullable;
 import tools.jackson.core.JacksonException;
 import tools.jackson.databind.JsonNode;
 import tools.jackson.databind.json.JsonMapper;
@@ -33,20 +34,27 @@ import io.chicory.internal.support.Names;
  */
 record OutboxRow(long rowId, String token, String taskId, String queue, String options, byte[] message) {
 
-	private static final int VERSION = 1;
+	private static final int FIRST_VERSION = 1;
+
+	// A relay of the first version would send a task without its expiry, so it must leave
+	// such a row.
+	private static final int VERSION = 2;
 
 	private static final JsonMapper JSON = new JsonMapper();
 
 	static OutboxRow of(EncodedCall call) {
 		NewTask task = call.task();
 		ObjectNode json = JSON.createObjectNode()
-			.put("v", VERSION)
+			.put("v", (task.expiry() != null) ? VERSION : FIRST_VERSION)
 			.put("name", call.name())
 			.put("chosen_id", task.callerAssignedId())
 			.put("priority", task.priority().name())
 			.put("delay", task.delay().toString());
 		if (task.eta() != null) {
 			json.put("eta", task.eta().toString());
+		}
+		if (task.expiry() != null) {
+			json.put("expiry", task.expiry().toString()).put("written_at", Instant.now().toString());
 		}
 		if (task.uniqueKey() != null) {
 			json.put("unique", task.uniqueKey().digest()).put("debounced", task.uniqueKey().debounced());
@@ -74,13 +82,26 @@ record OutboxRow(long rowId, String token, String taskId, String queue, String o
 					json.has("eta") ? Instant.parse(json.required("eta").asString()) : null, this.message,
 					json.has("unique") ? new UniqueKey(json.required("unique").asString(),
 							json.required("debounced").asBoolean(), json.path("caller_id").stringValue(null)) : null,
-					PermitRequestJson.read(json), this.token);
+					PermitRequestJson.read(json), this.token)
+				.withExpiry(remainingExpiry(json));
 			return Optional.of(new EncodedCall(json.required("name").asString(), this.queue, task,
 					new ResultDecoder(Object.class, false, false)));
 		}
 		catch (JacksonException | DateTimeException | IllegalArgumentException ex) {
 			return Optional.empty();
 		}
+	}
+
+	// The time that a call has spent in the outbox counts against its expiry. An expiry
+	// that counts from an eta is
+	// a fixed time already.
+	private static @Nullable Duration remainingExpiry(JsonNode json) {
+		if (!json.has("expiry")) {
+			return null;
+		}
+		Duration expiry = Duration.parse(json.required("expiry").asString());
+		Duration waited = Duration.between(Instant.parse(json.required("written_at").asString()), Instant.now());
+		return (json.has("eta") || waited.isNegative()) ? expiry : expiry.minus(waited);
 	}
 
 	@Override

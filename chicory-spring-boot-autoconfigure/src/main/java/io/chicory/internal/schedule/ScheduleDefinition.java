@@ -17,6 +17,7 @@ import io.chicory.Priority;
 import io.chicory.internal.client.CallEncoder;
 import io.chicory.internal.client.EncodedCall;
 import io.chicory.internal.client.InterceptedCall;
+import io.chicory.internal.message.LenientMessageReader;
 import io.chicory.internal.message.MessageCodec;
 import io.chicory.internal.message.TaskIds;
 import io.chicory.internal.store.NewTask;
@@ -85,7 +86,13 @@ record ScheduleDefinition(ScheduleTrigger trigger, Overlap overlap, Missed misse
 		String id = TaskIds.next();
 		byte[] data = MessageCodec.copy(this.message, id,
 				Map.of("chicory.schedule", schedule, "chicory.scheduled-at", scheduledTime.toString()));
-		return new NewTask(id, false, this.priority, Duration.ZERO, null, data, null, this.permitRequest);
+		return new NewTask(id, false, this.priority, Duration.ZERO, null, data, null, this.permitRequest)
+			.withExpiry(expiry());
+	}
+
+	/** Returns how long each run may wait for its start, from when it is enqueued. */
+	@Nullable Duration expiry() {
+		return LenientMessageReader.of(Utf8.bytes(this.message)).expiry();
 	}
 
 	@Override

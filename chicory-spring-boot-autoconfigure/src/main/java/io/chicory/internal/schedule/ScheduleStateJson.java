@@ -25,7 +25,11 @@ import io.chicory.internal.store.PermitRequestJson;
  */
 final class ScheduleStateJson {
 
-	private static final int VERSION = 1;
+	private static final int FIRST_VERSION = 1;
+
+	// A worker of the first version would enqueue runs without their expiry, so it must
+	// not fire such a schedule.
+	private static final int VERSION = 2;
 
 	private static final JsonMapper JSON = new JsonMapper(JsonFactory.builder()
 		.streamReadConstraints(StreamReadConstraints.builder().maxStringLength(Integer.MAX_VALUE).build())
@@ -36,7 +40,7 @@ final class ScheduleStateJson {
 
 	static byte[] write(ScheduleState state) {
 		ScheduleDefinition definition = state.definition();
-		ObjectNode json = JSON.createObjectNode().put("v", VERSION);
+		ObjectNode json = JSON.createObjectNode().put("v", (definition.expiry() != null) ? VERSION : FIRST_VERSION);
 		if (definition.trigger() instanceof CronScheduleTrigger cron) {
 			json.put("cron", cron.normalizedExpression()).put("zone", cron.zone().getId());
 			if (!cron.expression().equals(cron.normalizedExpression())) {

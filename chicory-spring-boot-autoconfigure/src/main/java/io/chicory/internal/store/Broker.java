@@ -124,6 +124,8 @@ public interface Broker {
 
 	JournalStore journals();
 
+	ExpiryStore expiries();
+
 	UpdateStore updates();
 
 	BrokerInspector inspector();

@@ -24,15 +24,17 @@ import io.chicory.Priority;
  * send the task again, from any process and even after the task has ended
  * @param idUseMark what showed the last use of a caller-assigned id when the broker began
  * to look the id up, if the broker needs that
+ * @param expiry how long after it is due the task must have started; negative if the time
+ * ran out in the outbox
  */
 public record NewTask(String id, boolean callerAssignedId, Priority priority, Duration delay, @Nullable Instant eta,
 		byte[] data, @Nullable UniqueKey uniqueKey, @Nullable PermitRequest permitRequest, @Nullable String outboxToken,
-		@Nullable String idUseMark) {
+		@Nullable String idUseMark, @Nullable Duration expiry) {
 
 	public NewTask(String id, boolean callerAssignedId, Priority priority, Duration delay, @Nullable Instant eta,
 			byte[] data, @Nullable UniqueKey uniqueKey, @Nullable PermitRequest permitRequest,
 			@Nullable String outboxToken) {
-		this(id, callerAssignedId, priority, delay, eta, data, uniqueKey, permitRequest, outboxToken, null);
+		this(id, callerAssignedId, priority, delay, eta, data, uniqueKey, permitRequest, outboxToken, null, null);
 	}
 
 	public NewTask(String id, boolean callerAssignedId, Priority priority, Duration delay, @Nullable Instant eta,
@@ -51,7 +53,7 @@ public record NewTask(String id, boolean callerAssignedId, Priority priority, Du
 	/** Tells whether the task is plain, or would be without its limit or fairness key. */
 	public boolean isPlainButForKey() {
 		return !this.callerAssignedId && this.eta == null && this.delay.isZero() && this.uniqueKey == null
-				&& this.outboxToken == null;
+				&& this.outboxToken == null && this.expiry == null;
 	}
 
 	/** Estimates the work of storing this task, counted in plain tasks. */
@@ -64,17 +66,22 @@ public record NewTask(String id, boolean callerAssignedId, Priority priority, Du
 
 	public NewTask withOutboxToken(String newToken) {
 		return new NewTask(this.id, this.callerAssignedId, this.priority, this.delay, this.eta, this.data,
-				this.uniqueKey, this.permitRequest, newToken, this.idUseMark);
+				this.uniqueKey, this.permitRequest, newToken, this.idUseMark, this.expiry);
 	}
 
 	public NewTask withData(byte[] message) {
 		return new NewTask(this.id, this.callerAssignedId, this.priority, this.delay, this.eta, message, this.uniqueKey,
-				this.permitRequest, this.outboxToken, this.idUseMark);
+				this.permitRequest, this.outboxToken, this.idUseMark, this.expiry);
 	}
 
 	public NewTask withIdUseMark(String mark) {
 		return new NewTask(this.id, this.callerAssignedId, this.priority, this.delay, this.eta, this.data,
-				this.uniqueKey, this.permitRequest, this.outboxToken, mark);
+				this.uniqueKey, this.permitRequest, this.outboxToken, mark, this.expiry);
+	}
+
+	public NewTask withExpiry(@Nullable Duration newExpiry) {
+		return new NewTask(this.id, this.callerAssignedId, this.priority, this.delay, this.eta, this.data,
+				this.uniqueKey, this.permitRequest, this.outboxToken, this.idUseMark, newExpiry);
 	}
 
 }

@@ -11,8 +11,10 @@ import java.util.List;
  * suspected of crashing their workers
  * @param suspectWaiting whether a suspected task was left unclaimed
  * @param deletedEntries how many leased entries another program had deleted
+ * @param anyOverdue whether a task of the queue is past its {@linkplain ExpiryStore
+ * expiry}
  */
-public record RecoveryResult(List<Delivery> deliveries, boolean moreExpired, boolean suspectWaiting,
-		int deletedEntries) {
+public record RecoveryResult(List<Delivery> deliveries, boolean moreExpired, boolean suspectWaiting, int deletedEntries,
+		boolean anyOverdue) {
 
 }

@@ -24,8 +24,9 @@ import io.chicory.internal.telemetry.SpringTaskEventPublisher;
 import io.chicory.internal.worker.ManualWorker;
 
 /**
- * Moves a test's clock forward, and stops at each time when a delayed task, a retry or a
- * schedule is due to run it. This is the engine of {@code TaskTester.advance}.
+ * Moves a test's clock forward, and stops at each time when a delayed task, a retry, an
+ * expiry or a schedule is due to run it. This is the engine of
+ * {@code TaskTester.advance}.
  */
 public final class VirtualTimeRunner {
 
@@ -185,10 +186,22 @@ public final class VirtualTimeRunner {
 			do {
 				ran = false;
 				for (String queue : this.queues) {
+					ran |= expireOverdue(queue);
 					ran |= runOne(queue);
 				}
 			}
 			while (ran);
+		}
+
+		// All go before a task runs. A recovery scan then finds none, and so starts no
+		// sweep on another thread.
+		private boolean expireOverdue(String queue) {
+			boolean any = false;
+			while (this.worker.expireOverdue(queue)) {
+				any = true;
+				awaitListeners();
+			}
+			return any;
 		}
 
 		private boolean runOne(String queue) {

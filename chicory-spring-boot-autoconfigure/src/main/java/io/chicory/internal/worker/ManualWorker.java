@@ -81,6 +81,14 @@ public final class ManualWorker implements ChicoryWorker {
 	}
 
 	/**
+	 * Ends some of a queue's tasks that are past their expiry.
+	 * @return whether the queue had any
+	 */
+	public boolean expireOverdue(String queue) {
+		return Objects.requireNonNull(this.session).expirer().expireOverdue(queue);
+	}
+
+	/**
 	 * Fetches one task from a queue, and returns once the task has run and its outcome is
 	 * stored and published.
 	 * @return whether a task ran. A recovery scan may have been sent instead of the

@@ -27,7 +27,9 @@ import io.chicory.internal.worker.dispatch.CompletionRecorder;
 import io.chicory.internal.worker.dispatch.Dispatcher;
 import io.chicory.internal.worker.execution.CompletionFactory;
 import io.chicory.internal.worker.execution.DeliveryValidator;
+import io.chicory.internal.worker.execution.ExpirySweeper;
 import io.chicory.internal.worker.execution.LeasedTask;
+import io.chicory.internal.worker.execution.TaskExpirer;
 import io.chicory.internal.worker.execution.TaskRunner;
 import io.chicory.internal.worker.execution.WorkerHooks;
 
@@ -64,6 +66,10 @@ final class WorkerSession {
 
 	private final CompletionRecorder recorder;
 
+	private final TaskExpirer expirer;
+
+	private final ExpirySweeper sweeper;
+
 	private final Dispatcher dispatcher;
 
 	private final Heartbeat heartbeat;
@@ -90,11 +96,14 @@ final class WorkerSession {
 		DeliveryValidator validator = new DeliveryValidator(dependencies.registry(), this.completions, hooks,
 				dependencies.workflowServices().values().maxBytes(), settings.maxDeliveries(),
 				settings.unknownTaskTimeout());
-		TaskRunner runner = new TaskRunner(validator, this.completions, hooks, dependencies.workflowServices(), jitter,
-				this.timer, this.taskThreads);
+		this.expirer = new TaskExpirer(dependencies.broker(), dependencies.registry(), hooks);
+		this.sweeper = new ExpirySweeper(this.expirer);
+		TaskRunner runner = new TaskRunner(validator, this.expirer, this.completions, hooks,
+				dependencies.workflowServices(), jitter, this.timer, this.taskThreads);
 		this.recorder = new CompletionRecorder(this.events, hooks.metrics());
 		this.dispatcher = new Dispatcher(settings.toDispatchSettings(this.id), dependencies.broker(), this.queues,
-				dependencies.registry().limits()::forQueue, runner, this.taskThreads, this.recorder);
+				dependencies.registry().limits()::forQueue, runner, this.taskThreads, this.recorder,
+				this.sweeper::request);
 		this.heartbeat = new Heartbeat(dependencies.backend(), settings, this::stats);
 	}
 
@@ -130,6 +139,7 @@ final class WorkerSession {
 
 	void releaseThreads() {
 		this.timer.shutdownNow();
+		this.sweeper.stop();
 		if (this.taskThreads instanceof ExecutorService pool) {
 			pool.shutdown();
 		}
@@ -158,6 +168,10 @@ final class WorkerSession {
 
 	Dispatcher dispatcher() {
 		return this.dispatcher;
+	}
+
+	TaskExpirer expirer() {
+		return this.expirer;
 	}
 
 	boolean isStopping() {

@@ -95,7 +95,7 @@ class ScheduleFaultTests {
 	@Test
 	void damagedScheduleHoldsUpNoOtherAndCanBeReplacedOrCancelled(CapturedOutput output) {
 		String head = UUID.randomUUID() + "  ";
-		List<String> damage = List.of("", "not a schedule", "a\tb\nc", head + "{\"v\":1", head + "{\"v\":2}");
+		List<String> damage = List.of("", "not a schedule", "a\tb\nc", head + "{\"v\":1", head + "{\"v\":3}");
 		List<String> ids = IntStream.range(0, damage.size() * 2).mapToObj(Integer::toString).toList();
 		for (int i = 0; i < ids.size(); i++) {
 			this.schedules.every(ids.get(i), SECOND, NOTE);
@@ -119,7 +119,7 @@ class ScheduleFaultTests {
 
 	@ParameterizedTest
 	@ValueSource(strings = { "not a schedule",
-			"00000000-0000-0000-0000-000000000000 shop {\"v\":2,\"declared_until\":\"2020-01-01T00:00:00Z\"}" })
+			"00000000-0000-0000-0000-000000000000 shop {\"v\":3,\"declared_until\":\"2020-01-01T00:00:00Z\"}" })
 	void annotationReplacesWhatIsDamagedOrWasLeftByANewerVersion(String stored) {
 		Ticker.shop(this.apps).start();
 		overwrite(Ticker.ID, stored);

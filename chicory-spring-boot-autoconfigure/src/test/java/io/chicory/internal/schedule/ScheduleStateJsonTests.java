@@ -65,11 +65,22 @@ class ScheduleStateJsonTests {
 			"next":"      | "next":"x
 			"message":"   | "message":"x
 			"task"        | "job"
-			"v":1         | "v":2
+			"v":1         | "v":3
 			""")
 	void damagedOrNewerScheduleStillSaysHowLongItIsDeclared(String from, String to) {
 		assertThat(ScheduleStateJson.read("q", changed(from, to))).isEmpty();
 		assertThat(ScheduleStateJson.declaredUntil(changed(from, to))).isEqualTo(FULL.declaredUntil());
+	}
+
+	@Test
+	void onlyAScheduleWithAnExpiryHasAFormatThatTheFirstReleaseDoesNotFire() {
+		ScheduleState expiring = ScheduleState
+			.of(new ScheduleDefinition(new IntervalScheduleTrigger(Duration.ofHours(1)), Overlap.SKIP, Missed.SKIP, "t",
+					"q", Priority.LOW, "{\"id\":\"-\",\"name\":\"t\",\"expiry\":1.5}", null), null, NOW);
+
+		assertThat(ScheduleStateJson.write(FULL)).asString().startsWith("{\"v\":1,");
+		assertThat(ScheduleStateJson.write(expiring)).asString().startsWith("{\"v\":2,");
+		assertThat(ScheduleStateJson.read("q", ScheduleStateJson.write(expiring))).contains(expiring);
 	}
 
 }

@@ -31,7 +31,7 @@ import static org.awaitility.Awaitility.await;
  * in-memory stores each run these tests through a subclass. The superclasses hold the
  * tests of single features.
  */
-public abstract class StoreContract extends ScheduleContract {
+public abstract class StoreContract extends ExpiryContract {
 
 	@Test
 	void higherPriorityDrainsFirstAndEachInOrder() {

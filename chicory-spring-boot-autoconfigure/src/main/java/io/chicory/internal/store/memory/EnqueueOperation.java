@@ -108,6 +108,7 @@ final class EnqueueOperation {
 			this.queue.buckets.register(stored, task.permitRequest());
 		}
 		Instant due = (task.eta() != null) ? task.eta() : this.now.plus(task.delay());
+		this.queue.deadlines.add(id, due, task.expiry());
 		if (due.isAfter(this.now)) {
 			this.queue.delay(stored, TaskState.SCHEDULED, due, this.now);
 		}

@@ -3,10 +3,12 @@ package io.chicory.internal.store.memory;
 import java.time.Clock;
 import java.time.Instant;
 import java.util.ArrayList;
+import java.util.Comparator;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
+import java.util.stream.Stream;
 
 import org.jspecify.annotations.Nullable;
 
@@ -62,10 +64,15 @@ public final class ManualStore {
 		}).join();
 	}
 
-	/** Returns when a delayed task or a permit of a queue is next due. */
+	/** Returns when a delayed task, a permit or an expiry of a queue is next due. */
 	public Optional<Instant> nextDue(String queueName) {
 		Instant now = this.broker.now();
-		return this.broker.read(queueName, (queue) -> Optional.ofNullable(queue.nextDue(now)).map(now::plus)).join();
+		return this.broker
+			.read(queueName,
+					(queue) -> Stream
+						.concat(Stream.ofNullable(queue.nextDue(now)).map(now::plus), queue.deadlines.first().stream())
+						.min(Comparator.naturalOrder()))
+			.join();
 	}
 
 	/**
@@ -124,7 +131,8 @@ public final class ManualStore {
 		private NewTask toNewTask() {
 			byte[] data = EnqueueOperation.messageWithId(this.task, this.id);
 			return new NewTask(this.id, this.task.callerAssignedId(), this.task.priority(), this.task.delay(),
-					this.task.eta(), data, this.task.uniqueKey(), this.task.permitRequest());
+					this.task.eta(), data, this.task.uniqueKey(), this.task.permitRequest())
+				.withExpiry(this.task.expiry());
 		}
 
 	}

@@ -25,6 +25,7 @@ import io.chicory.internal.store.BrokerSettings;
 import io.chicory.internal.store.CallerAssignedIds;
 import io.chicory.internal.store.DeadLetterStore;
 import io.chicory.internal.store.EnqueueResult;
+import io.chicory.internal.store.ExpiryStore;
 import io.chicory.internal.store.Futures;
 import io.chicory.internal.store.JournalStore;
 import io.chicory.internal.store.Limit;
@@ -184,6 +185,11 @@ public final class MemoryBroker implements Broker {
 	@Override
 	public JournalStore journals() {
 		return this.journals;
+	}
+
+	@Override
+	public ExpiryStore expiries() {
+		return new MemoryExpiries(this);
 	}
 
 	@Override

@@ -121,7 +121,8 @@ final class MemoryConsumer implements QueueConsumer {
 			Instant now = this.broker.now();
 			Duration nextDue = this.queue.nextDue(now);
 			boolean hasWork = this.queue.backlog() > 0 || !this.queue.leased.isEmpty();
-			if ((hasWork && !this.queue.paused) || (nextDue != null && nextDue.compareTo(Duration.ZERO) <= 0)) {
+			if ((hasWork && !this.queue.paused) || this.queue.deadlines.anyOverdue(now)
+					|| (nextDue != null && nextDue.compareTo(Duration.ZERO) <= 0)) {
 				return CompletableFuture.completedFuture(IdleCheck.BUSY);
 			}
 			this.watching = true;
@@ -170,8 +171,10 @@ final class MemoryConsumer implements QueueConsumer {
 		List<Delivery> claimed = new ArrayList<>();
 		boolean moreExpired = false;
 		boolean suspectLeft = false;
+		boolean anyOverdue;
 		synchronized (this.queue) {
 			Instant now = this.broker.now();
+			anyOverdue = this.queue.deadlines.anyOverdue(now);
 			boolean mayClaim = this.queue.recordRecoveryScan(now, this.settings.lease().dividedBy(2));
 			Priority highestReady = this.queue.highestReadyPriority(now);
 			for (StoredTask task : this.queue.leasedByPriority()) {
@@ -200,7 +203,7 @@ final class MemoryConsumer implements QueueConsumer {
 				}
 			}
 		}
-		return CompletableFuture.completedFuture(new RecoveryResult(claimed, moreExpired, suspectLeft, 0));
+		return CompletableFuture.completedFuture(new RecoveryResult(claimed, moreExpired, suspectLeft, 0, anyOverdue));
 	}
 
 	@Override

@@ -53,6 +53,8 @@ final class MemoryQueue {
 
 	final UniqueKeyOwners uniqueKeys = new UniqueKeyOwners();
 
+	final Deadlines deadlines = new Deadlines();
+
 	private final Turn.Sequence turns = new Turn.Sequence();
 
 	final LimitBuckets buckets = new LimitBuckets(this.turns, this::notifyNextDueChanged);
@@ -230,12 +232,13 @@ final class MemoryQueue {
 		this.suspended.remove(task);
 	}
 
-	/** Removes a task, and frees its permit and its unique key. */
+	/** Removes a task, and frees its permit, its unique key and its deadline. */
 	void remove(StoredTask task, Instant now) {
 		detach(task);
 		releasePermit(task, now);
 		this.live.remove(task.id);
 		this.uniqueKeys.free(task);
+		this.deadlines.remove(task.id);
 		this.buckets.update(task, now, (bucket) -> bucket.unregister(task));
 	}
 

@@ -1,5 +1,6 @@
 package io.chicory.internal.store.memory;
 
+import java.time.Duration;
 import java.time.Instant;
 import java.util.Arrays;
 import java.util.Optional;
@@ -36,6 +37,11 @@ final class MoveOperation {
 		}
 		if (rewrite != null && Arrays.equals(task.data, rewrite.expected())) {
 			task.data = rewrite.replacement();
+		}
+		// An expiry counts from the due time. That of a task which a worker did not know
+		// has been counting already.
+		if (task.unknownSince == null) {
+			this.queue.deadlines.shift(id, Duration.between(task.readyAt, due));
 		}
 		this.queue.delay(task, task.state, due, this.now);
 		return Optional.of(due);

@@ -30,10 +30,13 @@ final class NewTaskWriter {
 			.set("callerId", (unique != null) ? unique.callerId() : null)
 			.set("outboxToken", task.outboxToken());
 		if (task.eta() != null) {
-			record.set("dueAt", task.eta().isAfter(Instant.EPOCH) ? epochSeconds(task.eta()) : null);
+			record.set("dueAt", epochSeconds(task.eta().isAfter(Instant.EPOCH) ? task.eta() : Instant.EPOCH));
 		}
 		else if (!task.delay().isZero()) {
 			record.set("delay", seconds(task.delay()));
+		}
+		if (task.expiry() != null) {
+			record.set("expiry", seconds(task.expiry()));
 		}
 		if (task.permitRequest() != null) {
 			writePermitRequest(record.setRecord("permit"), task.permitRequest());

@@ -36,6 +36,7 @@ final class QueueKeys {
 			Map.entry("admittedStream", "stream:<queue>:admitted"),
 			Map.entry("index", "tasks:<queue>"),
 			Map.entry("delayed", "delayed:<queue>"),
+			Map.entry("deadlines", "expiring:<queue>"),
 			Map.entry("heldMessages", "held:<queue>"),
 			Map.entry("deadLetters", "dlq:<queue>"),
 			Map.entry("pendingResults", "outcomes:<queue>"),

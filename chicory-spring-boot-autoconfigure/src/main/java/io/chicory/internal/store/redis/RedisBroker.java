@@ -26,6 +26,7 @@ import io.chicory.internal.store.CallerAssignedIds;
 import io.chicory.internal.store.CallingTask;
 import io.chicory.internal.store.DeadLetterStore;
 import io.chicory.internal.store.EnqueueResult;
+import io.chicory.internal.store.ExpiryStore;
 import io.chicory.internal.store.Futures;
 import io.chicory.internal.store.JournalStore;
 import io.chicory.internal.store.Limit;
@@ -192,11 +193,14 @@ public final class RedisBroker implements Broker {
 	}
 
 	private CompletableFuture<Boolean> cancelInQueue(String queue, String id, byte[] result, boolean runFollowUps) {
-		QueueKeys queueKeys = keys(queue);
-		ScriptCall call = this.results.configure(queueKeys.call(CANCEL))
-			.set("id", id)
-			.set("leaseMillis", this.settings.lease().toMillis());
-		this.results.writeResult(call.arguments(), id, result);
+		return removeTask(queue, keys(queue).call(CANCEL).set("leaseMillis", this.settings.lease().toMillis()), id,
+				result, runFollowUps);
+	}
+
+	/** Runs a script that ends a task as cancelled, and passes on the task's result. */
+	private CompletableFuture<Boolean> removeTask(String queue, ScriptCall call, String id, byte[] result,
+			boolean runFollowUps) {
+		this.results.writeResult(this.results.configure(call).set("id", id).arguments(), id, result);
 		return this.server.run(call).thenCompose((reply) -> {
 			if (!reply.has("cancelledAt")) {
 				return CompletableFuture.completedFuture(false);
@@ -204,7 +208,7 @@ public final class RedisBroker implements Broker {
 			Map<String, byte[]> toForward = this.results.isRemote()
 					? Map.of(id, ResultHeader.prepend(result, reply.instant("cancelledAt"))) : Map.of();
 			return CompletableFuture
-				.allOf(this.results.forward(queueKeys, toForward),
+				.allOf(this.results.forward(keys(queue), toForward),
 						(runFollowUps && reply.flag("addedFollowUps")) ? this.followUps.run(queue) : Futures.done())
 				.thenApply((done) -> true);
 		});
@@ -267,6 +271,12 @@ public final class RedisBroker implements Broker {
 	@Override
 	public JournalStore journals() {
 		return this.journals;
+	}
+
+	@Override
+	public ExpiryStore expiries() {
+		return new RedisExpiries(this.server, this::keys,
+				(queue, call, id, result) -> removeTask(queue, call, id, result, true));
 	}
 
 	@Override

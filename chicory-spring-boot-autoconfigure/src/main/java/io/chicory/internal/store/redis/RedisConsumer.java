@@ -140,7 +140,7 @@ final class RedisConsumer implements QueueConsumer {
 			.set("suspects", suspects);
 		return this.server.run(call)
 			.thenApply((reply) -> new RecoveryResult(DeliveryReader.read(reply), reply.flag("moreExpired"),
-					reply.flag("suspectWaiting"), (int) reply.number("deletedEntries")));
+					reply.flag("suspectWaiting"), (int) reply.number("deletedEntries"), reply.flag("anyOverdue")));
 	}
 
 	@Override

@@ -8,6 +8,7 @@ import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.Executor;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.locks.ReentrantLock;
+import java.util.function.Consumer;
 import java.util.function.Function;
 
 import org.apache.commons.logging.Log;
@@ -86,10 +87,12 @@ public final class Dispatcher implements Runnable {
 	/**
 	 * Joins each queue as a consumer. Nothing is fetched until {@link #run} is called.
 	 * @param limits gives the limits that apply in a queue
+	 * @param onOverdue is told of a queue that has a task past its expiry, and must not
+	 * block
 	 */
 	public Dispatcher(DispatchSettings settings, Broker broker, List<String> queues,
-			Function<String, List<Limit>> limits, TaskRunner runner, Executor taskThreads,
-			CompletionRecorder recorder) {
+			Function<String, List<Limit>> limits, TaskRunner runner, Executor taskThreads, CompletionRecorder recorder,
+			Consumer<String> onOverdue) {
 		long now = System.nanoTime();
 		this.concurrency = settings.concurrency();
 		this.slots = new TaskSlots(this.concurrency, taskThreads, runner, this.mailbox);
@@ -103,7 +106,8 @@ public final class Dispatcher implements Runnable {
 		ThrottledLog sharedLog = new ThrottledLog(PollHealth.class);
 		DispatchContext context = new DispatchContext(settings, this.mailbox, this.slots, this.prefetch,
 				this.quarantine, this.drain, recorder, this.health, this.idleQueues,
-				() -> (queues.size() > QueueConsumer.FEW_QUEUES) ? sharedLog : new ThrottledLog(PollHealth.class));
+				() -> (queues.size() > QueueConsumer.FEW_QUEUES) ? sharedLog : new ThrottledLog(PollHealth.class),
+				onOverdue);
 		this.pollers = queues.stream()
 			.map((queue) -> new QueuePoller(queue, limits.apply(queue), broker, context, now))
 			.toList();

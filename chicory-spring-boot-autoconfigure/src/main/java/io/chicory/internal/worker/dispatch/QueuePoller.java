@@ -5,6 +5,7 @@ import java.util.List;
 import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.TimeUnit;
+import java.util.function.Consumer;
 import java.util.function.ObjLongConsumer;
 import java.util.function.Predicate;
 import java.util.function.Supplier;
@@ -62,6 +63,8 @@ final class QueuePoller implements Quarantine.SuspectQueue {
 
 	private final IdleQueues idleQueues;
 
+	private final Consumer<String> onOverdue;
+
 	private final QueueConsumer consumer;
 
 	private final LeaseKeeper leases;
@@ -101,6 +104,7 @@ final class QueuePoller implements Quarantine.SuspectQueue {
 		this.recorder = context.recorder();
 		this.dispatcherHealth = context.health();
 		this.idleQueues = context.idleQueues();
+		this.onOverdue = context.onOverdue();
 		this.consumer = broker.openConsumer(queue, settings.workerId(), limits, new NotificationHandler());
 		this.leases = new LeaseKeeper(queue, this.consumer::renewLeases, this.mailbox, settings.lease(), now);
 		this.settlements = new SettlementBuffer(this.leases);
@@ -296,6 +300,9 @@ final class QueuePoller implements Quarantine.SuspectQueue {
 		this.leasesExpired = result.moreExpired();
 		List<LeasedTask> claimed = accept(result.deliveries(), now);
 		this.quarantine.onRecovery(this, result.suspectWaiting(), suspects ? claimed : List.of(), now);
+		if (result.anyOverdue()) {
+			this.onOverdue.accept(this.queue);
+		}
 		if (result.deletedEntries() > 0) {
 			this.log.warn(result.deletedEntries() + " task(s) of queue '" + this.queue
 					+ "' cannot be recovered, as something else has deleted their entries");

@@ -15,12 +15,14 @@ import io.chicory.internal.workflow.WorkflowServices;
 /**
  * Runs one leased task on a task thread, and returns the {@link Completion} that the
  * dispatcher sends to the broker. It has the {@link DeliveryValidator} decode the task,
- * acknowledges the task first if it is at-most-once, and starts an
- * {@link AttemptExecution}.
+ * has the {@link TaskExpirer} check its expiry, acknowledges the task first if it is
+ * at-most-once, and starts an {@link AttemptExecution}.
  */
 public final class TaskRunner {
 
 	private final DeliveryValidator validator;
+
+	private final TaskExpirer expirer;
 
 	private final CompletionFactory completions;
 
@@ -39,10 +41,11 @@ public final class TaskRunner {
 	 * @param jitter gives the calling thread's source of jitter for retry delays
 	 * @param timer runs the tasks' timeouts
 	 */
-	public TaskRunner(DeliveryValidator validator, CompletionFactory completions, WorkerHooks hooks,
-			WorkflowServices workflowServices, Supplier<RandomGenerator> jitter, ScheduledExecutorService timer,
-			Executor taskThreads) {
+	public TaskRunner(DeliveryValidator validator, TaskExpirer expirer, CompletionFactory completions,
+			WorkerHooks hooks, WorkflowServices workflowServices, Supplier<RandomGenerator> jitter,
+			ScheduledExecutorService timer, Executor taskThreads) {
 		this.validator = validator;
+		this.expirer = expirer;
 		this.completions = completions;
 		this.hooks = hooks;
 		this.workflowServices = workflowServices;
@@ -61,6 +64,10 @@ public final class TaskRunner {
 			return CompletableFuture.completedFuture(declined.completion());
 		}
 		DeliveryValidator.Accepted call = (DeliveryValidator.Accepted) result;
+		Completion refused = this.expirer.checkBeforeStart(task, source, call.message());
+		if (refused != null) {
+			return CompletableFuture.completedFuture(refused);
+		}
 		TaskDefinition definition = call.handler().definition();
 		if (definition.info().delivery() == DeliveryMode.AT_MOST_ONCE && task.stopReason() == null
 				&& !Futures.await(source.acknowledge(task))) {

@@ -19,8 +19,8 @@ public interface WorkerMetrics {
 	}
 
 	/**
-	 * Records the end of an attempt.
-	 * @param outcome success, retry, failure, snoozed, suspended or interrupted
+	 * Records the end of an attempt, or the expiry of a task that had none.
+	 * @param outcome success, retry, failure, snoozed, suspended, interrupted or expired
 	 */
 	default void attemptEnded(String task, String queue, String outcome, long ranNanos) {
 	}

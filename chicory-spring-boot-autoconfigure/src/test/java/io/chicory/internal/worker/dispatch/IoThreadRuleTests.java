@@ -105,7 +105,7 @@ class IoThreadRuleTests {
 		private Dispatcher createDispatcher() {
 			QueueConsumer consumer = mock(QueueConsumer.class);
 			given(consumer.claimExpiredLeases(anyInt(), anyInt(), anyBoolean())).willReturn(this.firstScan)
-				.willReturn(CompletableFuture.completedFuture(new RecoveryResult(List.of(), false, false, 0)));
+				.willReturn(CompletableFuture.completedFuture(new RecoveryResult(List.of(), false, false, 0, false)));
 			given(consumer.renewLeases(any())).willReturn(CompletableFuture.completedFuture(List.of()));
 			given(consumer.settleAndFetch(anyLong(), any(), anyInt())).willAnswer((call) -> {
 				CompletableFuture<PollResult> poll = new CompletableFuture<>();
@@ -128,7 +128,8 @@ class IoThreadRuleTests {
 			return new Dispatcher(
 					new DispatchSettings("worker", 1, Map.of(), 0, Duration.ofMinutes(1), TestTimeout.WAIT, 5), broker,
 					List.of("default"), (queue) -> List.of(), this.runner, (work) -> this.taskThreads.execute(work),
-					new CompletionRecorder(TaskEventPublisher.NONE, this.seen));
+					new CompletionRecorder(TaskEventPublisher.NONE, this.seen), (queue) -> {
+					});
 		}
 
 		@AfterEach
@@ -143,7 +144,7 @@ class IoThreadRuleTests {
 		void turnOnTheIoThreadLeavesAMessageThatIsNotRoutine() throws InterruptedException {
 			onIoThread(() -> {
 				this.dispatcher.takeTurnInline();
-				this.firstScan.complete(new RecoveryResult(List.of(), false, false, 1));
+				this.firstScan.complete(new RecoveryResult(List.of(), false, false, 1, false));
 				this.dispatcher.takeTurnInline();
 			});
 			assertThat(this.polls).isEmpty();
@@ -214,7 +215,7 @@ class IoThreadRuleTests {
 		}
 
 		private void startTheLoop() {
-			this.firstScan.complete(new RecoveryResult(List.of(), false, false, 0));
+			this.firstScan.complete(new RecoveryResult(List.of(), false, false, 0, false));
 			this.loop.start();
 		}
 

@@ -4,7 +4,7 @@
 -- @include queue/fragments/maxmemory
 -- @include result/fragments/result-header
 -- @include dead-letter/fragments/remove-dead-letter
--- @keys highStream, normalStream, lowStream, index, deadLetters, pendingResults
+-- @keys highStream, normalStream, lowStream, index, deadLetters, pendingResults, deadlines
 -- @arg entry       string   The dead letter's own id.
 -- @arg id          string   Its task's id.
 -- @arg message     string   The message for the next attempt.
@@ -24,6 +24,8 @@ local entry = redis.call('XADD', stream, '*', 'data', args.message, 'task_id', i
 removeDeadLetter(args.entry, fields)
 redis.call('HSETNX', keys.index, indexKey, priority .. entry)
 redis.call('HDEL', keys.pendingResults, args.id)
+-- A replay never expires. A worker that knows no deadlines may have left the task's.
+redis.call('ZREM', keys.deadlines, indexKey)
 if args.resultKey and not keepsId(readHeader(args.resultKey)) then
   redis.call('DEL', args.resultKey)
 end

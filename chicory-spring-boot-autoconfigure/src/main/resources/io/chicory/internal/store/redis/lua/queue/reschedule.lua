@@ -7,7 +7,7 @@
 -- @include queue/fragments/maxmemory
 -- @include queue/fragments/notifications
 -- @include workflow/fragments/waits
--- @keys delayed, suspended, workflowLinks
+-- @keys delayed, suspended, workflowLinks, deadlines
 -- @arg dueAt      number    In epoch seconds.
 -- @arg rewrite    Rewrite?
 -- @reply movedTo  number?   When the task is due, in epoch microseconds. Absent if it was not moved.
@@ -41,11 +41,14 @@ if sleep then
   wait.deadline = dueMicros
   saveWait(sleep, wait)
 end
-if args.rewrite then
-  local priority, fields = readHeldMessage(id)
-  if fields and fields[2] == args.rewrite.expected then
-    holdMessage(id, priority, fields[6], args.rewrite.replacement)
-  end
+local priority, fields = readHeldMessage(id)
+local message, unknownSince = fields and fields[2], fields and fields[6]
+if args.rewrite and message == args.rewrite.expected then
+  holdMessage(id, priority, unknownSince, args.rewrite.replacement)
+end
+-- An expiry counts from the due time. That of a task which a worker did not know has been counting already.
+if not unknownSince then
+  redis.call('ZADD', keys.deadlines, 'XX', 'INCR', score(dueAt - oldDueAt), id)
 end
 redis.call('ZADD', set, score(dueAt), '#' .. id)
 if dueAt < oldDueAt then

@@ -8,6 +8,7 @@
 -- @include worker/fragments/ready-priority
 -- @include queue/fragments/held-messages
 -- @include limit/fragments/leftovers
+-- @include expiry/fragments/deadlines
 -- @keys activeSince, paused
 -- @arg leaseMillis       number
 -- @arg wanted            number      The most deliveries to claim.
@@ -18,16 +19,19 @@
 -- @reply moreExpired     boolean     Whether other leases have expired, apart from those of suspects.
 -- @reply suspectWaiting  boolean     Whether a suspect was left unclaimed.
 -- @reply deletedEntries  number      How many leased entries someone else had deleted.
+-- @reply anyOverdue      boolean     Whether a task is past its expiry, which the worker then sees to.
 
 local PAGE_SIZE, MAX_CLAIMED_BYTES = 512, 1048576
 local lease = args.leaseMillis
+
+local anyOverdue = #listOverdue(1) > 0
 
 -- After an outage every lease looks expired. So nothing is claimed until workers have reached Redis without
 -- a break for half a lease, which gives the living ones time to renew.
 local activeSince = tonumber(redis.call('GET', keys.activeSince)) or NOW_SECONDS
 redis.call('SET', keys.activeSince, score(math.min(activeSince, NOW_SECONDS)), 'PX', math.ceil(lease / 2))
 if (NOW_SECONDS - activeSince) * 1000 < lease / 2 or redis.call('EXISTS', keys.paused) == 1 then
-  return reply { now = NOW_MICROS, deliveries = collectDeliveries(), deletedEntries = 0 }
+  return reply { now = NOW_MICROS, deliveries = collectDeliveries(), deletedEntries = 0, anyOverdue = anyOverdue }
 end
 
 -- A limited task gives its permit back, and waits for a new one at its old position in the waiting list.
@@ -103,4 +107,4 @@ end
 removeLeftovers()
 saveBuckets()
 return reply { now = NOW_MICROS, deliveries = collectDeliveries(), moreExpired = moreExpired,
-  suspectWaiting = suspectWaiting, deletedEntries = deletedEntries }
+  suspectWaiting = suspectWaiting, deletedEntries = deletedEntries, anyOverdue = anyOverdue }

@@ -5,7 +5,7 @@
 -- @include queue/fragments/delays
 -- @include queue/fragments/unique-keys
 -- @include limit/fragments/permits
--- @keys index, deadLetters, suspended
+-- @keys index, deadLetters, suspended, deadlines
 -- @arg maxLength  number  The most tasks that the queue may hold, or 0 for no cap.
 --
 -- @record NewTask
@@ -14,6 +14,7 @@
 -- @field message      string
 -- @field delay        number?         How many seconds from now it is due.
 -- @field dueAt        number?         When it is due in epoch seconds, instead of a delay.
+-- @field expiry       number?         How many seconds after it is due it must have started.
 -- @field uniqueKey    string?
 -- @field debounced    boolean         Whether it replaces the owner of its unique key.
 -- @field callerId     string?         The task that made the call, which hands its unique key on if it is the owner.
@@ -47,6 +48,9 @@ local function storeTask(task)
   else
     local entry = redis.call('XADD', STREAMS[task.priority], '*', 'data', task.message, 'task_id', task.id)
     redis.call('HSET', keys.index, task.id, task.priority .. entry)
+  end
+  if task.expiry then
+    redis.call('ZADD', keys.deadlines, score((dueAt or NOW_SECONDS) + task.expiry), task.id)
   end
   if task.uniqueKey then
     acquireUniqueKey(task.uniqueKey, task.id)

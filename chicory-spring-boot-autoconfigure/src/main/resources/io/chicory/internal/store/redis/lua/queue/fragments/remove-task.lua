@@ -6,10 +6,10 @@
 -- @include queue/fragments/notifications
 -- @include queue/fragments/on-task-ended
 -- @include result/fragments/result-header
--- @keys index, delayed, suspended, heldMessages
+-- @keys index, delayed, suspended, heldMessages, deadlines
 
--- Returns whether a worker held the task.
-local function removeTask(id, location)
+-- Returns whether a worker held the task. An outcome for the task's parent is needed only to give a reason.
+local function removeTask(id, location, outcome)
   redis.call('HDEL', keys.index, id)
   local code, entry = splitPrefix(location)
   local leased = false
@@ -23,6 +23,7 @@ local function removeTask(id, location)
     redis.call('ZREM', location == 'W' and keys.suspended or keys.delayed, '#' .. id)
     redis.call('HDEL', keys.heldMessages, id)
   end
-  onTaskEnded(id, CANCELLED_OUTCOME)
+  redis.call('ZREM', keys.deadlines, id)
+  onTaskEnded(id, outcome or CANCELLED_OUTCOME)
   return leased
 end

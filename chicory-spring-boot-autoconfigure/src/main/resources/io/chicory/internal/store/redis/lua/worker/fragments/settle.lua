@@ -10,7 +10,7 @@
 -- @include limit/fragments/cancelled-runs
 -- @include worker/fragments/deliveries
 -- @include worker/fragments/settle-fast
--- @keys index, suspended, workflowLinks
+-- @keys index, suspended, workflowLinks, deadlines
 -- @arg settlements  Settlement[]
 --
 -- @record Settlement  The field that has the name of its kind holds the details. 'start' and 'reportStop' have none.
@@ -180,6 +180,8 @@ function handlers.deadLetter(settlement, deadLetter, fields)
   local indexKey = indexKeyFor(settlement, deadLetter.id)
   addDeadLetter(indexKey, deadLetter, deadLetter.message or messageOf(fields), priorityOf(settlement.code, fields))
   storeResult(deadLetter.id, deadLetter.resultKey, deadLetter.result)
+  -- A task that could not run has never started, and so may still have a deadline.
+  redis.call('ZREM', keys.deadlines, indexKey)
   onTaskEnded(settlement.indexKey, hasWorkflowLinks() and deadLetteredOutcome(deadLetter.error, deadLetter.trace), true)
 end
 
