@@ -134,9 +134,9 @@ public interface TaskContext {
 	 * Retries as {@link #retry(Duration)} does, and also pauses the task's own key for
 	 * the same time. That is its {@linkplain TaskCall#withLimitKey limit key} if the task
 	 * has a limit, and otherwise its {@linkplain TaskCall#withFairnessKey fairness key}.
-	 * During the pause no task of that key starts, and other keys go on. Use this method
-	 * when a service responds with HTTP 429 for one tenant. A task with neither a limit
-	 * nor a fairness key is only retried.
+	 * During the pause workers fetch no task of that key, and other keys go on. Use this
+	 * method when a service responds with HTTP 429 for one tenant. A task with neither a
+	 * limit nor a fairness key is only retried.
 	 * @param delay the delay before the retry, which is also the length of the pause
 	 */
 	void retryAndPauseKey(Duration delay);

@@ -28,8 +28,8 @@ import org.jspecify.annotations.Nullable;
  * An interceptor runs on the task's thread, outside any transaction that the task method
  * starts. Several interceptors apply in their
  * {@link org.springframework.core.annotation.Order order}, with the first outermost.
- * Retrying, failing or suspending through {@link TaskContext} throws an {@link Error}, so
- * clean up in a {@code finally} block.
+ * Retrying, snoozing, failing or suspending through {@link TaskContext} throws an
+ * {@link Error}, so clean up in a {@code finally} block.
  */
 @FunctionalInterface
 public interface TaskInterceptor {

@@ -15,8 +15,8 @@ public enum TaskState {
 	PENDING,
 
 	/**
-	 * The task is delayed: it waits for its delay or eta, or for a worker that knows its
-	 * name. This state is unrelated to a {@link Schedule}.
+	 * The task is delayed: it waits for its delay, its eta or the end of a snooze, or for
+	 * a worker that knows its name. This state is unrelated to a {@link Schedule}.
 	 */
 	SCHEDULED,
 
@@ -41,7 +41,7 @@ public enum TaskState {
 	/** The task failed for good, and is kept as a dead letter that can be replayed. */
 	DEAD_LETTERED,
 
-	/** The task was cancelled before it ended. */
+	/** The task was cancelled before it ended, or did not start within its expiry. */
 	CANCELLED
 
 }

@@ -54,8 +54,8 @@ public final class ExecutionObservationContext extends ReceiverContext<Map<Strin
 
 	/**
 	 * Returns how the attempt ended: {@code success}, {@code retry}, {@code failure},
-	 * {@code suspended} or {@code interrupted}. The outcome is {@code unknown} until the
-	 * observation ends.
+	 * {@code snoozed}, {@code suspended} or {@code interrupted}. The outcome is
+	 * {@code unknown} until the observation ends.
 	 */
 	public String getOutcome() {
 		return this.outcome;

@@ -17,14 +17,17 @@ import org.springframework.context.annotation.Import;
 import io.chicory.ChicoryTask;
 import io.chicory.TaskCall;
 import io.chicory.TaskClient;
+import io.chicory.TaskExpiredException;
 import io.chicory.TaskHandle;
 import io.chicory.TaskReference;
 import io.chicory.TaskState;
+import io.chicory.admin.TaskAdmin;
 import io.chicory.test.AutoConfigureTaskTester;
 import io.chicory.test.TaskTester;
 import io.chicory.testing.Apps;
 
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatExceptionOfType;
 
 /** Runs the examples of the README, tasks.md and unique-tasks.md. */
 @SpringBootTest(properties = "chicory.backend.redis.result-ttl=1d")
@@ -55,6 +58,16 @@ class TaskExampleTests {
 		this.tester.advance(Duration.ofHours(1));
 		assertThat(invoice.state()).isEqualTo(TaskState.SUCCESS);
 		assertThat(results()).containsExactly("Invoice 42", "Reminded 7", "Invoice 1.042");
+	}
+
+	@Test
+	void taskThatDoesNotStartInTimeExpires(@Autowired TaskClient tasks, @Autowired TaskAdmin admin) {
+		long userId = 7;
+		admin.pauseQueue("default");
+		tasks.enqueue(TaskCall.of(Mailer::remind, userId).withExpiry(Duration.ofMinutes(5)));
+
+		this.tester.advance(Duration.ofMinutes(5));
+		assertThatExceptionOfType(TaskExpiredException.class).isThrownBy(() -> results().toList());
 	}
 
 	@Test

@@ -92,7 +92,8 @@ public final class TaskExpirer {
 
 	/**
 	 * Ends one page of a queue's overdue tasks, wherever they wait.
-	 * @return whether the queue had any, and so may have more
+	 * @return whether to go on. That is not so if the page was empty, or if another
+	 * worker is at the same work and came first to every task.
 	 * @throws StoreException if the broker fails
 	 */
 	public boolean expireOverdue(String queue) {
@@ -100,6 +101,7 @@ public final class TaskExpirer {
 		List<TaskStatus> statuses = Futures
 			.await(Futures.all(ids.stream().map((id) -> this.broker.find(id, queue, true)).toList()));
 		Map<TaskDescriptor, CompletableFuture<Boolean>> requests = new LinkedHashMap<>();
+		boolean progressed = false;
 		for (int i = 0; i < ids.size(); i++) {
 			LenientMessageReader message = messageOf(statuses.get(i));
 			Duration expiry = message.expiry();
@@ -109,16 +111,19 @@ public final class TaskExpirer {
 				requests.put(descriptor, expire(queue, descriptor, expiry));
 			}
 			else {
-				// The deadline belongs to an earlier task with this id.
+				// The task has ended, or the deadline belongs to an earlier task with its
+				// id.
 				Futures.await(this.store.discardOverdue(queue, ids.get(i)));
+				progressed = true;
 			}
 		}
-		requests.forEach((descriptor, request) -> {
-			if (Futures.await(request)) {
-				record(queue, descriptor);
+		for (Map.Entry<TaskDescriptor, CompletableFuture<Boolean>> request : requests.entrySet()) {
+			if (Futures.await(request.getValue())) {
+				record(queue, request.getKey());
+				progressed = true;
 			}
-		});
-		return !ids.isEmpty();
+		}
+		return progressed;
 	}
 
 	private static LenientMessageReader messageOf(TaskStatus status) {
