@@ -26,6 +26,7 @@ import io.chicory.internal.client.BrokerTaskClient;
 import io.chicory.internal.client.CallEncoder;
 import io.chicory.internal.client.Outbox;
 import io.chicory.internal.client.SilentRollbackDetector;
+import io.chicory.internal.codec.PayloadEncoding;
 import io.chicory.internal.message.ValueCodec;
 import io.chicory.internal.store.Broker;
 import io.chicory.internal.store.ResultBackend;
@@ -48,8 +49,8 @@ import io.chicory.internal.workflow.WorkflowServices;
 @AutoConfiguration(after = DataRedisAutoConfiguration.class)
 @Conditional(OnEnabledCondition.ForChicory.class)
 @EnableConfigurationProperties(ChicoryProperties.class)
-@Import({ StoreConfiguration.class, TaskConfiguration.class, ScheduleConfiguration.class, TelemetryConfiguration.class,
-		JdbcConfiguration.class, OutboxConfiguration.class })
+@Import({ EncryptionConfiguration.class, StoreConfiguration.class, TaskConfiguration.class, ScheduleConfiguration.class,
+		TelemetryConfiguration.class, JdbcConfiguration.class, OutboxConfiguration.class })
 public final class ChicoryAutoConfiguration {
 
 	ChicoryAutoConfiguration(ChicoryProperties properties, ObjectProvider<LoggingSystem> logging) {
@@ -65,15 +66,15 @@ public final class ChicoryAutoConfiguration {
 
 	@Bean
 	@ConditionalOnMissingBean(TaskClient.class)
-	BrokerTaskClient chicoryTaskClient(Broker broker, ResultBackend backend, CallEncoder encoder, ValueCodec values,
-			Telemetry telemetry, ObjectProvider<Outbox> outbox, ObjectProvider<SilentRollbackDetector> silentRollbacks,
-			ChicoryProperties properties) {
+	BrokerTaskClient chicoryTaskClient(Broker broker, ResultBackend backend, PayloadEncoding encoding,
+			CallEncoder encoder, ValueCodec values, Telemetry telemetry, ObjectProvider<Outbox> outbox,
+			ObjectProvider<SilentRollbackDetector> silentRollbacks, ChicoryProperties properties) {
 		if (properties.outbox().enabled() && outbox.getIfAvailable() == null && !broker.isManual()) {
 			throw new InvalidConfigurationException(
 					"Property chicory.outbox.enabled is true, but Spring JDBC is not on the class path.",
 					"Add spring-boot-starter-jdbc or spring-boot-starter-data-jpa.");
 		}
-		return new BrokerTaskClient(broker, backend, encoder, values, telemetry, outbox.getIfAvailable(),
+		return new BrokerTaskClient(broker, backend, encoding, encoder, values, telemetry, outbox.getIfAvailable(),
 				silentRollbacks.getIfAvailable(() -> SilentRollbackDetector.NONE));
 	}
 
@@ -98,11 +99,11 @@ public final class ChicoryAutoConfiguration {
 	Worker.Dependencies chicoryWorkerParts(ChicoryProperties properties, Environment environment, Broker broker,
 			ResultBackend backend, TaskRegistry registry, ObjectProvider<TaskInterceptor> interceptors,
 			Telemetry telemetry, ObjectProvider<WorkerMetrics> metrics, List<WorkerLifecycleHook> lifecycleHooks,
-			CallEncoder encoder, ValueCodec values) {
+			CallEncoder encoder, ValueCodec values, PayloadEncoding encoding) {
 		WorkerSettings settings = properties.worker()
 			.toSettings(properties.broker().lease(), Threading.VIRTUAL.isActive(environment));
 		Supplier<WorkerHooks> hooks = () -> new WorkerHooks(interceptors.orderedStream().toList(),
-				metrics.getIfUnique(() -> WorkerMetrics.NONE), telemetry);
+				metrics.getIfUnique(() -> WorkerMetrics.NONE), telemetry, encoding);
 		return new Worker.Dependencies(settings, broker, backend, registry, hooks,
 				WorkerLifecycleHook.allOf(lifecycleHooks),
 				new WorkflowServices(broker.journals(), broker.updates(), encoder, values, telemetry));

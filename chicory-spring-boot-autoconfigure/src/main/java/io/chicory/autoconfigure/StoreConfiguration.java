@@ -10,6 +10,7 @@ import org.springframework.context.annotation.Configuration;
 import org.springframework.context.annotation.ImportRuntimeHints;
 import org.springframework.context.annotation.Lazy;
 
+import io.chicory.internal.codec.PayloadEncoding;
 import io.chicory.internal.store.Broker;
 import io.chicory.internal.store.BrokerSettings;
 import io.chicory.internal.store.NoOpResultBackend;
@@ -54,7 +55,13 @@ class StoreConfiguration {
 	@Bean
 	@Lazy(false)
 	@ConditionalOnMissingBean
-	Broker chicoryBroker(ChicoryProperties properties, RedisServerResolver servers, ResultBackend backend) {
+	Broker chicoryBroker(ChicoryProperties properties, RedisServerResolver servers, ResultBackend backend,
+			PayloadEncoding encoding) {
+		return encoding.decorate(createBroker(properties, servers, backend));
+	}
+
+	private static Broker createBroker(ChicoryProperties properties, RedisServerResolver servers,
+			ResultBackend backend) {
 		BrokerProperties broker = properties.broker();
 		BrokerSettings settings = broker.toSettings(properties.backend().redis().resultTtl());
 		if (broker.type() == BrokerProperties.BrokerType.MEMORY) {

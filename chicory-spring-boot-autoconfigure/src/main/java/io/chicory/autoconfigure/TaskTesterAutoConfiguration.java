@@ -8,6 +8,7 @@ import org.springframework.context.annotation.Primary;
 
 import io.chicory.TaskClient;
 import io.chicory.internal.client.CallEncoder;
+import io.chicory.internal.codec.PayloadEncoding;
 import io.chicory.internal.message.ValueCodec;
 import io.chicory.internal.schedule.DeclaredSchedules;
 import io.chicory.internal.schedule.ManualScheduler;
@@ -57,6 +58,12 @@ final class TaskTesterAutoConfiguration {
 	@Bean
 	ResultBackend chicoryManualBackend(ManualStore store) {
 		return store.backend();
+	}
+
+	// Nothing leaves the JVM, so a test needs neither the keys nor a key service.
+	@Bean
+	PayloadEncoding chicoryManualEncoding() {
+		return PayloadEncoding.NONE;
 	}
 
 	@Bean

@@ -224,9 +224,13 @@ class PropertyBindingTests {
 	@Test
 	void metadataDescribesEveryPropertyWithItsDefault() throws IOException {
 		Map<String, JsonNode> metadata = metadata();
-		assertThat(metadata.keySet()).containsExactlyInAnyOrderElementsOf(
-				Stream.concat(ROWS.stream().map((row) -> row.get(0)), Stream.of("tasks", "limits", "worker.queues"))
-					.toList());
+		assertThat(metadata.keySet())
+			.containsExactlyInAnyOrderElementsOf(
+					Stream
+						.concat(ROWS.stream().map((row) -> row.get(0)),
+								Stream.of("tasks", "limits", "worker.queues", "encryption.keys",
+										"encryption.decrypt-only"))
+						.toList());
 		Map<String, Object> defaults = new HashMap<>();
 		metadata.forEach((name, property) -> {
 			assertThat(property.path("description").asString("")).as(name).endsWith(".");

@@ -12,6 +12,7 @@ import io.chicory.ChicoryException;
 import io.chicory.TaskCall;
 import io.chicory.TaskClient;
 import io.chicory.TaskHandle;
+import io.chicory.internal.codec.PayloadEncoding;
 import io.chicory.internal.message.ValueCodec;
 import io.chicory.internal.store.Broker;
 import io.chicory.internal.store.Futures;
@@ -31,11 +32,11 @@ public final class BrokerTaskClient implements TaskClient, AutoCloseable {
 
 	private final TaskHandleOperations operations;
 
-	public BrokerTaskClient(Broker broker, ResultBackend backend, CallEncoder encoder, ValueCodec values,
-			Telemetry telemetry, @Nullable Outbox outbox, SilentRollbackDetector silentRollbacks) {
+	public BrokerTaskClient(Broker broker, ResultBackend backend, PayloadEncoding encoding, CallEncoder encoder,
+			ValueCodec values, Telemetry telemetry, @Nullable Outbox outbox, SilentRollbackDetector silentRollbacks) {
 		this.encoder = encoder;
-		this.submitter = new CallSubmitter(broker, telemetry, outbox, silentRollbacks);
-		this.operations = new TaskHandleOperations(broker, backend, values, telemetry.events(), outbox);
+		this.submitter = new CallSubmitter(broker, encoding, telemetry, outbox, silentRollbacks);
+		this.operations = new TaskHandleOperations(broker, backend, encoding, values, telemetry.events(), outbox);
 	}
 
 	@Override

@@ -5,6 +5,9 @@ import java.util.concurrent.CompletableFuture;
 
 import org.jspecify.annotations.Nullable;
 
+import io.chicory.EnqueueException;
+import io.chicory.internal.codec.CodecException;
+import io.chicory.internal.codec.PayloadEncoding;
 import io.chicory.internal.message.TaskIds;
 import io.chicory.internal.store.Broker;
 import io.chicory.internal.store.Futures;
@@ -21,14 +24,18 @@ final class CallSubmitter {
 
 	private final BatchSender sender;
 
+	private final PayloadEncoding encoding;
+
 	private final Telemetry telemetry;
 
 	private final @Nullable Outbox outbox;
 
 	private final SilentRollbackDetector silentRollbacks;
 
-	CallSubmitter(Broker broker, Telemetry telemetry, @Nullable Outbox outbox, SilentRollbackDetector silentRollbacks) {
+	CallSubmitter(Broker broker, PayloadEncoding encoding, Telemetry telemetry, @Nullable Outbox outbox,
+			SilentRollbackDetector silentRollbacks) {
 		this.sender = new BatchSender(broker);
+		this.encoding = encoding;
 		this.telemetry = telemetry;
 		this.outbox = outbox;
 		this.silentRollbacks = silentRollbacks;
@@ -52,6 +59,9 @@ final class CallSubmitter {
 	 * For deferred calls the returned future is already complete.
 	 */
 	CompletableFuture<Void> submit(List<PendingEnqueue> calls) {
+		if (this.encoding.encodes()) {
+			encodePayloads(calls);
+		}
 		EnqueueSynchronization transaction = calls.isEmpty() ? null : currentTransaction();
 		if (transaction == null) {
 			return this.sender.send(calls);
@@ -64,6 +74,23 @@ final class CallSubmitter {
 			throw ex;
 		}
 		return Futures.done();
+	}
+
+	// After the commit, it would be too late for the codec to fail.
+	private void encodePayloads(List<PendingEnqueue> calls) {
+		for (PendingEnqueue pending : calls) {
+			try {
+				pending.call = pending.call.withTask(this.encoding.encode(pending.call.task()));
+			}
+			catch (CodecException ex) {
+				List<String> ids = calls.stream().map(PendingEnqueue::id).toList();
+				EnqueueException failure = new EnqueueException("Task '" + pending.call.name() + "' (" + pending.id()
+						+ ") was not added to queue '" + pending.queue() + "', because " + ex.getMessage() + ".", ids,
+						ids, false, ex);
+				calls.forEach((each) -> each.result.completeExceptionally(failure));
+				throw failure;
+			}
+		}
 	}
 
 	private @Nullable EnqueueSynchronization currentTransaction() {

@@ -21,7 +21,8 @@ final class PendingEnqueue {
 
 	private static final Duration COMMIT_TIMEOUT = Duration.ofSeconds(5);
 
-	final EncodedCall call;
+	/** The call. Only the enqueuing thread replaces it, before it shares the call. */
+	EncodedCall call;
 
 	/**
 	 * The broker's reply. Fails if the send fails or the call is discarded.

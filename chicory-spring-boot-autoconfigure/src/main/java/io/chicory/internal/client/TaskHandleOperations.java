@@ -10,6 +10,7 @@ import org.jspecify.annotations.Nullable;
 
 import io.chicory.ResultTimeoutException;
 import io.chicory.TaskUpdate;
+import io.chicory.internal.codec.PayloadEncoding;
 import io.chicory.internal.message.StoredError;
 import io.chicory.internal.message.ValueCodec;
 import io.chicory.internal.message.WorkflowJson;
@@ -41,6 +42,8 @@ final class TaskHandleOperations {
 
 	private final ResultBackend backend;
 
+	private final PayloadEncoding encoding;
+
 	private final ValueCodec values;
 
 	private final ResultWaiters waiters;
@@ -57,8 +60,8 @@ final class TaskHandleOperations {
 
 	private final boolean manualBroker;
 
-	TaskHandleOperations(Broker broker, ResultBackend backend, ValueCodec values, TaskEventPublisher events,
-			@Nullable Outbox outbox) {
+	TaskHandleOperations(Broker broker, ResultBackend backend, PayloadEncoding encoding, ValueCodec values,
+			TaskEventPublisher events, @Nullable Outbox outbox) {
 		this.statusResolver = new TaskStatusResolver(broker, outbox, this.hints);
 		this.locator = new TaskLocator(broker, this.hints);
 		this.largeResults = new LargeResultReader(broker, backend, this.callbacks);
@@ -66,6 +69,7 @@ final class TaskHandleOperations {
 		this.mover = new TaskMover(broker, events);
 		this.manualBroker = broker.isManual();
 		this.backend = backend;
+		this.encoding = encoding;
 		this.values = values;
 		this.waiters = new ResultWaiters(this.statusResolver, this.largeResults, backend);
 		this.signals = new SignalSender(broker, this.locator, values, events);
@@ -142,7 +146,8 @@ final class TaskHandleOperations {
 	/**
 	 * Returns the value of a task that has ended, or throws the reason why it has none.
 	 */
-	@Nullable Object valueOf(String id, TaskStatus status, ResultDecoder decoder) {
+	@Nullable Object valueOf(String id, TaskStatus stored, ResultDecoder decoder) {
+		TaskStatus status = this.encoding.decodeEnd(id, stored);
 		if (status instanceof TaskStatus.DeadLettered dead) {
 			throw StoredError.parse(dead.error(), dead.trace()).toException(id);
 		}

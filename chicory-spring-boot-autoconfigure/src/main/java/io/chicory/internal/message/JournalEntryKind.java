@@ -36,6 +36,11 @@ public enum JournalEntryKind {
 		return valueOf(entryName.substring(0, entryName.indexOf(' ')).toUpperCase(Locale.ROOT));
 	}
 
+	/** Tells whether a stored name is of this kind. */
+	public boolean isKindOf(String entryName) {
+		return entryName.startsWith(this.prefix);
+	}
+
 	/**
 	 * Returns the name that the user gave: the reverse of {@link #entryName}.
 	 */

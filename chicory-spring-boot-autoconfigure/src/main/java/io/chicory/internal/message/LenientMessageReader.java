@@ -32,6 +32,10 @@ public final class LenientMessageReader {
 				tryRead(() -> RawJson.fields(RawJson.decodeUtf8(data), "it")).orElseGet(Map::of));
 	}
 
+	boolean isEncoded() {
+		return EncodedData.isMessage(this.fields);
+	}
+
 	public @Nullable String id() {
 		return string("id");
 	}
@@ -105,6 +109,9 @@ public final class LenientMessageReader {
 	 * arguments, or {@code null} if the message is unreadable.
 	 */
 	public @Nullable String arguments() {
+		if (isEncoded()) {
+			return "(The message " + EncodedData.NOT_DECODED + ".)";
+		}
 		return this.fields.isEmpty() ? null : raw("args").orElse("[]")
 				+ raw("kwargs").filter((json) -> !json.matches("\\{\\s*}")).map(" "::concat).orElse("");
 	}

@@ -113,6 +113,8 @@ public final class MessageCodec {
 				return new Message(id, name, version, List.of(), Map.of(), 0, null, Map.of(), null, null, null, null,
 						null, null, null);
 			}
+			Assert.isTrue(version != EncodedData.MESSAGE_VERSION || fields.raw(EncodedData.FIELD) == null,
+					"it " + EncodedData.NOT_DECODED);
 			Duration timeout = fields.seconds("timeout");
 			Assert.isTrue(timeout == null || !timeout.isZero(), "its 'timeout' is less than a millisecond");
 			return new Message(id, name, version, fields.elements("args"), fields.fields("kwargs"),
@@ -163,12 +165,12 @@ public final class MessageCodec {
 	}
 
 	/**
-	 * Resets a message's retry count to zero. An unreadable message is returned
-	 * unchanged.
+	 * Resets a message's retry count to zero, even if the message is encoded. An
+	 * unreadable message is returned unchanged.
 	 */
 	public static byte[] withRetriesReset(byte[] data) {
 		try {
-			if (decode(data).retries() == 0) {
+			if (!LenientMessageReader.of(data).isEncoded() && decode(data).retries() == 0) {
 				return data;
 			}
 		}

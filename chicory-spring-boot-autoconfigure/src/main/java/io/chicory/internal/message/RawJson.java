@@ -32,28 +32,30 @@ import io.chicory.internal.support.Utf8;
  * to log. A {@code subject} parameter gives the words by which that message refers to the
  * input.
  */
-final class RawJson {
+public final class RawJson {
 
 	/**
 	 * The maximum nesting depth of an argument or a result.
 	 */
 	static final int MAX_DEPTH = 200;
 
-	// A message nests each argument two levels deep: in an array, in an object.
-	private static final JsonFactory MESSAGE_FACTORY = factory(MAX_DEPTH + 2);
+	// A message nests each argument two levels deep: in an array, in an object. An
+	// encoded message has all its arguments in one string.
+	private static final JsonFactory MESSAGE_FACTORY = factory(MAX_DEPTH + 2, Integer.MAX_VALUE);
 
-	private static final JsonFactory VALUE_FACTORY = factory(MAX_DEPTH);
+	private static final JsonFactory VALUE_FACTORY = factory(MAX_DEPTH, StreamReadConstraints.DEFAULT_MAX_STRING_LEN);
 
 	private RawJson() {
 	}
 
-	private static JsonFactory factory(int depth) {
+	private static JsonFactory factory(int depth, int maxStringLength) {
 		return JsonFactory.builder()
-			.streamReadConstraints(StreamReadConstraints.builder().maxNestingDepth(depth).build())
+			.streamReadConstraints(
+					StreamReadConstraints.builder().maxNestingDepth(depth).maxStringLength(maxStringLength).build())
 			.build();
 	}
 
-	static String decodeUtf8(byte[] data) {
+	public static String decodeUtf8(byte[] data) {
 		try {
 			String text = Utf8.text(data);
 			// The String constructor is fast, but silently replaces invalid UTF-8. The
@@ -81,7 +83,7 @@ final class RawJson {
 		});
 	}
 
-	static Map<String, String> fields(String json, String subject) {
+	public static Map<String, String> fields(String json, String subject) {
 		return fields(json, subject, null);
 	}
 
@@ -109,7 +111,7 @@ final class RawJson {
 		});
 	}
 
-	static List<String> elements(String json, String subject) {
+	public static List<String> elements(String json, String subject) {
 		return parse(json, (parser) -> {
 			Assert.isTrue(parser.nextToken() == JsonToken.START_ARRAY, () -> subject + " is not a JSON array");
 			return slices(json, parser);
@@ -119,7 +121,7 @@ final class RawJson {
 	/**
 	 * Decodes a raw value that {@link #fields} or {@link #elements} returned.
 	 */
-	static String string(String json, String subject) {
+	public static String string(String json, String subject) {
 		Assert.isTrue(json.startsWith("\""), () -> subject + " is not a string");
 		return (json.indexOf('\\') < 0) ? json.substring(1, json.length() - 1)
 				: parse(json, JsonParser::nextStringValue);
@@ -147,7 +149,7 @@ final class RawJson {
 		});
 	}
 
-	static String quote(@Nullable String text) {
+	public static String quote(@Nullable String text) {
 		if (text == null) {
 			return "null";
 		}
@@ -187,11 +189,11 @@ final class RawJson {
 		return "[" + String.join(",", elements) + "]";
 	}
 
-	static String strings(List<String> texts) {
+	public static String strings(List<String> texts) {
 		return array(texts.stream().map(RawJson::quote).toList());
 	}
 
-	static String object(Map<String, String> fields) {
+	public static String object(Map<String, String> fields) {
 		StringJoiner json = new StringJoiner(",", "{", "}");
 		fields.forEach((name, value) -> json.add(quote(name) + ":" + value));
 		return json.toString();

@@ -40,20 +40,41 @@ public record TaskResult(TaskState state, String value, @Nullable StoredError fa
 	public static TaskResult decode(String taskId, byte[] data) {
 		try {
 			JsonFields fields = new JsonFields(RawJson.decodeUtf8(data), "it");
-			String name = fields.string("state", "");
-			TaskState state = Arrays.stream(TaskState.values())
-				.filter((candidate) -> candidate.name().equalsIgnoreCase(name))
-				.findFirst()
-				.orElseThrow(() -> new IllegalArgumentException("its 'state' is not known"));
+			TaskState state = state(fields);
 			String error = fields.string("error");
 			return new TaskResult(state, Objects.requireNonNullElse(fields.raw("result"), "null"),
 					(error != null) ? StoredError.parse(error, fields.string("traceback", "")) : null,
 					fields.strings("warnings"));
 		}
 		catch (IllegalArgumentException ex) {
-			throw new ChicoryException(
-					"The stored result of task " + taskId + " cannot be read: " + ex.getMessage() + ".");
+			throw unreadable(taskId, ex);
 		}
+	}
+
+	/**
+	 * Reads only the state of a stored result, which may be encoded.
+	 * @throws ChicoryException if something else has been put under its key
+	 */
+	public static TaskState decodeState(String taskId, byte[] data) {
+		try {
+			return state(new JsonFields(RawJson.decodeUtf8(data), "it"));
+		}
+		catch (IllegalArgumentException ex) {
+			throw unreadable(taskId, ex);
+		}
+	}
+
+	private static TaskState state(JsonFields fields) {
+		String name = fields.string("state", "");
+		return Arrays.stream(TaskState.values())
+			.filter((candidate) -> candidate.name().equalsIgnoreCase(name))
+			.findFirst()
+			.orElseThrow(() -> new IllegalArgumentException("its 'state' is not known"));
+	}
+
+	private static ChicoryException unreadable(String taskId, IllegalArgumentException cause) {
+		return new ChicoryException(
+				"The stored result of task " + taskId + " cannot be read: " + cause.getMessage() + ".");
 	}
 
 	public byte[] encode(String taskId) {

@@ -72,6 +72,9 @@ public final class ValueCodec {
 	 * @throws ValueException if the JSON does not fit the type
 	 */
 	public @Nullable Object read(String json, Type type) {
+		if (EncodedData.isValue(json)) {
+			throw new ValueException(EncodedData.NOT_DECODED);
+		}
 		return this.encoder.get().reader().read(json, type);
 	}
 

@@ -47,6 +47,11 @@ public record Delivery(String receipt, byte[] indexKey, Priority priority, byte[
 		return !this.holdsPermit || (this.fairnessOnly && !request.limit().equals(Limit.FAIRNESS));
 	}
 
+	public Delivery withData(byte[] message) {
+		return new Delivery(this.receipt, this.indexKey, this.priority, message, this.deliveryCount, this.started,
+				this.holdsPermit, this.readyAt, this.deliveredAt, this.unknownSince, this.usagePeriod);
+	}
+
 	/** Returns this delivery as it is after {@link Settlement.Start}. */
 	public Delivery startedAs(String newReceipt) {
 		return new Delivery(newReceipt, this.indexKey, this.priority, this.data, this.deliveryCount, true,

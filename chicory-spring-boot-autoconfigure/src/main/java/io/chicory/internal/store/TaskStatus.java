@@ -24,7 +24,7 @@ public sealed interface TaskStatus {
 			return live.state();
 		}
 		if (this instanceof Ended ended) {
-			return ended.truncated() ? TaskState.SUCCESS : TaskResult.decode(id, ended.result()).state();
+			return ended.truncated() ? TaskState.SUCCESS : TaskResult.decodeState(id, ended.result());
 		}
 		return (this instanceof DeadLettered) ? TaskState.DEAD_LETTERED : TaskState.UNKNOWN;
 	}

@@ -4,6 +4,7 @@ import java.time.Instant;
 
 import org.jspecify.annotations.Nullable;
 
+import io.chicory.internal.codec.CodecException;
 import io.chicory.internal.store.Lease;
 import io.chicory.internal.store.PermitRequest;
 
@@ -43,6 +44,11 @@ public interface AttemptControl {
 
 	/** Ends the attempt, and fails the task whatever retries it has left. */
 	Error failWithoutRetry(Throwable cause);
+
+	/**
+	 * Ends the attempt, and leaves the task for a worker that can decode its journal.
+	 */
+	Error putBack(CodecException cause);
 
 	/** Ends the attempt with no outcome, because the worker no longer holds the task. */
 	Error leaseLost();

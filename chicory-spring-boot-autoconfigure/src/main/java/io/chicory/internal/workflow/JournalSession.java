@@ -18,6 +18,7 @@ import org.springframework.util.backoff.BackOffExecution;
 import org.springframework.util.backoff.ExponentialBackOff;
 
 import io.chicory.TaskValidationException;
+import io.chicory.internal.codec.CodecException;
 import io.chicory.internal.message.JournalEntryKind;
 import io.chicory.internal.store.Futures;
 import io.chicory.internal.store.Journal;
@@ -215,6 +216,9 @@ final class JournalSession {
 		while (true) {
 			try {
 				return Futures.await(request.get());
+			}
+			catch (CodecException ex) {
+				throw this.attempt.putBack(ex);
 			}
 			catch (StoreException ex) {
 				if (ex.reason() == StoreException.Reason.LEASE_LOST) {

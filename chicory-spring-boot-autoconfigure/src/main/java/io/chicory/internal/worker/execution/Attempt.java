@@ -20,6 +20,7 @@ import io.chicory.ApprovalRequest;
 import io.chicory.TaskCall;
 import io.chicory.TaskContext;
 import io.chicory.admin.TaskInfo;
+import io.chicory.internal.codec.CodecException;
 import io.chicory.internal.message.Message;
 import io.chicory.internal.store.CallingTask;
 import io.chicory.internal.store.Delivery;
@@ -322,6 +323,12 @@ final class Attempt implements TaskContext, CallingTask {
 		@Override
 		public Error failWithoutRetry(Throwable cause) {
 			return Attempt.this.outcome.choose(new Outcome.Failed(cause));
+		}
+
+		@Override
+		public Error putBack(CodecException cause) {
+			Attempt.this.task.setUndecodable(cause);
+			return Attempt.this.outcome.choose(new Outcome.Interrupted());
 		}
 
 		@Override

@@ -10,6 +10,8 @@ import org.jspecify.annotations.Nullable;
 
 import io.chicory.ChicoryException;
 import io.chicory.TaskValidationException;
+import io.chicory.internal.codec.CodecException;
+import io.chicory.internal.message.LenientMessageReader;
 import io.chicory.internal.message.Message;
 import io.chicory.internal.message.MessageCodec;
 import io.chicory.internal.message.TaskIds;
@@ -80,6 +82,23 @@ public final class DeliveryValidator {
 		}
 	}
 
+	/** Leaves a task for a worker that can decode its message or its journal. */
+	Completion declineUndecodable(LeasedTask task, CodecException cause) {
+		return postponeUnknown(task, describe(task), "can decode it (" + cause.getMessage() + ")").completion();
+	}
+
+	/** Describes a task by the fields that can be read even in an encoded message. */
+	static TaskDescriptor describe(LeasedTask task) {
+		LenientMessageReader message = LenientMessageReader.of(task.delivery().data());
+		return new TaskDescriptor(Objects.requireNonNullElseGet(message.id(), () -> fallbackId(task.delivery())),
+				Objects.requireNonNullElse(message.name(), ""), message.retries(), message.parentId());
+	}
+
+	/** Returns how long a task waits for a worker that can run it. */
+	Duration unknownTaskTimeout() {
+		return this.unknownTaskTimeout;
+	}
+
 	private TaskDescriptor unreadable(String id, String name) {
 		this.tracing.fillMdc(id, name, Map.of());
 		return new TaskDescriptor(id, name);
@@ -92,7 +111,7 @@ public final class DeliveryValidator {
 		this.tracing.fillMdc(message.id(), (handler != null) ? handler.definition().name() : message.name(),
 				message.headers());
 		if (delivery.started()) {
-			return new Declined(this.completions.failAtMostOnce(task, descriptor, "Its worker died or lost its lease"));
+			return new Declined(failStarted(task, descriptor));
 		}
 		if (delivery.deliveryCount() > this.maxDeliveries) {
 			return reject(task, descriptor,
@@ -135,8 +154,13 @@ public final class DeliveryValidator {
 		}
 	}
 
+	/** Fails an at-most-once task that has been recovered after it started. */
+	Completion failStarted(LeasedTask task, TaskDescriptor descriptor) {
+		return this.completions.failAtMostOnce(task, descriptor, "Its worker died or lost its lease");
+	}
+
 	// In a rolling deploy, a worker that can run the task may be about to start.
-	private ValidationResult postponeUnknown(LeasedTask task, TaskDescriptor descriptor, String requirement) {
+	private Declined postponeUnknown(LeasedTask task, TaskDescriptor descriptor, String requirement) {
 		Delivery delivery = task.delivery();
 		Instant since = Objects.requireNonNullElse(delivery.unknownSince(), delivery.deliveredAt());
 		Duration waited = Duration.between(since, delivery.deliveredAt());
@@ -153,13 +177,13 @@ public final class DeliveryValidator {
 		return postpone(task, descriptor, Durations.min(delay, left), since);
 	}
 
-	private static ValidationResult postpone(LeasedTask task, TaskDescriptor descriptor, Duration delay,
+	private static Declined postpone(LeasedTask task, TaskDescriptor descriptor, Duration delay,
 			@Nullable Instant unknownSince) {
 		return new Declined(
 				Completion.of(new Settlement.Postpone(task.delivery(), descriptor.id(), delay, unknownSince)));
 	}
 
-	private ValidationResult reject(LeasedTask task, TaskDescriptor descriptor, ChicoryException cause) {
+	private Declined reject(LeasedTask task, TaskDescriptor descriptor, ChicoryException cause) {
 		return new Declined(this.completions.reject(task, descriptor, cause, cause.getMessage()));
 	}
 

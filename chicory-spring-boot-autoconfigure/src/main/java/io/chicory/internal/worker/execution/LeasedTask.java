@@ -5,6 +5,7 @@ import java.util.function.BooleanSupplier;
 
 import org.jspecify.annotations.Nullable;
 
+import io.chicory.internal.codec.CodecException;
 import io.chicory.internal.store.Delivery;
 
 /**
@@ -36,6 +37,8 @@ public final class LeasedTask {
 
 	private volatile @Nullable BooleanSupplier stageEnded;
 
+	private volatile @Nullable CodecException undecodable;
+
 	// Only the dispatcher uses this.
 	private @Nullable Long stageEndSeenAt;
 
@@ -61,6 +64,20 @@ public final class LeasedTask {
 	/** Takes the new receipt that an at-most-once task gets when it is acknowledged. */
 	public void startedAs(String receipt) {
 		this.delivery = this.delivery.startedAs(receipt);
+	}
+
+	/** Replaces the delivery's message with its decoded or its stored form. */
+	void setMessage(byte[] message) {
+		this.delivery = this.delivery.withData(message);
+	}
+
+	/** Returns why the task's journal could not be decoded, if that ended the attempt. */
+	@Nullable CodecException undecodable() {
+		return this.undecodable;
+	}
+
+	void setUndecodable(CodecException cause) {
+		this.undecodable = cause;
 	}
 
 	/**

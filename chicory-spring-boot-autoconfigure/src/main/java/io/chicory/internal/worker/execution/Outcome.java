@@ -75,7 +75,8 @@ sealed interface Outcome {
 	}
 
 	/**
-	 * The task was cancelled, lost its lease, or was stopped by a shutdown.
+	 * The task was cancelled, lost its lease, was stopped by a shutdown, or could not
+	 * decode its journal.
 	 */
 	record Interrupted() implements Outcome {
 

@@ -24,6 +24,8 @@ public final class TaskRunner {
 
 	private final TaskExpirer expirer;
 
+	private final PayloadConverter payloads;
+
 	private final CompletionFactory completions;
 
 	private final WorkerHooks hooks;
@@ -46,6 +48,7 @@ public final class TaskRunner {
 			ScheduledExecutorService timer, Executor taskThreads) {
 		this.validator = validator;
 		this.expirer = expirer;
+		this.payloads = new PayloadConverter(hooks.encoding(), validator, completions);
 		this.completions = completions;
 		this.hooks = hooks;
 		this.workflowServices = workflowServices;
@@ -59,6 +62,10 @@ public final class TaskRunner {
 	 * {@link CompletionStage}.
 	 */
 	public CompletableFuture<Completion> run(LeasedTask task, TaskSource source) {
+		return this.payloads.around(task, () -> runDecoded(task, source));
+	}
+
+	private CompletableFuture<Completion> runDecoded(LeasedTask task, TaskSource source) {
 		DeliveryValidator.ValidationResult result = this.validator.validate(task);
 		if (result instanceof DeliveryValidator.Declined declined) {
 			return CompletableFuture.completedFuture(declined.completion());

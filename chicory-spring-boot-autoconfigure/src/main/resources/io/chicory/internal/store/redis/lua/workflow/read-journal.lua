@@ -45,8 +45,10 @@ if #names == 0 then
   end
 end
 
-local function isCut(name)
-  return args.cutAt and (string.find(name, '^step ') or string.find(name, '^signal ') or string.find(name, '^call .*\na'))
+-- A value that is encoded begins with a tilde, and can be decoded only as a whole.
+local function isCut(name, value)
+  return args.cutAt and not string.find(value, '^[%d ]+~')
+    and (string.find(name, '^step ') or string.find(name, '^signal ') or string.find(name, '^call .*\na'))
 end
 
 local fields, remaining, bytes = {}, {}, 0
@@ -57,7 +59,7 @@ for _, name in ipairs(names) do
     local value = scanned[name] or redis.call('HGET', args.journal, name)
     if value then
       fields[#fields + 1] = name
-      fields[#fields + 1] = isCut(name) and string.sub(value, 1, args.cutAt) or value
+      fields[#fields + 1] = isCut(name, value) and string.sub(value, 1, args.cutAt) or value
       bytes = bytes + #name + #value
     end
   end
