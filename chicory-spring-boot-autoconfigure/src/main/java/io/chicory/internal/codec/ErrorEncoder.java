@@ -13,9 +13,6 @@ import io.chicory.internal.message.StoredError;
  */
 final class ErrorEncoder {
 
-	/** What stands in the place of an error's message. */
-	static final String ENCODED_MESSAGE = "(encoded)";
-
 	private final TextCodec codec;
 
 	ErrorEncoder(TextCodec codec) {
@@ -23,7 +20,7 @@ final class ErrorEncoder {
 	}
 
 	StoredError encode(StoredError error) {
-		return new StoredError(error.type(), ENCODED_MESSAGE, this.codec.encodeValue(RawJson
+		return new StoredError(error.type(), EncodedData.ERROR_MESSAGE, this.codec.encodeValue(RawJson
 			.object(Map.of("message", RawJson.quote(error.message()), "trace", RawJson.quote(error.trace())))));
 	}
 
@@ -32,7 +29,7 @@ final class ErrorEncoder {
 	 * @throws CodecException if it cannot be decoded
 	 */
 	StoredError decode(StoredError error) {
-		if (!error.message().equals(ENCODED_MESSAGE) || !EncodedData.isValue(error.trace())) {
+		if (!error.message().equals(EncodedData.ERROR_MESSAGE) || !EncodedData.isValue(error.trace())) {
 			return error;
 		}
 		Map<String, String> plain = FieldEncoder.parse(this.codec.decodeValue(error.trace()));

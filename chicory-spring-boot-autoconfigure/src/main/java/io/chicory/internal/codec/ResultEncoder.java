@@ -62,7 +62,7 @@ final class ResultEncoder {
 		Map<String, String> encoded = this.fields.encode(Map.of(STATE, Objects.requireNonNull(plain.get(STATE))),
 				plain);
 		String error = FieldEncoder.string(plain, ERROR);
-		encoded.put(ERROR, error.isEmpty() ? ERROR_OF_SUCCESS : withMessage(error, ErrorEncoder.ENCODED_MESSAGE));
+		encoded.put(ERROR, error.isEmpty() ? ERROR_OF_SUCCESS : withMessage(error, EncodedData.ERROR_MESSAGE));
 		return Utf8.bytes(RawJson.object(encoded));
 	}
 

@@ -1,6 +1,7 @@
 package io.chicory.internal.message;
 
 import java.util.Map;
+import java.util.regex.Pattern;
 
 /**
  * Defines how stored data shows that a payload codec has encoded it. Neither mark can
@@ -18,15 +19,26 @@ public final class EncodedData {
 	/** The format of an encoded message, which a worker of format 1 puts back. */
 	public static final int MESSAGE_VERSION = 2;
 
+	/** What stands in the place of an error's message. */
+	public static final String ERROR_MESSAGE = "(encoded)";
+
 	/** Says why data that is still encoded cannot be read, after the data's name. */
 	static final String NOT_DECODED = "is encoded, and this process could not decode it."
 			+ " Check chicory.encryption.keys or the PayloadCodec";
+
+	private static final Pattern OUTCOME_START = Pattern.compile(
+			"\\{\"state\":\"\\w+\",(\"" + FIELD + "\":|\"error\":\"[^\":]*: " + Pattern.quote(ERROR_MESSAGE) + "\")");
 
 	private EncodedData() {
 	}
 
 	public static boolean isValue(String stored) {
 		return stored.startsWith(VALUE_PREFIX);
+	}
+
+	/** Tells whether a child's outcome, or the error in it, is encoded. */
+	public static boolean isOutcome(String stored) {
+		return OUTCOME_START.matcher(stored).lookingAt();
 	}
 
 	static boolean isMessage(Map<String, String> fields) {

@@ -30,6 +30,7 @@ import io.chicory.testing.TestRedis;
 import static io.chicory.TaskCall.named;
 import static io.chicory.testing.TestTimeout.WAIT;
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.awaitility.Awaitility.await;
 
 /**
  * Tests that the features which look into task data work as they do without encryption.
@@ -154,6 +155,16 @@ class EncryptedFeaturesTests {
 		assertThat(TestRedis.shared().commands().hget(this.apps.key("held:default"), workflow.id())).contains("\"v\":2")
 			.doesNotContain("\"abc\"");
 		assertThat(this.tasks.runs).containsExactly("step abc");
+	}
+
+	@Test
+	void waitWithAnEncryptedInputHasTheMarkThatStopsAWorkerOfFormat1() {
+		App app = this.tasks.app(this.apps, Keys.property(Keys.NEW)).start();
+		app.enqueue(named("parent", "abc").withId("a")).signal("early", "abc");
+		await().until(() -> app.admin().approvals(null, 10).size() == 1);
+		assertThat(TestRedis.shared().commands().hkeys(this.apps.key("journal:default:a")))
+			.filteredOn((field) -> field.endsWith("\na~"))
+			.containsExactlyInAnyOrder("signal early\na~", "call good\na~", "call bad\na~");
 	}
 
 	@Test

@@ -16,6 +16,9 @@ import io.chicory.internal.support.Utf8;
  */
 final class JournalParser {
 
+	// This only looks like an input, to stop a worker of format 1.
+	private static final String ENCODED_INPUTS_MARK = "a~";
+
 	private JournalParser() {
 	}
 
@@ -36,7 +39,7 @@ final class JournalParser {
 	private static Journal.JournalEntry entry(Map<String, String> parts) {
 		Map<Integer, Journal.ReceivedInput> inputs = new TreeMap<>();
 		parts.forEach((part, text) -> {
-			if (part.startsWith("a")) {
+			if (part.startsWith("a") && !part.equals(ENCODED_INPUTS_MARK)) {
 				String[] words = text.split(" ", 4);
 				inputs.put(Integer.valueOf(words[1]),
 						new Journal.ReceivedInput(part.substring(1), instant(words[0]), words[3]));

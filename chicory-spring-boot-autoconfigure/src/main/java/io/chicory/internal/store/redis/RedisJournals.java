@@ -9,6 +9,7 @@ import java.util.function.Function;
 
 import org.jspecify.annotations.Nullable;
 
+import io.chicory.internal.message.EncodedData;
 import io.chicory.internal.store.Journal;
 import io.chicory.internal.store.JournalStore;
 import io.chicory.internal.store.Lease;
@@ -116,11 +117,12 @@ final class RedisJournals implements JournalStore {
 
 	@Override
 	public CompletableFuture<Boolean> deliverToWait(String queue, String id, WaitInput input) {
-		return deliver(deliveryCall(queue, id, input));
+		return deliver(deliveryCall(queue, id, input).set("encoded", EncodedData.isValue(input.value())));
 	}
 
 	CompletableFuture<Boolean> deliverChildOutcome(String childQueue, ParentLink parent, WaitInput outcome) {
-		ScriptCall call = deliveryCall(parent.queue(), parent.id(), outcome);
+		ScriptCall call = deliveryCall(parent.queue(), parent.id(), outcome).set("encoded",
+				EncodedData.isOutcome(outcome.value()));
 		call.arguments()
 			.setRecord("child")
 			.set("groupField", new ChildGroupRef(childQueue, parent.childGroup()).field())

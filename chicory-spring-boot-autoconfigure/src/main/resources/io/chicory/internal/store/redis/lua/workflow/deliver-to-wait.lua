@@ -13,6 +13,7 @@
 -- @arg value        string
 -- @arg endsWait     boolean       Whether this input ends the wait, however many are needed.
 -- @arg provisional  boolean       Whether a later input with the same key may replace this one.
+-- @arg encoded      boolean       Whether a payload codec has encoded the value.
 -- @arg maxBytes     number        The journal's maximum size.
 -- @arg child        ChildSource?  Given if the input is a child's outcome.
 -- @reply accepted   boolean
@@ -64,6 +65,11 @@ if not putIfRoom(field, prefix .. (provisional and ' 1 ' or ' 0 ') .. args.value
     return reply { full = true }
   end
   redis.call('HSET', args.journal, field, prefix .. ' 0 ' .. child.fallback)
+end
+if args.encoded then
+  -- A worker of format 1 cannot read the value, and would throw in the workflow's code, which might catch that
+  -- and go on wrongly. When it finds one input more than the wait has counted, it leaves the task to be recovered.
+  redis.call('HSET', args.journal, name .. '\na~', '0 0 0 ""')
 end
 saveWait(name, wait)
 

@@ -4,6 +4,7 @@
 --   '<name>\nv'       the recorded value: '<time> <value>'
 --   '<name>\nw'       the wait: '<inputs> <1 if over> <inputs needed> <opened at> <deadline or 0>'
 --   '<name>\na<key>'  an input to the wait: '<time> <number> <1 if it may be replaced> <value>'
+--   '<name>\na~'      no input, but a mark that one of them is encoded. See deliver-to-wait.lua.
 --   '<name>\nr'       the wait for room for its children: '<children enqueued> <turn> <backoffs> <deadline>'
 --
 -- Times are epoch microseconds. Fields that begin with '#' describe the journal itself, such as '#bytes'
