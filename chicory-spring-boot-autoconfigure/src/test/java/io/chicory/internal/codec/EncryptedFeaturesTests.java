@@ -1,6 +1,7 @@
 package io.chicory.internal.codec;
 
 import java.time.Duration;
+import java.time.Instant;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
@@ -13,7 +14,9 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 
+import io.chicory.Priority;
 import io.chicory.TaskCall;
+import io.chicory.TaskExpiredException;
 import io.chicory.TaskFailedException;
 import io.chicory.TaskHandle;
 import io.chicory.TaskState;
@@ -22,6 +25,8 @@ import io.chicory.admin.DeadLetterGroup;
 import io.chicory.admin.TaskDetails;
 import io.chicory.admin.TaskPage;
 import io.chicory.admin.TaskQuery;
+import io.chicory.internal.store.Broker;
+import io.chicory.internal.store.NewTask;
 import io.chicory.internal.support.Utf8;
 import io.chicory.testing.App;
 import io.chicory.testing.Apps;
@@ -30,6 +35,7 @@ import io.chicory.testing.TestRedis;
 import static io.chicory.TaskCall.named;
 import static io.chicory.testing.TestTimeout.WAIT;
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatExceptionOfType;
 import static org.awaitility.Awaitility.await;
 
 /**
@@ -54,6 +60,7 @@ class EncryptedFeaturesTests {
 		deadLetterIsShownAndGrouped(app);
 		workflowIsShownAndFollowed(app);
 		debouncedCallReplacesTheArguments(app);
+		callExpiresOrRunsInTime(app);
 		// With its envelope, the stored message is larger than a worker accepts.
 		String largest = "x".repeat((1 << 20) - 2);
 		assertThat(app.run(named("echo", largest))).isEqualTo(largest);
@@ -115,6 +122,32 @@ class EncryptedFeaturesTests {
 		assertThat(app.enqueue(named("echo", "second").debounce("key", HOUR)).id()).isEqualTo(first.id());
 		first.runNow();
 		assertThat(first.get(WAIT)).isEqualTo("second");
+	}
+
+	private static void callExpiresOrRunsInTime(App app) {
+		assertThat(app.run(named("echo", "in time").withExpiry(HOUR))).isEqualTo("in time");
+		app.admin().pauseQueue("default");
+		TaskHandle<Object> late = app.enqueue(named("echo", "late").withExpiry(Duration.ofMillis(1)));
+		Instant expired = Instant.now().plusMillis(5);
+		await().until(() -> Instant.now().isAfter(expired));
+		app.admin().resumeQueue("default");
+		assertThatExceptionOfType(TaskExpiredException.class).isThrownBy(() -> late.get(WAIT));
+	}
+
+	@Test
+	void runNowRemovesTheEtaFromAnEncryptedMessage() {
+		App app = this.tasks.app(this.apps, Keys.property(Keys.NEW)).start();
+		byte[] message = Utf8
+			.bytes("{\"id\":\"a\",\"name\":\"echo\",\"args\":[\"abc\"],\"eta\":\"2999-01-01T00:00:00Z\"}");
+		app.bean(Broker.class)
+			.enqueue("default",
+					List.of(new NewTask("a", false, Priority.NORMAL, Duration.ZERO, null, message, null, null)))
+			.join();
+		TaskHandle<Object> handle = app.admin().handle("a");
+		SecretTasks.awaitState(handle, TaskState.SCHEDULED);
+		assertThat(TestRedis.shared().commands().hget(this.apps.key("held:default"), "a")).doesNotContain("\"abc\"");
+		assertThat(handle.runNow()).isTrue();
+		assertThat(handle.get(WAIT)).isEqualTo("abc");
 	}
 
 	@Test
