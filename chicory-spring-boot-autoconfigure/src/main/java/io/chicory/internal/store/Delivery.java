@@ -49,7 +49,8 @@ public record Delivery(String receipt, byte[] indexKey, Priority priority, byte[
 
 	public Delivery withData(byte[] message) {
 		return new Delivery(this.receipt, this.indexKey, this.priority, message, this.deliveryCount, this.started,
-				this.holdsPermit, this.readyAt, this.deliveredAt, this.unknownSince, this.usagePeriod);
+				this.holdsPermit, this.readyAt, this.deliveredAt, this.unknownSince, this.usagePeriod,
+				this.fairnessOnly);
 	}
 
 	/** Returns this delivery as it is after {@link Settlement.Start}. */
