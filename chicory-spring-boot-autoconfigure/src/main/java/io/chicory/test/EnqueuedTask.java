@@ -82,6 +82,12 @@ public interface EnqueuedTask {
 	Instant dueAt();
 
 	/**
+	 * Returns how long the task may wait for its first start, once it is due.
+	 * @return the expiry, or {@code null} if the call has none
+	 */
+	@Nullable Duration expiry();
+
+	/**
 	 * Returns a handle with which to read the task's state and result or to signal it.
 	 * @param <R> the type of the result
 	 * @param resultType the type to read the result as

@@ -59,7 +59,7 @@ class TaskTesterKeyTests {
 	}
 
 	@Test
-	void scheduledAndTriggeredRunsKeepTheirKeys(@Autowired TaskSchedules schedules) {
+	void scheduledAndTriggeredRunsKeepTheirFairnessKey(@Autowired TaskSchedules schedules) {
 		schedules.every("fair", Duration.ofHours(1), TaskCall.of(Family::note, "run").withFairnessKey("acme"));
 		schedules.trigger("fair");
 		this.tester.advance(Duration.ofHours(2));
@@ -78,6 +78,16 @@ class TaskTesterKeyTests {
 			.isThrownBy(() -> this.tester.assertEnqueued(call.withFairnessKey("other")))
 			.withMessageContaining("differs in fairness key");
 		assertThat(counting.calls).hasValue(seen);
+	}
+
+	@Test
+	void assertionComparesTheExpiry() {
+		TaskCall<Void> call = TaskCall.of(Family::note, "plain");
+		this.tasks.enqueue(call.withExpiry(Duration.ofMinutes(1)));
+		assertThat(this.tester.assertEnqueued(call).expiry()).hasMinutes(1);
+		assertThatExceptionOfType(AssertionError.class)
+			.isThrownBy(() -> this.tester.assertEnqueued(call.withExpiry(Duration.ofMinutes(2))))
+			.withMessageContaining("differs in expiry");
 	}
 
 	@Test

@@ -109,6 +109,11 @@ final class RecordedTask implements EnqueuedTask {
 	}
 
 	@Override
+	public @Nullable Duration expiry() {
+		return this.message.expiry();
+	}
+
+	@Override
 	public <R> TaskHandle<R> handle(Class<R> resultType) {
 		return this.client.handle(id(), resultType);
 	}
@@ -132,6 +137,7 @@ final class RecordedTask implements EnqueuedTask {
 		same.put("timeout", matches(wanted.timeout(), this.message.timeout()));
 		same.put("limit key", matches(wanted.limitKey(), limitKey()));
 		same.put("fairness key", matches(wanted.fairnessKey(), fairnessKey()));
+		same.put("expiry", matches(wanted.expiry(), expiry()));
 		same.put("cost", matches(wanted.cost(), this.message.cost()));
 		same.values().removeIf(Boolean::booleanValue);
 		return List.copyOf(same.keySet());
