@@ -119,6 +119,11 @@ public final class CallEncoder {
 		List<EncodedValue> encoded = write(task.name(), definition, call.arguments());
 		List<String> arguments = jsonOf(task.name(), encoded);
 		Message message = Message.of(id, task.name(), arguments, options, parent);
+		if (definition == null && task.limit() == null && options.fairnessKey() != null) {
+			// The task may have a limit that only its workers know. A worker of the first
+			// format would take the fairness key's permit for one of that limit.
+			message = message.withNewestVersion();
+		}
 		UniqueKey key = UniqueKeyFactory.create(task.name(), options,
 				() -> identifyArguments(definition, call.arguments(), encoded, arguments));
 		NewTask stored = new NewTask(id, options.id() != null,

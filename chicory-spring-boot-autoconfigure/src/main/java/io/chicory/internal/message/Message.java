@@ -55,6 +55,14 @@ public record Message(String id, String name, int version, List<String> args, Ma
 				options.fairnessKey(), options.expiry());
 	}
 
+	/**
+	 * Returns a copy that has the newest format, so that an older worker puts it back.
+	 */
+	public Message withNewestVersion() {
+		return new Message(this.id, this.name, VERSION, this.args, this.kwargs, this.retries, this.eta, this.headers,
+				this.retry, this.timeout, this.limitKey, this.cost, this.parent, this.fairnessKey, this.expiry);
+	}
+
 	@Override
 	public String toString() {
 		return "Message[" + this.name + " " + this.id + "]";
