@@ -49,6 +49,8 @@ class ContextScenarioTests {
 
 	private static final String NOBODY = "null/null";
 
+	private static final String KEY = "MDEyMzQ1Njc4OWFiY2RlZmdoaWprbG1ub3BxcnN0dXY=";
+
 	private static final int ORDERS = 8;
 
 	@AutoClose
@@ -57,9 +59,9 @@ class ContextScenarioTests {
 	private final Sightings sightings = new Sightings();
 
 	@ParameterizedTest
-	@CsvSource({ "redis, 3", "memory, 1" })
-	void tenantAndUserReachEveryAttemptAndNeverTheNextTaskOnTheThread(String broker, int workers) {
-		App app = IntStream.range(0, workers).mapToObj((i) -> startWorker(broker)).toList().get(0);
+	@CsvSource({ "redis, 3, false", "redis, 2, true", "memory, 1, false" })
+	void tenantAndUserReachEveryAttemptAndNeverTheNextTaskOnTheThread(String broker, int workers, boolean encrypted) {
+		App app = IntStream.range(0, workers).mapToObj((i) -> startWorker(broker, encrypted)).toList().get(0);
 		TaskSchedules schedules = app.bean(TaskSchedules.class);
 		List<TaskHandle<?>> handles = new ArrayList<>();
 		USERS.forEach((tenant, user) -> inRequest(tenant, user, () -> {
@@ -91,12 +93,13 @@ class ContextScenarioTests {
 		assertThat(this.sightings.faults).isEmpty();
 	}
 
-	private App startWorker(String broker) {
+	private App startWorker(String broker, boolean encrypted) {
 		return this.apps.with(Recipe.class, Orders.class, LeakDetection.class)
 			.customize((application) -> application.initializers((context) -> ((GenericApplicationContext) context)
 				.registerBean(Sightings.class, () -> this.sightings)))
 			.set("chicory.broker.type=" + broker, "chicory.worker.concurrency=2", "chicory.tracing.mdc-keys=tenant",
 					"chicory.limits.crm.concurrency=2", "spring.task.execution.pool.core-size=1")
+			.set(encrypted ? new String[] { "chicory.encryption.keys=" + KEY } : new String[0])
 			.start();
 	}
 
