@@ -107,8 +107,8 @@ class KeyRotationTests {
 			.isEqualTo("child " + SECRET + "|broken " + SECRET + "true|reason " + SECRET);
 
 		this.tasks.failing = false;
-		assertThat(admin.replayDeadLetter("default", "flaky", true)).isTrue();
-		assertThat(admin.handle("flaky").get(WAIT)).isEqualTo(SECRET);
+		assertThat(admin.replayDeadLetter("default", "flaky", true, List.of("corrected " + SECRET))).isTrue();
+		assertThat(admin.handle("flaky").get(WAIT)).isEqualTo("corrected " + SECRET);
 		assertThat(admin.task("flaky").orElseThrow().attempts()).extracting(TaskDetails.Attempt::errorMessage)
 			.containsExactly("failed " + SECRET, "failed " + SECRET);
 

@@ -1,6 +1,7 @@
 package io.chicory.internal.codec;
 
 import java.time.Duration;
+import java.util.List;
 
 import io.lettuce.core.api.sync.RedisCommands;
 import org.junit.jupiter.api.AutoClose;
@@ -17,6 +18,7 @@ import io.chicory.TaskFailedException;
 import io.chicory.TaskHandle;
 import io.chicory.TaskState;
 import io.chicory.TaskUpdate;
+import io.chicory.TaskValidationException;
 import io.chicory.admin.TaskAdmin;
 import io.chicory.admin.TaskDetails;
 import io.chicory.admin.TaskQuery;
@@ -61,6 +63,9 @@ class UndecodableDataTests {
 			assertOperatorsSeePlaceholders(app.admin());
 			app.admin().schedules().pause("daily");
 			run = app.admin().schedules().trigger("daily").id();
+			assertThatExceptionOfType(TaskValidationException.class)
+				.isThrownBy(() -> app.admin().replayDeadLetter("default", "dead", true, List.of("corrected")))
+				.withMessageContaining("could not decode it");
 			app.admin().replayDeadLetter("default", "dead", true);
 			app.admin().handle("workflow").signal("go", "now");
 			await().until(() -> app.admin().queue("default").scheduled() == 3);

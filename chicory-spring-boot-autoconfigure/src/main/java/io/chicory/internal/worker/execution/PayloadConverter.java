@@ -42,8 +42,7 @@ final class PayloadConverter {
 				task.setMessage(this.encoding.decodeMessage(stored));
 			}
 			catch (CodecException ex) {
-				// Neither completion has task data of its own, so neither needs the
-				// codec.
+				// Neither completion adds task data, so neither needs the codec.
 				return CompletableFuture.completedFuture(
 						task.delivery().started() ? this.validator.failStarted(task, DeliveryValidator.describe(task))
 								: this.validator.declineUndecodable(task, ex));

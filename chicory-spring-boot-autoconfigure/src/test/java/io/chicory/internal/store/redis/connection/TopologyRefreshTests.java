@@ -97,8 +97,8 @@ class TopologyRefreshTests {
 	}
 
 	private static Topology topologyOf(App app) {
-		return (Topology) ReflectionTestUtils.getField(ReflectionTestUtils.getField(app.bean(Broker.class), "server"),
-				"topology");
+		Object broker = ReflectionTestUtils.getField(app.bean(Broker.class), "broker");
+		return (Topology) ReflectionTestUtils.getField(ReflectionTestUtils.getField(broker, "server"), "topology");
 	}
 
 }
