@@ -98,9 +98,10 @@ final class LimitModel {
 		for (Key key : this.keys) {
 			Task next = key.eligible();
 			if (next != null) {
-				assertThat(this.keys).as("a key that %s waits behind", next)
+				boolean heldByTotal = this.keys.stream()
 					.anyMatch((other) -> other.limit == key.limit && other.eligible() != null
 							&& other.freeInTotal(other.eligible()) == 0);
+				assertThat(heldByTotal).withFailMessage("%s was not fetched, though it may run", next).isTrue();
 			}
 		}
 	}

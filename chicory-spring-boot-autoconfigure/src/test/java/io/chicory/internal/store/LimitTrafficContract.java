@@ -11,8 +11,8 @@ import io.chicory.testing.FaultTestScale;
 import static org.assertj.core.api.Assertions.assertThat;
 
 /**
- * Tests limits, totals, turns, rules and pauses together under {@link RandomTraffic}, as
- * part of the {@link StoreContract}.
+ * Tests limits, totals, turns, rules and pauses together under random traffic, as part of
+ * the {@link StoreContract}.
  */
 public abstract class LimitTrafficContract extends LimitedBacklogContract {
 
@@ -45,6 +45,14 @@ public abstract class LimitTrafficContract extends LimitedBacklogContract {
 		open(new BrokerSettings(Duration.ofMillis(60), 0, 0, LONG), LONG);
 		new RandomTraffic(this, seed, ONE_AT_A_TIME, PAIR_OF_THREE, Limit.FAIRNESS).runWithCrashes();
 		assertThat(leftovers()).isEmpty();
+	}
+
+	@ParameterizedTest
+	@MethodSource("seeds")
+	void backlogKeepsToShortPeriodsAndLeavesNothingBehind(long seed) {
+		TestConsumer consumer = consumer();
+		new ShortPeriodTraffic(this, consumer, seed).run();
+		awaitNothingLeft(consumer);
 	}
 
 }

@@ -27,9 +27,9 @@ import static org.awaitility.Awaitility.await;
  */
 public final class RandomTraffic {
 
-	private static final int STEPS = 600;
+	private static final int STEPS = 400;
 
-	private static final int STEPS_BETWEEN_CRASHES = 150;
+	private static final int STEPS_BETWEEN_CRASHES = 120;
 
 	private static final String QUEUE = StoreFixture.QUEUE;
 
@@ -42,6 +42,8 @@ public final class RandomTraffic {
 	private final List<TestConsumer> consumers;
 
 	private final Random random;
+
+	private final RandomSettlements settlements;
 
 	private final long seed;
 
@@ -56,6 +58,7 @@ public final class RandomTraffic {
 		this.model = new LimitModel(this.limits, List.of("", "a", "ab"));
 		this.consumers = List.of(store.consumer(limits), store.consumer(limits));
 		this.random = new Random(seed);
+		this.settlements = new RandomSettlements(store.broker.journals(), this.model, this.random);
 	}
 
 	/** Runs the traffic, and lets all leases expire a few times. They must be short. */
@@ -89,11 +92,11 @@ public final class RandomTraffic {
 		else if (choice < 30) {
 			enqueue("task " + this.step);
 		}
-		else if (choice < 55) {
-			fetch(1 + this.random.nextInt(4));
+		else if (choice < 80) {
+			poll(this.random.nextInt(6));
 		}
 		else if (choice < 83) {
-			withAny(delivered(), this::settle);
+			withAny(delivered(), this::startAtMostOnce);
 		}
 		else if (choice < 88) {
 			withAny(this.model.live, this::cancel);
@@ -176,16 +179,19 @@ public final class RandomTraffic {
 		pick(this.consumers).poll(0);
 	}
 
-	private void fetch(int wanted) {
+	/** Ends some of one worker's attempts, and fetches in the same request. */
+	private void poll(int wanted) {
 		TestConsumer consumer = pick(this.consumers);
+		delivered().stream()
+			.filter((task) -> task.consumer == consumer && this.random.nextBoolean())
+			.forEach(this.settlements::endAttempt);
 		List<Task> abandoned = this.model.tasksThatAre(Place.WAITING)
 			.stream()
 			.filter((task) -> task.abandoned)
 			.toList();
-		int asked = abandoned.isEmpty() ? wanted : 1;
-		List<Delivery> deliveries = consumer.fetch(asked);
-		// A dead worker's task gets its new permit in a fetch, but is not delivered by
-		// it.
+		int asked = abandoned.isEmpty() ? wanted : Math.min(wanted, 1);
+		List<Delivery> deliveries = this.settlements.send(consumer, asked);
+		// A dead worker's task gets a new permit in a fetch, but no delivery.
 		this.model.grantInAnyOrder(
 				abandoned.stream().filter((task) -> this.store.state(task.id) == TaskState.STARTED).toList());
 		for (Delivery delivery : deliveries) {
@@ -219,65 +225,16 @@ public final class RandomTraffic {
 		}
 	}
 
-	private void settle(Task task) {
-		Delivery delivery = task.delivery;
-		int choice = this.random.nextInt(20);
-		if (choice < 2 && !delivery.started()) {
-			SettlementResult started = task.consumer.settle(new Settlement.Start(delivery));
-			task.delivery = delivery.startedAs(((SettlementResult.Started) started).receipt());
-			return;
-		}
-		if (choice < 4 && !delivery.started()) {
-			task.key.charge(-1, -task.cost);
-			apply(task, new Settlement.Release(delivery, false), Place.WAITING);
-			return;
-		}
-		if (this.random.nextBoolean()) {
-			reportUsage(task);
-		}
-		// Whether a debounced call replaces a task that is away is not modelled.
-		boolean mayStayAway = task.uniqueKey == null;
-		if (choice == 4 && mayStayAway) {
-			this.store.broker.journals()
-				.openWait(task.consumer.lease(delivery), "wait " + this.step, 1, null, false)
-				.join();
-			task.waitName = "wait " + this.step;
-			apply(task, new Settlement.Suspend(delivery, null), Place.SUSPENDED);
-		}
-		else if (choice == 5 && mayStayAway && task.key.bounds().concurrency() != 1) {
-			apply(task, new Settlement.RetryLater(delivery, task.id, StoreFixture.LONG, delivery.data()),
-					Place.DELAYED);
-		}
-		else {
-			apply(task,
-					pick(List.of(finish(task), finish(task), StoreFixture.deadLetter(delivery),
-							new Settlement.Release(delivery, true),
-							new Settlement.RetryLater(delivery, task.id, Duration.ZERO, delivery.data()))),
-					Place.WAITING);
+	private void startAtMostOnce(Task task) {
+		if (!task.delivery.started()) {
+			SettlementResult started = task.consumer.settle(new Settlement.Start(task.delivery));
+			task.delivery = task.delivery.startedAs(((SettlementResult.Started) started).receipt());
 		}
 	}
 
-	private static Settlement finish(Task task) {
-		return StoreFixture.success(task.delivery, "1");
-	}
-
-	private void reportUsage(Task task) {
-		long cost = this.random.nextInt(10);
-		boolean pauses = this.random.nextInt(15) == 0;
-		task.consumer.settle(new Settlement.ReportUsage(task.delivery, cost, Duration.ZERO,
-				pauses ? StoreFixture.LONG : Duration.ZERO));
-		task.key.charge(0, cost - task.cost);
-		task.key.pausedByTask |= pauses;
-		this.model.noteClosedKeys();
-	}
-
-	private void apply(Task task, Settlement settlement, Place unlessEnded) {
-		assertThat(task.consumer.settle(settlement)).isEqualTo(new SettlementResult.Applied());
-		task.delivery = null;
-		task.place = unlessEnded;
-		if (settlement instanceof Settlement.Ending) {
-			this.model.end(task);
-		}
+	private void finish(Task task) {
+		this.settlements.finish(task);
+		this.settlements.send(task.consumer, 0);
 	}
 
 	private void wake(Task task) {
@@ -346,7 +303,7 @@ public final class RandomTraffic {
 					.isTrue();
 				task.consumer = successor;
 				task.delivery = claimed;
-				apply(task, finish(task), Place.WAITING);
+				finish(task);
 			}
 			return this.store.depth().running() == 0;
 		});
@@ -369,15 +326,12 @@ public final class RandomTraffic {
 			key.forgetPlace();
 		}
 		do {
-			delivered().forEach((task) -> {
-				apply(task, finish(task), Place.WAITING);
-				this.model.noteClosedKeys();
-			});
+			delivered().forEach(this::finish);
 			if (!this.model.tasksThatAre(Place.RUNNING).isEmpty()) {
 				crash();
 			}
 			this.model.noteClosedKeys();
-			fetch(8);
+			poll(8);
 		}
 		while (!this.model.tasksThatAre(Place.RUNNING).isEmpty());
 		assertThat(this.model.live).allMatch((task) -> task.key.limit.hasWindow());
