@@ -38,7 +38,7 @@ local function joinBucket(name, cost)
   if bucket.holder or bucket.awaiting or pauseEnd(name, bucket) or freePermits(bucket, ruleOf(bucket), cost) < 1 then
     unreviewed[name] = true
   else
-    opened[#opened + 1] = string.format('%.0f', openScore(rank, nextTurn(rank)))
+    opened[#opened + 1] = formatScore(openScore(rank, nextTurn(rank)))
     opened[#opened + 1] = name
   end
   return bucket

@@ -46,7 +46,7 @@ local function passTotal(name, bucket, rule, rank, request)
     stopAwaitingTotal(bucket)
     return totalName
   end
-  awaitTotal(name, bucket, member)
+  awaitTotal(name, bucket, rank, member)
   firstAwaiting[limit] = earlier and isBefore(earlier, member) and earlier or member
 end
 
@@ -63,7 +63,8 @@ local function readWaitingLists(names, each)
     for j = 1, math.min(#list, each, freePermits(bucket, rule, 0)) do
       ids[#ids + 1] = string.sub(list[j], #name + 19)
     end
-    lists[i] = { name = name, bucket = bucket, rule = rule, members = list, position = 1, complete = #list <= each }
+    lists[i] = { name = name, bucket = bucket, rule = rule, members = list, position = 1, complete = #list <= each,
+      checked = false }
   end
   preload(requests, ids)
   return lists
@@ -81,9 +82,9 @@ local function advance(list)
 end
 
 -- Tells whether a bucket's next task can run and has the given rank. If not, moves the bucket to where it belongs.
-local function staysInRotation(list, first, rank)
+local function staysInRotation(list, first, rank, paused)
   local name, bucket, rule = list.name, list.bucket, list.rule
-  if not canAdmit(name, bucket, rule, first) then
+  if paused or not first or not hasPermitFor(name, bucket, rule, first) then
     closeBucket(name, bucket, rule, first)
   elseif string.byte(first, #name + 2) - 48 ~= rank then
     openBucket(name, bucket, rule, first)
@@ -96,7 +97,7 @@ end
 local function takeTurn(list, rank)
   local name, bucket, rule, first = list.name, list.bucket, list.rule, list.members[list.position]
   turnsLeft = turnsLeft - 1
-  if not list.checked and not staysInRotation(list, first, rank) then
+  if not list.checked and not staysInRotation(list, first, rank, pauseEnd(name, bucket)) then
     return false
   end
   local id = string.sub(first, #name + 19)

@@ -67,11 +67,12 @@ end
 -- Reads a bucket or creates it, and marks it to be stored. The caller must know that its change cannot open
 -- or close the bucket, or else use loadBucket.
 function touchBucket(name, rule)
-  local bucket = getCached(buckets, name)
-  if not (bucket and buckets.changed[name]) then
-    bucket = bucket or { rule = rule or '0 0 0 0', tickets = 0, running = 0, calls = 0, spent = 0, turn = 0 }
+  local bucket = buckets.changed[name] and buckets.values[name]
+  if not bucket then
+    bucket = getCached(buckets, name)
+      or { rule = rule or '0 0 0 0', tickets = 0, running = 0, calls = 0, spent = 0, turn = 0 }
     bucket.rule = next(workerRules) and workerRules[limitOf(name)] or bucket.rule
-    setCached(buckets, name, bucket)
+    buckets.values[name], buckets.changed[name] = bucket, true
   end
   return bucket
 end
@@ -103,7 +104,8 @@ function permitRequestOf(id)
 end
 
 function throttledMember(id, request)
-  return request.gate .. string.format('\n%d%016.0f', PRIORITY_RANKS[request.lane], request.turn) .. id
+  local turn = request.turn
+  return request.gate .. string.format('\n%d%08d%08d', PRIORITY_RANKS[request.lane], turn / 1e8, turn % 1e8) .. id
 end
 
 -- Returns the priority's rank and the task's id from a member of a bucket's waiting list.
@@ -140,7 +142,10 @@ end
 -- Returns how many more tasks of a given cost the bucket's numbers allow now. A cost above the bound counts
 -- as the whole bound, so that such a task runs once the window is empty.
 function freePermits(bucket, rule, cost)
-  local free = rule.concurrency > 0 and rule.concurrency - bucket.running - countStopping(bucket) or math.huge
+  local free = rule.concurrency > 0 and rule.concurrency - bucket.running or math.huge
+  if bucket.stopping then
+    free = free - countStopping(bucket)
+  end
   if rule.rate > 0 and rule.rate - bucket.calls < free then
     free = rule.rate - bucket.calls
   end

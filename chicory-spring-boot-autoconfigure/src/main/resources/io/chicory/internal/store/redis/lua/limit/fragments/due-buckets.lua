@@ -4,14 +4,18 @@
 -- its turn. The open buckets of a priority are its rotation: the first gives a task, and takes a new turn at
 -- the back. A closed bucket has its review time in epoch ms. So has a paused limit, under its own name.
 --
--- The rotation hash exists while any bucket is open. Its field 'openSince' says since when, in epoch ms, and
--- its fields 'h', 'n' and 'l' have the turn of the tasks of that priority that have no key.
+-- The rotation hash exists while any bucket is open or waits for its total. It has these fields:
+--
+--   openSince       since when some bucket has been open without a break, in epoch ms
+--   h, n, l         the turn of the tasks of that priority that have no key
+--   1, 2, 3         a turn that no bucket of that rank which waits for its total is behind
+--   free\t<limit>   since when the limit's total has had room, in epoch ms
 --
 -- @include queue/fragments/clock
 -- @include queue/fragments/notifications
 -- @include limit/fragments/hash-cache
--- @keys dueBuckets, rotation
--- @exports firstScore, newScores, anyScoreChanged, openScore, rankAndTurn, rotationRange, lastTurn, nextTurn, scoreOf, setScore
+-- @keys dueBuckets, rotation, awaitingTotal
+-- @exports endRotation, formatScore, firstScore, newScores, anyScoreChanged, openScore, rankAndTurn, rotationRange, lastTurn, nextTurn, scoreOf, setScore
 -- @exports onBucketsOpened, limitPausedUntil, pauseLimit, flushScores, saveScores
 
 local MAX_TURN = 9e13
@@ -34,6 +38,12 @@ function openScore(rank, turn)
   return (rank - 4) * 1e14 + turn
 end
 
+-- Two small integers are formatted in half the time of one large float. A score has at least nine digits.
+function formatScore(due)
+  local size = math.abs(due)
+  return string.format(due < 0 and '-%d%08d' or '%d%08d', size / 1e8, size % 1e8)
+end
+
 -- Returns the rank and the turn that a score stands for, or nothing if it is not the score of an open bucket.
 function rankAndTurn(due)
   if due and due < 0 then
@@ -52,7 +62,7 @@ function lastTurn(rank)
   if not lastTurns[rank] then
     local from, to = rotationRange(rank)
     local last = redis.call('ZRANGE', keys.dueBuckets, to, from, 'BYSCORE', 'REV', 'LIMIT', 0, 1, 'WITHSCORES')[2]
-    lastTurns[rank] = math.max(last and last % 1e14 or 0, NOW_MILLIS)
+    lastTurns[rank] = math.max(last and last % 1e14 or 0, redis.call('HGET', keys.rotation, rank) or 0, NOW_MILLIS)
   end
   return lastTurns[rank]
 end
@@ -99,7 +109,7 @@ function flushScores()
     local added, removed, count = {}, {}, 0
     for name, due in pairs(newScores) do
       if due then
-        added[count + 1], added[count + 2], count = string.format('%.0f', due), name, count + 2
+        added[count + 1], added[count + 2], count = formatScore(due), name, count + 2
       else
         removed[#removed + 1] = name
       end
@@ -110,13 +120,21 @@ function flushScores()
   end
 end
 
+function endRotation()
+  if redis.call('EXISTS', keys.awaitingTotal) == 1 then
+    redis.call('HDEL', keys.rotation, 'openSince')
+  else
+    redis.call('DEL', keys.rotation)
+  end
+end
+
 -- Workers are notified only of a bucket that is still open, or of a review time that is now the first.
 function saveScores()
   flushScores()
   if anyScoreChanged then
     local first = firstScore()
     if first >= 0 then
-      redis.call('DEL', keys.rotation)
+      endRotation()
     elseif earliestReview == 0 then
       redis.call('HSETNX', keys.rotation, 'openSince', string.format('%.0f', NOW_MILLIS))
     end

@@ -37,50 +37,59 @@ local function leaveForRecovery(entry, request)
   request.granted, request.deliveries = true, nil
 end
 
--- Adds what the worker must know of a permit to the fields of its task's entry. Returns whether the delivery
--- then needs details.
-local function describePermit(fields, request, bucket, rule)
-  if bucket.override and rule.period > 0 then
-    table.insert(fields, 'usage_millis')
-    table.insert(fields, string.format('%.0f', rule.period / 1000))
+-- Adds a task to the admitted stream and delivers it. Returns its receipt.
+local function admitUsual(id, message, isUnlimited)
+  local receipt = 'a' .. (isUnlimited
+    and redis.call('XADD', STREAMS.a, '*', 'data', message, 'task_id', id, 'priority', 'n', 'unlimited', '1')
+    or redis.call('XADD', STREAMS.a, '*', 'data', message, 'task_id', id, 'priority', 'n'))
+  deliverUsual(receipt, id, message, isUnlimited)
+  return receipt
+end
+
+-- Does the same for a task whose worker must be told more, or whose last worker died.
+local function admitWithDetails(request, fields)
+  local list = {}
+  for field, value in pairs(fields) do
+    list[#list + 1], list[#list + 2] = field, value
   end
-  local count = #fields
-  fields[count + 1], fields[count + 2] = 'priority', request.lane
-  if isFairnessBucket(request.gate) then
-    fields[count + 3], fields[count + 4] = 'unlimited', '1'
+  local entry = redis.call('XADD', STREAMS.a, '*', unpack(list))
+  if request.deliveries then
+    leaveForRecovery(entry, request)
+  else
+    deliver('a' .. entry, fields, 1)
   end
-  return count > 4 or request.lane ~= 'n'
+  return 'a' .. entry
 end
 
 function grantPermit(id, request, member, bucket, rule, totalName)
-  local _, fields = readHeldMessage(id)
-  if not fields then
+  local _, message, unknownSince = readHeld(id)
+  if not message then
     -- Someone has deleted the task's message by hand.
     removePermitRequest(id)
     redis.call('HDEL', keys.index, id)
     return
   end
-  local needsDetails = describePermit(fields, request, bucket, rule)
-  local entry = redis.call('XADD', STREAMS.a, '*', unpack(fields))
-  local receipt, count = 'a' .. entry, #grantedIds + 1
+  local isUnlimited, receipt = isFairnessBucket(request.gate), nil
+  local usageMillis = bucket.override and rule.period > 0 and string.format('%.0f', rule.period / 1000) or nil
+  if request.lane == 'n' and not (unknownSince or usageMillis or request.deliveries) then
+    receipt = admitUsual(id, message, isUnlimited)
+  else
+    receipt = admitWithDetails(request, { data = message, task_id = id, priority = request.lane,
+      unknown_since = unknownSince, usage_millis = usageMillis, unlimited = isUnlimited and '1' or nil })
+  end
+  local count = #grantedIds + 1
   grantedIds[count], grantedMembers[count] = id, member
   grantedLocations[2 * count - 1], grantedLocations[2 * count] = id, receipt
 
   charge(bucket, rule, request)
-  bucket.holder, request.permit = rule.concurrency == 1 and id or nil, true
+  request.permit = true
+  if bucket.holder or rule.concurrency == 1 then
+    bucket.holder = rule.concurrency == 1 and id or nil
+  end
   if totalName then
     chargeTotal(id, request, totalName)
   end
   savePermitRequest(id, request)
-
-  if request.deliveries then
-    leaveForRecovery(entry, request)
-  elseif needsDetails then
-    deliver(receipt, toMap(fields), 1)
-  else
-    unlimited[#unlimited + 1] = fields[7] and delivered
-    deliverUsual(receipt, id, fields[2])
-  end
 end
 
 -- Leases the granted tasks, and takes them off their waiting lists. A task is in the admitted stream first,

@@ -24,17 +24,20 @@ end
 -- Reads many values in one command.
 local function preload(cache, names)
   local values, prefix, missing, fields, count = cache.values, cache.prefix, {}, {}, 0
-  local asked = {}
   for i = 1, #names do
     local name = names[i]
-    if values[name] == nil and not asked[name] then
+    if values[name] == nil then
       count = count + 1
-      asked[name], missing[count], fields[count] = true, name, prefix .. name
+      values[name], missing[count], fields[count] = false, name, prefix .. name
     end
   end
-  local stored = count > 0 and redis.call('HMGET', cache.hash, unpack(fields))
+  -- If a read fails, no value may be left looking as if it were missing.
   for i = 1, count do
-    values[missing[i]] = stored[i] and cmsgpack.unpack(stored[i])
+    values[missing[i]] = nil
+  end
+  local stored, unpackValue = count > 0 and redis.call('HMGET', cache.hash, unpack(fields)), cmsgpack.unpack
+  for i = 1, count do
+    values[missing[i]] = stored[i] and unpackValue(stored[i])
   end
 end
 
@@ -46,10 +49,11 @@ end
 local function flush(cache)
   if next(cache.changed) then
     local values, prefix, written, deleted, count = cache.values, cache.prefix, {}, {}, 0
+    local pack = cmsgpack.pack
     for name in pairs(cache.changed) do
       local value = values[name]
       if value then
-        written[count + 1], written[count + 2], count = prefix .. name, cmsgpack.pack(value), count + 2
+        written[count + 1], written[count + 2], count = prefix .. name, pack(value), count + 2
       else
         deleted[#deleted + 1] = prefix .. name
       end

@@ -17,6 +17,6 @@ local function removeLeftovers()
     end
   end
   if firstScore() >= 0 then
-    redis.call('DEL', keys.rotation)
+    endRotation()
   end
 end

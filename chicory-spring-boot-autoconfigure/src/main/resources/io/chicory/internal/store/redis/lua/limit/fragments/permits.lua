@@ -106,7 +106,11 @@ function returnPermit(id, request)
       unreviewed[request.gate] = true
     end
     beginUse(id, request)
-    bucket.running, request.permit, request.begunAt, request.granted = bucket.running - 1, nil, nil, nil
+    bucket.running, request.permit = bucket.running - 1, nil
+    -- Assigning nil to a field that is absent would make Lua enlarge the table.
+    if request.begunAt or request.granted then
+      request.begunAt, request.granted = nil, nil
+    end
   end
   if request.total then
     returnTotalPermit(id)
@@ -119,7 +123,10 @@ function removePermitRequest(id)
   if request then
     local bucket, mayWait = touchBucket(request.gate), not request.permit
     returnPermit(id, request)
-    bucket.tickets, bucket.holder = bucket.tickets - 1, bucket.holder ~= id and bucket.holder or nil
+    bucket.tickets = bucket.tickets - 1
+    if bucket.holder == id then
+      bucket.holder = nil
+    end
     setCached(requests, id, false)
     if mayWait and request.turn then
       redis.call('ZREM', keys.throttled, throttledMember(id, request))

@@ -11,6 +11,7 @@ local MAX_EXAMINED = 100
 local function examine(name)
   local bucket = touchBucket(name)
   local rule = ruleOf(bucket)
+  expireUsage(name, bucket, rule.period)
   local first = nextWaitingTask(name, bucket, rule)
   local request = canAdmit(name, bucket, rule, first) and permitRequestOf((select(2, parseThrottled(name, first))))
   if request then
@@ -76,7 +77,9 @@ local function countReadyInBuckets()
     local count = math.min(math.floor(sum.count + 0.5), countWaitingUnder(limit),
       sum.total and freeInTotal(limit, sum.total, sum.cost) or math.huge)
     if count > 0 then
-      ready, oldest = ready + (limit ~= FAIRNESS and count or 0), math.min(oldest, sum.since / 1000)
+      local field = 'free\t' .. limit
+      local since = math.max(sum.since, rotationChanges[field] or redis.call('HGET', keys.rotation, field) or 0)
+      ready, oldest = ready + (limit ~= FAIRNESS and count or 0), math.min(oldest, since / 1000)
     end
   end
   return ready, oldest

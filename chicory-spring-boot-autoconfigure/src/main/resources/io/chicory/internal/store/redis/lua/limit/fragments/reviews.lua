@@ -4,7 +4,7 @@
 -- @include limit/fragments/key-controls
 -- @include limit/fragments/totals
 -- @keys index, throttled, dueBuckets
--- @exports nextWaitingTask, pauseEnd, canAdmit, closeBucket, openBucket, reviewChangedBuckets, loadDueBuckets
+-- @exports hasPermitFor, nextWaitingTask, pauseEnd, canAdmit, closeBucket, openBucket, reviewChangedBuckets, loadDueBuckets
 -- @exports saveBuckets
 
 -- Returns the member of the task that is next in a bucket. Under a concurrency of 1, a task that has begun
@@ -28,22 +28,28 @@ function pauseEnd(name, bucket)
   return ofKey and math.max(ofKey, ofLimit or 0) or ofLimit
 end
 
+-- Tells whether a bucket's numbers allow a permit for its next task. Uses that have left the window are removed
+-- only once they are in the way or are many, since removing many costs little more than removing one.
+function hasPermitFor(name, bucket, rule, first)
+  local request = rule.cost > 0 and permitRequestOf((select(2, parseThrottled(name, first))))
+  local cost = request and request.cost or 0
+  if bucket.calls < 64 and freePermits(bucket, rule, cost) >= 1 then
+    return true
+  end
+  expireUsage(name, bucket, rule.period)
+  return freePermits(bucket, rule, cost) >= 1
+end
+
 -- Tells whether a bucket can give a permit to its next task, whatever its total allows.
 function canAdmit(name, bucket, rule, first)
-  if rule.period > 0 or bucket.calls > 0 or bucket.spent > 0 then
-    expireUsage(name, bucket, rule.period)
-  end
-  if not first or pauseEnd(name, bucket) then
-    return false
-  end
-  local request = rule.cost > 0 and permitRequestOf((select(2, parseThrottled(name, first))))
-  return freePermits(bucket, rule, request and request.cost or 0) >= 1
+  return first and not pauseEnd(name, bucket) and hasPermitFor(name, bucket, rule, first)
 end
 
 -- Gives a bucket that cannot admit a task its review time, and deletes it if nothing refers to it.
 function closeBucket(name, bucket, rule, first)
   updateListing(name, bucket)
   local stopping, firstExpiry = countStopping(bucket)
+  expireUsage(name, bucket, rule.period)
   if bucket.calls == 0 and bucket.spent == 0 then
     bucket.oldestUse = nil
   end
@@ -68,7 +74,7 @@ function openBucket(name, bucket, rule, first)
     local _, awaitedRank, turn = parseAwaiting(bucket.awaiting)
     loadBucket(TOTAL_PREFIX .. limitOf(name), rule.total)
     if rule.total and rank == awaitedRank then
-      awaitTotal(name, bucket, awaitingMember(name, rank, turn, (permitRequestOf(id) or { cost = 1 }).cost))
+      awaitTotal(name, bucket, rank, awaitingMember(name, rank, turn, (permitRequestOf(id) or { cost = 1 }).cost))
       return
     end
     stopAwaitingTotal(bucket)
@@ -87,7 +93,15 @@ local function reviewBucket(name)
   else
     closeBucket(name, bucket, rule, first)
   end
-  return bucket
+end
+
+local function reviewTotal(name)
+  local total = touchBucket(name)
+  local rule = ruleOf(total)
+  expireUsage(name, total, rule.period)
+  trackRoom(name, total)
+  closeBucket(name, total, rule)
+  reopenAwaiting(string.sub(name, 3), total)
 end
 
 -- Totals come last, since the review of a key can change what waits for its total.
@@ -97,12 +111,10 @@ function reviewChangedBuckets()
     for name in pairs(unreviewed) do
       table.insert(string.sub(name, 1, 2) == TOTAL_PREFIX and totals or names, name)
     end
+    local review = names[1] and reviewBucket or reviewTotal
     for _, name in ipairs(names[1] and names or totals) do
       unreviewed[name] = nil
-      local bucket = reviewBucket(name)
-      if not names[1] then
-        reopenAwaiting(string.sub(name, 3), bucket)
-      end
+      review(name)
     end
   end
 end

@@ -1,5 +1,6 @@
 -- Keeps the bounds on all of a limit's keys together. A total is a bucket with the name '\t*<limit>' and no
--- waiting list. A task under a total holds a second permit, from that bucket.
+-- waiting list. A task under a total holds a second permit, from that bucket. The bucket's field 'full' is
+-- true while it has no room.
 --
 --   totalPermits   These permits, by the task's id. They are apart from the permit requests, so that a recovery
 --                  scan can find those of tasks that a process of format 1 has ended.
@@ -9,8 +10,8 @@
 --
 -- @include limit/fragments/due-buckets
 -- @include limit/fragments/usage
--- @keys totalPermits, awaitingTotal
--- @exports TOTAL_PREFIX, totalPermits, saveTotals, awaitingMember, parseAwaiting, isBefore, stopAwaitingTotal
+-- @keys totalPermits, awaitingTotal, rotation
+-- @exports trackRoom, rotationChanges, TOTAL_PREFIX, totalPermits, saveTotals, awaitingMember, parseAwaiting, isBefore, stopAwaitingTotal
 -- @exports awaitTotal, reopenAwaiting
 
 TOTAL_PREFIX = '\t*'
@@ -20,6 +21,8 @@ local AWAITING_REVIEW_MILLIS = 60000
 totalPermits = newCache(keys.totalPermits, '')
 -- The members that join the list (true) or leave it (false).
 local awaitingChanges = {}
+-- The fields to write to the rotation hash.
+rotationChanges = {}
 
 function saveTotals()
   flush(totalPermits)
@@ -30,6 +33,10 @@ function saveTotals()
       redis.call('ZREM', keys.awaitingTotal, member)
     end
     awaitingChanges[member] = nil
+  end
+  for field, value in pairs(rotationChanges) do
+    redis.call('HSET', keys.rotation, field, formatScore(value))
+    rotationChanges[field] = nil
   end
 end
 
@@ -57,10 +64,21 @@ function stopAwaitingTotal(bucket)
   end
 end
 
-function awaitTotal(name, bucket, member)
+function awaitTotal(name, bucket, rank, member)
   stopAwaitingTotal(bucket)
+  rotationChanges[rank] = lastTurn(rank)
   awaitingChanges[member], bucket.awaiting = true, member
   setScore(name, NOW_MILLIS + AWAITING_REVIEW_MILLIS)
+end
+
+-- Notes when a total stops being full, since a backlog that the total has held back lacks workers only from then.
+-- A total that was full of uses got room at its review time.
+function trackRoom(name, total)
+  local full = freePermits(total, ruleOf(total), 1) < 1
+  if total.full and not full then
+    rotationChanges['free\t' .. string.sub(name, 3)] = math.min(scoreOf(name) or NOW_MILLIS, NOW_MILLIS)
+  end
+  total.full = full or nil
 end
 
 -- Returns as many buckets to the rotation as the total has room for, in the order of their turns.

@@ -11,6 +11,8 @@ local newUses, expiredUses = {}, {}
 local expiriesLeft = 1000
 -- The buckets whose uses this script has read, as a set of names.
 local upToDate = {}
+-- The middle of a member that begins now and costs 1, which is slow to format for each task.
+local usualDetails
 
 local function flushUses()
   if newUses[1] then
@@ -26,7 +28,10 @@ function saveUsage()
 end
 
 local function usageMember(id, permit, at, calls, cost)
-  return permit.gate .. string.format('\n%016.0f %d %.0f ', at, calls, cost) .. id
+  local usual = at == NOW_MICROS and calls == 1 and cost == 1
+  local details = usual and usualDetails or string.format('\n%016.0f %d %.0f ', at, calls, cost)
+  usualDetails = usual and details or usualDetails
+  return permit.gate .. details .. id
 end
 
 local function addUse(member)
@@ -40,8 +45,8 @@ function expireUsage(name, bucket, period)
   if upToDate[name] or (bucket.oldestUse or 0) > cutoff then
     return
   end
-  upToDate[name] = true
-  local from, count = '[' .. name .. '\n', 2
+  upToDate[name] = period > 0 or nil
+  local from, count = '[' .. name .. '\n', 8
   while bucket.calls > 0 or bucket.spent > 0 do
     flushUses()
     local uses = redis.call('ZRANGEBYLEX', keys.usage, from, '(' .. name .. '\v', 'LIMIT', '0', count)
@@ -57,7 +62,7 @@ function expireUsage(name, bucket, period)
     if #uses < count then
       break
     end
-    from, count = '(' .. uses[count], math.min(count * 4, 64)
+    from, count = '(' .. uses[count], 64
   end
   bucket.oldestUse = nil
 end

@@ -8,14 +8,18 @@ local function holdMessage(id, priority, unknownSince, message)
   redis.call('HSET', keys.heldMessages, id, priority .. (unknownSince or '') .. '|' .. message)
 end
 
+-- Returns a held task's priority, its message and when it was first unknown, or nothing if the task is not held.
+local function readHeld(id)
+  local held = redis.call('HGET', keys.heldMessages, id)
+  if held then
+    local priority, unknownSince, start = string.match(held, '^([hnl])(%d*)|()')
+    return priority or 'n', string.sub(held, start or 1), unknownSince ~= '' and unknownSince or nil
+  end
+end
+
 -- Returns a held task's priority, and the fields for its stream entry as a list. For a task that is not
 -- held, it returns normal priority and no fields.
 local function readHeldMessage(id)
-  local held = redis.call('HGET', keys.heldMessages, id)
-  local priority, unknownSince, start = string.match(held or '', '^([hnl])(%d*)|()')
-  local fields = held and { 'data', string.sub(held, start or 1), 'task_id', id }
-  if priority and unknownSince ~= '' then
-    fields[5], fields[6] = 'unknown_since', unknownSince
-  end
-  return priority or 'n', fields
+  local priority, message, unknownSince = readHeld(id)
+  return priority or 'n', message and { 'data', message, 'task_id', id, unknownSince and 'unknown_since', unknownSince }
 end

@@ -40,7 +40,10 @@ local function deliver(receipt, fields, deliveryCount)
 end
 
 -- Delivers a task that needs no details.
-local function deliverUsual(receipt, id, message)
+local function deliverUsual(receipt, id, message, isUnlimited)
+  if isUnlimited then
+    unlimited[#unlimited + 1] = delivered
+  end
   delivered = delivered + 1
   receipts[delivered], indexKeys[delivered], messages[delivered] = receipt, id, message
   deliveredBytes = deliveredBytes + #message
