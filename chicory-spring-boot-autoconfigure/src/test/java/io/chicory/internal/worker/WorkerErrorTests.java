@@ -102,7 +102,7 @@ class WorkerErrorTests {
 	void workerAndProducerGoOnAfterTheIoThreadHasDied() {
 		App app = start();
 		app.run(TaskCall.of(BasicTasks::echo, "before"));
-		IoThreads.kill((RedisServer) new DirectFieldAccessor(this.faults.broker).getPropertyValue("server"));
+		IoThreads.kill((RedisServer) new DirectFieldAccessor(this.faults.broker).getPropertyValue("broker.server"));
 		await().ignoreException(EnqueueException.class)
 			.until(() -> app.run(TaskCall.of(BasicTasks::echo, "after")).equals("after"));
 	}
