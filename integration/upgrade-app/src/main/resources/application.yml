@@ -6,7 +6,7 @@ management:
 chicory:
   broker.redis.claim-min-idle-ms: 5s
   worker:
-    queue: default, flows, paused
+    queue: default, flows, paused, jobs
     concurrency: 12
   outbox:
     enabled: true
@@ -16,3 +16,8 @@ chicory:
   limits:
     tenant.concurrency: 1
     partner: { rate: 1, per: 10s }
+    ordered.concurrency: 1
+    pooled.concurrency: 3
+    metered: { rate: 8, per: 2s }
+    priced: { cost: 30, per: 2s }
+    plan.concurrency: 2

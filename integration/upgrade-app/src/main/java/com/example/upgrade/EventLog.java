@@ -1,5 +1,7 @@
 package com.example.upgrade;
 
+import java.time.Instant;
+
 import org.springframework.beans.factory.annotation.Value;
 import org.springframework.jdbc.core.JdbcTemplate;
 import org.springframework.stereotype.Component;
@@ -18,7 +20,7 @@ class EventLog {
 		this.jdbc = jdbc;
 		this.release = release;
 		jdbc.execute("create table if not exists events (position bigint generated always as identity,"
-				+ " kind varchar, subject varchar, release varchar)");
+				+ " kind varchar, subject varchar, release varchar, happened_at timestamp(6) with time zone)");
 	}
 
 	String release() {
@@ -26,7 +28,8 @@ class EventLog {
 	}
 
 	void add(String kind, String subject) {
-		this.jdbc.update("insert into events (kind, subject, release) values (?, ?, ?)", kind, subject, this.release);
+		this.jdbc.update("insert into events (kind, subject, release, happened_at) values (?, ?, ?, ?)", kind, subject,
+				this.release, Instant.now());
 	}
 
 }

@@ -4,10 +4,13 @@ import java.io.IOException;
 import java.net.InetAddress;
 import java.net.ServerSocket;
 import java.sql.SQLException;
+import java.time.Instant;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.UUID;
 
+import io.lettuce.core.RedisClient;
+import io.lettuce.core.api.sync.RedisCommands;
 import org.h2.tools.Server;
 import redis.embedded.RedisServer;
 
@@ -36,6 +39,8 @@ final class Deployment implements AutoCloseable {
 
 	private final RedisServer redis;
 
+	private final String redisUrl;
+
 	private final List<String> settings;
 
 	Deployment(boolean hashTags) throws IOException, SQLException {
@@ -44,7 +49,8 @@ final class Deployment implements AutoCloseable {
 		int port = freePort();
 		this.redis = RedisServer.newRedisServer().bind("127.0.0.1").port(port).setting("save \"\"").build();
 		this.redis.start();
-		this.settings = List.of("spring.data.redis.url=redis://127.0.0.1:" + port,
+		this.redisUrl = "redis://127.0.0.1:" + port;
+		this.settings = List.of("spring.data.redis.url=" + this.redisUrl,
 				"spring.datasource.url=jdbc:h2:tcp://127.0.0.1:" + this.databaseServer.getPort() + "/"
 						+ this.databaseName,
 				"spring.datasource.username=sa", "chicory.broker.redis.hash-tags=" + hashTags);
@@ -72,8 +78,22 @@ final class Deployment implements AutoCloseable {
 	}
 
 	List<Event> events() {
-		return new JdbcTemplate(this.database).query("select kind, subject, release from events order by position",
-				(row, number) -> new Event(row.getString(1), row.getString(2), row.getString(3)));
+		return new JdbcTemplate(this.database).query(
+				"select kind, subject, release, happened_at from events order by position",
+				(row, number) -> new Event(row.getString(1), row.getString(2), row.getString(3),
+						row.getObject(4, Instant.class)));
+	}
+
+	/** Returns a queue's Redis keys that never expire, apart from its empty streams. */
+	List<String> lastingKeysOf(String queue) {
+		try (RedisClient client = RedisClient.create(this.redisUrl)) {
+			RedisCommands<String, String> commands = client.connect().sync();
+			return commands.keys("*" + queue + "*")
+				.stream()
+				.filter((key) -> commands.ttl(key) == -1)
+				.filter((key) -> !commands.type(key).equals("stream") || commands.xlen(key) > 0)
+				.toList();
+		}
 	}
 
 	@Override
@@ -84,7 +104,7 @@ final class Deployment implements AutoCloseable {
 		this.database.destroy();
 	}
 
-	record Event(String kind, String subject, String release) {
+	record Event(String kind, String subject, String release, Instant time) {
 	}
 
 }
