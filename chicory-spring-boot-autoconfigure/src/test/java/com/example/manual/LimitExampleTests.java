@@ -3,6 +3,7 @@ package com.example.manual;
 import java.time.Duration;
 import java.util.Collections;
 import java.util.List;
+import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.concurrent.atomic.AtomicBoolean;
 
 import org.junit.jupiter.api.Test;
@@ -26,7 +27,8 @@ import static org.assertj.core.api.Assertions.assertThat;
 @SpringBootTest(properties = { "chicory.limits.llm.rate=50", "chicory.limits.llm.cost=80000",
 		"chicory.limits.llm.per=1m", "chicory.limits.tenant.concurrency=2" })
 @AutoConfigureTaskTester
-@Import({ LimitExampleTests.Summaries.class, LimitExampleTests.Model.class, LimitExampleTests.Exports.class })
+@Import({ LimitExampleTests.Summaries.class, LimitExampleTests.Model.class, LimitExampleTests.Exports.class,
+		LimitExampleTests.Reports.class })
 class LimitExampleTests {
 
 	@Test
@@ -55,6 +57,28 @@ class LimitExampleTests {
 			assertThat(handles).filteredOn((handle) -> handle.state() == TaskState.SUCCESS).hasSize(started);
 			tester.advance(Duration.ofSeconds(30));
 		}
+	}
+
+	@Test
+	void quietTenantDoesNotWaitForABusyOnesBacklog(@Autowired TaskClient tasks, @Autowired TaskTester tester,
+			@Autowired Reports reports) {
+		for (long reportId = 1; reportId <= 4; reportId++) {
+			String tenantId = (reportId < 4) ? "busy" : "quiet";
+			tasks.enqueue(TaskCall.of(Reports::build, reportId).withFairnessKey(tenantId));
+		}
+		tester.runUntilIdle();
+		assertThat(reports.built).containsExactly(1L, 4L, 2L, 3L);
+	}
+
+	static class Reports {
+
+		final List<Long> built = new CopyOnWriteArrayList<>();
+
+		@ChicoryTask
+		public void build(long reportId) {
+			this.built.add(reportId);
+		}
+
 	}
 
 	record Summaries(Model model) {

@@ -106,11 +106,13 @@ class Format1ReadingTests {
 
 	@Test
 	void queuesCountTheirTasks() {
+		// The period that throttled the task "over-rate" is long over, so that task is
+		// ready.
 		assertThat(this.admin.queues())
 			.extracting(QueueInfo::name, QueueInfo::ready, QueueInfo::scheduled, QueueInfo::throttled,
 					QueueInfo::running, QueueInfo::waiting, QueueInfo::deadLetters, QueueInfo::paused)
 			.containsExactly(tuple("default", 17L, 2L, 0L, 2L, 0L, 5L, false),
-					tuple("flows", 3L, 0L, 0L, 1L, 3L, 1L, false), tuple("limited", 1L, 0L, 4L, 1L, 0L, 0L, false),
+					tuple("flows", 3L, 0L, 0L, 1L, 3L, 1L, false), tuple("limited", 2L, 0L, 3L, 1L, 0L, 0L, false),
 					tuple("partners", 0L, 1L, 0L, 0L, 0L, 0L, false), tuple("paused", 2L, 0L, 0L, 0L, 0L, 0L, true));
 	}
 

@@ -50,7 +50,17 @@ for _, code in ipairs(READY_STREAMS) do
     end
   end
 end
+
+-- With no worker left, nothing takes back the permits of one that died. The backlog behind those permits lacks
+-- only a worker, so it ages from the last renewal of a lease.
+local hasActiveConsumer = redis.call('EXISTS', keys.activeSince) == 1
+if throttled > 0 and not hasActiveConsumer then
+  for _, stream in ipairs({ STREAMS.a, STREAMS.s }) do
+    local lease = groupInfo(stream) and redis.call('XPENDING', stream, args.group, '-', '+', 1)[1]
+    oldest = math.min(oldest, NOW_SECONDS - (lease and lease[3] or 0) / 1000)
+  end
+end
 return reply { ready = ready, delayed = delayed, throttled = throttled, running = running,
   suspended = suspended, deadLetters = redis.call('XLEN', keys.deadLetters),
   oldestReadyMillis = math.floor((NOW_SECONDS - oldest) * 1000),
-  hasActiveConsumer = redis.call('EXISTS', keys.activeSince) == 1, paused = redis.call('EXISTS', keys.paused) == 1 }
+  hasActiveConsumer = hasActiveConsumer, paused = redis.call('EXISTS', keys.paused) == 1 }

@@ -43,7 +43,7 @@ local function sampleOpenBuckets()
   local open, firstDue = redis.call('ZCOUNT', keys.dueBuckets, '-inf', '(0'), loadDueBuckets()
   local weight = open / math.max(#names, 1)
   preload(buckets, names)
-  reviewChangedBuckets()
+  reviewChangedBuckets(true)
   local weights = {}
   for name, due in pairs(newScores) do
     weights[name] = due and due < 0 and 1 or nil

@@ -57,7 +57,8 @@ function closeBucket(name, bucket, rule, first)
   local useExpiry = bucket.oldestUse and math.ceil((bucket.oldestUse + rule.period) / 1000)
   local due = math.min(pausedUntil or useExpiry or math.huge, firstExpiry or math.huge)
   setScore(name, due < math.huge and due)
-  if bucket.awaiting then
+  -- The room that the total had for this bucket may go to another.
+  if bucket.awaiting or rule.total then
     stopAwaitingTotal(bucket)
     loadBucket(TOTAL_PREFIX .. limitOf(name), rule.total)
   end
@@ -104,12 +105,16 @@ local function reviewTotal(name)
   reopenAwaiting(string.sub(name, 3), total)
 end
 
--- Totals come last, since the review of a key can change what waits for its total.
-function reviewChangedBuckets()
+-- Totals come last, since the review of a key can change what waits for its total. A script that only looks
+-- passes true, and must not call saveBuckets.
+function reviewChangedBuckets(readOnly)
   while next(unreviewed) do
     local names, totals = {}, {}
     for name in pairs(unreviewed) do
       table.insert(string.sub(name, 1, 2) == TOTAL_PREFIX and totals or names, name)
+    end
+    if not (names[1] or readOnly) then
+      saveTotals()
     end
     local review = names[1] and reviewBucket or reviewTotal
     for _, name in ipairs(names[1] and names or totals) do
