@@ -1,8 +1,11 @@
 package io.chicory.docs;
 
+import java.io.IOException;
+import java.time.Duration;
 import java.util.Collections;
 import java.util.List;
 import java.util.Map;
+import java.util.concurrent.Semaphore;
 import java.util.concurrent.TimeUnit;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
@@ -15,6 +18,7 @@ import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.ValueSource;
 
 import org.springframework.boot.autoconfigure.ImportAutoConfiguration;
 import org.springframework.boot.builder.SpringApplicationBuilder;
@@ -28,7 +32,9 @@ import io.chicory.internal.actuate.QueueMeters;
 import io.chicory.internal.store.Broker;
 import io.chicory.testing.App;
 import io.chicory.testing.Apps;
+import io.chicory.testing.FaultyProxy;
 import io.chicory.testing.TaskLatch;
+import io.chicory.testing.TestRedis;
 
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
@@ -82,11 +88,7 @@ class BacklogRuleTests {
 	@Test
 	void workersThatTheScalingRuleAsksForEndTheAlert() {
 		String limit = "chicory.limits.tenant.concurrency=4";
-		App console = this.apps.with(Jobs.class, Actuator.class)
-			.customize(this::shareLatch)
-			.producerOnly()
-			.set(limit)
-			.start();
+		App console = startConsole(limit);
 		Stream.of("a", "b", "c").forEach((key) -> enqueue(console, 10, limited(key)));
 		await().until(() -> read(console).alerts());
 		assertThat(health(console)).containsEntry("queuesWithoutWorker", List.of(QUEUE));
@@ -113,7 +115,7 @@ class BacklogRuleTests {
 	}
 
 	@ParameterizedTest
-	@CsvSource({ "redis", "memory" })
+	@ValueSource(strings = { "redis", "memory" })
 	void raisingAKeysLimitBeyondTheWorkersTriggersBothRules(String broker) {
 		App app = startWorker("chicory.broker.type=" + broker, "chicory.limits.tenant.concurrency=1");
 		enqueue(app, 50, limited("a"));
@@ -122,6 +124,51 @@ class BacklogRuleTests {
 		this.latch.awaitCallers(SLOTS);
 		await().until(() -> read(app).alerts());
 		assertThat(read(app).workersWanted()).isEqualTo(5);
+	}
+
+	@ParameterizedTest
+	@ValueSource(strings = { "redis", "memory" })
+	void backlogAgesWhileTooFewWorkersKeepFinishingTasks(String broker) {
+		App app = startWorker("chicory.broker.type=" + broker, "chicory.limits.tenant.concurrency=4");
+		Stream.of("a", "b", "c").forEach((key) -> enqueue(app, 300, TaskCall.of(Jobs::paced).withLimitKey(key)));
+		Semaphore finishes = app.bean(Jobs.class).finishes;
+		await().pollInterval(Duration.ofMillis(50)).until(() -> {
+			finishes.release();
+			return read(app).alerts() && app.worker().stats().tasksProcessed() > 12;
+		});
+	}
+
+	@ParameterizedTest
+	@ValueSource(strings = { "redis", "memory" })
+	void backlogAgesOnceItsRateAllowsMoreThoughNoWorkerIsLeftToNotice(String broker) {
+		App app = startWorker("chicory.broker.type=" + broker, "chicory.limits.tenant.rate=2",
+				"chicory.limits.tenant.per=500ms");
+		this.latch.open();
+		enqueue(app, 200, limited("a"));
+		this.latch.awaitCallers(2);
+		app.worker().stop();
+		await().until(() -> read(app).alerts());
+		assertThat(app.admin().queue(QUEUE).ready()).isEqualTo(2);
+	}
+
+	@Test
+	void backlogAgesIfItsOnlyWorkerIsLostWithAllThePermits() throws IOException {
+		String limit = "chicory.limits.tenant.concurrency=1";
+		App console = startConsole(limit);
+		enqueue(console, 50, limited("a"));
+		try (FaultyProxy proxy = new FaultyProxy(TestRedis.shared());
+				App worker = startWorker(limit, "chicory.broker.redis.url=" + proxy.url(),
+						"chicory.broker.redis.claim-min-idle-ms=1000")) {
+			this.latch.awaitCallers(1);
+			proxy.goDown();
+			await().until(() -> read(console).alerts());
+			assertThat(read(console).workersWanted()).isOne();
+			proxy.comeUp();
+		}
+	}
+
+	private App startConsole(String limit) {
+		return this.apps.with(Jobs.class, Actuator.class).customize(this::shareLatch).producerOnly().set(limit).start();
 	}
 
 	private App startWorker(String... properties) {
@@ -187,6 +234,8 @@ class BacklogRuleTests {
 
 	static class Jobs {
 
+		final Semaphore finishes = new Semaphore(0);
+
 		private final TaskLatch latch;
 
 		Jobs(TaskLatch latch) {
@@ -196,6 +245,11 @@ class BacklogRuleTests {
 		@ChicoryTask(queue = QUEUE, limit = "tenant")
 		void limited() throws InterruptedException {
 			this.latch.awaitOpen();
+		}
+
+		@ChicoryTask(queue = QUEUE, limit = "tenant")
+		void paced() throws InterruptedException {
+			this.finishes.acquire();
 		}
 
 		@ChicoryTask(queue = QUEUE)

@@ -1,6 +1,7 @@
 package io.chicory.listing;
 
 import java.time.Duration;
+import java.time.Instant;
 import java.util.List;
 import java.util.Locale;
 import java.util.Set;
@@ -56,13 +57,16 @@ final class MeterEntries {
 			nap.get(TestTimeout.WAIT);
 			TaskHandle<Void> snoozed = app.enqueue(TaskCall.of(MeteredTasks::snooze));
 			await().until(() -> snoozed.state() == TaskState.SCHEDULED);
+			app.enqueue(TaskCall.of(MeteredTasks::nap).withEta(Instant.EPOCH).withExpiry(Duration.ofSeconds(1)));
+			await().until(() -> registry.find("chicory.task.execution").tag("outcome", "expired").timer() != null);
 			app.failureOf(TaskCall.of(MeteredTasks::fail));
 			app.failureOf(TaskCall.of(MeteredTasks::fail));
 			app.enqueue(TaskCall.of(MeteredTasks::block));
 			app.bean(MeteredTasks.class).latch.awaitCallers(1);
 			app.worker().stop();
 			await("every attempt that started has been timed")
-				.until(() -> count(registry, "chicory.task.execution") >= count(registry, "chicory.task.wait"));
+				// The expired task is timed too, though it never started.
+				.until(() -> count(registry, "chicory.task.execution") > count(registry, "chicory.task.wait"));
 			return Stream
 				.concat(registry.getMeters().stream().flatMap(MeterEntries::entries),
 						Stream.of(TaskObservation.values()).flatMap(MeterEntries::entries))

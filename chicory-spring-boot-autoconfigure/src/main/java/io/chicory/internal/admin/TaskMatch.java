@@ -36,7 +36,7 @@ record TaskMatch(TaskSummary summary, LenientMessageReader message, String queue
 		return new TaskMatch(new TaskSummary(id, message.name(), queue, task.state(), task.priority(), task.throttled(),
 				message.retries(), task.time(), truncate(message.arguments(), MAX_SUMMARY_CHARS),
 				(lastError != null) ? lastError.type() : null, (lastError != null) ? lastError.message() : null,
-				message.limitKey(), message.fairnessKey(), null), message, queue, task, null);
+				message.limitKey(), message.fairnessKey(), message.expiry()), message, queue, task, null);
 	}
 
 	static TaskMatch of(DeadLetter deadLetter) {
@@ -45,7 +45,7 @@ record TaskMatch(TaskSummary summary, LenientMessageReader message, String queue
 				new TaskSummary(deadLetter.taskId(), deadLetter.taskName(), deadLetter.queue(), TaskState.DEAD_LETTERED,
 						null, false, deadLetter.retries(), deadLetter.failedAt(),
 						truncate(message.arguments(), MAX_SUMMARY_CHARS), deadLetter.errorType(),
-						deadLetter.errorMessage(), message.limitKey(), message.fairnessKey(), null),
+						deadLetter.errorMessage(), message.limitKey(), message.fairnessKey(), message.expiry()),
 				message, deadLetter.queue(), null, deadLetter);
 	}
 

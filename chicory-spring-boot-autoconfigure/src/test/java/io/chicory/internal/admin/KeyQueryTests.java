@@ -12,6 +12,8 @@ import org.junit.jupiter.params.provider.ValueSource;
 
 import io.chicory.ChicoryTask;
 import io.chicory.TaskCall;
+import io.chicory.TaskExpiredException;
+import io.chicory.TaskHandle;
 import io.chicory.TaskState;
 import io.chicory.admin.QueueInfo;
 import io.chicory.admin.TaskAdmin;
@@ -27,10 +29,11 @@ import static org.awaitility.Awaitility.await;
 
 /**
  * Tests how {@link TaskAdmin} finds, shows and changes tasks by their limit keys and
- * fairness keys, on both brokers.
+ * fairness keys, on both brokers and with encryption.
  */
 @ParameterizedClass
-@ValueSource(strings = { "redis", "memory" })
+@ValueSource(strings = { "chicory.broker.type=redis", "chicory.broker.type=memory",
+		"chicory.encryption.keys=AAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAE=" })
 class KeyQueryTests {
 
 	private static final LongConsumer IGNORE_PROGRESS = (count) -> {
@@ -50,9 +53,9 @@ class KeyQueryTests {
 
 	private final TaskAdmin admin;
 
-	KeyQueryTests(String broker) {
+	KeyQueryTests(String store) {
 		this.app = this.apps.with(Jobs.class)
-			.set("chicory.broker.type=" + broker, "chicory.limits.serial.concurrency=1", "chicory.retry.max-retries=0",
+			.set(store, "chicory.limits.serial.concurrency=1", "chicory.retry.max-retries=0",
 					"chicory.worker.concurrency=" + SLOTS, "chicory.worker.prefetch=0")
 			.start();
 		this.admin = this.app.admin();
@@ -115,6 +118,19 @@ class KeyQueryTests {
 		assertThat(this.admin.deleteDeadLetters(ALL.withFairnessKey("a"), IGNORE_PROGRESS)).isOne();
 		assertThat(search(ALL)).extracting(TaskSummary::id, TaskSummary::state, TaskSummary::limitKey)
 			.containsExactly(tuple("one", TaskState.PENDING, "a"), tuple("three", TaskState.DEAD_LETTERED, null));
+	}
+
+	@Test
+	void summaryHasTheExpiryAndThenTheReasonForTheCancellation() {
+		this.admin.pauseQueue("default");
+		this.app.enqueue(TaskCall.of(Jobs::hold).withExpiry(Duration.ofHours(1)).withId("patient"));
+		TaskHandle<Void> late = this.app.enqueue(TaskCall.of(Jobs::hold).withExpiry(Duration.ofMillis(1)));
+		assertThat(summary("patient").expiry()).hasHours(1);
+		this.admin.handle("patient").cancel();
+		this.admin.resumeQueue("default");
+		await().until(() -> late.state() == TaskState.CANCELLED);
+		assertThat(summary(late.id()).errorType()).isEqualTo(TaskExpiredException.class.getName());
+		assertThat(summary("patient").errorType()).isNull();
 	}
 
 	static class Jobs {

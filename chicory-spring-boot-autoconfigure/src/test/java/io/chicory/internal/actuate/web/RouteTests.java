@@ -142,11 +142,14 @@ class RouteTests {
 	@Test
 	void tasksAreFoundAndCancelledByKey() {
 		TaskCall<Void> export = TaskCall.of(ShopTasks::export).withDelay(LATER);
-		app.tasks().enqueueAll(List.of(export.withLimitKey("k1").withFairnessKey("k2"), export.withLimitKey("k2")));
+		app.tasks()
+			.enqueueAll(List.of(export.withLimitKey("k1").withFairnessKey("k2").withExpiry(LATER),
+					export.withLimitKey("k2")));
 		JsonNode found = client.get("tasks?limitKey=k1").get("tasks");
 		assertThat(found).singleElement()
-			.extracting((task) -> List.of(task.get("limitKey").asString(), task.get("fairnessKey").asString()))
-			.isEqualTo(List.of("k1", "k2"));
+			.extracting((task) -> List.of(task.get("limitKey").asString(), task.get("fairnessKey").asString(),
+					task.get("expiry").asString()))
+			.isEqualTo(List.of("k1", "k2", "PT1H"));
 		assertThat(client.get("tasks?fairnessKey=k2").get("tasks")).isEqualTo(found);
 		assertThat(client.postAndCountChanges("tasks", "action", "cancel-matching", "fairnessKey", "k2")).isOne();
 		assertThat(client.postAndCountChanges("tasks", "action", "cancel-matching", "limitKey", "k2")).isOne();
