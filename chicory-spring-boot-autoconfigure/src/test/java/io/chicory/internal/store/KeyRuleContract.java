@@ -162,6 +162,18 @@ public abstract class KeyRuleContract extends TotalContract {
 
 	@ParameterizedTest
 	@ValueSource(booleans = { true, false })
+	void totalsFreePermitPassesToTheNextKeyIfTheFirstIsPausedOrEmptied(boolean paused) {
+		Limit limit = withTotal(ROOMY, 0, 0, Duration.ZERO, 1);
+		Stream.of("a", "b", "c").forEach((key) -> enqueue(backlog(limit, key, 1)));
+		TestConsumer consumer = consumer();
+		consumer.settle(success(consumer.fetch(9).get(0), "1"));
+		assertThat(paused ? setPaused(limit, "b", true) : cancel("b1")).isTrue();
+		assertThat(depth().ready()).isOne();
+		assertThat(ids(consumer.fetch(9))).containsExactly("c1");
+	}
+
+	@ParameterizedTest
+	@ValueSource(booleans = { true, false })
 	void taskPausesItsOwnKeyForAWhile(boolean limited) {
 		Limit limit = limited ? ROOMY : Limit.FAIRNESS;
 		Duration pause = Duration.ofMillis(150);
