@@ -38,8 +38,7 @@ final class ArgumentCorrector {
 	}
 
 	// Rewriting a message that cannot be read in full, such as one whose encryption key
-	// is
-	// missing, could destroy the part that was not read.
+	// is missing, could destroy the part that was not read.
 	private static Message decode(DeadLetter deadLetter) {
 		try {
 			Message message = MessageCodec.decode(deadLetter.data());

@@ -47,8 +47,7 @@ final class BulkTaskActions {
 		Assert.isTrue(query.state() != TaskState.DEAD_LETTERED,
 				"A dead letter has ended, so it cannot be cancelled. Delete it");
 		// Running tasks go last. Cancelling one frees its slot and its permit for a
-		// waiting
-		// task, which would start where the scan has already been.
+		// waiting task, which would start where the scan has already been.
 		long waiting = forEachMatch(query, Set.of(TaskState.DEAD_LETTERED, TaskState.STARTED), progress, this::cancel);
 		if (!includeRunning || (query.state() != null && query.state() != TaskState.STARTED)) {
 			return waiting;
