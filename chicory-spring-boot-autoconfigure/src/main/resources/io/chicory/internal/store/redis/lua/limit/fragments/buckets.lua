@@ -71,7 +71,10 @@ function touchBucket(name, rule)
   if not bucket then
     bucket = getCached(buckets, name)
       or { rule = rule or '0 0 0 0', tickets = 0, running = 0, calls = 0, spent = 0, turn = 0 }
-    bucket.rule = next(workerRules) and workerRules[limitOf(name)] or bucket.rule
+    local workerRule = next(workerRules) and workerRules[limitOf(name)]
+    if workerRule and workerRule ~= bucket.rule then
+      bucket.rule, unreviewed[name] = workerRule, true
+    end
     buckets.values[name], buckets.changed[name] = bucket, true
   end
   return bucket

@@ -101,8 +101,10 @@ function returnPermit(id, request)
   if request.permit then
     local bucket = touchBucket(request.gate)
     local concurrency = ruleOf(bucket).concurrency
-    -- A bucket that had a permit to spare stays as open or as closed as it was.
-    if bucket.holder or bucket.stopping or (concurrency > 0 and bucket.running >= concurrency) then
+    -- A bucket that had a permit to spare stays as open or as closed as it was. But a worker of format 1 may have
+    -- closed a key whose own numbers leave it one.
+    if bucket.holder or bucket.stopping or bucket.override
+        or (concurrency > 0 and bucket.running >= concurrency) then
       unreviewed[request.gate] = true
     end
     beginUse(id, request)
