@@ -2,6 +2,7 @@ package com.example.upgrade;
 
 import java.time.Duration;
 import java.util.List;
+import java.util.Objects;
 
 import org.springframework.expression.spel.standard.SpelExpressionParser;
 import org.springframework.expression.spel.support.StandardEvaluationContext;
@@ -95,7 +96,7 @@ class JobController {
 	private static Object callTodaysApi(Object target, String call, Object value) {
 		StandardEvaluationContext context = new StandardEvaluationContext(target);
 		context.setVariable("value", value);
-		return new SpelExpressionParser().parseExpression(call).getValue(context);
+		return Objects.requireNonNull(new SpelExpressionParser().parseExpression(call).getValue(context));
 	}
 
 }
