@@ -56,6 +56,11 @@ class BadLimitTests {
 					limits.a.cost=0 limits.a.per=1s | chicory.limits[a].cost
 					limits.a.concurrency=0 | chicory.limits[a].concurrency
 					limits.a.concurrency=1 limits.a.rat=5 | chicory.limits.a.rat is not a setting of a limit
+					limits.a.total.rate=5 | chicory.limits[a].total has a rate or a cost, but no period
+					limits.a.per=1s limits.a.total.concurrency=1 | chicory.limits[a] has a period, but no rate or cost
+					limits.a.per=1s limits.a.total.rate=0 | chicory.limits[a].total.rate
+					limits.a.concurrency=1 limits.a.total.concurrenc=5 | chicory.limits.a.total.concurrenc is not a setting
+					limits.a.concurrency=1 limits.a.total=5 | chicory.limits.a.total
 					limits.a=5 | chicory.limits.a
 					limits.open.ai.concurrency=1 | square brackets
 					limits[a/b].concurrency=1 | a/b
@@ -70,13 +75,21 @@ class BadLimitTests {
 	}
 
 	@Test
+	void costAboveTheTotalsIsRefused() {
+		App app = this.apps.with(BasicTasks.class).set(LIMITED).set("chicory.limits.llm.total.cost=50").start();
+		assertThatExceptionOfType(TaskValidationException.class).isThrownBy(() -> app.enqueue(ECHO.withCost(51)))
+			.withMessageContaining("its cost of 51 is above the 50");
+	}
+
+	@Test
 	void callThatItsLimitCouldNeverAdmitIsRefusedWithTheCause() {
 		App app = this.apps.with(BasicTasks.class).set(LIMITED).start();
 		Map.of(ECHO.withCost(101), "its cost of 101 is above the 100 that limit 'llm' allows", ECHO.withQueue("other"),
 				"its limit 'llm' belongs to queue 'default'", ECHO.withLimitKey(""), "its limit key must be",
 				ECHO.withLimitKey("a\nb"), "its limit key must be", ECHO.withLimitKey("k".repeat(201)),
-				"its limit key must be", ECHO.debounce("k", Duration.ZERO).withId("id"),
-				"a debounced call cannot have an id", TaskCall.of(BasicTasks::hold).withCost(1), "it has no limit",
+				"its limit key must be", ECHO.withFairnessKey("a\tb"), "its fairness key must be",
+				ECHO.debounce("k", Duration.ZERO).withId("id"), "a debounced call cannot have an id",
+				TaskCall.of(BasicTasks::hold).withCost(1), "it has no limit",
 				TaskCall.of(BasicTasks::hold).withLimitKey("a"), "it has no limit")
 			.forEach((call, cause) -> assertThatExceptionOfType(TaskValidationException.class)
 				.isThrownBy(() -> app.tasks().enqueueAll(List.of(ECHO, call)))

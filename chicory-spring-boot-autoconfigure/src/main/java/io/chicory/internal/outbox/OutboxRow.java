@@ -93,8 +93,7 @@ record OutboxRow(long rowId, String token, String taskId, String queue, String o
 	}
 
 	// The time that a call has spent in the outbox counts against its expiry. An expiry
-	// that counts from an eta is
-	// a fixed time already.
+	// that counts from an eta is a fixed time already.
 	private static @Nullable Duration remainingExpiry(JsonNode json) {
 		if (!json.has("expiry")) {
 			return null;

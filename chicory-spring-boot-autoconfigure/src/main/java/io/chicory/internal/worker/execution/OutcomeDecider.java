@@ -103,9 +103,8 @@ final class OutcomeDecider {
 			choice = this.chosen;
 			warned = this.warnings;
 		}
-		// A task that has suspended itself or snoozed has finished this attempt's work,
-		// so
-		// a late timeout or shutdown changes nothing.
+		// A task that has suspended itself or snoozed has done this attempt's work.
+		// So a late timeout or shutdown changes nothing.
 		if (stop != LeasedTask.StopReason.LEASE_LOST
 				&& (choice instanceof Outcome.Suspended || choice instanceof Outcome.Snoozed)) {
 			return choice;

@@ -81,6 +81,29 @@ class LimitLoadTests extends StoreFixture {
 	}
 
 	@Test
+	void plainTasksBesideThrottledOnesCostNoCommandEach() {
+		TestConsumer consumer = consumer(HOURLY);
+		throttleKeys(consumer, 10);
+		assertThat(costOfDraining(consumer, 30, (i) -> null)).isEqualTo(costOfDraining(consumer, 3, (i) -> null));
+	}
+
+	@Test
+	void taskOfABusyKeyCostsTwoCommands() {
+		TestConsumer consumer = consumer();
+		IntFunction<PermitRequest> threeKeys = (i) -> new PermitRequest(Limit.FAIRNESS, "key " + i % 3, 1);
+		long extra = total(costOfDraining(consumer, 30, threeKeys)) - total(costOfDraining(consumer, 6, threeKeys));
+		assertThat(extra).isEqualTo(2 * 24 * ROUNDS);
+	}
+
+	// Each round settles what it has fetched from a backlog that never runs out.
+	private Map<String, Long> costOfDraining(TestConsumer consumer, int batch,
+			IntFunction<PermitRequest> permitRequest) {
+		add((int) (ROUNDS + 2) * batch, permitRequest);
+		return cost(() -> consumer.poll(0,
+				consumer.fetch(batch).stream().map(LimitLoadTests::finish).toArray(Settlement[]::new)));
+	}
+
+	@Test
 	void randomTrafficLeavesNothingBehind() {
 		new RandomTraffic(this, 7, SERIAL, new Limit("pair", 0, 0, Duration.ZERO, 2)).run();
 		assertThat(REDIS.commands().keys(this.stores.prefix + ":*")).isNotEmpty()

@@ -152,6 +152,22 @@ class LuaScriptTests {
 		assertThat(run(script.newCall().set("step", 3)).number("count")).isEqualTo(3);
 	}
 
+	@Test
+	void fragmentWithExportsKeepsItsOtherNamesToItself() {
+		LuaScript script = new LuaScript("main", Map.of("main", """
+				-- @reply count number
+				local step = 100
+				-- @include counter
+				return reply { count = step + count() }
+				""", "counter", """
+				-- @exports count
+				local step = 3
+				function count() return step end
+				""")::get);
+
+		assertThat(run(script.newCall()).number("count")).isEqualTo(103);
+	}
+
 	@ParameterizedTest
 	@CsvSource({ "command, fragments/broken.lua:5", "lua, fragments/broken.lua:7", "main, main.lua:4" })
 	void errorNamesItsFileAndLineWhetherOrNotRedisHasCachedTheScript(String fault, String position) {

@@ -1,5 +1,6 @@
 -- Keeps the MessagePack values of a hash in Lua while a script runs. Each value is read and unpacked once,
--- and all the changed values are packed and written together at the end.
+-- and all the changed values are packed and written together at the end. Changes to sorted sets can wait
+-- until then too.
 
 -- A value's field in the hash is the prefix and the value's name. The cache holds false for a missing value.
 local function newCache(hash, prefix)
@@ -44,6 +45,18 @@ end
 -- Runs a command that takes a key and a list, unless the list is empty.
 local function callWithAll(command, key, list)
   return list[1] and redis.call(command, key, unpack(list))
+end
+
+-- Applies a table of changes to a sorted set whose scores are all 0. A member joins for true, and leaves for false.
+local function saveMembers(set, changes)
+  for member, joins in pairs(changes) do
+    if joins then
+      redis.call('ZADD', set, 0, member)
+    else
+      redis.call('ZREM', set, member)
+    end
+    changes[member] = nil
+  end
 end
 
 local function flush(cache)

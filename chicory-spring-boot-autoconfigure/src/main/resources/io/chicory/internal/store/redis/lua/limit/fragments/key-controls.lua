@@ -19,14 +19,7 @@ function updateListing(name, bucket)
 end
 
 function saveListings()
-  for name, listed in pairs(listChanges) do
-    if listed then
-      redis.call('ZADD', keys.controlledKeys, 0, name)
-    else
-      redis.call('ZREM', keys.controlledKeys, name)
-    end
-    listChanges[name] = nil
-  end
+  saveMembers(keys.controlledKeys, listChanges)
 end
 
 function controlledBucketsOf(limit, count)

@@ -26,14 +26,7 @@ rotationChanges = {}
 
 function saveTotals()
   flush(totalPermits)
-  for member, joins in pairs(awaitingChanges) do
-    if joins then
-      redis.call('ZADD', keys.awaitingTotal, 0, member)
-    else
-      redis.call('ZREM', keys.awaitingTotal, member)
-    end
-    awaitingChanges[member] = nil
-  end
+  saveMembers(keys.awaitingTotal, awaitingChanges)
   for field, value in pairs(rotationChanges) do
     redis.call('HSET', keys.rotation, field, formatScore(value))
     rotationChanges[field] = nil
