@@ -80,7 +80,7 @@ class Format1WorkTests {
 		finishSchedules(scheduledTimes);
 		cancelWhatWaitsForACentury();
 
-		assertNothingIsLeft(0, "chicory:queues", "chicory:gates:partners", "chicory:schedules:default",
+		this.environment.assertNothingIsLeft(0, "chicory:queues", "chicory:gates:partners", "chicory:schedules:default",
 				"chicory:schedules:default:ids", "chicory:schedules:default:due:shop");
 		Queue<String> ran = this.app.bean(Shop.class).ran;
 		assertThat(ran).containsExactlyInAnyOrder("ready-high", "ready-normal", "ready-low", "leased", "delayed",
@@ -96,9 +96,9 @@ class Format1WorkTests {
 	void followUpsAndPendingResultsOfADeadWorkerAreDelivered() {
 		this.app = start(this.environment.withSeparateBackend(this.url, Shop.class));
 		assertResult("elder", "last words, old receipt");
-		assertNothingIsLeft(1, "chicory:queues", "chicory:schedules:{default}", "chicory:schedules:{default}:ids",
-				"chicory:schedules:{default}:due:shop");
-		assertNothingIsLeft(2);
+		this.environment.assertNothingIsLeft(1, "chicory:queues", "chicory:schedules:{default}",
+				"chicory:schedules:{default}:ids", "chicory:schedules:{default}:due:shop");
+		this.environment.assertNothingIsLeft(2);
 		assertResult(this.app.admin().task("elder").orElseThrow().children().get(0).id(), "last words, old receipt");
 		assertThat(this.app.bean(Shop.class).ran).isEmpty();
 	}
@@ -168,7 +168,7 @@ class Format1WorkTests {
 	}
 
 	private void finishOutbox() {
-		await().until(() -> this.environment.jdbc().queryForList("select id from chicory_outbox").isEmpty());
+		this.environment.awaitEmptyOutbox();
 		assertResult("row-limited", "did row-limited");
 		assertThat(this.app.admin().task("row-delayed").orElseThrow().summary().priority()).isEqualTo(Priority.HIGH);
 		assertThat(this.app.enqueue(TaskCall.of(Shop::echo, "same key").unique("row")).id()).isEqualTo("row-delayed");
@@ -208,23 +208,6 @@ class Format1WorkTests {
 		assertThatExceptionOfType(TaskFailedException.class).as(id)
 			.isThrownBy(() -> handle(id).get(TestTimeout.WAIT))
 			.withMessageContaining(reason);
-	}
-
-	/**
-	 * Waits until every key except the given keys has an expiry or is an empty stream.
-	 * Then checks that the keys that the workers have written are documented too.
-	 */
-	private void assertNothingIsLeft(int database, String... lasting) {
-		try (RedisDump redis = new RedisDump(this.environment.redis, database)) {
-			await().untilAsserted(
-					() -> assertThat(redis.keys()).filteredOn((key) -> !redis.expires(key) && !redis.isEmpty(key))
-						.containsExactlyInAnyOrder(lasting));
-			DocumentedKeys.assertDocumented(redis.keys()
-				.stream()
-				.map((key) -> redis.type(key).replace("zset", "sorted set") + " " + key.substring("chicory:".length()))
-				.filter((key) -> !key.startsWith("none "))
-				.toList());
-		}
 	}
 
 	static class RetryDelays implements TaskRetryListener {

@@ -28,9 +28,7 @@ class Format2Tests {
 	private final SampleEnvironment environment = new SampleEnvironment();
 
 	private App start(String queues) throws IOException {
-		try (RedisDump dump = new RedisDump(this.environment.redis, 0)) {
-			dump.load(SampleEnvironment.API.resolve("format-2/queues.redis"));
-		}
+		this.environment.load(SampleEnvironment.API.resolve("format-2/queues.redis"));
 		return this.environment.withSharedDatabase(this.environment.redis.url(), Shop.class)
 			.lease(Duration.ofSeconds(2))
 			.set("chicory.worker.queue=" + queues, "chicory.worker.concurrency=1", "chicory.limits.model.concurrency=1")

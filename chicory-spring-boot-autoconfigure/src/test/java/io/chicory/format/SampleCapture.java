@@ -1,7 +1,6 @@
 package io.chicory.format;
 
 import java.io.IOException;
-import java.nio.charset.StandardCharsets;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
@@ -16,7 +15,6 @@ import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.condition.EnabledIfSystemProperty;
 
-import org.springframework.core.io.ClassPathResource;
 import org.springframework.transaction.PlatformTransactionManager;
 import org.springframework.transaction.support.TransactionTemplate;
 
@@ -276,14 +274,7 @@ class SampleCapture {
 		for (int number = 0; number < SampleEnvironment.DATABASES.size(); number++) {
 			this.environment.dump(number, folder.resolve(SampleEnvironment.DATABASES.get(number)));
 		}
-		List<String> rows = this.environment.jdbc()
-			.query("select token, task_id, queue, options, message from chicory_outbox order by id", (row,
-					number) -> "insert into chicory_outbox (token, task_id, queue, options, message) values ('%s', '%s', '%s', '%s', cast('%s' as bytea));\n"
-						.formatted(row.getString(1), row.getString(2), row.getString(3), row.getString(4),
-								new String(row.getBytes(5), StandardCharsets.UTF_8)));
-		Files.writeString(folder.resolve(SampleEnvironment.OUTBOX),
-				new ClassPathResource("io/chicory/outbox-schema.sql").getContentAsString(StandardCharsets.UTF_8) + "\n"
-						+ String.join("", rows));
+		this.environment.dumpOutbox(folder.resolve(SampleEnvironment.OUTBOX));
 	}
 
 }

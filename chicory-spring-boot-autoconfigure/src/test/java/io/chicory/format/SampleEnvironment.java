@@ -1,6 +1,7 @@
 package io.chicory.format;
 
 import java.io.IOException;
+import java.nio.charset.StandardCharsets;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
@@ -11,11 +12,20 @@ import org.springframework.boot.autoconfigure.ImportAutoConfiguration;
 import org.springframework.boot.jdbc.autoconfigure.DataSourceAutoConfiguration;
 import org.springframework.boot.jdbc.autoconfigure.DataSourceTransactionManagerAutoConfiguration;
 import org.springframework.context.annotation.Configuration;
+import org.springframework.core.io.ClassPathResource;
 import org.springframework.jdbc.core.JdbcTemplate;
 import org.springframework.jdbc.datasource.SingleConnectionDataSource;
+import org.springframework.transaction.PlatformTransactionManager;
+import org.springframework.transaction.support.TransactionTemplate;
 
+import io.chicory.TaskCall;
+import io.chicory.testing.App;
 import io.chicory.testing.Apps;
+import io.chicory.testing.FaultyProxy;
 import io.chicory.testing.TestRedis;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.awaitility.Awaitility.await;
 
 /**
  * Provides a private Redis and an in-memory SQL database for the stored-format tests,
@@ -48,7 +58,7 @@ final class SampleEnvironment implements AutoCloseable {
 					dump.load(API.resolve(format).resolve(DATABASES.get(number)));
 				}
 			}
-			environment.jdbc().execute(Files.readString(API.resolve(format).resolve(OUTBOX)));
+			environment.loadOutbox(API.resolve(format).resolve(OUTBOX));
 			return environment;
 		}
 		catch (IOException | RuntimeException ex) {
@@ -69,6 +79,72 @@ final class SampleEnvironment implements AutoCloseable {
 				.map(dump::dump)
 				.collect(Collectors.joining("\n"));
 			Files.writeString(file, commands.replaceAll("\"hostname\":\"[^\"]*\"", "\"hostname\":\"worker.example\""));
+		}
+	}
+
+	/** Writes the outbox's table and its rows to a sample file. */
+	void dumpOutbox(Path file) throws IOException {
+		List<String> rows = jdbc()
+			.query("select token, task_id, queue, options, message from chicory_outbox order by id", (row,
+					number) -> "insert into chicory_outbox (token, task_id, queue, options, message) values ('%s', '%s', '%s', '%s', cast('%s' as bytea));\n"
+						.formatted(row.getString(1), row.getString(2), row.getString(3), row.getString(4),
+								new String(row.getBytes(5), StandardCharsets.UTF_8)));
+		Files.writeString(file,
+				new ClassPathResource("io/chicory/outbox-schema.sql").getContentAsString(StandardCharsets.UTF_8) + "\n"
+						+ String.join("", rows));
+	}
+
+	/** Returns the outbox's sample that belongs to a sample of Redis. */
+	static Path outboxOf(Path sample) {
+		return sample.resolveSibling(sample.getFileName().toString().replace(".redis", ".sql"));
+	}
+
+	/** Loads a sample of Redis into database 0. */
+	void load(Path sample) throws IOException {
+		try (RedisDump dump = new RedisDump(this.redis, 0)) {
+			dump.load(sample);
+		}
+	}
+
+	void loadOutbox(Path file) throws IOException {
+		jdbc().execute(Files.readString(file));
+	}
+
+	/**
+	 * Commits calls while their application cannot reach Redis, so that they stay in the
+	 * outbox.
+	 */
+	void leaveOutboxRows(String[] settings, TaskCall<?>... calls) throws IOException {
+		try (FaultyProxy proxy = new FaultyProxy(this.redis)) {
+			App sender = withSharedDatabase(proxy.url(), Shop.class, DatabaseConfiguration.class).set(settings)
+				.set(outbox())
+				.set("chicory.outbox.poll-interval=1h")
+				.producerOnly()
+				.start();
+			proxy.goDown();
+			new TransactionTemplate(sender.bean(PlatformTransactionManager.class))
+				.executeWithoutResult((status) -> sender.tasks().enqueueAll(List.of(calls)));
+		}
+	}
+
+	void awaitEmptyOutbox() {
+		await().until(() -> jdbc().queryForList("select id from chicory_outbox").isEmpty());
+	}
+
+	/**
+	 * Waits until every key except the given keys has an expiry or is an empty stream.
+	 * Then checks that the keys that the workers have written are documented too.
+	 */
+	void assertNothingIsLeft(int database, String... lasting) {
+		try (RedisDump dump = new RedisDump(this.redis, database)) {
+			await().untilAsserted(
+					() -> assertThat(dump.keys()).filteredOn((key) -> !dump.expires(key) && !dump.isEmpty(key))
+						.containsExactlyInAnyOrder(lasting));
+			DocumentedKeys.assertDocumented(dump.keys()
+				.stream()
+				.map((key) -> dump.type(key).replace("zset", "sorted set") + " " + key.substring("chicory:".length()))
+				.filter((key) -> !key.startsWith("none "))
+				.toList());
 		}
 	}
 

@@ -130,6 +130,23 @@ class Shop {
 		task.retryAndPauseLimit(CENTURY);
 	}
 
+	@ChicoryTask(name = "notify-tenant", queue = "partners", limit = "partner")
+	public String notifyTenant(TaskContext task) {
+		if (this.capturing) {
+			task.retryAndPauseKey(CENTURY);
+		}
+		return echo(task.id());
+	}
+
+	@ChicoryTask(name = "snoozer")
+	public int snoozer(TaskContext task) {
+		if (this.capturing) {
+			task.snooze(CENTURY);
+		}
+		this.ran.add(task.id());
+		return task.retries();
+	}
+
 	@ChicoryTask(name = "tick")
 	public void tick(TaskContext task, String text) {
 		this.fired.add(
