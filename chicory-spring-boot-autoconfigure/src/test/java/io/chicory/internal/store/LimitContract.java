@@ -54,6 +54,10 @@ public abstract class LimitContract extends PriorityContract {
 		return new Settlement.ReportUsage(delivery, null, Duration.ZERO, pause);
 	}
 
+	protected void openWithLongLease() {
+		open(new BrokerSettings(LONG, 0, 0, LONG), LONG);
+	}
+
 	/** Names what the store still keeps for waiting tasks, limits and turns. */
 	protected abstract List<String> leftovers();
 
@@ -157,7 +161,7 @@ public abstract class LimitContract extends PriorityContract {
 
 	@Test
 	void cancelledRunKeepsItsPermitUntilASettlementShowsThatItHasStopped() {
-		open(new BrokerSettings(LONG, 0, 0, LONG), LONG);
+		openWithLongLease();
 		TestConsumer consumer = consumer();
 		List<Function<Delivery, Settlement>> stops = List.of(Settlement.ReportStop::new, StoreFixture::deadLetter,
 				(run) -> success(run, "1"), (run) -> new Settlement.Release(run, false), Settlement.Start::new);
@@ -197,7 +201,7 @@ public abstract class LimitContract extends PriorityContract {
 
 	@Test
 	void cancelledRunWithNoLimitIsStoppingUntilItsWorkerSettlesIt() {
-		open(new BrokerSettings(LONG, 0, 0, LONG), LONG);
+		openWithLongLease();
 		enqueue(task("runs"), task("waits"));
 		TestConsumer consumer = consumer();
 		Delivery running = consumer.next();
@@ -289,6 +293,16 @@ public abstract class LimitContract extends PriorityContract {
 		enqueue(Stream.of("a", "b", "c").map((id) -> limited(id, ONE_AT_A_TIME, "")).toArray(NewTask[]::new));
 		assertThat(ids(consumer(new Limit(ONE_AT_A_TIME.name(), 0, 0, Duration.ZERO, 2)).fetch(9))).containsExactly("a",
 				"b");
+	}
+
+	@Test
+	void workerWithARaisedLimitAppliesItToAKeyThatAnotherWorkerHasFilled() {
+		Limit two = concurrency("plan", 2);
+		enqueue(backlog(two, "a", 9));
+		TestConsumer raised = consumer(concurrency("plan", 5));
+		Delivery running = raised.next();
+		assertThat(ids(consumer(two).fetch(9))).containsExactly("a2");
+		assertThat(ids(raised.poll(9, success(running, "1")).deliveries())).containsExactly("a3", "a4", "a5", "a6");
 	}
 
 	@Test

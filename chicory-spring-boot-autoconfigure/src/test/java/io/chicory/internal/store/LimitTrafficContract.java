@@ -25,7 +25,7 @@ public abstract class LimitTrafficContract extends LimitedBacklogContract {
 	@ParameterizedTest
 	@MethodSource("seeds")
 	void randomTrafficKeepsToEveryConcurrencyAndLeavesNothingBehind(long seed) {
-		open(new BrokerSettings(LONG, 0, 0, LONG), LONG);
+		openWithLongLease();
 		new RandomTraffic(this, seed, ONE_AT_A_TIME, PAIR_OF_THREE, Limit.FAIRNESS).run();
 		assertThat(leftovers()).isEmpty();
 	}
@@ -33,7 +33,7 @@ public abstract class LimitTrafficContract extends LimitedBacklogContract {
 	@ParameterizedTest
 	@MethodSource("seeds")
 	void randomTrafficKeepsToEveryRateAndCost(long seed) {
-		open(new BrokerSettings(LONG, 0, 0, LONG), LONG);
+		openWithLongLease();
 		new RandomTraffic(this, seed, ONE_AT_A_TIME, new Limit("budget", 12, 60, LONG, 3),
 				withTotal(new Limit("shared", 20, 0, LONG, 0), 45, 200, LONG, 4))
 			.run();

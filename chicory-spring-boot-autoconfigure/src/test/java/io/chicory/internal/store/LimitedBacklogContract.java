@@ -22,6 +22,13 @@ public abstract class LimitedBacklogContract extends KeyRuleContract {
 
 	private static final Duration A_WHILE = Duration.ofMillis(60);
 
+	/** Returns a consumer that counts as an active worker for the rest of the test. */
+	private TestConsumer activeConsumer() {
+		TestConsumer consumer = consumer();
+		consumer.recover();
+		return consumer;
+	}
+
 	private void awaitAge(Duration age) {
 		await().until(() -> depth().oldestReady().compareTo(age) >= 0);
 	}
@@ -56,10 +63,11 @@ public abstract class LimitedBacklogContract extends KeyRuleContract {
 
 	@Test
 	void readyTasksOfAllKeysStayWithinTheTotal() {
+		openWithLongLease();
 		Limit limit = withTotal(concurrency("total", 2), 0, 0, Duration.ZERO, 5);
 		Stream.of("a", "b", "c").forEach((key) -> enqueue(backlog(limit, key, 3)));
 		assertWaiting(5, 4);
-		TestConsumer consumer = consumer();
+		TestConsumer consumer = activeConsumer();
 		consumer.fetch(2);
 		assertWaiting(3, 4);
 		consumer.fetch(9);
@@ -95,12 +103,22 @@ public abstract class LimitedBacklogContract extends KeyRuleContract {
 	@ParameterizedTest
 	@ValueSource(booleans = { true, false })
 	void backlogThatOnlyItsLimitHoldsBackAgesFromItsNextFreePermit(boolean byTotal) {
+		openWithLongLease();
 		enqueue(backlog(byTotal ? withTotal(ROOMY, 0, 0, Duration.ZERO, 1) : ONE_AT_A_TIME, "a", 3));
-		TestConsumer consumer = consumer();
+		TestConsumer consumer = activeConsumer();
 		Delivery running = consumer.next();
 		assertDoesNotAge();
 		assertAgesFrom(() -> consumer.settle(success(running, "1")));
 		assertWaiting(1, 1);
+	}
+
+	@Test
+	void backlogBehindTheLastWorkersPermitAgesOnceThatWorkerHasDied() {
+		enqueue(backlog(ONE_AT_A_TIME, "a", 3));
+		TestConsumer dying = consumer();
+		Delivery running = dying.next();
+		awaitAge(A_WHILE);
+		assertAgesFrom(() -> dying.renew(running));
 	}
 
 	@Test
@@ -115,12 +133,13 @@ public abstract class LimitedBacklogContract extends KeyRuleContract {
 
 	@Test
 	void pausedKeyOrLimitDoesNotAge() {
+		openWithLongLease();
 		enqueue(backlog(ROOMY, "a", 3));
 		setPaused(ROOMY, "a", true);
 		assertDoesNotAge();
 		assertAgesFrom(() -> setPaused(ROOMY, "a", false));
 		enqueue(backlog(ROOMY, "b", 3));
-		TestConsumer consumer = consumer();
+		TestConsumer consumer = activeConsumer();
 		consumer.settle(new Settlement.ReportUsage(consumer.next(), null, LONG));
 		assertWaiting(0, 5);
 		assertDoesNotAge();

@@ -162,7 +162,7 @@ public abstract class TotalContract extends FairnessContract {
 
 	@Test
 	void cancelledRunCountsAgainstTheTotalUntilItHasStopped() {
-		open(new BrokerSettings(LONG, 0, 0, LONG), LONG);
+		openWithLongLease();
 		Stream.of("a", "b").forEach((key) -> enqueue(backlog(ONE_IN_ALL, key, 1)));
 		TestConsumer consumer = consumer();
 		Delivery running = consumer.next();

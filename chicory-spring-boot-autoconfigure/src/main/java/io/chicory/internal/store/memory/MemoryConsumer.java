@@ -100,6 +100,7 @@ final class MemoryConsumer implements QueueConsumer {
 	private Delivery deliver(StoredTask task, Instant now) {
 		task.owner = this.worker;
 		task.leaseExpiresAt = now.plus(this.settings.lease());
+		task.leaseRenewedAt = now;
 		task.deliveryCount++;
 		task.readmitted = false;
 		return task.toDelivery(now);
@@ -156,6 +157,7 @@ final class MemoryConsumer implements QueueConsumer {
 				StoredTask task = this.queue.leasedTask(receipt, this.worker);
 				if (task != null) {
 					task.leaseExpiresAt = expiry;
+					task.leaseRenewedAt = now;
 				}
 				else {
 					this.queue.cancelledRuns.renew(receipt, expiry, now);

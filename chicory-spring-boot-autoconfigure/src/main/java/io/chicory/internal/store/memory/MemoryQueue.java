@@ -13,6 +13,7 @@ import java.util.NavigableSet;
 import java.util.Set;
 import java.util.TreeMap;
 import java.util.TreeSet;
+import java.util.function.Function;
 import java.util.stream.Stream;
 
 import org.jspecify.annotations.Nullable;
@@ -322,18 +323,27 @@ final class MemoryQueue {
 			.concat(this.ready.stream(), this.delayed.stream().takeWhile((task) -> !task.readyAt.isAfter(now)))
 			.map((task) -> task.readyAt)
 			.toList();
-		Duration oldest = Stream.concat(readySince.stream(), this.buckets.oldestReadySince(now).stream())
+		long permitted = this.buckets.readyCount(now);
+		long throttled = this.buckets.waitingCount() - permitted;
+		boolean hasActiveConsumer = now.isBefore(this.scannedUntil);
+		// With no worker left, nothing takes back the permits of one that died. The
+		// backlog
+		// behind those permits lacks only a worker, so it ages from a lease's last
+		// renewal.
+		Stream<Instant> abandonedSince = (throttled > 0 && !hasActiveConsumer)
+				? this.leased.values().stream().filter((task) -> task.bucket != null).map((task) -> task.leaseRenewedAt)
+				: Stream.empty();
+		Duration oldest = Stream.of(readySince.stream(), this.buckets.oldestReadySince(now).stream(), abandonedSince)
+			.flatMap(Function.identity())
 			.min(Comparator.naturalOrder())
 			.map((since) -> Duration.between(since, now))
 			.orElse(Duration.ZERO);
 		long suspended = this.delayed.stream()
 			.filter((task) -> task.state == TaskState.WAITING && task.readyAt.isAfter(now))
 			.count();
-		long permitted = this.buckets.readyCount(now);
 		return new QueueDepth(readySince.size() + permitted,
-				size() - readySince.size() - suspended - this.buckets.waitingCount() - this.leased.size(),
-				this.buckets.waitingCount() - permitted, this.leased.size(), suspended, this.deadLetters.size(), oldest,
-				now.isBefore(this.scannedUntil), this.paused);
+				size() - readySince.size() - suspended - this.buckets.waitingCount() - this.leased.size(), throttled,
+				this.leased.size(), suspended, this.deadLetters.size(), oldest, hasActiveConsumer, this.paused);
 	}
 
 }

@@ -38,6 +38,9 @@ final class StoredTask {
 
 	Instant leaseExpiresAt = Instant.MIN;
 
+	/** When the lease was last given or renewed. */
+	Instant leaseRenewedAt = Instant.MIN;
+
 	int deliveryCount;
 
 	boolean started;
