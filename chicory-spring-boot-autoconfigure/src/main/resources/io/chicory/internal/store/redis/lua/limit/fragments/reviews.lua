@@ -46,7 +46,7 @@ function canAdmit(name, bucket, rule, first)
 end
 
 -- Gives a bucket that cannot admit a task its review time, and deletes it if nothing refers to it.
-function closeBucket(name, bucket, rule, first)
+function closeBucket(name, bucket, rule, first, awaited)
   updateListing(name, bucket)
   local stopping, firstExpiry = countStopping(bucket)
   expireUsage(name, bucket, rule.period)
@@ -54,7 +54,10 @@ function closeBucket(name, bucket, rule, first)
     bucket.oldestUse = nil
   end
   local pausedUntil = first and pauseEnd(name, bucket) or bucket.pausedUntil
-  local useExpiry = bucket.oldestUse and math.ceil((bucket.oldestUse + rule.period) / 1000)
+  -- If nothing waits for the oldest use to expire, one review after a whole period removes all the uses.
+  local oldest = bucket.oldestUse
+  local urgent = first or awaited or (oldest and oldest + rule.period <= NOW_MICROS)
+  local useExpiry = oldest and math.ceil(((urgent and oldest or NOW_MICROS) + rule.period) / 1000)
   local due = math.min(pausedUntil or useExpiry or math.huge, firstExpiry or math.huge)
   setScore(name, due < math.huge and due)
   -- The room that the total had for this bucket may go to another.
@@ -101,7 +104,7 @@ local function reviewTotal(name)
   local rule = ruleOf(total)
   expireUsage(name, total, rule.period)
   trackRoom(name, total)
-  closeBucket(name, total, rule)
+  closeBucket(name, total, rule, nil, total.full or rule.cost > 0)
   reopenAwaiting(string.sub(name, 3), total)
 end
 

@@ -21,6 +21,8 @@
 -- @field usageMillis    number?  The period of the permit, if the task's limit key has a rule of its own.
 
 local delivered, deliveredBytes = 0, 0
+-- Whether any delivery may be missing from the index. A task that has just been admitted is not.
+local anyUnchecked = false
 local receipts, indexKeys, messages, deliveryDetails, unlimited = {}, {}, {}, {}, {}
 
 -- An entry with no data field is unreadable. All its fields become its message, so its dead letter loses nothing.
@@ -34,7 +36,7 @@ local function deliver(receipt, fields, deliveryCount)
     priority = priorityOf(string.sub(receipt, 1, 1), fields), unknownSince = unknownSince > 0 and unknownSince,
     usageMillis = tonumber(string.match(fields.usage_millis or '', '^%d+$')) }
   unlimited[#unlimited + 1] = fields.unlimited and delivered or nil
-  delivered = delivered + 1
+  delivered, anyUnchecked = delivered + 1, true
   receipts[delivered], indexKeys[delivered], messages[delivered] = receipt, fields.task_id or '', messageOf(fields)
   deliveredBytes = deliveredBytes + #messages[delivered]
 end
@@ -59,14 +61,15 @@ local function deliverNewEntries(code, entries)
       deliver(receipt, toMap(fields), 1)
     end
   end
+  anyUnchecked = anyUnchecked or entries[1] ~= nil
   return entries[1] and entries[#entries][1]
 end
 
 -- Returns the Deliveries and their receipts. An entry that another program added joins the index here,
 -- unless its id is taken.
 local function collectDeliveries()
-  local locations = delivered > 0 and redis.call('HMGET', keys.index, unpack(indexKeys))
-  for i = 1, delivered do
+  local locations = anyUnchecked and redis.call('HMGET', keys.index, unpack(indexKeys))
+  for i = 1, locations and delivered or 0 do
     local id = indexKeys[i]
     if locations[i] ~= receipts[i]
         and (locations[i] or id == '' or #id > 1024 or redis.call('HSETNX', keys.index, id, receipts[i]) == 0) then
