@@ -251,8 +251,7 @@ public final class RandomTraffic {
 		if (task.delivery != null) {
 			this.model.stopping.add(task);
 			// The run would expire with its short lease, at a moment that the model
-			// cannot
-			// know.
+			// cannot know.
 			if (this.crashes) {
 				reportStop(task);
 			}

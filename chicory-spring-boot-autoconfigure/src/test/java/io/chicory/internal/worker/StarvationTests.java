@@ -85,8 +85,7 @@ class StarvationTests {
 		fillSlots(app, Collections.nCopies(500, call(Keying.FAIRNESS_KEY, "busy")));
 		await().until(() -> app.admin().queue("default").running() == SLOTS + 3 * 2);
 		// A worker starts the new task only once its own slots come free. Tasks end in
-		// the
-		// order of their starts, so that takes at most one pass over the slots.
+		// the order of their starts, so that takes at most one pass over the slots.
 		assertThat(startsBefore(app, call(Keying.FAIRNESS_KEY, "new"))).isLessThanOrEqualTo(3 * 2 + 2 + SLOTS);
 		drain(app);
 	}

@@ -57,7 +57,10 @@ local hasActiveConsumer = redis.call('EXISTS', keys.activeSince) == 1
 if throttled > 0 and not hasActiveConsumer then
   for _, stream in ipairs({ STREAMS.a, STREAMS.s }) do
     local lease = groupInfo(stream) and redis.call('XPENDING', stream, args.group, '-', '+', 1)[1]
-    oldest = math.min(oldest, NOW_SECONDS - (lease and lease[3] or 0) / 1000)
+    if lease then
+      -- The lease of a task that waits to be recovered is made to look older than its entry.
+      oldest = math.min(oldest, math.max(NOW_SECONDS - lease[3] / 1000, string.match(lease[1], '^%d+') / 1000))
+    end
   end
 end
 return reply { ready = ready, delayed = delayed, throttled = throttled, running = running,
