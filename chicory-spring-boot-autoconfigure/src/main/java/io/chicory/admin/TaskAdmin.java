@@ -101,10 +101,12 @@ public interface TaskAdmin {
 	TaskPage tasks(TaskQuery query, @Nullable String after, int limit);
 
 	/**
-	 * Cancels every task that matches, including running tasks.
+	 * Cancels every task that matches, including running tasks. A workflow is cancelled
+	 * before its children. A task that is enqueued meanwhile may be cancelled too.
 	 * @param query the criteria to match
 	 * @param progress a callback that receives the running total after each batch
-	 * @return the number of tasks that were cancelled
+	 * @return the number of tasks that were cancelled, apart from children that ended
+	 * with their parent
 	 */
 	long cancelTasks(TaskQuery query, LongConsumer progress);
 

@@ -112,16 +112,21 @@ public record TaskQuery(@Nullable String queue, @Nullable TaskState state, @Null
 
 	/**
 	 * Returns a copy that matches only the tasks with this limit key, under any limit.
+	 * The key must not be {@code null}, so that a missing tenant never selects all
+	 * tenants.
 	 */
-	public TaskQuery withLimitKey(@Nullable String limitKey) {
+	public TaskQuery withLimitKey(String limitKey) {
+		Assert.notNull(limitKey, "limitKey must not be null");
 		return new TaskQuery(this.queue, this.state, this.name, this.argument, this.errorType, limitKey,
 				this.fairnessKey);
 	}
 
 	/**
-	 * Returns a copy that matches only the tasks with this fairness key.
+	 * Returns a copy that matches only the tasks with this fairness key. The key must not
+	 * be {@code null}, so that a missing tenant never selects all tenants.
 	 */
-	public TaskQuery withFairnessKey(@Nullable String fairnessKey) {
+	public TaskQuery withFairnessKey(String fairnessKey) {
+		Assert.notNull(fairnessKey, "fairnessKey must not be null");
 		return new TaskQuery(this.queue, this.state, this.name, this.argument, this.errorType, this.limitKey,
 				fairnessKey);
 	}

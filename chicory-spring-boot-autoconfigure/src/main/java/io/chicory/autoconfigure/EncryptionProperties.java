@@ -4,6 +4,7 @@ import java.util.Base64;
 import java.util.List;
 import java.util.Objects;
 import java.util.Set;
+import java.util.regex.Pattern;
 import java.util.stream.IntStream;
 
 import org.springframework.boot.context.properties.ConfigurationProperties;
@@ -40,6 +41,8 @@ record EncryptionProperties(List<String> keys, @DefaultValue("false") boolean de
 	private static final ConfigurationPropertyName DECRYPT_ONLY = ConfigurationPropertyName
 		.of(PREFIX + ".decrypt-only");
 
+	private static final Pattern MISSPELT_KEYS = Pattern.compile("chicory\\.(enc|\\w*crypt)\\w*[.-]keys?(\\[\\d+])?");
+
 	private static final String FIX = "Give each key as 32 random bytes in Base64, such as the output of"
 			+ " 'openssl rand -base64 32'.";
 
@@ -69,7 +72,7 @@ record EncryptionProperties(List<String> keys, @DefaultValue("false") boolean de
 		Set<ConfigurationPropertyName> known = Set.of(KEYS, DECRYPT_ONLY, prefix.append("decrypt.only"));
 		for (ConfigurationPropertySource source : ConfigurationPropertySources.get(environment)) {
 			if (source instanceof IterableConfigurationPropertySource names) {
-				names.filter(prefix::isAncestorOf).forEach((name) -> {
+				names.filter((name) -> prefix.isAncestorOf(name) || isMisspeltKeys(name)).forEach((name) -> {
 					if (!known.contains(name)
 							&& !(KEYS.isParentOf(name) && name.isNumericIndex(name.getNumberOfElements() - 1))) {
 						throw new InvalidConfigurationException("Property " + name + " is not a setting of encryption.",
@@ -78,6 +81,10 @@ record EncryptionProperties(List<String> keys, @DefaultValue("false") boolean de
 				});
 			}
 		}
+	}
+
+	private static boolean isMisspeltKeys(ConfigurationPropertyName name) {
+		return MISSPELT_KEYS.matcher(name.toString()).matches();
 	}
 
 	/**

@@ -77,6 +77,9 @@ final class LenientBindHandler extends AbstractBindHandler {
 		if (type == QueueProperties.class) {
 			rejectUnknownSettings(name, type, "a queue", context);
 		}
+		if (type == WorkerProperties.class) {
+			rejectCapUnderQueue(name.append("queue"), context);
+		}
 		if (result == null && type == TaskProperties.class) {
 			for (ConfigurationPropertySource source : context.getSources()) {
 				if (source instanceof IterableConfigurationPropertySource names) {
@@ -106,6 +109,18 @@ final class LenientBindHandler extends AbstractBindHandler {
 		}
 	}
 
+	private static void rejectCapUnderQueue(ConfigurationPropertyName queue, BindContext context) {
+		for (ConfigurationPropertySource source : context.getSources()) {
+			if (source instanceof IterableConfigurationPropertySource names) {
+				names.filter((name) -> queue.isAncestorOf(name) && name.toString().endsWith(".concurrency"))
+					.forEach((name) -> {
+						throw new InvalidConfigurationException("Property " + name + " caps nothing.",
+								"Set " + QUEUES + ".<name>.concurrency, with 'queues' in the plural.");
+					});
+			}
+		}
+	}
+
 	// The settings within a nested record are checked when that record is bound.
 	private static boolean binds(RecordComponent component, ConfigurationPropertyName entry,
 			ConfigurationPropertyName setting) {
@@ -127,6 +142,10 @@ final class LenientBindHandler extends AbstractBindHandler {
 		if (error instanceof ConverterNotFoundException && (QUEUES.equals(name) || QUEUES.isParentOf(name))) {
 			onValueInPlaceOfQueueSettings(name);
 			return null;
+		}
+		if (error instanceof ConverterNotFoundException && target.getType().toClass() == LimitProperties.Total.class) {
+			throw new InvalidConfigurationException("Property " + name + " takes settings, and not a value.",
+					"Set " + name + ".rate, .cost or .concurrency.");
 		}
 		if (!ROOT.isAncestorOf(name) || !(error instanceof ConversionFailedException failed)) {
 			return super.onFailure(name, target, context, error);

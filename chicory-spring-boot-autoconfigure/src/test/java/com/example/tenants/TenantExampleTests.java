@@ -4,6 +4,8 @@ import java.time.Duration;
 import java.util.Collections;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.concurrent.atomic.AtomicBoolean;
 
@@ -31,9 +33,11 @@ import io.chicory.TaskCall;
 import io.chicory.TaskClient;
 import io.chicory.TaskContext;
 import io.chicory.TaskHandle;
+import io.chicory.TaskInterceptor;
 import io.chicory.TaskState;
 import io.chicory.admin.LimitRule;
 import io.chicory.admin.TaskAdmin;
+import io.chicory.admin.TaskQuery;
 import io.chicory.test.AutoConfigureTaskTester;
 import io.chicory.test.EnqueuedTask;
 import io.chicory.test.TaskTester;
@@ -45,7 +49,8 @@ import static org.assertj.core.api.Assertions.assertThat;
 /** Runs the examples of multi-tenancy.md, and checks what the page says of them. */
 @SpringBootTest(
 		classes = { Recipe.class, TenantExampleTests.Beans.class, TestDatabases.Jdbc.class,
-				TenantExampleTests.Contacts.class, TenantExampleTests.Billing.class, TenantExampleTests.Plans.class },
+				TenantExampleTests.Contacts.class, TenantExampleTests.Billing.class, TenantExampleTests.Plans.class,
+				TenantExampleTests.Suspensions.class },
 		properties = { "chicory.limits.crm.rate=5", "chicory.limits.crm.per=1s", "chicory.limits.crm.total.rate=50",
 				"chicory.limits.llm.per=1m", "chicory.limits.llm.total.rate=100" })
 @AutoConfigureTaskTester
@@ -110,6 +115,28 @@ class TenantExampleTests {
 		enqueue("bolt", 30, TaskCall.of(Contacts::sync, 1L));
 		this.tester.runUntilIdle();
 		assertThat(List.of(served("acme"), served("bolt"))).containsExactly(20, 5);
+	}
+
+	@Test
+	void removedTenantLeavesNoTask(@Autowired Plans plans) {
+		enqueue("acme", 3, TaskCall.of(Contacts::sync, 1L));
+		enqueue("acme", 3, TaskCall.of(Contacts::export));
+		enqueue("bolt", 1, TaskCall.of(Contacts::export));
+		plans.remove("acme");
+		this.tester.runUntilIdle();
+		assertThat(this.crm.served).containsExactly("bolt");
+	}
+
+	@Test
+	void interceptorSuspendsATenantBySnoozingItsTasks(@Autowired Suspensions suspensions) {
+		suspensions.tenants.add("acme");
+		enqueue("acme", 1, TaskCall.of(Contacts::export));
+		enqueue("bolt", 1, TaskCall.of(Contacts::export));
+		this.tester.advance(Duration.ofMinutes(30));
+		suspensions.tenants.clear();
+		assertThat(this.crm.served).containsExactly("bolt");
+		this.tester.advance(Duration.ofMinutes(1));
+		assertThat(this.crm.served).containsExactly("bolt", "acme");
 	}
 
 	@Test
@@ -228,7 +255,31 @@ class TenantExampleTests {
 
 	}
 
+	/** Snoozes the tasks of the tenants that are suspended. */
+	static class Suspensions implements TaskInterceptor {
+
+		final Set<String> tenants = ConcurrentHashMap.newKeySet();
+
+		@Override
+		public Object intercept(TaskContext task, Invocation invocation) throws Throwable {
+			if (this.tenants.contains(task.headers().getOrDefault("app.tenant", ""))) {
+				task.snooze(Duration.ofMinutes(1));
+			}
+			return invocation.proceed();
+		}
+
+	}
+
 	record Plans(TaskAdmin admin) {
+
+		public void remove(String tenant) {
+			TaskQuery query = TaskQuery.all().withFairnessKey(tenant);
+			this.admin.cancelTasks(query, (count) -> {
+			});
+			this.admin.deleteDeadLetters(query, (count) -> {
+			});
+			this.admin.clearLimit("crm", tenant);
+		}
 
 		public void change(String tenant, Plan plan) {
 			if (plan == Plan.PREMIUM) {

@@ -60,7 +60,8 @@ class BadLimitTests {
 					limits.a.per=1s limits.a.total.concurrency=1 | chicory.limits[a] has a period, but no rate or cost
 					limits.a.per=1s limits.a.total.rate=0 | chicory.limits[a].total.rate
 					limits.a.concurrency=1 limits.a.total.concurrenc=5 | chicory.limits.a.total.concurrenc is not a setting
-					limits.a.concurrency=1 limits.a.total=5 | chicory.limits.a.total
+					limits.a.concurrency=1 limits.a.total=5 | chicory.limits.a.total takes settings, and not a value
+					worker.queue.pdf.concurrency=2 | chicory.worker.queue.pdf.concurrency caps nothing
 					limits.a=5 | chicory.limits.a
 					limits.open.ai.concurrency=1 | square brackets
 					limits[a/b].concurrency=1 | a/b

@@ -7,6 +7,7 @@ import org.assertj.core.util.Throwables;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.ValueSource;
 import tools.jackson.databind.json.JsonMapper;
 
 import org.springframework.boot.actuate.autoconfigure.context.properties.ConfigurationPropertiesReportEndpointAutoConfiguration;
@@ -55,6 +56,15 @@ class EncryptionConfigurationTests {
 					.hasMessageContaining(cause);
 				assertThat(Throwables.getStackTrace(context.getStartupFailure())).doesNotContain(KEY.substring(0, 16));
 			});
+	}
+
+	@ParameterizedTest
+	@ValueSource(strings = { "encrypt.keys", "encyption.keys[0]", "encryption-key", "crypto.key" })
+	void keysUnderAMisspeltNameStopStartUp(String name) {
+		this.runner.withPropertyValues("chicory." + name + "=" + KEY)
+			.run((context) -> assertThat(context).getFailure()
+				.rootCause()
+				.hasMessageContaining("chicory." + name + " is not a setting of encryption"));
 	}
 
 	@Test

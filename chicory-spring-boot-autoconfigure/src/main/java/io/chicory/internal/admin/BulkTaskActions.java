@@ -5,6 +5,7 @@ import java.util.List;
 import java.util.Objects;
 import java.util.Set;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.function.Function;
 import java.util.function.LongConsumer;
 
@@ -15,6 +16,7 @@ import io.chicory.admin.DeadLetter;
 import io.chicory.admin.TaskQuery;
 import io.chicory.event.TaskEvent;
 import io.chicory.internal.message.FailureHistory;
+import io.chicory.internal.message.LenientMessageReader;
 import io.chicory.internal.message.MessageCodec;
 import io.chicory.internal.message.StoredError;
 import io.chicory.internal.message.TaskResult;
@@ -34,6 +36,14 @@ final class BulkTaskActions {
 
 	private static final int BATCH_SIZE = 250;
 
+	// This is the order in which tasks mostly move. Running tasks go last, as cancelling
+	// one frees its slot for a waiting task.
+	private static final List<TaskState> CANCEL_ORDER = List.of(TaskState.WAITING, TaskState.SCHEDULED, TaskState.RETRY,
+			TaskState.PENDING, TaskState.STARTED);
+
+	// Producers may go on adding tasks that match.
+	private static final int MAX_CANCEL_ROUNDS = 3;
+
 	private final Broker broker;
 
 	private final TaskEventPublisher events;
@@ -46,14 +56,37 @@ final class BulkTaskActions {
 	long cancel(TaskQuery query, boolean includeRunning, LongConsumer progress) {
 		Assert.isTrue(query.state() != TaskState.DEAD_LETTERED,
 				"A dead letter has ended, so it cannot be cancelled. Delete it");
-		// Running tasks go last. Cancelling one frees its slot and its permit for a
-		// waiting task, which would start where the scan has already been.
-		long waiting = forEachMatch(query, Set.of(TaskState.DEAD_LETTERED, TaskState.STARTED), progress, this::cancel);
-		if (!includeRunning || (query.state() != null && query.state() != TaskState.STARTED)) {
-			return waiting;
+		List<TaskQuery> byState = CANCEL_ORDER.stream()
+			.filter((state) -> (includeRunning || state != TaskState.STARTED)
+					&& (query.state() == null || query.state() == state))
+			.map(query::withState)
+			.toList();
+		// Children go last. Cancelling one resumes its parent, which would fail instead
+		// of being cancelled.
+		AtomicBoolean anyChildren = new AtomicBoolean();
+		long done = cancelInRounds(byState, 0, progress, (match) -> {
+			boolean isChild = LenientMessageReader.of(Objects.requireNonNull(match.snapshot()).data())
+				.parentId() != null;
+			anyChildren.compareAndSet(false, isChild);
+			return isChild ? CompletableFuture.completedFuture(false) : cancel(match);
+		});
+		return anyChildren.get() ? cancelInRounds(byState, done, progress, this::cancel) : done;
+	}
+
+	// A task can move to a state that the scan has passed, so a round that has found any
+	// task is followed by another.
+	private long cancelInRounds(List<TaskQuery> byState, long doneBefore, LongConsumer progress,
+			Function<TaskMatch, CompletableFuture<Boolean>> action) {
+		long done = doneBefore;
+		long atLastRound = -1;
+		for (int round = 0; round < MAX_CANCEL_ROUNDS && done > atLastRound; round++) {
+			atLastRound = done;
+			for (TaskQuery query : byState) {
+				long before = done;
+				done += forEachMatch(query, (count) -> progress.accept(before + count), action);
+			}
 		}
-		return waiting + forEachMatch(query.withState(TaskState.STARTED), Set.of(),
-				(running) -> progress.accept(waiting + running), this::cancel);
+		return done;
 	}
 
 	private CompletableFuture<Boolean> cancel(TaskMatch match) {
@@ -67,7 +100,7 @@ final class BulkTaskActions {
 	}
 
 	long replay(TaskQuery query, boolean resetRetries, LongConsumer progress) {
-		return forEachMatch(onlyDeadLetters(query), Set.of(), progress,
+		return forEachMatch(onlyDeadLetters(query), progress,
 				(match) -> replay(Objects.requireNonNull(match.deadLetter()), resetRetries));
 	}
 
@@ -93,7 +126,7 @@ final class BulkTaskActions {
 	}
 
 	long delete(TaskQuery query, LongConsumer progress) {
-		return forEachMatch(onlyDeadLetters(query), Set.of(), progress,
+		return forEachMatch(onlyDeadLetters(query), progress,
 				(match) -> delete(Objects.requireNonNull(match.deadLetter())));
 	}
 
@@ -103,19 +136,17 @@ final class BulkTaskActions {
 		return query.withState(TaskState.DEAD_LETTERED);
 	}
 
-	private long forEachMatch(TaskQuery query, Set<TaskState> excluded, LongConsumer progress,
+	private long forEachMatch(TaskQuery query, LongConsumer progress,
 			Function<TaskMatch, CompletableFuture<Boolean>> action) {
 		long done = 0;
 		for (String queue : (query.queue() != null) ? Set.of(Names.requireQueueName(query.queue()))
 				: Futures.await(this.broker.queues())) {
 			// Producers keep adding tasks, and a replayed task may fail again, so the
-			// scan is capped at about the present number of tasks. Delayed tasks count
-			// twice, because they are scanned both as RETRY and as SCHEDULED.
+			// scan is capped at about the present number of tasks.
 			QueueDepth depth = Futures.await(this.broker.depth(queue));
 			long maxExamined = (query.state() == TaskState.DEAD_LETTERED) ? depth.deadLetters()
-					: depth.ready() + depth.throttled() + depth.running() + depth.suspended() + 2 * depth.delayed();
+					: depth.ready() + depth.throttled() + depth.running() + depth.suspended() + depth.delayed();
 			TaskSearch search = new TaskSearch(this.broker, query.withQueue(queue), null);
-			excluded.forEach(search::exclude);
 			while (!search.isDone() && search.examined() < maxExamined) {
 				List<TaskMatch> matches = search.next((int) Math.min(BATCH_SIZE, maxExamined - search.examined()));
 				done += Collections.frequency(Futures.await(Futures.all(matches.stream().map(action).toList())), true);

@@ -76,14 +76,6 @@ final class TaskSearch {
 		this.position = decoded.group(3);
 	}
 
-	/**
-	 * Excludes the tasks in a state from the scan.
-	 */
-	TaskSearch exclude(TaskState state) {
-		this.segments.removeIf((segment) -> segment.state() == state);
-		return this;
-	}
-
 	boolean isDone() {
 		return this.segments.isEmpty();
 	}

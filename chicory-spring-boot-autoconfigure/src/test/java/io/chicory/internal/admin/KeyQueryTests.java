@@ -12,6 +12,7 @@ import org.junit.jupiter.params.provider.ValueSource;
 
 import io.chicory.ChicoryTask;
 import io.chicory.TaskCall;
+import io.chicory.TaskContext;
 import io.chicory.TaskExpiredException;
 import io.chicory.TaskHandle;
 import io.chicory.TaskState;
@@ -24,6 +25,7 @@ import io.chicory.testing.Apps;
 import io.chicory.testing.TaskLatch;
 
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatIllegalArgumentException;
 import static org.assertj.core.api.Assertions.tuple;
 import static org.awaitility.Awaitility.await;
 
@@ -109,6 +111,30 @@ class KeyQueryTests {
 	}
 
 	@Test
+	void cancellingAKeyCancelsItsWorkflowsWithoutResumingThem() {
+		this.admin.pauseQueue("children");
+		List<TaskHandle<Void>> parents = this.app.tasks()
+			.enqueueAll(Collections.nCopies(5, TaskCall.of(Jobs::parent).withFairnessKey("gone")));
+		await().until(() -> this.admin.queue("default").waiting() == 5);
+
+		// After each batch, the worker is given the time to run what has been resumed.
+		this.admin.cancelTasks(ALL.withFairnessKey("gone"), (count) -> await().until(() -> {
+			QueueInfo queue = this.admin.queue("default");
+			return queue.ready() + queue.running() == 0 && queue.waiting() <= this.admin.queue("children").ready();
+		}));
+
+		assertThat(parents).extracting(TaskHandle::state).containsOnly(TaskState.CANCELLED);
+		assertThat(search(ALL)).isEmpty();
+	}
+
+	@Test
+	void missingKeyIsRefusedAndDoesNotSelectEveryTask() {
+		assertThatIllegalArgumentException().isThrownBy(() -> ALL.withFairnessKey(null))
+			.withMessageContaining("fairnessKey");
+		assertThatIllegalArgumentException().isThrownBy(() -> ALL.withLimitKey(null)).withMessageContaining("limitKey");
+	}
+
+	@Test
 	void deadLettersAreReplayedAndDeletedByKey() {
 		this.app.failureOf(TaskCall.of(Jobs::fail).withLimitKey("a").withFairnessKey("b").withId("one"));
 		this.app.failureOf(TaskCall.of(Jobs::fail).withLimitKey("b").withFairnessKey("a").withId("two"));
@@ -145,6 +171,11 @@ class KeyQueryTests {
 		@ChicoryTask(limit = "serial")
 		void limited() throws InterruptedException {
 			this.latch.awaitOpen();
+		}
+
+		@ChicoryTask
+		void parent(TaskContext task) {
+			task.call("child", TaskCall.of(Jobs::hold).withQueue("children"));
 		}
 
 		@ChicoryTask(limit = "serial")

@@ -27,7 +27,6 @@ import io.chicory.ChicoryException;
 import io.chicory.TaskValidationException;
 import io.chicory.admin.TaskAdmin;
 import io.chicory.internal.actuate.ChicoryEndpoint;
-import io.chicory.internal.support.Names;
 
 /**
  * Exposes the {@code chicory} Actuator endpoint over HTTP: passes GET requests to
@@ -41,9 +40,6 @@ import io.chicory.internal.support.Names;
  */
 @EndpointWebExtension(endpoint = ChicoryEndpoint.class)
 public class ChicoryWebExtension implements OperationInvokerAdvisor {
-
-	// Spring Security also accepts its CSRF token in this parameter.
-	private static final String CSRF_PARAMETER = "_csrf";
 
 	// The application's mapper is not used, because its settings would change the format.
 	private static final JsonMapper JSON = JsonMapper.builder().build();
@@ -133,25 +129,18 @@ public class ChicoryWebExtension implements OperationInvokerAdvisor {
 		return respond(() -> this.actions.handle(request));
 	}
 
-	// Rejects an action that has an unknown field. Actuator silently drops fields that
-	// the operation does not declare, so one misspelt filter among several would widen
-	// the action. Only an advisor sees all of a request's fields.
+	// Only an advisor sees all of a request's fields.
 	@Override
 	public OperationInvoker apply(EndpointId id, OperationType type, OperationParameters parameters,
 			OperationInvoker invoker) {
-		if (!ChicoryEndpoint.ID.equals(id) || type != OperationType.WRITE) {
+		if (!ChicoryEndpoint.ID.equals(id)) {
 			return invoker;
 		}
 		Set<String> known = parameters.stream().map(OperationParameter::getName).collect(Collectors.toSet());
 		return (context) -> {
-			List<String> unknown = context.getArguments()
-				.keySet()
-				.stream()
-				.filter((name) -> !known.contains(name) && !name.equals(CSRF_PARAMETER))
-				.sorted()
-				.toList();
-			return unknown.isEmpty() ? invoker.invoke(context)
-					: json(400, Map.of("error", "No action has the field " + Names.quote(unknown.get(0))));
+			String problem = (type == OperationType.WRITE) ? DroppedFields.inAction(context.getArguments(), known)
+					: DroppedFields.inRead(context.getArguments());
+			return (problem != null) ? json(400, Map.of("error", problem)) : invoker.invoke(context);
 		};
 	}
 

@@ -336,6 +336,10 @@ class RouteTests {
 			.asString()).isEqualTo("No action has the field 'nmae'");
 		client.post("tasks?nmae=other", 400, "action", "cancel-matching", "queue", "spared");
 		client.post("queues/spared/dead-letters", 400, "action", "delete", "all", true, "errortype", "Other");
+		assertThat(client.post("tasks", 400, "action", "cancel-matching", "queue", "spared", "fairnessKey", null)
+			.get("error")
+			.asString()).startsWith("fairnessKey must not be null");
+		assertThat(client.get("tasks?fairness_key=acme", 400).get("error").asString()).endsWith("Use fairnessKey");
 		assertThat(app.admin().queue("spared").ready()).isOne();
 		assertThat(client.postAndCountChanges("tasks?_csrf=token", "action", "cancel-matching", "queue", "spared"))
 			.isOne();
