@@ -54,7 +54,10 @@ public interface BrokerInspector {
 	/** Describes a limit's present usage, with at most {@code maxKeys} limit keys. */
 	CompletableFuture<LimitInfo> describeLimit(String queue, Limit limit, int maxKeys);
 
-	/** Describes one limit key, which need not be in use. */
+	/**
+	 * Describes one limit key, which need not be in use. A store need not count the
+	 * running tasks of a fairness key.
+	 */
 	CompletableFuture<LimitInfo.Key> describeKey(String queue, Limit limit, String key);
 
 	/**

@@ -218,7 +218,10 @@ public final class RandomTraffic {
 		BrokerInspector inspector = this.store.broker.inspector();
 		LimitInfo.Key found = inspector.describeKey(QUEUE, key.limit, key.name).join();
 		assertThat(found.pausedUntil() != null).as("paused by a task").isEqualTo(key.pausedByTask);
-		assertThat(found).isEqualTo(key.expectedUsage(found.pausedUntil()));
+		// A store need not count the running tasks of a fairness key.
+		assertThat(found).usingRecursiveComparison()
+			.ignoringFields(key.limit.equals(Limit.FAIRNESS) ? new String[] { "running" } : new String[0])
+			.isEqualTo(key.expectedUsage(found.pausedUntil()));
 		if (key.limit.total() != null) {
 			assertThat(inspector.describeLimit(QUEUE, key.limit, 1).join().total().usage())
 				.isEqualTo(key.expectedTotal());

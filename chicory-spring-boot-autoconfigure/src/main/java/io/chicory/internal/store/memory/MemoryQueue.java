@@ -327,9 +327,7 @@ final class MemoryQueue {
 		long throttled = this.buckets.waitingCount() - permitted;
 		boolean hasActiveConsumer = now.isBefore(this.scannedUntil);
 		// With no worker left, nothing takes back the permits of one that died. The
-		// backlog
-		// behind those permits lacks only a worker, so it ages from a lease's last
-		// renewal.
+		// backlog behind them lacks only a worker, so it ages from a lease's renewal.
 		Stream<Instant> abandonedSince = (throttled > 0 && !hasActiveConsumer)
 				? this.leased.values().stream().filter((task) -> task.bucket != null).map((task) -> task.leaseRenewedAt)
 				: Stream.empty();

@@ -9,6 +9,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 
+import io.chicory.internal.store.Delivery;
 import io.chicory.internal.store.Settlement;
 import io.chicory.internal.store.SettlementResult;
 import io.chicory.internal.store.redis.script.ScriptArguments;
@@ -29,7 +30,8 @@ final class FastAckBatch {
 
 	private final List<Settlement> settlements;
 
-	// The fast acks of each stream, by the stream's code.
+	// The fast acks of each stream, by the stream's code. Tasks with only a fairness key
+	// are apart, under the code in upper case.
 	private final Map<Character, Group> groups = new LinkedHashMap<>();
 
 	private final List<Integer> otherPositions = new ArrayList<>();
@@ -38,7 +40,7 @@ final class FastAckBatch {
 		this.settlements = settlements;
 		for (int i = 0; i < settlements.size(); i++) {
 			if (settlements.get(i) instanceof Settlement.Finish finish && qualifies(finish)) {
-				Group group = this.groups.computeIfAbsent(finish.delivery().receipt().charAt(0),
+				Group group = this.groups.computeIfAbsent(groupOf(finish.delivery()),
 						(stream) -> new Group(new ArrayList<>(), new BitSet()));
 				group.acks().add(finish);
 				group.positions().set(i);
@@ -47,6 +49,11 @@ final class FastAckBatch {
 				this.otherPositions.add(i);
 			}
 		}
+	}
+
+	private static char groupOf(Delivery delivery) {
+		char stream = delivery.receipt().charAt(0);
+		return delivery.fairnessOnly() ? Character.toUpperCase(stream) : stream;
 	}
 
 	private static boolean qualifies(Settlement.Finish finish) {
@@ -77,6 +84,7 @@ final class FastAckBatch {
 			ids.add(finish.delivery().indexKey());
 		}
 		record.set("stream", min.substring(0, 1))
+			.set("unlimited", acks.get(0).delivery().fairnessOnly())
 			.set("minEntry", min.substring(1))
 			.set("maxEntry", max.substring(1))
 			.set("entries", entries)

@@ -29,6 +29,7 @@ import io.chicory.testing.TestRedis;
 
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatExceptionOfType;
+import static org.awaitility.Awaitility.await;
 
 /**
  * Checks the scripts' fast paths for tasks that have a limit or a fairness key: the batch
@@ -50,7 +51,7 @@ class KeyedFastPathTests extends StoreFixture {
 	protected void open(BrokerSettings settings, Duration resultTtl) {
 		RedisServer server = this.stores.connect(this.proxy.url());
 		this.backend = this.stores.backend(server, LONG);
-		this.broker = this.stores.broker(server, new BrokerSettings(LONG, 0, 0, Duration.ofHours(1)), this.backend);
+		this.broker = this.stores.broker(server, new BrokerSettings(LEASE, 0, 0, Duration.ofHours(1)), this.backend);
 	}
 
 	@Test
@@ -136,6 +137,18 @@ class KeyedFastPathTests extends StoreFixture {
 		assertThat(first.deliveries()).hasSize(27);
 		assertThat(first.nextDue()).isZero();
 		assertThat(ids(consumer.fetch(1))).containsExactly("task 27");
+	}
+
+	@Test
+	void recoveryScanRemovesTheBucketThatAWorkerOfFormat1StoredForAFairnessKey() {
+		enqueue(keyed("waiting", Limit.FAIRNESS, 1));
+		this.broker.inspector().setKeyPaused(QUEUE, Limit.FAIRNESS, "paused", true).join();
+		this.redis.hset(key("limits"), "g*\tgone", "any counts");
+		TestConsumer consumer = consumer();
+		await().untilAsserted(() -> {
+			consumer.recover();
+			assertThat(this.redis.hkeys(key("limits"))).containsExactlyInAnyOrder("twaiting", "g*\tpaused");
+		});
 	}
 
 	private String key(String kind) {

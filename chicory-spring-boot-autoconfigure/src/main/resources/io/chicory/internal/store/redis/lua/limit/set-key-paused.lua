@@ -8,7 +8,7 @@
 -- @reply changed  boolean
 
 allowWritesAtMaxmemory()
-local bucket = loadBucket(args.bucket, args.rule)
+local bucket = loadBucketToControl(args.bucket, args.rule)
 local changed
 if args.pause then
   changed, bucket.paused = not bucket.paused, true

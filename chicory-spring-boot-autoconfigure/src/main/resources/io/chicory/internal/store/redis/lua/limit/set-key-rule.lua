@@ -9,7 +9,7 @@
 
 -- Raising a limit can be what drains a full server.
 allowWritesAtMaxmemory()
-local bucket = loadBucket(args.bucket, args.rule)
+local bucket = loadBucketToControl(args.bucket, args.rule)
 local changed = bucket.override ~= args.override
 bucket.override = args.override
 saveBuckets()

@@ -28,19 +28,20 @@ for _, limit in ipairs(args.limits) do
   rules[limit.name] = limit.rule
 end
 anyBuckets = true
-preload(buckets, names)
+preloadBuckets(names)
 
-local held, members, locations, opened, count = {}, {}, {}, {}, 0
+local joined, held, members, locations, opened, count = {}, {}, {}, {}, {}, 0
 
 -- A bucket that has a permit to spare is open once it has a task, so it needs no review.
 local function joinBucket(name, cost)
-  local bucket = touchBucket(name, not buckets.values[name] and rules[limitOf(name)])
+  local bucket = touchBucket(name, buckets.values[name] == false and rules[limitOf(name)])
   if bucket.holder or bucket.awaiting or pauseEnd(name, bucket) or freePermits(bucket, ruleOf(bucket), cost) < 1 then
     unreviewed[name] = true
   else
     opened[#opened + 1] = formatScore(openScore(rank, nextTurn(rank)))
     opened[#opened + 1] = name
   end
+  joined[name] = bucket
   return bucket
 end
 
@@ -48,7 +49,7 @@ for i = 1, #ids do
   local id, name = ids[i], names[i]
   if name ~= '' then
     local cost = costs[1] and costs[i] + 0 or 1
-    local bucket = buckets.changed[name] and buckets.values[name] or joinBucket(name, cost)
+    local bucket = joined[name] or joinBucket(name, cost)
     local request = { gate = name, cost = cost, lane = priority, turn = nextPosition(bucket) }
     bucket.tickets = bucket.tickets + 1
     savePermitRequest(id, request)

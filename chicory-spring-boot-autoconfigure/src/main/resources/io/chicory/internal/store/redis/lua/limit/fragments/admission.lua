@@ -53,7 +53,7 @@ end
 -- Reads the first tasks of each bucket in a page, and the permit requests of those that are likely to run.
 local function readWaitingLists(names, each)
   local lists, ids, count = {}, {}, tostring(each + 1)
-  preload(buckets, names)
+  preloadBuckets(names)
   for i = 1, #names do
     local name = names[i]
     local bucket = touchBucket(name)

@@ -1,6 +1,7 @@
 -- Reads the state of rate and concurrency limits. A bucket is one limit for one limit key, and is named
 -- '<limit>\t<limit key>'. Its tasks are in a waiting list, where they cost nothing until the bucket is
 -- reviewed. Tasks that have only a fairness key are in buckets of the limit '*', which has no bounds.
+-- Such a bucket has nothing to count, so it is stored only while it is paused.
 --
 --   limits     'g<bucket>' is a bucket, and 't<id>' a task's permit request (see permits.lua).
 --   throttled  A member is '<bucket>\n<rank><turn><id>', so a waiting list is a range of members.
@@ -25,12 +26,14 @@
 --
 -- @include queue/fragments/clock
 -- @include limit/fragments/hash-cache
--- @keys limits, throttled, dueBuckets
+-- @keys limits, throttled, dueBuckets, controlledKeys
 -- @exports FAIRNESS, isFairnessBucket, PRIORITY_RANKS, useWorkerRules, buckets, requests, unreviewed, parsedRules, anyBuckets
+-- @exports unstoredBucket, preloadBuckets, loadBucketToControl
 -- @exports hasBuckets, limitOf, touchBucket, loadBucket, ruleOf, permitRequestOf, throttledMember, parseThrottled
 -- @exports firstMembersOf, countWaiting, countStopping, freePermits
 
 FAIRNESS = '*'
+local FAIRNESS_BYTE = string.byte(FAIRNESS)
 PRIORITY_RANKS = { h = 1, n = 2, l = 3 }
 
 -- The calling worker's rules, by the limit's name. A bucket of any other limit keeps the rule that it last had.
@@ -57,11 +60,38 @@ function useWorkerRules(limits)
 end
 
 function isFairnessBucket(name)
-  return string.sub(name, 1, 1) == FAIRNESS
+  return string.byte(name) == FAIRNESS_BYTE
 end
 
 function limitOf(bucketName)
   return string.match(bucketName, '^[^\t]*')
+end
+
+-- Its tickets are so many that a worker of format 1, which counts them down, never deletes the bucket.
+local function newFairnessBucket()
+  return { rule = '0 0 0 0', tickets = 1e9, running = 0, calls = 0, spent = 0, turn = 0 }
+end
+
+-- This stands in for every bucket of a fairness key that is not stored.
+unstoredBucket = newFairnessBucket()
+local anyFairnessStored
+
+local function isUnstored(name)
+  if not isFairnessBucket(name) then
+    return false
+  end
+  if anyFairnessStored == nil then
+    anyFairnessStored = redis.call('ZLEXCOUNT', keys.controlledKeys, '[*\t', '(*\n') > 0
+  end
+  return buckets.values[name] == false or not (anyFairnessStored and redis.call('ZSCORE', keys.controlledKeys, name))
+end
+
+function preloadBuckets(names)
+  local stored = {}
+  for i = 1, #names do
+    stored[#stored + 1] = not isFairnessBucket(names[i]) and names[i] or nil
+  end
+  preload(buckets, stored)
 end
 
 -- Reads a bucket or creates it, and marks it to be stored. The caller must know that its change cannot open
@@ -69,6 +99,9 @@ end
 function touchBucket(name, rule)
   local bucket = buckets.changed[name] and buckets.values[name]
   if not bucket then
+    if isUnstored(name) then
+      return unstoredBucket
+    end
     bucket = getCached(buckets, name)
       or { rule = rule or '0 0 0 0', tickets = 0, running = 0, calls = 0, spent = 0, turn = 0 }
     local workerRule = next(workerRules) and workerRules[limitOf(name)]
@@ -84,6 +117,14 @@ end
 function loadBucket(name, rule)
   unreviewed[name] = true
   return touchBucket(name, rule)
+end
+
+-- Loads a bucket that is about to be paused or to get numbers of its own, which a fairness key's must be stored for.
+function loadBucketToControl(name, rule)
+  if loadBucket(name, rule) == unstoredBucket then
+    setCached(buckets, name, newFairnessBucket())
+  end
+  return touchBucket(name)
 end
 
 -- Returns the bucket's rate, cost, period in microseconds and concurrency, and the text of its total's rule.

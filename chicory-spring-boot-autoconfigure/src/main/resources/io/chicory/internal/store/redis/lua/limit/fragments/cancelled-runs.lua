@@ -27,6 +27,7 @@ local function bucketsOfCancelledRun(receipt)
 end
 
 function addCancelledRun(receipt, id, limitBucket, leaseMillis)
+  limitBucket = limitBucket and not isFairnessBucket(limitBucket) and limitBucket
   local bucketNames = { '\t' .. receipt, '\t#' .. id, limitBucket or nil }
   local total = limitBucket and ruleOf(loadBucket(limitBucket)).total
   if total then

@@ -10,6 +10,10 @@
 -- What saveGrants has yet to write: the tasks' ids, their members of the waiting lists, and ids with receipts.
 local grantedIds, grantedMembers, grantedLocations = {}, {}, {}
 
+-- The last permit of a total. Tasks of the same cost share the table, since no permit changes in the script
+-- that grants it.
+local lastTotalPermit = {}
+
 local function charge(bucket, rule, permit)
   bucket.running = bucket.running + 1
   if rule.period > 0 then
@@ -22,10 +26,13 @@ local function chargeTotal(id, request, totalName)
   if request.total then
     returnTotalPermit(id)
   end
-  local total, permit = loadBucket(totalName), { gate = totalName, cost = request.cost }
-  charge(total, ruleOf(total), permit)
+  if lastTotalPermit.gate ~= totalName or lastTotalPermit.cost ~= request.cost then
+    lastTotalPermit = { gate = totalName, cost = request.cost }
+  end
+  local total = loadBucket(totalName)
+  charge(total, ruleOf(total), lastTotalPermit)
   total.tickets, request.total = total.tickets + 1, id
-  setCached(totalPermits, id, permit)
+  setCached(totalPermits, id, lastTotalPermit)
 end
 
 -- Makes the lease of a task whose worker died look expired. So claim-expired-leases.lua, which counts
@@ -69,9 +76,9 @@ function grantPermit(id, request, member, bucket, rule, totalName)
     redis.call('HDEL', keys.index, id)
     return
   end
-  local isUnlimited, receipt = isFairnessBucket(request.gate), nil
+  local isUnlimited, recovered, receipt = isFairnessBucket(request.gate), request.deliveries, nil
   local usageMillis = bucket.override and rule.period > 0 and string.format('%.0f', rule.period / 1000) or nil
-  if request.lane == 'n' and not (unknownSince or usageMillis or request.deliveries) then
+  if request.lane == 'n' and not (unknownSince or usageMillis or recovered) then
     receipt = admitUsual(id, message, isUnlimited)
   else
     receipt = admitWithDetails(request, { data = message, task_id = id, priority = request.lane,
@@ -81,6 +88,9 @@ function grantPermit(id, request, member, bucket, rule, totalName)
   grantedIds[count], grantedMembers[count] = id, member
   grantedLocations[2 * count - 1], grantedLocations[2 * count] = id, receipt
 
+  if isUnlimited and not recovered then
+    return
+  end
   charge(bucket, rule, request)
   request.permit = true
   if bucket.holder or rule.concurrency == 1 then

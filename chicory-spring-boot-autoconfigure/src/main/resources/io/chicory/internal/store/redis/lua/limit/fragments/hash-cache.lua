@@ -62,11 +62,13 @@ end
 local function flush(cache)
   if next(cache.changed) then
     local values, prefix, written, deleted, count = cache.values, cache.prefix, {}, {}, 0
-    local pack = cmsgpack.pack
+    -- Neighbours are often one and the same table, which is then packed once.
+    local last, packed
     for name in pairs(cache.changed) do
       local value = values[name]
       if value then
-        written[count + 1], written[count + 2], count = prefix .. name, pack(value), count + 2
+        packed, last = value == last and packed or cmsgpack.pack(value), value
+        written[count + 1], written[count + 2], count = prefix .. name, packed, count + 2
       else
         deleted[#deleted + 1] = prefix .. name
       end

@@ -16,6 +16,9 @@ function updateListing(name, bucket)
   if listed ~= bucket.listed then
     bucket.listed, bucket.tickets, listChanges[name] = listed, bucket.tickets + (listed and 1 or -1), listed or false
   end
+  if not listed and bucket ~= unstoredBucket and isFairnessBucket(name) then
+    setCached(buckets, name, false)
+  end
 end
 
 function saveListings()

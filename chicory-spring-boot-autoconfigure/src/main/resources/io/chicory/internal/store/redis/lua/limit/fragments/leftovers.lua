@@ -1,11 +1,11 @@
 -- Cleans up after processes of format 1, which end tasks and empty the rotation without knowing of totals or
--- of the rotation hash.
+-- of the rotation hash, and which store a bucket for each fairness key.
 --
 -- @include limit/fragments/permits
--- @keys totalPermits, rotation
+-- @keys limits, totalPermits, rotation
 
 local function removeLeftovers()
-  if redis.call('EXISTS', keys.totalPermits, keys.rotation) == 0 then
+  if redis.call('EXISTS', keys.limits, keys.totalPermits, keys.rotation) == 0 then
     return
   end
   local ids = redis.call('HRANDFIELD', keys.totalPermits, 100)
@@ -14,6 +14,12 @@ local function removeLeftovers()
     local request = getCached(requests, id)
     if not (request and request.permit and request.total) then
       returnTotalPermit(id)
+    end
+  end
+  for _, field in ipairs(redis.call('HRANDFIELD', keys.limits, 100)) do
+    local name = string.match(field, '^g(%*\t.*)')
+    if name and touchBucket(name) == unstoredBucket then
+      redis.call('HDEL', keys.limits, field)
     end
   end
   if firstScore() >= 0 then

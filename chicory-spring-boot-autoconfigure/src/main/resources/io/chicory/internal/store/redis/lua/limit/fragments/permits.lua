@@ -5,7 +5,7 @@
 --   cost        the task's estimated cost
 --   lane        the code of the task's priority
 --   turn        its position in the waiting list, as epoch microseconds
---   permit      true while the task holds a permit
+--   permit      true while the task holds a permit, except that of a fairness key
 --   unbegun     true while its use counts against the rate, but its period has not begun
 --   begunAt     when that period began, until the cost has been corrected
 --   deliveries  the delivery count of a task whose worker died, while it waits for a new permit
@@ -80,7 +80,7 @@ function reportUsage(id, usage)
     pauseLimit(limitOf(request.gate), NOW_MILLIS + 1 + usage.pauseMillis)
   end
   if usage.keyPauseMillis > 0 then
-    local bucket = loadBucket(request.gate)
+    local bucket = loadBucketToControl(request.gate)
     bucket.pausedUntil = math.max(bucket.pausedUntil or 0, NOW_MILLIS + 1 + usage.keyPauseMillis)
   end
   savePermitRequest(id, request)
@@ -90,7 +90,7 @@ function returnTotalPermit(id)
   local permit = getCached(totalPermits, id)
   if permit then
     local total = loadBucket(permit.gate)
-    beginUse(id, permit)
+    beginUse(id, permit, true)
     total.running, total.tickets = total.running - 1, total.tickets - 1
     setCached(totalPermits, id, false)
   end
@@ -107,7 +107,7 @@ function returnPermit(id, request)
         or (concurrency > 0 and bucket.running >= concurrency) then
       unreviewed[request.gate] = true
     end
-    beginUse(id, request)
+    beginUse(id, request, true)
     bucket.running, request.permit = bucket.running - 1, nil
     -- Assigning nil to a field that is absent would make Lua enlarge the table.
     if request.begunAt or request.granted then
@@ -149,6 +149,6 @@ function preloadPermits(ids)
       names[#names + 1], underTotal[#underTotal + 1] = request.gate, request.total
     end
   end
-  preload(buckets, names)
+  preloadBuckets(names)
   preload(totalPermits, underTotal)
 end

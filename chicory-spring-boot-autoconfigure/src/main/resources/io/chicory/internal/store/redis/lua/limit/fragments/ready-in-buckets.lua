@@ -42,7 +42,7 @@ local function sampleOpenBuckets()
   local names = redis.call('ZRANGEBYSCORE', keys.dueBuckets, '-inf', '(0', 'LIMIT', 0, MAX_EXAMINED)
   local open, firstDue = redis.call('ZCOUNT', keys.dueBuckets, '-inf', '(0'), loadDueBuckets()
   local weight = open / math.max(#names, 1)
-  preload(buckets, names)
+  preloadBuckets(names)
   reviewChangedBuckets(true)
   local weights = {}
   for name, due in pairs(newScores) do

@@ -15,7 +15,7 @@ function nextWaitingTask(name, bucket, rule)
       and permitRequestOf(bucket.holder)
     return request and throttledMember(bucket.holder, request)
   end
-  return bucket.tickets > bucket.running and firstMembersOf(keys.throttled, name, '1')[1]
+  return (bucket.tickets > bucket.running or isFairnessBucket(name)) and firstMembersOf(keys.throttled, name, '1')[1]
 end
 
 -- Returns when the pause of a bucket or of its limit ends in epoch ms, or nothing if neither is paused.
@@ -142,7 +142,7 @@ function loadDueBuckets()
       setScore(due[i], false)
     end
   end
-  preload(buckets, names)
+  preloadBuckets(names)
   return tonumber(due[2])
 end
 

@@ -11,10 +11,39 @@ local newUses, expiredUses = {}, {}
 local expiriesLeft = 1000
 -- The buckets whose uses this script has read, as a set of names.
 local upToDate = {}
--- The middle of a member that begins now and costs 1, which is slow to format for each task.
-local usualDetails
+-- The uses of cost 1 whose tasks have ended in this script. Up to nine of a bucket share a member, which has the
+-- id of the first. These are their count and that id, by the bucket's name.
+local sharedCounts, sharedIds = {}, {}
+-- The middle of such a member, by its count. It is slow to format for each task.
+local sharedDetails = {}
+
+local function addUse(member)
+  local count = #newUses
+  newUses[count + 1], newUses[count + 2] = '0', member
+end
+
+local function addSharedUse(name)
+  local calls = sharedCounts[name]
+  sharedDetails[calls] = sharedDetails[calls] or string.format('\n%016.0f %d %d ', NOW_MICROS, calls, calls)
+  addUse(name .. sharedDetails[calls] .. sharedIds[name])
+  sharedCounts[name] = nil
+end
+
+local function shareUse(name, id)
+  local calls = (sharedCounts[name] or 0) + 1
+  sharedCounts[name], sharedIds[name] = calls, calls == 1 and id or sharedIds[name]
+  if calls == 9 then
+    addSharedUse(name)
+  end
+end
 
 local function flushUses()
+  if next(sharedCounts) then
+    for name in pairs(sharedCounts) do
+      addSharedUse(name)
+    end
+    sharedCounts = {}
+  end
   if newUses[1] then
     redis.call('ZADD', keys.usage, unpack(newUses))
     newUses = {}
@@ -28,15 +57,7 @@ function saveUsage()
 end
 
 local function usageMember(id, permit, at, calls, cost)
-  local usual = at == NOW_MICROS and calls == 1 and cost == 1
-  local details = usual and usualDetails or string.format('\n%016.0f %d %.0f ', at, calls, cost)
-  usualDetails = usual and details or usualDetails
-  return permit.gate .. details .. id
-end
-
-local function addUse(member)
-  local count = #newUses
-  newUses[count + 1], newUses[count + 2] = '0', member
+  return permit.gate .. string.format('\n%016.0f %d %.0f ', at, calls, cost) .. id
 end
 
 -- Takes the uses that have left the window off a bucket's counts, and notes the time of the oldest other use.
@@ -69,7 +90,7 @@ end
 
 -- A use counts from the moment of the permit, but its period begins only here, once the task is known to
 -- have started. So a slow start cannot put the tasks of two periods in one window.
-function beginUse(id, permit)
+function beginUse(id, permit, ended)
   if permit.unbegun then
     local bucket = touchBucket(permit.gate)
     local rule = ruleOf(bucket)
@@ -80,8 +101,13 @@ function beginUse(id, permit)
     if upToDate[permit.gate] or (bucket.calls == 1 and bucket.spent == permit.cost) then
       bucket.oldestUse = bucket.oldestUse or NOW_MICROS
     end
-    addUse(usageMember(id, permit, NOW_MICROS, 1, permit.cost))
-    permit.unbegun, permit.begunAt = nil, NOW_MICROS
+    permit.unbegun = nil
+    if ended and permit.cost == 1 then
+      shareUse(permit.gate, id)
+    else
+      addUse(usageMember(id, permit, NOW_MICROS, 1, permit.cost))
+      permit.begunAt = NOW_MICROS
+    end
   end
 end
 

@@ -20,10 +20,16 @@ local function onTaskEnded(id, outcome, deadLetter)
 end
 
 -- Returns the function to call as each of some tasks of one stream ends, or nothing if they can hold nothing.
--- Only a task that has been admitted, and perhaps started since, can hold a permit.
-local function prepareToEnd(code, ids)
+-- Only a task that has been admitted, and perhaps started since, can hold a permit. The permit of a fairness key
+-- is counted nowhere, so its request is only deleted.
+local function prepareToEnd(code, ids, fairnessOnly)
   local mayHoldMore = hasUniqueKeys() or hasWorkflowLinks()
-  if (code == 'a' or code == 's') and hasBuckets() then
+  if fairnessOnly then
+    return function(id, outcome)
+      savePermitRequest(id, false)
+      return mayHoldMore and onUnlimitedTaskEnded(id, outcome)
+    end
+  elseif (code == 'a' or code == 's') and hasBuckets() then
     -- If a value cannot be read, the error comes again for its task alone.
     pcall(preloadPermits, ids)
     return mayHoldMore and onTaskEnded or removePermitRequest

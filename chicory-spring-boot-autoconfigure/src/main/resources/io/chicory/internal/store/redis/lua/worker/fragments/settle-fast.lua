@@ -13,6 +13,7 @@
 --
 -- @record FastAcks
 -- @field stream      string    The code of the stream.
+-- @field unlimited   boolean   Whether the tasks were admitted by fairness keys. Those have a group of their own.
 -- @field minEntry    string    The range of the entries' ids.
 -- @field maxEntry    string
 -- @field entries     string[]
@@ -81,7 +82,8 @@ end
 local function settleFast(prepareToEnd, onLeaseLost)
   local notApplied, offset = {}, 0
   for _, acks in ipairs(args.fastAcks) do
-    settleGroup(acks, offset, notApplied, prepareToEnd and prepareToEnd(acks.stream, acks.ids), onLeaseLost)
+    local onTaskEnded = prepareToEnd and prepareToEnd(acks.stream, acks.ids, acks.unlimited)
+    settleGroup(acks, offset, notApplied, onTaskEnded, onLeaseLost)
     offset = offset + #acks.entries
   end
   return notApplied
