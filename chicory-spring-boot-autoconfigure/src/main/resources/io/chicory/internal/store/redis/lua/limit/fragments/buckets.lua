@@ -3,9 +3,7 @@
 -- reviewed. Tasks that have only a fairness key are in buckets of the limit '*', which has no bounds.
 -- Such a bucket has nothing to count, so it is stored only while it is paused.
 --
---   limits     'g<bucket>' is a bucket, and 't<id>' a task's permit request (see permits.lua).
---   throttled  A member is '<bucket>\n<rank><turn><id>', so a waiting list is a range of members.
---
+-- In the limits hash, 'g<bucket>' is a bucket, and 't<id>' is a task's permit request (see permits.lua).
 -- A bucket is stored as MessagePack. Its field names belong to the stored format, and mean this:
 --
 --   rule          '<rate> <cost> <period in ms> <concurrency>', where 0 is no bound; then the same for a total
@@ -19,29 +17,28 @@
 --   override      the key's own four numbers, where 0 keeps the number of the rule
 --   paused        true while an operator has paused the key
 --   pausedUntil   when a pause that a task asked for ends, in epoch ms
---   listed        true while the bucket has one of the last three fields (see key-controls.lua)
+--   listed        true while the bucket has an override or a pause (see key-controls.lua)
 --   awaiting      its member of the list of keys that wait for their total (see totals.lua)
 --
 -- A worker of format 1 keeps the fields that it does not know, but ignores them.
 --
 -- @include queue/fragments/clock
 -- @include limit/fragments/hash-cache
--- @keys limits, throttled, dueBuckets, controlledKeys
--- @exports FAIRNESS, isFairnessBucket, PRIORITY_RANKS, useWorkerRules, buckets, requests, unreviewed, parsedRules, anyBuckets
--- @exports unstoredBucket, preloadBuckets, loadBucketToControl
--- @exports hasBuckets, limitOf, touchBucket, loadBucket, ruleOf, permitRequestOf, throttledMember, parseThrottled
--- @exports firstMembersOf, countWaiting, countStopping, freePermits
+-- @include limit/fragments/rules
+-- @include limit/fragments/waiting-lists
+-- @keys limits, dueBuckets, controlledKeys
+-- @exports FAIRNESS, buckets, requests, unreviewed, anyBuckets, unstoredBucket, hasBuckets, useWorkerRules, limitOf
+-- @exports isFairnessBucket, preloadBuckets, touchBucket, loadBucket, loadBucketToControl, permitRequestOf
 
 FAIRNESS = '*'
 local FAIRNESS_BYTE = string.byte(FAIRNESS)
-PRIORITY_RANKS = { h = 1, n = 2, l = 3 }
 
 -- The calling worker's rules, by the limit's name. A bucket of any other limit keeps the rule that it last had.
 local workerRules = {}
 buckets, requests = newCache(keys.limits, 'g'), newCache(keys.limits, 't')
 -- The buckets that reviews.lua has yet to review, as a set of names.
 unreviewed = {}
-parsedRules, anyBuckets = {}, nil
+anyBuckets = nil
 
 function hasBuckets()
   if anyBuckets == nil then
@@ -67,7 +64,7 @@ function limitOf(bucketName)
   return string.match(bucketName, '^[^\t]*')
 end
 
--- Its tickets are so many that a worker of format 1, which counts them down, never deletes the bucket.
+-- The bucket has so many tickets that a worker of format 1, which counts them down, never deletes it.
 local function newFairnessBucket()
   return { rule = '0 0 0 0', tickets = 1e9, running = 0, calls = 0, spent = 0, turn = 0 }
 end
@@ -119,7 +116,7 @@ function loadBucket(name, rule)
   return touchBucket(name, rule)
 end
 
--- Loads a bucket that is about to be paused or to get numbers of its own, which a fairness key's must be stored for.
+-- Loads a bucket in order to pause it or to give it numbers of its own. A fairness key's is stored from then on.
 function loadBucketToControl(name, rule)
   if loadBucket(name, rule) == unstoredBucket then
     setCached(buckets, name, newFairnessBucket())
@@ -127,75 +124,6 @@ function loadBucketToControl(name, rule)
   return touchBucket(name)
 end
 
--- Returns the bucket's rate, cost, period in microseconds and concurrency, and the text of its total's rule.
-function ruleOf(bucket)
-  local text = bucket.override and bucket.rule .. '/' .. bucket.override or bucket.rule
-  local rule = parsedRules[text]
-  if not rule then
-    local numbers = { string.match(bucket.rule, '^(%d+) (%d+) (%d+) (%d+) ?(.*)') }
-    for i, own in ipairs({ string.match(bucket.override or '', '^(%d+) (%d+) (%d+) (%d+)') }) do
-      numbers[i] = own ~= '0' and own or numbers[i]
-    end
-    rule = { rate = numbers[1] + 0, cost = numbers[2] + 0, period = numbers[3] * 1000, concurrency = numbers[4] + 0,
-      total = numbers[5] ~= '' and numbers[5] }
-    parsedRules[text] = rule
-  end
-  return rule
-end
-
 function permitRequestOf(id)
   return hasBuckets() and getCached(requests, id)
-end
-
-function throttledMember(id, request)
-  local turn = request.turn
-  return request.gate .. string.format('\n%d%08d%08d', PRIORITY_RANKS[request.lane], turn / 1e8, turn % 1e8) .. id
-end
-
--- Returns the priority's rank and the task's id from a member of a bucket's waiting list.
-function parseThrottled(name, member)
-  return string.byte(member, #name + 2) - 48, string.sub(member, #name + 19)
-end
-
--- Returns a bucket's first members of a sorted set. '\v' sorts just after '\n'.
-function firstMembersOf(set, name, count)
-  return redis.call('ZRANGEBYLEX', set, '[' .. name .. '\n', '(' .. name .. '\v', 'LIMIT', '0', count)
-end
-
-function countWaiting(name)
-  return redis.call('ZLEXCOUNT', keys.throttled, '[' .. name .. '\n', '(' .. name .. '\v')
-end
-
--- Forgets a bucket's cancelled runs that have expired. Returns how many remain, and when the first expires.
-function countStopping(bucket)
-  if not bucket.stopping then
-    return 0
-  end
-  local count, firstExpiry = 0, nil
-  for receipt, expiry in pairs(bucket.stopping) do
-    if expiry > NOW_MILLIS then
-      count, firstExpiry = count + 1, math.min(firstExpiry or expiry, expiry)
-    else
-      bucket.stopping[receipt] = nil
-    end
-  end
-  bucket.stopping = count > 0 and bucket.stopping or nil
-  return count, firstExpiry
-end
-
--- Returns how many more tasks of a given cost the bucket's numbers allow now. A cost above the bound counts
--- as the whole bound, so that such a task runs once the window is empty.
-function freePermits(bucket, rule, cost)
-  local free = rule.concurrency > 0 and rule.concurrency - bucket.running or math.huge
-  if bucket.stopping then
-    free = free - countStopping(bucket)
-  end
-  if rule.rate > 0 and rule.rate - bucket.calls < free then
-    free = rule.rate - bucket.calls
-  end
-  if rule.cost > 0 then
-    local left = rule.cost - bucket.spent
-    free = math.min(free, cost > 0 and math.floor(left / math.min(cost, rule.cost)) or left < 0 and 0 or free)
-  end
-  return free
 end

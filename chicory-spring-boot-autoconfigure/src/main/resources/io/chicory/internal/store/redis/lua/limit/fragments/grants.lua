@@ -88,6 +88,7 @@ function grantPermit(id, request, member, bucket, rule, totalName)
   grantedIds[count], grantedMembers[count] = id, member
   grantedLocations[2 * count - 1], grantedLocations[2 * count] = id, receipt
 
+  -- The permit of a fairness key is counted nowhere.
   if isUnlimited and not recovered then
     return
   end

@@ -62,7 +62,7 @@ end
 local function flush(cache)
   if next(cache.changed) then
     local values, prefix, written, deleted, count = cache.values, cache.prefix, {}, {}, 0
-    -- Neighbours are often one and the same table, which is then packed once.
+    -- Several names may have the same table, which is then packed only once.
     local last, packed
     for name in pairs(cache.changed) do
       local value = values[name]

@@ -3,7 +3,7 @@
 -- @include queue/fragments/streams
 -- @include queue/fragments/consumer-group
 -- @include queue/fragments/released-scores
--- @include limit/fragments/buckets
+-- @include limit/fragments/waiting-lists
 -- @include limit/fragments/due-buckets
 -- @keys delayed, dueBuckets
 
