@@ -74,7 +74,8 @@ end
 local function advance(list)
   local members, position = list.members, list.position + 1
   if not members[position] and not list.complete then
-    members = redis.call('ZRANGEBYLEX', keys.throttled, '(' .. members[position - 1], '(' .. list.name .. '\v', 'LIMIT', 0, 8)
+    local from, to = '(' .. members[position - 1], '(' .. list.name .. '\v'
+    members = redis.call('ZRANGEBYLEX', keys.throttled, from, to, 'LIMIT', 0, 8)
     list.members, list.complete, position = members, #members < 8, 1
   end
   list.position = position

@@ -8,15 +8,16 @@
 --
 --   openSince       since when some bucket has been open without a break, in epoch ms
 --   h, n, l         the turn of the tasks of that priority that have no key
---   1, 2, 3         a turn that no bucket of that rank which waits for its total is behind
+--   1, 2, 3         the last turn of that rank when a bucket left for its total. New turns must come after it
 --   free\t<limit>   since when the limit's total has had room, in epoch ms
 --
 -- @include queue/fragments/clock
 -- @include queue/fragments/notifications
 -- @include limit/fragments/hash-cache
 -- @keys dueBuckets, rotation, awaitingTotal
--- @exports endRotation, formatScore, firstScore, newScores, anyScoreChanged, openScore, rankAndTurn, rotationRange, lastTurn, nextTurn, scoreOf, setScore
--- @exports onBucketsOpened, limitPausedUntil, pauseLimit, flushScores, saveScores
+-- @exports endRotation, formatScore, firstScore, newScores, anyScoreChanged, openScore, rankAndTurn, rotationRange
+-- @exports lastTurn, nextTurn, scoreOf, setScore, onBucketsOpened, limitPausedUntil, pauseLimit, flushScores
+-- @exports saveScores
 
 local MAX_TURN = 9e13
 
@@ -30,7 +31,9 @@ local cachedFirstScore
 
 -- Returns the lowest score that has been written, or infinity if the set is empty.
 function firstScore()
-  cachedFirstScore = cachedFirstScore or tonumber(redis.call('ZRANGE', keys.dueBuckets, 0, 0, 'WITHSCORES')[2]) or math.huge
+  if not cachedFirstScore then
+    cachedFirstScore = tonumber(redis.call('ZRANGE', keys.dueBuckets, 0, 0, 'WITHSCORES')[2]) or math.huge
+  end
   return cachedFirstScore
 end
 

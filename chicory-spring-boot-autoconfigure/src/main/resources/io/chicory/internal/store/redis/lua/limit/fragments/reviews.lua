@@ -4,8 +4,8 @@
 -- @include limit/fragments/key-controls
 -- @include limit/fragments/totals
 -- @keys index, throttled, dueBuckets
--- @exports hasPermitFor, nextWaitingTask, pauseEnd, canAdmit, closeBucket, openBucket, reviewChangedBuckets, loadDueBuckets
--- @exports saveBuckets
+-- @exports hasPermitFor, nextWaitingTask, pauseEnd, canAdmit, closeBucket, openBucket, reviewChangedBuckets
+-- @exports loadDueBuckets, saveBuckets
 
 -- Returns the member of the task that is next in a bucket. Under a concurrency of 1, a task that has begun
 -- stays next until it ends, so that no other task overtakes it between two attempts.

@@ -11,8 +11,8 @@
 -- @include limit/fragments/due-buckets
 -- @include limit/fragments/usage
 -- @keys totalPermits, awaitingTotal, rotation
--- @exports trackRoom, rotationChanges, TOTAL_PREFIX, totalPermits, saveTotals, awaitingMember, parseAwaiting, isBefore, stopAwaitingTotal
--- @exports awaitTotal, reopenAwaiting
+-- @exports trackRoom, rotationChanges, TOTAL_PREFIX, totalPermits, saveTotals, awaitingMember, parseAwaiting
+-- @exports isBefore, stopAwaitingTotal, awaitTotal, reopenAwaiting
 
 TOTAL_PREFIX = '\t*'
 -- A worker of format 1 does not read the list. So a bucket there also has a review time, this far ahead.
