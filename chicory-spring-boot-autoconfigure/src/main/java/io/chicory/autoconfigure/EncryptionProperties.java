@@ -13,9 +13,7 @@ import org.springframework.boot.context.properties.bind.Bindable;
 import org.springframework.boot.context.properties.bind.Binder;
 import org.springframework.boot.context.properties.bind.DefaultValue;
 import org.springframework.boot.context.properties.source.ConfigurationPropertyName;
-import org.springframework.boot.context.properties.source.ConfigurationPropertySource;
 import org.springframework.boot.context.properties.source.ConfigurationPropertySources;
-import org.springframework.boot.context.properties.source.IterableConfigurationPropertySource;
 import org.springframework.core.env.Environment;
 
 import io.chicory.internal.codec.AesGcmCodec;
@@ -70,17 +68,15 @@ record EncryptionProperties(List<String> keys, @DefaultValue("false") boolean de
 		ConfigurationPropertyName prefix = ConfigurationPropertyName.of(PREFIX);
 		// An environment variable has an underscore for the dash too.
 		Set<ConfigurationPropertyName> known = Set.of(KEYS, DECRYPT_ONLY, prefix.append("decrypt.only"));
-		for (ConfigurationPropertySource source : ConfigurationPropertySources.get(environment)) {
-			if (source instanceof IterableConfigurationPropertySource names) {
-				names.filter((name) -> prefix.isAncestorOf(name) || isMisspeltKeys(name)).forEach((name) -> {
-					if (!known.contains(name)
-							&& !(KEYS.isParentOf(name) && name.isNumericIndex(name.getNumberOfElements() - 1))) {
-						throw new InvalidConfigurationException("Property " + name + " is not a setting of encryption.",
-								"Use " + KEYS + " or " + DECRYPT_ONLY + ".");
-					}
-				});
-			}
-		}
+		PropertyChecks.namesIn(ConfigurationPropertySources.get(environment))
+			.filter((name) -> prefix.isAncestorOf(name) || isMisspeltKeys(name))
+			.forEach((name) -> {
+				if (!known.contains(name)
+						&& !(KEYS.isParentOf(name) && name.isNumericIndex(name.getNumberOfElements() - 1))) {
+					throw new InvalidConfigurationException("Property " + name + " is not a setting of encryption.",
+							"Use " + KEYS + " or " + DECRYPT_ONLY + ".");
+				}
+			});
 	}
 
 	private static boolean isMisspeltKeys(ConfigurationPropertyName name) {

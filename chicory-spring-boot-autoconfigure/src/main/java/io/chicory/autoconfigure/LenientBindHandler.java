@@ -95,30 +95,21 @@ final class LenientBindHandler extends AbstractBindHandler {
 	private static void rejectUnknownSettings(ConfigurationPropertyName entry, Class<?> type, String what,
 			BindContext context) {
 		List<String> known = Stream.of(type.getRecordComponents()).map(RecordComponent::getName).toList();
-		for (ConfigurationPropertySource source : context.getSources()) {
-			if (source instanceof IterableConfigurationPropertySource names) {
-				names.filter(entry::isAncestorOf).forEach((setting) -> {
-					if (Stream.of(type.getRecordComponents())
-						.noneMatch((component) -> binds(component, entry, setting))) {
-						throw new InvalidConfigurationException(
-								"Property " + setting + " is not a setting of " + what + ".",
-								"Use " + known + ", and put a name that has dots in square brackets.");
-					}
-				});
+		PropertyChecks.namesIn(context.getSources()).filter(entry::isAncestorOf).forEach((setting) -> {
+			if (Stream.of(type.getRecordComponents()).noneMatch((component) -> binds(component, entry, setting))) {
+				throw new InvalidConfigurationException("Property " + setting + " is not a setting of " + what + ".",
+						"Use " + known + ", and put a name that has dots in square brackets.");
 			}
-		}
+		});
 	}
 
 	private static void rejectCapUnderQueue(ConfigurationPropertyName queue, BindContext context) {
-		for (ConfigurationPropertySource source : context.getSources()) {
-			if (source instanceof IterableConfigurationPropertySource names) {
-				names.filter((name) -> queue.isAncestorOf(name) && name.toString().endsWith(".concurrency"))
-					.forEach((name) -> {
-						throw new InvalidConfigurationException("Property " + name + " caps nothing.",
-								"Set " + QUEUES + ".<name>.concurrency, with 'queues' in the plural.");
-					});
-			}
-		}
+		PropertyChecks.namesIn(context.getSources())
+			.filter((name) -> queue.isAncestorOf(name) && name.toString().endsWith(".concurrency"))
+			.forEach((name) -> {
+				throw new InvalidConfigurationException("Property " + name + " caps nothing.",
+						"Set " + QUEUES + ".<name>.concurrency, with 'queues' in the plural.");
+			});
 	}
 
 	// The settings within a nested record are checked when that record is bound.

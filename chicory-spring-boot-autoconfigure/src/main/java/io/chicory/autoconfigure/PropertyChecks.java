@@ -4,9 +4,14 @@ import java.time.Duration;
 import java.util.List;
 import java.util.Objects;
 import java.util.regex.Pattern;
+import java.util.stream.Stream;
+import java.util.stream.StreamSupport;
 
 import org.jspecify.annotations.Nullable;
 
+import org.springframework.boot.context.properties.source.ConfigurationPropertyName;
+import org.springframework.boot.context.properties.source.ConfigurationPropertySource;
+import org.springframework.boot.context.properties.source.IterableConfigurationPropertySource;
 import org.springframework.util.ClassUtils;
 
 import io.chicory.internal.support.Durations;
@@ -76,6 +81,13 @@ final class PropertyChecks {
 		catch (ClassNotFoundException | LinkageError ex) {
 			return false;
 		}
+	}
+
+	/** Lists the names that are set in the sources which can be listed. */
+	static Stream<ConfigurationPropertyName> namesIn(Iterable<ConfigurationPropertySource> sources) {
+		return StreamSupport.stream(sources.spliterator(), false)
+			.flatMap((source) -> (source instanceof IterableConfigurationPropertySource names) ? names.stream()
+					: Stream.empty());
 	}
 
 }

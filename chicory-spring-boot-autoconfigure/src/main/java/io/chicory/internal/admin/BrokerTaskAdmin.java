@@ -44,7 +44,6 @@ import io.chicory.internal.store.Futures;
 import io.chicory.internal.store.ResultBackend;
 import io.chicory.internal.support.Durations;
 import io.chicory.internal.support.Names;
-import io.chicory.internal.task.TaskDefinition;
 import io.chicory.internal.task.TaskRegistry;
 import io.chicory.internal.telemetry.TaskEventPublisher;
 
@@ -229,8 +228,7 @@ public final class BrokerTaskAdmin implements TaskAdmin {
 	@Override
 	public TaskInfo taskInfo(TaskCall<?> call) {
 		Assert.notNull(call, "call must not be null");
-		TaskDefinition definition = this.registry.definition(call.target());
-		return (definition != null) ? definition.info() : this.registry.undeclaredTaskInfo(call.target().toString());
+		return this.registry.info(call.target());
 	}
 
 	@Override

@@ -197,9 +197,7 @@ public final class CallEncoder {
 	}
 
 	public ResultDecoder resultDecoder(TaskCall<?> call) {
-		TaskDefinition definition = this.registry.definition(call.target());
-		return resultDecoder(call, definition,
-				(definition != null) ? definition.info() : this.registry.undeclaredTaskInfo(call.target().toString()));
+		return resultDecoder(call, this.registry.definition(call.target()), this.registry.info(call.target()));
 	}
 
 	private static ResultDecoder resultDecoder(TaskCall<?> call, @Nullable TaskDefinition definition, TaskInfo task) {

@@ -56,7 +56,7 @@ final class TaskHandleOperations {
 
 	private final TaskCanceller canceller;
 
-	private final TaskMover mover;
+	private final TaskRescheduler rescheduler;
 
 	private final boolean manualBroker;
 
@@ -66,7 +66,7 @@ final class TaskHandleOperations {
 		this.locator = new TaskLocator(broker, this.hints);
 		this.largeResults = new LargeResultReader(broker, backend, this.callbacks);
 		this.canceller = new TaskCanceller(broker, events);
-		this.mover = new TaskMover(broker, events);
+		this.rescheduler = new TaskRescheduler(broker, events);
 		this.manualBroker = broker.isManual();
 		this.backend = backend;
 		this.encoding = encoding;
@@ -140,7 +140,7 @@ final class TaskHandleOperations {
 	}
 
 	boolean reschedule(TaskAddress task, Instant time) {
-		return this.locator.change(task, (queue) -> this.mover.move(task.id(), queue, time));
+		return this.locator.change(task, (queue) -> this.rescheduler.move(task.id(), queue, time));
 	}
 
 	/**

@@ -17,12 +17,12 @@ final class EncodingUpdates implements UpdateStore {
 
 	private final TextCodec codec;
 
-	private final CaptionEncoder progress;
+	private final DisplayTextEncoder progress;
 
 	EncodingUpdates(UpdateStore store, TextCodec codec) {
 		this.store = store;
 		this.codec = codec;
-		this.progress = new CaptionEncoder(codec, "fraction", "message");
+		this.progress = new DisplayTextEncoder(codec, "fraction", "message");
 	}
 
 	// The caller may be an I/O thread or a timer. It has one batch in flight at a time,

@@ -22,13 +22,13 @@ final class JournalEncoder {
 
 	private final TextCodec codec;
 
-	private final CaptionEncoder approvalRequests;
+	private final DisplayTextEncoder approvalRequests;
 
 	private final ResultEncoder results;
 
 	JournalEncoder(TextCodec codec) {
 		this.codec = codec;
-		this.approvalRequests = new CaptionEncoder(codec, "task", "description");
+		this.approvalRequests = new DisplayTextEncoder(codec, "task", "description");
 		this.results = new ResultEncoder(codec);
 	}
 

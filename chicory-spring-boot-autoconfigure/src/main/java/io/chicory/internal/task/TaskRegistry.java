@@ -132,6 +132,14 @@ public final class TaskRegistry {
 		return this.reader.undeclaredTaskInfo(name);
 	}
 
+	/**
+	 * Returns the settings of a call's task, whether or not this application declares it.
+	 */
+	public TaskInfo info(Target target) {
+		TaskDefinition definition = definition(target);
+		return (definition != null) ? definition.info() : undeclaredTaskInfo(target.toString());
+	}
+
 	public LimitRegistry limits() {
 		return this.reader.limits();
 	}

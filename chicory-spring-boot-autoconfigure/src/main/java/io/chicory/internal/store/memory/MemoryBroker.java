@@ -147,7 +147,7 @@ public final class MemoryBroker implements Broker {
 	@Override
 	public CompletableFuture<Optional<Instant>> reschedule(String id, String queueName, Instant dueAt,
 			@Nullable MessageRewrite rewrite) {
-		return read(queueName, (queue) -> new MoveOperation(queue, now()).move(id, dueAt, rewrite));
+		return read(queueName, (queue) -> new RescheduleOperation(queue, now()).move(id, dueAt, rewrite));
 	}
 
 	@Override

@@ -5,8 +5,6 @@ import java.util.List;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
-import io.lettuce.core.api.sync.RedisCommands;
-import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
@@ -20,9 +18,6 @@ import io.chicory.internal.store.PollResult;
 import io.chicory.internal.store.Settlement;
 import io.chicory.internal.store.SettlementResult;
 import io.chicory.internal.store.StoreException;
-import io.chicory.internal.store.StoreFixture;
-import io.chicory.internal.store.redis.connection.RedisServer;
-import io.chicory.testing.FaultyProxy;
 import io.chicory.testing.TestRedis;
 
 import static org.assertj.core.api.Assertions.assertThat;
@@ -33,21 +28,10 @@ import static org.awaitility.Awaitility.await;
  * Checks the scripts' fast paths for plain tasks, and the cases in which those must give
  * way to the full paths.
  */
-class FastPathTests extends StoreFixture {
+class FastPathTests extends ProxiedStoreFixture {
 
-	private final RedisCommands<String, String> redis = TestRedis.shared().commands();
-
-	@AutoClose
-	private final RedisStores stores = new RedisStores();
-
-	@AutoClose
-	private final FaultyProxy proxy = new FaultyProxy(TestRedis.shared());
-
-	@Override
-	protected void open(BrokerSettings settings, Duration resultTtl) {
-		RedisServer server = this.stores.connect(this.proxy.url());
-		this.backend = this.stores.backend(server, LONG);
-		this.broker = this.stores.broker(server, new BrokerSettings(LONG, 0, 0, Duration.ofHours(1)), this.backend);
+	FastPathTests() {
+		super(LONG);
 	}
 
 	@Test

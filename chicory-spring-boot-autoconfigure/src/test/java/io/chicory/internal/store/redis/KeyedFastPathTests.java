@@ -4,15 +4,12 @@ import java.time.Duration;
 import java.util.List;
 import java.util.stream.IntStream;
 
-import io.lettuce.core.api.sync.RedisCommands;
 import org.jspecify.annotations.Nullable;
-import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 
 import io.chicory.Priority;
-import io.chicory.internal.store.BrokerSettings;
 import io.chicory.internal.store.Delivery;
 import io.chicory.internal.store.Limit;
 import io.chicory.internal.store.NewTask;
@@ -22,10 +19,6 @@ import io.chicory.internal.store.QueueDepth;
 import io.chicory.internal.store.Settlement;
 import io.chicory.internal.store.SettlementResult;
 import io.chicory.internal.store.StoreException;
-import io.chicory.internal.store.StoreFixture;
-import io.chicory.internal.store.redis.connection.RedisServer;
-import io.chicory.testing.FaultyProxy;
-import io.chicory.testing.TestRedis;
 
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatExceptionOfType;
@@ -35,23 +28,12 @@ import static org.awaitility.Awaitility.await;
  * Checks the scripts' fast paths for tasks that have a limit or a fairness key: the batch
  * enqueue, the admission and the fast ack.
  */
-class KeyedFastPathTests extends StoreFixture {
+class KeyedFastPathTests extends ProxiedStoreFixture {
 
 	private static final Limit PAIR = new Limit("pair", 0, 0, Duration.ZERO, 2);
 
-	private final RedisCommands<String, String> redis = TestRedis.shared().commands();
-
-	@AutoClose
-	private final RedisStores stores = new RedisStores();
-
-	@AutoClose
-	private final FaultyProxy proxy = new FaultyProxy(TestRedis.shared());
-
-	@Override
-	protected void open(BrokerSettings settings, Duration resultTtl) {
-		RedisServer server = this.stores.connect(this.proxy.url());
-		this.backend = this.stores.backend(server, LONG);
-		this.broker = this.stores.broker(server, new BrokerSettings(LEASE, 0, 0, Duration.ofHours(1)), this.backend);
+	KeyedFastPathTests() {
+		super(LEASE);
 	}
 
 	@Test

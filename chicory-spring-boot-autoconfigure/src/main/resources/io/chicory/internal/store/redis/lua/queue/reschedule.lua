@@ -41,8 +41,7 @@ if sleep then
   wait.deadline = dueMicros
   saveWait(sleep, wait)
 end
-local priority, fields = readHeldMessage(id)
-local message, unknownSince = fields and fields[2], fields and fields[6]
+local priority, message, unknownSince = readHeld(id)
 if args.rewrite and message == args.rewrite.expected then
   holdMessage(id, priority, unknownSince, args.rewrite.replacement)
 end

@@ -39,9 +39,9 @@ local function snapshotOfEntry(code, entry, fields, leased, worker)
 end
 
 local function snapshotOfHeld(id, location, dueAt)
-  local priority, fields = readHeldMessage(id)
+  local priority, message = readHeld(id)
   local request = location == 'P' and redis.call('HGET', keys.limits, 't' .. id)
   local limited = request and string.sub(cmsgpack.unpack(request).gate, 1, 1) ~= '*'
-  return TaskSnapshot { indexKey = id, location = location, state = stateOfHeld(location, dueAt), priority = priority,
-    message = fields and fields[2] or '', time = snapshotTime(dueAt), limited = limited }
+  return TaskSnapshot { indexKey = id, location = location, state = stateOfHeld(location, dueAt),
+    priority = priority or 'n', message = message or '', time = snapshotTime(dueAt), limited = limited }
 end

@@ -12,7 +12,7 @@ import io.chicory.internal.message.RawJson;
  * people, such as a progress report or an approval request. No code acts on the text, so
  * a placeholder can always stand in for it.
  */
-final class CaptionEncoder {
+final class DisplayTextEncoder {
 
 	private static final String START = "{\"" + EncodedData.FIELD + "\":";
 
@@ -20,7 +20,7 @@ final class CaptionEncoder {
 
 	private final String textField;
 
-	CaptionEncoder(TextCodec codec, String readableField, String textField) {
+	DisplayTextEncoder(TextCodec codec, String readableField, String textField) {
 		this.fields = new FieldEncoder(codec, Set.of(readableField));
 		this.textField = textField;
 	}

@@ -14,13 +14,13 @@ import io.chicory.internal.store.MessageRewrite;
  * Changes the due time of a delayed task, a retry or a sleeping workflow in an in-memory
  * queue. The caller holds the queue's lock.
  */
-final class MoveOperation {
+final class RescheduleOperation {
 
 	private final MemoryQueue queue;
 
 	private final Instant now;
 
-	MoveOperation(MemoryQueue queue, Instant now) {
+	RescheduleOperation(MemoryQueue queue, Instant now) {
 		this.queue = queue;
 		this.now = now;
 	}

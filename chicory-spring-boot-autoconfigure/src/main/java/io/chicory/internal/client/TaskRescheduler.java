@@ -17,13 +17,13 @@ import io.chicory.internal.telemetry.TaskEventPublisher;
  * Changes a task's due time in the broker for {@code TaskHandle.runNow()} and
  * {@code reschedule}, and publishes the {@link TaskEvent.Rescheduled} event.
  */
-final class TaskMover {
+final class TaskRescheduler {
 
 	private final Broker broker;
 
 	private final TaskEventPublisher events;
 
-	TaskMover(Broker broker, TaskEventPublisher events) {
+	TaskRescheduler(Broker broker, TaskEventPublisher events) {
 		this.broker = broker;
 		this.events = events;
 	}
